@@ -1,0 +1,75 @@
+"""A program written against release 0.1.0 gets the same answers today."""
+
+import gzip
+import json
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from tests.release import questions
+
+FOLDER = Path(__file__).parent.parent / "fixtures/release_0.1.0"
+RELEASED = json.loads(gzip.decompress((FOLDER / "answers.json.gz").read_bytes()))
+pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
+
+
+@pytest.fixture(autouse=True)
+def among_the_data(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FOLDER, tmp_path / "data"))
+
+
+def assert_same(found, expected, place, tolerance=1e-4):
+    """Floats may differ in their last digits, since only some machines fuse a multiplication with an addition."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_same(found[key], value, f"{place} / {key}", tolerance)
+    elif isinstance(expected, list):
+        assert len(found) == len(expected), place
+        for item, expected_item in zip(found, expected, strict=True):
+            assert_same(item, expected_item, place, tolerance)
+    elif found != expected:
+        assert isinstance(expected, float), f"{place}: {found!r}, not {expected!r}"
+        assert found == pytest.approx(expected, abs=tolerance), place
+
+
+def test_every_function_takes_what_it_took():
+    today = questions.signatures()
+    for name, parameters in RELEASED["signatures"].items():
+        positional = [parameter for parameter in parameters if parameter[1] == "POSITIONAL_OR_KEYWORD"]
+        assert today[name][: len(positional)] == positional, name
+        assert all(parameter in today[name] for parameter in parameters), name
+        added = [parameter for parameter in today[name] if parameter not in parameters]
+        assert not any("inspect._empty" in default for _, _, default in added), name
+
+
+@pytest.mark.parametrize(
+    ("kind", "ask"), [("flags", questions.flags), ("configuration", questions.configuration_keys)], ids=["flags", "keys"]
+)
+def test_no_flag_or_key_is_gone(kind, ask):
+    today = ask()
+    for place, names in RELEASED[kind].items():
+        assert set(names) <= set(today[place]), place
+
+
+def test_every_target_is_where_it_was():
+    targets = [key.partition("=")[2] for keys in RELEASED["configuration"].values() for key in keys if "=" in key]
+    assert len(targets) == 23
+    for target in targets:
+        module, _, name = target.rpartition(".")
+        assert isinstance(getattr(import_module(module), name), type)
+
+
+def test_the_library_answers_as_it_did():
+    assert_same(questions.library_answers(), RELEASED["library"], "library")
+
+
+def test_the_commands_answer_as_they_did():
+    # They print two decimals.
+    assert_same(questions.command_answers(), RELEASED["commands"], "command", tolerance=0.0101)
+
+
+@pytest.mark.parametrize("experiment", questions.RUNS)
+def test_the_experiments_measure_what_they_did(experiment):
+    assert_same(questions.harness_answers(experiment), RELEASED["harness"][experiment], experiment)
