@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from baselines.method import Embedding, Method
-from cabin.allpairs import bit_distances
+from cabin.data.rows import Rows
+from cabin.distances.matrix import bit_distances
 from cabin.kernels.threads import over_ranges
-from cabin.rows import Rows
 
 
 class BitSketch(Method):

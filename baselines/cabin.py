@@ -7,8 +7,8 @@ import scipy.sparse as sp
 
 from baselines.bitsketch import BitSketch
 from baselines.method import Embedding
-from cabin.sketchers import BinSketch, Cabin
-from cabin.sketches import SaturationWarning, Sketches
+from cabin.sketches.cabin.estimator import BinSketch, Cabin
+from cabin.sketches.sketches import SaturationWarning, Sketches
 
 
 class CabinMethod(BitSketch):

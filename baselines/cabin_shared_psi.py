@@ -3,7 +3,7 @@
 import numpy as np
 
 from baselines.other_coins import OtherCoins
-from cabin.kernels.sketching import hash_values
+from cabin.kernels.hashing import hash_values
 
 
 class CabinSharedPsi(OtherCoins):

@@ -3,9 +3,9 @@
 import scipy.sparse as sp
 
 from baselines.cabin import CabinMethod
-from cabin.calibrated import CalibratedSketch
-from cabin.calibration import MIN_BITS
-from cabin.sketches import Sketches
+from cabin.sketches.calibrated.estimator import CalibratedSketch
+from cabin.sketches.calibrated.fitting import MIN_BITS
+from cabin.sketches.sketches import Sketches
 
 
 class Calibrated(CabinMethod):

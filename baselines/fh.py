@@ -4,11 +4,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Embedding, Method
-from cabin.exact import hamming
+from cabin.data.conversion import as_rows
+from cabin.exact.source import hamming
 from cabin.kernels.hashing import bucket, combine, seed_key
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges
-from cabin.rows import as_rows
 
 
 @kernel

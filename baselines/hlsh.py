@@ -5,9 +5,9 @@ import scipy.sparse as sp
 
 from baselines.bitsketch import BitSketch
 from baselines.method import Embedding
+from cabin.data.conversion import as_rows
 from cabin.kernels.hashing import coin, combine, seed_key, set_bit
 from cabin.kernels.jit import kernel
-from cabin.rows import as_rows
 
 
 @kernel

@@ -7,9 +7,9 @@ import scipy.sparse as sp
 
 from baselines.cabin import CabinMethod
 from baselines.method import Embedding
-from cabin.rows import as_rows
-from cabin.sketchers import BinSketch
-from cabin.sketches import Sketches
+from cabin.data.conversion import as_rows
+from cabin.sketches.cabin.estimator import BinSketch
+from cabin.sketches.sketches import Sketches
 
 
 class OtherCoins(CabinMethod):

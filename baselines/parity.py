@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import scipy.sparse as sp
 
 from baselines.cabin import CabinMethod
-from cabin.parity import ParitySketch
-from cabin.sketches import Sketches
+from cabin.sketches.parity.estimator import ParitySketch
+from cabin.sketches.sketches import Sketches
 
 
 @dataclass

@@ -5,10 +5,10 @@ import scipy.sparse as sp
 
 from baselines.bitsketch import BitSketch
 from baselines.method import Embedding
+from cabin.data.conversion import as_rows
 from cabin.kernels.hashing import combine, seed_key, set_bit
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import TILE_ROWS, count_in_tile
-from cabin.rows import as_rows
 
 
 @kernel

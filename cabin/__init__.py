@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from cabin.calibrated import CalibratedSketch
-    from cabin.clustering.kmodes import KModes
-    from cabin.dataset import Dataset
-    from cabin.exact import hamming
-    from cabin.graph import NeighborsTransformer
-    from cabin.parity import ParitySketch
-    from cabin.partitioned import DaskSketches
+    from cabin.clustering.kmodes.estimator import KModes
+    from cabin.data.dataset import Dataset
+    from cabin.exact.source import hamming
     from cabin.readers.errors import ReadError
     from cabin.readers.formats import read
-    from cabin.sizing import theorem_size
-    from cabin.sketch_file import SketchFileError
-    from cabin.sketchers import BinEm, BinSketch, Cabin
-    from cabin.sketches import SaturationWarning, Sketches, cham, load_sketches
+    from cabin.search.partitioned import DaskSketches
+    from cabin.search.transformer import NeighborsTransformer
+    from cabin.sketches.cabin.estimator import BinEm, BinSketch, Cabin
+    from cabin.sketches.calibrated.estimator import CalibratedSketch
+    from cabin.sketches.file import SketchFileError
+    from cabin.sketches.parity.estimator import ParitySketch
+    from cabin.sketches.sizing import theorem_size
+    from cabin.sketches.sketches import SaturationWarning, Sketches, cham, load_sketches
 
 __all__ = [
     "BinEm",
@@ -46,24 +46,24 @@ __all__ = [
 
 # Loaded on first use: scikit-learn and numba take seconds to import, and not every caller needs both.
 _MODULES = {
-    "BinEm": "sketchers",
-    "BinSketch": "sketchers",
-    "Cabin": "sketchers",
-    "CalibratedSketch": "calibrated",
-    "DaskSketches": "partitioned",
-    "Dataset": "dataset",
-    "KModes": "clustering.kmodes",
-    "NeighborsTransformer": "graph",
-    "ParitySketch": "parity",
+    "BinEm": "sketches.cabin.estimator",
+    "BinSketch": "sketches.cabin.estimator",
+    "Cabin": "sketches.cabin.estimator",
+    "CalibratedSketch": "sketches.calibrated.estimator",
+    "DaskSketches": "search.partitioned",
+    "Dataset": "data.dataset",
+    "KModes": "clustering.kmodes.estimator",
+    "NeighborsTransformer": "search.transformer",
+    "ParitySketch": "sketches.parity.estimator",
     "ReadError": "readers.errors",
-    "SaturationWarning": "sketches",
-    "SketchFileError": "sketch_file",
-    "Sketches": "sketches",
-    "cham": "sketches",
+    "SaturationWarning": "sketches.sketches",
+    "SketchFileError": "sketches.file",
+    "Sketches": "sketches.sketches",
+    "cham": "sketches.sketches",
     "hamming": "exact",
-    "load_sketches": "sketches",
+    "load_sketches": "sketches.sketches",
     "read": "readers.formats",
-    "theorem_size": "sizing",
+    "theorem_size": "sketches.sizing",
 }
 
 

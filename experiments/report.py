@@ -6,8 +6,8 @@ python -m experiments.report [results_dir=results] [output_dir=RESULTS_DIR/repor
 import sys
 from pathlib import Path
 
-from experiments.console import err, out
-from experiments.errors import UserError
+from experiments.support.console import err, out
+from experiments.support.errors import UserError
 
 _TITLE = "Cabin and Cham: the paper, reproduced"
 
@@ -25,11 +25,11 @@ def _settings(arguments: list[str]) -> dict[str, str]:
 def write_report(results_dir: str, output_dir: str = "") -> Path:
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from experiments.figures.exhibit import Exhibit, write_exhibits
+    from experiments.figures.tables import Table
+    from experiments.records.store import write_bytes
     from experiments.reporting.contents import compose, read_all
     from experiments.reporting.document import as_html, as_markdown
-    from experiments.store import write_bytes
-    from experiments.summary import print_table
-    from experiments.tables import Table
+    from experiments.running.summary import print_table
 
     results = Path(results_dir).expanduser()
     folder = Path(output_dir).expanduser() if output_dir else results / "report"

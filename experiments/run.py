@@ -9,10 +9,10 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
-from experiments.console import err
-from experiments.errors import UserError
-from experiments.paths import CONF
-from experiments.request import GROUP_NOUNS, missing_experiment, require_choice, valid_dim
+from experiments.planning.request import GROUP_NOUNS, missing_experiment, require_choice, valid_dim
+from experiments.support.console import err
+from experiments.support.errors import UserError
+from experiments.support.paths import CONF
 
 _ADDS_CONFIGS = ("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn", "hydra.searchpath")
 
@@ -41,8 +41,8 @@ def check_arguments(arguments: list[str]) -> None:
 
 def _launch() -> int:
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
-    from experiments.job import JobSummary, run_job
-    from experiments.summary import conclude
+    from experiments.running.job import JobSummary, run_job
+    from experiments.running.summary import conclude
     from experiments.sweep import Sweep
 
     summaries: list[JobSummary] = []

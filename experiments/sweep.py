@@ -11,9 +11,9 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
-from experiments.isolation.guardian import guard
-from experiments.job import PARALLEL_JOBS, SUMMARY_FILE, JobSummary
-from experiments.resources import usable_cores
+from experiments.running.guardian import guard
+from experiments.running.job import PARALLEL_JOBS, SUMMARY_FILE, JobSummary
+from experiments.running.resources import usable_cores
 
 
 class Sweep(Callback):

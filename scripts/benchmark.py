@@ -17,9 +17,9 @@ from threadpoolctl import threadpool_limits
 import cabin
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
-from experiments.paths import CONF, cache_folder
-from experiments.provenance import cpu_name
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
+from experiments.records.provenance import cpu_name
+from experiments.support.paths import CONF, cache_folder
 
 TOPICS = ["pairs", "sketching", "exact", "clustering", "search", "sketchers"]
 

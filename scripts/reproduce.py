@@ -13,7 +13,7 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from experiments.paths import CONF
+from experiments.support.paths import CONF
 
 REAL = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
 STAND_INS = ["enron_like", "nytimes_like", "pubmed_like", "braincell_like"]

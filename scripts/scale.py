@@ -20,8 +20,8 @@ import pyarrow
 import pyarrow.csv
 
 from cabin.readers.entries import open_docword
-from experiments.provenance import cpu_name
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
+from experiments.records.provenance import cpu_name
 
 LENGTH, COLUMNS, BLOCK_ROWS = 100, 100_000, 10_000
 

@@ -1,24 +1,19 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import cabin
 from cabin.readers.entries import entries_to_csr, open_docword
 from experiments.datasets.generated import generate
+from experiments.measures.accuracy import Truth
+from tests.helpers.files import outside_file
 
 # No deadline: the first example compiles kernels.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-def outside_file(relative):
-    path = Path(os.environ.get("CABIN_DATA", "/nonexistent"), relative).resolve()
-    if not path.exists():
-        pytest.skip(f"needs $CABIN_DATA/{relative}")
-    return path
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -41,3 +36,12 @@ def kos(kos_path):
 def corpus():
     """300 generated rows of about 40 values in 500 columns, with their topics."""
     return generate(300, 500, 12, 120, 40, 0.5, 0.95, 4, seed=1)
+
+
+@pytest.fixture(scope="module", params=["generated", "kos", "nips_pruned", "nytimes_1k"])
+def halves(request):
+    if request.param == "generated":
+        X = generate(1200, 8000, 40, 450, 100, 0.65, 0.95, 10, seed=3).matrix
+    else:
+        X = cabin.read(outside_file(f"docword.{request.param}.txt.gz")).matrix
+    return X[::2], Truth.of(X[1::2])

@@ -8,16 +8,15 @@ import subprocess
 import sys
 import zipfile
 from importlib import import_module
-from pathlib import Path
 
 import pytest
-from harness import TINY, request_for
 
 import cabin
 from cabin.cli.arguments import parse
 from experiments.run import check_arguments
+from tests.helpers.files import ROOT
+from tests.helpers.harness import TINY, request_for
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 from cabin.cli.inputs import load
 from cabin.cli.output import check_targets, count_rows, destination, name_cells
 from cabin.cli.status import progress, say
-from cabin.clustering.kmodes import KModes
+from cabin.clustering.kmodes.estimator import KModes
 
 
 def run(arguments: Namespace) -> None:

@@ -11,8 +11,8 @@ from cabin.cli.inputs import load
 from cabin.cli.measures import blocks
 from cabin.cli.output import check_targets, count_rows, destination, is_stream, name_cells, tabbed, write_pairs
 from cabin.cli.status import progress
-from cabin.dataset import Dataset
-from cabin.sketches import Sketches
+from cabin.data.dataset import Dataset
+from cabin.sketches.sketches import Sketches
 
 _QUERIES_AT_A_TIME = 4096
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from cabin.cli.inputs import DataFile, describe, open_sketches, reading_flags
 from cabin.cli.output import check_targets, destination
-from cabin.cli.sampling import Sample
 from cabin.cli.status import printable
-from cabin.cli.trial import Trial, run_trial
-from cabin.dataset import Dataset
-from cabin.sketches import Sketches
+from cabin.data.dataset import Dataset
+from cabin.data.sampling import Sample
+from cabin.sketches.sketches import Sketches
+from cabin.sketches.trial import Trial, run_trial
 
 _MOST_CATEGORIES_COUNTED = 10**6
 # Up to this many rows, all exact distances take a second or two.

@@ -11,16 +11,16 @@ import scipy.sparse as sp
 
 import cabin
 from cabin.cli.arguments import SKETCHERS, default_sketcher
-from cabin.cli.sampling import Sample
 from cabin.cli.status import progress, say
-from cabin.dataset import Dataset
+from cabin.data.conversion import as_rows
+from cabin.data.dataset import Dataset, join
+from cabin.data.sampling import Sample
 from cabin.readers.formats import open_source, options_from
 from cabin.readers.options import Options
-from cabin.readers.source import Source, join
-from cabin.recipes.base import Recipe
-from cabin.rows import as_rows
-from cabin.sketch_file import is_sketch_file
-from cabin.sketches import Sketches, apply_recipe, load_sketches
+from cabin.readers.source import Source
+from cabin.sketches.file import is_sketch_file
+from cabin.sketches.recipe import Recipe
+from cabin.sketches.sketches import Sketches, apply_recipe, load_sketches
 
 Result = TypeVar("Result")
 _SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from cabin.cli.output import count_rows
-from cabin.dataset import Dataset
-from cabin.exact import ExactIndex
-from cabin.rows import as_rows
-from cabin.sketches import Sketches
+from cabin.data.conversion import as_rows
+from cabin.data.dataset import Dataset
+from cabin.exact.source import ExactIndex
+from cabin.sketches.sketches import Sketches
 
 _BLOCK_ENTRIES = 2**23
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from cabin import search
 from cabin.cli.inputs import DataFile, earlier_reading, fit, open_sketches, reading_flags
 from cabin.cli.measures import blocks
 from cabin.cli.output import check_targets, count_rows, destination, is_stream, name_cells, write_pairs
 from cabin.cli.status import progress, say
-from cabin.dataset import Dataset
-from cabin.kernels.selection import keep_nearest
+from cabin.data.conversion import as_rows
+from cabin.data.dataset import Dataset
 from cabin.readers.formats import detect_format
-from cabin.rows import as_rows
-from cabin.sketches import Sketches, apply_recipe
+from cabin.search import scan as search
+from cabin.search.selection import keep_nearest
+from cabin.sketches.sketches import Sketches, apply_recipe
 
 _QUERIES_AT_A_TIME = 8192
 # A query file of the same format gets these flags too. It takes its columns from how the first file was read.

@@ -10,11 +10,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from cabin.atomic import atomic_write
-from cabin.dataset import Dataset
-from cabin.kernels import formatting
-from cabin.sketches import Sketches
-from cabin.spreadsheets import as_text
+from cabin.cli import formatting
+from cabin.data.dataset import Dataset
+from cabin.sketches.sketches import Sketches
+from cabin.support.atomic import atomic_write
+from cabin.support.spreadsheets import as_text
 
 
 def check_targets(arguments: Namespace) -> None:

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from cabin.atomic import atomic_write
 from cabin.cli.output import count_rows, names_of
-from cabin.dataset import Dataset
-from cabin.exact import hamming
-from cabin.sketches import Sketches
+from cabin.data.dataset import Dataset
+from cabin.exact.source import hamming
+from cabin.sketches.sketches import Sketches
+from cabin.support.atomic import atomic_write
 
 _SIDE, _MOST_LABELS, _LONGEST_LABEL = 1000, 50, 24
 # From dark blue through teal to yellow, always lighter, so that it reads in grey and to the colour-blind.

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
-from cabin import sketch_file
 from cabin.cli.inputs import DataFile, earlier_reading, reading_flags, require_recipe_flags
 from cabin.cli.output import check_targets, is_stream
 from cabin.cli.status import say
-from cabin.sketches import Sketches, contents_of, load_sketches
+from cabin.sketches import file as sketch_file
+from cabin.sketches.sketches import Sketches, contents_of, load_sketches
 
 
 def run(arguments: Namespace) -> None:

@@ -1,1 +1,1 @@
-"""k-modes on packed sketches and on sparse categorical rows."""
+"""Clusters of rows and of sketches."""

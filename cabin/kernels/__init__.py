@@ -1,1 +1,1 @@
-"""Compiled inner loops. They trust their arguments: the modules above them validate."""
+"""The numba code that several subjects share. Kernels trust their arguments: their callers validate."""

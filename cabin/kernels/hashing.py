@@ -5,7 +5,7 @@ Stored sketches depend on every constant here: changing one breaks the golden ve
 
 import numpy as np
 
-from cabin.kernels.jit import inline
+from cabin.kernels.jit import inline, kernel
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -43,3 +43,12 @@ def coin(attribute_hash: np.uint64, category: int) -> np.uint64:
 @inline
 def set_bit(packed_row: np.ndarray, position: np.uint64, bit: np.uint64) -> None:
     packed_row[position >> np.uint64(3)] |= np.uint8(bit << (position & np.uint64(7)))
+
+
+@kernel
+def hash_values(values: np.ndarray, seed: np.uint64) -> np.ndarray:
+    key = seed_key(seed)
+    out = np.empty(len(values), np.uint64)
+    for at in range(len(values)):
+        out[at] = combine(key, values[at])
+    return out

@@ -11,7 +11,7 @@ from typing import Any
 import numba
 import platformdirs
 
-_KERNELS = Path(__file__).parent
+_PACKAGE = Path(__file__).parent.parent
 
 
 @functools.cache
@@ -20,9 +20,10 @@ def _cache_folder() -> str | None:
 
     numba notices edits only to a function's own file, but kernels inline each other across files.
     """
-    source = b"".join(path.read_bytes() for path in sorted(_KERNELS.glob("*.py")))
+    files = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    source = b"".join(code for code in files if b"numba" in code or b"kernels.jit" in code)
     name = f"kernels-{hashlib.sha256(source).hexdigest()[:12]}"
-    roots = [os.environ.get("NUMBA_CACHE_DIR"), _KERNELS / "__pycache__"]
+    roots = [os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__"]
     for root in filter(None, [*roots, platformdirs.user_cache_dir("cabin-sketch")]):
         folder = Path(root, name)
         try:

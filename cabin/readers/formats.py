@@ -12,7 +12,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from cabin.dataset import Dataset
+from cabin.data.dataset import Dataset
 from cabin.readers.entries import numbered_lines
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Options

@@ -7,7 +7,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from cabin.categories import as_string
+from cabin.data.categories import as_string
 from cabin.readers import source
 from cabin.readers.errors import ReadError
 from cabin.readers.listings import CELLS_AS_ROWS

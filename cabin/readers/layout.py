@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cabin.categories import ALLELE_MARK, MISSING, Codes, distinct_names, tidy
+from cabin.data.categories import ALLELE_MARK, MISSING, Codes, distinct_names, tidy
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Options
 

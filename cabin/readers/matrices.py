@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.dataset import Dataset
-from cabin.kernels import validation
+from cabin.data import validation
+from cabin.data.dataset import Dataset
 from cabin.readers import source
 from cabin.readers.entries import FRACTIONAL
 from cabin.readers.errors import ReadError, check_declared_size

@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow
 import pyarrow.parquet
 
-from cabin.categories import as_string, distinct_names, frame_codes
-from cabin.dataset import Dataset
+from cabin.data.categories import as_string, distinct_names, frame_codes
+from cabin.data.dataset import Dataset
 from cabin.readers import source
 from cabin.readers.errors import ReadError
 from cabin.readers.layout import Layout

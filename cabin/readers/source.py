@@ -1,7 +1,7 @@
 """An opened file, which gives its rows a run at a time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.dataset import Dataset
+from cabin.data.dataset import Dataset, join
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.options import Options
 from cabin.readers.text import Progress
@@ -82,18 +82,6 @@ class Source(ABC):
             check_declared_size(self.path, data.matrix.shape[1], data.matrix.shape[0], data.matrix.nnz)
             self.note("transposed, so that its columns are the rows")
             yield Dataset(data.matrix.T.tocsr(), data.column_names, data.row_names, None, data.is_table)
-
-
-def join(batches: Iterable[Dataset]) -> Dataset:
-    """Later batches may be wider, where a format declares no width."""
-    parts = list(batches)
-    last, matrices = parts[-1], [part.matrix for part in parts]
-    lengths = np.concatenate([[0], *(np.diff(matrix.indptr) for matrix in matrices)])
-    arrays = [np.concatenate([getattr(matrix, name) for matrix in matrices]) for name in ("data", "indices")]
-    matrix = sp.csr_matrix((*arrays, np.cumsum(lengths)), shape=(len(lengths) - 1, last.matrix.shape[1]))
-    names = None if last.row_names is None else [name for part in parts for name in part.row_names or ()]
-    labels = None if last.labels is None else np.concatenate([np.asarray(part.labels) for part in parts])
-    return replace(last, matrix=matrix, row_names=names, labels=labels)
 
 
 def canonical(matrix: sp.csr_matrix) -> sp.csr_matrix:

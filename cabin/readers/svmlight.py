@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.categories import Codes
-from cabin.dataset import Dataset
-from cabin.kernels import parsing
+from cabin.data.categories import Codes
+from cabin.data.dataset import Dataset
+from cabin.readers import parsing
 from cabin.readers.entries import FRACTIONAL
 from cabin.readers.errors import MAX_COLUMNS, ReadError
 from cabin.readers.source import Source, StartAgain

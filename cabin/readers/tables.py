@@ -9,8 +9,8 @@ from operator import itemgetter
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.categories import MISSING, Codes, distinct_names, tidy
-from cabin.dataset import Dataset
+from cabin.data.categories import MISSING, Codes, distinct_names, tidy
+from cabin.data.dataset import Dataset
 from cabin.readers import source
 from cabin.readers.errors import ReadError
 from cabin.readers.layout import Layout, Line, find_layout, guess_id_column, looks_like_alleles

@@ -9,7 +9,7 @@ from typing import Any
 
 import openpyxl
 
-from cabin.categories import as_string
+from cabin.data.categories import as_string
 from cabin.readers.errors import ReadError
 from cabin.readers.layout import Line
 from cabin.readers.tables import TABLE_OPTIONS, GridSource

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.atomic import atomic_write
+from cabin.support.atomic import atomic_write
 
 
 @dataclass(frozen=True)

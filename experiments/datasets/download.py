@@ -7,10 +7,10 @@ from urllib.parse import urlparse
 import pooch
 import requests
 
-from cabin.atomic import atomic_write
-from experiments.console import err, progress_bar
-from experiments.errors import UserError
-from experiments.paths import is_writable
+from cabin.support.atomic import atomic_write
+from experiments.support.console import err, progress_bar
+from experiments.support.errors import UserError
+from experiments.support.paths import is_writable
 
 # Seconds to connect, and to wait for more bytes.
 _TIMEOUTS = (4, 20)

@@ -13,10 +13,10 @@ from omegaconf import OmegaConf
 from cabin.readers.errors import ReadError
 from cabin.readers.formats import open_source, options_from
 from cabin.readers.text import Progress
-from experiments.console import err
 from experiments.datasets.data import Data
-from experiments.errors import UserError
-from experiments.paths import CONF, config_names
+from experiments.support.console import err
+from experiments.support.errors import UserError
+from experiments.support.paths import CONF, config_names
 
 
 def locate(config: dict[str, Any], data_dir: Path) -> Path:

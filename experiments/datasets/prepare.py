@@ -7,14 +7,14 @@ from typing import Any
 
 from filelock import FileLock
 
-from cabin.atomic import PARTIAL_SUFFIX
 from cabin.readers.errors import ReadError
 from cabin.readers.text import Progress
-from experiments.console import err, progress_bar
+from cabin.support.atomic import PARTIAL_SUFFIX
 from experiments.datasets import corpora, download, generated, own_file
 from experiments.datasets.data import Data
-from experiments.errors import UserError
-from experiments.fingerprint import code_digest, digest
+from experiments.records.fingerprint import code_digest, digest
+from experiments.support.console import err, progress_bar
+from experiments.support.errors import UserError
 
 
 @dataclass(frozen=True)

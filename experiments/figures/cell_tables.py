@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from experiments.figures.style import by_method, method_label
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
 
 _FAILURES = {"error": "error", "oom": "OOM", "dns": "DNS"}
 

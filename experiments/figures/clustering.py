@@ -11,7 +11,7 @@ from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import METHOD_FAMILIES, family_panels, new_figure, plain_log_axis, styled
 from experiments.figures.speed import mean_seconds
 from experiments.figures.style import by_dataset, dataset_label, setting, stale_note
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
 
 PACKAGE = "_kmodes_package"
 _MEASURES = {"purity": "Purity", "nmi": "NMI", "ari": "ARI"}

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from experiments.figures.style import STYLE
-from experiments.store import write_bytes
-from experiments.tables import Table
+from experiments.figures.tables import Table
+from experiments.records.store import write_bytes
 
 
 @dataclass(frozen=True)

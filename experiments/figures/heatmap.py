@@ -6,12 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.image import AxesImage
 
-from experiments.arrays import decode_array
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, mean_text, times, timing_note, whole
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import new_figure, styled
 from experiments.figures.style import by_dataset, by_method, dataset_label, method_label, stale_note
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
+from experiments.records.arrays import decode_array
 
 _PANELS_ACROSS = 4
 

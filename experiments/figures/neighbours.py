@@ -7,7 +7,7 @@ from experiments.figures.cell_tables import by_measure, fraction, headline_dim, 
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import draw_legend, line_style, new_figure, plain_log_axis, styled
 from experiments.figures.style import by_dataset, by_method, dataset_label, stale_note
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
 
 _PANELS = {"recall_at_10": "Recall@10", "near_duplicate_rmse": "RMSE, near-duplicates", "rmse": "RMSE, all pairs"}
 

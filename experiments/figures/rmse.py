@@ -6,7 +6,7 @@ from experiments.figures.cell_tables import by_dimension, by_measure, fraction, 
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import Family, family_panels
 from experiments.figures.style import dataset_label, stale_note
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
 
 _FAMILIES = [
     Family("the paper's methods", lambda frame: frame["in_paper"]),

@@ -9,7 +9,7 @@ from experiments.figures.cell_tables import by_dimension, failure_mark, headline
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import METHOD_FAMILIES, family_panels, line_style
 from experiments.figures.style import by_dataset, by_method, dataset_label, method_label, stale_note
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
 
 
 def mean_seconds(rows: pd.DataFrame, measure: str = "seconds") -> float | None:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from experiments.arrays import decode_array
 from experiments.figures.boxes import draw_box
 from experiments.figures.cell_tables import by_dimension, failure_mark
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import new_figure, styled
 from experiments.figures.style import by_dataset, by_method, dataset_label, look, method_label, setting, stale_note
-from experiments.tables import Table, number
+from experiments.figures.tables import Table, number
+from experiments.records.arrays import decode_array
 
 
 def _trials(rows: pd.DataFrame, name: str) -> np.ndarray:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cabin.exact import hamming
-from cabin.sketchers import BinEm
+from cabin.exact.source import hamming
+from cabin.sketches.cabin.estimator import BinEm
 from experiments.measures.accuracy import sampled_truth
 from experiments.measures.context import Context, Outcome
 from experiments.measures.trials import chosen_pair, spread, trial_seeds

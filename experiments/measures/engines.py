@@ -11,9 +11,9 @@ from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
 from baselines.method import Embedding
-from cabin.clustering.kmodes import KModes
-from cabin.recipes.cabin import BinSketchRecipe
-from cabin.sketches import Sketches
+from cabin.clustering.kmodes.estimator import KModes
+from cabin.sketches.cabin.recipe import BinSketchRecipe
+from cabin.sketches.sketches import Sketches
 
 
 def cluster_with_package(dense: np.ndarray, starts: np.ndarray, seed: int) -> tuple[np.ndarray, float]:

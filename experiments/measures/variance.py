@@ -3,8 +3,8 @@
 import numpy as np
 
 from baselines.method import Skip
-from cabin.exact import hamming
-from cabin.sketchers import BinEm
+from cabin.exact.source import hamming
+from cabin.sketches.cabin.estimator import BinEm
 from experiments.datasets.data import sample_rows
 from experiments.measures.context import Context, Outcome
 from experiments.measures.trials import chosen_pair, spread, trial_seeds

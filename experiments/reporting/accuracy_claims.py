@@ -5,8 +5,8 @@ from functools import partial
 import pandas as pd
 
 from experiments.figures.clustering import quality_rows
+from experiments.figures.tables import number
 from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
-from experiments.tables import number
 
 # A claim to be the best holds only if at least these were beaten.
 _RIVALS = [method for method in PAPER["heatmap"]["mae"] if method != "cabin"]

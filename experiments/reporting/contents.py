@@ -5,19 +5,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.errors import UserError
 from experiments.figures import presenter
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.style import STALE_NOTE
-from experiments.paths import config_names
+from experiments.figures.tables import Table
+from experiments.records.results import read_experiment, usable
 from experiments.reporting.accuracy_claims import accuracy_claims, accuracy_controls
 from experiments.reporting.document import Block, Heading
 from experiments.reporting.gaps import gaps
 from experiments.reporting.speed_claims import speed_claims, speed_controls
 from experiments.reporting.table1 import table_1, table_1_claim
 from experiments.reporting.verdicts import Claim
-from experiments.results import read_experiment, usable
-from experiments.tables import Table
+from experiments.support.errors import UserError
+from experiments.support.paths import config_names
 
 _PAPER_ORDER = ["speed", "rmse", "variance", "clustering", "heatmap"]
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from experiments.figures.exhibit import Exhibit
-from experiments.tables import Table, markdown_text
+from experiments.figures.tables import Table, markdown_text
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white; max-width: 76rem; margin: 2rem auto;

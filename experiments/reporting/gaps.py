@@ -9,9 +9,9 @@ import pandas as pd
 from omegaconf import OmegaConf
 
 from experiments.figures.style import by_dataset, dataset_label
-from experiments.paths import CONF
+from experiments.figures.tables import Table
 from experiments.reporting.verdicts import PAPER
-from experiments.tables import Table
+from experiments.support.paths import CONF
 
 
 def _override(key: str, value: str) -> str:

@@ -4,13 +4,13 @@ from functools import partial
 
 import pandas as pd
 
-from experiments.cells import method_traits
 from experiments.figures.cell_tables import failure_mark, headline_dim, times
 from experiments.figures.clustering import engine_rows
 from experiments.figures.heatmap import entry_seconds
 from experiments.figures.speed import mean_seconds
+from experiments.planning.cells import method_traits
+from experiments.planning.request import method_config
 from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
-from experiments.request import method_config
 
 # The machines and the code differ from the paper's, so a ratio is given this much slack.
 _SLACK = 0.5

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from experiments.figures.style import by_dataset, dataset_label
+from experiments.figures.tables import Table
 from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
-from experiments.tables import Table
 
 
 def _columns(rows: pd.DataFrame) -> dict[str, float]:

@@ -29,7 +29,7 @@ from omegaconf import OmegaConf
 import cabin
 from baselines import method
 from cabin.cli import main
-from cabin.exact import hamming
+from cabin.exact.source import hamming
 
 COMMANDS = ["info", "sketch", "distances", "nearest", "cluster"]
 # A calibrated fit goes through BLAS, whose last digits differ among machines. So these are stored, and replayed.
@@ -82,12 +82,16 @@ _VARYING = re.compile("seconds|peak_memory|contended|threads")
 def make_data(folder):
     rng = np.random.default_rng(0)
     kinds = rng.choice(list("0129ab?"), (4, 30))
-    cells = np.where(rng.random((44, 30)) < 0.25, rng.choice(list("0129ab?"), (44, 30)), kinds[rng.integers(4, size=44)])
+    cells = np.where(
+        rng.random((44, 30)) < 0.25, rng.choice(list("0129ab?"), (44, 30)), kinds[rng.integers(4, size=44)]
+    )
     frame = pd.DataFrame(cells, pd.Index([f"r{n}" for n in range(44)], name="id")).add_prefix("q")
     frame[:40].to_csv(folder / "table.csv")
     frame.iloc[40:, ::-1].to_csv(folder / "new.csv", sep=";")
     chances = rng.uniform(0.2, 3, (300, 1)) * 5 / np.arange(10, 410)
-    sp.save_npz(folder / "counts.npz", sp.csr_matrix(rng.geometric(0.6, (300, 400)) * (rng.random((300, 400)) < chances)))
+    sp.save_npz(
+        folder / "counts.npz", sp.csr_matrix(rng.geometric(0.6, (300, 400)) * (rng.random((300, 400)) < chances))
+    )
 
 
 def plain(value):

@@ -45,7 +45,9 @@ def test_every_function_takes_what_it_took():
 
 
 @pytest.mark.parametrize(
-    ("kind", "ask"), [("flags", questions.flags), ("configuration", questions.configuration_keys)], ids=["flags", "keys"]
+    ("kind", "ask"),
+    [("flags", questions.flags), ("configuration", questions.configuration_keys)],
+    ids=["flags", "keys"],
 )
 def test_no_flag_or_key_is_gone(kind, ask):
     today = ask()

@@ -1,0 +1,1 @@
+"""k-modes on packed sketches and on sparse categorical rows."""

@@ -1,0 +1,1 @@
+"""What a row is: ``Rows``, ``Dataset``, category codes, elements and references."""

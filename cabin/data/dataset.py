@@ -1,0 +1,51 @@
+"""What a file holds, or a run of its rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """The result of ``cabin.read``. Pass it whole to a sketcher, so that a table's columns are matched by name.
+
+    Attributes
+    ----------
+    matrix : CSR matrix
+        Category codes, with 0 for missing. A table's codes are hashes of its values.
+    row_names, column_names : list of str, or None if the file has none
+    labels : array of str, or None
+        The label column, which is not among the attributes.
+    is_table : bool
+        False for a matrix of numeric codes.
+    notes : list of str
+        How the file was read, with everything that was guessed.
+    """
+
+    matrix: sp.csr_matrix
+    row_names: list[str] | None = None
+    column_names: list[str] | None = None
+    labels: np.ndarray | None = None
+    is_table: bool = False
+    notes: list[str] = field(default_factory=list)
+    # Sketches keep it, so that further data is read in the same way.
+    _reading: dict[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        n_rows, n_columns = self.matrix.shape
+        return f"<Dataset: {n_rows:,} rows, {n_columns:,} columns, {self.matrix.nnz:,} values>"
+
+
+def join(batches: Iterable[Dataset]) -> Dataset:
+    """Later batches may be wider, where a format declares no width."""
+    parts = list(batches)
+    last, matrices = parts[-1], [part.matrix for part in parts]
+    lengths = np.concatenate([[0], *(np.diff(matrix.indptr) for matrix in matrices)])
+    arrays = [np.concatenate([getattr(matrix, name) for matrix in matrices]) for name in ("data", "indices")]
+    matrix = sp.csr_matrix((*arrays, np.cumsum(lengths)), shape=(len(lengths) - 1, last.matrix.shape[1]))
+    names = None if last.row_names is None else [name for part in parts for name in part.row_names or ()]
+    labels = None if last.labels is None else np.concatenate([np.asarray(part.labels) for part in parts])
+    return replace(last, matrix=matrix, row_names=names, labels=labels)

@@ -1,0 +1,1 @@
+"""The interface that exact rows and sketches share, and the matrix of distances."""

@@ -1,0 +1,1 @@
+"""Nearest neighbours, from any source of distances."""

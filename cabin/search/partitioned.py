@@ -1,0 +1,81 @@
+"""Sketches spread over a Dask cluster. Needs the `dask` extra."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from cabin.data.conversion import as_rows
+from cabin.readers.formats import read
+from cabin.search.scan import merge_nearest
+from cabin.sketches.recipe import Recipe
+from cabin.sketches.sketches import Sketches, apply_recipe
+
+# How many partitions' results one task merges.
+_FAN_IN = 16
+
+
+def _sketch(recipe: Recipe, partition: Any) -> Sketches:
+    data = read(partition) if isinstance(partition, str | os.PathLike) else partition
+    return apply_recipe(recipe, as_rows(data), data)
+
+
+def _search(part: Sketches, first_row: int, queries: Sketches, k: int) -> tuple[np.ndarray, np.ndarray]:
+    distances, indices = part.nearest(queries, min(k, len(part)))
+    return distances, indices + first_row
+
+
+def _partitions(data: Any) -> Iterable[Any]:
+    if hasattr(data, "rechunk"):
+        return data.rechunk({1: -1}).to_delayed().ravel()
+    return data.to_delayed() if hasattr(data, "to_delayed") else data
+
+
+class DaskSketches:
+    """Sketch partitions where they are, keep the sketches there, and search them all.
+
+    It runs on the current ``distributed.Client`` or, without one, on Dask's default scheduler. Bits and
+    neighbours are those that one process would give.
+
+    Parameters
+    ----------
+    like : a fitted sketcher, or ``Sketches``
+        Fit it on a sample.
+    data : a Dask DataFrame or array, or a list of matrices, DataFrames, paths, futures or delayed values
+    """
+
+    def __init__(self, like: Any, data: Any) -> None:
+        try:
+            import dask
+        except ImportError:
+            raise ImportError("DaskSketches needs Dask: run `pip install 'dask[distributed]'`.") from None
+        self.recipe = like.recipe if isinstance(like, Sketches) else getattr(like, "recipe_", None)
+        if self.recipe is None:
+            raise ValueError("Fit the sketcher first, on a sample of the rows.")
+        recipe = dask.delayed(self.recipe, traverse=False)
+        parts = (dask.delayed(_sketch)(recipe, dask.delayed(part, traverse=False)) for part in _partitions(data))
+        self._parts = dask.persist(*parts)
+        self._sizes = dask.compute(*map(dask.delayed(len), self._parts))
+
+    def __len__(self) -> int:
+        return sum(self._sizes)
+
+    def gather(self) -> Sketches:
+        """All the sketches, in this process."""
+        import dask
+
+        return Sketches.concatenate(dask.compute(*self._parts))
+
+    def nearest(self, queries: Sketches, k: int = 10) -> tuple[np.ndarray, np.ndarray]:
+        """As ``Sketches.nearest``. Rows are numbered through the partitions in order."""
+        from dask import delayed
+
+        if not 1 <= k <= len(self):
+            raise ValueError(f"k must be from 1 to {len(self)}, the number of rows to choose from, not {k!r}.")
+        shared, firsts = delayed(queries, traverse=False), np.cumsum([0, *self._sizes])
+        places = zip(self._parts, firsts, self._sizes, strict=False)
+        found = [delayed(_search)(part, first, shared, k) for part, first, size in places if size]
+        while len(found) > 1:
+            found = [delayed(merge_nearest)(found[at : at + _FAN_IN], k) for at in range(0, len(found), _FAN_IN)]
+        return found[0].compute()

@@ -1,0 +1,72 @@
+"""Neighbours from sketches, in the form that scikit-learn's graph methods take."""
+
+from typing import Any, Self
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, clone
+
+from cabin.data.estimator import CategoricalTransformer
+from cabin.sketches.cabin.estimator import Cabin
+from cabin.sketches.sketches import Sketches
+from cabin.support.checks import is_count
+
+
+class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
+    """Turn categorical rows, or ``Sketches``, into a sparse graph of distances to their nearest fitted rows.
+
+    DBSCAN, t-SNE and others take it with ``metric="precomputed"``.
+
+    Parameters
+    ----------
+    sketcher : an unfitted sketcher, by default ``Cabin(reference="mode")``
+    n_neighbors : int
+        As in scikit-learn, one more is stored, since a fitted row is its own neighbour.
+    radius : float, optional
+        Keep every row within this distance instead, as DBSCAN needs.
+    rerank : bool
+        Keep the fitted data, and check the candidates against it: the graph then holds exact distances.
+
+    Examples
+    --------
+    >>> from sklearn.cluster import DBSCAN
+    >>> graph = NeighborsTransformer(radius=1, rerank=True).fit_transform([[1, 1, 1], [1, 1, 2], [5, 6, 7]])
+    >>> DBSCAN(eps=1, min_samples=2, metric="precomputed").fit_predict(graph).tolist()
+    [0, 0, -1]
+    """
+
+    def __init__(
+        self, sketcher: Any = None, *, n_neighbors: int = 5, radius: float | None = None, rerank: bool = False
+    ) -> None:
+        self.sketcher = sketcher
+        self.n_neighbors = n_neighbors
+        self.radius = radius
+        self.rerank = rerank
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        if not is_count(self.n_neighbors):
+            raise ValueError(f"n_neighbors must be a whole number of at least 1, got {self.n_neighbors!r}.")
+        if isinstance(X, Sketches):
+            self.sketches_, rows = X, None
+        else:
+            rows = self._rows_to_fit(X)
+            sketcher = Cabin(reference="mode") if self.sketcher is None else clone(self.sketcher)
+            self.sketches_ = sketcher.fit_sketch(rows)
+        self._rows = rows if self.rerank else None
+        self._n_features_out = len(self.sketches_)
+        return self
+
+    def transform(self, X: Any) -> sp.csr_matrix:
+        """Each row holds its neighbours nearest first. A distance of 0 is stored."""
+        rows = None if isinstance(X, Sketches) else self._rows_like_fitted(X)
+        if self.rerank and (rows is None or self._rows is None):
+            raise ValueError("rerank=True needs the data itself, not its sketches.")
+        fitted, rerank = self.sketches_, (self._rows, rows) if self.rerank else None
+        queries = X if rows is None else fitted.sketch_like(rows)
+        if self.radius is None:
+            found: Any = fitted.nearest(queries, min(self.n_neighbors + 1, len(fitted)), rerank=rerank)
+        else:
+            found = fitted.within(queries, radius=self.radius, rerank=rerank)
+        distances, indices = (np.concatenate([np.empty(0, np.int64), *arrays]) for arrays in found)
+        indptr = np.cumsum([0, *map(len, found[1])])
+        return sp.csr_matrix((distances.astype(np.float64), indices, indptr), shape=(len(queries), len(fitted)))

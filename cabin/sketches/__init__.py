@@ -1,0 +1,1 @@
+"""``Sketches``, their file and their choice. Each algorithm has a folder."""

@@ -1,0 +1,1 @@
+"""The paper's sketch: BinEm, BinSketch and the estimator Cham."""

@@ -1,0 +1,120 @@
+"""Rows to bits. Each kernel fills rows ``start`` to ``stop`` of its output."""
+
+import numpy as np
+
+from cabin.kernels.hashing import bucket, coin, combine, seed_key, set_bit
+from cabin.kernels.jit import inline, kernel
+from cabin.kernels.lanes import LANE_BYTES, load, repeat, store
+
+_GROUP_BITS, _BATCH = 8 * LANE_BYTES, 128
+_0, _1 = np.uint64(0), np.uint64(1)
+# A memo's entry is 32 bits: a column's mark, and below it the coins of its first categories.
+_MEMO_COINS, MOST_MEMOISED_BITS = 16, 2**15
+# Packing a row's marks costs about as much as setting one bit in this many directly.
+_BITS_PER_VALUE = 64
+
+
+@inline
+def _mark_of(position: np.uint64) -> np.uint64:
+    """A byte for each bit, so that setting one waits on no other. Ordered so that packing is an OR of vectors."""
+    within = (position & np.uint64(7)) << np.uint64(5) | (position >> np.uint64(3)) & np.uint64(31)
+    return (position & ~np.uint64(255) | within) + np.uint64(_GROUP_BITS)
+
+
+@inline
+def _next_unknown(categories: np.ndarray, start: np.uint64, stop: np.uint64) -> np.uint64:
+    """The first place whose category no memo has, or ``stop``."""
+    while start < stop and 1 <= categories[start] <= _MEMO_COINS:
+        start += _1
+    return start
+
+
+@inline
+def _recall(
+    memo: np.ndarray, attributes: np.ndarray, categories: np.ndarray, always: int, batch: np.ndarray, size: np.uint64
+) -> np.uint64:
+    """Write the marks of a batch, or 0 for values that are not kept. Returns the first place that is wrong."""
+    for at in range(size):
+        batch[at] = memo[np.uint64(attributes[at])]
+    # With no branch and nothing wider than 32 bits, this vectorises.
+    unknown = False
+    for at in range(size):
+        unknown |= (categories[at] < 1) | (categories[at] > _MEMO_COINS)
+        kept = np.uint32(batch[at] >> np.uint32((categories[at] - 1) & (_MEMO_COINS - 1))) | np.uint32(always)
+        batch[at] = (batch[at] >> np.uint32(_MEMO_COINS)) & np.uint32(-(kept & 1))
+    return _next_unknown(categories, _0, size) if unknown else size
+
+
+@inline
+def _set_marks(marks: np.ndarray, batch: np.ndarray, size: np.uint64) -> None:
+    """Eight are read before any is set, since a read may have to wait for the stores before it."""
+    store(batch[size:], 0, repeat(0))
+    for at in range(np.uint64(0), size, np.uint64(8)):
+        some = batch[at:]
+        a, b, c, d, e, f, g, h = some[0], some[1], some[2], some[3], some[4], some[5], some[6], some[7]
+        marks[a] = marks[b] = marks[c] = marks[d] = marks[e] = marks[f] = marks[g] = marks[h] = 1
+
+
+@inline
+def _pack_marks(marks: np.ndarray, packed: np.ndarray) -> None:
+    """Clears them too. The first group of marks takes the values that are not kept."""
+    for group in range(len(packed) // LANE_BYTES):
+        bits = repeat(0)
+        for bit in range(8):
+            bits = bits | (load(marks, 8 * group + 8 + bit) << repeat(bit))
+            store(marks, 8 * group + 8 + bit, repeat(0))
+        store(packed, group, bits)
+
+
+@kernel
+def cabin_bits(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, n_bits: int,
+    toss: bool, memo: np.ndarray, out: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    """BinEm and BinSketch in one pass, or BinSketch alone if not ``toss``. ``memo`` may be empty."""
+    key, always, n_groups = seed_key(seed), np.uint64(not toss), (n_bits + _GROUP_BITS - 1) // _GROUP_BITS
+    marks, packed = np.zeros((n_groups + 1) * _GROUP_BITS, np.uint8), np.empty(n_groups * LANE_BYTES, np.uint8)
+    batch = np.empty(_BATCH + 8, np.uint32)
+    for row in range(start, stop):
+        bits, first, last = out[row], np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+        if (last - first) * _BITS_PER_VALUE < n_bits:
+            for at in range(first, last):
+                hashed = combine(key, attributes[at])
+                set_bit(bits, bucket(hashed, n_bits), coin(hashed, categories[at]) | always)
+            continue
+        for begin in range(first, last, np.uint64(_BATCH)):
+            size = min(np.uint64(_BATCH), last - begin)
+            # Most values are in the memo, and only the others are hashed.
+            at = _recall(memo, attributes[begin:], categories[begin:], always, batch, size) if len(memo) else _0
+            while at < size:
+                hashed = combine(key, attributes[begin + at])
+                batch[at] = _mark_of(bucket(hashed, n_bits)) * (coin(hashed, categories[begin + at]) | always)
+                at = _next_unknown(categories[begin:], at + _1, size) if len(memo) else at + _1
+            _set_marks(marks, batch, size)
+        _pack_marks(marks, packed)
+        for byte in range(len(bits)):
+            bits[byte] = packed[byte]
+
+
+@kernel
+def memoise_hashes(n_columns: int, seed: np.uint64, n_bits: int) -> np.ndarray:
+    """For each column, the mark of π, and ψ of its first categories."""
+    key = seed_key(seed)
+    memo = np.empty(n_columns, np.uint32)
+    for column in range(n_columns):
+        hashed = combine(key, column)
+        entry = _mark_of(bucket(hashed, n_bits)) << np.uint64(_MEMO_COINS)
+        for slot in range(_MEMO_COINS):
+            entry |= coin(hashed, slot + 1) << np.uint64(slot)
+        memo[column] = entry
+    return memo
+
+
+@kernel
+def toss_coins(
+    attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, out: np.ndarray, start: int, stop: int
+) -> None:
+    """ψ of each stored value from ``start`` to ``stop``."""
+    key = seed_key(seed)
+    for at in range(np.uint64(start), np.uint64(stop)):
+        out[at] = coin(combine(key, attributes[at]), categories[at])

@@ -1,0 +1,1 @@
+"""The sketch that learns from the data."""

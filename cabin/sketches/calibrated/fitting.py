@@ -1,0 +1,177 @@
+"""Learn a calibrated recipe from a sample of rows."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from cabin.data import elements
+from cabin.data.rows import Rows
+from cabin.distances.matrix import Scoring, all_pairs, plain_operand
+from cabin.exact.source import ExactIndex
+from cabin.sketches.calibrated import blending, encoding
+from cabin.sketches.calibrated.recipe import CalibratedRecipe
+
+MIN_BITS = 32
+# The sample's matrix of intersections is built whole.
+_MOST_ROWS, _MOST_VALUES = 2500, 4_000_000
+_MOST_LOADINGS = 2**16
+_MOST_SCORES, _BITS_PER_SCORE = 8, 64
+# Pairs more alike than all but this share are the tail's business, and must not bend the prediction.
+_OUTLYING_PAIRS = 0.002
+# The tail should measure near-duplicates with no more than this share of Cabin's variance.
+_NEAR_VARIANCE = 0.55
+
+
+def _sample(rows: Rows, rng: np.random.Generator) -> Rows:
+    # Put in an order of their own first, so that the same rows give the same model in any order.
+    keys = encoding.element_keys(rows.attributes, rows.categories, np.uint64(0))
+    sums = np.diff(np.concatenate([[0], np.cumsum(keys, dtype=np.int64)])[rows.indptr])
+    chosen = rng.permutation(np.argsort(sums, kind="stable"))[:_MOST_ROWS]
+    return rows.take(chosen[: max(2, np.searchsorted(np.cumsum(rows.lengths[chosen]), _MOST_VALUES))])
+
+
+def _element_matrix(rows: Rows) -> tuple[sp.csc_matrix, np.ndarray]:
+    """Which rows have which elements, and the elements' entries."""
+    numbers, _, entries = elements.number_elements(rows.attributes, rows.categories)
+    both = np.column_stack([entries[numbers, elements.PARENT], numbers]).ravel()
+    return sp.csr_matrix(
+        (np.ones(len(both), np.float32), both, 2 * rows.indptr), (len(rows), len(entries))
+    ).tocsc(), entries
+
+
+def _private_candidates(counts: np.ndarray, entries: np.ndarray, n_rows: int, room: int) -> np.ndarray:
+    """Elements in order of the variance that a private bit would remove."""
+    share, parents, is_pair = counts / n_rows, entries[:, elements.PARENT], entries[:, elements.CATEGORY] != 0
+    # How often two rows that share an attribute share this value of it. The attribute's bit predicts that much.
+    agreement = np.where(is_pair, (share / share[parents]) ** 2, 0)
+    leverage = np.where(is_pair, 1 - 0.9 * agreement, (1 + np.bincount(parents, agreement, len(counts))) ** 2)
+    gains = counts * (counts - 1.0) * (1 - 0.9 * share) * leverage
+    order = np.argsort(-gains, kind="stable")
+    # Where all elements are about equally rare, the bits are better spent on the tail.
+    return order if len(order) <= room else order[: min(room, np.count_nonzero(gains > gains.sum() / (50 * room + 1)))]
+
+
+def _fewest_tail_bits(lengths: np.ndarray, private_share: float, n_bits: int, room: int) -> int:
+    """A changed element shows in an OR sketch with chance q, and adds (1 − q) / q to the variance."""
+    cabin = (lengths * (2 * np.exp(np.minimum(lengths / (2 * n_bits), 3)) - 1)).sum()
+    for bits in np.linspace(room / 2, 0.95 * room, 12):
+        loads = 2 * lengths * (1 - private_share) / bits
+        hidden = np.maximum(loads / encoding.MOST_LOAD, 1) * np.exp(np.minimum(loads, encoding.MOST_LOAD))
+        if (lengths * (hidden - 1) / 2).sum() <= _NEAR_VARIANCE * cabin:
+            break
+    return max(8, int(bits))
+
+
+def _shared_bits(members: sp.csc_matrix) -> np.ndarray:
+    """The number of elements that each pair of rows shares."""
+    packed = np.packbits(members.astype(bool).toarray(), axis=1)
+    weights, sizes = np.asarray(members.sum(axis=1)), np.arange(8 * packed.shape[1] + 2, dtype=np.float32)
+    return (weights + weights.T - all_pairs(Scoring(sizes, len(sizes)), plain_operand(packed))[0]) / 2
+
+
+def _without_outliers(shared: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    roots = np.sqrt(np.maximum(sizes, 1), dtype=np.float32)
+    scale = np.outer(roots, roots)
+    np.fill_diagonal(shared, 0)
+    cosines = (shared[:500] / scale[:500]).ravel()
+    return np.minimum(shared, np.maximum(np.quantile(cosines, 1 - _OUTLYING_PAIRS) * scale, 2))
+
+
+def _leading_vectors(matrix: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
+    """Eigenvectors of the largest eigenvalues, by subspace iteration; columns of zeros if there are too few."""
+    basis = rng.standard_normal((len(matrix), min(len(matrix), 2 * k + 8)), np.float32)
+    for _ in range(5):
+        basis = np.linalg.qr(matrix @ basis)[0]
+    vectors = basis @ np.linalg.eigh(basis.T @ matrix @ basis)[1][:, ::-1][:, :k]
+    return np.pad(vectors, ((0, 0), (0, k - vectors.shape[1])))
+
+
+def _learn_scores(
+    tail: sp.csc_matrix, sizes: np.ndarray, shared: np.ndarray, k: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The tail's principal components: (loadings, their scales, scores of the rows to calibrate on)."""
+    # Of cosines, or the longest rows would each bend a component toward themselves.
+    scale = 1 / np.sqrt(np.maximum(sizes, 1), dtype=np.float32)[:, None]
+    vectors = scale * _leading_vectors(scale * shared * scale.T, k, rng)
+    loadings = tail.T @ vectors
+    unit = np.maximum(np.abs(loadings).max(axis=0, initial=0), 1e-9) / 127
+    loadings = np.round(loadings / unit)
+    scores = tail @ loadings
+    # The model will meet both these rows and new ones. Every other row stands for a new one, without its own say.
+    scores[::2] -= (np.asarray(tail.sum(axis=1)) * vectors / unit)[::2]
+    levels = scores / np.maximum(sizes, 1)[:, None]
+    low, high = levels.min(axis=0), levels.max(axis=0)
+    return loadings.astype(np.int8), np.array([low, np.maximum(high - low, 1e-6) / 255], np.float32), scores
+
+
+def _learn_prediction(features: np.ndarray, private: np.ndarray, shared: np.ndarray) -> dict[str, Any]:
+    """Least squares for shared ≈ weight · private + features · M · featuresᵀ, off the diagonal."""
+    norms = np.maximum(np.linalg.norm(features, axis=0), 1e-9)
+    basis, values, rotation = np.linalg.svd(features / norms, full_matrices=False)
+    # A small sample supports few factors.
+    kept = (values > 1e-2 * values[0]) & (np.arange(len(values)) <= len(features) // 4)
+    basis, whitening = basis[:, kept].astype(np.float32), (rotation[kept] / norms).T / values[kept]
+
+    def fit(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(M in the basis, the residuals). The diagonal is unknown, so it is filled with its own fit."""
+        np.fill_diagonal(matrix, 0)
+        core = start = basis.T @ matrix @ basis
+        for _ in range(3):
+            core = start + basis.T @ (((basis @ core) * basis).sum(axis=1, keepdims=True) * basis)
+        residuals = matrix - basis @ core @ basis.T
+        np.fill_diagonal(residuals, 0)
+        return core, residuals
+
+    (shared_core, residuals), (private_core, private_residuals) = fit(shared), fit(private)
+    weight = max(0.0, np.vdot(residuals, private_residuals) / (np.vdot(private_residuals, private_residuals) + 1))
+    strengths, directions = np.linalg.eigh(shared_core - weight * private_core)
+    errors = residuals - weight * private_residuals
+    # Noise alone would give a factor of this strength, so only what exceeds it is kept.
+    by_chance = 4 * np.vdot(errors, errors) / len(errors)
+    strengths = np.sign(strengths) * np.sqrt(np.maximum(strengths**2 - by_chance, 0))
+    strongest = np.argsort(-np.abs(strengths))[: blending.N_FACTORS]
+    strengths, directions, padding = strengths[strongest], directions[:, strongest], blending.N_FACTORS - len(strongest)
+    errors = errors[:500].ravel()
+    predictions = np.maximum(shared[:500].ravel() - errors, 0)
+    # The slope makes 1.96 standard deviations cover 95% of the pairs, and allows for the fit's own optimism.
+    covering = float(np.quantile(errors**2 / (predictions * (1 + predictions / blending.COUNT_LIKE) + 0.5), 0.95))
+    slope = max(0.3, covering / 1.96**2 * (1 + 4 * basis.shape[1] / len(basis)) ** 2)
+    return {
+        "mixing": np.pad(whitening @ directions * np.sqrt(np.abs(strengths)), ((0, 0), (0, padding))).astype(
+            np.float32
+        ),
+        "signs": np.pad(np.sign(strengths), (0, padding)).astype(np.float32),
+        "coefficients": np.array([weight, slope, slope / 2], np.float32),
+    }
+
+
+def calibrate(rows: Rows, n_bits: int, seed: int, **shared_state: Any) -> CalibratedRecipe:
+    rng = np.random.default_rng(seed)
+    rows = _sample(rows, rng)
+    members, entries = _element_matrix(rows)
+    counts, lengths = np.diff(members.indptr), rows.lengths.astype(np.float64)
+
+    n_scores = max(1, min(_MOST_SCORES, n_bits // _BITS_PER_SCORE))
+    room = n_bits - 8 * (encoding.LENGTH_BYTES + n_scores)
+    private = _private_candidates(counts, entries, len(rows), room // 2)
+    tail_bits = _fewest_tail_bits(lengths, counts[private].sum() / max(counts.sum(), 1), n_bits, room)
+    private = _private_candidates(counts, entries, len(rows), (room - tail_bits) // 8 * 8)
+    # An element of one row alone says nothing of any pair.
+    rest = np.setdiff1d(np.flatnonzero(counts > 1), private)
+    scored = rest[np.argsort(-counts[rest], kind="stable")[:_MOST_LOADINGS]]
+
+    shared_private = _shared_bits(members[:, private])
+    private_weights = shared_private.diagonal().copy()
+    sizes = 2 * lengths - private_weights
+    shared = np.add.outer(*[lengths.astype(np.float32)] * 2) - shared_private
+    shared = _without_outliers(np.subtract(shared, ExactIndex(rows).distances(), out=shared, casting="unsafe"), sizes)
+    loadings, score_scales, scores = _learn_scores(members[:, scored], sizes, shared, n_scores, rng)
+    prediction = _learn_prediction(np.column_stack([sizes, private_weights, scores]), shared_private, shared)
+
+    known = entries[np.concatenate([private, scored])]
+    keys = encoding.element_keys(known[:, elements.ATTRIBUTE], known[:, elements.CATEGORY], np.uint64(seed))
+    longest = int(1.5 * sizes.max())
+    return CalibratedRecipe(
+        n_bits, seed, len(private), longest, keys, loadings, score_scales, **prediction, **shared_state
+    )

@@ -1,0 +1,99 @@
+"""The sketcher for near-duplicates."""
+
+from bisect import bisect_left
+from typing import Any
+
+import numpy as np
+
+from cabin.data.categories import Codes, as_string, column_attributes, tidy
+from cabin.data.rows import Rows
+from cabin.sketches.estimator import Sketcher
+from cabin.sketches.parity.recipe import ParityRecipe
+from cabin.sketches.recipe import MAX_BITS, Recipe
+from cabin.sketches.sketches import Sketches
+from cabin.support.checks import is_count
+
+
+class ParitySketch(Sketcher):
+    """A sketch for near-duplicates, whose error depends on the distance and not on the rows' density.
+
+    Each attribute picks a cell of ``cell_bits`` bits and XORs a hash of its value into it, so whatever two rows
+    share cancels. The idea is that of Odd Sketch (Mitzenmacher, Pagh and Pham) and FSketch (Bera, Pratap and
+    Verma). It learns nothing from the data, and ``sketch`` works without ``fit``.
+
+    It takes the parameters of ``Cabin``, where "auto" is 1,024 bits, and:
+
+    cell_bits : int from 1 to 8
+        Wider cells hide fewer differences; narrower ones reach farther.
+
+    Attributes
+    ----------
+    max_distance_ : float
+        A pair beyond the sketch's range is given as this, with a ``SaturationWarning`` and an infinite
+        standard error.
+
+    Examples
+    --------
+    >>> model = ParitySketch(n_bits=1000)
+    >>> sketches = model.fit_sketch([[1, 2, 3], [1, 2, 4]])
+    >>> model.update(sketches, row=1, column=2, old=4, new=3)
+    >>> float(sketches.distances()[0, 1])
+    0.0
+    """
+
+    def __init__(
+        self, n_bits: int | str = "auto", random_state: Any = 0, *, reference: str | None = None, cell_bits: int = 5
+    ) -> None:
+        super().__init__(n_bits, random_state, reference=reference)
+        self.cell_bits = cell_bits
+
+    def sketch(self, X: Any) -> Sketches:
+        if hasattr(self, "recipe_") or self.reference or not isinstance(self.random_state, int | np.integer):
+            return super().sketch(X)
+        return ParitySketch(**self.get_params()).fit_sketch(X)
+
+    @staticmethod
+    def update(sketches: Sketches, row: int, column: Any, old: Any, new: Any) -> None:
+        """Change one value of one row in place, in a time that does not depend on the row's length.
+
+        ``column`` is a table's name or a matrix's position. ``old`` must be the value that was sketched.
+        """
+        recipe = sketches.recipe
+        if not isinstance(recipe, ParityRecipe):
+            raise ValueError(f"Only parity sketches can be updated; these are {recipe.algorithm} sketches.")
+        if not sketches.packed.flags.writeable:
+            raise ValueError("These sketches are read-only. Load them without mmap=True.")
+        attribute, codes = _element(recipe, column, [old, new])
+        place = np.searchsorted(recipe.reference[0], attribute)
+        if place < recipe.reference.shape[1] and recipe.reference[0, place] == attribute:
+            codes ^= recipe.reference[1, place]
+        codes = codes[codes != 0]
+        change = Rows(np.array([0, len(codes)]), np.full(len(codes), attribute), codes, 0)
+        recipe.encode(change, sketches.packed[row][None])
+
+    def _automatic_size(self, rows: Rows) -> int:
+        return 1024
+
+    def _make_recipe(self, rows: Rows, n_bits: int, seed: int, **shared: Any) -> Recipe:
+        if not (is_count(self.cell_bits) and self.cell_bits <= 8):
+            raise ValueError(f"cell_bits must be a whole number from 1 to 8, got {self.cell_bits!r}.")
+        least, most = 2 * self.cell_bits, (MAX_BITS >> self.cell_bits) * self.cell_bits
+        if not least <= n_bits <= most:
+            raise ValueError(f"With cell_bits={self.cell_bits}, n_bits must be from {least} to {most:,}, got {n_bits}.")
+        recipe = ParityRecipe(n_bits, seed, int(self.cell_bits), **shared)
+        self.max_distance_ = recipe.max_distance
+        return recipe
+
+
+def _element(recipe: Recipe, column: Any, values: list[Any]) -> tuple[int, np.ndarray]:
+    """The attribute of a column, and the codes of some values."""
+    if recipe.columns is None:
+        codes = [0 if value is None or value != value else value for value in values]
+        if not isinstance(column, int | np.integer) or column < 0 or any(code != int(code) for code in codes):
+            raise ValueError("A matrix's column is a position from 0, and its values are whole numbers.")
+        return int(column), np.array(codes, np.int64)
+    name = tidy(as_string(column))
+    place = bisect_left(recipe.columns, name)
+    if recipe.columns[place : place + 1] != (name,):
+        raise ValueError(f"There is no column {name!r} in the table that was sketched.")
+    return column_attributes([name])[0], np.array([Codes()[as_string(value)] for value in values], np.int64)

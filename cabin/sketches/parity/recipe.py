@@ -1,0 +1,87 @@
+"""The parity sketch: each attribute XORs a hash of its value into one cell of a few bits."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cabin.data.rows import Rows
+from cabin.distances.matrix import Operand, Scoring, all_pairs, word_operand
+from cabin.kernels.threads import over_ranges
+from cabin.sketches.cabin.recipe import collision_variance
+from cabin.sketches.parity import encoding
+from cabin.sketches.recipe import Recipe
+from cabin.support.memory import allocate
+
+# A pair is in range if unrelated rows would differ in more cells by this many standard deviations.
+_MARGIN = 4
+
+
+@dataclass(frozen=True, eq=False)
+class ParityRecipe(Recipe):
+    cell_bits: int
+
+    algorithm = "parity"
+
+    @property
+    def n_cells(self) -> int:
+        return self.n_bits // self.cell_bits
+
+    def encode(self, rows: Rows, out: np.ndarray) -> None:
+        settings = (np.uint64(self.seed), self.n_cells, self.cell_bits)
+        arguments = (rows.indptr, rows.attributes, rows.categories, *settings, out)
+        over_ranges(lambda *part: encoding.parity_bits(*arguments, *part), len(rows), len(rows.attributes))
+
+    def operand(self, packed: np.ndarray) -> Operand:
+        shape = (len(packed), ((self.n_cells << self.cell_bits) + 63) // 64)
+        words = allocate(shape, np.uint64, "Compare fewer rows at a time, or use `nearest` or `within`.")
+        encoding.spread_cells(np.ascontiguousarray(packed), self.n_cells, self.cell_bits, words)
+        return word_operand(words)
+
+    @cached_property
+    def _estimates(self) -> np.ndarray:
+        """By the number of differing cells, up to the first that is out of range.
+
+        At distance h, that number is expected to be m·(1 − 2⁻ᵇ)·(1 − (1 − 1/m)ʰ) for m cells of b bits.
+        """
+        m, visible = self.n_cells, 1 - 2.0**-self.cell_bits
+        limit = max(1, math.floor(m * visible - _MARGIN * math.sqrt(m * visible * (1 - visible))))
+        hit = np.minimum(np.arange(limit + 1) / (m * visible), 1 - 0.5 / m)
+        return (np.log1p(-hit) / math.log1p(-1 / m)).astype(np.float32)
+
+    @property
+    def max_distance(self) -> float:
+        return float(self._estimates[-1])
+
+    @cached_property
+    def scoring(self) -> Scoring:
+        # Every operand has m bits set, so a union of m + z bits means z differing cells.
+        m, limit = self.n_cells, len(self._estimates) - 1
+        return Scoring(self._estimates[np.clip(np.arange(-m, m + 1), 0, limit)] / 2, m + limit)
+
+    def positions(self, packed: np.ndarray) -> np.ndarray:
+        used = encoding.count_used_cells(np.ascontiguousarray(packed), self.n_cells, self.cell_bits)
+        return (used * min(1, self.max_distance / self.n_cells)).astype(np.float32)
+
+    def _spread(self, h: np.ndarray) -> np.ndarray:
+        """Attributes collide in cells, and a cell that holds a difference hides it once in 2ᵇ times."""
+        m = self.n_cells
+        hidden = m * -np.expm1(-h / m) * np.exp(2 * h / m) / (2**self.cell_bits - 1)
+        return np.sqrt(collision_variance(h, m) + hidden)
+
+    def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
+        # Taken at the far end of the 95% interval: it grows fast, and a pair just in range may truly be beyond it.
+        h = self._estimates.astype(float)
+        errors = self._spread(np.minimum(h + 1.96 * self._spread(h), 2 * h)).astype(np.float32)
+        errors[-1] = np.inf
+        out = all_pairs(self.scoring, self.operand(packed), self.operand(others))[0]
+        for row in out:
+            row[:] = errors[np.searchsorted(self._estimates, row)]
+        return out
+
+    def saturation(self, longest_row: int) -> str:
+        return (
+            f"Some pairs are beyond the range of these {self.n_bits:,}-bit parity sketches. They are given as "
+            f"{self.max_distance:.2f}, which means about that far or farther. The range grows with n_bits."
+        )

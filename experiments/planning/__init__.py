@@ -1,0 +1,1 @@
+"""From Hydra's configuration to typed settings, and from those to cells."""

@@ -1,0 +1,1 @@
+"""What is stored of each cell, and whether it still holds."""

@@ -1,0 +1,85 @@
+"""Digests of configuration and code, which decide whether a stored result still holds."""
+
+import ast
+import functools
+import hashlib
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+_OUR_PACKAGES = {"cabin", "baselines", "experiments"}
+_ROOT = Path(__file__).resolve().parents[2]
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _source_file(module: str) -> Path | None:
+    """Found without importing anything."""
+    parts = module.split(".")
+    if not all(part.isidentifier() for part in parts):
+        return None
+    for root in [_ROOT] if parts[0] in _OUR_PACKAGES else map(Path, sys.path):
+        base = root.joinpath(*parts)
+        for path in (base.with_suffix(".py"), base / "__init__.py"):
+            # Compared by name, because on a case-blind disk `cabin.Cabin` would match a module.
+            if path.is_file() and path in path.parent.iterdir():
+                return path
+    return None
+
+
+def _imported_modules(node: ast.AST, package: str) -> list[str]:
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if not isinstance(node, ast.ImportFrom):
+        return []
+    parents = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+    module = ".".join(filter(None, [*parents, node.module]))
+    if module.split(".")[0] not in {*_OUR_PACKAGES, package.split(".")[0]}:
+        return []
+    return [name if _source_file(name := f"{module}.{alias.name}") else module for alias in node.names]
+
+
+@functools.cache
+def _read_module(module: str) -> tuple[str, list[str]]:
+    """A module's code without comments, docstrings or layout, and the modules that it imports."""
+    path = _source_file(module)
+    if path is None:
+        return "", []
+    try:
+        tree = ast.parse(path.read_bytes())
+    except SyntaxError:
+        return "unparsable", []
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    imports: list[str] = []
+    for node in ast.walk(tree):
+        imports += _imported_modules(node, package)
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            node.body = node.body[1:]
+    return digest(_flatten(tree)), imports
+
+
+def _flatten(node: Any) -> Any:
+    """Like ``ast.dump``, but the same on every Python version: fields that are empty are left out."""
+    if isinstance(node, ast.JoinedStr):
+        return [_flatten(part) for part in node.values if getattr(part, "value", None) != ""]
+    if isinstance(node, ast.AST):
+        fields = {name: _flatten(value) for name, value in ast.iter_fields(node) if value not in (None, [])}
+        return [type(node).__name__, fields]
+    return [_flatten(item) for item in node] if isinstance(node, list) else ascii(node)
+
+
+@functools.cache
+def code_digest(*modules: str) -> str:
+    """A digest of these modules and of all that they import from this project or from their own package."""
+    followed = _OUR_PACKAGES | {module.split(".")[0] for module in modules}
+    codes: dict[str, str] = {}
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        if module not in codes and module.split(".")[0] in followed:
+            codes[module], imports = _read_module(module)
+            waiting += imports
+    return digest(codes)

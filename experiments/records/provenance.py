@@ -1,0 +1,72 @@
+"""The machine and software that a record was made with."""
+
+import functools
+import platform
+import subprocess
+import time
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from cabin import __version__
+from experiments.running.guardian import family
+
+_LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "pandas", "kmodes", "mca", "torch", "hydra-core")
+
+
+def cpu_name() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def _commit() -> str | None:
+    root = Path(__file__).resolve().parents[2]
+    if (root / ".git").exists():
+        with suppress(OSError, subprocess.SubprocessError):
+            command = ["git", "describe", "--always", "--dirty"]
+            return subprocess.run(command, cwd=root, capture_output=True, text=True, check=True).stdout.strip()
+    return None
+
+
+@functools.cache
+def provenance() -> dict[str, Any]:
+    versions = {"cabin-sketch": __version__, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    return {
+        "commit": _commit(),
+        "versions": versions,
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": cpu_name(),
+        "cores": psutil.cpu_count(),
+    }
+
+
+class OtherLoad:
+    """How many cores other programs have kept busy since this was made."""
+
+    # The system's counters tick too coarsely to judge a shorter span.
+    _MIN_SECONDS = 0.5
+
+    def __init__(self) -> None:
+        self._start, self._busy = time.monotonic(), self._busy_elsewhere()
+
+    @staticmethod
+    def _busy_elsewhere() -> float:
+        system = psutil.cpu_times()
+        busy = system.user + system.system + getattr(system, "nice", 0)
+        for process in family(psutil.Process()):
+            with suppress(psutil.Error):
+                busy -= sum(process.cpu_times()[:4])
+        return float(busy)
+
+    def cores(self) -> float:
+        seconds = time.monotonic() - self._start
+        return max(0.0, (self._busy_elsewhere() - self._busy) / seconds) if seconds > self._MIN_SECONDS else 0.0

@@ -1,0 +1,99 @@
+"""From records to one data frame, a row a cell."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.figures.tables import csv_bytes
+from experiments.planning.cells import Cell
+from experiments.records.store import Record, Store, key_of, write_bytes
+
+_LEADING = ["method", "dim", "seed", "status", "reason"]
+# The frame's other columns describe how a cell ran. These are for figures and stay out of results.csv.
+_INTERNAL = ["experiment", "label", "in_paper", "output", "deterministic", "passed_over_after", "record", "path"]
+
+
+def _staleness(record: Record, current: dict[str, Any]) -> str:
+    """What has changed since the record was made, or nothing."""
+    cell = Cell(**record["cell"])
+    method = current.get("methods", {}).get(cell.method_name, cell.method)
+    changes = {
+        "data": cell.data_checksum != current.get("data_checksum", cell.data_checksum),
+        "config": cell.settings != current.get("settings", cell.settings) or cell.method != method,
+        "code": record["code"] != cell.code,
+    }
+    return " and ".join(name for name, changed in changes.items() if changed)
+
+
+def _row(path: Path, record: Record, changed: str) -> dict[str, Any]:
+    cell, traits = record["cell"], record["traits"]
+    return {
+        "method": cell["method"]["name"],
+        **{key: cell[key] for key in ("dim", "seed", "k", "experiment")},
+        **{key: record[key] for key in ("status", "reason", "cell_seconds", "peak_memory_mb", "threads")},
+        "contended": record["contended"],
+        "limit_seconds": record["limits"]["seconds"],
+        "limit_memory_gb": record["limits"]["memory_gb"],
+        **{key: traits.get(key, False) for key in ("supervised", "in_paper", "output", "deterministic")},
+        "label": traits["label"],
+        "dataset": record["dataset"]["name"],
+        "stand_in": record["dataset"]["stand_in"],
+        "stale": bool(changed),
+        "stale_because": changed,
+        "passed_over_after": record["passed_over_after"],
+        "record": record,
+        "path": path,
+    }
+
+
+def read_results(store: Store) -> pd.DataFrame:
+    """Each cell's current record or, if it has none, its newest one, marked stale."""
+    current = store.current()
+    records = store.records()
+    changes = {key_of(path): _staleness(record, current) for path, record in records.items()}
+    judged = [
+        (path, record, changes[key_of(path)] or changes.get(record["cell"]["builds_on"], ""))
+        for path, record in records.items()
+    ]
+    rows = {}
+    for path, record, changed in sorted(judged, key=lambda item: (not item[2], item[1]["finished"])):
+        row = _row(path, record, changed)
+        rows[row["method"], row["dim"], row["k"] or 0, row["seed"]] = row
+    if not rows:
+        return pd.DataFrame()
+    frame = pd.DataFrame([rows[key] for key in sorted(rows)])
+    measures = pd.DataFrame([record["measures"] for record in frame["record"]], index=frame.index)
+    k = frame[["k"]].dropna(axis=1, how="all")
+    return pd.concat([frame[_LEADING], k, measures, frame.drop(columns=[*_LEADING, "k"])], axis=1)
+
+
+def experiment_folders(results_dir: Path, experiment: str) -> list[Path]:
+    return sorted(records.parent for records in (results_dir / experiment).glob("*/records"))
+
+
+def read_experiment(results_dir: Path, experiment: str) -> pd.DataFrame:
+    """The results of every dataset."""
+    frames = [read_results(Store(folder)) for folder in experiment_folders(results_dir, experiment)]
+    frames = [frame for frame in frames if len(frame)]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def results_csv(frame: pd.DataFrame) -> bytes:
+    shown = frame.drop(columns=_INTERNAL).convert_dtypes().astype(object)
+    return csv_bytes([list(shown.columns), *shown.where(shown.notna(), "").to_numpy().tolist()])
+
+
+def write_results_csv(store: Store) -> pd.DataFrame:
+    # Read under the lock too, or a slower sweep could replace the table with an older one.
+    with store.writing():
+        frame = read_results(store)
+        if len(frame):
+            write_bytes(store.folder / "results.csv", results_csv(frame))
+    return frame
+
+
+def usable(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop stale rows wherever the same point has current ones, so that no average mixes the two."""
+    point = [column for column in ("dataset", "method", "dim", "k") if column in frame]
+    return frame[frame["stale"] == frame.groupby(point, dropna=False)["stale"].transform("min")]

@@ -1,0 +1,1 @@
+"""Run cells, each under limits of time and memory in a process of its own."""

@@ -1,0 +1,103 @@
+"""One Hydra job: one experiment on one dataset. It may run in another process, or on another machine."""
+
+import atexit
+import functools
+import json
+import os
+import time
+import traceback
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from experiments.datasets.prepare import prepare
+from experiments.planning.plans import plan
+from experiments.planning.request import Request, parse_request
+from experiments.records.results import write_results_csv
+from experiments.records.store import Store, write_bytes
+from experiments.running.resources import Share, share_out
+from experiments.running.runner import Runner
+from experiments.running.supervisor import Supervisor
+from experiments.support.console import err, progress_bar
+from experiments.support.errors import UserError
+
+# Set by the launching process to the number of jobs that share this machine.
+PARALLEL_JOBS = "CABIN_PARALLEL_JOBS"
+SUMMARY_FILE = "summary.json"
+_SECONDS_BETWEEN_LOG_LINES = 10
+
+
+@dataclass
+class JobSummary:
+    folder: str | None = None
+    statuses: dict[str, int] = field(default_factory=Counter)
+    reused: int = 0
+    errors: list[str] = field(default_factory=list)
+    # Why the job as a whole could not finish.
+    problem: str | None = None
+
+
+@functools.cache
+def _supervisor() -> Supervisor:
+    """One for the process, so that successive jobs share a worker."""
+    supervisor = Supervisor()
+    atexit.register(supervisor.close)
+    return supervisor
+
+
+def _run_cells(request: Request, share: Share, summary: JobSummary) -> None:
+    dataset = prepare(request.dataset, request.data_dir, request.cache_dir)
+    cells = plan(request, dataset.info["checksum"])
+    store = Store(request.results_dir / request.experiment / dataset.info["name"], request.cache_dir)
+    store.open(cells)
+    summary.folder, title = str(store.folder), f"{request.experiment} on {dataset.info['name']}"
+    if share.limits.memory_gb < request.limits.memory_gb:
+        err.print(f"{title}: cells get {share.limits.memory_gb:g} GB, this job's share of the memory.")
+    runner, logged = Runner(request, dataset, share, store, _supervisor()), time.monotonic()
+    with progress_bar(enabled=share.jobs == 1) as bar:
+        task = bar.add_task(title, total=len(cells))
+        for done, cell in enumerate(cells):
+            bar.update(task, completed=done, description=f"{title}: {cell!s:<40}")
+            record, reused = runner.settle(cell)
+            summary.statuses[record["status"]] += 1
+            summary.reused += reused
+            outcome = f"{cell}: {record['status']}" + (f" ({record['reason']})" if record["reason"] else "")
+            if record["status"] == "error":
+                summary.errors.append(f"{title}, {outcome}")
+            due = time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES
+            if (due and bar.disable) or (not reused and record["status"] in ("oom", "dns", "error")):
+                err.print(f"[{done + 1}/{len(cells)}] {title}, {outcome}")
+            if due:
+                # Kept fresh as it goes, so that even a sweep that is killed leaves a table.
+                write_results_csv(store)
+                logged = time.monotonic()
+    write_results_csv(store)
+
+
+def run_job(config: DictConfig) -> JobSummary:
+    """Never raises, so that one job's failure does not end the sweep."""
+    hydra: Any = HydraConfig.get()
+    summary = JobSummary()
+    try:
+        request = parse_request(config)
+        jobs, slurm = int(os.environ.get(PARALLEL_JOBS, 1)), "SLURM_JOB_ID" in os.environ
+        _run_cells(request, share_out(request.limits, request.threads, jobs, slurm), summary)
+    except (UserError, OSError, MemoryError) as error:
+        summary.problem = str(error) or "Out of memory while preparing the data."
+    except Exception:
+        summary.problem = traceback.format_exc()
+    if hydra.mode == RunMode.MULTIRUN:
+        if summary.problem:
+            err.print(summary.problem)
+        # The launchers hand no return values back, so the summary goes by file.
+        content = json.dumps(vars(summary)).encode()
+        try:
+            write_bytes(Path(hydra.runtime.output_dir) / SUMMARY_FILE, content)
+        except OSError as error:
+            err.print(str(error))
+    return summary

@@ -1,0 +1,31 @@
+"""Share a machine's threads and memory among the jobs that run on it at once."""
+
+import os
+from dataclasses import dataclass, replace
+
+import psutil
+
+from experiments.running.supervisor import GB, Limits
+
+# The rest is left to the system and to the sweep itself.
+_USABLE_MEMORY = 0.9
+
+
+@dataclass(frozen=True)
+class Share:
+    limits: Limits
+    threads: int
+    jobs: int
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def share_out(limits: Limits, threads: int | None, jobs: int, slurm: bool = False) -> Share:
+    cores, memory_gb = usable_cores(), psutil.virtual_memory().total / GB
+    if slurm:
+        cores = int(os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE") or cores)
+        memory_gb = int(os.environ.get("SLURM_MEM_PER_NODE") or 0) / 1024 or memory_gb
+    memory_gb = min(limits.memory_gb, round(_USABLE_MEMORY * memory_gb / jobs, 2))
+    return Share(replace(limits, memory_gb=memory_gb), threads or max(1, cores // jobs), jobs)

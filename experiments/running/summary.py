@@ -1,0 +1,74 @@
+"""The end of a run: write tables and figures, print what was found, and choose the exit code."""
+
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+from rich import box
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from experiments.figures import presenter
+from experiments.figures.exhibit import write_exhibits
+from experiments.figures.tables import Table
+from experiments.records.results import read_experiment, results_csv, usable, write_results_csv
+from experiments.records.store import Store, write_bytes
+from experiments.running.job import JobSummary
+from experiments.support.console import err, out
+
+_MOST_ERRORS_SHOWN = 10
+
+
+def print_table(table: Table) -> None:
+    shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False)
+    for place, heading in enumerate(table.header):
+        shown.add_column(Text(heading), justify="right" if place else "left", overflow="fold")
+    for row in table.rows:
+        shown.add_row(*map(Text, row))
+    # A log file has no width to fit.
+    out.width = out.width if out.is_terminal else 200
+    out.print(f"\n{table.caption}")
+    out.print(shown, soft_wrap=False)
+
+
+def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
+    exhibits = presenter(frame["experiment"].iloc[0]).exhibits(usable(frame))
+    return [folder / "results.csv", *write_exhibits(exhibits, folder)]
+
+
+def _print_files(files: list[Path]) -> None:
+    for folder in dict.fromkeys(file.parent for file in files):
+        out.print(f"In {folder}: {', '.join(file.name for file in files if file.parent == folder)}")
+
+
+def conclude(summaries: list[JobSummary], merge: bool) -> int:
+    folders = sorted({Path(summary.folder) for summary in summaries if summary.folder})
+    problems = list(dict.fromkeys(summary.problem for summary in summaries if summary.problem))
+    files: list[Path] = []
+    try:
+        for folder in folders:
+            store = Store(folder)
+            if len(frame := write_results_csv(store)):
+                for table in presenter(frame["experiment"].iloc[0]).summary(usable(frame)):
+                    print_table(table)
+                with store.writing():
+                    files += _present(folder, frame)
+        for parent in sorted({folder.parent for folder in folders}) if merge else []:
+            if len(frame := read_experiment(parent.parent, parent.name)):
+                write_bytes(parent / "results.csv", results_csv(frame))
+                files += _present(parent, frame)
+    except OSError as error:
+        problems.append(f"The tables and figures could not be written: {error}")
+
+    statuses = sum((Counter(summary.statuses) for summary in summaries), Counter[str]())
+    if statuses:
+        counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+        reused = sum(summary.reused for summary in summaries)
+        out.print(f"{statuses.total()} cells: {counts}. {reused} were already stored.")
+    _print_files(files)
+    errors = [error for summary in summaries for error in summary.errors]
+    for line in [*errors[:_MOST_ERRORS_SHOWN], *problems]:
+        err.print(line)
+    if errors:
+        err.print("Each error's traceback is in its record, under records/. Running again retries them.")
+    return 1 if errors else 2 if problems else 0

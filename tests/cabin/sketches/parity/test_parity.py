@@ -1,0 +1,65 @@
+"""ParitySketch, against its specification and true distances."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cabin
+from tests.helpers import truth
+from tests.helpers.files import outside_file
+
+pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
+
+
+@pytest.mark.parametrize("cell_bits", [1, 3, 5, 8])
+def test_parity_follows_its_specification(corpus, cell_bits):
+    dense, m = corpus.matrix[:20].toarray(), 1003 // cell_bits
+    cells = np.zeros((20, m), int)
+    for row, column in zip(*np.nonzero(dense), strict=True):
+        cells[row, truth.pi(7, column, m)] ^= (
+            truth.combine(truth.attribute_hash(7, column), dense[row, column]) >> 64 - cell_bits
+        )
+    sketches = cabin.ParitySketch(1003, 7, cell_bits=cell_bits).sketch(dense)
+    bits = (cells[:, :, None] >> np.arange(cell_bits) & 1).reshape(20, -1)
+    np.testing.assert_array_equal(truth.unpack(sketches.packed, m * cell_bits), bits)
+    expected = np.log(1 - truth.hamming(cells) / (m * (1 - 2.0**-cell_bits))) / np.log(1 - 1 / m)
+    np.testing.assert_allclose(sketches.distances(), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_parity_measures_near_allele_profiles(real):
+    data = cabin.read(outside_file("../formats/cgmlst_100.tab")) if real else truth.allele_profiles(200, 3000)
+    exact = cabin.hamming(data)
+    errors = [
+        (cabin.ParitySketch(1000, seed).sketch(data).distances() - exact)[np.triu(exact <= 20, 1)] for seed in range(5)
+    ]
+    assert truth.rmse(errors) < 1.2
+
+
+def test_parity_says_when_a_pair_is_out_of_range():
+    dense = np.random.default_rng(0).integers(1, 9, (40, 3000))
+    dense[1] = dense[0]
+    model = cabin.ParitySketch(1000)
+    sketches = model.fit_sketch(dense)
+    with pytest.warns(cabin.SaturationWarning, match="beyond the range"):
+        assert (sketches.distances()[0, 2:] == model.max_distance_).all()
+    assert np.isinf(sketches.standard_errors()[0]).tolist() == [False] * 2 + [True] * 38
+    with pytest.warns(cabin.SaturationWarning):
+        model.sketch(dense).nearest(k=2)
+
+
+@pytest.mark.parametrize("reference", [None, "mode"])
+@pytest.mark.parametrize(
+    ("data", "values"),
+    [
+        (np.array([[1, 2], [1, 3], [1, 0]]), [5, 0, 1]),
+        (pd.DataFrame({0: list("aab"), 1: list("xyz")}), ["q", None, "a"]),
+    ],
+)
+def test_an_update_equals_sketching_again(data, values, reference):
+    data, model = data.copy(), cabin.ParitySketch(64, reference=reference).fit(data)
+    sketches, cells = model.sketch(data), getattr(data, "iloc", data)
+    for value in values:
+        model.update(sketches, 1, 0, cells[1, 0], value)
+        cells[1, 0] = value
+        np.testing.assert_array_equal(sketches.packed, model.sketch(data).packed)

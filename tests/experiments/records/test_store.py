@@ -1,0 +1,110 @@
+import errno
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from cabin.support import atomic
+from experiments.figures import presenter
+from experiments.records import fingerprint, store
+from experiments.records.results import read_results, usable
+from experiments.support.errors import UserError
+from tests.helpers.files import FIXTURES
+from tests.helpers.harness import run_here
+
+
+def test_a_record_says_how_it_was_made(tmp_path):
+    summary, rows = run_here(tmp_path, "method=cabin", "seed=3")
+    assert list(rows.columns[:5]) == ["method", "dim", "seed", "status", "reason"]
+    (record,) = store.Store(Path(summary.folder)).records().values()
+    assert (record["cell"]["seed"], record["cell"]["method"]["name"], record["threads"]) == (3, "cabin", 1)
+    assert record["cell"]["data_checksum"] == record["dataset"]["checksum"]
+    assert {"numpy", "python", "cabin-sketch"} <= record["provenance"]["versions"].keys()
+    assert record["peak_memory_mb"] > 0
+    assert str(tmp_path) not in json.dumps(record)
+
+
+def test_resumes_unless_forced_or_damaged(tmp_path):
+    settings = ("methods=[cabin,bcs]", "seeds=2")
+    summary, first = run_here(tmp_path, *settings)
+    assert run_here(tmp_path, *settings)[0].reused == 4
+    records = Path(summary.folder, "records")
+    damaged = next(records.iterdir())
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    (records / f".left{atomic.PARTIAL_SUFFIX}").write_text("{")
+    assert run_here(tmp_path, *settings)[0].reused == 3
+    assert len(list(records.iterdir())) == 4
+    summary, again = run_here(tmp_path, "methods=[bcs,cabin]", "seeds=[1,0]", "force=true")
+    assert summary.reused == 0
+    assert again["rmse"].tolist() == first["rmse"].tolist()
+
+
+@pytest.mark.parametrize(("change", "because"), [("exp.n_rows=50", "config"), ("dataset.seed=1", "data")])
+def test_a_change_reruns_its_cells_and_marks_the_others(tmp_path, change, because):
+    run_here(tmp_path, "methods=[cabin,bcs]")
+    summary, rows = run_here(tmp_path, "method=cabin", change)
+    assert summary.reused == 0
+    assert dict(zip(rows["method"], rows["stale_because"], strict=True)) == {"cabin": "", "bcs": because}
+    printed = presenter("rmse").summary(usable(read_results(store.Store(Path(summary.folder)))))[0]
+    assert [row[0] for row in printed.rows] == ["Cabin", "BCS†"]
+    assert run_here(tmp_path, "methods=[cabin,bcs]")[0].reused == 2
+
+
+@pytest.mark.parametrize(
+    ("file", "edit", "stale"),
+    [
+        ("baselines/cabin.py", "# a comment", False),
+        ("baselines/fh.py", "x = 1", False),
+        ("experiments/figures/rmse.py", "x = 1", False),
+        ("experiments/measures/speed.py", "x = 1", False),
+        ("baselines/cabin.py", "x = 1", True),
+        ("cabin/kernels/hashing.py", "x = 1", True),
+        ("experiments/measures/accuracy.py", "x = 1", True),
+    ],
+)
+def test_only_the_code_that_computes_a_cell_makes_it_stale(tmp_path, monkeypatch, file, edit, stale):
+    def digest():
+        fingerprint._read_module.cache_clear()
+        return fingerprint.code_digest.__wrapped__("experiments.measures.rmse", "baselines.cabin")
+
+    before = digest()
+    for package in ("cabin", "baselines", "experiments"):
+        shutil.copytree(fingerprint._ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / file).open("a") as source:
+        source.write(f"\n{edit}\n")
+    with monkeypatch.context() as patch:
+        patch.setattr(fingerprint, "_ROOT", tmp_path)
+        after = digest()
+    assert digest() == before
+    assert (after != before) == stale
+
+
+def test_a_full_disk_loses_no_finished_cell(tmp_path, monkeypatch):
+    folder = Path(run_here(tmp_path, "method=cabin")[0].folder)
+    before, write = sorted(folder.rglob("*.*")), store.write_bytes
+
+    def fill_up(path, content):
+        with monkeypatch.context() as patch:
+            if path.parent == folder / "records":
+                patch.setattr(os, "fsync", lambda _: (_ for _ in ()).throw(OSError(errno.ENOSPC, "No space left")))
+            write(path, content)
+
+    with monkeypatch.context() as patch, pytest.raises(UserError, match=r"No space left.*is kept in"):
+        patch.setattr(store, "write_bytes", fill_up)
+        run_here(tmp_path, "method=bcs")
+    assert sorted(folder.rglob("*.*")) == before
+    assert run_here(tmp_path, "methods=[cabin,bcs]")[0].reused == 2
+
+
+def test_version_1_records_open_whole(tmp_path):
+    frame = read_results(store.Store(FIXTURES / "records_v1"))
+    (stored,) = (json.loads(path.read_text()) for path in (FIXTURES / "records_v1/records").iterdir())
+    assert stored["format_version"] == 1
+    assert frame["record"][0] == stored
+    assert frame[list(stored["measures"])].iloc[0].to_dict() == stored["measures"]
+    assert presenter("rmse").exhibits(frame)[0].files["png"].startswith(b"\x89PNG")
+    (tmp_path / "newer.json").write_text(json.dumps({**stored, "format_version": 99}))
+    with pytest.raises(UserError, match="Upgrade"):
+        store.read_record(tmp_path / "newer.json")

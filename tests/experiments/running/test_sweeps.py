@@ -1,0 +1,103 @@
+import os
+import shutil
+import socket
+import subprocess
+import time
+
+import pytest
+
+from experiments.running.resources import share_out, usable_cores
+from experiments.running.supervisor import Limits
+from tests.helpers.harness import TINY, run, run_here, start, table
+
+GRID = ["+exp=rmse", *TINY, "seeds=1", "method=cabin,bcs", "dim=16,32"]
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    return run_here(tmp_path_factory.mktemp("one_job"), "methods=[cabin,bcs]", "dims=[16,32]")[1]["rmse"].tolist()
+
+
+def test_a_sweep_ends_with_merged_tables(tmp_path, expected):
+    done = run(tmp_path, "-m", *GRID[:-1], "dim=16", "dataset=synthetic,pubmed_like")
+    assert done.returncode == 0, done.stderr
+    merged = table(tmp_path / "results/rmse")
+    assert merged["dataset"].tolist() == ["pubmed_like"] * 2 + ["synthetic"] * 2
+    assert merged["rmse"].tolist()[2:] == expected[::2]
+    assert not merged["stale"].any()
+    assert len(list(tmp_path.rglob("figure3.png"))) == 3
+
+
+def test_joblib_gives_the_same_results_marked_as_contended(tmp_path, expected):
+    done = run(tmp_path, "-m", *GRID, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+    assert done.returncode == 0, done.stderr
+    rows = table(tmp_path / "results/rmse")
+    assert rows["rmse"].tolist() == expected
+    assert rows["contended"].all()
+    assert set(rows["threads"]) == {max(1, usable_cores() // 2)}
+
+
+def test_two_sweeps_share_a_folder(tmp_path, expected):
+    sweeps = [start(tmp_path, *GRID[:-2], f"methods=[{order}]", "dims=[16,32]") for order in ("cabin,bcs", "bcs,cabin")]
+    said = [sweep.communicate()[1] for sweep in sweeps]
+    assert [sweep.returncode for sweep in sweeps] == [0, 0], said
+    assert table(tmp_path / "results/rmse/synthetic")["rmse"].tolist() == expected
+    assert not list(tmp_path.rglob("*.partial"))
+
+
+def test_jobs_share_out_the_memory():
+    alone, shared = (share_out(Limits(1, 1e6), None, jobs).limits.memory_gb for jobs in (1, 4))
+    assert shared == pytest.approx(alone / 4, abs=0.02)
+    assert share_out(Limits(1, 0.1), None, 4).limits.memory_gb == 0.1
+
+
+@pytest.fixture
+def slurm(tmp_path, monkeypatch):
+    """A one-node Slurm on loopback. It has no authentication, so it is for throwaway machines only."""
+    if not (os.environ.get("CABIN_TEST_SLURM") and shutil.which("slurmctld")):
+        pytest.skip("opt in with CABIN_TEST_SLURM=1, as root on a throwaway machine that has Slurm")
+    host, folder = socket.gethostname().split(".")[0], tmp_path / "slurm"
+    for name in ("state", "spool"):
+        (folder / name).mkdir(parents=True)
+    settings = {
+        "ClusterName": "local",
+        "SlurmctldHost": f"{host}(127.0.0.1)",
+        "CommunicationParameters": "NoInAddrAny,NoCtldInAddrAny",
+        "AuthType": "auth/none",
+        "CredType": "cred/none",
+        "SlurmUser": "root",
+        "ProctrackType": "proctrack/linuxproc",
+        "TaskPlugin": "task/none",
+        "MpiDefault": "none",
+        "StateSaveLocation": folder / "state",
+        "SlurmdSpoolDir": folder / "spool",
+        "SlurmctldPidFile": folder / "controller.pid",
+        "SlurmdPidFile": folder / "node.pid",
+        "SelectType": "select/cons_tres",
+        "SlurmdParameters": "config_overrides",
+        "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000",
+        "PartitionName": "main Nodes=ALL Default=YES State=UP",
+    }
+    (folder / "slurm.conf").write_text("".join(f"{key}={value}\n" for key, value in settings.items()))
+    (folder / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
+    monkeypatch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
+    daemons = [subprocess.Popen([name, "-D"], stderr=subprocess.DEVNULL) for name in ("slurmctld", "slurmd")]
+    try:
+        for _ in range(60):
+            if b"idle" in subprocess.run(["sinfo"], capture_output=True).stdout:
+                break
+            time.sleep(0.5)
+        yield
+    finally:
+        for daemon in daemons:
+            daemon.terminate()
+            daemon.wait()
+
+
+def test_slurm_gives_the_same_results(tmp_path, slurm, expected):
+    launcher = ["hydra/launcher=submitit_slurm", "hydra.launcher.cpus_per_task=1", "hydra.launcher.mem_gb=4"]
+    done = run(tmp_path, "-m", *GRID, *launcher)
+    assert done.returncode == 0, done.stderr
+    rows = table(tmp_path / "results/rmse")
+    assert rows["rmse"].tolist() == expected
+    assert (set(rows["threads"]), set(rows["limit_memory_gb"])) == ({1}, {3.6})

@@ -1,0 +1,93 @@
+import csv
+import io
+import itertools
+
+import numpy as np
+import pytest
+
+from experiments.figures.tables import Table
+from experiments.measures.accuracy import Truth
+from experiments.measures.partitions import agreement
+from experiments.planning.cells import build_method
+from experiments.planning.plans import plan
+from experiments.run import check_arguments
+from experiments.support.errors import UserError
+from experiments.support.paths import config_names
+from tests.helpers import truth
+from tests.helpers.harness import TINY, request_for, run, table
+
+
+def test_rmse_end_to_end_from_another_folder(tmp_path):
+    done = run(tmp_path, "+exp=rmse", *TINY, "dims=[32,64]", "seeds=2")
+    assert done.returncode == 0, done.stderr
+    folder = tmp_path / "results/rmse/synthetic"
+    assert "RMSE on synthetic (generated)" in done.stdout
+    assert str(folder) in done.stdout
+    assert set(table(folder)["status"]) == {"ok"}
+    assert (folder / "figure3.pdf").read_bytes().startswith(b"%PDF")
+    assert [path.name for path in tmp_path.iterdir()] == ["results"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("dataset=kos", "Name an experiment.*\n.*heatmap"),
+        ("exp=rmse", "Name an experiment"),
+        ("+exp=rsme", "Did you mean rmse"),
+        ("+exp=rmse method=cabbin", "Did you mean cabin.*\n.*simhash"),
+        ("-m +exp=rmse dataset=kos,enrom", "Did you mean enron"),
+        ("+exp=rmse dim=0", "whole number from 1"),
+    ],
+)
+def test_slips_list_what_is_valid(arguments, message):
+    with pytest.raises(UserError, match=message):
+        check_arguments(arguments.split())
+
+
+@pytest.mark.parametrize("argument", ["dim=0", "dimm=5", "limits.seconds=-1", "dataset=file"])
+def test_slips_print_no_traceback(tmp_path, argument):
+    done = run(tmp_path, "+exp=rmse", argument)
+    assert done.returncode
+    assert argument.partition("=")[0] in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_every_config_composes():
+    for exp, profile in itertools.product(config_names("exp"), config_names("profile")):
+        assert plan(request_for(f"+exp={exp}", f"profile={profile}"), "checksum")
+    for dataset in config_names("dataset"):
+        assert request_for("+exp=rmse", f"dataset={dataset}").dataset["name"] in (dataset, None)
+    for name in config_names("method"):
+        (method,) = request_for("+exp=rmse", f"method={name}").methods
+        assert (method["name"], build_method(method, 8, 0).dim) == (name, 8)
+    limits = request_for("+exp=speed", "profile=paper").limits
+    assert (limits.seconds, limits.memory_gb) == (20 * 3600, 32)
+
+
+def test_scores_match_brute_force(corpus):
+    X = corpus.matrix[:60]
+    exact = truth.hamming(X.toarray())
+    noise = np.random.default_rng(0).normal(1, 5, exact.shape)
+    estimates = (exact + np.tril(noise, -1) + np.tril(noise, -1).T).astype(np.float32)
+    errors = (estimates - exact)[np.triu_indices(60, 1)]
+    hits = 0
+    for row in range(60):
+        others = np.delete(np.arange(60), row)
+        found = others[np.argsort(estimates[row, others])[:10]]
+        hits += (exact[row, found] <= np.sort(exact[row, others])[9]).sum()
+    expected = [np.sqrt(np.mean(errors**2)), np.abs(errors).mean(), errors.mean(), hits / 600]
+    assert list(Truth.of(X).score(estimates).values()) == pytest.approx(expected, rel=1e-5)
+
+
+def test_purity_and_its_inverse_differ():
+    scores = agreement(np.array([0, 0, 1, 1]), np.zeros(4, int))
+    assert (scores["purity"], scores["inverse_purity"], scores["ari"]) == (0.5, 1, 0)
+
+
+def test_users_text_stays_text_in_tables():
+    shown = Table("<b>&", ["name"], [["=1+1"], [r"\input{x}_$|<i>"]])
+    assert list(csv.reader(io.StringIO(shown.csv().decode())))[1] == ["'=1+1"]
+    assert r"\textbackslash{}input\{x\}\_\$" in shown.latex()
+    assert "<i>" not in shown.html()
+    assert "<b>" not in shown.html()
+    assert r"\|\<i\>" in shown.markdown()
