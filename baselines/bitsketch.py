@@ -6,8 +6,8 @@ import numpy as np
 
 from baselines.method import Embedding, Method
 from cabin.data.rows import Rows
-from cabin.distances.matrix import bit_distances
 from cabin.kernels.threads import over_ranges
+from cabin.sketches.unions import bit_distances
 
 
 class BitSketch(Method):

@@ -8,7 +8,8 @@ import scipy.sparse as sp
 from baselines.bitsketch import BitSketch
 from baselines.method import Embedding
 from cabin.sketches.cabin.estimator import BinSketch, Cabin
-from cabin.sketches.sketches import SaturationWarning, Sketches
+from cabin.sketches.sketches import Sketches
+from cabin.sketches.source import SaturationWarning
 
 
 class CabinMethod(BitSketch):

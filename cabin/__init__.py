@@ -11,9 +11,10 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from cabin.clustering.kmodes.estimator import KModes
     from cabin.data.dataset import Dataset
-    from cabin.exact.source import hamming
+    from cabin.exact.pairwise import hamming
     from cabin.readers.errors import ReadError
     from cabin.readers.formats import read
+    from cabin.search.index import Index
     from cabin.search.partitioned import DaskSketches
     from cabin.search.transformer import NeighborsTransformer
     from cabin.sketches.cabin.estimator import BinEm, BinSketch, Cabin
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
     from cabin.sketches.file import SketchFileError
     from cabin.sketches.parity.estimator import ParitySketch
     from cabin.sketches.sizing import theorem_size
-    from cabin.sketches.sketches import SaturationWarning, Sketches, cham, load_sketches
+    from cabin.sketches.sketches import Sketches, cham, load_sketches
+    from cabin.sketches.source import SaturationWarning
 
 __all__ = [
     "BinEm",
@@ -30,6 +32,7 @@ __all__ = [
     "CalibratedSketch",
     "DaskSketches",
     "Dataset",
+    "Index",
     "KModes",
     "NeighborsTransformer",
     "ParitySketch",
@@ -52,11 +55,12 @@ _MODULES = {
     "CalibratedSketch": "sketches.calibrated.estimator",
     "DaskSketches": "search.partitioned",
     "Dataset": "data.dataset",
+    "Index": "search.index",
     "KModes": "clustering.kmodes.estimator",
     "NeighborsTransformer": "search.transformer",
     "ParitySketch": "sketches.parity.estimator",
     "ReadError": "readers.errors",
-    "SaturationWarning": "sketches.sketches",
+    "SaturationWarning": "sketches.source",
     "SketchFileError": "sketches.file",
     "Sketches": "sketches.sketches",
     "cham": "sketches.sketches",

@@ -4,10 +4,21 @@ import os
 import signal
 import sys
 import warnings
+from argparse import Namespace
 from importlib import import_module
 
 from cabin.cli.arguments import parse
 from cabin.cli.status import say
+
+
+def _run(arguments: Namespace) -> None:
+    # Imported late, so that --help and slips need not wait for the scientific libraries.
+    from cabin.cli.output import check_targets
+    from cabin.cli.start import announcing_compilation, pipes_as_files
+
+    check_targets(arguments)
+    with pipes_as_files(arguments), announcing_compilation():
+        import_module(f"cabin.cli.{arguments.command}").run(arguments)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -17,8 +28,7 @@ def main(argv: list[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(action="default", category=UserWarning):
             warnings.showwarning = lambda message, *_: say(f"Warning: {_in_flags(message)}")
-            # Imported late, so that --help and slips need not wait for the scientific libraries.
-            import_module(f"cabin.cli.{arguments.command}").run(arguments)
+            _run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader has all that it wants. Python would complain when it flushes on exit.

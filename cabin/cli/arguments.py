@@ -8,8 +8,10 @@ from typing import Any
 
 from cabin import __version__
 
-SKETCHERS = {"cabin": "Cabin", "calibrated": "CalibratedSketch", "parity": "ParitySketch"}
+_SKETCHERS = ["auto", "cabin", "calibrated", "parity"]
 _FORMATS = ["csv", "xlsx", "parquet", "docword", "mtx", "10x", "hdf5", "svmlight", "npz"]
+_EXACT_BY_DEFAULT = ("distances", "nearest")
+SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
 _MISSING = (
     "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null are missing. A missing value differs from "
     "every present one and equals another missing one. In a table 0 is a category; in a matrix it is missing."
@@ -21,6 +23,12 @@ def default_sketcher(command: str) -> str:
     return "calibrated" if command == "cluster" else "cabin"
 
 
+def wants_exact(arguments: argparse.Namespace) -> bool:
+    """Of a data file."""
+    asks_for_sketch = arguments.rerank or any(getattr(arguments, flag) is not None for flag in SKETCHING_FLAGS)
+    return bool(arguments.exact or (arguments.command in _EXACT_BY_DEFAULT and not asks_for_sketch))
+
+
 def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
     def convert(text: str) -> Any:
         try:
@@ -28,7 +36,8 @@ def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
                 return value
         except ValueError:
             pass
-        raise argparse.ArgumentTypeError(f"{text!r} is not a {'whole ' * (kind is int)}number of at least {least}")
+        what = "whole number" if kind is int else "number"
+        raise argparse.ArgumentTypeError(f"{text!r} is not a {what} of at least {least}")
 
     return convert
 
@@ -57,27 +66,34 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_sketching(parser: argparse.ArgumentParser, command: str) -> None:
-    add = parser.add_argument_group("sketching").add_argument
+    about = "With any of these, distances are estimated from sketches." if command in _EXACT_BY_DEFAULT else None
+    add = parser.add_argument_group("sketching", about).add_argument
     add("--bits", "--n-bits", type=_at_least(1), help="bits a row; by default chosen from the data")
     add("--seed", type=_at_least(0), help="default 0")
     add("--reference", choices=["mode", "none"], help="sketch departures from each column's mode; default for tables")
     if command != "info":
-        add("--sketcher", choices=list(SKETCHERS), help=f"default {default_sketcher(command)}; `info` recommends one")
+        which = f"auto takes the sketcher and size that `info` recommends; otherwise {default_sketcher(command)}"
+        add("--sketcher", choices=_SKETCHERS, help=which)
 
 
 def parse(argv: list[str] | None) -> argparse.Namespace:
     about = "Hamming distances, neighbours and clusters of the rows of a categorical file."
     parser = argparse.ArgumentParser(prog="cabin", description=about)
     parser.add_argument("--version", action="version", version=__version__)
-    parser.set_defaults(like=None, query=None, plot=None, sketcher=None, exact=False, rerank=False)
+    parser.set_defaults(
+        like=None, query=None, plot=None, sketcher=None, exact=False, rerank=False, short_of_memory=False
+    )
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str) -> Any:
         added = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
-        added.add_argument("file", type=Path, help="a data file" + ", or a sketch file" * (name != "sketch"))
+        kinds = "a data file" if name == "sketch" else "a data file or a sketch file"
+        added.add_argument("file", type=Path, help=f"{kinds}; - is standard input")
         what = "the sketch file to write" if name == "sketch" else "write here instead of to standard output"
         added.add_argument("-o", "--output", type=Path, required=name == "sketch", help=what)
-        if name not in ("info", "sketch"):
+        if name in _EXACT_BY_DEFAULT:
+            added.add_argument("--exact", action="store_true", help="insist on true distances, which are the default")
+        elif name == "cluster":
             added.add_argument("--exact", action="store_true", help="use true distances, not sketches")
         _add_sketching(added, name)
         _add_reading(added)

@@ -1,75 +1,102 @@
 """`cabin distances`."""
 
+import io
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from typing import BinaryIO
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from cabin.cli import plot
-from cabin.cli.inputs import load
-from cabin.cli.measures import blocks
-from cabin.cli.output import check_targets, count_rows, destination, is_stream, name_cells, tabbed, write_pairs
-from cabin.cli.status import progress
-from cabin.data.dataset import Dataset
-from cabin.sketches.sketches import Sketches
+from cabin.cli.inputs import Loaded, load
+from cabin.cli.jobs import Job, quicker_by, warn_if_long
+from cabin.cli.output import name_cells, pair_lines, tabbed
+from cabin.data.rows import Rows
+from cabin.distances.matrix import SquareMatrix
+from cabin.search.index import Index
+from cabin.search.streams import later_rows_within
+from cabin.sketches.choice import Choice
+from cabin.sketches.sketches import apply_recipe
 
-_QUERIES_AT_A_TIME = 4096
-
-
-def _write_square(file: BinaryIO, rows: Dataset | Sketches, update: Callable[[float], None]) -> None:
-    names = name_cells(rows)
-    file.write(b"\t".join([b"", *names]) + b"\n")
-    for start, block in blocks(rows, update):
-        for number, distances in enumerate(block, start):
-            file.write(b"%b%b\n" % (names[number], tabbed(distances)))
+_ROWS_AT_A_TIME = 8192
 
 
-def _write_array(file: BinaryIO, rows: Dataset | Sketches, update: Callable[[float], None]) -> None:
-    dtype = "<f4" if isinstance(rows, Sketches) else "<i4"
-    header = {"descr": dtype, "fortran_order": False, "shape": (count_rows(rows),) * 2}
-    np.lib.format.write_array_header_1_0(file, header)
-    for _, block in blocks(rows, update):
-        file.write(block.astype(dtype, copy=False).data)
+def _square(loaded: Loaded) -> tuple[Job, bytes]:
+    matrix, names = SquareMatrix(loaded.source()), name_cells(loaded.names)
+
+    def work(rows: slice) -> Iterator[bytes]:
+        for name, distances in zip(names[rows], matrix.lines(rows), strict=True):
+            yield b"%b%b\n" % (name, tabbed(distances))
+
+    return Job(len(names), matrix.lines_at_a_time, work), b"\t".join([b"", *names]) + b"\n"
 
 
-def _close_rows(
-    rows: Dataset | Sketches, limit: float | None, update: Callable[[float], None]
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """For each row in turn: the later rows within the limit, and their distances."""
-    if limit is None or isinstance(rows, Dataset):
-        for start, block in blocks(rows, update):
-            for number, distances in enumerate(block, start):
-                others = number + 1 + np.flatnonzero(distances[number + 1 :] <= (np.inf if limit is None else limit))
-                yield others, distances[others]
-        return
-    # The first block is small, in case the limit lets nearly every pair through.
-    start, step = 0, 16
-    while start < len(rows):
-        found = rows[start:].within(rows[start : start + step], radius=limit)
-        for offset, (distances, others) in enumerate(zip(*found, strict=True)):
-            later = np.argsort(others)[np.count_nonzero(others <= offset) :]
-            yield start + others[later], distances[later]
-        per_query = sum(map(len, found[1])) / len(found[1])
-        start, step = start + step, int(np.clip(2**21 / (per_query + 1), 16, min(2 * step, _QUERIES_AT_A_TIME)))
-        update(min(1, start / len(rows)))
+def _array(loaded: Loaded, dtype: str) -> tuple[Job, bytes]:
+    matrix, n_rows, header = SquareMatrix(loaded.source()), len(loaded.rows), io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, {"descr": dtype, "fortran_order": False, "shape": (n_rows, n_rows)})
+
+    def work(rows: slice) -> Iterator[bytes]:
+        for distances in matrix.lines(rows):
+            yield distances.astype(dtype, copy=False).tobytes()
+
+    return Job(n_rows, matrix.lines_at_a_time, work), header.getvalue()
+
+
+def _all_pairs(loaded: Loaded) -> Job:
+    matrix, names = SquareMatrix(loaded.source()), name_cells(loaded.names)
+
+    def work(rows: slice) -> Iterator[bytes]:
+        for row, distances in enumerate(matrix.lines(rows), rows.start):
+            yield pair_lines((b"%b\t%b" % (names[row], other) for other in names[row + 1 :]), distances[row + 1 :])
+
+    return Job(len(names), matrix.lines_at_a_time, work)
+
+
+def _close_pairs(loaded: Loaded, limit: float) -> Job:
+    index, names = Index(loaded.rows), name_cells(loaded.names)
+
+    def work(rows: slice) -> Iterator[bytes]:
+        for firsts, seconds, distances in later_rows_within(index, rows, limit):
+            cells = (b"%b\t%b" % (names[a], names[b]) for a, b in zip(firsts.tolist(), seconds.tolist(), strict=True))
+            yield pair_lines(cells, distances)
+
+    return Job(len(names), _ROWS_AT_A_TIME, work)
+
+
+def _advice(arguments: Namespace, loaded: Loaded, seconds: float) -> str:
+    if arguments.max_distance is None:
+        return (
+            "Most of that is writing, which --sketcher does not spare. --max-distance is quicker: it lists close pairs."
+        )
+
+    def by_parity() -> Job:
+        assert isinstance(loaded.rows, Rows)
+        sketches = apply_recipe(Choice("parity").fit(loaded.rows), loaded.rows)
+        return _close_pairs(replace(loaded, rows=sketches), arguments.max_distance)
+
+    if time := quicker_by(by_parity, seconds):
+        return f"--sketcher parity is quicker, about {time}, but gives estimates."
+    return "--sketcher would save little here. A lower --max-distance is quicker."
 
 
 def run(arguments: Namespace) -> None:
-    check_targets(arguments)
     as_list = arguments.long or arguments.max_distance is not None
     as_array = arguments.output is not None and arguments.output.suffix.lower() == ".npy"
     if as_list and as_array:
         raise ValueError("A .npy file holds the whole matrix. For --long or --max-distance, name a text file.")
     if arguments.plot:
         plot.check_name(arguments.plot)
-    rows, _ = load(arguments)
+    (loaded,) = load(arguments)
+    if as_array:
+        job, header = _array(loaded, "<i4" if arguments.exact else "<f4")
+    elif as_list:
+        job = _all_pairs(loaded) if arguments.max_distance is None else _close_pairs(loaded, arguments.max_distance)
+        header = b"row\tother\tdistance\n"
+    else:
+        job, header = _square(loaded)
+    if isinstance(loaded.rows, Rows):
+        warn_if_long(job, job.n_rows**2, partial(_advice, arguments, loaded))
     if arguments.plot:
-        plot.draw_heatmap(rows, arguments.plot)
-    with destination(arguments.output) as file, progress("Comparing", is_stream(arguments.output)) as update:
-        if not as_list:
-            return (_write_array if as_array else _write_square)(file, rows, update)
-        names = name_cells(rows)
-        file.write(b"row\tother\tdistance\n")
-        for name, (others, distances) in zip(names, _close_rows(rows, arguments.max_distance, update), strict=True):
-            write_pairs(file, (b"%b\t%b" % (name, names[other]) for other in others.tolist()), distances)
+        plot.draw_heatmap(loaded.source(), loaded.names, arguments.plot)
+    job.write(arguments.output, "Comparing", header)

@@ -1,94 +1,80 @@
 """`cabin nearest`."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
 
-import numpy as np
-
-from cabin.cli.inputs import DataFile, earlier_reading, fit, open_sketches, reading_flags
-from cabin.cli.measures import blocks
-from cabin.cli.output import check_targets, count_rows, destination, is_stream, name_cells, write_pairs
-from cabin.cli.status import progress, say
-from cabin.data.conversion import as_rows
-from cabin.data.dataset import Dataset
-from cabin.readers.formats import detect_format
-from cabin.search import scan as search
-from cabin.search.selection import keep_nearest
+from cabin.cli.arguments import wants_exact
+from cabin.cli.inputs import Loaded, load
+from cabin.cli.jobs import Job, quicker_by, warn_if_long
+from cabin.cli.output import name_cells, pair_lines
+from cabin.cli.sketching import choice_of, fit, say_accuracy
+from cabin.cli.status import say
+from cabin.data.rows import Rows
+from cabin.data.sampling import sample_of_rows
+from cabin.search.index import Index
+from cabin.search.streams import nearest_of_own_rows
+from cabin.sketches.choice import Choice
+from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe
+from cabin.sketches.trial import settle
 
-_QUERIES_AT_A_TIME = 8192
-# A query file of the same format gets these flags too. It takes its columns from how the first file was read.
-_SHARED_FLAGS = ("separator", "encoding", "group")
-Found = Iterator[tuple[int, tuple[np.ndarray, np.ndarray]]]
+_LINES_AT_A_TIME = 2**17
 
 
-def _format_of(path: Path) -> str | None:
-    return detect_format(path) if path.is_file() else None
+def _job(index: Index, base: Loaded, queries: Loaded | None, k: int) -> Job:
+    names = name_cells(base.names)
+    query_names = names if queries is None else name_cells(queries.names)
+
+    def work(rows: slice) -> Iterator[bytes]:
+        if queries is None:
+            distances, indices = nearest_of_own_rows(index, rows, k)
+        elif isinstance(queries.rows, Sketches):
+            distances, indices = index.nearest(queries.rows[rows], k)
+        else:
+            distances, indices = index.nearest(queries.rows.take(rows), k)
+        cells = (
+            b"%b\t%d\t%b" % (query_names[query], rank, names[row])
+            for query, neighbours in enumerate(indices.tolist(), rows.start)
+            for rank, row in enumerate(neighbours, 1)
+        )
+        yield pair_lines(cells, distances.ravel())
+
+    return Job(len(query_names), max(64, _LINES_AT_A_TIME // max(k, 16)), work)
 
 
-def _load_both(arguments: Namespace) -> list[Any]:
-    """The rows, and the queries if there are any: data for --exact and --rerank, and otherwise sketches."""
-    paths = [path for path in (arguments.file, arguments.query) if path]
-    loaded: list[Any] = [open_sketches(arguments, path) for path in paths]
-    # Where one is sketched already, the other follows its recipe.
-    like = next((sketches for sketches in loaded if sketches is not None), None)
-    recipe, earlier = (None, None) if like is None else (like.recipe, earlier_reading(like))
-    flags = reading_flags(arguments)
-    for place, path in enumerate(paths):
-        if loaded[place] is None:
-            file = DataFile(path, flags, earlier)
-            whole = arguments.exact or arguments.rerank
-            loaded[place] = file.whole() if whole else file.sketch(arguments, Sketches.concatenate, recipe)
-            recipe, earlier = None if whole else loaded[place].recipe, file.source.reading
-            alike = (
-                arguments.query and not place and loaded[1] is None and _format_of(arguments.query) == earlier["format"]
-            )
-            flags = {flag: value for flag, value in flags.items() if alike and flag in _SHARED_FLAGS}
-    return loaded
+def _reranking(recipe: Recipe, rows: Rows) -> Index:
+    return Index(apply_recipe(recipe, rows), rerank=rows)
 
 
-def _exactly(rows: Dataset, queries: Dataset, k: int, update: Callable[[float], None]) -> Found:
-    for start, block in blocks(rows, update, queries):
-        heaps, limits = search.new_heaps(len(block), k), np.full(len(block), np.inf, np.float32)
-        keep_nearest(block.astype(np.float32), *map(np.arange, block.shape), limits, *heaps)
-        yield start, search.merge_nearest([heaps], k)
+def _index(arguments: Namespace, rows: Rows | Sketches) -> Index:
+    if isinstance(rows, Sketches) or arguments.exact or not arguments.rerank:
+        return Index(rows)
+    sample = sample_of_rows(rows)
+    recipe = fit(settle(choice_of(arguments), sample), rows)
+    say_accuracy(arguments, recipe, sample)
+    return _reranking(recipe, rows)
 
 
-def _by_sketch(arguments: Namespace, rows: Any, queries: Any, k: int, update: Callable[[float], None]) -> Found:
-    data = None
-    if arguments.rerank:
-        recipe, data = fit(arguments, rows), (as_rows(rows), as_rows(queries))
-        rows, queries = (apply_recipe(recipe, part, None) for part in data)
-    for start in range(0, len(queries), _QUERIES_AT_A_TIME):
-        numbers = np.arange(start, min(start + _QUERIES_AT_A_TIME, len(queries)))
-        yield start, rows.nearest(queries[numbers], k, rerank=data and (data[0], data[1].take(numbers)))
-        update((numbers[-1] + 1) / len(queries))
+def _advice(base: Loaded, queries: Loaded | None, k: int, seconds: float) -> str:
+    def reranked() -> Job:
+        assert isinstance(base.rows, Rows)
+        return _job(_reranking(Choice("cabin").fit(sample_of_rows(base.rows)), base.rows), base, queries, k)
+
+    if time := quicker_by(reranked, seconds):
+        return f"--rerank is quicker, about {time}, but may miss some neighbours."
+    return "--rerank and --sketcher would save little here. It is quicker to look up fewer rows, with --query."
 
 
 def run(arguments: Namespace) -> None:
-    check_targets(arguments)
-    loaded = _load_both(arguments)
-    rows, queries, among_self = loaded[0], loaded[-1], len(loaded) == 1
-    k = min(arguments.k, count_rows(rows) - among_self)
+    base, *others = load(arguments)
+    queries = others[0] if others else None
+    k = min(arguments.k, len(base.rows) if queries else len(base.rows) - 1)
     if k < 1:
         raise ValueError(f"{arguments.file} has too few rows for any to have a neighbour.")
     if k < arguments.k:
         say(f"There are only {k} rows to choose from.")
-    if isinstance(rows, Sketches):
-        rows.recipe.require_same(queries.recipe)
-    else:
-        as_rows(queries).require_columns(as_rows(rows).columns)
-    names, query_names = name_cells(rows), name_cells(queries)
-    with destination(arguments.output) as file, progress("Searching", is_stream(arguments.output)) as update:
-        file.write(b"query\trank\tneighbour\tdistance\n")
-        task = (rows, queries, k + among_self, update)
-        for start, found in _exactly(*task) if arguments.exact else _by_sketch(arguments, *task):
-            distances, indices = search.without_self(*found, start) if among_self else found
-            cells = (
-                b"%b\t%d\t%b" % (query_names[query], rank, names[row])
-                for query, neighbours in enumerate(indices.tolist(), start)
-                for rank, row in enumerate(neighbours, 1)
-            )
-            write_pairs(file, cells, distances.ravel())
+    job = _job(_index(arguments, base.rows), base, queries, k)
+    if wants_exact(arguments) and isinstance(base.rows, Rows):
+        warn_if_long(job, job.n_rows * len(base.rows), partial(_advice, base, queries, k))
+    job.write(arguments.output, "Searching", b"query\trank\tneighbour\tdistance\n")

@@ -11,15 +11,14 @@ from typing import BinaryIO
 import numpy as np
 
 from cabin.cli import formatting
-from cabin.data.dataset import Dataset
-from cabin.sketches.sketches import Sketches
+from cabin.readers.pipes import is_pipe
 from cabin.support.atomic import atomic_write
 from cabin.support.spreadsheets import as_text
 
 
 def check_targets(arguments: Namespace) -> None:
     """Before any work is done."""
-    used = [path.resolve() for path in (arguments.file, arguments.query, arguments.like) if path]
+    used = [path.resolve() for path in (arguments.file, arguments.query, arguments.like) if path and not is_pipe(path)]
     for path in filter(None, (arguments.output, arguments.plot)):
         if path.resolve() in used:
             raise ValueError(f"{path} is already named in this command, and would be lost. Choose another name.")
@@ -42,17 +41,14 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
             yield file
 
 
-def count_rows(rows: Dataset | Sketches) -> int:
-    return len(rows) if isinstance(rows, Sketches) else int(rows.matrix.shape[0])
+def names_of(names: Iterable[str] | None, n_rows: int) -> list[str]:
+    """Rows without names are numbered from 0."""
+    return list(map(str, range(n_rows)) if names is None else names)
 
 
-def names_of(rows: Dataset | Sketches) -> list[str]:
-    return list(map(str, range(count_rows(rows))) if rows.row_names is None else rows.row_names)
-
-
-def name_cells(rows: Dataset | Sketches) -> list[bytes]:
+def name_cells(names: list[str]) -> list[bytes]:
     """Each row's name as one cell of a tab-separated line."""
-    cells = (as_text(name) for name in names_of(rows))
+    cells = (as_text(name) for name in names)
     quoted = ('"' + cell.replace('"', '""') + '"' if re.search(r'[\t\r\n"]', cell) else cell for cell in cells)
     return [cell.encode(errors="backslashreplace") for cell in quoted]
 
@@ -62,6 +58,6 @@ def tabbed(values: np.ndarray) -> bytes:
     return text[: formatting.tabbed_numbers(values, text)].tobytes()
 
 
-def write_pairs(file: BinaryIO, starts: Iterable[bytes], distances: np.ndarray) -> None:
+def pair_lines(starts: Iterable[bytes], distances: np.ndarray) -> bytes:
     """A line for each distance, after the cells that lead to it."""
-    file.write(b"".join(b"%b\t%b\n" % line for line in zip(starts, tabbed(distances).split(b"\t")[1:], strict=True)))
+    return b"".join(b"%b\t%b\n" % line for line in zip(starts, tabbed(distances).split(b"\t")[1:], strict=True))

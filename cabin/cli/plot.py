@@ -1,16 +1,14 @@
 """A heatmap of distances. It is drawn with Pillow, since the library does not depend on matplotlib."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from cabin.cli.output import count_rows, names_of
-from cabin.data.dataset import Dataset
-from cabin.exact.source import hamming
-from cabin.sketches.sketches import Sketches
+from cabin.distances.matrix import distance_matrix
+from cabin.distances.source import DistanceSource
+from cabin.exact.source import ExactSource
 from cabin.support.atomic import atomic_write
 
 _SIDE, _MOST_LABELS, _LONGEST_LABEL = 1000, 50, 24
@@ -33,18 +31,16 @@ def _ticks(top: float) -> np.ndarray:
     return np.arange(0, top + 1e-6, next(power * step for step in (1, 2, 5, 10) if top / (power * step) <= 8))
 
 
-def draw_heatmap(rows: Dataset | Sketches, path: Path) -> None:
-    n_rows, names = count_rows(rows), names_of(rows)
+def draw_heatmap(source: DistanceSource, names: list[str], path: Path) -> None:
+    n_rows = len(source)
     shown = np.linspace(0, n_rows - 1, min(n_rows, _SIDE)).round().astype(int)
-    distances = (
-        rows[shown].distances() if isinstance(rows, Sketches) else hamming(replace(rows, matrix=rows.matrix[shown]))
-    )
+    distances = distance_matrix(source.take(shown))
     top, font = max(1.0, float(distances.max())), ImageFont.load_default(15)
 
     labels = {}
     for place in range(0, len(shown), -(-len(shown) // _MOST_LABELS)):
         name = " ".join(names[shown[place]].split())
-        labels[(place + 0.5) / len(shown) * _SIDE] = name[:_LONGEST_LABEL] + "…" * (len(name) > _LONGEST_LABEL)
+        labels[(place + 0.5) / len(shown) * _SIDE] = f"{name[:_LONGEST_LABEL]}…" if len(name) > _LONGEST_LABEL else name
     margin = int(max(map(font.getlength, labels.values()))) + 20
     strip = Image.new("RGB", (margin, _SIDE), "white")
     for middle, label in labels.items():
@@ -60,7 +56,7 @@ def draw_heatmap(rows: Dataset | Sketches, path: Path) -> None:
     for tick in _ticks(top):
         pen.text((bar + 30, above + _SIDE * (1 - tick / top)), f"{tick:,.0f}", "black", font, anchor="lm")
     which = f"{n_rows:,} rows" if len(shown) == n_rows else f"{len(shown):,} evenly spaced rows of {n_rows:,}"
-    title = f"{'Estimated' if isinstance(rows, Sketches) else 'Exact'} Hamming distances among {which}"
+    title = f"{'Exact' if isinstance(source, ExactSource) else 'Estimated'} Hamming distances among {which}"
     pen.text((margin, above / 2), title, "black", ImageFont.load_default(22), anchor="lm")
     with atomic_write(path) as file:
         image.save(file, path.suffix[1:].upper())

@@ -10,10 +10,23 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 _SECONDS_BETWEEN_LOG_LINES = 10
+_names: dict[str, str] = {}
+
+
+@contextmanager
+def renamed(path: str, name: str) -> Iterator[None]:
+    """Meanwhile, messages give this name in place of the path."""
+    _names[path] = name
+    try:
+        yield
+    finally:
+        del _names[path]
 
 
 def printable(text: str) -> str:
     """Names from users' files must not be able to steer the terminal."""
+    for path, name in _names.items():
+        text = text.replace(path, name)
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda control: repr(control[0])[1:-1], text)
 
 

@@ -6,7 +6,6 @@ A code is a hash of the cell's text, so it is the same in every file. Stored ske
 import hashlib
 import re
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
@@ -14,6 +13,8 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
+
+from cabin.support.messages import first_few, warn
 
 MISSING = ("?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null")
 # What chewBBACA writes for an allele that it could not call, and for one that it has just added.
@@ -89,6 +90,12 @@ class Codes(dict[str, int]):
         return code
 
 
+def codes_of(reading: dict[str, Any]) -> Codes:
+    """The codes of a table that was read in this way."""
+    defaults = MISSING if reading.get("default_missing", True) else ()
+    return Codes([*defaults, *reading.get("missing", ())], bool(reading.get("alleles")))
+
+
 def frame_codes(frame: Any, codes: Codes) -> np.ndarray:
     """The dense codes of a pandas DataFrame."""
     out = np.empty(frame.shape[::-1], np.int64)
@@ -104,9 +111,8 @@ def frame_codes(frame: Any, codes: Codes) -> np.ndarray:
         # pandas numbers a missing value -1, which picks the last.
         out[place] = np.array([*(codes[as_string(value)] for value in values), 0], np.int64)[numbers]
     if fractional:
-        warnings.warn(
-            f"There are fractional values in {', '.join(fractional[:5])}. Each distinct value counts as its own "
-            "category: bin or drop the columns that are measurements.",
-            stacklevel=2,
+        warn(
+            f"There are fractional values in {first_few(fractional)}. Each distinct value counts as its own "
+            "category: bin or drop the columns that are measurements."
         )
     return out.T

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from cabin.data import validation
-from cabin.data.categories import Codes, as_string, column_attributes, distinct_names, frame_codes
+from cabin.data.categories import as_string, codes_of, column_attributes, distinct_names, frame_codes
 from cabin.data.dataset import Dataset
 from cabin.data.rows import Rows
 from cabin.kernels.threads import over_ranges
@@ -16,12 +16,24 @@ def is_frame(X: Any) -> bool:
     return hasattr(X, "iloc") and hasattr(X, "columns")
 
 
+def only_numbers_rows(name: Any, start: int, step: int) -> bool:
+    """Whether a pandas RangeIndex is the default one. Evenly spaced ids are stored in the same form."""
+    return name is None and (start, step) == (0, 1)
+
+
 def row_names_of(X: Any) -> np.ndarray | None:
-    if isinstance(X, Dataset) and X.row_names is not None:
-        return np.array(X.row_names, object)
-    if is_frame(X) and type(X.index).__name__ != "RangeIndex":
-        return np.array([as_string(name) for name in X.index], object)
-    return None
+    if isinstance(X, Dataset):
+        return None if X.row_names is None else np.array(X.row_names, object)
+    if not is_frame(X):
+        return None
+    if type(X.index).__name__ == "RangeIndex" and only_numbers_rows(X.index.name, X.index.start, X.index.step):
+        return None
+    return np.array([as_string(name) for name in X.index], object)
+
+
+def reading_of(X: Any) -> dict[str, Any]:
+    """How ``X`` was read from a file, if it was."""
+    return X._reading if isinstance(X, Dataset) else {}
 
 
 def _table_rows(matrix: sp.csr_matrix, names: list[str]) -> Rows:
@@ -32,14 +44,15 @@ def _table_rows(matrix: sp.csr_matrix, names: list[str]) -> Rows:
     return Rows(ordered.indptr.astype(np.int64), hashes[order][ordered.indices], ordered.data, len(names), tuple(names))
 
 
-def as_rows(X: Any, codes: Codes | None = None) -> Rows:
-    """Validate a table, or a sparse or dense matrix of category codes, without changing or densifying it."""
+def as_rows(X: Any, reading: dict[str, Any] | None = None) -> Rows:
+    """Validate a table, or a sparse or dense matrix of category codes, without changing or densifying it.
+
+    The cells of a DataFrame are read as ``reading`` says that those of a file were.
+    """
     if isinstance(X, Rows):
         return X
     if is_frame(X):
-        return _table_rows(
-            sp.csc_matrix(frame_codes(X, Codes() if codes is None else codes)), distinct_names(X.columns)
-        )
+        return _table_rows(sp.csc_matrix(frame_codes(X, codes_of(reading or {}))), distinct_names(X.columns))
     if isinstance(X, Dataset):
         numbers = map(str, range(X.matrix.shape[1]))
         return _table_rows(X.matrix, X.column_names or list(numbers)) if X.is_table else as_rows(X.matrix)

@@ -76,14 +76,13 @@ def number_elements(attributes: np.ndarray, categories: np.ndarray) -> tuple[np.
 
 
 @kernel
-def look_up(
-    attributes: np.ndarray, categories: np.ndarray, slots: np.ndarray, entries: np.ndarray,
-    out: np.ndarray, start: int, stop: int,
-) -> None:  # fmt: skip
+def look_up(attributes: np.ndarray, categories: np.ndarray, slots: np.ndarray, entries: np.ndarray) -> np.ndarray:
     """The number of each value's pair; failing that, of its attribute; failing that, -1."""
-    for at in range(np.uint64(start), np.uint64(stop)):
+    numbers = np.empty(len(attributes), np.int32)
+    for at in range(np.uint64(len(numbers))):
         number = slots[_find_slot(slots, entries, attributes[at], categories[at])]
-        out[at] = number if number >= 0 else slots[_find_slot(slots, entries, attributes[at], 0)]
+        numbers[at] = number if number >= 0 else slots[_find_slot(slots, entries, attributes[at], 0)]
+    return numbers
 
 
 @kernel

@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from cabin.data.conversion import as_rows
+from cabin.data.conversion import as_rows, is_frame, reading_of
 from cabin.data.rows import Rows
 
 
@@ -26,6 +26,9 @@ def resolve_seed(random_state: Any) -> int:
 class CategoricalEstimator(BaseEstimator):
     """Validation shared by every estimator that takes categorical rows."""
 
+    _columns: tuple[str, ...] | None
+    _reading: dict[str, Any]
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.categorical = tags.input_tags.allow_nan = True
@@ -37,15 +40,23 @@ class CategoricalEstimator(BaseEstimator):
         if 0 in shape:
             what = "feature(s)" if len(rows) else "sample(s)"
             raise ValueError(f"Found array with 0 {what} (shape={shape}) while a minimum of 1 is required.")
-        self.n_features_in_, self._columns = rows.n_columns, rows.columns
-        self.__dict__.pop("feature_names_in_", None)
-        if rows.columns is not None:
-            self.feature_names_in_ = np.array(rows.columns, object)
+        self._forget_data()
+        self.n_features_in_, self._columns, self._reading = rows.n_columns, rows.columns, reading_of(X)
+        # scikit-learn compares these with the frame's own, and has none unless all are strings.
+        names = X.columns if is_frame(X) else rows.columns
+        if names is not None and all(type(name) is str for name in names):
+            self.feature_names_in_ = np.array(names, object)
         return rows
+
+    def _forget_data(self) -> None:
+        """A fit must leave nothing of an earlier one."""
+        for name in ("n_features_in_", "feature_names_in_"):
+            self.__dict__.pop(name, None)
+        self._columns, self._reading = None, {}
 
     def _rows_like_fitted(self, X: Any) -> Rows:
         check_is_fitted(self)
-        rows = as_rows(X)
+        rows = as_rows(X, self._reading)
         if not hasattr(self, "n_features_in_"):
             # It was fitted on sketches, whose recipe checks the columns.
             return rows

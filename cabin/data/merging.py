@@ -6,7 +6,7 @@ from cabin.kernels.jit import kernel
 
 
 @kernel
-def departures(
+def xor_with_reference(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, reference: np.ndarray,
     ends: np.ndarray, out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip

@@ -30,8 +30,8 @@ def departures(rows: Rows, reference: np.ndarray) -> Rows:
     ends = np.zeros(len(rows) + 1, np.int64)
     arguments = (rows.indptr, rows.attributes, rows.categories, reference, ends)
     steps = len(rows.attributes) + len(rows) * reference.shape[1]
-    over_ranges(lambda *part: merging.departures(*arguments, NO_REFERENCE, *part), len(rows), steps)
+    over_ranges(lambda *part: merging.xor_with_reference(*arguments, NO_REFERENCE, *part), len(rows), steps)
     out = allocate((2, int(np.cumsum(ends, out=ends)[-1])), np.int64, "Pass fewer rows at a time.")
     if out.size:
-        over_ranges(lambda *part: merging.departures(*arguments, out, *part), len(rows), steps)
+        over_ranges(lambda *part: merging.xor_with_reference(*arguments, out, *part), len(rows), steps)
     return replace(rows, indptr=ends, attributes=out[0], categories=out[1])

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from cabin.data.categories import column_attributes
+from cabin.support.messages import first_few
 
 
 @dataclass(frozen=True)
@@ -37,17 +38,26 @@ class Rows:
         places = order[np.searchsorted(hashes[order], self.attributes)]
         return sp.csr_matrix((self.categories, places, self.indptr), shape=shape).sorted_indices()
 
+    def require_width(self, expected: int) -> None:
+        if self.n_columns != expected:
+            raise ValueError(f"These rows have {self.n_columns} columns and the others {expected}: they must be equal.")
+
     def where(self, keep: np.ndarray) -> "Rows":
         """The same rows with only the stored values marked in ``keep``."""
         kept = np.flatnonzero(keep)
         indptr = np.searchsorted(kept, self.indptr)
         return replace(self, indptr=indptr, attributes=self.attributes[kept], categories=self.categories[kept])
 
-    def take(self, numbers: np.ndarray) -> "Rows":
-        """A copy of some rows."""
-        lengths = self.indptr[numbers + 1] - self.indptr[numbers]
-        indptr = np.concatenate([[0], np.cumsum(lengths)])
-        kept = np.repeat(self.indptr[numbers] - indptr[:-1], lengths) + np.arange(indptr[-1])
+    def take(self, numbers: slice | np.ndarray) -> "Rows":
+        """Some rows: a view for a slice without a step, and a copy for row numbers."""
+        if isinstance(numbers, slice):
+            indptr = self.indptr[numbers.start : numbers.stop + 1]
+            kept: slice | np.ndarray = slice(indptr[0], indptr[-1])
+            indptr = indptr - indptr[0]
+        else:
+            lengths = self.indptr[numbers + 1] - self.indptr[numbers]
+            indptr = np.concatenate([[0], np.cumsum(lengths)])
+            kept = np.repeat(self.indptr[numbers] - indptr[:-1], lengths) + np.arange(indptr[-1])
         return replace(self, indptr=indptr, attributes=self.attributes[kept], categories=self.categories[kept])
 
     def require_columns(self, expected: tuple[str, ...] | None) -> None:
@@ -59,7 +69,7 @@ class Rows:
             )
         own, wanted = set(self.columns or ()), set(expected or ())
         faults = [
-            f"{what} {', '.join(map(repr, sorted(names)[:5]))}{' and more' * (len(names) > 5)}"
+            f"{what} {first_few([repr(name) for name in sorted(names)])}"
             for what, names in (("lacks", wanted - own), ("also has", own - wanted))
             if names
         ]
@@ -72,7 +82,6 @@ class Rows:
 
 def stack_rows(parts: list[Rows]) -> Rows:
     indptr = np.concatenate([[0], np.cumsum(np.concatenate([part.lengths for part in parts]))])
-    attributes, categories = (
-        np.concatenate([getattr(p, name) for p in parts]) for name in ("attributes", "categories")
-    )
+    attributes = np.concatenate([part.attributes for part in parts])
+    categories = np.concatenate([part.categories for part in parts])
     return replace(parts[0], indptr=indptr, attributes=attributes, categories=categories)

@@ -1,86 +1,95 @@
-"""Drive the all-pairs kernel over packed sketches."""
+"""Matrices of distances, whole or a block of rows at a time."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from cabin.distances import pairs
-from cabin.kernels.planes import TILE_ROWS, list_planes, row_weights
-from cabin.kernels.threads import over_ranges
+from cabin.distances.segments import Segment, Segments
+from cabin.distances.source import CLOSED, DistanceSource
+from cabin.kernels.jit import kernel
+from cabin.kernels.planes import TILE_ROWS, count_tiles
+from cabin.kernels.threads import count_threads, for_each, runs
 from cabin.support.memory import allocate
 
-BLOCKWISE = (
-    "Work in blocks of rows instead: `for start in range(0, len(s), 1000): block = s[start:start + 1000].distances(s)`."
-)
+# Filled by one call, and mirrored while they are in the cache.
+_PIECE_ENTRIES = 2**18
+# Of a block of whole rows of the matrix.
+_BLOCK_ENTRIES = 2**23
+# Entries are mirrored a cache line at a time.
+_STRIP = 16
 
 
-class Operand(NamedTuple):
-    """Rows of 64-bit words, their weights from word ``Scoring.split`` on, and any further values of each."""
-
-    words: np.ndarray
-    weights: np.ndarray
-    side: np.ndarray
-
-
-class Scoring(NamedTuple):
-    """How counts of shared bits become distances. See ``kernels.pairs``."""
-
-    sizes: np.ndarray
-    # From this weight of a OR b, a pair is beyond what the sketch can measure.
-    saturated: int
-    split: int = 0
-    calibration: np.ndarray | None = None
+@kernel
+def _mirror(out: np.ndarray, first_row: int, last_row: int, first_column: int, last_column: int) -> None:
+    """Copy the tiles of a piece that lie wholly above the diagonal to their places below it."""
+    for left in range(first_column, last_column, TILE_ROWS):
+        for top in range(first_row, min(last_row, left), _STRIP):
+            for column in range(np.uint64(left), np.uint64(min(left + TILE_ROWS, last_column))):
+                for offset in range(_STRIP):
+                    out[column, np.uint64(top + offset)] = out[np.uint64(top + offset), column]
 
 
-def as_words(packed: np.ndarray) -> np.ndarray:
-    """Packed bytes as 64-bit words, padded with zeros."""
-    words = np.zeros((len(packed), (packed.shape[1] + 7) // 8), np.uint64)
-    words.view(np.uint8)[:, : packed.shape[1]] = packed
-    return words
+def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, symmetric: bool) -> bool:
+    """Returns whether any distance is saturated."""
+    tiles, n_tiles = segment.tiles(), count_tiles(len(segment.source))
+    n_queries = segment.end if symmetric else len(queries)
+    groups = runs(n_queries, queries.queries_at_a_time)
+    n_threads = count_threads(n_queries * len(segment.source))
+    tiles_a_piece = max(1, _PIECE_ENTRIES // (min(n_queries, queries.queries_at_a_time) * TILE_ROWS))
+    prepared: dict[int, Any] = {}
+
+    def fill(piece: tuple[slice, slice]) -> bool:
+        group, span = piece
+        ready = prepared.get(group.start)
+        if ready is None:
+            ready = prepared[group.start] = tiles.prepare(queries.take(group))
+            # Groups are taken in order, so one that far back is finished.
+            prepared.pop(group.start - 2 * n_threads * queries.queries_at_a_time, None)
+        left = segment.first_row + span.start * TILE_ROWS
+        reach = np.full((group.stop - group.start, span.stop - span.start), np.inf, np.float32)
+        for tile in range(reach.shape[1] if symmetric else 0):
+            below_diagonal = left + (tile + 1) * TILE_ROWS - group.start
+            if below_diagonal >= len(reach):
+                break
+            reach[max(below_diagonal, 0) :, tile] = CLOSED
+        saturated = tiles.fill(ready, span.start, reach, out[group], left)
+        if symmetric:
+            _mirror(out, group.start, group.stop, left, min(segment.first_row + span.stop * TILE_ROWS, segment.end))
+        return saturated
+
+    pieces = [
+        (group, span)
+        for group in groups
+        for span in runs(n_tiles, tiles_a_piece)
+        if not symmetric or group.start < segment.first_row + span.stop * TILE_ROWS
+    ]
+    return any(for_each(fill, pieces, n_threads))
 
 
-def word_operand(words: np.ndarray) -> Operand:
-    return Operand(words, row_weights(words), np.empty((len(words), 0), np.float32))
+def _distances(queries: DistanceSource, rows: Segments, symmetric: bool) -> np.ndarray:
+    out = allocate((len(queries), len(rows)), queries.dtype, f"Work in blocks of rows instead: `{queries.blockwise}`.")
+    for segment in rows:
+        if len(queries) and _fill_columns(queries, segment, out, symmetric):
+            segment.source.warn_saturated(queries)
+    return out
 
 
-def plain_operand(packed: np.ndarray) -> Operand:
-    return word_operand(as_words(packed))
+def distance_matrix(queries: DistanceSource, rows: DistanceSource | None = None) -> np.ndarray:
+    """From each query to each row or, without rows, to each query."""
+    if rows is None:
+        return _distances(queries, Segments(queries, keep=False), symmetric=True)
+    if 8 * len(rows) < min(TILE_ROWS, len(queries)):
+        # So few rows would leave their tile almost empty.
+        return np.ascontiguousarray(distance_matrix(rows, queries).T)
+    return _distances(queries, Segments(rows, keep=False), symmetric=False)
 
 
-class Queries:
-    """Sketches made ready to be compared with many others."""
+class SquareMatrix:
+    """The distances among some rows, a block of whole lines at a time."""
 
-    def __init__(self, scoring: Scoring, operand: Operand, n_others: int) -> None:
-        # Listing a query's bits pays off only against many rows.
-        tiled = min(len(operand.words), n_others) >= pairs.MIN_QUERIES_FOR_TILES
-        listed = list_planes(operand.words if tiled else operand.words[:0], scoring.split)
-        self._scoring, self._arguments = scoring, (*operand, *listed)
+    def __init__(self, source: DistanceSource) -> None:
+        self._source, self._segments = source, Segments(source)
+        self.lines_at_a_time = max(16, _BLOCK_ENTRIES // max(len(source), 1))
 
-    def fill(self, chosen: np.ndarray, rows: Operand, out: np.ndarray, tiles: range, symmetric: bool = False) -> bool:
-        """Distances from the chosen queries to some tiles of rows. Returns whether any pair is saturated."""
-        sizes, saturated, split, calibration = self._scoring
-        arguments = (*self._arguments, chosen, *rows, sizes, split, calibration, out, symmetric)
-        return pairs.fill_distances(*arguments, tiles.start, tiles.stop) >= saturated
-
-
-def count_tiles(n_rows: int) -> int:
-    return -(-n_rows // TILE_ROWS)
-
-
-def all_pairs(scoring: Scoring, a: Operand, b: Operand | None = None) -> tuple[np.ndarray, bool]:
-    """The matrix of distances, and whether any pair is saturated."""
-    rows = a if b is None else b
-    out = allocate((len(a.words), len(rows.words)), np.float32, BLOCKWISE)
-    queries, everyone, n_tiles = Queries(scoring, a, len(rows.words)), np.arange(len(out)), count_tiles(out.shape[1])
-
-    def from_the_right(start: int, stop: int) -> bool:
-        # In the symmetric case the last tiles take longest.
-        return queries.fill(everyone, rows, out, range(n_tiles - stop, n_tiles - start), b is None)
-
-    return out, any(over_ranges(from_the_right, n_tiles, out.size))
-
-
-def bit_distances(packed: np.ndarray) -> np.ndarray:
-    """The plain Hamming distance between packed rows: the same formula with n(x) = |x|."""
-    n_bits = 8 * packed.shape[1]
-    return all_pairs(Scoring(np.arange(n_bits + 1, dtype=np.float32), n_bits + 1), plain_operand(packed))[0]
+    def lines(self, rows: slice) -> np.ndarray:
+        return _distances(self._source.take(rows), self._segments, symmetric=False)

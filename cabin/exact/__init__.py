@@ -1,5 +1,5 @@
 """True Hamming distances."""
 
-from cabin.exact.source import hamming
+from cabin.exact.pairwise import hamming
 
 __all__ = ["hamming"]

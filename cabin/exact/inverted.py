@@ -1,78 +1,141 @@
-"""Exact Hamming distances through an inverted index of elements (see ``elements``).
+"""Exact Hamming distances through an inverted index of elements (see ``data.elements``).
 
 A rare element keeps a list of its rows. A common one keeps a bit for every row, as planes of tiles (see
-``planes``), and so is counted for 256 rows at a time. ``planes[element]`` is its plane, or -1 if it is rare.
+``kernels.planes``), and so is counted for 256 rows at a time. ``planes[element]`` is its plane, or -1 if it is rare.
 """
+
+from typing import Any
 
 import numpy as np
 
-from cabin.kernels.jit import kernel
+from cabin.data import elements
+from cabin.data.rows import Rows
+from cabin.distances.source import CLOSED, Tiles
+from cabin.kernels.jit import inline, kernel
 from cabin.kernels.lanes import LANE_BYTES
-from cabin.kernels.planes import PLANE_GROUP, TILE_ROWS, count_in_tile
+from cabin.kernels.planes import PLANE_GROUP, TILE_ROWS, count_in_tile, count_tiles, new_tiles
 
-# Queries that take turns on a tile while it is in the cache.
-_QUERY_BLOCK = 64
+# An element in this share of the rows is quicker to count as a plane, at no more than 4 times the memory.
+_COMMON_SHARE = 1 / 128
+
+
+class InvertedIndex(Tiles):
+    def __init__(self, rows: Rows, order: np.ndarray | None) -> None:
+        if order is None:
+            order = np.arange(len(rows), dtype=np.int32)
+        numbers, self._slots, self._entries = elements.number_elements(rows.attributes, rows.categories)
+        counts = elements.count_elements(numbers, self._entries)
+        common = counts >= max(2, len(rows) * _COMMON_SHARE)
+        self._n_planes = int(common.sum())
+        self._parents = self._entries[:, elements.PARENT].astype(np.int32)
+        self._planes = np.where(common, np.cumsum(common) - 1, -1).astype(np.int32)
+        starts = np.concatenate([[0], np.cumsum(np.where(common, 0, counts))])
+        tiles = new_tiles(count_tiles(len(rows)), self._n_planes)
+        listed = _invert(rows.indptr, numbers, order, self._parents, self._planes, starts, tiles)
+        self._index = (tiles, starts, listed, rows.lengths[order].astype(np.int32))
+
+    def prepare(self, queries: Any) -> tuple[np.ndarray, ...]:
+        rows = queries.rows
+        numbers = elements.look_up(rows.attributes, rows.categories, self._slots, self._entries)
+        lists = _list_elements(rows.indptr, numbers, self._parents, self._planes, self._n_planes)
+        return (rows.lengths.astype(np.int32), *lists)
+
+    def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
+        _fill(*prepared, *self._index, first_tile, reach, out, first_column)
+        return False
 
 
 @kernel
-def invert(
-    indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, planes: np.ndarray, starts: np.ndarray,
-    tiles: np.ndarray,
+def _invert(
+    indptr: np.ndarray, numbers: np.ndarray, order: np.ndarray, parents: np.ndarray, planes: np.ndarray,
+    starts: np.ndarray, tiles: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
-    """Fill the tiles, and return the rows of the rare elements, those of each from ``starts[element]``."""
-    free, rows = starts.copy(), np.empty(starts[-1], np.uint32)
-    for row in range(len(indptr) - 1):
-        tile, byte, bit = tiles[row // TILE_ROWS], row % LANE_BYTES, 1 << (row % TILE_ROWS // LANE_BYTES)
+    """Fill the tiles, and return the rising places of each rare element's rows, from ``starts[element]``."""
+    free, listed = starts.copy(), np.empty(starts[-1], np.uint32)
+    for place, row in enumerate(order):
+        tile, byte, bit = tiles[place // TILE_ROWS], place % LANE_BYTES, 1 << (place % TILE_ROWS // LANE_BYTES)
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             pair = np.uint64(numbers[at])
             for element in (pair, np.uint64(parents[pair])):
                 if planes[element] >= 0:
                     tile[np.uint64(planes[element] * LANE_BYTES + byte)] |= bit
                 else:
-                    rows[np.uint64(free[element])] = row
+                    listed[np.uint64(free[element])] = place
                     free[element] += 1
-    return rows
+    return listed
 
 
 @kernel
-def exact_distances(
-    indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, planes: np.ndarray, starts: np.ndarray,
-    tiles: np.ndarray, rows: np.ndarray, lengths: np.ndarray, out: np.ndarray, start: int, stop: int,
+def _list_elements(
+    indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, planes: np.ndarray, blank_plane: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Of queries as ``look_up`` numbers them: (starts, the common elements' planes, starts, the rare elements)."""
+    n_queries = len(indptr) - 1
+    room = 2 * len(numbers) + PLANE_GROUP * n_queries
+    common, rare = np.empty(room, np.uint32), np.empty(room, np.uint32)
+    common_starts, rare_starts = np.zeros(n_queries + 1, np.int64), np.zeros(n_queries + 1, np.int64)
+    n_common = n_rare = 0
+    for query in range(n_queries):
+        for at in range(np.uint64(indptr[query]), np.uint64(indptr[query + 1])):
+            element = numbers[at]
+            if element < 0:
+                continue
+            is_pair = parents[element] != element
+            for _ in range(2 if is_pair else 1):
+                # Written to both lists and kept in one: a branch here would often be mispredicted.
+                plane = planes[np.uint64(element)]
+                common[np.uint64(n_common)], rare[np.uint64(n_rare)] = plane, element
+                n_common, n_rare = n_common + (plane >= 0), n_rare + (plane < 0)
+                element = parents[np.uint64(element)]
+        while n_common % PLANE_GROUP:
+            common[n_common] = blank_plane
+            n_common += 1
+        common_starts[query + 1], rare_starts[query + 1] = n_common, n_rare
+    return common_starts, common, rare_starts, rare
+
+
+@inline
+def _first_from(listed: np.ndarray, start: int, stop: int, place: int) -> int:
+    """Where the first entry of at least ``place`` is, in a rising part of the list."""
+    while start < stop:
+        middle = (start + stop) >> 1
+        if listed[np.uint64(middle)] < place:
+            start = middle + 1
+        else:
+            stop = middle
+    return start
+
+
+@kernel
+def _fill(
+    query_lengths: np.ndarray, common_starts: np.ndarray, common: np.ndarray, rare_starts: np.ndarray,
+    rare: np.ndarray, tiles: np.ndarray, starts: np.ndarray, listed: np.ndarray, lengths: np.ndarray,
+    first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> None:  # fmt: skip
-    """Distances from a range of queries, given as ``look_up`` numbers them, to the indexed rows."""
     octets, shared = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32)
-    ends, rare_ends = np.zeros(_QUERY_BLOCK + 1, np.int64), np.zeros(_QUERY_BLOCK + 1, np.int64)
-    for first in range(start, stop, _QUERY_BLOCK):
-        n_queries = min(_QUERY_BLOCK, stop - first)
-        room = 2 * (indptr[first + n_queries] - indptr[first]) + PLANE_GROUP * n_queries
-        common, rare = np.empty(room, np.uint32), np.empty(room, np.uint32)
-        n_common = n_rare = 0
-        for query in range(n_queries):
-            for at in range(np.uint64(indptr[first + query]), np.uint64(indptr[first + query + 1])):
-                element = numbers[at]
-                for _ in range(0 if element < 0 else 1 + (parents[element] != element)):
-                    # Written to both lists and kept in one: a branch here would often be mispredicted.
-                    plane = planes[np.uint64(element)]
-                    common[np.uint64(n_common)], rare[np.uint64(n_rare)] = plane, element
-                    n_common, n_rare = n_common + (plane >= 0), n_rare + (plane < 0)
-                    element = parents[np.uint64(element)]
-            while n_common % PLANE_GROUP:
-                common[n_common] = tiles.shape[1] // LANE_BYTES - 1
-                n_common += 1
-            ends[query + 1], rare_ends[query + 1] = n_common, n_rare
+    shift = first_column - first_tile * TILE_ROWS
+    # The places from each query's first open tile to its last.
+    lows, highs = np.full(len(reach), len(lengths)), np.zeros(len(reach), np.int64)
+    for number in range(reach.shape[1]):
+        tile, start = tiles[first_tile + number], (first_tile + number) * TILE_ROWS
+        tile_lengths = lengths[start : start + TILE_ROWS]
+        for query in range(len(reach)):
+            if reach[query, number] == CLOSED:
+                continue
+            lows[query], highs[query] = min(lows[query], start), start + len(tile_lengths)
+            count_in_tile(tile, common, common_starts[query], common_starts[query + 1], octets, shared)
+            length, distances = query_lengths[query], out[query, start + shift :]
+            for row in range(len(tile_lengths)):
+                distances[row] = length + tile_lengths[row] - shared[row]
 
-        for number in range(len(tiles)):
-            tile, columns = tiles[number], slice(number * TILE_ROWS, (number + 1) * TILE_ROWS)
-            tile_lengths = lengths[columns]
-            for query in range(n_queries):
-                count_in_tile(tile, common, ends[query], ends[query + 1], octets, shared)
-                length = np.int32(indptr[first + query + 1] - indptr[first + query])
-                distances = out[first + query, columns]
-                for row in range(len(distances)):
-                    distances[row] = length + tile_lengths[row] - shared[row]
-
-        for query in range(n_queries):
-            distances = out[first + query]
-            for element in rare[rare_ends[query] : rare_ends[query + 1]]:
-                for place in range(np.uint64(starts[element]), np.uint64(starts[element + np.uint32(1)])):
-                    distances[rows[place]] -= 1
+    for query in range(len(reach)):
+        distances, low, high = out[query], lows[query], highs[query]
+        if low >= high:
+            continue
+        for element in rare[rare_starts[query] : rare_starts[query + 1]]:
+            at, stop = starts[element], starts[element + np.uint32(1)]
+            if low:
+                at = _first_from(listed, at, stop, low)
+            while at < stop and listed[np.uint64(at)] < high:
+                distances[np.uint64(listed[np.uint64(at)] + shift)] -= 1
+                at += 1

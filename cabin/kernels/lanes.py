@@ -53,6 +53,21 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring the ``index``-th 32 bytes of a contiguous array into the second-level cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        number, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        address = builder.bitcast(_address(context, builder, signature, arguments), pointer)
+        for_reading, level, of_data = number(0), number(2), number(1)
+        builder.call(function, [address, for_reading, level, of_data])
+
+    return types.void(array, types.intp), emit
+
+
+@intrinsic
 def repeat(_: Any, word: Any) -> Any:
     """The same 64-bit word four times."""
 

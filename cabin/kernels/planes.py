@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.lanes import LANE_BYTES, load, lowest_set_bit, popcount, repeat, store
+from cabin.kernels.lanes import LANE_BYTES, load, lowest_set_bit, popcount, prefetch, repeat, store
 
 TILE_ROWS = 8 * LANE_BYTES
 # Planes are added eight at a time; lists are padded with a plane of zeros.
@@ -49,29 +49,42 @@ def _store_transposed(out: np.ndarray, at: int, vectors: Any) -> None:
         store(out, at + offset, vector)
 
 
-@kernel
-def new_tile(n_words: int) -> np.ndarray:
-    """Room for the planes and the plane of zeros, aligned so that no plane straddles a cache line."""
-    size = (64 * n_words + 1) * LANE_BYTES
-    room = np.zeros(size + 64, np.uint8)
-    skip = -np.int64(room.ctypes.data) % 64
-    return room[skip : skip + size]
+def count_tiles(n_rows: int) -> int:
+    return -(-n_rows // TILE_ROWS)
+
+
+def new_tiles(n_tiles: int, n_planes: int) -> np.ndarray:
+    """Zeros, with one plane more that stays so. They are aligned, so that no plane straddles a cache line."""
+    tile_bytes = (n_planes + 1) * LANE_BYTES
+    room = np.zeros(n_tiles * tile_bytes + 64, np.uint8)
+    skip = -room.ctypes.data % 64
+    return room[skip : skip + n_tiles * tile_bytes].reshape(n_tiles, tile_bytes)
+
+
+def as_words(packed: np.ndarray) -> np.ndarray:
+    """Packed bytes as 64-bit words, padded with zeros."""
+    words = np.zeros((len(packed), (packed.shape[1] + 7) // 8), np.uint64)
+    words.view(np.uint8)[:, : packed.shape[1]] = packed
+    return words
 
 
 @kernel
-def fill_tile(words: np.ndarray, tile: np.ndarray) -> None:
-    """Turn up to 256 rows of words into planes."""
-    column = np.zeros(TILE_ROWS, np.uint64)
-    octets = np.empty(TILE_ROWS, np.uint8)
-    for word in range(words.shape[1]):
-        for row in range(len(words)):
-            column[row] = words[row, word]
-        for byte in range(8):
-            for row in range(TILE_ROWS):
-                octets[row] = column[row] >> np.uint64(8 * byte)
-            low = load(octets, 0), load(octets, 1), load(octets, 2), load(octets, 3)
-            high = load(octets, 4), load(octets, 5), load(octets, 6), load(octets, 7)
-            _store_transposed(tile, 64 * word + 8 * byte, low + high)
+def fill_tiles(words: np.ndarray, tiles: np.ndarray) -> None:
+    """Turn rows of words into planes."""
+    n_bytes = tiles.shape[1] // LANE_BYTES // 8
+    column, octets = np.empty(TILE_ROWS, np.uint64), np.empty(TILE_ROWS, np.uint8)
+    for number in range(len(tiles)):
+        tile, rows = tiles[number], words[number * TILE_ROWS : (number + 1) * TILE_ROWS]
+        column[:] = 0
+        for word in range(words.shape[1]):
+            for row in range(len(rows)):
+                column[row] = rows[row, word]
+            for byte in range(min(8, n_bytes - 8 * word)):
+                for row in range(TILE_ROWS):
+                    octets[row] = column[row] >> np.uint64(8 * byte)
+                low = load(octets, 0), load(octets, 1), load(octets, 2), load(octets, 3)
+                high = load(octets, 4), load(octets, 5), load(octets, 6), load(octets, 7)
+                _store_transposed(tile, 64 * word + 8 * byte, low + high)
 
 
 @kernel
@@ -85,41 +98,26 @@ def row_weights(words: np.ndarray) -> np.ndarray:
     return weights
 
 
-@inline
-def lists_zeros(weight: int, n_words: int) -> bool:
-    return weight > 32 * n_words
-
-
 @kernel
-def list_planes(words: np.ndarray, split: int) -> tuple[np.ndarray, np.ndarray]:
-    """The set bits of each row, as (starts, planes), in lists padded to whole groups.
-
-    List 2r holds those of row r before word ``split``, and list 2r + 1 the rest or, where that is
-    shorter (``lists_zeros``), the rest's zeros.
-    """
-    starts, edges = np.zeros(2 * len(words) + 1, np.int64), (0, split, words.shape[1])
-    flips = np.zeros(2 * len(words), np.uint64)
-    for part in range(2 * len(words)):
-        weight = 0
-        for word in range(edges[part % 2], edges[part % 2 + 1]):
-            weight += popcount(words[part // 2, word])
-        if part % 2 and lists_zeros(weight, edges[2] - split):
-            weight, flips[part] = 64 * (edges[2] - split) - weight, ~np.uint64(0)
-        starts[part + 1] = starts[part] + (weight + PLANE_GROUP - 1) // PLANE_GROUP * PLANE_GROUP
+def list_planes(words: np.ndarray, first_plane: int, blank_plane: int) -> tuple[np.ndarray, np.ndarray]:
+    """The set bits of each row, counted from ``first_plane``: (starts, planes), in lists padded to whole groups."""
+    starts = np.zeros(len(words) + 1, np.int64)
+    for row, weight in enumerate(row_weights(words)):
+        starts[row + 1] = starts[row] + (weight + PLANE_GROUP - 1) // PLANE_GROUP * PLANE_GROUP
     planes = np.empty(starts[-1] + 2 * PLANE_GROUP, np.uint32)
-    for part in range(2 * len(words)):
-        at = starts[part]
-        for word in range(edges[part % 2], edges[part % 2 + 1]):
-            bits = words[part // 2, word] ^ flips[part]
+    for row in range(len(words)):
+        at = starts[row]
+        for word in range(words.shape[1]):
+            bits = words[row, word]
             end = at + popcount(bits)
             # Eight at a time, for fewer branches. What is written past the end is overwritten next.
             for first in range(at, end, 8):
                 for offset in range(8):
-                    planes[np.uint64(first + offset)] = 64 * word + lowest_set_bit(bits)
+                    planes[np.uint64(first + offset)] = first_plane + 64 * word + lowest_set_bit(bits)
                     bits &= bits - np.uint64(1)
             at = end
         for offset in range(PLANE_GROUP):
-            planes[np.uint64(at + offset)] = 64 * words.shape[1]
+            planes[np.uint64(at + offset)] = blank_plane
     return starts, planes
 
 
@@ -164,10 +162,6 @@ def count_in_tile(
 
 
 @inline
-def count_in_rows(query: np.ndarray, words: np.ndarray, start: int, stop: int, counts: np.ndarray) -> None:
-    """The same counts from a range of words of the rows, for too few queries to repay building a tile."""
-    for row in range(len(words)):
-        shared = 0
-        for word in range(np.uint64(start), np.uint64(stop)):
-            shared += popcount(query[word] & words[row, word])
-        counts[row] = shared
+def prefetch_planes(tile: np.ndarray, planes: np.ndarray, start: int, stop: int) -> None:
+    for at in range(np.uint64(start), np.uint64(stop)):
+        prefetch(tile, planes[at])

@@ -1,4 +1,4 @@
-"""Run a kernel over ranges on plain threads.
+"""Run kernels on plain threads.
 
 numba's own parallel back ends abort after a fork (OpenMP) or when called from two threads (workqueue).
 Only its thread count is used: ``NUMBA_NUM_THREADS`` and ``numba.set_num_threads``.
@@ -6,18 +6,19 @@ Only its thread count is used: ``NUMBA_NUM_THREADS`` and ``numba.set_num_threads
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numba
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # Waking a thread costs about as much as this many inner-loop steps.
 _MIN_STEPS_PER_THREAD = 100_000
 # Rows differ in cost, so threads take several smaller ranges each.
-_RANGES_PER_THREAD = 4
+RANGES_PER_THREAD = 4
 
 
 @functools.cache
@@ -26,24 +27,55 @@ def _pool(process_id: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="cabin")
 
 
-def over_ranges(task: Callable[[int, int], Result], n_items: int, steps: float) -> list[Result]:
-    """Call ``task(start, stop)`` on ranges that cover ``n_items``; ``steps`` is the rough total work."""
-    n_threads = int(min(numba.get_num_threads(), n_items, steps // _MIN_STEPS_PER_THREAD))
-    if n_threads <= 1:
-        return [task(0, n_items)]
-    n_ranges = min(n_items, n_threads * _RANGES_PER_THREAD)
-    waiting = iter(range(n_ranges))
+def _allowed_threads() -> int:
+    # get_num_threads would start the back end. Until something else has, no one can have changed the count.
+    try:
+        numba.threading_layer()
+    except ValueError:
+        return int(numba.config.NUMBA_NUM_THREADS)
+    return int(numba.get_num_threads())
+
+
+def count_threads(steps: float) -> int:
+    """How many threads to give to roughly this much work."""
+    return max(1, int(min(_allowed_threads(), steps // _MIN_STEPS_PER_THREAD)))
+
+
+def for_each(task: Callable[[Item], Result], items: Sequence[Item], n_threads: int) -> list[Result]:
+    """The task's result for each item. A thread that is free takes the next."""
+    if min(n_threads, len(items)) <= 1:
+        return [task(item) for item in items]
+    waiting = iter(list(enumerate(items)))
     results: dict[int, Result] = {}
 
     def drain() -> None:
-        for part in waiting:
-            results[part] = task(n_items * part // n_ranges, n_items * (part + 1) // n_ranges)
+        try:
+            for place, item in waiting:
+                results[place] = task(item)
+        finally:
+            # After an error or an interrupt, the other threads must find nothing left.
+            list(waiting)
 
-    helpers = [_pool(os.getpid()).submit(drain) for _ in range(n_threads - 1)]
+    helpers = [_pool(os.getpid()).submit(drain) for _ in range(min(n_threads, len(items)) - 1)]
     try:
         drain()
     finally:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-    return [results[part] for part in range(n_ranges)]
+    return [results[place] for place in range(len(items))]
+
+
+def over_ranges(task: Callable[[int, int], Result], n_items: int, steps: float) -> list[Result]:
+    """Call ``task(start, stop)`` on ranges that cover ``n_items``; ``steps`` is the rough total work."""
+    n_threads = min(count_threads(steps), n_items)
+    if n_threads <= 1:
+        return [task(0, n_items)]
+    n_ranges = min(n_items, n_threads * RANGES_PER_THREAD)
+    ranges = [(n_items * part // n_ranges, n_items * (part + 1) // n_ranges) for part in range(n_ranges)]
+    return for_each(lambda ends: task(*ends), ranges, n_threads)
+
+
+def runs(n_items: int, size: int) -> list[slice]:
+    """Consecutive slices of at most ``size`` that cover ``n_items``."""
+    return [slice(start, min(start + size, n_items)) for start in range(0, n_items, size)]

@@ -16,6 +16,7 @@ from cabin.data.dataset import Dataset
 from cabin.readers.entries import numbered_lines
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Options
+from cabin.readers.pipes import as_file
 from cabin.readers.source import Source
 
 # Imported on use: some need slow libraries.
@@ -43,6 +44,8 @@ _SUFFIXES = {
     **dict.fromkeys((".h5", ".h5ad", ".hdf5"), "hdf5"),
     **{".uci": "docword", ".mtx": "mtx", ".xlsx": "xlsx", ".parquet": "parquet", ".npz": "npz", ".npy": "npz"},
 }
+# The options that say where in a file the data is. A reading holds what the others led to.
+_FILE_OPTIONS = ("format", "header", "separator", "encoding", "skip_lines", "sheet", "group")
 _SVMLIGHT_LINE = re.compile(r"([^\s:]+\s+)?(qid:\d+\s+)?\d+:[-+.\deE]+(\s|$)")
 
 
@@ -91,7 +94,7 @@ def open_source(path: str | os.PathLike[str], options: Options, earlier: dict[st
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
     if not (path.is_file() or path.is_dir()):
-        raise ReadError(path, "it is a pipe or a device, which cannot be read twice. Save it to a file first.")
+        raise ReadError(path, "it is a device. Name a file or a pipe.")
     name = options.format or detect_format(path)
     if name not in FORMATS:
         raise ReadError(path, f"there is no format {name!r}. Choose from: {', '.join(FORMATS)}.")
@@ -105,7 +108,22 @@ def open_source(path: str | os.PathLike[str], options: Options, earlier: dict[st
         options = replace(options, transpose=True)
     source = reader(path, options, earlier or {})
     source.reading |= {"format": name, "transpose": options.transpose}
+    if given := {option: value for option, value in options.given().items() if option in _FILE_OPTIONS}:
+        source.reading["options"] = given
     return source
+
+
+def earlier_reading(reading: dict[str, Any], columns: tuple[str, ...] | None) -> dict[str, Any]:
+    """How some sketches' data was read or, if it came from no file, at least its columns."""
+    return reading or {"columns": columns or ()}
+
+
+def read_like(path: str | os.PathLike[str], reading: dict[str, Any]) -> Dataset:
+    """Read a further part of the same data. If it has the same format, it gets the same options."""
+    given = reading.get("options", {})
+    with as_file(path) as file:
+        alike = "format" in given or (file.exists() and detect_format(file) == reading.get("format"))
+        return open_source(file, options_from(given if alike else {}), reading).whole()
 
 
 def options_from(values: dict[str, Any]) -> Options:
@@ -120,7 +138,8 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
     """Read a table or a matrix of codes: CSV, TSV, xlsx, Parquet, docword, Matrix Market, 10x, h5ad, svmlight, npz.
 
     The options are the command line's flags, with underscores. What is not given is guessed, and the
-    result's ``notes`` say how. A file that is damaged or ambiguous raises ``ReadError``.
+    result's ``notes`` say how. A file that is damaged or ambiguous raises ``ReadError``. The path may be
+    a pipe, or "-" for standard input.
 
     Parameters
     ----------
@@ -135,4 +154,6 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
     format, separator, encoding, skip_lines, alleles, sheet, group, zero_based
         See docs/your-data.md.
     """
-    return open_source(path, options_from(options)).whole()
+    checked = options_from(options)
+    with as_file(path) as file:
+        return open_source(file, checked).whole()

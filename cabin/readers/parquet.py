@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import pandas as pd
 import pyarrow
 import pyarrow.parquet
 
 from cabin.data.categories import as_string, distinct_names, frame_codes
+from cabin.data.conversion import only_numbers_rows
 from cabin.data.dataset import Dataset
 from cabin.readers import source
 from cabin.readers.errors import ReadError
@@ -18,6 +20,16 @@ from cabin.readers.text import Progress
 
 def _texts(column: pyarrow.Array) -> list[str]:
     return list(map(as_string, column.to_pylist()))
+
+
+def _spaced_ids(indexes: list[Any], n_rows: int) -> range | None:
+    """Evenly spaced ids, of which pandas stores only the ends and the step."""
+    for index in indexes:
+        if isinstance(index, dict) and all(isinstance(index.get(key), int) for key in ("start", "stop", "step")):
+            ids = range(index["start"], index["stop"], index["step"] or 1)
+            if len(ids) == n_rows and not only_numbers_rows(index.get("name"), ids.start, ids.step):
+                return ids
+    return None
 
 
 class Parquet(TableSource):
@@ -41,19 +53,29 @@ class Parquet(TableSource):
             indexes = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
             # An index that pandas saved is not data. It names the rows, unless it only numbers them.
             stored = [name for name in indexes if name in names]
-            types = file.schema_arrow
+            types, n_rows = file.schema_arrow, file.metadata.num_rows
             naming = [n for n in stored if not (n.startswith("__") and pyarrow.types.is_integer(types.field(n).type))]
         if naming and self.options.id_column is None:
             self.earlier = {**self.earlier, "id_column": naming[0]}
             self.note("the pandas index holds row names")
         self.choose_columns(Layout(0, len(names), names, True, body), map(names.index, stored))
+        self._spaced_ids = _spaced_ids(indexes, n_rows)
+        if self._spaced_ids is not None and self._id is None and self.options.id_column is not False:
+            self.notes[:] = [note for note in self.notes if not note.startswith("guessed no id column")]
+            self.note("the pandas index holds row names")
+        else:
+            self._spaced_ids = None
 
     def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
         with self._opened() as file:
-            for number, block in enumerate(file.iter_batches(self._size), 1):
+            n_read = 0
+            for block in file.iter_batches(self._size):
                 # As objects, integers with blanks among them are not rounded to floats.
                 columns = {self._layout.names[at]: block[at].to_pandas(integer_object_nulls=True) for at in self._kept}
                 ids, labels = (None if at is None else _texts(block[at]) for at in (self._id, self._label))
+                if self._spaced_ids is not None:
+                    ids = list(map(str, self._spaced_ids[n_read : n_read + len(block)]))
+                n_read += len(block)
                 yield self.batch(frame_codes(pd.DataFrame(columns), self.codes), ids, labels)
                 if progress:
-                    progress(number * self._size / file.metadata.num_rows)
+                    progress(n_read / file.metadata.num_rows)

@@ -1,7 +1,7 @@
 """An opened file, which gives its rows a run at a time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -13,11 +13,14 @@ from cabin.data.dataset import Dataset, join
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.options import Options
 from cabin.readers.text import Progress
+from cabin.support.memory import available_bytes
 
 Result = TypeVar("Result")
 
 # A run of rows ends at about this many values, or at this many rows.
 BATCH_VALUES, BATCH_ROWS = 2**20, 2**16
+# What reading, converting and indexing take at their peak. A table's codes and attributes are twice as wide.
+_PEAK_BYTES_A_CELL, _PEAK_BYTES_A_VALUE, _PEAK_BYTES_A_ROW = 72, 40, 200
 
 
 class StartAgain(Exception):
@@ -91,3 +94,15 @@ def canonical(matrix: sp.csr_matrix) -> sp.csr_matrix:
     if matrix.data.min(initial=0) >= -(2**31) and matrix.data.max(initial=0) < 2**31:
         matrix.data = matrix.data.astype(np.int32, copy=False)
     return matrix
+
+
+def join_if_it_fits(batches: Iterable[Dataset]) -> Dataset:
+    """Raises MemoryError as soon as it is plain that exact work on the whole would not fit."""
+    parts, needed, free = [], 0, available_bytes()
+    for batch in batches:
+        a_value = _PEAK_BYTES_A_CELL if batch.is_table else _PEAK_BYTES_A_VALUE
+        needed += a_value * batch.matrix.nnz + _PEAK_BYTES_A_ROW * batch.matrix.shape[0]
+        if needed > free:
+            raise MemoryError(f"The data needs more than the {free / 1e9:,.1f} GB of memory that is free.")
+        parts.append(batch)
+    return join(parts)

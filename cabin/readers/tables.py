@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.categories import MISSING, Codes, distinct_names, tidy
+from cabin.data.categories import Codes, codes_of, distinct_names, tidy
 from cabin.data.dataset import Dataset
 from cabin.readers import source
 from cabin.readers.errors import ReadError
@@ -17,6 +17,7 @@ from cabin.readers.layout import Layout, Line, find_layout, guess_id_column, loo
 from cabin.readers.options import Column
 from cabin.readers.source import Source
 from cabin.readers.text import Progress
+from cabin.support.messages import first_few
 
 TABLE_OPTIONS = ("id_column", "label_column", "drop", "missing", "default_missing", "alleles")
 _HEAD_ROWS, _HEAD_CELLS = 1000, 300_000
@@ -60,15 +61,16 @@ class TableSource(Source):
             self._alleles = looks_like_alleles([cells[at] for at in self._kept])
         defaults = options.default_missing and earlier.get("default_missing", True)
         missing = list(dict.fromkeys([*earlier.get("missing", ()), *options.missing]))
-        self.codes = Codes([*MISSING * defaults, *missing], bool(self._alleles))
         self.reading = {
-            **{
-                key: None if at is None else names[at]
-                for key, at in (("id_column", self._id), ("label_column", self._label))
-            },
-            **{"drop": [names[at] for at in sorted(dropped)], "missing": missing, "default_missing": defaults},
-            **{"alleles": self._alleles, "columns": [names[at] for at in self._kept]},
+            "id_column": None if self._id is None else names[self._id],
+            "label_column": None if self._label is None else names[self._label],
+            "drop": [names[at] for at in sorted(dropped)],
+            "missing": missing,
+            "default_missing": defaults,
+            "alleles": self._alleles,
+            "columns": [names[at] for at in self._kept],
         }
+        self.codes = codes_of(self.reading)
         if measured := [
             names[at] for at in self._kept if sum(bool(_FRACTION.fullmatch(c)) for c in set(cells[at])) > 20
         ]:
@@ -80,7 +82,7 @@ class TableSource(Source):
             return names.index(tidy(column))
         if re.fullmatch(r"-?[0-9]{1,9}", str(column)) and -len(names) <= int(column) < len(names):
             return int(column) % len(names)
-        shown = ", ".join(names[:12]) + ", …" * (len(names) > 12)
+        shown = first_few(names, 12)
         raise ReadError(self.path, f"there is no column {column!r}. Give a position from 0, or one of: {shown}")
 
     @abstractmethod

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.conversion import as_rows
-from cabin.readers.formats import read
-from cabin.search.scan import merge_nearest
+from cabin.data.conversion import as_rows, reading_of, row_names_of
+from cabin.readers.formats import earlier_reading, read_like
+from cabin.search.selection import merge_nearest
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe
 
@@ -16,9 +16,9 @@ from cabin.sketches.sketches import Sketches, apply_recipe
 _FAN_IN = 16
 
 
-def _sketch(recipe: Recipe, partition: Any) -> Sketches:
-    data = read(partition) if isinstance(partition, str | os.PathLike) else partition
-    return apply_recipe(recipe, as_rows(data), data)
+def _sketch(recipe: Recipe, reading: dict[str, Any], partition: Any) -> Sketches:
+    data = read_like(partition, reading) if isinstance(partition, str | os.PathLike) else partition
+    return apply_recipe(recipe, as_rows(data, reading), row_names_of(data), reading_of(data) or reading)
 
 
 def _search(part: Sketches, first_row: int, queries: Sketches, k: int) -> tuple[np.ndarray, np.ndarray]:
@@ -41,7 +41,7 @@ class DaskSketches:
     Parameters
     ----------
     like : a fitted sketcher, or ``Sketches``
-        Fit it on a sample.
+        Fit it on a sample. If that came from ``cabin.read``, paths and DataFrames are read as it was.
     data : a Dask DataFrame or array, or a list of matrices, DataFrames, paths, futures or delayed values
     """
 
@@ -54,7 +54,10 @@ class DaskSketches:
         if self.recipe is None:
             raise ValueError("Fit the sketcher first, on a sample of the rows.")
         recipe = dask.delayed(self.recipe, traverse=False)
-        parts = (dask.delayed(_sketch)(recipe, dask.delayed(part, traverse=False)) for part in _partitions(data))
+        reading = dask.delayed(earlier_reading(like._reading, self.recipe.columns), traverse=False)
+        parts = (
+            dask.delayed(_sketch)(recipe, reading, dask.delayed(part, traverse=False)) for part in _partitions(data)
+        )
         self._parts = dask.persist(*parts)
         self._sizes = dask.compute(*map(dask.delayed(len), self._parts))
 

@@ -1,132 +1,121 @@
 """Find near rows by scanning in blocks, so that the whole matrix of distances never exists."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from cabin.distances.matrix import Queries, count_tiles
-from cabin.kernels.threads import over_ranges
-from cabin.search.selection import keep_nearest
-from cabin.sketches.recipe import Recipe
-from cabin.support.memory import allocate
+from cabin.distances.segments import Layout, Segments
+from cabin.distances.source import CLOSED, DistanceSource
+from cabin.kernels.jit import kernel
+from cabin.kernels.planes import TILE_ROWS
+from cabin.kernels.threads import RANGES_PER_THREAD, count_threads, for_each, runs
+from cabin.search.selection import Pairs, keep_nearest, list_within, merge_nearest, new_heaps
 
-_QUERY_BLOCK, _ROW_BLOCK = 1024, 1024
-_POSITION_BLOCK = 65536
+_BLOCK_ENTRIES = 2**20
+# A cache line after each line of a block, or the lines would all compete for the same places in the cache.
+_PADDING = 16
+# The first blocks are small, since they set the limits that let later ones be skipped.
+_FIRST_TILES, _GROWTH = 2, 4
 # Bounds are widened by this share, which is more than single precision can round away.
-_SLACK = 1e-5
+_SLACK = np.float32(1e-5)
+
+# Takes (the taker's number within its group, the group, block, reach, order, first row); see ``selection``.
+Collector = Callable[[int, slice, np.ndarray, np.ndarray, np.ndarray, int], None]
 
 
-class Pairs(NamedTuple):
-    """Sorted by query, then distance, then row."""
-
-    queries: np.ndarray
-    rows: np.ndarray
-    distances: np.ndarray
-
-    @classmethod
-    def of(cls, parts: list[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> "Pairs":
-        nothing = (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.float32))
-        queries, rows, distances = map(np.concatenate, zip(nothing, *parts, strict=True))
-        order = np.lexsort((rows, distances, queries))
-        return cls(queries[order], rows[order], distances[order])
-
-    def where(self, keep: np.ndarray) -> "Pairs":
-        return Pairs(*(array[keep] for array in self))
+@kernel
+def _open_tiles(
+    positions: np.ndarray, limits: np.ndarray, lows: np.ndarray, highs: np.ndarray, reach: np.ndarray
+) -> bool:
+    """Set each query's reach in each tile. Returns whether any tile is open."""
+    any_open = False
+    for query in range(len(positions)):
+        position, limit = positions[query], limits[query]
+        for tile in range(len(lows)):
+            gap = max(lows[tile] - position, position - highs[tile]) - _SLACK * max(highs[tile], position)
+            reach[query, tile] = limit if gap <= limit else CLOSED
+            any_open |= gap <= limit
+    return any_open
 
 
-def new_heaps(n_queries: int, k: int) -> tuple[np.ndarray, np.ndarray]:
-    indices = allocate((n_queries, k), np.int64, "Lower k, or pass fewer queries at a time.")
-    indices.fill(np.iinfo(np.int64).max)
-    return np.full((n_queries, k), np.inf, np.float32), indices
+def _spans(n_tiles: int, home: int, most: int) -> list[slice]:
+    """Runs of tiles, likeliest first: rows like the queries may be their duplicates, and short rows are near to all."""
+    size = min(_FIRST_TILES, most)
+    first = slice(home, min(home + size, n_tiles))
+    spans = [first]
+    for start, end in ((0, first.start), (first.stop, n_tiles)):
+        while start < end:
+            spans.append(slice(start, min(start + size, end)))
+            start, size = start + size, min(_GROWTH * size, most)
+    return spans
 
 
-def merge_nearest(parts: list[tuple[np.ndarray, np.ndarray]], k: int) -> tuple[np.ndarray, np.ndarray]:
-    """The k nearest among several (distances, indices), nearest first; ties go to the earlier row."""
-    distances, indices = (np.concatenate(arrays, axis=1) for arrays in zip(*parts, strict=True))
-    order = np.lexsort((indices, distances))[:, :k]
-    return np.take_along_axis(distances, order, 1), np.take_along_axis(indices, order, 1)
+class _Scan:
+    """One search. Queries go in groups of like position; if the groups are few, several threads take each."""
+
+    def __init__(self, rows: Segments, queries: DistanceSource, limit: float) -> None:
+        self._rows, self._queries = rows, queries
+        positions = queries.positions()
+        self.order = np.argsort(positions)
+        self._positions = positions[self.order]
+        self.limits = np.full(len(queries), limit, np.float32)
+        self._groups = runs(len(queries), queries.queries_at_a_time)
+        self._n_threads = count_threads(len(queries) * len(rows))
+        self.n_takers = 1 if len(self._groups) >= RANGES_PER_THREAD * self._n_threads else self._n_threads
+
+    def run(self, collect: Collector) -> None:
+        for segment in self._rows:
+            if self._groups:
+                self._scan_segment(segment.layout(), segment.first_row, collect)
+
+    def _scan_segment(self, layout: Layout, first_row: int, collect: Collector) -> None:
+        n_tiles = len(layout.lows)
+        most = _BLOCK_ENTRIES // (self._groups[0].stop * TILE_ROWS)
+        most = max(1, min(most, n_tiles // (RANGES_PER_THREAD * self.n_takers)))
+
+        def take(turn: tuple[int, slice, Iterator[slice]]) -> None:
+            taker, group, spans = turn
+            positions, limits = self._positions[group], self.limits[group]
+            prepared = layout.tiles.prepare(self._queries.take(self.order[group]))
+            block = np.empty((len(positions), most * TILE_ROWS + _PADDING), self._queries.dtype)
+            for span in spans:
+                reach = np.empty((len(positions), span.stop - span.start), np.float32)
+                if _open_tiles(positions, limits, layout.lows[span], layout.highs[span], reach):
+                    layout.tiles.fill(prepared, span.start, reach, block, 0)
+                    order = layout.order[span.start * TILE_ROWS : span.stop * TILE_ROWS]
+                    collect(taker, group, block, reach, order, first_row)
+
+        turns = []
+        for group in self._groups:
+            middle = self._positions[(group.start + group.stop) // 2]
+            home = min(int(layout.highs.searchsorted(middle)), n_tiles - 1)
+            spans = iter(_spans(n_tiles, home, most))
+            turns += [(taker, group, spans) for taker in range(self.n_takers)]
+        for_each(take, turns, self._n_threads)
 
 
-def without_self(distances: np.ndarray, indices: np.ndarray, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """Drop row ``first + i`` from the neighbours of query i or, if its duplicates crowd it out, the last."""
-    own = indices == first + np.arange(len(indices))[:, None]
-    own[:, -1] |= ~own.any(axis=1)
-    shape = (len(indices), indices.shape[1] - 1)
-    return distances[~own].reshape(shape), indices[~own].reshape(shape)
+def scan_nearest(rows: Segments, queries: DistanceSource, k: int) -> tuple[np.ndarray, np.ndarray]:
+    """(distances, indices), nearest first."""
+    scan = _Scan(rows, queries, np.inf)
+    heaps, members = new_heaps(scan.n_takers, len(queries), k)
+
+    def collect(taker: int, group: slice, *block: Any) -> None:
+        keep_nearest(*block, scan.limits[group], heaps[taker, group], members[taker, group])
+
+    scan.run(collect)
+    distances, indices = merge_nearest(list(zip(heaps, members, strict=True)), k)
+    places = np.argsort(scan.order)
+    return distances[places], indices[places]
 
 
-class Scan:
-    """Sketches in order of position, which lets a query skip the blocks that must be too far from it."""
+def scan_within(rows: Segments, queries: DistanceSource, radius: float) -> Pairs:
+    limit = np.float32(min(radius, float(np.finfo(np.float32).max)))
+    scan, found = _Scan(rows, queries, float(limit)), []
 
-    def __init__(self, recipe: Recipe, packed: np.ndarray) -> None:
-        self._recipe, self._packed = recipe, packed
-        self._order, self._positions = self._sorted(packed)
-        self._n_blocks = -(-len(packed) // _ROW_BLOCK)
+    def collect(taker: int, group: slice, *block: Any) -> None:
+        asking, near, distances = list_within(*block, limit)
+        found.append((scan.order[group][asking], near, distances))
 
-    def _sorted(self, packed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        starts = range(0, max(len(packed), 1), _POSITION_BLOCK)
-        positions = np.concatenate([self._recipe.positions(packed[at : at + _POSITION_BLOCK]) for at in starts])
-        order = np.argsort(positions)
-        return order, positions[order]
-
-    def _groups(self, queries: np.ndarray) -> Iterator[tuple[np.ndarray, Callable[..., Iterator[tuple]]]]:
-        """Yield the numbers of some queries, and a function that scans a range of blocks for them."""
-        order, positions = self._sorted(queries)
-        for at in range(0, len(queries), _QUERY_BLOCK):
-            numbers = order[at : at + _QUERY_BLOCK]
-            yield numbers, self._scanner(queries[numbers], positions[at : at + _QUERY_BLOCK])
-
-    def _scanner(self, packed: np.ndarray, positions: np.ndarray) -> Callable[..., Iterator[tuple]]:
-        recipe = self._recipe
-        queries = Queries(recipe.scoring, recipe.operand(packed), len(self._packed))
-        # Short rows are near to everything, and rows of the queries' own length may be their duplicates.
-        starts, middle = self._positions[::_ROW_BLOCK], np.median(positions)
-        turns = np.argsort(np.maximum(starts - middle, 0), kind="stable")
-
-        def scan(limits: np.ndarray, start: int, stop: int) -> Iterator[tuple]:
-            """Yield (queries, rows, their distances) for the queries whose limits reach each block."""
-            room = np.empty(len(positions) * _ROW_BLOCK, np.float32)
-            for number in turns[start:stop]:
-                span = slice(number * _ROW_BLOCK, (number + 1) * _ROW_BLOCK)
-                low, high = self._positions[span][[0, -1]]
-                gaps = np.maximum(low - positions, positions - high) - _SLACK * np.maximum(high, positions)
-                if len(chosen := np.flatnonzero(gaps <= limits)):
-                    rows = self._order[span]
-                    block = room[: len(chosen) * len(rows)].reshape(len(chosen), len(rows))
-                    queries.fill(chosen, recipe.operand(self._packed[rows]), block, range(count_tiles(len(rows))))
-                    yield chosen, rows, block
-
-        return scan
-
-    def nearest(self, queries: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
-        distances, indices = new_heaps(len(queries), k)
-        for numbers, scan in self._groups(queries):
-            distances[numbers], indices[numbers] = self._nearest_of_group(len(numbers), scan, k)
-        return distances, indices
-
-    def _nearest_of_group(self, n_queries: int, scan: Callable[..., Iterator[tuple]], k: int) -> tuple:
-        limits = np.full(n_queries, np.inf, np.float32)
-
-        def search(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-            heaps = new_heaps(n_queries, k)
-            for chosen, rows, block in scan(limits, start, stop):
-                keep_nearest(block, chosen, rows, limits, *heaps)
-            return heaps
-
-        return merge_nearest(over_ranges(search, self._n_blocks, n_queries * len(self._packed)), k)
-
-    def within(self, queries: np.ndarray, radius: float) -> Pairs:
-        groups = (self._within_of_group(numbers, scan, radius) for numbers, scan in self._groups(queries))
-        return Pairs.of([part for group in groups for part in group])
-
-    def _within_of_group(self, numbers: np.ndarray, scan: Callable[..., Iterator[tuple]], radius: float) -> list:
-        def search(start: int, stop: int) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-            found = []
-            for chosen, rows, block in scan(radius, start, stop):
-                near, far = np.divmod(np.flatnonzero(block <= radius), len(rows))
-                found.append((numbers[chosen[near]], rows[far], block[near, far]))
-            return found
-
-        ranges = over_ranges(search, self._n_blocks, len(numbers) * len(self._packed))
-        return [part for found in ranges for part in found]
+    scan.run(collect)
+    return Pairs.of(found)

@@ -1,24 +1,90 @@
-"""Keep the nearest rows of each query, block by block."""
+"""Pick the rows that a search wants out of blocks of distances.
+
+A block has a line for each query, and ``reach`` says which of its tiles were written. Its columns are the rows
+``first_row + order``.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from cabin.distances.source import CLOSED
 from cabin.kernels.jit import inline, kernel
+from cabin.kernels.planes import TILE_ROWS
+from cabin.support.memory import allocate
 
+# Distances that are checked at once for any that is near enough.
 _GLANCE = 64
+
+
+class Pairs(NamedTuple):
+    """Sorted by query, then distance, then row."""
+
+    queries: np.ndarray
+    rows: np.ndarray
+    distances: np.ndarray
+
+    @classmethod
+    def of(cls, parts: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> "Pairs":
+        nothing = (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.float32))
+        queries, rows, distances = map(np.concatenate, zip(nothing, *parts, strict=True))
+        order = np.lexsort((rows, distances, queries))
+        return cls(queries[order], rows[order], distances[order])
+
+    def where(self, keep: np.ndarray) -> "Pairs":
+        return Pairs(*(array[keep] for array in self))
+
+    def by_query(self, n_queries: int) -> tuple[list[np.ndarray], list[np.ndarray]]:
+        """(distances, rows), an array a query."""
+        ends = np.searchsorted(self.queries, np.arange(1, n_queries + 1))
+        return np.split(self.distances, ends)[:-1], np.split(self.rows, ends)[:-1]
+
+
+def new_heaps(n_sets: int, n_queries: int, k: int) -> tuple[np.ndarray, np.ndarray]:
+    indices = allocate((n_sets, n_queries, k), np.int64, "Lower k, or pass fewer queries at a time.")
+    indices.fill(np.iinfo(np.int64).max)
+    return np.full(indices.shape, np.inf, np.float32), indices
+
+
+def merge_nearest(parts: Sequence[tuple[np.ndarray, np.ndarray]], k: int) -> tuple[np.ndarray, np.ndarray]:
+    """The k nearest among several (distances, indices), nearest first; ties go to the earlier row."""
+    distances, indices = (np.concatenate(arrays, axis=1) for arrays in zip(*parts, strict=True))
+    order = np.lexsort((indices, distances))[:, :k]
+    return np.take_along_axis(distances, order, 1), np.take_along_axis(indices, order, 1)
+
+
+def without_self(distances: np.ndarray, indices: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
+    """Drop row ``first + i`` from the neighbours of query i or, if its duplicates crowd it out, the last."""
+    own = indices == first + np.arange(len(indices))[:, None]
+    own[:, -1] |= ~own.any(axis=1)
+    shape = (len(indices), indices.shape[1] - 1)
+    return distances[~own].reshape(shape), indices[~own].reshape(shape)
+
+
+@inline
+def _count_within(distances: np.ndarray, limit: np.float32) -> int:
+    count = np.int32(0)
+    for at in range(len(distances)):
+        count = np.int32(count + np.int32(np.float32(distances[at]) <= limit))
+    return count
+
+
+@inline
+def _is_farther(distance: float, index: int, other_distance: float, other_index: int) -> bool:
+    """Of equally far rows, the later one is farther."""
+    return distance > other_distance or (distance == other_distance and index > other_index)
 
 
 @inline
 def _replace_farthest(distances: np.ndarray, indices: np.ndarray, distance: float, index: int) -> None:
-    """The arrays are a heap with the farthest row on top. Of equally far rows, the later one is farther."""
+    """The arrays are a heap with the farthest row on top."""
     place = 0
     while 2 * place + 1 < len(distances):
-        child = 2 * place + 1
-        if child + 1 < len(distances) and (distances[child + 1], indices[child + 1]) > (
-            distances[child],
-            indices[child],
-        ):
-            child += 1
-        if (distances[child], indices[child]) < (distance, index):
+        child, sibling = 2 * place + 1, min(2 * place + 2, len(distances) - 1)
+        if _is_farther(distances[sibling], indices[sibling], distances[child], indices[child]):
+            child = sibling
+        if _is_farther(distance, index, distances[child], indices[child]):
             break
         distances[place], indices[place], place = distances[child], indices[child], child
     distances[place], indices[place] = distance, index
@@ -26,22 +92,52 @@ def _replace_farthest(distances: np.ndarray, indices: np.ndarray, distance: floa
 
 @kernel
 def keep_nearest(
-    block: np.ndarray, queries: np.ndarray, rows: np.ndarray, limits: np.ndarray, distances: np.ndarray,
-    indices: np.ndarray,
+    block: np.ndarray, reach: np.ndarray, order: np.ndarray, first_row: int, limits: np.ndarray,
+    distances: np.ndarray, indices: np.ndarray,
 ) -> None:  # fmt: skip
-    """Offer ``block[i, j]``, from ``queries[i]`` to ``rows[j]``, to the queries' heaps.
+    """Offer a block to the queries' heaps.
 
     ``limits`` holds, for each query, a distance that k rows are known to be within. Threads with heaps of
     their own share it unlocked: a lost update leaves a limit that is looser but still true.
     """
-    for place, query in enumerate(queries):
+    for query in range(len(reach)):
         heap, members, limit = distances[query], indices[query], limits[query]
-        for start in range(0, len(rows), _GLANCE):
-            glance, hits = block[place, start : start + _GLANCE], np.int32(0)
-            for at in range(len(glance)):
-                hits += np.int32(glance[at] <= limit)
-            for at in range(len(glance) if hits else 0):
-                if glance[at] <= limit and (glance[at], rows[start + at]) < (heap[0], members[0]):
-                    _replace_farthest(heap, members, glance[at], rows[start + at])
-                    limit = min(limit, heap[0])
-        limits[query] = min(limits[query], limit)
+        for tile in range(reach.shape[1]):
+            if reach[query, tile] == CLOSED:
+                continue
+            for start in range(tile * TILE_ROWS, min((tile + 1) * TILE_ROWS, len(order)), _GLANCE):
+                glance = block[query, start : min(start + _GLANCE, len(order))]
+                if not _count_within(glance, limit):
+                    continue
+                for at in range(len(glance)):
+                    distance, row = np.float32(glance[at]), first_row + order[start + at]
+                    if distance <= limit and _is_farther(heap[0], members[0], distance, row):
+                        _replace_farthest(heap, members, distance, row)
+                        limit = min(limit, heap[0])
+        if limit < limits[query]:
+            limits[query] = limit
+
+
+@kernel
+def list_within(
+    block: np.ndarray, reach: np.ndarray, order: np.ndarray, first_row: int, radius: np.float32
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(queries, rows, distances) of a block's pairs within the radius."""
+    counts, n_pairs = np.zeros(reach.shape, np.int32), 0
+    for query in range(len(reach)):
+        for tile in range(reach.shape[1]):
+            if reach[query, tile] != CLOSED:
+                stop = min((tile + 1) * TILE_ROWS, len(order))
+                counts[query, tile] = _count_within(block[query, tile * TILE_ROWS : stop], radius)
+                n_pairs += counts[query, tile]
+    queries, rows, distances = np.empty(n_pairs, np.int64), np.empty(n_pairs, np.int64), np.empty(n_pairs, np.float32)
+    at = 0
+    for query in range(len(reach)):
+        for tile in range(reach.shape[1]):
+            if not counts[query, tile]:
+                continue
+            for column in range(tile * TILE_ROWS, min((tile + 1) * TILE_ROWS, len(order))):
+                if np.float32(block[query, column]) <= radius:
+                    queries[at], rows[at], distances[at] = query, first_row + order[column], block[query, column]
+                    at += 1
+    return queries, rows, distances

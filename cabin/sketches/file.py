@@ -7,27 +7,22 @@ import struct
 import tempfile
 import zlib
 from collections.abc import Iterable
-from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from cabin.sketches.kinds import recipe_class
 from cabin.sketches.recipe import Recipe
 from cabin.support.atomic import atomic_write
 from cabin.support.memory import allocate
 
 MAGIC = b"\x89CABIN\r\n"
-VERSION = 1
+# The newest that is read. A file is written in the oldest version that can hold it.
+VERSION = 2
 # Magic, version, checksum of the body, file size, offset of the description; then a checksum of these.
 _PREAMBLE = struct.Struct("<8sIIQQ28x")
 _BODY = _PREAMBLE.size + 4
-_RECIPES = {
-    "cabin": ("cabin", "CabinRecipe"),
-    "binsketch": ("cabin", "BinSketchRecipe"),
-    "parity": ("parity", "ParityRecipe"),
-    "calibrated": ("calibrated", "CalibratedRecipe"),
-}
 _DTYPES = ("<i8", "<u4", "<f4", "|i1")
 
 
@@ -40,7 +35,7 @@ class Contents(NamedTuple):
     recipe: Recipe
     longest_row: int
     row_names: np.ndarray | None
-    # How the command line read the data, so that it can read more in the same way.
+    # How the data was read, so that more can be read in the same way.
     reading: dict[str, Any]
 
 
@@ -83,7 +78,7 @@ def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> int:
         shutil.copyfileobj(names, file)
         offset = file.tell()
         size = offset + file.write(json.dumps(description).encode())
-        preamble = _PREAMBLE.pack(MAGIC, VERSION, _checksum(file), size, offset)
+        preamble = _PREAMBLE.pack(MAGIC, part.recipe.file_version, _checksum(file), size, offset)
         file.seek(0)
         file.write(preamble + zlib.crc32(preamble).to_bytes(4, "little"))
     return n_rows
@@ -120,15 +115,14 @@ def _check(file: BinaryIO, path: Path) -> int:
 
 def _read_recipe(file: BinaryIO, description: dict[str, Any]) -> Recipe:
     state = dict(description["settings"])
-    state["columns"] = state["columns"] and tuple(state["columns"])
+    if state["columns"] is not None:
+        state["columns"] = tuple(state["columns"])
     for name, array in description["arrays"].items():
         file.seek(array["offset"])
         dtype = np.dtype(_DTYPES[_DTYPES.index(array["dtype"])])
         stored = np.frombuffer(file.read(dtype.itemsize * int(np.prod(array["shape"]))), dtype)
         state[name] = stored.astype(dtype.newbyteorder("=")).reshape(array["shape"])
-    # By name, so that no algorithm's code depends on another's.
-    module, name = _RECIPES[description["algorithm"]]
-    return getattr(import_module(f"cabin.sketches.{module}.recipe"), name)(**state)
+    return recipe_class(description["algorithm"])(**state)
 
 
 def read(path: str | os.PathLike[str], mmap: bool) -> Contents:

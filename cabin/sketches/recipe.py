@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from cabin.data.reference import NO_REFERENCE, departures
+from cabin.data.reference import NO_REFERENCE, commonest_values, departures
 from cabin.data.rows import Rows
-from cabin.distances.matrix import Operand, Scoring
+from cabin.sketches.sizing import practical_size
+from cabin.sketches.source import Scoring
+from cabin.support.checks import is_count
 from cabin.support.memory import allocate
 
 MAX_BITS = 2**24
@@ -25,29 +27,58 @@ class Recipe(ABC):
     reference: np.ndarray = field(default_factory=lambda: NO_REFERENCE, kw_only=True, repr=False)
 
     algorithm: ClassVar[str]
+    # The first version of the sketch file that can hold it.
+    file_version: ClassVar[int] = 1
+
+    @classmethod
+    def fit(cls, rows: Rows, n_bits: int | str, seed: int, reference: str | None, **options: Any) -> tuple[Self, Rows]:
+        """The recipe for rows like these, and their ``sparse`` form, which had to be made on the way."""
+        automatic = isinstance(n_bits, str) and n_bits == "auto"
+        if not (automatic or (is_count(n_bits) and int(n_bits) <= MAX_BITS)):
+            raise ValueError(f'n_bits must be "auto" or an integer from 1 to {MAX_BITS:,}, got {n_bits!r}.')
+        if reference not in (None, "mode"):
+            raise ValueError(f'reference must be None or "mode", got {reference!r}.')
+        modes = commonest_values(rows) if reference else NO_REFERENCE
+        sparse = departures(rows, modes)
+        size = min(cls.automatic_size(sparse), MAX_BITS) if automatic else int(n_bits)
+        columns = None if rows.columns is None else tuple(sorted(rows.columns))
+        own_fields = cls.learn(sparse, size, seed, **options)
+        return cls(size, seed, columns=columns, reference=modes, **own_fields), sparse
+
+    @staticmethod
+    def automatic_size(sparse: Rows) -> int:
+        return practical_size(sparse.lengths)
+
+    @staticmethod
+    def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
+        """Check the size and the options, and return the fields that a subclass adds."""
+        return {}
+
+    def sparse(self, rows: Rows) -> Rows:
+        """The rows as ``encode`` takes them."""
+        rows.require_columns(self.columns)
+        return departures(rows, self.reference)
+
+    def pack(self, sparse: Rows) -> np.ndarray:
+        remedy = "Sketch fewer rows at a time, or lower n_bits."
+        packed = allocate((len(sparse), self.n_bytes), np.uint8, remedy, zeroed=True)
+        self.encode(sparse, packed)
+        return packed
 
     @abstractmethod
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         """Set the bits of ``out``, which starts as zeros."""
-
-    @abstractmethod
-    def operand(self, packed: np.ndarray) -> Operand:
-        """The sketches in the form that the all-pairs kernel takes."""
 
     @property
     @abstractmethod
     def scoring(self) -> Scoring: ...
 
     @abstractmethod
-    def positions(self, packed: np.ndarray) -> np.ndarray:
-        """A number for each row, such that no estimate is less than the difference of the pair's numbers."""
-
-    @abstractmethod
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         """Of each estimate; infinite where the pair is saturated."""
 
     def saturation(self, longest_row: int) -> str:
-        """The warning for pairs that reach ``scoring.saturated``."""
+        """The warning for pairs that are farther than can be measured."""
         raise NotImplementedError
 
     @property
@@ -66,16 +97,6 @@ class Recipe(ABC):
 
     def state(self) -> dict[str, Any]:
         return {part.name: getattr(self, part.name) for part in fields(self)}
-
-    def apply(self, rows: Rows) -> tuple[np.ndarray, int]:
-        """The packed sketches of ``rows``, and the most values that went into one."""
-        rows.require_columns(self.columns)
-        out = allocate(
-            (len(rows), self.n_bytes), np.uint8, "Sketch fewer rows at a time, or lower n_bits.", zeroed=True
-        )
-        sparse = departures(rows, self.reference)
-        self.encode(sparse, out)
-        return out, int(sparse.lengths.max(initial=0))
 
     def _differences(self, other: "Recipe") -> list[str]:
         if self.algorithm != other.algorithm:

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Skip
-from cabin.exact.source import hamming
+from cabin.exact.pairwise import hamming
 from experiments.datasets.data import sample_rows
 from experiments.measures.accuracy import Truth
 from experiments.measures.context import Context, Outcome

@@ -3,7 +3,7 @@
 import numpy as np
 
 from baselines.method import Skip
-from cabin.exact.source import hamming
+from cabin.exact.pairwise import hamming
 from cabin.sketches.cabin.estimator import BinEm
 from experiments.datasets.data import sample_rows
 from experiments.measures.context import Context, Outcome

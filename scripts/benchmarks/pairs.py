@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 import cabin
 from benchmarks.timing import Bench, Comparison, compare
-from cabin.distances.matrix import bit_distances
+from cabin.sketches.unions import bit_distances
 
 ROWS, BITS = 4096, 1024
 

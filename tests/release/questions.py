@@ -29,7 +29,7 @@ from omegaconf import OmegaConf
 import cabin
 from baselines import method
 from cabin.cli import main
-from cabin.exact.source import hamming
+from cabin.exact.pairwise import hamming
 
 COMMANDS = ["info", "sketch", "distances", "nearest", "cluster"]
 # A calibrated fit goes through BLAS, whose last digits differ among machines. So these are stored, and replayed.
@@ -231,7 +231,7 @@ def harness_answers(experiment):
     """The columns of results.csv that do not depend on the machine. It writes in the current folder."""
     words = [f"+exp={experiment}", *RUNS[experiment].split(), *_RUN_SETTINGS.split()]
     subprocess.run([sys.executable, "-m", "experiments.run", *words], check=True, capture_output=True)
-    frame = pd.read_csv(f"results/{experiment}/synthetic/results.csv").fillna("")
+    frame = pd.read_csv(f"results/{experiment}/synthetic/results.csv").astype(object).fillna("")
     return {column: frame[column].tolist() for column in frame if not _VARYING.search(column)}
 
 

@@ -1,6 +1,5 @@
 """The scikit-learn clusterer."""
 
-import warnings
 from dataclasses import replace
 from typing import Any, Self
 
@@ -11,14 +10,14 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from cabin.clustering.kmodes import lloyd
-from cabin.clustering.kmodes.spaces import BitSpace, ElementSpace, Space
+from cabin.clustering.kmodes.fitting import GIVEN, MAX_ITER, best_run, space_of, unfinished
+from cabin.clustering.kmodes.spaces import ElementSpace
 from cabin.data.conversion import is_frame
 from cabin.data.estimator import CategoricalEstimator, resolve_seed
-from cabin.data.rows import Rows, stack_rows
+from cabin.data.rows import Rows
 from cabin.sketches.sketches import Sketches
 from cabin.support.checks import is_count
-
-_STARTS = ("k-modes++", "cao", "random")
+from cabin.support.messages import warn
 
 
 class KModes(ClusterMixin, CategoricalEstimator):
@@ -58,7 +57,7 @@ class KModes(ClusterMixin, CategoricalEstimator):
     """
 
     def __init__(
-        self, n_clusters: int = 8, *, n_init: int = 10, init: Any = "k-modes++", max_iter: int = 300,
+        self, n_clusters: int = 8, *, n_init: int = 10, init: Any = "k-modes++", max_iter: int = MAX_ITER,
         random_state: Any = 0,
     ) -> None:  # fmt: skip
         self.n_clusters = n_clusters
@@ -71,18 +70,14 @@ class KModes(ClusterMixin, CategoricalEstimator):
         for name in ("n_clusters", "n_init", "max_iter"):
             if not is_count(getattr(self, name)):
                 raise ValueError(f"{name} must be a whole number of at least 1, got {getattr(self, name)!r}.")
+        self._forget_data()
         data = X if isinstance(X, Sketches) else self._rows_to_fit(X)
         if len(data) < self.n_clusters:
             raise ValueError(f"n_samples={len(data)} rows are too few for n_clusters={self.n_clusters}.")
         given = self._given_centres(data)
-        space = _space(data, given)
-        rng = np.random.default_rng(resolve_seed(self.random_state))
-        random = isinstance(self.init, str) and self.init != "cao"
-        runs = (
-            lloyd.iterate(space, self._starts(space, given is not None, rng), self.max_iter)
-            for _ in range(self.n_init if random else 1)
-        )
-        best = min(runs, key=lambda run: run.cost)
+        space = space_of(data, given)
+        init = self.init if given is None else GIVEN
+        best = best_run(space, self.n_clusters, init, self.n_init, self.max_iter, resolve_seed(self.random_state))
         self.labels_, self.cost_, self.n_iter_ = best.labels, best.cost, best.n_iter
         if isinstance(data, Sketches):
             self._centres: Any = _centre_sketches(data, best)
@@ -92,13 +87,14 @@ class KModes(ClusterMixin, CategoricalEstimator):
             self._centres = space.to_rows(best.centres)
             codes = self._centres.to_csr()
             self.cluster_centers_ = _in_own_words(codes, data, X) if is_frame(X) else codes
-        self._warn_if_unfinished(best)
+        if problem := unfinished(best):
+            warn(problem, ConvergenceWarning)
         return self
 
     def predict(self, X: Any) -> np.ndarray:
         """The nearest centre of each row. ``X`` must be of the kind that was fitted."""
         check_is_fitted(self)
-        space = _space(self._like(X, self._centres), self._centres)
+        space = space_of(self._like(X, self._centres), self._centres)
         return space.assign([space.row(space.n_rows + number) for number in range(len(self._centres))])[0]
 
     def _like(self, X: Any, fitted: Rows | Sketches) -> Any:
@@ -117,47 +113,12 @@ class KModes(ClusterMixin, CategoricalEstimator):
             raise ValueError(f"init has {len(centres)} centres, but n_clusters={self.n_clusters}.")
         return centres
 
-    def _starts(self, space: Space, given: bool, rng: np.random.Generator) -> list[np.ndarray]:
-        k = self.n_clusters
-        if given:
-            rows: Any = range(space.n_rows, space.n_rows + k)
-        elif not isinstance(self.init, str):
-            rows = np.asarray(self.init)
-            if rows.shape != (k,) or rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= space.n_rows:
-                raise ValueError(f"init must be {k} row numbers from 0 to {space.n_rows - 1}, got {self.init!r}.")
-        elif self.init == "k-modes++":
-            rows = lloyd.spread_starts(space, k, rng)
-        elif self.init == "cao":
-            rows = lloyd.cao_starts(space, k)
-        elif self.init == "random":
-            rows = rng.choice(space.n_rows, k, replace=False)
-        else:
-            raise ValueError(f"init must be one of {_STARTS}, row numbers or centres, got {self.init!r}.")
-        return [space.row(row) for row in rows]
-
-    def _warn_if_unfinished(self, run: lloyd.Clustering) -> None:
-        if not run.converged:
-            message = f"k-modes was still moving rows after max_iter={self.max_iter} rounds. Raise max_iter."
-        elif (found := np.count_nonzero(np.bincount(run.labels))) < self.n_clusters:
-            message = f"There are only {found} distinct rows, so some of the {self.n_clusters} clusters are empty."
-        else:
-            return
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
-
-
-def _space(data: Any, centres: Any = None) -> Space:
-    """The rows to cluster. Any centres follow them: ``row`` reaches them, but they join no cluster."""
-    if isinstance(data, Sketches):
-        packed, skipped = (data if centres is None else data + centres).packed, data.recipe.side_bytes
-        return BitSpace(packed[:, skipped:], data.n_bits - 8 * skipped, len(data))
-    return ElementSpace(data if centres is None else stack_rows([data, centres]), len(data))
-
 
 def _centre_sketches(data: Sketches, run: lloyd.Clustering) -> Sketches:
     """Side values take no part in the clustering: a centre gets those of its nearest row."""
     skipped = data.recipe.side_bytes
     bits = np.array(run.centres).view(np.uint8)[:, : data.packed.shape[1] - skipped]
-    nearest = [int(_space(data).assign([centre])[1].argmin()) if skipped else 0 for centre in run.centres]
+    nearest = [int(space_of(data).assign([centre])[1].argmin()) if skipped else 0 for centre in run.centres]
     return replace(data, packed=np.hstack([data.packed[nearest, :skipped], bits]), row_names=None)
 
 

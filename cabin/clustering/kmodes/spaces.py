@@ -7,7 +7,7 @@ import numpy as np
 from cabin.clustering.kmodes import steps
 from cabin.data import elements
 from cabin.data.rows import Rows
-from cabin.distances.matrix import as_words
+from cabin.kernels.planes import as_words
 from cabin.kernels.threads import over_ranges
 
 

@@ -1,5 +1,6 @@
 """The scikit-learn transformers of the paper's sketch and of its two steps."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,8 +11,10 @@ from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.cabin import encoding
+from cabin.sketches.cabin.flags import FlagsRecipe, holds_flags
 from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe
 from cabin.sketches.estimator import Sketcher
+from cabin.sketches.recipe import Recipe
 
 
 class Cabin(Sketcher):
@@ -49,10 +52,12 @@ class BinSketch(Sketcher):
 
     Any non-zero counts as 1, and ``distances`` estimates the Hamming distance between the binary rows.
     It takes the same parameters as ``Cabin``, and with them gives Cabin's bits from BinEm's output.
-    With a reference, the rows must hold only 0 and 1.
+    With a reference, the rows must hold only 0 and 1. In a table too, 0 and false are not set.
     """
 
-    _recipe_class = BinSketchRecipe
+    def _fit_recipe(self, rows: Rows, X: Any) -> tuple[Recipe, Rows]:
+        kind = FlagsRecipe if holds_flags(rows, X) else BinSketchRecipe
+        return kind.fit(rows, self.n_bits, resolve_seed(self.random_state), self.reference)
 
 
 def binary_embedding(rows: Rows, seed: int) -> np.ndarray:
@@ -78,6 +83,6 @@ class BinEm(OneToOneFeatureMixin, CategoricalTransformer):
         return self
 
     def transform(self, X: Any) -> sp.csr_matrix:
-        """A sparse 0/1 matrix of the shape of ``X``."""
-        rows = self._rows_like_fitted(X)
+        """A sparse 0/1 matrix of the shape of ``X``. A table's columns come in the order that was fitted."""
+        rows = replace(self._rows_like_fitted(X), columns=self._columns)
         return (rows.where(binary_embedding(rows, self.seed_)).to_csr() != 0).astype(np.uint8)

@@ -1,31 +1,20 @@
 """The paper's sketch and estimator."""
 
-import math
 from functools import cached_property
 
 import numpy as np
 
 from cabin.data.rows import Rows
-from cabin.distances.matrix import Operand, Scoring, all_pairs, plain_operand
+from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.cabin import encoding
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sizing import practical_size
+from cabin.sketches.source import SketchSource
+from cabin.sketches.unions import UnionScoring, collision_variance, set_sizes
 
 # Where the average column is used this often, hashing each column once is cheaper than each value.
 _USES_TO_MEMOISE = 24
-
-
-def set_sizes(d: int) -> np.ndarray:
-    """For each weight of a d-bit OR sketch, how many elements it stands for: ln(1 − w/d) / ln(1 − 1/d)."""
-    # A full sketch would stand for infinitely many: count it as half a bit short of full.
-    weights = np.minimum(np.arange(d + 1), d - 0.5)
-    return np.log1p(-weights / d) / math.log1p(-1 / d) if d > 1 else np.arange(d + 1.0)
-
-
-def collision_variance(size: np.ndarray, d: int) -> np.ndarray:
-    """The variance of that estimate of a set's size. For two sets, their intersection gives the covariance."""
-    return d * np.expm1(size / d) - size
 
 
 class BinSketchRecipe(Recipe):
@@ -40,27 +29,25 @@ class BinSketchRecipe(Recipe):
         arguments = (rows.indptr, rows.attributes, rows.categories, *settings, out)
         over_ranges(lambda *part: encoding.cabin_bits(*arguments, *part), len(rows), n_values)
 
-    def operand(self, packed: np.ndarray) -> Operand:
-        return plain_operand(packed)
+    @property
+    def _scale(self) -> int:
+        """BinEm keeps half of the differences."""
+        return 2 if self._tosses_coins else 1
 
     @cached_property
-    def scoring(self) -> Scoring:
-        # BinEm keeps half of the differences.
-        return Scoring(((1 + self._tosses_coins) * set_sizes(self.n_bits)).astype(np.float32), self.n_bits)
-
-    def positions(self, packed: np.ndarray) -> np.ndarray:
-        return self.scoring.sizes[self.operand(packed).weights]
+    def scoring(self) -> UnionScoring:
+        return UnionScoring((self._scale * set_sizes(self.n_bits)).astype(np.float32), self.n_bits)
 
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
-        out = all_pairs(self.scoring, self.operand(packed), self.operand(others))[0]
-        scale, d, sizes = 1 + self._tosses_coins, self.n_bits, self.scoring.sizes
-        theirs = self.positions(others).astype(float) / scale
-        for row, own in zip(out, self.positions(packed).astype(float) / scale, strict=True):
+        out = distance_matrix(SketchSource(packed, self.scoring), SketchSource(others, self.scoring))
+        scale, d, sizes = self._scale, self.n_bits, self.scoring.sizes
+        theirs = self.scoring.positions(others).astype(float) / scale
+        for row, own in zip(out, self.scoring.positions(packed).astype(float) / scale, strict=True):
             union = (row / scale + own + theirs) / 2
             own_part, their_part, shared = (collision_variance(size, d) for size in (own, theirs, own + theirs - union))
             collisions = 4 * collision_variance(union, d) - 3 * (own_part + their_part) + 2 * shared
             # Each differing attribute's coin adds 1. A difference or two may have left no trace at all.
-            coins = (row + 2) * self._tosses_coins
+            coins = row + 2 if self._tosses_coins else 0
             saturated = scale * union > (sizes[-1] + sizes[-2]) / 2
             row[:] = np.where(saturated, np.inf, np.sqrt(scale**2 * np.maximum(collisions, 0) + coins))
         return out

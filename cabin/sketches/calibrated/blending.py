@@ -22,9 +22,9 @@ LENGTH, TAIL, RATE, FREE, SPREAD, CHANCE, HALF_SHORTFALL, FINGERPRINT, FACTORS =
 PER_BIT, PRIVATE_WEIGHT, VARIANCE_SLOPE, VARIANCE_FLOOR, ALIKE, WANT_ERRORS, SIGNS = range(7)
 # With no more than these, a tile's side values fit the first-level cache.
 N_FACTORS = 8
-_N_VALUES, _N_SETTINGS = FACTORS + N_FACTORS, SIGNS + N_FACTORS
+N_VALUES, _N_SETTINGS = FACTORS + N_FACTORS, SIGNS + N_FACTORS
 # Lines of ``work``, which come before the rows' side values.
-_SIZE, _PRIOR, _GAIN, _SURPRISE, _EXCESS, _LINEAR, _LENIENT, SCRATCH_LINES = range(8)
+_PRIOR, _GAIN, _SURPRISE, _EXCESS, _LINEAR, _LENIENT, SCRATCH_LINES = range(7)
 
 _0, _1, _HALF = np.float32(0), np.float32(1), np.float32(0.5)
 _TINY = np.float32(1e-6)
@@ -111,12 +111,21 @@ def _distance(private: int, tail: np.float32, query: Any, work: np.ndarray, row:
 
 
 @inline
-def _from_bits(query: Any, size: np.float32, union: np.float32, work: np.ndarray, row: int) -> np.float32:
+def _from_bits(
+    query: Any, size: np.float32, other: np.float32, union: np.float32, work: np.ndarray, row: int
+) -> np.float32:
     """T by the bits alone, scaled by the known size of each tail; most by the one that the other nearly contains."""
-    only_own, only_theirs = union - work[_at(_SIZE, row)] + _TINY, union - size + _TINY
+    only_own, only_theirs = union - other + _TINY, union - size + _TINY
     scale = _HALF * (only_theirs / query[HALF_SHORTFALL] + only_own / _side(work, HALF_SHORTFALL, row))
     rate = min(query[RATE], _side(work, RATE, row))
-    return (size + work[_at(_SIZE, row)] - union) * scale / ((only_own + only_theirs) * rate)
+    return (size + other - union) * scale / ((only_own + only_theirs) * rate)
+
+
+@inline
+def _same_but_for_tails(private: int, query: Any, work: np.ndarray, row: int) -> bool:
+    """Fingerprints are short and sometimes collide, so neither row may have a private bit that the other lacks."""
+    most_private = max(2 * query[LENGTH] - query[TAIL], 2 * _side(work, LENGTH, row) - _side(work, TAIL, row))
+    return _side(work, FINGERPRINT, row) == query[FINGERPRINT] and private >= most_private
 
 
 @inline
@@ -126,7 +135,8 @@ def _reconsider(
 ) -> np.float32:  # fmt: skip
     """One pair's distance with as much trust in the bits as they earn, or its standard error."""
     most, prior = min(query[TAIL], _side(work, TAIL, row)), work[_at(_PRIOR, row)]
-    direct = min(max(_from_bits(query, sizes[weight], sizes[union_weight], work, row), _0), most)
+    other_size = sizes[union_weight + shared - weight]
+    direct = min(max(_from_bits(query, sizes[weight], other_size, sizes[union_weight], work, row), _0), most)
     # An element of one tail alone shows only if it was kept and fell on a free bit.
     shows = min(query[RATE], _side(work, RATE, row)) * (1 - (union_weight - 0.5) * calibration[PER_BIT])
     own, theirs = query[TAIL] - direct + 1, _side(work, TAIL, row) - direct + 1
@@ -147,7 +157,7 @@ def _reconsider(
         doubt = work[_at(_SURPRISE, row)] ** 2 / work[_at(_LENIENT, row)] - 2 * np.log(
             max(noise / (32 * signal + 1e-9), 1)
         )
-    same = _side(work, FINGERPRINT, row) == query[FINGERPRINT] and union_weight == shared
+    same = union_weight == shared and _same_but_for_tails(private, query, work, row)
     trust = 1.0 if same else min(max((doubt - _DOUBTED) / _DOUBT_SPAN, 0.0), 1.0)
     if calibration[WANT_ERRORS]:
         blended = trust * of_bits + (1 - trust) * (kept * of_prior + trust * (direct - linear) ** 2)
@@ -157,13 +167,28 @@ def _reconsider(
 
 
 @inline
+def may_be_within(private: np.ndarray, query: np.ndarray, lines: np.ndarray, limit: np.float32) -> bool:
+    """Whether any row of a tile would be within the limit if the shorter tail were wholly shared."""
+    length, tail, found = query[LENGTH], query[TAIL], False
+    for row in range(TILE_ROWS):
+        found |= length + lines[_at(LENGTH, row)] - np.float32(private[row]) - min(tail, lines[_at(TAIL, row)]) <= limit
+    return found
+
+
+@inline
+def load_side_values(lines: np.ndarray, work: np.ndarray) -> None:
+    for at in range(N_VALUES * TILE_ROWS):
+        work[_at(SCRATCH_LINES, at)] = lines[at]
+
+
+@inline
 def score_blend(
     private: np.ndarray, shared: np.ndarray, own_values: np.ndarray, weight: int, weights: np.ndarray,
     work: np.ndarray, marks: np.ndarray, sizes: np.ndarray, settings: np.ndarray, out: np.ndarray,
 ) -> None:  # fmt: skip
     """Write distances or, if the calibration asks for them, their standard errors. ``marks`` is scratch space."""
     # As tuples they stay in registers: the compiler need not fear that a store changes them.
-    query, calibration = to_fixed_tuple(own_values, _N_VALUES), to_fixed_tuple(settings, _N_SETTINGS)
+    query, calibration = to_fixed_tuple(own_values, N_VALUES), to_fixed_tuple(settings, _N_SETTINGS)
     _predict(private, query, work, calibration)
     _compare(shared, query, work, calibration)
     _correct(query, work, calibration)

@@ -1,11 +1,9 @@
-"""Rows to calibrated sketches, and sketches to what ``blending`` needs. docs/formats.md gives the layout."""
+"""Rows to calibrated sketches. docs/formats.md gives the layout."""
 
 import numpy as np
 
-from cabin.kernels.hashing import bucket, combine, mix, seed_key, set_bit
+from cabin.kernels.hashing import bucket, combine, seed_key, set_bit
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.lanes import popcount
-from cabin.sketches.calibrated import blending
 
 LENGTH_BYTES = 2
 # Elements for each bit of the tail. Differences show best near 1; a little more spares most rows any thinning.
@@ -100,39 +98,3 @@ def read_lengths(packed: np.ndarray) -> np.ndarray:
     for row in range(len(packed)):
         lengths[row] = _length_of(np.int64(packed[row, 0]) + 256 * np.int64(packed[row, 1]))
     return lengths
-
-
-@kernel
-def side_values(
-    leading: np.ndarray, words: np.ndarray, split: int, sizes: np.ndarray, longest_tail: int,
-    score_scales: np.ndarray, mixing: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """(the weights of the tails, the rows' values in the order of ``blending``), from their leading bytes."""
-    n_bits, lengths = len(sizes) - 1, read_lengths(leading)
-    weights, most_kept = np.zeros(len(words), np.int32), MOST_LOAD * n_bits
-    side = np.zeros((len(words), blending.FACTORS + mixing.shape[1]), np.float32)
-    features = np.empty(len(mixing), np.float32)
-    for row in range(len(words)):
-        private, weight, fingerprint = 0, 0, np.uint64(0)
-        for word in range(words.shape[1]):
-            private += popcount(words[row, word]) * (word < split)
-            weight += popcount(words[row, word]) * (word >= split)
-            fingerprint = mix(fingerprint + words[row, word] + np.uint64(1))
-        tail, values = max(2.0 * lengths[row] - private, 0.0), side[row]
-        features[0], features[1] = min(tail, longest_tail), private
-        for score in range(len(features) - 2):
-            level = leading[row, LENGTH_BYTES + score]
-            features[2 + score] = features[0] * (score_scales[0, score] + score_scales[1, score] * level)
-            fingerprint = combine(fingerprint, level)
-        weights[row], values[blending.LENGTH], values[blending.TAIL] = weight, lengths[row], tail
-        values[blending.RATE] = min(1, most_kept / max(tail, 1))
-        values[blending.FREE] = 1 - weight / n_bits
-        values[blending.SPREAD] = weight * (n_bits - weight) / n_bits**1.5
-        values[blending.CHANCE] = weight / n_bits**0.5
-        # The elements that the tail's weight suggests, for each that it should have kept; halved, to be averaged.
-        values[blending.HALF_SHORTFALL] = (sizes[weight] / min(tail, most_kept) if weight and tail else 1.0) / 2
-        values[blending.FINGERPRINT] = fingerprint >> np.uint64(40)
-        for feature in range(len(features)):
-            for factor in range(mixing.shape[1]):
-                values[blending.FACTORS + factor] += features[feature] * mixing[feature, factor]
-    return weights, side

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from cabin.data.rows import Rows
-from cabin.sketches.calibrated.fitting import MIN_BITS, calibrate
+from cabin.sketches.calibrated.recipe import CalibratedRecipe
 from cabin.sketches.estimator import Sketcher
-from cabin.sketches.recipe import Recipe
 
 
 class CalibratedSketch(Sketcher):
@@ -25,10 +23,7 @@ class CalibratedSketch(Sketcher):
     [0.0, 0.0, 3.0]
     """
 
+    _recipe_class = CalibratedRecipe
+
     def __init__(self, n_bits: int | str = "auto", random_state: Any = 0, *, reference: str | None = "mode") -> None:
         super().__init__(n_bits, random_state, reference=reference)
-
-    def _make_recipe(self, rows: Rows, n_bits: int, seed: int, **shared: Any) -> Recipe:
-        if n_bits < MIN_BITS:
-            raise ValueError(f"n_bits must be at least {MIN_BITS}, to hold a row's length and score, got {n_bits}.")
-        return calibrate(rows, n_bits, seed, **shared)

@@ -7,10 +7,9 @@ import scipy.sparse as sp
 
 from cabin.data import elements
 from cabin.data.rows import Rows
-from cabin.distances.matrix import Scoring, all_pairs, plain_operand
-from cabin.exact.source import ExactIndex
+from cabin.exact.pairwise import hamming
 from cabin.sketches.calibrated import blending, encoding
-from cabin.sketches.calibrated.recipe import CalibratedRecipe
+from cabin.sketches.unions import bit_distances
 
 MIN_BITS = 32
 # The sample's matrix of intersections is built whole.
@@ -40,16 +39,20 @@ def _element_matrix(rows: Rows) -> tuple[sp.csc_matrix, np.ndarray]:
     ).tocsc(), entries
 
 
-def _private_candidates(counts: np.ndarray, entries: np.ndarray, n_rows: int, room: int) -> np.ndarray:
-    """Elements in order of the variance that a private bit would remove."""
+def _gains(counts: np.ndarray, entries: np.ndarray, n_rows: int) -> np.ndarray:
+    """For each element, the variance that a private bit would remove."""
     share, parents, is_pair = counts / n_rows, entries[:, elements.PARENT], entries[:, elements.CATEGORY] != 0
     # How often two rows that share an attribute share this value of it. The attribute's bit predicts that much.
     agreement = np.where(is_pair, (share / share[parents]) ** 2, 0)
     leverage = np.where(is_pair, 1 - 0.9 * agreement, (1 + np.bincount(parents, agreement, len(counts))) ** 2)
-    gains = counts * (counts - 1.0) * (1 - 0.9 * share) * leverage
-    order = np.argsort(-gains, kind="stable")
+    return counts * (counts - 1.0) * (1 - 0.9 * share) * leverage
+
+
+def _count_private(gains: np.ndarray, room: int) -> int:
+    if len(gains) <= room:
+        return len(gains)
     # Where all elements are about equally rare, the bits are better spent on the tail.
-    return order if len(order) <= room else order[: min(room, np.count_nonzero(gains > gains.sum() / (50 * room + 1)))]
+    return min(room, int(np.count_nonzero(gains > gains.sum() / (50 * room + 1))))
 
 
 def _fewest_tail_bits(lengths: np.ndarray, private_share: float, n_bits: int, room: int) -> int:
@@ -63,11 +66,10 @@ def _fewest_tail_bits(lengths: np.ndarray, private_share: float, n_bits: int, ro
     return max(8, int(bits))
 
 
-def _shared_bits(members: sp.csc_matrix) -> np.ndarray:
+def _shared_elements(members: sp.csc_matrix) -> np.ndarray:
     """The number of elements that each pair of rows shares."""
-    packed = np.packbits(members.astype(bool).toarray(), axis=1)
-    weights, sizes = np.asarray(members.sum(axis=1)), np.arange(8 * packed.shape[1] + 2, dtype=np.float32)
-    return (weights + weights.T - all_pairs(Scoring(sizes, len(sizes)), plain_operand(packed))[0]) / 2
+    weights = np.asarray(members.sum(axis=1))
+    return (weights + weights.T - bit_distances(np.packbits(members.astype(bool).toarray(), axis=1))) / 2
 
 
 def _without_outliers(shared: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -146,7 +148,8 @@ def _learn_prediction(features: np.ndarray, private: np.ndarray, shared: np.ndar
     }
 
 
-def calibrate(rows: Rows, n_bits: int, seed: int, **shared_state: Any) -> CalibratedRecipe:
+def calibrate(rows: Rows, n_bits: int, seed: int) -> dict[str, Any]:
+    """The fields of a calibrated recipe."""
     rng = np.random.default_rng(seed)
     rows = _sample(rows, rng)
     members, entries = _element_matrix(rows)
@@ -154,24 +157,31 @@ def calibrate(rows: Rows, n_bits: int, seed: int, **shared_state: Any) -> Calibr
 
     n_scores = max(1, min(_MOST_SCORES, n_bits // _BITS_PER_SCORE))
     room = n_bits - 8 * (encoding.LENGTH_BYTES + n_scores)
-    private = _private_candidates(counts, entries, len(rows), room // 2)
+    gains = _gains(counts, entries, len(rows))
+    ranked = np.argsort(-gains, kind="stable")
+    private = ranked[: _count_private(gains, room // 2)]
     tail_bits = _fewest_tail_bits(lengths, counts[private].sum() / max(counts.sum(), 1), n_bits, room)
-    private = _private_candidates(counts, entries, len(rows), (room - tail_bits) // 8 * 8)
+    private = ranked[: _count_private(gains, (room - tail_bits) // 8 * 8)]
     # An element of one row alone says nothing of any pair.
     rest = np.setdiff1d(np.flatnonzero(counts > 1), private)
     scored = rest[np.argsort(-counts[rest], kind="stable")[:_MOST_LOADINGS]]
 
-    shared_private = _shared_bits(members[:, private])
+    shared_private = _shared_elements(members[:, private])
     private_weights = shared_private.diagonal().copy()
     sizes = 2 * lengths - private_weights
-    shared = np.add.outer(*[lengths.astype(np.float32)] * 2) - shared_private
-    shared = _without_outliers(np.subtract(shared, ExactIndex(rows).distances(), out=shared, casting="unsafe"), sizes)
+    shared = np.add.outer(lengths.astype(np.float32), lengths.astype(np.float32)) - shared_private
+    shared -= hamming(rows)
+    shared = _without_outliers(shared, sizes)
     loadings, score_scales, scores = _learn_scores(members[:, scored], sizes, shared, n_scores, rng)
     prediction = _learn_prediction(np.column_stack([sizes, private_weights, scores]), shared_private, shared)
 
     known = entries[np.concatenate([private, scored])]
     keys = encoding.element_keys(known[:, elements.ATTRIBUTE], known[:, elements.CATEGORY], np.uint64(seed))
-    longest = int(1.5 * sizes.max())
-    return CalibratedRecipe(
-        n_bits, seed, len(private), longest, keys, loadings, score_scales, **prediction, **shared_state
-    )
+    return {
+        "n_private": len(private),
+        "longest_tail": int(1.5 * sizes.max()),
+        "keys": keys,
+        "loadings": loadings,
+        "score_scales": score_scales,
+        **prediction,
+    }

@@ -1,16 +1,20 @@
 """The calibrated sketch: a row's length, learned scores, private bits for common elements, and a hashed tail."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from cabin.data.rows import Rows
-from cabin.distances.matrix import Operand, Scoring, all_pairs, as_words
+from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
-from cabin.sketches.cabin.recipe import set_sizes
 from cabin.sketches.calibrated import blending, encoding
+from cabin.sketches.calibrated.fitting import MIN_BITS, calibrate
+from cabin.sketches.calibrated.scoring import CalibratedScoring
 from cabin.sketches.recipe import Recipe
+from cabin.sketches.source import SketchSource
+from cabin.sketches.unions import set_sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,12 @@ class CalibratedRecipe(Recipe):
     coefficients: np.ndarray = field(repr=False)
 
     algorithm = "calibrated"
+
+    @staticmethod
+    def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
+        if n_bits < MIN_BITS:
+            raise ValueError(f"n_bits must be at least {MIN_BITS}, to hold a row's length and score, got {n_bits}.")
+        return calibrate(sparse, n_bits, seed)
 
     @property
     def side_bytes(self) -> int:
@@ -53,29 +63,17 @@ class CalibratedRecipe(Recipe):
         arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), *model, out)
         over_ranges(lambda *part: encoding.calibrated_bits(*arguments, *part), len(rows), 8 * len(rows.attributes))
 
-    def operand(self, packed: np.ndarray) -> Operand:
-        leading, private, tail = np.split(packed, [self.side_bytes, self._tail_start], axis=1)
-        words, model = (
-            np.hstack([as_words(private), as_words(tail)]),
-            (self.longest_tail, self.score_scales, self.mixing),
-        )
-        return Operand(
-            words, *encoding.side_values(leading.copy(), words, self.scoring.split, self.scoring.sizes, *model)
-        )
-
     @cached_property
-    def scoring(self) -> Scoring:
+    def scoring(self) -> CalibratedScoring:
         # The squared z-score of a correlation of 0.55 between two tails.
         alike = 0.3 * self._tail_bits
         calibration = np.array([1 / self._tail_bits, *self.coefficients, alike, 0, *self.signs], np.float32)
         sizes = set_sizes(self._tail_bits).astype(np.float32)
-        # Long rows are thinned, so no pair saturates.
-        return Scoring(sizes, self.n_bits + 1, (self.n_private + 63) // 64, calibration)
-
-    def positions(self, packed: np.ndarray) -> np.ndarray:
-        return encoding.read_lengths(packed[:, : encoding.LENGTH_BYTES].copy())
+        model = (self.longest_tail, self.score_scales, self.mixing)
+        return CalibratedScoring(self.side_bytes, self._tail_start, sizes, calibration, *model)
 
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         calibration = np.array(self.scoring.calibration)
         calibration[blending.WANT_ERRORS] = 1
-        return all_pairs(self.scoring._replace(calibration=calibration), self.operand(packed), self.operand(others))[0]
+        of_errors = replace(self.scoring, calibration=calibration)
+        return distance_matrix(SketchSource(packed, of_errors), SketchSource(others, of_errors))

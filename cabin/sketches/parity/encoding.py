@@ -1,4 +1,4 @@
-"""Rows to parity sketches, and their cells to one bit for each possible value."""
+"""Rows to parity sketches."""
 
 import numpy as np
 
@@ -27,31 +27,3 @@ def parity_bits(
         bits = out[row]
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             _toggle(bits, key, attributes[at], categories[at], n_cells, cell_bits)
-
-
-@inline
-def _cell(bits: np.ndarray, cell: int, cell_bits: int) -> int:
-    byte = cell * cell_bits >> 3
-    both = np.int64(bits[byte]) | np.int64(bits[min(byte + 1, len(bits) - 1)]) << 8
-    return both >> (cell * cell_bits & 7) & ((1 << cell_bits) - 1)
-
-
-@kernel
-def spread_cells(packed: np.ndarray, n_cells: int, cell_bits: int, words: np.ndarray) -> None:
-    """Set one bit for each cell, so that the bits that two rows share count their equal cells."""
-    words[:] = 0
-    for row in range(len(packed)):
-        bits = packed[row]
-        for cell in range(n_cells):
-            position = cell << cell_bits | _cell(bits, cell, cell_bits)
-            words[row, position >> 6] |= np.uint64(1) << np.uint64(position & 63)
-
-
-@kernel
-def count_used_cells(packed: np.ndarray, n_cells: int, cell_bits: int) -> np.ndarray:
-    counts = np.zeros(len(packed), np.int32)
-    for row in range(len(packed)):
-        bits = packed[row]
-        for cell in range(n_cells):
-            counts[row] += _cell(bits, cell, cell_bits) != 0
-    return counts

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.categories import Codes, as_string, column_attributes, tidy
+from cabin.data.categories import as_string, codes_of, column_attributes, tidy
+from cabin.data.estimator import resolve_seed
 from cabin.data.rows import Rows
 from cabin.sketches.estimator import Sketcher
-from cabin.sketches.parity.recipe import ParityRecipe
-from cabin.sketches.recipe import MAX_BITS, Recipe
+from cabin.sketches.parity.recipe import CELL_BITS, ParityRecipe
+from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches
-from cabin.support.checks import is_count
 
 
 class ParitySketch(Sketcher):
@@ -42,7 +42,12 @@ class ParitySketch(Sketcher):
     """
 
     def __init__(
-        self, n_bits: int | str = "auto", random_state: Any = 0, *, reference: str | None = None, cell_bits: int = 5
+        self,
+        n_bits: int | str = "auto",
+        random_state: Any = 0,
+        *,
+        reference: str | None = None,
+        cell_bits: int = CELL_BITS,
     ) -> None:
         super().__init__(n_bits, random_state, reference=reference)
         self.cell_bits = cell_bits
@@ -63,30 +68,25 @@ class ParitySketch(Sketcher):
             raise ValueError(f"Only parity sketches can be updated; these are {recipe.algorithm} sketches.")
         if not sketches.packed.flags.writeable:
             raise ValueError("These sketches are read-only. Load them without mmap=True.")
-        attribute, codes = _element(recipe, column, [old, new])
+        attribute, codes = _element(sketches, column, [old, new])
         place = np.searchsorted(recipe.reference[0], attribute)
         if place < recipe.reference.shape[1] and recipe.reference[0, place] == attribute:
             codes ^= recipe.reference[1, place]
         codes = codes[codes != 0]
         change = Rows(np.array([0, len(codes)]), np.full(len(codes), attribute), codes, 0)
         recipe.encode(change, sketches.packed[row][None])
+        sketches._history.n_edits += 1
 
-    def _automatic_size(self, rows: Rows) -> int:
-        return 1024
-
-    def _make_recipe(self, rows: Rows, n_bits: int, seed: int, **shared: Any) -> Recipe:
-        if not (is_count(self.cell_bits) and self.cell_bits <= 8):
-            raise ValueError(f"cell_bits must be a whole number from 1 to 8, got {self.cell_bits!r}.")
-        least, most = 2 * self.cell_bits, (MAX_BITS >> self.cell_bits) * self.cell_bits
-        if not least <= n_bits <= most:
-            raise ValueError(f"With cell_bits={self.cell_bits}, n_bits must be from {least} to {most:,}, got {n_bits}.")
-        recipe = ParityRecipe(n_bits, seed, int(self.cell_bits), **shared)
+    def _fit_recipe(self, rows: Rows, X: Any) -> tuple[Recipe, Rows]:
+        seed = resolve_seed(self.random_state)
+        recipe, sparse = ParityRecipe.fit(rows, self.n_bits, seed, self.reference, cell_bits=self.cell_bits)
         self.max_distance_ = recipe.max_distance
-        return recipe
+        return recipe, sparse
 
 
-def _element(recipe: Recipe, column: Any, values: list[Any]) -> tuple[int, np.ndarray]:
+def _element(sketches: Sketches, column: Any, values: list[Any]) -> tuple[int, np.ndarray]:
     """The attribute of a column, and the codes of some values."""
+    recipe = sketches.recipe
     if recipe.columns is None:
         codes = [0 if value is None or value != value else value for value in values]
         if not isinstance(column, int | np.integer) or column < 0 or any(code != int(code) for code in codes):
@@ -96,4 +96,5 @@ def _element(recipe: Recipe, column: Any, values: list[Any]) -> tuple[int, np.nd
     place = bisect_left(recipe.columns, name)
     if recipe.columns[place : place + 1] != (name,):
         raise ValueError(f"There is no column {name!r} in the table that was sketched.")
-    return column_attributes([name])[0], np.array([Codes()[as_string(value)] for value in values], np.int64)
+    as_read = codes_of(sketches._reading)
+    return column_attributes([name])[0], np.array([as_read[as_string(value)] for value in values], np.int64)

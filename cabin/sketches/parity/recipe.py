@@ -3,17 +3,21 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from cabin.data.rows import Rows
-from cabin.distances.matrix import Operand, Scoring, all_pairs, word_operand
+from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
-from cabin.sketches.cabin.recipe import collision_variance
 from cabin.sketches.parity import encoding
-from cabin.sketches.recipe import Recipe
-from cabin.support.memory import allocate
+from cabin.sketches.parity.scoring import ParityScoring
+from cabin.sketches.recipe import MAX_BITS, Recipe
+from cabin.sketches.source import SketchSource
+from cabin.sketches.unions import collision_variance
+from cabin.support.checks import is_count
 
+CELL_BITS = 5
 # A pair is in range if unrelated rows would differ in more cells by this many standard deviations.
 _MARGIN = 4
 
@@ -24,6 +28,20 @@ class ParityRecipe(Recipe):
 
     algorithm = "parity"
 
+    @staticmethod
+    def automatic_size(sparse: Rows) -> int:
+        return 1024
+
+    @staticmethod
+    def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
+        cell_bits = options.get("cell_bits", CELL_BITS)
+        if not (is_count(cell_bits) and cell_bits <= 8):
+            raise ValueError(f"cell_bits must be a whole number from 1 to 8, got {cell_bits!r}.")
+        least, most = 2 * cell_bits, (MAX_BITS >> cell_bits) * cell_bits
+        if not least <= n_bits <= most:
+            raise ValueError(f"With cell_bits={cell_bits}, n_bits must be from {least} to {most:,}, got {n_bits}.")
+        return {"cell_bits": int(cell_bits)}
+
     @property
     def n_cells(self) -> int:
         return self.n_bits // self.cell_bits
@@ -32,12 +50,6 @@ class ParityRecipe(Recipe):
         settings = (np.uint64(self.seed), self.n_cells, self.cell_bits)
         arguments = (rows.indptr, rows.attributes, rows.categories, *settings, out)
         over_ranges(lambda *part: encoding.parity_bits(*arguments, *part), len(rows), len(rows.attributes))
-
-    def operand(self, packed: np.ndarray) -> Operand:
-        shape = (len(packed), ((self.n_cells << self.cell_bits) + 63) // 64)
-        words = allocate(shape, np.uint64, "Compare fewer rows at a time, or use `nearest` or `within`.")
-        encoding.spread_cells(np.ascontiguousarray(packed), self.n_cells, self.cell_bits, words)
-        return word_operand(words)
 
     @cached_property
     def _estimates(self) -> np.ndarray:
@@ -55,14 +67,8 @@ class ParityRecipe(Recipe):
         return float(self._estimates[-1])
 
     @cached_property
-    def scoring(self) -> Scoring:
-        # Every operand has m bits set, so a union of m + z bits means z differing cells.
-        m, limit = self.n_cells, len(self._estimates) - 1
-        return Scoring(self._estimates[np.clip(np.arange(-m, m + 1), 0, limit)] / 2, m + limit)
-
-    def positions(self, packed: np.ndarray) -> np.ndarray:
-        used = encoding.count_used_cells(np.ascontiguousarray(packed), self.n_cells, self.cell_bits)
-        return (used * min(1, self.max_distance / self.n_cells)).astype(np.float32)
+    def scoring(self) -> ParityScoring:
+        return ParityScoring(self.n_cells, self.cell_bits, self._estimates)
 
     def _spread(self, h: np.ndarray) -> np.ndarray:
         """Attributes collide in cells, and a cell that holds a difference hides it once in 2ᵇ times."""
@@ -75,7 +81,7 @@ class ParityRecipe(Recipe):
         h = self._estimates.astype(float)
         errors = self._spread(np.minimum(h + 1.96 * self._spread(h), 2 * h)).astype(np.float32)
         errors[-1] = np.inf
-        out = all_pairs(self.scoring, self.operand(packed), self.operand(others))[0]
+        out = distance_matrix(SketchSource(packed, self.scoring), SketchSource(others, self.scoring))
         for row in out:
             row[:] = errors[np.searchsorted(self._estimates, row)]
         return out

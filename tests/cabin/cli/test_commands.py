@@ -9,8 +9,9 @@ import pytest
 from PIL import Image
 
 import cabin
-from cabin.cli import main, measures
+from cabin.cli import main
 from cabin.data import sampling
+from cabin.distances import matrix
 from cabin.readers import source, text
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
@@ -28,7 +29,7 @@ def run(tmp_path, monkeypatch, capsys):
     """Runs a command in a folder that holds data.csv, and returns what it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
-    monkeypatch.setattr(measures, "_BLOCK_ENTRIES", 1)
+    monkeypatch.setattr(matrix, "_BLOCK_ENTRIES", 1)
     FRAME.to_csv("data.csv")
 
     def command(line, code=0):
@@ -53,11 +54,11 @@ def test_distances_in_every_form(run):
     np.testing.assert_allclose(
         table(run("distances data.csv --bits 500 --seed 3"), index_col=0), estimates, atol=0.0051
     )
-    for flags, matrix, limit in (
+    for flags, expected, limit in (
         ("--exact --long", EXACT, 999),
         ("--bits 500 --seed 3 --max-distance 6", estimates, 6),
     ):
-        pairs = [[NAMES[a], NAMES[b]] for a, b in np.argwhere(np.triu(matrix <= limit, 1))]
+        pairs = [[NAMES[a], NAMES[b]] for a, b in np.argwhere(np.triu(expected <= limit, 1))]
         assert table(run(f"distances data.csv {flags}"))[["row", "other"]].to_numpy().tolist() == pairs
 
 

@@ -8,7 +8,7 @@ from sklearn.manifold import TSNE
 from sklearn.pipeline import make_pipeline
 
 import cabin
-from cabin.search import scan as search
+from cabin.sketches.source import SketchSource
 from tests.helpers import truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
@@ -24,8 +24,8 @@ def assert_sorted_matrix(found, matrix, k):
 @pytest.mark.parametrize("sketcher", SKETCHERS)
 @pytest.mark.parametrize("block", [16, 1024])
 def test_search_is_sorting_the_whole_matrix(corpus, sketcher, block, monkeypatch):
-    monkeypatch.setattr(search, "_ROW_BLOCK", block)
-    monkeypatch.setattr(search, "_QUERY_BLOCK", 4 * block)
+    monkeypatch.setattr(SketchSource, "rows_at_a_time", 4 * block)
+    monkeypatch.setattr(SketchSource, "queries_at_a_time", block)
     X = sp.vstack([corpus.matrix, corpus.matrix[:40], sp.csr_matrix((15, 500), dtype=int)])
     sketches = sketcher(300).fit_sketch(X)
     matrix = sketches.distances()
@@ -40,7 +40,7 @@ def test_search_is_sorting_the_whole_matrix(corpus, sketcher, block, monkeypatch
 @given(truth.codes, st.sampled_from(SKETCHERS), st.sampled_from([32, 70, 200]))
 def test_any_rows_give_sound_estimates(dense, sketcher, n_bits):
     sketches = sketcher(n_bits).fit_sketch(np.vstack([dense, dense]))
-    matrix, positions = sketches.distances(), sketches.recipe.positions(sketches.packed)
+    matrix, positions = sketches.distances(), sketches.recipe.scoring.positions(sketches.packed)
     assert np.isfinite(matrix).all() and (matrix == matrix.T).all() and not matrix.diagonal(len(dense)).any()
     assert (matrix >= np.abs(positions[:, None] - positions) - 1e-3).all()
     assert (sketches.standard_errors() >= 0).all()

@@ -1,0 +1,56 @@
+"""Write a long result a run of rows at a time, and say beforehand if it will take long."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from cabin.cli.output import destination, is_stream
+from cabin.cli.status import progress, say
+from cabin.kernels.threads import runs
+from cabin.sketches.source import SaturationWarning
+from cabin.support.forecast import forecast_seconds
+
+_LONG_SECONDS = 20
+# Fewer pairs of rows than this are never worth a forecast.
+_FEW_PAIRS = 10**7
+
+
+@dataclass(frozen=True)
+class Job:
+    n_rows: int
+    step: int
+    # The output for some rows.
+    work: Callable[[slice], Iterable[bytes]]
+
+    def seconds(self) -> float:
+        return forecast_seconds(lambda rows: sum(map(len, self.work(rows))), self.n_rows, self.step)
+
+    def write(self, output: Path | None, title: str, header: bytes) -> None:
+        with destination(output) as file, progress(title, is_stream(output)) as update:
+            file.write(header)
+            for rows in runs(self.n_rows, self.step):
+                file.writelines(self.work(rows))
+                update(rows.stop / self.n_rows)
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 2):.0f} seconds"
+
+
+def warn_if_long(job: Job, n_pairs: int, advice: Callable[[float], str]) -> None:
+    """``advice`` is given the seconds to beat."""
+    if n_pairs > _FEW_PAIRS and (seconds := job.seconds()) > _LONG_SECONDS:
+        say(f"Exact distances will take about {duration(seconds)}. {advice(seconds)}")
+
+
+def quicker_by(make_job: Callable[[], Job], seconds: float) -> str | None:
+    """How long another way would take, if that is clearly less."""
+    with suppress(MemoryError), warnings.catch_warnings(action="ignore", category=SaturationWarning):
+        if (other := make_job().seconds()) < seconds / 1.5:
+            return duration(other)
+    return None

@@ -1,0 +1,127 @@
+"""Rows in runs that are each laid out on their own. So rows can be added, and need not all fit in memory."""
+
+from collections.abc import Hashable, Iterator
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from cabin.distances.source import DistanceSource, Tiles
+from cabin.kernels.planes import TILE_ROWS
+from cabin.kernels.threads import runs
+from cabin.support.memory import ALWAYS_FITS, available_bytes
+
+Source = TypeVar("Source", bound=DistanceSource)
+
+# Of the free memory: what one segment's tiles may take, and what all the tiles that are kept may.
+_SEGMENT_SHARE, _KEPT_SHARE = 1 / 8, 1 / 3
+
+
+class Layout(NamedTuple):
+    """Tiles of rows in order of position, which lets a query skip those that must be too far from it."""
+
+    tiles: Tiles
+    order: np.ndarray
+    # The least and the greatest position in each tile.
+    lows: np.ndarray
+    highs: np.ndarray
+
+    @classmethod
+    def of(cls, source: DistanceSource) -> "Layout":
+        positions = source.positions()
+        order = np.argsort(positions).astype(np.int32)
+        firsts = np.arange(0, len(order), TILE_ROWS)
+        lasts = np.minimum(firsts + TILE_ROWS, len(order)) - 1
+        return cls(source.tiles(order), order, positions[order[firsts]], positions[order[lasts]])
+
+
+class Segment(Generic[Source]):
+    def __init__(self, source: Source, first_row: int, keeps: bool, is_copy: bool) -> None:
+        """If it ``keeps`` nothing, it is laid out again for each use."""
+        self.source, self.first_row, self.keeps, self.is_copy = source, first_row, keeps, is_copy
+        self._kept: dict[Any, tuple[Hashable, Any]] = {}
+
+    @property
+    def end(self) -> int:
+        return self.first_row + len(self.source)
+
+    def layout(self) -> Layout:
+        return self._recall(Layout.of)
+
+    def tiles(self) -> Tiles:
+        """In the rows' own order."""
+        return self._recall(_in_own_order)
+
+    def _recall(self, make: Any) -> Any:
+        if not self.keeps:
+            return make(self.source)
+        stamp, kept = self.source.stamp(), self._kept.get(make)
+        if kept is None or kept[0] != stamp:
+            kept = self._kept[make] = (stamp, make(self.source))
+        return kept[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_kept": {}}
+
+
+def _in_own_order(source: DistanceSource) -> Tiles:
+    return source.tiles(None)
+
+
+class Segments(Generic[Source]):
+    def __init__(self, source: Source, keep: bool = True) -> None:
+        """The source is not copied. Tiles are kept between uses if ``keep``, and as far as memory allows."""
+        self.empty, self._keep = source.take(slice(0, 0)), keep
+        self._segments = self._cut(source, [], is_copy=False)
+
+    def __len__(self) -> int:
+        return self._segments[-1].end if self._segments else 0
+
+    def __iter__(self) -> Iterator[Segment[Source]]:
+        return iter(self._segments)
+
+    def _cut(self, source: Source, before: list[Segment[Source]], is_copy: bool) -> list[Segment[Source]]:
+        """The segments ``before``, and then the source's."""
+        kept = sum(segment.source.tile_bytes for segment in before if segment.keeps)
+        size, room = source.rows_at_a_time, float(ALWAYS_FITS)
+        if kept + source.tile_bytes > ALWAYS_FITS:
+            free = available_bytes()
+            fitting = int(_SEGMENT_SHARE * free / max(source.tile_bytes, 1) * len(source))
+            size, room = min(size, max(fitting // TILE_ROWS, 1) * TILE_ROWS), _KEPT_SHARE * (free + kept)
+        segments, first_row = list(before), before[-1].end if before else 0
+        for rows in runs(len(source), size):
+            part = source.take(rows)
+            kept += part.tile_bytes
+            segments.append(Segment(part, first_row + rows.start, self._keep and kept <= room, is_copy))
+        return segments
+
+    def lay_out(self) -> None:
+        """Do now what the first search would."""
+        for segment in self:
+            if segment.keeps:
+                segment.layout()
+
+    def add(self, source: Source) -> None:
+        """Copy more rows in. Small segments are merged as the digits of a counter carry, so they stay few."""
+        before, parts, n_rows = list(self._segments), [source], len(source)
+        while before and before[-1].is_copy:
+            last = before[-1].source
+            if len(last) > 2 * n_rows or len(last) + n_rows > source.rows_at_a_time:
+                break
+            parts.insert(0, before.pop().source)
+            n_rows += len(last)
+        self._segments = self._cut(parts[0].joined(parts[1:]), before, is_copy=True)
+
+    def take(self, rows: slice) -> Source:
+        parts = [
+            segment.source.take(slice(max(rows.start - segment.first_row, 0), rows.stop - segment.first_row))
+            for segment in self
+            if segment.first_row < rows.stop and rows.start < segment.end
+        ]
+        return parts[0] if len(parts) == 1 else self.empty.joined(parts)
+
+    def locate(self, rows: np.ndarray) -> Iterator[tuple[Source, np.ndarray, np.ndarray]]:
+        """For each segment that holds some of these rows: it, their places in ``rows``, and their numbers in it."""
+        for segment in self:
+            places = np.flatnonzero((segment.first_row <= rows) & (rows < segment.end))
+            if len(places):
+                yield segment.source, places, rows[places] - segment.first_row

@@ -1,0 +1,74 @@
+"""The interface of all that has distances. Exact rows and every kind of sketch stand behind it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+# As a tile's reach: nothing in it is wanted, or nothing in it was near enough.
+CLOSED = np.float32(-1)
+
+
+class Tiles(ABC):
+    """Rows laid out to be compared with queries, a tile of ``kernels.planes.TILE_ROWS`` at a time."""
+
+    @abstractmethod
+    def prepare(self, queries: Any) -> Any:
+        """What ``fill`` needs to know of the rows of a comparable source."""
+
+    @abstractmethod
+    def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
+        """Write the distances from each query to a run of tiles. Returns whether any that it wrote is saturated.
+
+        ``reach[query, tile]`` counts tiles from ``first_tile``, whose first row is ``out[:, first_column]``. It is
+        the greatest distance of interest. A tile that has none so small may be marked ``CLOSED`` and left unwritten.
+        One that is closed already is skipped, and is not written to unless it lies between open ones.
+        """
+
+
+class DistanceSource(ABC):
+    """Some rows, in a form that gives their distances to comparable rows. It never changes them."""
+
+    dtype: ClassVar[type]
+    # Queries that take turns on a tile while it is in the cache.
+    queries_at_a_time: ClassVar[int]
+    # The most rows that are laid out together.
+    rows_at_a_time: ClassVar[int]
+    # How to get a matrix that is too large for memory.
+    blockwise: ClassVar[str]
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def take(self, rows: slice | np.ndarray) -> Self:
+        """Some rows: a view for a slice, and a copy for row numbers."""
+
+    @abstractmethod
+    def joined(self, others: Sequence[Self]) -> Self:
+        """A copy of these rows, followed by the others."""
+
+    @abstractmethod
+    def positions(self) -> np.ndarray:
+        """A float32 for each row, such that no distance is less than the difference of the pair's positions."""
+
+    @abstractmethod
+    def tiles(self, order: np.ndarray | None) -> Tiles:
+        """The rows laid out in this order, or in their own."""
+
+    @property
+    @abstractmethod
+    def tile_bytes(self) -> int:
+        """About how much memory ``tiles`` takes."""
+
+    def stamp(self) -> Hashable:
+        """Changes when the rows' owner has changed them, so that old tiles are not used."""
+        return None
+
+    def any_saturated(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> bool:
+        """Whether any pair (``rows[i]``, ``asking[i]`` of the queries) is farther than can be measured."""
+        return False
+
+    def warn_saturated(self, queries: Self) -> None:  # noqa: B027
+        """Tell the user that some distance to these queries is saturated."""

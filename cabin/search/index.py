@@ -1,0 +1,104 @@
+"""The index that users build once and query often."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cabin.data.conversion import as_rows, reading_of
+from cabin.distances.segments import Segments
+from cabin.exact.source import ExactSource
+from cabin.search.searcher import Queries, Searcher, data_for_rerank
+from cabin.sketches.sketches import Sketches, apply_recipe, source_of
+
+
+class Index:
+    """Find the rows nearest to queries. Build it once, query it often, and add to it.
+
+    Parameters
+    ----------
+    X : anything that ``hamming`` takes, or ``Sketches``
+        Over data the distances are exact, and over sketches they are estimates. ``X`` is not copied, so do not
+        write to it afterwards. Memory-mapped sketches may be larger than memory: what does not fit is read
+        again for each search.
+    rerank : the data that was sketched, optional
+        Candidates are found by their sketches and checked against the data. The distances are then exact,
+        though a neighbour may be missed.
+
+    Examples
+    --------
+    >>> index = Index([[1, 1, 1], [1, 2, 2], [5, 6, 7]])
+    >>> index.add([[5, 6, 8]])
+    >>> distances, indices = index.nearest([[5, 6, 8]], k=2)
+    >>> distances.tolist(), indices.tolist()
+    ([[0.0, 1.0]], [[3, 2]])
+    """
+
+    def __init__(self, X: Any, *, rerank: Any = None) -> None:
+        # No rows, but all that is needed to sketch more. None over data.
+        self._like: Sketches | None = None
+        if isinstance(X, Sketches):
+            self._like, self._reading = X[:0], X._reading or reading_of(rerank)
+            data = None
+            if rerank is not None:
+                data = Segments(data_for_rerank(as_rows(rerank, self._reading), X.recipe.columns, len(X)))
+            self._searcher = Searcher(Segments(source_of(X)), data)
+        elif rerank is not None:
+            raise ValueError("An index of data is exact already. Leave rerank out, or pass sketches of the data as X.")
+        else:
+            self._reading = reading_of(X)
+            self._searcher = Searcher(Segments(ExactSource.of(as_rows(X))))
+        self._searcher.rows.lay_out()
+
+    def __len__(self) -> int:
+        return len(self._searcher.rows)
+
+    def __repr__(self) -> str:
+        if self._like is None:
+            return f"<Index: {len(self):,} rows, exact>"
+        reranked = "" if self._searcher.data is None else ", reranked"
+        return f"<Index: {len(self):,} rows of {self._like.n_bits:,} bits, {self._like.recipe.algorithm}{reranked}>"
+
+    def nearest(
+        self, queries: Any = None, k: int = 10, *, candidates: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The k nearest rows to each query, as (float32 distances, indices), nearest first, with ties in row order.
+
+        Parameters
+        ----------
+        queries : data or, for an index of sketches alone, ``Sketches``
+            Without them, each row of the index is a query, and is left out of its own neighbours.
+        candidates : int, optional
+            With a rerank, how many rows are checked for each query; by default 5·k.
+        """
+        return self._searcher.nearest(None if queries is None else self._comparable(queries), k, candidates)
+
+    def within(self, queries: Any = None, *, radius: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
+        """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
+
+        With a rerank, the rows estimated to be within radius + 4·√(radius + 1) are checked.
+        """
+        return self._searcher.within(None if queries is None else self._comparable(queries), radius)
+
+    def add(self, more: Any) -> None:
+        """Copy in more rows, of any kind that queries may be. They are numbered on from ``len(index)``."""
+        rows = self._comparable(more)
+        if self._searcher.data is not None and rows.data is not None:
+            self._searcher.data.add(rows.data)
+        self._searcher.rows.add(rows.source)
+
+    def _comparable(self, X: Any) -> Queries:
+        like, data = self._like, self._searcher.data
+        if isinstance(X, Sketches):
+            if like is None or data is not None:
+                raise TypeError("This index gives exact distances, so it needs the data itself, not its sketches.")
+            like.recipe.require_same(X.recipe)
+            return Queries(source_of(X))
+        rows = as_rows(X, self._reading)
+        if like is None:
+            indexed = self._searcher.rows.empty
+            source = indexed.comparable(rows)
+            rows.require_width(indexed.rows.n_columns)
+            return Queries(source)
+        sketches = replace(apply_recipe(like.recipe, rows), _history=like._history)
+        return Queries(source_of(sketches), None if data is None else data.empty.comparable(rows))

@@ -1,0 +1,27 @@
+"""Parts of a search among an index's own rows, for a caller that cannot hold the whole result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cabin.search.index import Index
+
+_PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**21, 16
+
+
+def nearest_of_own_rows(index: Index, rows: slice, k: int) -> tuple[np.ndarray, np.ndarray]:
+    return index._searcher.nearest(index._searcher.own_rows(rows), k)
+
+
+def later_rows_within(index: Index, rows: slice, radius: float) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Yield (rows, later rows, their distances), in the order of the rows."""
+    # The first run is short, in case the radius lets nearly every pair through.
+    start, step = rows.start, _FEWEST_ROWS
+    while start < rows.stop:
+        stop = min(start + step, rows.stop)
+        pairs = index._searcher.pairs(index._searcher.own_rows(slice(start, stop)), radius)
+        a_row = len(pairs.rows) / (stop - start) + 1
+        pairs = pairs.where(pairs.rows > pairs.queries + start)
+        order = np.lexsort((pairs.rows, pairs.queries))
+        yield pairs.queries[order] + start, pairs.rows[order], pairs.distances[order]
+        start, step = stop, int(np.clip(_PAIRS_AT_A_TIME / a_row, _FEWEST_ROWS, 8 * step))

@@ -1,0 +1,60 @@
+"""How well some sketches do where it matters: between rows and their nearest neighbours."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cabin.data.rows import Rows
+from cabin.distances.matrix import distance_matrix
+from cabin.distances.segments import Segments
+from cabin.distances.source import DistanceSource
+from cabin.exact.source import ExactSource
+from cabin.search.scan import scan_nearest
+from cabin.sketches.recipe import Recipe
+from cabin.sketches.sketches import Sketches, apply_recipe, source_of
+
+MOST_PROBES = 500
+
+
+class Accuracy(NamedTuple):
+    # The RMSE between a row and its nearest neighbour, both the true one and the one that the sketches give.
+    error: float
+    # The mean true distance to a nearest neighbour.
+    nearest: float
+
+    @property
+    def is_poor(self) -> bool:
+        return self.error > self.nearest
+
+
+def _nearest_other(source: DistanceSource, probes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    distances, indices = scan_nearest(Segments(source, keep=False), source.take(probes), 2)
+    is_own = indices[:, 0] == probes
+    return np.where(is_own, distances[:, 1], distances[:, 0]), np.where(is_own, indices[:, 1], indices[:, 0])
+
+
+class Probe:
+    """Some rows of a sample of two or more, with their true nearest neighbours in all of it."""
+
+    def __init__(self, rows: Rows, probes: np.ndarray | None = None) -> None:
+        if probes is None:
+            probes = np.random.default_rng(0).permutation(len(rows))
+        self._exact, self._probes = ExactSource.of(rows), probes[:MOST_PROBES]
+        self._distances, self._neighbours = _nearest_other(self._exact, self._probes)
+
+    def accuracy(self, sketches: Sketches) -> Accuracy:
+        """Of the sketches of the whole sample."""
+        # Saturation is part of the error here, and draws no warning.
+        source = replace(source_of(sketches), saturation=None)
+        to_true = distance_matrix(source.take(self._probes), source.take(self._neighbours)).diagonal()
+        to_found, found = _nearest_other(source, self._probes)
+        errors = np.concatenate(
+            [to_true - self._distances, to_found - self._exact.paired(found, self._exact, self._probes)]
+        )
+        return Accuracy(float(np.sqrt(np.mean(np.square(errors, dtype=np.float64)))), float(self._distances.mean()))
+
+
+def measure(recipe: Recipe, sample: Rows) -> Accuracy | None:
+    """None if no row has a neighbour."""
+    return Probe(sample).accuracy(apply_recipe(recipe, sample)) if len(sample) > 1 else None

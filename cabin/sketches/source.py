@@ -1,0 +1,121 @@
+"""Packed sketches as a source of estimated distances."""
+
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from cabin.distances.source import DistanceSource, Tiles
+from cabin.kernels.planes import TILE_ROWS, count_tiles
+from cabin.kernels.threads import count_threads, for_each, runs
+from cabin.support.messages import warn
+
+_CHUNK_BYTES = 2**21
+# Larger sketches are checked for changes in some rows only, since a whole pass would cost more than a query.
+_MOST_BYTES_CHECKED, _ROWS_CHECKED = 2**22, 256
+
+
+class SaturationWarning(UserWarning):
+    """The sketches are too short for some pairs of rows, whose estimates are finite but unreliable."""
+
+
+class Scoring(ABC):
+    """How one kind of sketch's bits become distances."""
+
+    # What its tiles hold of each row, beside the bits.
+    extra_bytes: ClassVar[int]
+
+    @abstractmethod
+    def positions(self, packed: np.ndarray) -> np.ndarray:
+        """As ``DistanceSource.positions``."""
+
+    @abstractmethod
+    def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles: ...
+
+    def any_saturated(self, packed: np.ndarray, others: np.ndarray) -> bool:
+        """Of the pairs (``packed[i]``, ``others[i]``)."""
+        return False
+
+
+@dataclass
+class History:
+    """Shared by some sketches and their slices, which may be views of the same bits."""
+
+    # So that working block by block warns once.
+    warned: bool = False
+    n_edits: int = 0
+
+
+def chunks(packed: np.ndarray, n_rows: int) -> list[slice]:
+    """Runs of whole tiles that are small enough to copy."""
+    return runs(n_rows, max(1, _CHUNK_BYTES // max(packed.shape[1], 1) // TILE_ROWS) * TILE_ROWS)
+
+
+def for_each_chunk(task: Callable[[np.ndarray, slice], None], packed: np.ndarray, order: np.ndarray | None) -> None:
+    """Call ``task(some rows in order, their tiles)`` until all rows have been met."""
+
+    def of_chunk(places: slice) -> None:
+        rows = packed[places] if order is None else packed.take(order[places], axis=0)
+        task(rows, slice(places.start // TILE_ROWS, count_tiles(places.stop)))
+
+    for_each(of_chunk, chunks(packed, len(packed)), count_threads(packed.size / 8))
+
+
+@dataclass(frozen=True)
+class SketchSource(DistanceSource):
+    packed: np.ndarray
+    scoring: Scoring
+    # Words the warning, given the most values that went into a sketch. Without it there is none.
+    saturation: Callable[[int], str] | None = None
+    longest_row: int = 0
+    history: History = field(default_factory=History)
+
+    dtype = np.float32
+    queries_at_a_time = 1024
+    rows_at_a_time = 2**20
+    blockwise = "for start in range(0, len(s), 1000): block = s[start:start + 1000].distances(s)"
+
+    def __len__(self) -> int:
+        return len(self.packed)
+
+    def take(self, rows: slice | np.ndarray) -> Self:
+        return replace(self, packed=self.packed[rows])
+
+    def joined(self, others: Sequence[Self]) -> Self:
+        parts = [self, *others]
+        packed, longest = np.concatenate([part.packed for part in parts]), max(part.longest_row for part in parts)
+        return replace(self, packed=packed, longest_row=longest)
+
+    def positions(self) -> np.ndarray:
+        positions = np.empty(len(self), np.float32)
+
+        def of_chunk(rows: slice) -> None:
+            positions[rows] = self.scoring.positions(self.packed[rows])
+
+        for_each(of_chunk, chunks(self.packed, len(self)), count_threads(self.packed.size / 8))
+        return positions
+
+    def tiles(self, order: np.ndarray | None) -> Tiles:
+        return self.scoring.tiles(self.packed, order)
+
+    @property
+    def tile_bytes(self) -> int:
+        return self.packed.size + (4 + self.scoring.extra_bytes) * len(self)
+
+    def stamp(self) -> Hashable:
+        step = 1 if self.packed.size <= _MOST_BYTES_CHECKED else max(1, len(self) // _ROWS_CHECKED)
+        return self.history.n_edits, zlib.crc32(np.ascontiguousarray(self.packed[::step]).data)
+
+    def any_saturated(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> bool:
+        return any(
+            self.scoring.any_saturated(self.packed[rows[part]], queries.packed[asking[part]])
+            for part in chunks(self.packed, len(rows))
+        )
+
+    def warn_saturated(self, queries: Self) -> None:
+        if self.saturation is not None and not (self.history.warned and queries.history.warned):
+            self.history.warned = queries.history.warned = True
+            warn(self.saturation(max(self.longest_row, queries.longest_row)), SaturationWarning)

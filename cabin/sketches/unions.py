@@ -1,0 +1,152 @@
+"""Distances of the form 2·n(a OR b) − n(a) − n(b), where n depends on the number of set bits alone."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cabin.distances.matrix import distance_matrix
+from cabin.distances.source import CLOSED, Tiles
+from cabin.kernels.jit import inline, kernel
+from cabin.kernels.planes import (
+    TILE_ROWS,
+    as_words,
+    count_in_tile,
+    count_tiles,
+    fill_tiles,
+    list_planes,
+    new_tiles,
+    prefetch_planes,
+    row_weights,
+)
+from cabin.sketches.source import Scoring, SketchSource, for_each_chunk
+
+# With more queries than this, a tile is read often enough for its first reading not to matter.
+FEW_QUERIES = 4
+
+
+def set_sizes(d: int) -> np.ndarray:
+    """For each weight of a d-bit OR sketch, how many elements it stands for: ln(1 − w/d) / ln(1 − 1/d)."""
+    # A full sketch would stand for infinitely many: count it as half a bit short of full.
+    weights = np.minimum(np.arange(d + 1), d - 0.5)
+    return np.log1p(-weights / d) / math.log1p(-1 / d) if d > 1 else np.arange(d + 1.0)
+
+
+def collision_variance(size: np.ndarray, d: int) -> np.ndarray:
+    """The variance of that estimate of a set's size. For two sets, their intersection gives the covariance."""
+    return d * np.expm1(size / d) - size
+
+
+def list_rarer_bits(packed: np.ndarray, first_plane: int, blank_plane: int) -> tuple[np.ndarray, ...]:
+    """Of each row: (its weight, whether its zeros are listed, starts, planes). The shorter list is taken."""
+    words = as_words(packed)
+    weights = row_weights(words)
+    flipped = weights > 4 * packed.shape[1]
+    if flipped.any():
+        words.view(np.uint8)[flipped, : packed.shape[1]] ^= 255
+    return (weights, flipped, *list_planes(words, first_plane, blank_plane))
+
+
+@dataclass(frozen=True, eq=False)
+class UnionScoring(Scoring):
+    # n of each weight, as float32.
+    sizes: np.ndarray
+    # From this weight of a OR b, a pair is beyond what the sketch can measure.
+    saturated: int
+
+    extra_bytes = 4
+
+    def positions(self, packed: np.ndarray) -> np.ndarray:
+        return self.sizes[row_weights(as_words(packed))]
+
+    def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles:
+        return _UnionTiles(self, packed, order)
+
+    def any_saturated(self, packed: np.ndarray, others: np.ndarray) -> bool:
+        return bool(row_weights(as_words(packed | others)).max() >= self.saturated)
+
+
+class _UnionTiles(Tiles):
+    def __init__(self, scoring: UnionScoring, packed: np.ndarray, order: np.ndarray | None) -> None:
+        self._scoring, self._n_planes = scoring, 8 * packed.shape[1]
+        self._tiles = new_tiles(count_tiles(len(packed)), self._n_planes)
+        self._weights = np.empty(len(packed), np.int32)
+        for_each_chunk(self._lay_out, packed, order)
+
+    def _lay_out(self, packed: np.ndarray, tiles: slice) -> None:
+        words = as_words(packed)
+        fill_tiles(words, self._tiles[tiles])
+        self._weights[tiles.start * TILE_ROWS : tiles.stop * TILE_ROWS] = row_weights(words)
+
+    def prepare(self, queries: SketchSource) -> tuple[np.ndarray, ...]:
+        return list_rarer_bits(queries.packed, 0, self._n_planes)
+
+    def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
+        rows = (self._tiles, self._weights, self._scoring.sizes)
+        return bool(_fill(*prepared, *rows, first_tile, reach, out, first_column) >= self._scoring.saturated)
+
+
+@inline
+def _to_unions(counts: np.ndarray, weight: int, flipped: bool, weights: np.ndarray) -> tuple[int, int]:
+    """Turn counts of listed bits into the weights of a OR b. Returns the least and the greatest."""
+    least, most = np.int32(2**31 - 1), np.int32(0)
+    for row in range(len(weights)):
+        only_theirs = counts[row] if flipped else np.int32(weights[row] - counts[row])
+        counts[row] = union = np.int32(weight + only_theirs)
+        least, most = min(least, union), max(most, union)
+    return least, most
+
+
+@kernel
+def _fill(
+    query_weights: np.ndarray, flipped: np.ndarray, starts: np.ndarray, planes: np.ndarray,
+    tiles: np.ndarray, weights: np.ndarray, sizes: np.ndarray,
+    first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
+) -> int:  # fmt: skip
+    """Returns the heaviest union among the pairs that it wrote."""
+    octets, counts = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32)
+    row_sizes, union_sizes = np.empty(TILE_ROWS, np.float32), np.empty(TILE_ROWS, np.float32)
+    heaviest = 0
+    for number in range(reach.shape[1]):
+        tile, start = tiles[first_tile + number], (first_tile + number) * TILE_ROWS
+        tile_weights, largest, sized = weights[start : start + TILE_ROWS], np.float32(-1), False
+        for query in range(len(reach)):
+            if reach[query, number] == CLOSED:
+                continue
+            if largest < 0:
+                largest = sizes[_greatest(tile_weights)]
+            if len(reach) <= FEW_QUERIES and number + 1 < reach.shape[1]:
+                prefetch_planes(tiles[first_tile + number + 1], planes, starts[query], starts[query + 1])
+            count_in_tile(tile, planes, starts[query], starts[query + 1], octets, counts)
+            least, most = _to_unions(counts, query_weights[query], flipped[query], tile_weights)
+            size = sizes[query_weights[query]]
+            if (sizes[least] - size) + (sizes[least] - largest) > reach[query, number]:
+                reach[query, number] = CLOSED
+                continue
+            if not sized:
+                for row in range(len(tile_weights)):
+                    row_sizes[row] = sizes[np.uint32(tile_weights[row])]
+                sized = True
+            for row in range(len(tile_weights)):
+                union_sizes[row] = sizes[np.uint32(counts[row])]
+            distances = out[query, first_column + number * TILE_ROWS :]
+            for row in range(len(tile_weights)):
+                # Two differences, each at least 0, so that rounding keeps the result symmetric and non-negative.
+                distances[row] = (union_sizes[row] - size) + (union_sizes[row] - row_sizes[row])
+            heaviest = max(heaviest, most)
+    return heaviest
+
+
+@inline
+def _greatest(weights: np.ndarray) -> int:
+    greatest = np.int32(0)
+    for row in range(len(weights)):
+        greatest = max(greatest, weights[row])
+    return greatest
+
+
+def bit_distances(packed: np.ndarray) -> np.ndarray:
+    """The plain Hamming distance between packed rows: the same formula with n(x) = |x|."""
+    n_bits = 8 * packed.shape[1]
+    return distance_matrix(SketchSource(packed, UnionScoring(np.arange(n_bits + 1, dtype=np.float32), n_bits + 1)))
