@@ -7,6 +7,7 @@ import numpy as np
 from cabin.distances.segments import Segment, Segments
 from cabin.distances.source import CLOSED, DistanceSource
 from cabin.kernels.jit import kernel
+from cabin.kernels.lanes import SQUARE_SIDE, mirror_square
 from cabin.kernels.planes import TILE_ROWS, count_tiles
 from cabin.kernels.threads import count_threads, for_each, runs
 from cabin.support.memory import allocate
@@ -15,18 +16,20 @@ from cabin.support.memory import allocate
 _PIECE_ENTRIES = 2**18
 # Of a block of whole rows of the matrix.
 _BLOCK_ENTRIES = 2**23
-# Entries are mirrored a cache line at a time.
-_STRIP = 16
 
 
 @kernel
 def _mirror(out: np.ndarray, first_row: int, last_row: int, first_column: int, last_column: int) -> None:
     """Copy the tiles of a piece that lie wholly above the diagonal to their places below it."""
-    for left in range(first_column, last_column, TILE_ROWS):
-        for top in range(first_row, min(last_row, left), _STRIP):
-            for column in range(np.uint64(left), np.uint64(min(left + TILE_ROWS, last_column))):
-                for offset in range(_STRIP):
-                    out[column, np.uint64(top + offset)] = out[np.uint64(top + offset), column]
+    for left in range(first_column, last_column, SQUARE_SIDE):
+        bottom = min(last_row, left // TILE_ROWS * TILE_ROWS)
+        if left + SQUARE_SIDE <= last_column:
+            for top in range(first_row, bottom, SQUARE_SIDE):
+                mirror_square(out, top, left)
+        else:
+            for column in range(left, last_column):
+                for row in range(first_row, bottom):
+                    out[column, row] = out[row, column]
 
 
 def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, symmetric: bool) -> bool:

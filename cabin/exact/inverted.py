@@ -13,7 +13,7 @@ from cabin.data.rows import Rows
 from cabin.distances.source import CLOSED, Tiles
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.lanes import LANE_BYTES
-from cabin.kernels.planes import PLANE_GROUP, TILE_ROWS, count_in_tile, count_tiles, new_tiles
+from cabin.kernels.planes import PLANE_GROUP, TILE_ROWS, count_in_tile, count_tiles, fetch_ahead, new_tiles
 
 # An element in this share of the rows is quicker to count as a plane, at no more than 4 times the memory.
 _COMMON_SHARE = 1 / 128
@@ -123,7 +123,9 @@ def _fill(
             if reach[query, number] == CLOSED:
                 continue
             lows[query], highs[query] = min(lows[query], start), start + len(tile_lengths)
-            count_in_tile(tile, common, common_starts[query], common_starts[query + 1], octets, shared)
+            first, last = common_starts[query], common_starts[query + 1]
+            fetch_ahead(tiles, first_tile + number, common, first, last, query, len(reach))
+            count_in_tile(tile, common, first, last, octets, shared)
             length, distances = query_lengths[query], out[query, start + shift :]
             for row in range(len(tile_lengths)):
                 distances[row] = length + tile_lengths[row] - shared[row]

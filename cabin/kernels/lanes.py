@@ -12,6 +12,8 @@ from numba.extending import intrinsic, models, overload, register_model
 
 LANE_BYTES = 32
 _VECTOR = ir.VectorType(ir.IntType(64), LANE_BYTES // 8)
+SQUARE_SIDE = 16
+_SQUARE_LINE = ir.VectorType(ir.IntType(32), SQUARE_SIDE)
 
 
 class _LanesType(types.Type):
@@ -78,6 +80,32 @@ def repeat(_: Any, word: Any) -> Any:
         return vector
 
     return _lanes(types.uint64), emit
+
+
+@intrinsic
+def mirror_square(_: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """Copy the square at (row, column) of a contiguous matrix of 32-bit entries, transposed, to (column, row)."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array, line = context.make_array(signature.args[0])(context, builder, arguments[0]), _SQUARE_LINE
+        width, half = builder.extract_value(array.shape, 1), SQUARE_SIDE // 2
+
+        def address(top: Any, left: Any, offset: int) -> Any:
+            at = builder.add(builder.mul(builder.add(top, top.type(offset)), width), left)
+            return builder.bitcast(builder.gep(array.data, [at]), line.as_pointer())
+
+        def interleave(a: Any, b: Any, start: int) -> Any:
+            lanes = [start + lane // 2 + SQUARE_SIDE * (lane % 2) for lane in range(SQUARE_SIDE)]
+            return builder.shuffle_vector(a, b, ir.Constant(line, lanes))
+
+        lines = [builder.load(address(arguments[1], arguments[2], at), align=4) for at in range(SQUARE_SIDE)]
+        # Each round moves one bit of an entry's column number into its row number.
+        for _ in range(SQUARE_SIDE.bit_length() - 1):
+            lines = [interleave(lines[at], lines[at + half], start) for at in range(half) for start in (0, half)]
+        for at, turned in enumerate(lines):
+            builder.store(turned, address(arguments[2], arguments[1], at), align=4)
+
+    return types.void(matrix, types.intp, types.intp), emit
 
 
 @intrinsic

@@ -21,6 +21,7 @@ TILE_ROWS = 8 * LANE_BYTES
 PLANE_GROUP = 8
 # The most planes whose sum fits a byte.
 _PLANES_PER_PASS = 248
+_TILES_AHEAD, _FEW_QUERIES = 2, 24
 
 
 @inline
@@ -162,6 +163,17 @@ def count_in_tile(
 
 
 @inline
-def prefetch_planes(tile: np.ndarray, planes: np.ndarray, start: int, stop: int) -> None:
-    for at in range(np.uint64(start), np.uint64(stop)):
-        prefetch(tile, planes[at])
+def fetch_ahead(
+    tiles: np.ndarray, number: int, planes: np.ndarray, start: int, stop: int, query: int, n_queries: int
+) -> None:
+    """While a query is counted in one tile, start to load a later one. Otherwise most time goes on waiting for memory.
+
+    A few queries each fetch their own planes. Many share out the whole tile, since a burst of requests is dropped.
+    """
+    tile = tiles[min(number + _TILES_AHEAD, len(tiles) - 1)]
+    if n_queries <= _FEW_QUERIES:
+        for at in range(np.uint64(start), np.uint64(stop)):
+            prefetch(tile, planes[at])
+    else:
+        for plane in range(2 * query, len(tile) // LANE_BYTES, 2 * n_queries):
+            prefetch(tile, plane)

@@ -14,16 +14,13 @@ from cabin.kernels.planes import (
     as_words,
     count_in_tile,
     count_tiles,
+    fetch_ahead,
     fill_tiles,
     list_planes,
     new_tiles,
-    prefetch_planes,
     row_weights,
 )
 from cabin.sketches.source import Scoring, SketchSource, for_each_chunk
-
-# With more queries than this, a tile is read often enough for its first reading not to matter.
-FEW_QUERIES = 4
 
 
 def set_sizes(d: int) -> np.ndarray:
@@ -116,8 +113,7 @@ def _fill(
                 continue
             if largest < 0:
                 largest = sizes[_greatest(tile_weights)]
-            if len(reach) <= FEW_QUERIES and number + 1 < reach.shape[1]:
-                prefetch_planes(tiles[first_tile + number + 1], planes, starts[query], starts[query + 1])
+            fetch_ahead(tiles, first_tile + number, planes, starts[query], starts[query + 1], query, len(reach))
             count_in_tile(tile, planes, starts[query], starts[query + 1], octets, counts)
             least, most = _to_unions(counts, query_weights[query], flipped[query], tile_weights)
             size = sizes[query_weights[query]]

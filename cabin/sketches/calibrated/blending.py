@@ -15,14 +15,22 @@ from numba.np.unsafe.ndarray import to_fixed_tuple
 from cabin.kernels.jit import inline
 from cabin.kernels.lanes import lowest_set_bit, multiply_add
 from cabin.kernels.planes import TILE_ROWS
+from cabin.sketches.calibrated.side import (
+    CHANCE,
+    FACTORS,
+    FREE,
+    HALF_SHORTFALL,
+    LENGTH,
+    N_FACTORS,
+    N_VALUES,
+    RATE,
+    SPREAD,
+    TAIL,
+)
 
-# What is known of each row. The factors of the prediction follow these.
-LENGTH, TAIL, RATE, FREE, SPREAD, CHANCE, HALF_SHORTFALL, FINGERPRINT, FACTORS = range(9)
 # The calibration. The sign of each factor follows these.
 PER_BIT, PRIVATE_WEIGHT, VARIANCE_SLOPE, VARIANCE_FLOOR, ALIKE, WANT_ERRORS, SIGNS = range(7)
-# With no more than these, a tile's side values fit the first-level cache.
-N_FACTORS = 8
-N_VALUES, _N_SETTINGS = FACTORS + N_FACTORS, SIGNS + N_FACTORS
+_N_SETTINGS = SIGNS + N_FACTORS
 # Lines of ``work``, which come before the rows' side values.
 _PRIOR, _GAIN, _SURPRISE, _EXCESS, _LINEAR, _LENIENT, SCRATCH_LINES = range(7)
 
@@ -122,16 +130,18 @@ def _from_bits(
 
 
 @inline
-def _same_but_for_tails(private: int, query: Any, work: np.ndarray, row: int) -> bool:
-    """Fingerprints are short and sometimes collide, so neither row may have a private bit that the other lacks."""
-    most_private = max(2 * query[LENGTH] - query[TAIL], 2 * _side(work, LENGTH, row) - _side(work, TAIL, row))
-    return _side(work, FINGERPRINT, row) == query[FINGERPRINT] and private >= most_private
+def _have_same_bits(private: int, shared: int, weight: int, query: Any, work: np.ndarray, row: int) -> bool:
+    """Whether neither row has a private or a tail bit that the other lacks."""
+    own, theirs = query[LENGTH], _side(work, LENGTH, row)
+    most_private = max(own + own - query[TAIL], theirs + theirs - _side(work, TAIL, row))
+    same_tails = (shared == weight) & (query[CHANCE] == _side(work, CHANCE, row))
+    return same_tails & (np.float32(private) >= most_private)
 
 
 @inline
 def _reconsider(
     private: int, shared: int, query: Any, weight: int, union_weight: int, work: np.ndarray, sizes: np.ndarray,
-    calibration: Any, row: int,
+    calibration: Any, row: int, same: bool,
 ) -> np.float32:  # fmt: skip
     """One pair's distance with as much trust in the bits as they earn, or its standard error."""
     most, prior = min(query[TAIL], _side(work, TAIL, row)), work[_at(_PRIOR, row)]
@@ -157,7 +167,6 @@ def _reconsider(
         doubt = work[_at(_SURPRISE, row)] ** 2 / work[_at(_LENIENT, row)] - 2 * np.log(
             max(noise / (32 * signal + 1e-9), 1)
         )
-    same = union_weight == shared and _same_but_for_tails(private, query, work, row)
     trust = 1.0 if same else min(max((doubt - _DOUBTED) / _DOUBT_SPAN, 0.0), 1.0)
     if calibration[WANT_ERRORS]:
         blended = trust * of_bits + (1 - trust) * (kept * of_prior + trust * (direct - linear) ** 2)
@@ -167,23 +176,9 @@ def _reconsider(
 
 
 @inline
-def may_be_within(private: np.ndarray, query: np.ndarray, lines: np.ndarray, limit: np.float32) -> bool:
-    """Whether any row of a tile would be within the limit if the shorter tail were wholly shared."""
-    length, tail, found = query[LENGTH], query[TAIL], False
-    for row in range(TILE_ROWS):
-        found |= length + lines[_at(LENGTH, row)] - np.float32(private[row]) - min(tail, lines[_at(TAIL, row)]) <= limit
-    return found
-
-
-@inline
-def load_side_values(lines: np.ndarray, work: np.ndarray) -> None:
-    for at in range(N_VALUES * TILE_ROWS):
-        work[_at(SCRATCH_LINES, at)] = lines[at]
-
-
-@inline
 def score_blend(
-    private: np.ndarray, shared: np.ndarray, own_values: np.ndarray, weight: int, weights: np.ndarray,
+    private: np.ndarray, shared: np.ndarray, own_values: np.ndarray, weight: int, fingerprint: int,
+    weights: np.ndarray, fingerprints: np.ndarray,
     work: np.ndarray, marks: np.ndarray, sizes: np.ndarray, settings: np.ndarray, out: np.ndarray,
 ) -> None:  # fmt: skip
     """Write distances or, if the calibration asks for them, their standard errors. ``marks`` is scratch space."""
@@ -198,16 +193,19 @@ def score_blend(
     threshold = -_1 if calibration[WANT_ERRORS] else _DOUBTED
     for row in range(TILE_ROWS):
         doubted = work[_at(_SURPRISE, row)] * work[_at(_SURPRISE, row)] > threshold * work[_at(_LENIENT, row)]
-        marks[row] = (
-            doubted | _are_alike(query, work, calibration, row) | (_side(work, FINGERPRINT, row) == query[FINGERPRINT])
-        )
+        same_bits = _have_same_bits(private[row], shared[row], weight, query, work, row)
+        marks[row] = doubted | _are_alike(query, work, calibration, row) | same_bits
     for group, marked in enumerate(marks.view(np.uint64)):
         while marked:
             row = 8 * group + lowest_set_bit(marked) // 8
             if row >= len(out):
                 break
             union_weight = weight + weights[row] - shared[row]
+            same = (
+                _have_same_bits(private[row], shared[row], weight, query, work, row)
+                and fingerprints[row] == fingerprint
+            )
             out[row] = _reconsider(
-                private[row], shared[row], query, weight, union_weight, work, sizes, calibration, row
+                private[row], shared[row], query, weight, union_weight, work, sizes, calibration, row, same
             )
             marked &= marked - np.uint64(1)

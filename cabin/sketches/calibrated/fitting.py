@@ -9,6 +9,7 @@ from cabin.data import elements
 from cabin.data.rows import Rows
 from cabin.exact.pairwise import hamming
 from cabin.sketches.calibrated import blending, encoding
+from cabin.sketches.calibrated.side import N_FACTORS
 from cabin.sketches.unions import bit_distances
 
 MIN_BITS = 32
@@ -132,8 +133,8 @@ def _learn_prediction(features: np.ndarray, private: np.ndarray, shared: np.ndar
     # Noise alone would give a factor of this strength, so only what exceeds it is kept.
     by_chance = 4 * np.vdot(errors, errors) / len(errors)
     strengths = np.sign(strengths) * np.sqrt(np.maximum(strengths**2 - by_chance, 0))
-    strongest = np.argsort(-np.abs(strengths))[: blending.N_FACTORS]
-    strengths, directions, padding = strengths[strongest], directions[:, strongest], blending.N_FACTORS - len(strongest)
+    strongest = np.argsort(-np.abs(strengths))[:N_FACTORS]
+    strengths, directions, padding = strengths[strongest], directions[:, strongest], N_FACTORS - len(strongest)
     errors = errors[:500].ravel()
     predictions = np.maximum(shared[:500].ravel() - errors, 0)
     # The slope makes 1.96 standard deviations cover 95% of the pairs, and allows for the fit's own optimism.

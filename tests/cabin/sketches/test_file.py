@@ -38,7 +38,7 @@ def test_each_kind_of_damage_has_its_own_error(tmp_path):
     cases += [
         (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :], "corrupt") for at in (8, *range(12, len(whole), 37))
     ]
-    cases += [(whole + b"\0", "corrupt"), (whole[:8] + b"\2" + whole[9:], "newer.*Upgrade"), (b"a,b\n", "not a sketch")]
+    cases += [(whole + b"\0", "corrupt"), (whole[:8] + b"\3" + whole[9:], "newer.*Upgrade"), (b"a,b\n", "not a sketch")]
     for content, message in cases:
         path.write_bytes(content)
         with pytest.raises(cabin.SketchFileError, match=message):
