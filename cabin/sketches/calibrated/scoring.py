@@ -17,7 +17,7 @@ from cabin.kernels.planes import (
     list_planes,
     new_tiles,
 )
-from cabin.sketches.calibrated import blending, side
+from cabin.sketches.calibrated import blending, bounds, side
 from cabin.sketches.calibrated.encoding import LENGTH_BYTES, read_lengths
 from cabin.sketches.source import Scoring, SketchSource, for_each_chunk
 from cabin.sketches.unions import list_rarer_bits
@@ -64,6 +64,7 @@ class _CalibratedTiles(Tiles):
         self._weights = np.zeros((n_tiles, TILE_ROWS), np.int32)
         self._fingerprints = np.zeros((n_tiles, TILE_ROWS), np.uint32)
         self._lines = np.empty((n_tiles, side.N_STORED * TILE_ROWS), np.float32)
+        self._bounds = np.empty((n_tiles, bounds.N_BOUNDS), np.float32)
         for_each_chunk(self._lay_out, packed, order)
 
     def _lay_out(self, packed: np.ndarray, tiles: slice) -> None:
@@ -72,6 +73,7 @@ class _CalibratedTiles(Tiles):
         self._weights[tiles].reshape(-1)[: len(packed)] = weights
         self._fingerprints[tiles].reshape(-1)[: len(packed)] = fingerprints
         side.store_lines(values, self._lines[tiles])
+        bounds.store_bounds(values, self._bounds[tiles])
 
     def prepare(self, queries: SketchSource) -> tuple[np.ndarray, ...]:
         scoring, packed = self._scoring, queries.packed
@@ -82,7 +84,7 @@ class _CalibratedTiles(Tiles):
         return (values, fingerprints, *private, *tail)
 
     def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
-        rows = (self._n_rows, self._tiles, self._weights, self._fingerprints, self._lines)
+        rows = (self._n_rows, self._tiles, self._weights, self._fingerprints, self._lines, self._bounds)
         _fill(*prepared, *rows, self._scoring.sizes, self._scoring.calibration, first_tile, reach, out, first_column)
         return False
 
@@ -92,7 +94,7 @@ def _fill(
     query_values: np.ndarray, query_fingerprints: np.ndarray, private_starts: np.ndarray, private_planes: np.ndarray,
     query_weights: np.ndarray, flipped: np.ndarray, tail_starts: np.ndarray, tail_planes: np.ndarray,
     n_rows: int, tiles: np.ndarray, weights: np.ndarray, fingerprints: np.ndarray, lines: np.ndarray,
-    sizes: np.ndarray, calibration: np.ndarray,
+    tile_bounds: np.ndarray, sizes: np.ndarray, calibration: np.ndarray,
     first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> None:  # fmt: skip
     octets, batch = np.empty(TILE_ROWS, np.uint8), np.empty(_BATCH, np.int64)
@@ -104,26 +106,40 @@ def _fill(
         for first in range(0, len(reach), _BATCH):
             n_open = 0
             for query in range(first, min(first + _BATCH, len(reach))):
-                limit, start, stop = reach[query, number], private_starts[query], private_starts[query + 1]
+                limit, own, counts = reach[query, number], query_values[query], shared[n_open]
                 if limit == CLOSED:
                     continue
-                count_in_tile(tile, private_planes, start, stop, octets, private[n_open])
+                # It is opened again if it passes both bounds.
+                reach[query, number] = CLOSED
+                start, stop = private_starts[query], private_starts[query + 1]
                 fetch_ahead(tiles, at, private_planes, start, stop, query, len(reach))
-                if limit < np.inf and not side.may_be_within(private[n_open], query_values[query], lines[at], limit):
-                    reach[query, number] = CLOSED
+                count_in_tile(tile, private_planes, start, stop, octets, private[n_open])
+                if limit < np.inf and not bounds.tails_are_long_enough(private[n_open], own, tile_bounds[at], limit):
                     continue
-                counts, start, stop = shared[n_open], tail_starts[query], tail_starts[query + 1]
+                start, stop = tail_starts[query], tail_starts[query + 1]
+                fetch_ahead(tiles, at, tail_planes, start, stop, query, len(reach))
                 count_in_tile(tile, tail_planes, start, stop, octets, counts)
                 if flipped[query]:
                     for row in range(TILE_ROWS):
                         counts[row] = tile_weights[row] - counts[row]
+                if limit < np.inf and not bounds.tails_are_alike_enough(
+                    private[n_open],
+                    counts,
+                    own,
+                    query_weights[query],
+                    tile_weights,
+                    tile_bounds[at],
+                    calibration,
+                    limit,
+                ):
+                    continue
+                reach[query, number] = limit
                 batch[n_open] = query
                 n_open += 1
             if n_open and not loaded:
                 side.load_lines(lines[at], tile_weights, sizes, work[blending.SCRATCH_LINES * TILE_ROWS :])
                 loaded = True
             for line, query in enumerate(batch[:n_open]):
-                fetch_ahead(tiles, at, tail_planes, tail_starts[query], tail_starts[query + 1], query, len(reach))
                 distances = out[query, column : column + size]
                 blending.score_blend(
                     private[line], shared[line], query_values[query], query_weights[query], query_fingerprints[query],
