@@ -2,30 +2,59 @@
 
 import numpy as np
 
-from cabin.kernels.jit import kernel
+from cabin.kernels.jit import inline, kernel
+
+_1 = np.uint64(1)
+
+
+@inline
+def _skip_below(attributes: np.ndarray, at: np.uint64, last: np.uint64, attribute: int) -> np.uint64:
+    while at < last and attributes[at] < attribute:
+        at += _1
+    return at
 
 
 @kernel
-def xor_with_reference(
+def count_departures(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, reference: np.ndarray,
-    ends: np.ndarray, out: np.ndarray, start: int, stop: int,
+    lengths: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """XOR each row with the reference, which like ``out`` is (attributes, categories).
-
-    If ``out`` is empty, write each row's length to ``ends[row + 1]``; otherwise ``ends`` is its indptr.
-    """
-    writing, n_reference = out.shape[1] > 0, reference.shape[1]
+    """In how many attributes each row differs from the reference, which is (attributes, categories)."""
     for row in range(start, stop):
-        at, last, other, place = indptr[row], indptr[row + 1], 0, ends[row] if writing else 0
-        while at < last or other < n_reference:
-            own = at < last and (other == n_reference or attributes[at] <= reference[0, other])
-            theirs = other < n_reference and (at == last or reference[0, other] <= attributes[at])
-            category = (categories[at] if own else 0) ^ (reference[1, other] if theirs else 0)
-            if category and writing:
-                out[0, place], out[1, place] = attributes[at] if own else reference[0, other], category
-            at, other, place = at + own, other + theirs, place + (category != 0)
-        if not writing:
-            ends[row + 1] = place
+        at, last = np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+        length = indptr[row + 1] - indptr[row] + reference.shape[1]
+        for other in range(reference.shape[1]):
+            at = _skip_below(attributes, at, last, reference[0, other])
+            if at < last and attributes[at] == reference[0, other]:
+                length -= 1 + (categories[at] == reference[1, other])
+                at += _1
+        lengths[row] = length
+
+
+@kernel
+def write_departures(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, reference: np.ndarray,
+    new_indptr: np.ndarray, new_attributes: np.ndarray, new_categories: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    """XOR each row with the reference, and keep what is not 0."""
+    for row in range(start, stop):
+        at, last, place = np.uint64(indptr[row]), np.uint64(indptr[row + 1]), np.uint64(new_indptr[row])
+        for other in range(reference.shape[1]):
+            attribute, category = reference[0, other], reference[1, other]
+            while at < last and attributes[at] < attribute:
+                new_attributes[place], new_categories[place] = attributes[at], categories[at]
+                at, place = at + _1, place + _1
+            if at < last and attributes[at] == attribute:
+                category ^= categories[at]
+                at += _1
+            if category:
+                new_attributes[place], new_categories[place] = attribute, category
+                place += _1
+        for offset in range(last - at):
+            new_attributes[place + offset], new_categories[place + offset] = (
+                attributes[at + offset],
+                categories[at + offset],
+            )
 
 
 @kernel

@@ -24,14 +24,19 @@ def commonest_values(rows: Rows) -> np.ndarray:
     return np.ascontiguousarray(chosen[np.argsort(chosen[:, elements.ATTRIBUTE]), :2].T)
 
 
+def _room(size: int, own: np.ndarray, of_reference: np.ndarray) -> np.ndarray:
+    """As narrow as the rows' own array, if the reference allows."""
+    fits = np.array_equal(of_reference.astype(own.dtype), of_reference)
+    return allocate((size,), own.dtype if fits else np.int64, "Pass fewer rows at a time.")
+
+
 def departures(rows: Rows, reference: np.ndarray) -> Rows:
     if not reference.size:
         return rows
-    ends = np.zeros(len(rows) + 1, np.int64)
-    arguments = (rows.indptr, rows.attributes, rows.categories, reference, ends)
+    given, indptr = (rows.indptr, rows.attributes, rows.categories, reference), np.zeros(len(rows) + 1, np.int64)
     steps = len(rows.attributes) + len(rows) * reference.shape[1]
-    over_ranges(lambda *part: merging.xor_with_reference(*arguments, NO_REFERENCE, *part), len(rows), steps)
-    out = allocate((2, int(np.cumsum(ends, out=ends)[-1])), np.int64, "Pass fewer rows at a time.")
-    if out.size:
-        over_ranges(lambda *part: merging.xor_with_reference(*arguments, out, *part), len(rows), steps)
-    return replace(rows, indptr=ends, attributes=out[0], categories=out[1])
+    over_ranges(lambda *part: merging.count_departures(*given, indptr[1:], *part), len(rows), steps)
+    size = int(np.cumsum(indptr, out=indptr)[-1])
+    attributes, categories = _room(size, rows.attributes, reference[0]), _room(size, rows.categories, reference[1])
+    over_ranges(lambda *part: merging.write_departures(*given, indptr, attributes, categories, *part), len(rows), steps)
+    return replace(rows, indptr=indptr, attributes=attributes, categories=categories)

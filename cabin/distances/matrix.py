@@ -45,7 +45,9 @@ def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, sy
         group, span = piece
         ready = prepared.get(group.start)
         if ready is None:
-            ready = prepared[group.start] = tiles.prepare(queries.take(group))
+            is_own = symmetric and len(segment.source) == len(queries)
+            ready = tiles.prepare_own(queries, group) if is_own else tiles.prepare(queries.take(group))
+            prepared[group.start] = ready
             # Groups are taken in order, so one that far back is finished.
             prepared.pop(group.start - 2 * n_threads * queries.queries_at_a_time, None)
         left = segment.first_row + span.start * TILE_ROWS

@@ -17,6 +17,10 @@ class Tiles(ABC):
     def prepare(self, queries: Any) -> Any:
         """What ``fill`` needs to know of the rows of a comparable source."""
 
+    def prepare_own(self, source: "DistanceSource", rows: slice) -> Any:
+        """The same for some of the rows that were laid out here in their own order, which may be quicker."""
+        return self.prepare(source.take(rows))
+
     @abstractmethod
     def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
         """Write the distances from each query to a run of tiles. Returns whether any that it wrote is saturated.

@@ -21,9 +21,10 @@ _COMMON_SHARE = 1 / 128
 
 class InvertedIndex(Tiles):
     def __init__(self, rows: Rows, order: np.ndarray | None) -> None:
+        numbers, self._slots, self._entries = elements.number_elements(rows.attributes, rows.categories)
+        self._own_numbers = numbers if order is None else numbers[:0].copy()
         if order is None:
             order = np.arange(len(rows), dtype=np.int32)
-        numbers, self._slots, self._entries = elements.number_elements(rows.attributes, rows.categories)
         counts = elements.count_elements(numbers, self._entries)
         common = counts >= max(2, len(rows) * _COMMON_SHARE)
         self._n_planes = int(common.sum())
@@ -36,7 +37,13 @@ class InvertedIndex(Tiles):
 
     def prepare(self, queries: Any) -> tuple[np.ndarray, ...]:
         rows = queries.rows
-        numbers = elements.look_up(rows.attributes, rows.categories, self._slots, self._entries)
+        return self._listed(rows, elements.look_up(rows.attributes, rows.categories, self._slots, self._entries))
+
+    def prepare_own(self, source: Any, rows: slice) -> tuple[np.ndarray, ...]:
+        indptr = source.rows.indptr
+        return self._listed(source.rows.take(rows), self._own_numbers[indptr[rows.start] : indptr[rows.stop]])
+
+    def _listed(self, rows: Rows, numbers: np.ndarray) -> tuple[np.ndarray, ...]:
         lists = _list_elements(rows.indptr, numbers, self._parents, self._planes, self._n_planes)
         return (rows.lengths.astype(np.int32), *lists)
 
@@ -106,6 +113,14 @@ def _first_from(listed: np.ndarray, start: int, stop: int, place: int) -> int:
     return start
 
 
+@inline
+def _least_unshared(lengths: np.ndarray, shared: np.ndarray) -> int:
+    least = np.int32(2**31 - 1)
+    for row in range(len(lengths)):
+        least = min(least, np.int32(lengths[row] - shared[row]))
+    return least
+
+
 @kernel
 def _fill(
     query_lengths: np.ndarray, common_starts: np.ndarray, common: np.ndarray, rare_starts: np.ndarray,
@@ -122,11 +137,16 @@ def _fill(
         for query in range(len(reach)):
             if reach[query, number] == CLOSED:
                 continue
-            lows[query], highs[query] = min(lows[query], start), start + len(tile_lengths)
             first, last = common_starts[query], common_starts[query + 1]
             fetch_ahead(tiles, first_tile + number, common, first, last, query, len(reach))
             count_in_tile(tile, common, first, last, octets, shared)
             length, distances = query_lengths[query], out[query, start + shift :]
+            if reach[query, number] < np.inf:
+                n_rare = rare_starts[query + 1] - rare_starts[query]
+                if np.float32(length - n_rare + _least_unshared(tile_lengths, shared)) > reach[query, number]:
+                    reach[query, number] = CLOSED
+                    continue
+            lows[query], highs[query] = min(lows[query], start), start + len(tile_lengths)
             for row in range(len(tile_lengths)):
                 distances[row] = length + tile_lengths[row] - shared[row]
 

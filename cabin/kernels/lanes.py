@@ -55,6 +55,19 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def copy_pair(_: Any, target: Any, place: Any, source: Any, index: Any) -> Any:
+    """Copy the ``index``-th 16 bytes of one contiguous array to the ``place``-th of another, in one move."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pair = ir.VectorType(ir.IntType(64), 2).as_pointer()
+        to, start = (context.make_array(signature.args[at])(context, builder, arguments[at]).data for at in (0, 2))
+        value = builder.load(builder.gep(builder.bitcast(start, pair), [arguments[3]]), align=1)
+        builder.store(value, builder.gep(builder.bitcast(to, pair), [arguments[1]]), align=1)
+
+    return types.void(target, types.intp, source, types.intp), emit
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring the ``index``-th 32 bytes of a contiguous array into the second-level cache."""
 

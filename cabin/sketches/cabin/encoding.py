@@ -4,21 +4,12 @@ import numpy as np
 
 from cabin.kernels.hashing import bucket, coin, combine, seed_key, set_bit
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.lanes import LANE_BYTES, load, repeat, store
+from cabin.kernels.marks import BITS_PER_MARK, mark_of, new_marks, pack_marks, set_marks
 
-_GROUP_BITS, _BATCH = 8 * LANE_BYTES, 128
+_BATCH = 128
 _0, _1 = np.uint64(0), np.uint64(1)
 # A memo's entry is 32 bits: a column's mark, and below it the coins of its first categories.
 _MEMO_COINS, MOST_MEMOISED_BITS = 16, 2**15
-# Packing a row's marks costs about as much as setting one bit in this many directly.
-_BITS_PER_VALUE = 64
-
-
-@inline
-def _mark_of(position: np.uint64) -> np.uint64:
-    """A byte for each bit, so that setting one waits on no other. Ordered so that packing is an OR of vectors."""
-    within = (position & np.uint64(7)) << np.uint64(5) | (position >> np.uint64(3)) & np.uint64(31)
-    return (position & ~np.uint64(255) | within) + np.uint64(_GROUP_BITS)
 
 
 @inline
@@ -45,39 +36,18 @@ def _recall(
     return _next_unknown(categories, _0, size) if unknown else size
 
 
-@inline
-def _set_marks(marks: np.ndarray, batch: np.ndarray, size: np.uint64) -> None:
-    """Eight are read before any is set, since a read may have to wait for the stores before it."""
-    store(batch[size:], 0, repeat(0))
-    for at in range(np.uint64(0), size, np.uint64(8)):
-        some = batch[at:]
-        a, b, c, d, e, f, g, h = some[0], some[1], some[2], some[3], some[4], some[5], some[6], some[7]
-        marks[a] = marks[b] = marks[c] = marks[d] = marks[e] = marks[f] = marks[g] = marks[h] = 1
-
-
-@inline
-def _pack_marks(marks: np.ndarray, packed: np.ndarray) -> None:
-    """Clears them too. The first group of marks takes the values that are not kept."""
-    for group in range(len(packed) // LANE_BYTES):
-        bits = repeat(0)
-        for bit in range(8):
-            bits = bits | (load(marks, 8 * group + 8 + bit) << repeat(bit))
-            store(marks, 8 * group + 8 + bit, repeat(0))
-        store(packed, group, bits)
-
-
 @kernel
 def cabin_bits(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, n_bits: int,
     toss: bool, memo: np.ndarray, out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """BinEm and BinSketch in one pass, or BinSketch alone if not ``toss``. ``memo`` may be empty."""
-    key, always, n_groups = seed_key(seed), np.uint64(not toss), (n_bits + _GROUP_BITS - 1) // _GROUP_BITS
-    marks, packed = np.zeros((n_groups + 1) * _GROUP_BITS, np.uint8), np.empty(n_groups * LANE_BYTES, np.uint8)
+    key, always = seed_key(seed), np.uint64(not toss)
+    marks, packed = new_marks(n_bits)
     batch = np.empty(_BATCH + 8, np.uint32)
     for row in range(start, stop):
         bits, first, last = out[row], np.uint64(indptr[row]), np.uint64(indptr[row + 1])
-        if (last - first) * _BITS_PER_VALUE < n_bits:
+        if (last - first) * BITS_PER_MARK < n_bits:
             for at in range(first, last):
                 hashed = combine(key, attributes[at])
                 set_bit(bits, bucket(hashed, n_bits), coin(hashed, categories[at]) | always)
@@ -88,12 +58,10 @@ def cabin_bits(
             at = _recall(memo, attributes[begin:], categories[begin:], always, batch, size) if len(memo) else _0
             while at < size:
                 hashed = combine(key, attributes[begin + at])
-                batch[at] = _mark_of(bucket(hashed, n_bits)) * (coin(hashed, categories[begin + at]) | always)
+                batch[at] = mark_of(bucket(hashed, n_bits)) * (coin(hashed, categories[begin + at]) | always)
                 at = _next_unknown(categories[begin:], at + _1, size) if len(memo) else at + _1
-            _set_marks(marks, batch, size)
-        _pack_marks(marks, packed)
-        for byte in range(len(bits)):
-            bits[byte] = packed[byte]
+            set_marks(marks, batch, size)
+        pack_marks(marks, packed, bits)
 
 
 @kernel
@@ -103,7 +71,7 @@ def memoise_hashes(n_columns: int, seed: np.uint64, n_bits: int) -> np.ndarray:
     memo = np.empty(n_columns, np.uint32)
     for column in range(n_columns):
         hashed = combine(key, column)
-        entry = _mark_of(bucket(hashed, n_bits)) << np.uint64(_MEMO_COINS)
+        entry = mark_of(bucket(hashed, n_bits)) << np.uint64(_MEMO_COINS)
         for slot in range(_MEMO_COINS):
             entry |= coin(hashed, slot + 1) << np.uint64(slot)
         memo[column] = entry

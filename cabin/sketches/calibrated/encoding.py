@@ -4,6 +4,8 @@ import numpy as np
 
 from cabin.kernels.hashing import bucket, combine, seed_key, set_bit
 from cabin.kernels.jit import inline, kernel
+from cabin.kernels.marks import BITS_PER_MARK, mark_of, new_marks, pack_marks, set_marks
+from cabin.sketches.calibrated.lookup import find_places
 
 LENGTH_BYTES = 2
 # Elements for each bit of the tail. Differences show best near 1; a little more spares most rows any thinning.
@@ -39,52 +41,60 @@ def element_keys(attributes: np.ndarray, categories: np.ndarray, seed: np.uint64
 
 
 @inline
-def _slot_of(slots: np.ndarray, key: np.uint64) -> np.uint64:
-    mask = np.uint64(len(slots) - 1)
-    slot = key & mask
-    while slots[slot] and slots[slot] & _LOW != key:
-        slot = (slot + np.uint64(1)) & mask
-    return slot
+def _is_private(place: np.uint32, n_private: int) -> bool:
+    return np.uint32(place - np.uint32(1)) < np.uint32(n_private)
 
 
-@kernel
-def key_slots(keys: np.ndarray, n_slots: int) -> np.ndarray:
-    """A hash table. A slot holds a key, and above it the key's first place counted from 1."""
-    slots = np.zeros(n_slots, np.uint64)
-    for place in range(len(keys) - 1, -1, -1):
-        slots[_slot_of(slots, np.uint64(keys[place]))] = np.uint64(place + 1) << np.uint64(32) | np.uint64(keys[place])
-    return slots
+@inline
+def _to_bits(
+    hashes: np.ndarray, places: np.ndarray, n_private: int, private_start: int, tail_start: int, tail_bits: int
+) -> int:
+    """Replace each place by the element's bit, or by 0 if it is dropped. Returns the size of the tail."""
+    n_tail = len(hashes)
+    for at in range(len(hashes)):
+        n_tail -= _is_private(places[at], n_private)
+    # A longer tail is thinned, by a rule that similar rows share.
+    limit = np.uint64(np.int64(MOST_LOAD * tail_bits * 2**32) // max(n_tail, 1))
+    for at in range(len(hashes)):
+        in_tail = np.uint32(np.uint64(8 * tail_start) + bucket(hashes[at], tail_bits))
+        in_tail = in_tail if hashes[at] & _LOW < limit else np.uint32(0)
+        private = np.uint32(8 * private_start - 1 + places[at])
+        places[at] = private if _is_private(places[at], n_private) else in_tail
+    return n_tail
 
 
 @kernel
 def calibrated_bits(
-    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, slots: np.ndarray,
-    n_private: int, loadings: np.ndarray, score_scales: np.ndarray, tail_start: int, tail_bits: int,
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, multipliers: np.ndarray,
+    slots: np.ndarray, n_private: int, score_scales: np.ndarray, tail_start: int, tail_bits: int,
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    key, n_scores, longest = seed_key(seed), loadings.shape[1], 0
+    """Each step is a loop of its own without branches, which the compiler can vectorise."""
+    key, n_scores, n_bits, longest = seed_key(seed), score_scales.shape[1], 8 * out.shape[1], 0
     for row in range(start, stop):
         longest = max(longest, indptr[row + 1] - indptr[row])
-    hashes, sums = np.empty(2 * longest, np.uint64), np.empty(n_scores, np.int64)
+    room, places, sums = np.empty(2 * longest, np.uint64), np.empty(2 * longest + 8, np.uint32), np.empty(8, np.int64)
+    found = np.empty(4 * longest, np.uint64)
+    marks, packed = new_marks(n_bits)
     for row in range(start, stop):
-        bits, length, n_tail = out[row], indptr[row + 1] - indptr[row], 0
-        for at in range(length):
-            hashes[2 * at] = hashed = combine(key, attributes[indptr[row] + at])
-            hashes[2 * at + 1] = combine(hashed, categories[indptr[row] + at])
-        sums[:] = 0
-        for hashed in hashes[: 2 * length]:
-            place = np.int64(slots[_slot_of(slots, hashed & _LOW)] >> np.uint64(32)) - 1
-            if 0 <= place < n_private:
-                set_bit(bits, np.uint64(8 * (LENGTH_BYTES + n_scores) + place), np.uint64(1))
-                continue
-            hashes[n_tail], n_tail = hashed, n_tail + 1
-            for score in range(n_scores if place >= 0 else 0):
-                sums[score] += loadings[np.uint64(place - n_private), score]
+        bits, first, length = out[row], np.uint64(indptr[row]), indptr[row + 1] - indptr[row]
+        hashes = room[: 2 * length]
+        for at in range(np.uint64(length)):
+            hashes[at] = combine(key, attributes[first + at])
+        for at in range(np.uint64(length)):
+            hashes[np.uint64(length) + at] = combine(hashes[at], categories[first + at])
+        find_places(hashes, multipliers, slots, found, places, sums)
+        n_tail = _to_bits(hashes, places, n_private, LENGTH_BYTES + n_scores, tail_start, tail_bits)
+        if len(hashes) * BITS_PER_MARK < n_bits:
+            for at in range(len(hashes)):
+                set_bit(bits, np.uint64(places[at]), np.uint64(1))
+        else:
+            for at in range(len(hashes)):
+                places[at] = mark_of(np.uint64(places[at]))
+            set_marks(marks, places, np.uint64(len(hashes)))
+            pack_marks(marks, packed, bits)
 
-        # A longer tail is thinned, by a rule that similar rows share.
-        limit = np.uint64(np.int64(MOST_LOAD * tail_bits * 2**32) // max(n_tail, 1))
-        for hashed in hashes[:n_tail]:
-            set_bit(bits, np.uint64(8 * tail_start) + bucket(hashed, tail_bits), np.uint64(hashed & _LOW < limit))
+        # This overwrites bit 0, which the dropped elements have set.
         code = _length_code(length)
         bits[0], bits[1] = code & 255, code >> 8
         for score in range(n_scores):

@@ -11,6 +11,7 @@ from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.calibrated import blending, encoding
 from cabin.sketches.calibrated.fitting import MIN_BITS, calibrate
+from cabin.sketches.calibrated.lookup import key_table
 from cabin.sketches.calibrated.scoring import CalibratedScoring
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import SketchSource
@@ -55,11 +56,11 @@ class CalibratedRecipe(Recipe):
         return self.n_bits - 8 * self._tail_start
 
     @cached_property
-    def _slots(self) -> np.ndarray:
-        return encoding.key_slots(self.keys, 4 << len(self.keys).bit_length())
+    def _table(self) -> tuple[np.ndarray, np.ndarray]:
+        return key_table(self.keys, self.loadings)
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
-        model = (self._slots, self.n_private, self.loadings, self.score_scales, self._tail_start, self._tail_bits)
+        model = (*self._table, self.n_private, self.score_scales, self._tail_start, self._tail_bits)
         arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), *model, out)
         over_ranges(lambda *part: encoding.calibrated_bits(*arguments, *part), len(rows), 8 * len(rows.attributes))
 
