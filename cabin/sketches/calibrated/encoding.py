@@ -5,7 +5,7 @@ import numpy as np
 from cabin.kernels.hashing import bucket, combine, seed_key, set_bit
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.marks import BITS_PER_MARK, mark_of, new_marks, pack_marks, set_marks
-from cabin.sketches.calibrated.lookup import find_places
+from cabin.sketches.calibrated.lookup import fetch_slots, read_slots, recall_slots
 
 LENGTH_BYTES = 2
 # Elements for each bit of the tail. Differences show best near 1; a little more spares most rows any thinning.
@@ -66,10 +66,10 @@ def _to_bits(
 @kernel
 def calibrated_bits(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, multipliers: np.ndarray,
-    slots: np.ndarray, n_private: int, score_scales: np.ndarray, tail_start: int, tail_bits: int,
+    slots: np.ndarray, memo: np.ndarray, n_private: int, score_scales: np.ndarray, tail_start: int, tail_bits: int,
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """Each step is a loop of its own without branches, which the compiler can vectorise."""
+    """Each step is a loop of its own without branches, which the compiler can vectorise. ``memo`` may be empty."""
     key, n_scores, n_bits, longest = seed_key(seed), score_scales.shape[1], 8 * out.shape[1], 0
     for row in range(start, stop):
         longest = max(longest, indptr[row + 1] - indptr[row])
@@ -83,7 +83,12 @@ def calibrated_bits(
             hashes[at] = combine(key, attributes[first + at])
         for at in range(np.uint64(length)):
             hashes[np.uint64(length) + at] = combine(hashes[at], categories[first + at])
-        find_places(hashes, multipliers, slots, found, places, sums)
+        if len(memo):
+            values = slice(indptr[row], indptr[row + 1])
+            recall_slots(memo, attributes[values], categories[values], hashes, multipliers, slots, found)
+        else:
+            fetch_slots(hashes, multipliers, slots, places, found)
+        read_slots(hashes, found, places, sums)
         n_tail = _to_bits(hashes, places, n_private, LENGTH_BYTES + n_scores, tail_start, tail_bits)
         if len(hashes) * BITS_PER_MARK < n_bits:
             for at in range(len(hashes)):

@@ -7,7 +7,7 @@ counted from 1, and its loadings, a byte each.
 
 import numpy as np
 
-from cabin.kernels.hashing import mix
+from cabin.kernels.hashing import combine, mix, seed_key
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.lanes import copy_pair
 
@@ -16,6 +16,7 @@ _LOW, _32, _EVEN_BYTES = np.uint64(2**32 - 1), np.uint64(32), np.uint64(0x00FF00
 _BIAS, _MOST_ADDED = 128, 256
 _NO_LOADINGS = np.uint64(0x8080808080808080)
 _KEYS_A_GROUP, _SLOTS_A_KEY = 4, 1.25
+MEMO_SLOTS = 8
 
 
 @inline
@@ -65,21 +66,54 @@ def key_table(keys: np.ndarray, loadings: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 @inline
-def find_places(
-    hashes: np.ndarray, multipliers: np.ndarray, slots: np.ndarray, found: np.ndarray, places: np.ndarray,
-    sums: np.ndarray,
-) -> None:  # fmt: skip
-    """The place of each element, or 0 if it is unknown; and the eight sums of their loadings.
+def _slot_of(hashed: np.uint64, multipliers: np.ndarray, slots: np.ndarray) -> np.uint64:
+    return _slot(hashed, multipliers[hashed & np.uint64(len(multipliers) - 1)], len(slots) // 2)
 
-    ``found`` is scratch space. The scattered reads have loops of their own, so that all the rest is vectorised.
-    """
+
+@kernel
+def memoise_slots(n_columns: int, seed: np.uint64, multipliers: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    """For each column of a matrix, side by side, the slots of its attribute and of its first categories."""
+    key, memo = seed_key(seed), np.empty(2 * MEMO_SLOTS * n_columns, np.uint64)
+    for column in range(n_columns):
+        attribute = combine(key, column)
+        for category in range(MEMO_SLOTS):
+            hashed = combine(attribute, category) if category else attribute
+            copy_pair(memo, MEMO_SLOTS * column + category, slots, _slot_of(hashed, multipliers, slots))
+    return memo
+
+
+@inline
+def recall_slots(
+    memo: np.ndarray, columns: np.ndarray, categories: np.ndarray, hashes: np.ndarray, multipliers: np.ndarray,
+    slots: np.ndarray, found: np.ndarray,
+) -> None:  # fmt: skip
+    """As ``fetch_slots``, for the hashes of some values' attributes followed by those of their pairs."""
+    for at in range(len(columns)):
+        first, pair = MEMO_SLOTS * columns[at], len(columns) + at
+        copy_pair(found, at, memo, first)
+        if 0 < categories[at] < MEMO_SLOTS:
+            copy_pair(found, pair, memo, first + categories[at])
+        else:
+            copy_pair(found, pair, slots, _slot_of(hashes[pair], multipliers, slots))
+
+
+@inline
+def fetch_slots(
+    hashes: np.ndarray, multipliers: np.ndarray, slots: np.ndarray, scratch: np.ndarray, found: np.ndarray
+) -> None:
+    """Copy the slot where each element would be. Scattered reads have loops of their own, so the rest vectorises."""
     last_group, n_slots = np.uint64(len(multipliers) - 1), len(slots) // 2
     for at in range(len(hashes)):
-        places[at] = multipliers[hashes[at] & last_group]
+        scratch[at] = multipliers[hashes[at] & last_group]
     for at in range(len(hashes)):
-        places[at] = _slot(hashes[at], places[at], n_slots)
+        scratch[at] = _slot(hashes[at], scratch[at], n_slots)
     for at in range(len(hashes)):
-        copy_pair(found, at, slots, places[at])
+        copy_pair(found, at, slots, scratch[at])
+
+
+@inline
+def read_slots(hashes: np.ndarray, found: np.ndarray, places: np.ndarray, sums: np.ndarray) -> None:
+    """The place of each element, or 0 if it is unknown; and the eight sums of their loadings."""
     for score in range(len(sums)):
         sums[score] = -_BIAS * len(hashes)
     for first in range(0, len(hashes), _MOST_ADDED):

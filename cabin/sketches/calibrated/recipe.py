@@ -11,11 +11,14 @@ from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.calibrated import blending, encoding
 from cabin.sketches.calibrated.fitting import MIN_BITS, calibrate
-from cabin.sketches.calibrated.lookup import key_table
+from cabin.sketches.calibrated.lookup import key_table, memoise_slots
 from cabin.sketches.calibrated.scoring import CalibratedScoring
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import set_sizes
+
+# Where the average column is used this often, a memo of the columns' slots repays its making.
+_USES_TO_MEMOISE, _MOST_MEMOISED_COLUMNS = 16, 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +62,21 @@ class CalibratedRecipe(Recipe):
     def _table(self) -> tuple[np.ndarray, np.ndarray]:
         return key_table(self.keys, self.loadings)
 
+    @cached_property
+    def _memos(self) -> dict[int, np.ndarray]:
+        return {0: np.empty(0, np.uint64)}
+
+    def _memo(self, rows: Rows) -> np.ndarray:
+        """Kept for later rows, by the number of columns that it covers."""
+        if rows.columns is not None or rows.n_columns > _MOST_MEMOISED_COLUMNS:
+            return self._memos[0]
+        width = 1 << rows.n_columns.bit_length()
+        if width not in self._memos and len(rows.attributes) > _USES_TO_MEMOISE * width:
+            self._memos[width] = memoise_slots(width, np.uint64(self.seed), *self._table)
+        return self._memos.get(width, self._memos[0])
+
     def encode(self, rows: Rows, out: np.ndarray) -> None:
-        model = (*self._table, self.n_private, self.score_scales, self._tail_start, self._tail_bits)
+        model = (*self._table, self._memo(rows), self.n_private, self.score_scales, self._tail_start, self._tail_bits)
         arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), *model, out)
         over_ranges(lambda *part: encoding.calibrated_bits(*arguments, *part), len(rows), 8 * len(rows.attributes))
 
