@@ -6,22 +6,21 @@ import sys
 import warnings
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import numba
 import scipy.sparse as sp
-from benchmarks.timing import Bench
-from omegaconf import OmegaConf
+from benchmarks.timing import Bench, Size
 from threadpoolctl import threadpool_limits
 
 import cabin
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
+from experiments.datasets.settings import dataset_settings
 from experiments.figures.tables import Table, number
 from experiments.records.provenance import cpu_name
-from experiments.support.paths import CONF, cache_folder
+from experiments.support.paths import cache_folder, read_config
 
-TOPICS = ["pairs", "sketching", "exact", "clustering", "search", "sketchers"]
+TOPICS = ["pairs", "sketching", "exact", "clustering", "search", "exact_search", "sketchers"]
 
 
 def main() -> None:
@@ -38,22 +37,29 @@ def main() -> None:
     warnings.simplefilter("ignore", cabin.SaturationWarning)
 
     def load(name: str) -> sp.csr_matrix:
-        config: Any = OmegaConf.to_container(OmegaConf.load(CONF / "dataset" / f"{name}.yaml"))
+        config = dataset_settings(read_config("dataset", name))
         return Data.load(prepare(config, arguments.data_dir, cache_folder(None, Path("results"))).parsed).matrix
 
     corpus = "kos" if (arguments.data_dir / "docword.kos.txt.gz").exists() else "synthetic"
-    rows = []
+    rows, sizes = [], []
     for topic in topics:
         for threads in arguments.threads:
             numba.set_num_threads(threads)
             with threadpool_limits(threads):
-                for result in topic.run(Bench(threads, corpus, load(corpus), load)):
+                for result in topic.run(Bench(threads, corpus, load(corpus), load, arguments.data_dir)):
+                    if isinstance(result, Size):
+                        sizes.append(
+                            [result.what, number(result.n_bytes / 1e6), f"{result.n_bytes / result.packed_bytes:.2f}×"]
+                        )
+                        continue
                     print(f"Timed: {result.task}", file=sys.stderr)
                     for peer, seconds in result.peers.items():
                         times = (number(1000 * result.ours), peer, number(1000 * seconds))
                         rows.append([result.task, str(threads), *times, f"{number(seconds / result.ours, 2)}×"])
     caption = f"Median times on {cpu_name()}. A ratio above 1 means that we are faster."
     print(Table(caption, ["Task", "Threads", "Ours (ms)", "Peer", "Peer (ms)", "Ratio"], rows).markdown())
+    if sizes:
+        print(Table("Memory.", ["What", "MB", "Of the packed size"], sizes).markdown())
 
 
 if __name__ == "__main__":

@@ -32,6 +32,14 @@ def _mirror(out: np.ndarray, first_row: int, last_row: int, first_column: int, l
                     out[column, row] = out[row, column]
 
 
+def _close_below_diagonal(reach: np.ndarray, first_row: int, first_column: int) -> None:
+    for tile in range(reach.shape[1]):
+        first_below = first_column + (tile + 1) * TILE_ROWS - first_row
+        if first_below >= len(reach):
+            return
+        reach[max(first_below, 0) :, tile] = CLOSED
+
+
 def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, symmetric: bool) -> bool:
     """Returns whether any distance is saturated."""
     tiles, n_tiles = segment.tiles(), count_tiles(len(segment.source))
@@ -52,11 +60,8 @@ def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, sy
             prepared.pop(group.start - 2 * n_threads * queries.queries_at_a_time, None)
         left = segment.first_row + span.start * TILE_ROWS
         reach = np.full((group.stop - group.start, span.stop - span.start), np.inf, np.float32)
-        for tile in range(reach.shape[1] if symmetric else 0):
-            below_diagonal = left + (tile + 1) * TILE_ROWS - group.start
-            if below_diagonal >= len(reach):
-                break
-            reach[max(below_diagonal, 0) :, tile] = CLOSED
+        if symmetric:
+            _close_below_diagonal(reach, group.start, left)
         saturated = tiles.fill(ready, span.start, reach, out[group], left)
         if symmetric:
             _mirror(out, group.start, group.stop, left, min(segment.first_row + span.stop * TILE_ROWS, segment.end))

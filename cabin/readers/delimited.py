@@ -47,7 +47,8 @@ class Delimited(GridSource):
         if len(self._separator) != 1 or self._separator in '"\r\n':
             raise ReadError(self.path, f"the separator must be one character or one of: {', '.join(_BY_NAME)}.")
         name = _SEPARATORS.get(self._separator, repr(self._separator))
-        self.notes.insert(0, f"table, separator {name}" + " (guessed; or say --separator)" * (not given))
+        guessed = "" if given else " (guessed; or say --separator)"
+        self.notes.insert(0, f"table, separator {name}{guessed}")
         self.find_table()
 
     def _guess_separator(self, head: list[str]) -> str:

@@ -38,7 +38,9 @@ def header_odds(first: list[str], body: list[list[str]]) -> float:
     """A row of data repeats values from its columns about as often as the other rows do. A header does not."""
     first = [Codes.spelling(cell) for cell in first]
     numbers = first if first[0].isdecimal() else first[1:]
-    counting = len(numbers) > (1 if not first[0] else 2 if numbers != first else 3) and all(map(str.isdecimal, numbers))
+    # Fewer numbers are evidence enough after a name, and fewer still after a blank corner.
+    fewest = 4 if first[0].isdecimal() else 3
+    counting = len(numbers) >= (fewest if first[0] else 2) and all(map(str.isdecimal, numbers))
     if counting and all(int(b) == int(a) + 1 for a, b in itertools.pairwise(numbers)):
         # Numbered columns, unless rows like it follow.
         return -_CERTAIN if any(sum(map(str.__eq__, first, row)) > 0.7 * len(first) for row in body[:20]) else _CERTAIN
@@ -98,7 +100,9 @@ def find_layout(path: Path, head: list[Line], options: Options, known: Sequence[
     marked = _is_comment(rows[start]) and not _is_comment(rows[-1])
     first = [rows[start][0].lstrip().removeprefix("#") if marked else rows[start][0], *rows[start][1:]]
     padded = [""] * (width - len(first)) + first
-    odds = header_odds(padded, rows[start + 1 :]) + _CERTAIN * marked
+    odds = header_odds(padded, rows[start + 1 :])
+    if marked:
+        odds += _CERTAIN
     if known and not options.transpose and set(known) <= set(distinct_names(first)):
         odds = math.inf
     elif known and not options.transpose and all(name.isdigit() for name in known) and odds < 2 * _CERTAIN:
@@ -126,10 +130,12 @@ def find_layout(path: Path, head: list[Line], options: Options, known: Sequence[
         notes.append(f"passed over a title or comment, up to line {head[start - 1][0]}")
     if options.header is None:
         guess = (
-            f"line {head[start][0]} is a header (or say --no-header)" if has_header else "no header (or say --header)"
+            f"that line {head[start][0]} is a header (or say --no-header)"
+            if has_header
+            else "no header (or say --header)"
         )
-        notes.append(f"guessed {'that ' * has_header}{guess}")
-    body = rows[start + has_header :]
+        notes.append(f"guessed {guess}")
+    body = rows[start + 1 :] if has_header else rows[start:]
     if has_header and len(body) > 5 and header_odds(body[0], body[1:]) > 1.5 * _CERTAIN:
         line = head[start + 1][0]
         notes.append(f"line {line} looks like a header too, but is read as data (--skip-lines passes over a title)")
@@ -169,8 +175,9 @@ def looks_like_alleles(columns: list[list[str]]) -> bool:
     kinds: Counter[str] = Counter()
     for cell, count in counts.items():
         text = Codes.spelling(cell)
-        missing = text in ("", "-", *MISSING)
-        kinds[
-            "" if missing else "number" if text.isdecimal() else "mark" if ALLELE_MARK.fullmatch(text) else "other"
-        ] += count
-    return kinds["number"] > 0 and kinds["other"] <= 0.02 * kinds["number"] * bool(kinds["mark"])
+        if text.isdecimal():
+            kinds["number"] += count
+        elif text not in ("", "-", *MISSING):
+            kinds["mark" if ALLELE_MARK.fullmatch(text) else "other"] += count
+    tolerated = 0.02 * kinds["number"] if kinds["mark"] else 0
+    return kinds["number"] > 0 and kinds["other"] <= tolerated

@@ -43,7 +43,8 @@ class Workbook(GridSource):
                 name = self.options.sheet or next(filter(lambda title: _has_table(book[title]), sheets), sheets[0])
                 if name not in sheets:
                     raise ReadError(self.path, f"there is no sheet {name!r}. Choose from: {', '.join(sheets)}.")
-                self.note(f"Excel workbook, sheet {name!r}" + " (--sheet picks another)" * (len(sheets) > 1))
+                others = " (--sheet picks another)" if len(sheets) > 1 else ""
+                self.note(f"Excel workbook, sheet {name!r}{others}")
                 # Some programs declare a sheet smaller than it is, which would hide rows.
                 book[name].reset_dimensions()
                 for line, values in enumerate(book[name].iter_rows(values_only=True), 1):

@@ -45,7 +45,7 @@ def read_uci(path: Path, header: Sequence[int], sample: int | None, seed: int, p
 
 
 def read_tenx_genes(
-    path: Path, header: Sequence[int], sample: int, max_length: int, seed: int, progress: Progress
+    path: Path, header: Sequence[int], sample: int | None, max_length: int, seed: int, progress: Progress
 ) -> Data:
     """Genes as rows, sampled among those with 1 to ``max_length`` non-zeros. Reads the file twice."""
     try:

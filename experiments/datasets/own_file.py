@@ -3,40 +3,41 @@
 import itertools
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pooch
 import scipy.sparse as sp
-from omegaconf import OmegaConf
 
 from cabin.readers.errors import ReadError
 from cabin.readers.formats import open_source, options_from
 from cabin.readers.text import Progress
 from experiments.datasets.data import Data
+from experiments.datasets.settings import Download, OwnFile, dataset_settings
 from experiments.support.console import err
 from experiments.support.errors import UserError
-from experiments.support.paths import CONF, config_names
+from experiments.support.paths import config_names, read_config
 
 
-def locate(config: dict[str, Any], data_dir: Path) -> Path:
-    if not config["path"]:
+def locate(config: OwnFile, data_dir: Path) -> Path:
+    if not config.path:
         raise UserError("dataset=file needs the file: add dataset.path=PATH.")
-    path = Path(str(config["path"])).expanduser()
+    path = Path(str(config.path)).expanduser()
     for candidate in (path, data_dir / path):
         if candidate.exists():
             return candidate.absolute()
     raise UserError(f"dataset.path={path} does not exist, here or in {data_dir}.")
 
 
-def name_of(config: dict[str, Any], path: Path) -> str:
+def name_of(config: OwnFile, path: Path) -> str:
     """The file's own name, unless that would pass it off as one of the built-in datasets."""
-    name = str(config["name"] or Path(path.name.removesuffix(".gz")).stem.removeprefix("docword."))
+    name = str(config.name or Path(path.name.removesuffix(".gz")).stem.removeprefix("docword."))
     if name.lower() not in config_names("dataset"):
         return name
-    known: Any = OmegaConf.load(CONF / "dataset" / f"{name.lower()}.yaml")
-    genuine = known.get("sha256") and not known.sample and path.is_file()
-    return name.lower() if genuine and pooch.file_hash(str(path)) == known.sha256 else f"{name}_file"
+    known = dataset_settings(read_config("dataset", name.lower()))
+    checksum = known.sha256 if isinstance(known, Download) and not known.sample else None
+    if checksum and path.is_file() and pooch.file_hash(str(path)) == checksum:
+        return name.lower()
+    return f"{name}_file"
 
 
 def folder_name(name: str) -> str:
@@ -53,10 +54,9 @@ def _small_codes(matrix: sp.csr_matrix) -> sp.csr_matrix:
     return columns.astype(np.int32).tocsr()
 
 
-def read_own_file(path: Path, config: dict[str, Any], progress: Progress) -> Data:
-    given = {key: value for key, value in config.items() if key not in ("name", "kind", "path") and value is not None}
+def read_own_file(path: Path, config: OwnFile, progress: Progress) -> Data:
     try:
-        dataset = open_source(path, options_from(given)).whole(progress)
+        dataset = open_source(path, options_from(config.reading_options)).whole(progress)
     except TypeError as error:
         raise UserError(str(error)) from None
     except ReadError as error:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from experiments.figures.style import by_method, method_label
+from experiments.figures.style import by_method, contended_mark, method_label
 from experiments.figures.tables import Table, number
 
 _FAILURES = {"error": "error", "oom": "OOM", "dns": "DNS"}
@@ -16,7 +16,9 @@ def failure_mark(rows: pd.DataFrame) -> str:
         if (rows["status"] == status).any():
             return mark
     after = rows["passed_over_after"].dropna()
-    return f"({_FAILURES[after.iloc[0]]})" if len(after) else "skipped" if len(rows) else "–"
+    if len(after):
+        return f"({_FAILURES[after.iloc[0]]})"
+    return "skipped" if len(rows) else "–"
 
 
 def mean_text(rows: pd.DataFrame, measure: str, show: Callable[[float], str] = number) -> str:
@@ -70,13 +72,14 @@ def limits_note(frame: pd.DataFrame, brackets: bool = True) -> str:
         failed = frame[frame["status"] == status]
         return " or ".join(f"{value:,g}" for value in sorted((failed if len(failed) else frame)[column].unique()))
 
-    passed = brackets and frame["passed_over_after"].notna().any()
-    return (
-        f"OOM: passed {limit('limit_memory_gb', 'oom')} GB. DNS: did not stop within {limit('limit_seconds', 'dns')} s."
-        + " In brackets: not run, after that failure at a smaller size." * bool(passed)
-    )
+    memory, seconds = limit("limit_memory_gb", "oom"), limit("limit_seconds", "dns")
+    note = f"OOM: passed {memory} GB. DNS: did not stop within {seconds} s."
+    if brackets and frame["passed_over_after"].notna().any():
+        note += " In brackets: not run, after that failure at a smaller size."
+    return note
 
 
 def timing_note(frame: pd.DataFrame) -> str:
     threads = " or ".join(map(str, sorted(frame["threads"].unique())))
-    return f" Threads: {threads}." + " ‡ Timed while other work shared the machine." * bool(frame["contended"].any())
+    contended = " ‡ Timed while other work shared the machine." if contended_mark(frame) else ""
+    return f" Threads: {threads}.{contended}"

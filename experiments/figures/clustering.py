@@ -10,7 +10,7 @@ from experiments.figures.cell_tables import by_measure, failure_mark, fraction, 
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import METHOD_FAMILIES, family_panels, new_figure, plain_log_axis, styled
 from experiments.figures.speed import mean_seconds
-from experiments.figures.style import by_dataset, dataset_label, setting, stale_note
+from experiments.figures.style import by_dataset, contended_mark, current_record, dataset_label, stale_note
 from experiments.figures.tables import Table, number
 
 PACKAGE = "_kmodes_package"
@@ -69,8 +69,10 @@ def _figure_9(frame: pd.DataFrame, k: int, suffix: str) -> Exhibit:
 
 def engine_rows(dataset: pd.DataFrame, engine: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The full-data cells and Cabin's at the headline dimension, for one engine, at the lowest k."""
-    own = engine == setting(dataset, "engine")
-    suffix = "" if own else PACKAGE if engine == "kmodes" else "_not_run"
+    if engine == current_record(dataset).cell.settings.engine:
+        suffix = ""
+    else:
+        suffix = PACKAGE if engine == "kmodes" else "_not_run"
     rows = dataset[dataset["k"] == dataset["k"].min()]
     sketched = (rows["method"] == f"cabin{suffix}") & (rows["dim"] == headline_dim(dataset))
     return rows[rows["method"] == f"full_data{suffix}"], rows[sketched]
@@ -88,9 +90,9 @@ def _speed_table(frame: pd.DataFrame) -> Table:
             parts = engine_rows(dataset, engine)
             seconds = [mean_seconds(part, "cluster_seconds") for part in parts]
             shown = [number(value) if value else failure_mark(part) for value, part in zip(seconds, parts, strict=True)]
-            ratio, marks = speed_up(*parts), "‡" * any(part["contended"].any() for part in parts)
+            ratio, marks = speed_up(*parts), contended_mark(*parts)
             rows.append([dataset_label(dataset), title, *shown, times(ratio) + marks if ratio else "–"])
-    contended = " ‡ Timed while other work shared the machine." * any("‡" in row[-1] for row in rows)
+    contended = " ‡ Timed while other work shared the machine." if any("‡" in row[-1] for row in rows) else ""
     caption = (
         f"Seconds to cluster the full data and its {headline_dim(frame):,}-bit Cabin sketches, "
         f"k = {frame['k'].min():.0f}. {limits_note(frame, brackets=False)}{contended}{stale_note(frame)}"
@@ -114,7 +116,8 @@ def _figure_10(frame: pd.DataFrame) -> Exhibit:
                 ratios.append(ratio)
                 axes.barh(position + offset, ratio - 1, 0.34, left=1, color=colour)
             failed, what = (sketched, "sketches") if mean_seconds(full, "cluster_seconds") else (full, "full data")
-            text = times(ratio) if ratio else f"{what}: {failure_mark(failed)}" if len(failed) else "not run"
+            absence = f"{what}: {failure_mark(failed)}" if len(failed) else "not run"
+            text = times(ratio) if ratio else absence
             axes.text(max(ratio or 1, 1) * 1.04, position + offset, text, va="center", fontsize=8, color=colour)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set(xscale="log", xlim=(min(ratios) / 1.3, max(ratios) * 2), ylim=(len(datasets) - 0.5, -0.5))

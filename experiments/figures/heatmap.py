@@ -9,9 +9,10 @@ from matplotlib.image import AxesImage
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, mean_text, times, timing_note, whole
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import new_figure, styled
-from experiments.figures.style import by_dataset, by_method, dataset_label, method_label, stale_note
+from experiments.figures.style import by_dataset, by_method, contended_mark, dataset_label, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.records.arrays import decode_array
+from experiments.records.record import Record
 
 _PANELS_ACROSS = 4
 
@@ -26,7 +27,7 @@ def measured(frame: pd.DataFrame, method: str) -> pd.DataFrame:
 
 
 def _matrix(rows: pd.DataFrame) -> np.ndarray:
-    upper = decode_array(rows["record"].iloc[0]["arrays"]["thumbnail"]).astype(float)
+    upper = decode_array(rows["record"].iloc[0].arrays["thumbnail"]).astype(float)
     return upper + np.triu(upper, 1).T
 
 
@@ -107,7 +108,7 @@ def _time_table(frame: pd.DataFrame) -> Table:
     for dataset in by_dataset(frame):
         if seconds := entry_seconds(dataset):
             ratios = (times(seconds[rival] / seconds["with_sketching"]) for rival in ("dense", "sparse"))
-            name = dataset_label(dataset) + "‡" * bool(dataset["contended"].any())
+            name = dataset_label(dataset) + contended_mark(dataset)
             rows.append([name, *(number(value * 1e9) for value in seconds.values()), *ratios])
     caption = (
         "Nanoseconds per entry of the distance matrix, and the speed-up of Cham, sketching included. The dense loop "
@@ -125,15 +126,17 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         exact = measured(dataset, "exact")
         if len(exact):
             rows = dataset[[_same_rows(record, exact["record"].iloc[0]) for record in dataset["record"]]]
-            found += [_figure_11(rows)] if len(measured(rows, "cabin")) else []
-            found += [_figure_12(rows)] if "mae" in rows and _headline(rows)["mae"].notna().any() else []
+            if len(measured(rows, "cabin")):
+                found.append(_figure_11(rows))
+            if "mae" in rows and _headline(rows)["mae"].notna().any():
+                found.append(_figure_12(rows))
         if found:
             break
     return [*found, Exhibit.of_table("table4", table_4(frame)), Exhibit.of_table("heatmap_times", _time_table(frame))]
 
 
-def _same_rows(record: dict, other: dict) -> bool:
-    return all(record["cell"][key] == other["cell"][key] for key in ("data_checksum", "settings"))
+def _same_rows(record: Record, other: Record) -> bool:
+    return record.cell.data_checksum == other.cell.data_checksum and record.cell.settings == other.cell.settings
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:

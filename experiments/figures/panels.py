@@ -59,7 +59,12 @@ def line_style(rows: pd.DataFrame) -> dict[str, Any]:
 def plain_log_axis(axis: Any) -> None:
     """Label a logarithmic axis with ordinary numbers."""
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 4 * low else tuple(range(1, 10))
+    if high > 300 * low:
+        steps = [1]
+    elif high > 4 * low:
+        steps = [1, 2, 5]
+    else:
+        steps = list(range(1, 10))
     axis.set_major_locator(LogLocator(subs=steps, numticks=12))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip(".")))
     axis.set_minor_formatter(NullFormatter())

@@ -8,7 +8,15 @@ from matplotlib.axes import Axes
 from experiments.figures.cell_tables import by_dimension, failure_mark, headline_dim, limits_note, times, timing_note
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import METHOD_FAMILIES, family_panels, line_style
-from experiments.figures.style import by_dataset, by_method, dataset_label, method_label, stale_note
+from experiments.figures.style import (
+    by_dataset,
+    by_method,
+    contended_mark,
+    dataset_label,
+    method_label,
+    stale_mark,
+    stale_note,
+)
 from experiments.figures.tables import Table, number
 
 
@@ -17,16 +25,13 @@ def mean_seconds(rows: pd.DataFrame, measure: str = "seconds") -> float | None:
     return float(measured[measure].mean()) if len(measured) else None
 
 
-def _marks(rows: pd.DataFrame) -> str:
-    return "†" * bool(rows["stale"].any()) + "‡" * bool(rows["contended"].any())
-
-
 def _entry(rows: pd.DataFrame, cabin_seconds: float | None) -> str:
     seconds = mean_seconds(rows)
     if seconds is None:
-        return failure_mark(rows) + _marks(rows).replace("‡", "")
+        return failure_mark(rows) + stale_mark(rows)
     relative = cabin_seconds and rows["method"].iloc[0] != "cabin"
-    return (times(seconds / (cabin_seconds or 1)) if relative else f"{number(seconds * 1000)} ms") + _marks(rows)
+    shown = times(seconds / (cabin_seconds or 1)) if relative else f"{number(seconds * 1000)} ms"
+    return shown + stale_mark(rows) + contended_mark(rows)
 
 
 def table_3(frame: pd.DataFrame) -> Table:
@@ -67,7 +72,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     reduced = frame[frame["dim"] > 0]
     if reduced.empty:
         return []
-    contended = " Some timings were taken while other work shared the machine." * bool(reduced["contended"].any())
+    contended = " Some timings were taken while other work shared the machine." if contended_mark(reduced) else ""
     note = (
         f"A mark above a panel is a method's first failure. {limits_note(reduced, brackets=False)} A line also ends "
         f"where a method can reach no further. Solid: the paper's methods; dashed: ours.{contended}{stale_note(frame)}"

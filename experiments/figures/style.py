@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.records.record import Record
+
 STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -92,6 +94,14 @@ def stale_note(frame: pd.DataFrame) -> str:
     return f" {STALE_NOTE}" if frame["stale"].any() else ""
 
 
-def setting(frame: pd.DataFrame, key: str) -> Any:
-    """An experiment's setting, from a current record if there is one."""
-    return frame.sort_values("stale", kind="stable")["record"].iloc[0]["cell"]["settings"][key]
+def current_record(frame: pd.DataFrame) -> Record:
+    """One that is not stale, if there is one."""
+    return frame.sort_values("stale", kind="stable")["record"].iloc[0]
+
+
+def stale_mark(rows: pd.DataFrame) -> str:
+    return "†" if rows["stale"].any() else ""
+
+
+def contended_mark(*parts: pd.DataFrame) -> str:
+    return "‡" if any(rows["contended"].any() for rows in parts) else ""

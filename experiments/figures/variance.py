@@ -7,13 +7,22 @@ from experiments.figures.boxes import draw_box
 from experiments.figures.cell_tables import by_dimension, failure_mark
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import new_figure, styled
-from experiments.figures.style import by_dataset, by_method, dataset_label, look, method_label, setting, stale_note
+from experiments.figures.style import (
+    by_dataset,
+    by_method,
+    current_record,
+    dataset_label,
+    look,
+    method_label,
+    stale_mark,
+    stale_note,
+)
 from experiments.figures.tables import Table, number
 from experiments.records.arrays import decode_array
 
 
 def _trials(rows: pd.DataFrame, name: str) -> np.ndarray:
-    return np.concatenate([decode_array(record["arrays"][name]) for record in rows["record"]])
+    return np.concatenate([decode_array(record.arrays[name]) for record in rows["record"]])
 
 
 def _second_steps(frame: pd.DataFrame) -> pd.DataFrame:
@@ -26,7 +35,7 @@ def _second_steps(frame: pd.DataFrame) -> pd.DataFrame:
 def _figure_4(frame: pd.DataFrame) -> Exhibit:
     datasets = by_dataset(frame)
     note = (
-        f"{setting(frame, 'trials'):,} draws of BinEm. h is the pair's Hamming distance. "
+        f"{current_record(frame).cell.settings.trials:,} draws of BinEm. h is the pair's Hamming distance. "
         f"All pairs are those of up to {frame['n_rows'].max():,.0f} sampled rows.{stale_note(frame)}"
     )
     figure = new_figure(max(4.5, 1.15 * len(datasets) + 1), 5, note)
@@ -40,8 +49,7 @@ def _figure_4(frame: pd.DataFrame) -> Exhibit:
     all_pairs.set(ylabel="Mean absolute error", xlim=(-0.7, len(datasets) - 0.3), ylim=(0, None))
     all_pairs.set_title("All pairs", loc="left")
     names = [
-        dataset_label(rows).replace(" (", "\n(")
-        + f"{'†' * bool(rows['stale'].any())}\nh = {rows['pair_distance'].iloc[0]:.0f}"
+        dataset_label(rows).replace(" (", "\n(") + f"{stale_mark(rows)}\nh = {rows['pair_distance'].iloc[0]:.0f}"
         for rows in datasets
     ]
     all_pairs.set_xticks(range(len(datasets)), names, fontsize=8)
@@ -53,7 +61,8 @@ def _figure_5(frame: pd.DataFrame) -> Exhibit:
     datasets, methods, dims = by_dataset(frame), by_method(frame), sorted(frame["dim"].unique())
     note = (
         f"Error is HD(u′, v′) less its estimate, for one pair's BinEm vectors at distance h, over "
-        f"{setting(frame, 'trials'):,} seeds. The axis is linear within ±10 and logarithmic beyond.{stale_note(frame)}"
+        f"{current_record(frame).cell.settings.trials:,} seeds. "
+        f"The axis is linear within ±10 and logarithmic beyond.{stale_note(frame)}"
     )
     figure = new_figure(max(4.5, 1.9 * len(methods) + 0.8), 2.0 * len(datasets) + 0.7, note)
     grid = figure.subplots(len(datasets), len(methods), squeeze=False, sharex=True, sharey="row")

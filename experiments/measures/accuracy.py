@@ -68,7 +68,7 @@ class Truth:
 
 def sampled_truth(context: Context) -> Truth:
     """The experiment's sample of rows, which is the same for every method and seed."""
-    rows = sample_rows(context.X.shape[0], context.settings["n_rows"], context.settings["sample_seed"])
+    rows = sample_rows(context.X.shape[0], context.settings.n_rows, context.settings.sample_seed)
     truth = context.shared("truth", lambda: Truth.of(context.X[rows]))
     # A copy, so that a method which changes its input cannot change the next cell's.
     return replace(truth, X=truth.X.copy())

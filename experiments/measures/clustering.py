@@ -24,7 +24,7 @@ def _embedding(context: Context) -> tuple[Embedding, float]:
 def measure(context: Context) -> Outcome:
     embedding, seconds = _embedding(context)
     starts, settings = context.reference["starts"], context.settings
-    cluster = clusterer(embedding, starts, context.seed, settings["engine"], settings["kmeans_init"])
+    cluster = clusterer(embedding, starts, context.seed, settings.engine, settings.kmeans_init)
     (found, cost), times = context.timed(cluster, repeats=3)
     return Outcome(
         {

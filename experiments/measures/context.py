@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Method, Skip
+from experiments.planning.settings import ExperimentSettings
 
 Value = TypeVar("Value")
 
@@ -34,7 +35,7 @@ class Outcome:
 class Context:
     X: sp.csr_matrix
     labels: np.ndarray | None
-    settings: dict[str, Any]
+    settings: ExperimentSettings
     dim: int
     seed: int
     k: int | None

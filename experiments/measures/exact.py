@@ -16,7 +16,7 @@ _MOST_DENSE_COLUMNS = 2**26
 def _dense_loop_seconds(context: Context, truth: Truth) -> float:
     """The mean time of ``numpy.sum(u != v)`` on a sample of pairs, with the rows made dense off the clock."""
     times = []
-    for pair in np.random.default_rng(0).integers(len(truth.exact), size=(context.settings["n_timed_pairs"], 2)):
+    for pair in np.random.default_rng(0).integers(len(truth.exact), size=(context.settings.n_timed_pairs, 2)):
         u, v = truth.X[pair].astype(np.int64).toarray()
         # The first pass maps the rows' pages, which would flatter us.
         np.sum(u != v)
@@ -32,4 +32,4 @@ def measure(context: Context) -> Outcome:
     measures = {"seconds_per_entry": median(times) / truth.exact.size, "n_rows": len(truth.exact)}
     if truth.X.shape[1] <= _MOST_DENSE_COLUMNS:
         measures["dense_loop_seconds_per_entry"] = _dense_loop_seconds(context, truth)
-    return Outcome(measures, {"thumbnail": thumbnail(truth.exact, truth, context.settings["n_shown"])})
+    return Outcome(measures, {"thumbnail": thumbnail(truth.exact, truth, context.settings.n_shown)})

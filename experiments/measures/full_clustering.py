@@ -11,10 +11,10 @@ from experiments.measures.engines import clusterer
 
 
 def measure(context: Context) -> Outcome:
-    n_rows, k = context.X.shape[0], context.k or context.settings["n_label_clusters"]
+    n_rows, k = context.X.shape[0], context.k or context.settings.n_label_clusters
     if k > n_rows:
         raise Skip(f"{n_rows} rows are too few for {k} clusters")
-    rng, engine = np.random.default_rng([context.seed, k]), context.settings.get("engine", "cabin")
+    rng, engine = np.random.default_rng([context.seed, k]), context.settings.engine
     starts, other_starts = (rng.choice(n_rows, k, replace=False) for _ in range(2))
     data = Embedding.of_categories(context.X)
     (found, cost), times = context.timed(clusterer(data, starts, context.seed, engine), repeats=3)

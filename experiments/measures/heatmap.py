@@ -19,4 +19,4 @@ def measure(context: Context) -> Outcome:
         "bits_per_row": embedding.bits_per_row,
         "n_rows": len(estimates),
     }
-    return Outcome(measures, {"thumbnail": thumbnail(estimates, truth, context.settings["n_shown"])})
+    return Outcome(measures, {"thumbnail": thumbnail(estimates, truth, context.settings.n_shown)})

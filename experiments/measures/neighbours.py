@@ -27,10 +27,10 @@ def near_duplicates(X: sp.csr_matrix, share: float, rng: np.random.Generator) ->
 def _split(context: Context) -> tuple[sp.csr_matrix, Truth, sp.csr_matrix, np.ndarray]:
     """(rows to learn from, rows to score, copies of the first of those, the copies' distances)."""
     settings, n_rows = context.settings, context.X.shape[0]
-    order, n_scored = sample_rows(n_rows, None, settings["sample_seed"]), min(settings["n_rows"], n_rows // 2)
+    order, n_scored = sample_rows(n_rows, None, settings.sample_seed), min(settings.n_rows or n_rows, n_rows // 2)
     scored = context.X[order[:n_scored]]
-    originals = scored[: settings["n_copies"]]
-    copies = near_duplicates(originals, settings["changed_share"], np.random.default_rng(settings["sample_seed"]))
+    originals = scored[: settings.n_copies]
+    copies = near_duplicates(originals, settings.changed_share, np.random.default_rng(settings.sample_seed))
     training = context.X[order[n_scored : n_scored + _MOST_TRAINING_ROWS]]
     return training, Truth.of(scored), copies, hamming(originals, copies).diagonal()
 

@@ -28,6 +28,6 @@ def _warm_up(context: Context, labels: np.ndarray | None) -> None:
 def measure(context: Context) -> Outcome:
     method, labels = context.method(context.X), context.reference.get("labels")
     _warm_up(context, labels)
-    embedding, times = context.timed(lambda: method.embed(context.X, labels), context.settings["repeats"])
+    embedding, times = context.timed(lambda: method.embed(context.X, labels), context.settings.repeats)
     measures = {"seconds": median(times), "fastest_seconds": min(times), "timed_runs": len(times)}
     return Outcome({**measures, "bits_per_row": embedding.bits_per_row})

@@ -21,7 +21,7 @@ def measure(context: Context) -> Outcome:
         raise Skip(f"{first.label} is not a random map of binary vectors that estimates their distance")
     assert context.build is not None
     # For a method that learns: other rows, through the same BinEm.
-    sample = context.X[sample_rows(context.X.shape[0], context.settings["n_training_rows"], 1)]
+    sample = context.X[sample_rows(context.X.shape[0], context.settings.n_training_rows, 1)]
     training = BinEm(_BINEM_SEED).fit_transform(sample).astype(np.int32)
     errors = []
     for seed in trial_seeds(context):

@@ -1,50 +1,52 @@
 """Which cells a request stands for."""
 
-from collections.abc import Iterator
-from typing import Any
+import itertools
+from collections.abc import Iterator, Sequence
 
-from experiments.planning.cells import Cell, method_traits
+from experiments.planning.cells import Cell
+from experiments.planning.methods import method_traits
 from experiments.planning.request import Request
+from experiments.planning.settings import MethodSettings
 
 # The dimension of the paper's Tables 3 and 4 and Figure 10.
 TABLE_DIM = 1000
 
 # Cells on the unreduced data.
-FULL_DATA = {"name": "full_data", "label": "Full data", "measure": "full_clustering"}
-BINEM = {"name": "binem", "label": "BinEm", "measure": "binem"}
-EXACT = {"name": "exact", "label": "Exact", "measure": "exact"}
+FULL_DATA = MethodSettings.of({"name": "full_data", "label": "Full data", "measure": "full_clustering"})
+BINEM = MethodSettings.of({"name": "binem", "label": "BinEm", "measure": "binem"})
+EXACT = MethodSettings.of({"name": "exact", "label": "Exact", "measure": "exact"})
 
 
-def by_package(method: dict[str, Any]) -> dict[str, Any]:
+def by_package(method: MethodSettings) -> MethodSettings:
     """The same method, clustered by the kmodes package."""
-    label = f"{method_traits(method)['label']}, kmodes package"
-    return {**method, "name": f"{method['name']}_kmodes_package", "label": label, "engine": "kmodes"}
+    label = f"{method_traits(method).label}, kmodes package"
+    return method.changed(name=f"{method.name}_kmodes_package", label=label, engine="kmodes")
 
 
 def _cells(request: Request, checksum: str) -> Iterator[Cell]:
     experiment, first_seed = request.experiment, request.seeds[0]
 
-    def cell(method: dict[str, Any], dim: int, seed: int, k: int | None = None, on: Cell | None = None) -> Cell:
+    def cell(method: MethodSettings, dim: int, seed: int, k: int | None = None, on: Cell | None = None) -> Cell:
         return Cell(experiment, checksum, request.settings, method, dim, seed, k, on.key if on else None)
 
-    names = {method["name"]: method for method in request.methods}
+    names = {method.name: method for method in request.methods}
     if experiment == "heatmap":
         yield cell(EXACT, 0, 0)
     if experiment == "variance" and "cabin" in names:
         yield cell(BINEM, 0, first_seed)
+    ks: Sequence[int | None] = request.ks if experiment == "clustering" else [None]
     for method in request.methods:
         traits = method_traits(method)
         # The seed also picks the clusters' starts, and repeats a timing.
-        once = traits["deterministic"] and experiment not in ("clustering", "speed")
-        for dim in request.dims:
-            for seed in request.seeds[:1] if once else request.seeds:
-                for k in request.ks if experiment == "clustering" else [None]:
-                    needs_clusters = experiment == "clustering" or (experiment == "speed" and traits["supervised"])
-                    clusters = cell(FULL_DATA, 0, seed, k) if needs_clusters else None
-                    if clusters:
-                        yield clusters
-                    yield cell(method, dim, seed, k, clusters)
-    if request.time_kmodes_package and request.settings["engine"] != "kmodes" and "cabin" in names:
+        once = traits.deterministic and experiment not in ("clustering", "speed")
+        seeds = request.seeds[:1] if once else request.seeds
+        needs_clusters = experiment == "clustering" or (experiment == "speed" and traits.supervised)
+        for dim, seed, k in itertools.product(request.dims, seeds, ks):
+            clusters = cell(FULL_DATA, 0, seed, k) if needs_clusters else None
+            if clusters:
+                yield clusters
+            yield cell(method, dim, seed, k, clusters)
+    if request.time_kmodes_package and request.settings.engine != "kmodes" and "cabin" in names:
         dim = min(request.dims, key=lambda dim: abs(dim - TABLE_DIM))
         clusters = cell(FULL_DATA, 0, first_seed, request.ks[0])
         yield cell(by_package(names["cabin"]), dim, first_seed, clusters.k, clusters)

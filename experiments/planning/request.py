@@ -1,4 +1,4 @@
-"""Turn Hydra's configuration into a checked request."""
+"""Turn Hydra's configuration into a checked, typed request. Nothing after this sees the configuration."""
 
 import difflib
 import math
@@ -10,9 +10,11 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from experiments.running.supervisor import Limits
+from experiments.datasets.settings import DatasetSettings, dataset_settings
+from experiments.planning.settings import ExperimentSettings, MethodSettings
 from experiments.support.errors import UserError
-from experiments.support.paths import CONF, cache_folder, config_names
+from experiments.support.limits import Limits
+from experiments.support.paths import cache_folder, config_names, read_config
 
 GROUP_NOUNS = {"exp": "experiment", "dataset": "dataset", "method": "method", "profile": "profile"}
 _CHOICES = {"engine": ("cabin", "kmodes"), "kmeans_init": ("k-means++", "shared")}
@@ -21,9 +23,9 @@ _CHOICES = {"engine": ("cabin", "kmodes"), "kmeans_init": ("k-means++", "shared"
 @dataclass(frozen=True)
 class Request:
     experiment: str
-    settings: dict[str, Any]
-    dataset: dict[str, Any]
-    methods: list[dict[str, Any]]
+    settings: ExperimentSettings
+    dataset: DatasetSettings
+    methods: list[MethodSettings]
     dims: list[int]
     seeds: list[int]
     ks: list[int]
@@ -80,14 +82,13 @@ def _chosen(config: dict[str, Any], one: str, many: str) -> Sequence[Any]:
     return values if isinstance(values, list) else [values]
 
 
-def method_config(method: Any) -> dict[str, Any]:
+def method_config(method: Any) -> MethodSettings:
     if isinstance(method, dict):
         if not method.keys() >= {"name", "_target_"}:
             raise UserError("A method's YAML file needs a name and a _target_, as in conf/method/cabin.yaml.")
-        return method
+        return MethodSettings.of(method)
     require_choice("method", str(method))
-    loaded: Any = OmegaConf.to_container(OmegaConf.load(CONF / "method" / f"{method}.yaml"))
-    return dict(loaded)
+    return MethodSettings.of(read_config("method", str(method)))
 
 
 def _check_counts(group: str, values: dict[str, Any]) -> None:
@@ -120,8 +121,8 @@ def parse_request(composed: DictConfig) -> Request:
     results_dir = Path(str(config["results_dir"])).expanduser().absolute()
     return Request(
         experiment=config["exp"].pop("name"),
-        settings=config["exp"],
-        dataset=config["dataset"],
+        settings=ExperimentSettings.of(config["exp"]),
+        dataset=dataset_settings(config["dataset"]),
         methods=[method_config(method) for method in _chosen(config, "method", "methods")],
         dims=sorted({valid_dim(dim) for dim in _chosen(config, "dim", "dims")}),
         seeds=sorted({whole_number("seed", seed, 0) for seed in _chosen(config, "seed", "seeds")}),

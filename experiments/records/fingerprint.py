@@ -21,7 +21,8 @@ def _source_file(module: str) -> Path | None:
     parts = module.split(".")
     if not all(part.isidentifier() for part in parts):
         return None
-    for root in [_ROOT] if parts[0] in _OUR_PACKAGES else map(Path, sys.path):
+    roots = [_ROOT] if parts[0] in _OUR_PACKAGES else map(Path, sys.path)
+    for root in roots:
         base = root.joinpath(*parts)
         for path in (base.with_suffix(".py"), base / "__init__.py"):
             # Compared by name, because on a case-blind disk `cabin.Cabin` would match a module.

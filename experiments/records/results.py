@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from experiments.figures.tables import csv_bytes
-from experiments.planning.cells import Cell
-from experiments.records.store import Record, Store, key_of, write_bytes
+from experiments.records.record import Record
+from experiments.records.store import Store, key_of, write_bytes
 
 _LEADING = ["method", "dim", "seed", "status", "reason"]
 # The frame's other columns describe how a cell ran. These are for figures and stay out of results.csv.
@@ -16,32 +16,43 @@ _INTERNAL = ["experiment", "label", "in_paper", "output", "deterministic", "pass
 
 def _staleness(record: Record, current: dict[str, Any]) -> str:
     """What has changed since the record was made, or nothing."""
-    cell = Cell(**record["cell"])
-    method = current.get("methods", {}).get(cell.method_name, cell.method)
+    cell = record.cell
+    settings = current.get("settings", cell.settings.given)
+    method = current.get("methods", {}).get(cell.method.name, cell.method.given)
     changes = {
         "data": cell.data_checksum != current.get("data_checksum", cell.data_checksum),
-        "config": cell.settings != current.get("settings", cell.settings) or cell.method != method,
-        "code": record["code"] != cell.code,
+        "config": (cell.settings.given, cell.method.given) != (settings, method),
+        "code": record.code != cell.code,
     }
     return " and ".join(name for name, changed in changes.items() if changed)
 
 
 def _row(path: Path, record: Record, changed: str) -> dict[str, Any]:
-    cell, traits = record["cell"], record["traits"]
+    cell, traits = record.cell, record.traits
     return {
-        "method": cell["method"]["name"],
-        **{key: cell[key] for key in ("dim", "seed", "k", "experiment")},
-        **{key: record[key] for key in ("status", "reason", "cell_seconds", "peak_memory_mb", "threads")},
-        "contended": record["contended"],
-        "limit_seconds": record["limits"]["seconds"],
-        "limit_memory_gb": record["limits"]["memory_gb"],
-        **{key: traits.get(key, False) for key in ("supervised", "in_paper", "output", "deterministic")},
-        "label": traits["label"],
-        "dataset": record["dataset"]["name"],
-        "stand_in": record["dataset"]["stand_in"],
+        "method": cell.method.name,
+        "dim": cell.dim,
+        "seed": cell.seed,
+        "k": cell.k,
+        "experiment": cell.experiment,
+        "status": record.status,
+        "reason": record.reason,
+        "cell_seconds": record.cell_seconds,
+        "peak_memory_mb": record.peak_memory_mb,
+        "threads": record.threads,
+        "contended": record.contended,
+        "limit_seconds": record.limits.seconds,
+        "limit_memory_gb": record.limits.memory_gb,
+        "supervised": traits.supervised,
+        "in_paper": traits.in_paper,
+        "output": traits.output,
+        "deterministic": traits.deterministic,
+        "label": traits.label,
+        "dataset": record.dataset.name,
+        "stand_in": record.dataset.stand_in,
         "stale": bool(changed),
         "stale_because": changed,
-        "passed_over_after": record["passed_over_after"],
+        "passed_over_after": record.passed_over_after,
         "record": record,
         "path": path,
     }
@@ -53,17 +64,17 @@ def read_results(store: Store) -> pd.DataFrame:
     records = store.records()
     changes = {key_of(path): _staleness(record, current) for path, record in records.items()}
     judged = [
-        (path, record, changes[key_of(path)] or changes.get(record["cell"]["builds_on"], ""))
+        (path, record, changes[key_of(path)] or changes.get(record.cell.builds_on or "", ""))
         for path, record in records.items()
     ]
     rows = {}
-    for path, record, changed in sorted(judged, key=lambda item: (not item[2], item[1]["finished"])):
+    for path, record, changed in sorted(judged, key=lambda item: (not item[2], item[1].finished)):
         row = _row(path, record, changed)
         rows[row["method"], row["dim"], row["k"] or 0, row["seed"]] = row
     if not rows:
         return pd.DataFrame()
     frame = pd.DataFrame([rows[key] for key in sorted(rows)])
-    measures = pd.DataFrame([record["measures"] for record in frame["record"]], index=frame.index)
+    measures = pd.DataFrame([record.measures for record in frame["record"]], index=frame.index)
     k = frame[["k"]].dropna(axis=1, how="all")
     return pd.concat([frame[_LEADING], k, measures, frame.drop(columns=[*_LEADING, "k"])], axis=1)
 

@@ -16,32 +16,27 @@ from cabin.support.atomic import PARTIAL_SUFFIX, atomic_write
 from experiments.datasets.own_file import folder_name
 from experiments.planning.cells import Cell
 from experiments.records.fingerprint import digest
+from experiments.records.record import RECORD_VERSION, Record
 from experiments.support.console import err
 from experiments.support.errors import UserError
-
-RECORD_VERSION = 1
-Record = dict[str, Any]
-_REQUIRED = {"cell", "code", "dataset", "traits", "status", "reason", "measures", "limits", "finished"}
 
 
 def read_record(path: Path) -> Record | None:
     """None if the file is absent or damaged, in which case its cell is simply run again."""
     try:
-        record = json.loads(path.read_bytes())
-        version = int(record["format_version"])
+        stored = json.loads(path.read_bytes())
+        version = int(stored["format_version"])
+        if version <= RECORD_VERSION:
+            return Record.of(stored)
     except FileNotFoundError:
         return None
-    except (ValueError, KeyError, TypeError):
-        record, version = {}, 0
-    if version > RECORD_VERSION:
-        raise UserError(
-            f"{path} is a version {version} record, and this release reads up to version {RECORD_VERSION}. "
-            "Upgrade cabin-sketch, or use another results_dir."
-        )
-    if not record.keys() >= _REQUIRED:
+    except (ValueError, KeyError, TypeError, AttributeError, UserError):
         err.print(f"Ignoring {path}: it is not a whole record.")
         return None
-    return record
+    raise UserError(
+        f"{path} is a version {version} record, and this release reads up to version {RECORD_VERSION}. "
+        "Upgrade cabin-sketch, or use another results_dir."
+    )
 
 
 def key_of(path: Path) -> str:
@@ -57,7 +52,7 @@ class Store:
 
     def _file(self, cell: Cell) -> Path:
         k = f"-k{cell.k}" if cell.k else ""
-        return self._records / f"{folder_name(cell.method_name)}-d{cell.dim}-s{cell.seed}{k}-{cell.key}.json"
+        return self._records / f"{folder_name(cell.method.name)}-d{cell.dim}-s{cell.seed}{k}-{cell.key}.json"
 
     def _lock(self, name: str) -> FileLock:
         (self.folder / ".locks").mkdir(parents=True, exist_ok=True)
@@ -87,11 +82,12 @@ class Store:
         with self.writing():
             for partial in self.folder.rglob(f".*{PARTIAL_SUFFIX}"):
                 partial.unlink()
-            for rescued in self._rescued.glob("*.json") if self._rescued else []:
-                write_bytes(self._records / rescued.name, rescued.read_bytes())
-                rescued.unlink()
-            methods = {**self.current().get("methods", {}), **{c.method_name: c.method for c in cells}}
-            current = {"data_checksum": cells[0].data_checksum, "settings": cells[0].settings, "methods": methods}
+            if self._rescued:
+                for rescued in self._rescued.glob("*.json"):
+                    write_bytes(self._records / rescued.name, rescued.read_bytes())
+                    rescued.unlink()
+            methods = {**self.current().get("methods", {}), **{cell.method.name: cell.method.given for cell in cells}}
+            current = {"data_checksum": cells[0].data_checksum, "settings": cells[0].settings.given, "methods": methods}
             write_bytes(self.folder / "current.json", json.dumps(current, indent=1).encode())
 
     def current(self) -> dict[str, Any]:
@@ -111,7 +107,7 @@ class Store:
         return {path: record for path, record in found.items() if record}
 
     def save(self, cell: Cell, record: Record) -> None:
-        path, content = self._file(cell), json.dumps(record, separators=(",", ":")).encode() + b"\n"
+        path, content = self._file(cell), json.dumps(record.stored(), separators=(",", ":")).encode() + b"\n"
         try:
             with self.writing():
                 write_bytes(path, content)

@@ -32,8 +32,10 @@ def _label(rows: pd.DataFrame, method: object) -> str:
 
 
 def _holds(successes: "pd.Series[bool]", means: pd.DataFrame) -> bool | None:
-    complete = len(means) and means.reindex(columns=_RIVALS).notna().all(axis=None)
-    return False if not successes.all() else True if complete else None
+    if not successes.all():
+        return False
+    complete = len(means) > 0 and means.reindex(columns=_RIVALS).notna().all(axis=None)
+    return True if complete else None
 
 
 def _lowest(rows: pd.DataFrame, measure: str) -> Judgement:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from experiments.figures import presenter
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.style import STALE_NOTE
+from experiments.figures.style import stale_note
 from experiments.figures.tables import Table
 from experiments.records.results import read_experiment, usable
 from experiments.reporting.accuracy_claims import accuracy_claims, accuracy_controls
@@ -62,14 +62,14 @@ def _provenance(frames: dict[str, pd.DataFrame], everything: pd.DataFrame) -> li
         if len(frame)
     ]
     records = list(everything["record"])
-    origins = [record["provenance"] for record in records]
-    finished = sorted(record["finished"][:16] for record in records)
+    origins = [record.provenance for record in records]
+    finished = sorted(record.finished[:16] for record in records)
     facts = {
         "Finished (UTC)": f"{finished[0]} to {finished[-1]}",
         "Machine": _distinct(f"{origin['cpu']}, {origin['cores']} cores, {origin['system']}" for origin in origins),
         "Commit": _distinct(origin["commit"] or "none recorded" for origin in origins),
         "Versions": _distinct(" ".join(item) for origin in origins for item in origin["versions"].items()),
-        "Data checksums": _distinct(f"{r['dataset']['name']} {r['dataset']['checksum'][:12]}" for r in records),
+        "Data checksums": _distinct(f"{r.dataset.name} {r.dataset.checksum[:12]}" for r in records),
     }
     header = ["Experiment", "Cells", "Stale", "Contended", "Limit (s)", "Limit (GB)", "Threads"]
     return [
@@ -86,9 +86,7 @@ def compose(frames: dict[str, pd.DataFrame], results_dir: str) -> list[Block]:
     controls = [*accuracy_controls(frames), *speed_controls(frames)]
     caption = (
         "A verdict rests on the data nearest to the paper's that was run, and one failure there decides it. "
-        "‡ marks a timing taken while other work shared the machine."
-        + f" {STALE_NOTE}"
-        * bool(everything["stale"].any())
+        f"‡ marks a timing taken while other work shared the machine.{stale_note(everything)}"
     )
     return [
         'A check of "Efficient Binary Embedding of Categorical Data using BinSketch" by Verma, Pratap and Bera. '

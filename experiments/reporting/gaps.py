@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from omegaconf import OmegaConf
 
+from experiments.datasets.settings import OwnFile
 from experiments.figures.style import by_dataset, dataset_label
 from experiments.figures.tables import Table
 from experiments.reporting.verdicts import PAPER
@@ -21,10 +22,10 @@ def _override(key: str, value: str) -> str:
 
 
 def _dataset_arguments(rows: pd.DataFrame) -> str:
-    config = rows["record"].iloc[0]["dataset"]["config"]
-    if config["kind"] == "file":
-        return f"dataset=file {_override('dataset.path', config['path'])}"
-    return _override("dataset", config["name"])
+    config = rows["record"].iloc[0].dataset.config
+    if isinstance(config, OwnFile):
+        return f"dataset=file {_override('dataset.path', str(config.path))}"
+    return _override("dataset", config.name)
 
 
 def _default_methods(experiment: str) -> list[str]:

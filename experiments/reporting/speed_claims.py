@@ -8,7 +8,8 @@ from experiments.figures.cell_tables import failure_mark, headline_dim, times
 from experiments.figures.clustering import engine_rows
 from experiments.figures.heatmap import entry_seconds
 from experiments.figures.speed import mean_seconds
-from experiments.planning.cells import method_traits
+from experiments.figures.style import contended_mark
+from experiments.planning.methods import method_traits
 from experiments.planning.request import method_config
 from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
 
@@ -28,7 +29,7 @@ def _judge(claimed: float | str, slow: pd.DataFrame, fast: pd.DataFrame, measure
     paper, ours, theirs = _shown(claimed), mean_seconds(fast, measure), mean_seconds(slow, measure)
     if not ours or slow.empty:
         return paper, "not run", None
-    shared = "‡" * bool(slow["contended"].any() or fast["contended"].any())
+    shared = contended_mark(slow, fast)
     if theirs:
         return paper, times(theirs / ours) + shared, not isinstance(claimed, str) and theirs / ours >= _SLACK * claimed
     mark, seconds, memory = failure_mark(slow), slow["limit_seconds"].min(), slow["limit_memory_gb"].min()
@@ -66,7 +67,7 @@ def _heatmap(rows: pd.DataFrame) -> Judgement | None:
 def speed_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
     claims = [
         Claim(
-            f"Cabin's speed-up over {method_traits(method_config(method))['label']} (Table 3)",
+            f"Cabin's speed-up over {method_traits(method_config(method)).label} (Table 3)",
             _RULE,
             f"{_shown(claimed['kos'])} on KOS",
             findings(frames["speed"], partial(_reduction, method)),

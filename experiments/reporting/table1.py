@@ -2,19 +2,19 @@
 
 import pandas as pd
 
-from experiments.figures.style import by_dataset, dataset_label
+from experiments.figures.style import by_dataset, current_record, dataset_label
 from experiments.figures.tables import Table
 from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
 
 
 def _columns(rows: pd.DataFrame) -> dict[str, float]:
-    info = rows.sort_values("stale", kind="stable")["record"].iloc[0]["dataset"]
+    info = current_record(rows).dataset
     return {
-        "categories": info["max_category"],
-        "dimension": info["n_columns"],
-        "sparsity": round(100 * (1 - info["density"] / info["n_columns"]), 2),
-        "density": info["density"],
-        "points": info["n_rows"],
+        "categories": info.max_category,
+        "dimension": info.n_columns,
+        "sparsity": round(100 * (1 - info.density / info.n_columns), 2),
+        "density": info.density,
+        "points": info.n_rows,
     }
 
 
@@ -34,7 +34,7 @@ def _judge(rows: pd.DataFrame) -> Judgement | None:
     claimed, ours = PAPER["table1"][dataset], _columns(rows)
     differing = [name for name in ours if ours[name] != claimed[name]]
     paper, measured = (", ".join(f"{name} {row[name]:,}" for name in differing or ours) for row in (claimed, ours))
-    return paper, measured + "; the rest agrees" * bool(differing), not differing
+    return paper, f"{measured}; the rest agrees" if differing else measured, not differing
 
 
 def table_1_claim(frame: pd.DataFrame) -> Claim:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from omegaconf import OmegaConf
 
-from experiments.figures.style import by_dataset, dataset_label
+from experiments.figures.style import by_dataset, dataset_label, stale_mark
 
 PAPER: Any = OmegaConf.to_container(OmegaConf.load(Path(__file__).with_name("paper.yaml")))
 VERDICTS = {True: "holds", False: "does not hold", None: "not tested"}
@@ -29,7 +29,7 @@ class Finding:
     @property
     def verdict(self) -> str:
         caveats = ("", " (not the paper's data)", " (on a stand-in only)")
-        return VERDICTS[self.holds] + caveats[self.remoteness] * (self.holds is not None)
+        return VERDICTS[None] if self.holds is None else VERDICTS[self.holds] + caveats[self.remoteness]
 
 
 @dataclass(frozen=True)
@@ -56,15 +56,19 @@ class Claim:
 def counterpart(rows: pd.DataFrame) -> str | None:
     """The paper's dataset that these rows are, or are named after."""
     name = rows["dataset"].iloc[0].split("_")[0]
-    return "kos" if name == "synthetic" else name if name in PAPER["table1"] else None
+    if name == "synthetic":
+        return "kos"
+    return name if name in PAPER["table1"] else None
 
 
 def findings(frame: pd.DataFrame, judge: Callable[[pd.DataFrame], Judgement | None]) -> list[Finding]:
     """``judge`` gets the rows of one dataset, and returns None if the claim is not about it."""
+    if frame.empty:
+        return []
     found = []
-    for rows in by_dataset(frame) if len(frame) else []:
+    for rows in by_dataset(frame):
         if judgement := judge(rows):
             remoteness = 2 if rows["stand_in"].iloc[0] else int(rows["dataset"].iloc[0] not in PAPER["table1"])
-            name = dataset_label(rows) + "†" * bool(rows["stale"].any())
+            name = dataset_label(rows) + stale_mark(rows)
             found.append(Finding(name, remoteness, *judgement))
     return found

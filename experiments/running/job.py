@@ -52,10 +52,10 @@ def _supervisor() -> Supervisor:
 
 def _run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     dataset = prepare(request.dataset, request.data_dir, request.cache_dir)
-    cells = plan(request, dataset.info["checksum"])
-    store = Store(request.results_dir / request.experiment / dataset.info["name"], request.cache_dir)
+    cells = plan(request, dataset.info.checksum)
+    store = Store(request.results_dir / request.experiment / dataset.info.name, request.cache_dir)
     store.open(cells)
-    summary.folder, title = str(store.folder), f"{request.experiment} on {dataset.info['name']}"
+    summary.folder, title = str(store.folder), f"{request.experiment} on {dataset.info.name}"
     if share.limits.memory_gb < request.limits.memory_gb:
         err.print(f"{title}: cells get {share.limits.memory_gb:g} GB, this job's share of the memory.")
     runner, logged = Runner(request, dataset, share, store, _supervisor()), time.monotonic()
@@ -64,13 +64,13 @@ def _run_cells(request: Request, share: Share, summary: JobSummary) -> None:
         for done, cell in enumerate(cells):
             bar.update(task, completed=done, description=f"{title}: {cell!s:<40}")
             record, reused = runner.settle(cell)
-            summary.statuses[record["status"]] += 1
+            summary.statuses[record.status] += 1
             summary.reused += reused
-            outcome = f"{cell}: {record['status']}" + (f" ({record['reason']})" if record["reason"] else "")
-            if record["status"] == "error":
+            outcome = f"{cell}: {record.status}" + (f" ({record.reason})" if record.reason else "")
+            if record.status == "error":
                 summary.errors.append(f"{title}, {outcome}")
             due = time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES
-            if (due and bar.disable) or (not reused and record["status"] in ("oom", "dns", "error")):
+            if (due and bar.disable) or (not reused and record.status in ("oom", "dns", "error")):
                 err.print(f"[{done + 1}/{len(cells)}] {title}, {outcome}")
             if due:
                 # Kept fresh as it goes, so that even a sweep that is killed leaves a table.

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import psutil
 
-from experiments.running.supervisor import GB, Limits
+from experiments.running.supervisor import GB
+from experiments.support.limits import Limits
 
 # The rest is left to the system and to the sweep itself.
 _USABLE_MEMORY = 0.9

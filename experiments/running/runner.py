@@ -1,17 +1,20 @@
 """Bring each cell of a request up to date: reuse its record, pass it over, or run it."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
 from experiments.datasets.prepare import Prepared
-from experiments.planning.cells import Cell, method_traits
+from experiments.planning.cells import Cell
+from experiments.planning.methods import method_traits
 from experiments.planning.plans import TABLE_DIM
 from experiments.planning.request import Request
 from experiments.records.provenance import OtherLoad, provenance
-from experiments.records.store import RECORD_VERSION, Record, Store
+from experiments.records.record import Record
+from experiments.records.store import Store
 from experiments.running.resources import Share
-from experiments.running.supervisor import Limits, Supervisor
+from experiments.running.supervisor import Supervisor
+from experiments.support.limits import Limits
 
 # Other programs that keep this many cores busy disturb a timing.
 _CONTENDING_CORES = 0.5
@@ -19,18 +22,18 @@ _CONTENDING_CORES = 0.5
 
 def still_holds(record: Record, limits: Limits) -> bool:
     """Whether running the cell again under these limits could teach nothing new."""
-    if record["status"] == "oom":
-        return bool(limits.memory_gb <= record["limits"]["memory_gb"])
-    if record["status"] == "dns":
-        return bool(limits.seconds <= record["limits"]["seconds"])
-    return record["status"] != "error" and not record["provisional"]
+    if record.status == "oom":
+        return limits.memory_gb <= record.limits.memory_gb
+    if record.status == "dns":
+        return limits.seconds <= record.limits.seconds
+    return record.status != "error" and not record.provisional
 
 
 class Runner:
     def __init__(self, request: Request, dataset: Prepared, share: Share, store: Store, supervisor: Supervisor) -> None:
         self._request, self._dataset, self._share = request, dataset, share
         self._store, self._supervisor = store, supervisor
-        self._failures = [record for record in store.records().values() if record["status"] in ("oom", "dns")]
+        self._failures = [record for record in store.records().values() if record.status in ("oom", "dns")]
         if request.force:
             self._failures = []
 
@@ -42,24 +45,24 @@ class Runner:
                 return stored, True
             record = self._record(cell, self._result(cell))
             self._store.save(cell, record)
-        if record["status"] in ("oom", "dns"):
+        if record.status in ("oom", "dns"):
             self._failures.append(record)
         return record, False
 
     def _result(self, cell: Cell) -> dict[str, Any]:
         if failure := self._smaller_failure(cell):
-            status, dim, k = failure["status"], failure["cell"]["dim"], failure["cell"]["k"]
+            status, dim, k = failure.status, failure.cell.dim, failure.cell.k
             reason = f"passed over after {status} at dim {dim}" + (f", k {k}" if k else "")
             return {"status": "skipped", "reason": reason, "provisional": True, "passed_over_after": status}
         arrays = {}
         if cell.builds_on:
             record = self._store.load_by_key(cell.builds_on)
-            if not record or record["status"] != "ok":
-                reason = f"it needs the full-data cell, which is {record['status'] if record else 'missing'}"
+            if not record or record.status != "ok":
+                reason = f"it needs the full-data cell, which is {record.status if record else 'missing'}"
                 return {"status": "skipped", "reason": reason, "provisional": True}
-            arrays = record["arrays"]
+            arrays = record.arrays
         limits, parsed, load = self._share.limits, str(self._dataset.parsed), OtherLoad()
-        request = {"cell": asdict(cell), "parsed": parsed, "seconds": limits.seconds, "reference": arrays}
+        request = {"cell": cell.stored(), "parsed": parsed, "seconds": limits.seconds, "reference": arrays}
         result = self._supervisor.run(request, limits, self._share.threads, (parsed, cell.method))
         return {**result, "contended": self._share.jobs > 1 or load.cores() > _CONTENDING_CORES}
 
@@ -68,35 +71,24 @@ class Runner:
         if not self._request.pass_over or (cell.experiment, cell.dim) == ("speed", TABLE_DIM):
             return None
         for record in self._failures:
-            failed = Cell(**record["cell"])
+            failed = record.cell
             alike = replace(failed, dim=cell.dim, seed=cell.seed, k=cell.k, builds_on=cell.builds_on) == cell
             no_larger = failed.dim <= cell.dim and (failed.k or 0) <= (cell.k or 0)
             smaller = no_larger and (failed.dim, failed.k) != (cell.dim, cell.k)
-            if alike and smaller and record["code"] == cell.code and still_holds(record, self._share.limits):
+            if alike and smaller and record.code == cell.code and still_holds(record, self._share.limits):
                 return record
         return None
 
     def _record(self, cell: Cell, result: dict[str, Any]) -> Record:
-        return {
-            "format_version": RECORD_VERSION,
-            "cell": asdict(cell),
-            "code": cell.code,
-            "dataset": self._dataset.info,
-            "traits": method_traits(cell.method),
-            "status": None,
-            "reason": "",
-            "provisional": False,
-            "passed_over_after": None,
-            "traceback": None,
-            "measures": {},
-            "cell_seconds": None,
-            "peak_memory_mb": None,
-            "contended": False,
-            "limits": asdict(self._share.limits),
-            "threads": self._share.threads,
-            "profile": self._request.profile,
-            "provenance": provenance(),
-            "finished": datetime.now(UTC).isoformat(timespec="milliseconds"),
-            "arrays": {},
+        return Record(
+            cell=cell,
+            code=cell.code,
+            dataset=self._dataset.info,
+            traits=method_traits(cell.method),
+            limits=self._share.limits,
+            threads=self._share.threads,
+            profile=self._request.profile,
+            provenance=provenance(),
+            finished=datetime.now(UTC).isoformat(timespec="milliseconds"),
             **result,
-        }
+        )

@@ -44,6 +44,7 @@ def _print_files(files: list[Path]) -> None:
 def conclude(summaries: list[JobSummary], merge: bool) -> int:
     folders = sorted({Path(summary.folder) for summary in summaries if summary.folder})
     problems = list(dict.fromkeys(summary.problem for summary in summaries if summary.problem))
+    merged = {folder.parent for folder in folders} if merge else set()
     files: list[Path] = []
     try:
         for folder in folders:
@@ -53,7 +54,7 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
                     print_table(table)
                 with store.writing():
                     files += _present(folder, frame)
-        for parent in sorted({folder.parent for folder in folders}) if merge else []:
+        for parent in sorted(merged):
             if len(frame := read_experiment(parent.parent, parent.name)):
                 write_bytes(parent / "results.csv", results_csv(frame))
                 files += _present(parent, frame)
@@ -71,4 +72,5 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
         err.print(line)
     if errors:
         err.print("Each error's traceback is in its record, under records/. Running again retries them.")
-    return 1 if errors else 2 if problems else 0
+        return 1
+    return 2 if problems else 0

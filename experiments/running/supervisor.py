@@ -14,13 +14,13 @@ import tempfile
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 from experiments.running.guardian import family, guard, kill_all
+from experiments.support.limits import Limits
 
 GB = 2**30
 _SECONDS_BETWEEN_POLLS = 0.02
@@ -30,12 +30,6 @@ _SET_UP_SECONDS = 900
 # A worker that has grown by more than this is replaced, so that no cell pays for an earlier one.
 _TOLERATED_GROWTH = 300 * 2**20
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
-
-
-@dataclass(frozen=True)
-class Limits:
-    seconds: float
-    memory_gb: float
 
 
 def kernel_oom_kills() -> int:

@@ -11,6 +11,7 @@ import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -23,7 +24,8 @@ from numba.core import event
 from baselines.method import Skip, Unavailable
 from experiments.datasets.data import Data
 from experiments.measures.context import Context
-from experiments.planning.cells import Cell, build_method, method_class
+from experiments.planning.cells import Cell
+from experiments.planning.methods import build_method, method_class
 from experiments.records.arrays import decode_array, encode_array
 
 
@@ -85,7 +87,7 @@ class Worker:
         wanted = (request["parsed"], cell.experiment, cell.settings)
         if wanted != self._loaded:
             self._data, self._memo, self._loaded = Data.load(Path(request["parsed"])), {}, wanted
-        full_data = "_target_" not in cell.method
+        full_data = cell.method.target is None
         if not full_data:
             method_class(cell.method)
         # For code that draws from the global generators: no cell may depend on the one before.
@@ -95,8 +97,8 @@ class Worker:
             # A copy, so that a method which changes its input cannot change the next cell's.
             X=self._data.matrix.copy(),
             labels=self._data.labels,
-            settings={**cell.settings, **{key: cell.method[key] for key in cell.method.keys() & {"engine"}}},
-            method_key=json.dumps([cell.method, cell.dim, cell.seed]),
+            settings=replace(cell.settings, engine=cell.method.engine or cell.settings.engine),
+            method_key=json.dumps([cell.method.given, cell.dim, cell.seed]),
             dim=cell.dim,
             seed=cell.seed,
             k=cell.k,
@@ -108,7 +110,7 @@ class Worker:
         )
 
     def run(self, request: dict[str, Any]) -> dict[str, Any]:
-        cell = Cell(**request["cell"])
+        cell = Cell.of(request["cell"])
         try:
             with self._clock.paused():
                 measure, context = import_module(cell.measure_module).measure, self._context(cell, request)

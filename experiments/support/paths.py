@@ -3,8 +3,10 @@
 import os
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import platformdirs
+from omegaconf import OmegaConf
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Beside the package in a checkout, inside it in a wheel.
@@ -31,3 +33,9 @@ def cache_folder(configured: str | None, results: Path) -> Path:
 
 def config_names(group: str) -> list[str]:
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+
+
+def read_config(group: str, name: str) -> dict[str, Any]:
+    """One of our own files, as it is written."""
+    loaded: Any = OmegaConf.to_container(OmegaConf.load(CONF / group / f"{name}.yaml"))
+    return dict(loaded)

@@ -1,27 +1,61 @@
-"""Nearest neighbours, against faiss doing the simpler job of plain Hamming distance."""
+"""An index of a million sketches, against faiss doing the simpler job of plain Hamming distance."""
 
+import tracemalloc
 from collections.abc import Iterator
-from functools import partial
 
 import faiss
+import numpy as np
 
 import cabin
 from benchmarks.pairs import BITS, half_full
-from benchmarks.timing import Bench, Comparison, compare
-from experiments.datasets.generated import generate
+from benchmarks.spliced import spliced
+from benchmarks.timing import Bench, Comparison, Size, compare
+from cabin.kernels.threads import runs
 
-ROWS, QUERIES, K = 200_000, 1000, 10
+ROWS, HALF_FULL_ROWS, QUERIES, K = 1_000_000, 200_000, 1000, 10
+# Queries differ in cost, so the time of a small batch is the mean of this many.
+_BATCHES = 20
 
 
-def run(bench: Bench) -> Iterator[Comparison]:
+def _against_faiss(about: str, rows: cabin.Sketches, queries: cabin.Sketches, sizes: list[int]) -> Iterator[Comparison]:
+    ours, theirs = cabin.Index(rows), faiss.IndexBinaryFlat(BITS)
+    theirs.add(rows.packed)
+
+    def of_size(size: int) -> Comparison:
+        batches = [queries[run] for run in runs(len(queries), size)[:_BATCHES]]
+        found = compare(
+            f"{K} nearest for {size:,}, {about}",
+            lambda: [ours.nearest(batch, K) for batch in batches],
+            {"faiss IndexBinaryFlat": lambda: [theirs.search(batch.packed, K) for batch in batches]},
+        )
+        return Comparison(
+            found.task, found.ours / len(batches), {name: s / len(batches) for name, s in found.peers.items()}
+        )
+
+    yield from map(of_size, sizes)
+
+
+def _memory(about: str, rows: cabin.Sketches) -> Size:
+    tracemalloc.start()
+    index = cabin.Index(rows)
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert len(index) == len(rows)
+    return Size(f"Index of {about}, with the sketches", held + rows.packed.nbytes, rows.packed.nbytes)
+
+
+def run(bench: Bench) -> Iterator[Comparison | Size]:
     faiss.omp_set_num_threads(bench.threads)
-    makers = {
-        "generated text": lambda: generate(ROWS + QUERIES, 28_102, 150, 2021, 93, 0.95, 0.95, 10, seed=0).matrix,
-        "half the bits set": lambda: half_full(ROWS + QUERIES),
-    }
-    for name, make in makers.items():
-        sketches = cabin.Cabin(BITS).fit_sketch(make())
-        rows, queries, index = sketches[:ROWS], sketches[ROWS:], faiss.IndexBinaryFlat(BITS)
-        index.add(rows.packed)
-        peers = {"faiss IndexBinaryFlat": partial(index.search, queries.packed, K)}
-        yield compare(f"10 nearest of 200,000 for 1,000, {name}", partial(rows.nearest, queries, K), dict(peers))
+    documents = bench.corpus[np.random.default_rng(0).permutation(bench.corpus.shape[0])]
+    held_out, documents = documents[:QUERIES], documents[QUERIES:]
+    text = "generated text" if bench.corpus_name == "synthetic" else "spliced real text"
+    for sketcher in (cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch):
+        model = sketcher(BITS).fit(documents)
+        rows = cabin.Sketches.concatenate(map(model.sketch, spliced(documents, ROWS)))
+        about = f"{ROWS:,} {rows.recipe.algorithm} sketches of {text}"
+        yield from _against_faiss(about, rows, model.sketch(held_out), [1, 10, QUERIES])
+        if bench.threads == 1:
+            yield _memory(about, rows)
+    worst = cabin.Cabin(BITS).fit_sketch(half_full(HALF_FULL_ROWS + QUERIES))
+    about = f"{HALF_FULL_ROWS:,} sketches with half the bits set"
+    yield from _against_faiss(about, worst[QUERIES:], worst[:QUERIES], [1, QUERIES])

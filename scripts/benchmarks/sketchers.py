@@ -1,6 +1,7 @@
-"""All-pairs estimates of our other sketchers, against Cham's."""
+"""Our other sketchers, against Cabin and Cham."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import cabin
 from benchmarks.timing import Bench, Comparison, compare
@@ -8,6 +9,13 @@ from benchmarks.timing import Bench, Comparison, compare
 
 def run(bench: Bench) -> Iterator[Comparison]:
     long_rows = bench.load("nytimes_like")
+    for name, X in (
+        (bench.corpus_name, bench.corpus),
+        ("enron_like", bench.load("enron_like")),
+        ("nytimes_like", long_rows),
+    ):
+        ours, paper = (partial(sketcher(1024).fit(X).sketch, X) for sketcher in (cabin.CalibratedSketch, cabin.Cabin))
+        yield compare(f"Sketch {name} with a fitted CalibratedSketch", ours, {"Cabin": paper})
     for name, X in (
         (bench.corpus_name, bench.corpus),
         *((f"{n:,} rows of nytimes_like", long_rows[:n]) for n in (4096, 1000)),

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -21,6 +22,7 @@ class Bench:
     corpus_name: str
     corpus: sp.csr_matrix
     load: Callable[[str], sp.csr_matrix]
+    data_dir: Path
 
     def in_parts(self, task: Callable[[int, int], Any], n_rows: int, parts_per_thread: int = 1) -> list[Any]:
         """Give a peer that has no threads of its own as many as we use."""
@@ -35,6 +37,13 @@ class Comparison:
     task: str
     ours: float
     peers: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Size:
+    what: str
+    n_bytes: int
+    packed_bytes: int
 
 
 def compare(task: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]]) -> Comparison:

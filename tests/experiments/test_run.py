@@ -8,7 +8,7 @@ import pytest
 from experiments.figures.tables import Table
 from experiments.measures.accuracy import Truth
 from experiments.measures.partitions import agreement
-from experiments.planning.cells import build_method
+from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
 from experiments.run import check_arguments
 from experiments.support.errors import UserError
@@ -56,10 +56,10 @@ def test_every_config_composes():
     for exp, profile in itertools.product(config_names("exp"), config_names("profile")):
         assert plan(request_for(f"+exp={exp}", f"profile={profile}"), "checksum")
     for dataset in config_names("dataset"):
-        assert request_for("+exp=rmse", f"dataset={dataset}").dataset["name"] in (dataset, None)
+        assert request_for("+exp=rmse", f"dataset={dataset}").dataset.name in (dataset, None)
     for name in config_names("method"):
         (method,) = request_for("+exp=rmse", f"method={name}").methods
-        assert (method["name"], build_method(method, 8, 0).dim) == (name, 8)
+        assert (method.name, build_method(method, 8, 0).dim) == (name, 8)
     limits = request_for("+exp=speed", "profile=paper").limits
     assert (limits.seconds, limits.memory_gb) == (20 * 3600, 32)
 

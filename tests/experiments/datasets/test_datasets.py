@@ -2,13 +2,13 @@ import gzip
 import hashlib
 import socket
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import h5py
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from omegaconf import OmegaConf
 
 import cabin
 from cabin.readers import text
@@ -16,13 +16,14 @@ from experiments.datasets import corpora, download
 from experiments.datasets.data import Data, sample_rows
 from experiments.datasets.generated import generate
 from experiments.datasets.prepare import prepare
+from experiments.datasets.settings import dataset_settings
 from experiments.support.errors import UserError
-from experiments.support.paths import CONF
+from experiments.support.paths import read_config
 from tests.helpers import truth
 
 
-def config_of(name, **changes):
-    return {**OmegaConf.to_container(OmegaConf.load(CONF / "dataset" / f"{name}.yaml")), **changes}
+def config_of(name, /, **changes):
+    return dataset_settings({**read_config("dataset", name), **changes})
 
 
 @pytest.fixture
@@ -46,7 +47,7 @@ def served(tmp_path, corpus):
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}/docword.tiny.txt.gz"
         header, sha256 = [300, 500, corpus.matrix.nnz], hashlib.sha256(body).hexdigest()
-        yield {**config_of("enron", url=url, header=header, sha256=sha256), "name": "tiny"}, requests
+        yield config_of("enron", url=url, header=header, sha256=sha256, name="tiny"), requests
         server.shutdown()
 
 
@@ -74,7 +75,7 @@ def test_a_read_only_data_dir_downloads_to_the_cache(served, tmp_path, monkeypat
 )
 def test_a_failed_download_leaves_nothing(served, tmp_path, fault, message):
     config = served[0]
-    config.update({"sha256": "0" * 64} if fault == "sum" else {"url": f"{config['url']}?{fault}"})
+    config = replace(config, sha256="0" * 64) if fault == "sum" else replace(config, url=f"{config.url}?{fault}")
     with pytest.raises(UserError, match=message):
         prepare(config, tmp_path / "data", tmp_path / "cache")
     assert not list((tmp_path / "data").iterdir())
@@ -96,9 +97,9 @@ def test_other_data_cannot_take_a_real_name(tmp_path):
         prepare(config_of("kos"), tmp_path, tmp_path)
     with pytest.raises(UserError, match="real dataset's are"):
         prepare(config_of("kos", sha256=None), tmp_path, tmp_path)
-    assert prepare(config_of("file", path=str(path)), tmp_path, tmp_path).info["name"] == "kos_file"
+    assert prepare(config_of("file", path=str(path)), tmp_path, tmp_path).info.name == "kos_file"
     own = path.rename(tmp_path / "docword.my notes.txt")
-    assert prepare(config_of("file", path=own.name), tmp_path, tmp_path).info["name"] == "my_notes"
+    assert prepare(config_of("file", path=own.name), tmp_path, tmp_path).info.name == "my_notes"
 
 
 def test_a_uci_corpus_is_sampled_as_it_streams(tmp_path, corpus, monkeypatch):
@@ -135,8 +136,8 @@ def test_genes_are_sampled_as_they_stream(tmp_path, corpus, monkeypatch):
 )
 def test_stand_ins_have_the_shapes_of_table_1(name, table_1, tmp_path):
     info = prepare(config_of(name), tmp_path, tmp_path).info
-    assert (info["n_rows"], info["n_columns"], info["max_category"], info["density"]) == table_1
-    assert info["stand_in"]
+    assert (info.n_rows, info.n_columns, info.max_category, info.density) == table_1
+    assert info.stand_in
 
 
 def test_the_generator_resembles_kos(kos):
@@ -152,6 +153,6 @@ def test_the_generator_resembles_kos(kos):
             np.sqrt(np.mean((estimates - exact) ** 2)),
         ]
 
-    spread, zipf = config_of("synthetic")["length_spread"], config_of("synthetic")["zipf"]
+    spread, zipf = config_of("synthetic").length_spread, config_of("synthetic").zipf
     generated = generate(*kos.shape, 43, 457, kos.nnz / 3430, spread, zipf, 10, seed=0).matrix
     np.testing.assert_allclose(statistics(generated), statistics(kos), rtol=0.2)

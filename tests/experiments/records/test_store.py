@@ -11,14 +11,15 @@ from experiments.figures import presenter
 from experiments.records import fingerprint, store
 from experiments.records.results import read_results, usable
 from experiments.support.errors import UserError
-from tests.helpers.files import FIXTURES
+from tests.helpers.files import FIXTURES, ROOT
 from tests.helpers.harness import run_here
 
 
 def test_a_record_says_how_it_was_made(tmp_path):
     summary, rows = run_here(tmp_path, "method=cabin", "seed=3")
     assert list(rows.columns[:5]) == ["method", "dim", "seed", "status", "reason"]
-    (record,) = store.Store(Path(summary.folder)).records().values()
+    (path,) = Path(summary.folder, "records").iterdir()
+    record = json.loads(path.read_text())
     assert (record["cell"]["seed"], record["cell"]["method"]["name"], record["threads"]) == (3, "cabin", 1)
     assert record["cell"]["data_checksum"] == record["dataset"]["checksum"]
     assert {"numpy", "python", "cabin-sketch"} <= record["provenance"]["versions"].keys()
@@ -102,9 +103,15 @@ def test_version_1_records_open_whole(tmp_path):
     frame = read_results(store.Store(FIXTURES / "records_v1"))
     (stored,) = (json.loads(path.read_text()) for path in (FIXTURES / "records_v1/records").iterdir())
     assert stored["format_version"] == 1
-    assert frame["record"][0] == stored
+    assert frame["record"][0].stored() == stored
     assert frame[list(stored["measures"])].iloc[0].to_dict() == stored["measures"]
     assert presenter("rmse").exhibits(frame)[0].files["png"].startswith(b"\x89PNG")
     (tmp_path / "newer.json").write_text(json.dumps({**stored, "format_version": 99}))
     with pytest.raises(UserError, match="Upgrade"):
         store.read_record(tmp_path / "newer.json")
+
+
+def test_published_records_open_whole():
+    for folder in (ROOT / "results/published").glob("*/*/records"):
+        for path in sorted(folder.iterdir())[::10]:
+            assert store.read_record(path).stored() == json.loads(path.read_text())

@@ -40,7 +40,7 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
 
     request, heatmaps = request_for("+exp=rmse", *TINY), read_all(tmp_path)["heatmap"]
     dense = Data.load(prepare(request.dataset, tmp_path, request.cache_dir).parsed).matrix.toarray()
-    stored = decode_array(heatmaps["record"][heatmaps["method"] == "exact"].iloc[0]["arrays"]["thumbnail"])
+    stored = decode_array(heatmaps["record"][heatmaps["method"] == "exact"].iloc[0].arrays["thumbnail"])
     assert sorted(stored.ravel()) == sorted(np.triu(truth.hamming(dense)).ravel())
 
     monkeypatch.delattr(Supervisor, "run")

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from experiments.running.resources import share_out, usable_cores
-from experiments.running.supervisor import Limits
+from experiments.support.limits import Limits
 from tests.helpers.harness import TINY, run, run_here, start, table
 
 GRID = ["+exp=rmse", *TINY, "seeds=1", "method=cabin,bcs", "dim=16,32"]

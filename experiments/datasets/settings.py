@@ -1,0 +1,95 @@
+"""A dataset's settings, by its kind. conf/dataset says what each means."""
+
+from dataclasses import MISSING, dataclass, fields
+from typing import Any
+
+from experiments.support.errors import UserError
+
+
+@dataclass(frozen=True)
+class Generated:
+    # The keys as they were given, which records store.
+    given: dict[str, Any]
+    name: str
+    n_rows: int
+    n_columns: int
+    max_category: int
+    max_length: int
+    mean_length: float
+    length_spread: float
+    zipf: float
+    n_topics: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Download:
+    given: dict[str, Any]
+    name: str
+    # How the file is read.
+    kind: str
+    url: str
+    sha256: str | None
+    header: list[int]
+    sample: int | None
+    seed: int
+    stand_in: str = "synthetic"
+    max_length: int = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class OwnFile:
+    given: dict[str, Any]
+    name: str | None
+    path: str | None
+
+    @property
+    def reading_options(self) -> dict[str, Any]:
+        """What is null is guessed."""
+        own = ("name", "kind", "path")
+        return {key: value for key, value in self.given.items() if key not in own and value is not None}
+
+
+DatasetSettings = Generated | Download | OwnFile
+_KINDS: dict[str, type[DatasetSettings]] = {
+    "generated": Generated,
+    "uci": Download,
+    "tenx_genes": Download,
+    "file": OwnFile,
+}
+
+
+def dataset_settings(given: dict[str, Any]) -> DatasetSettings:
+    if given.get("kind") not in _KINDS:
+        raise UserError(f"dataset.kind={given.get('kind')} is not valid.\nChoose from: {', '.join(_KINDS)}")
+    kind = _KINDS[given["kind"]]
+    keys = {part.name: part.default for part in fields(kind) if part.name != "given"}
+    if lacking := [key for key, default in keys.items() if default is MISSING and key not in given]:
+        raise UserError(f"A dataset of kind {given['kind']} needs these keys too: {', '.join(lacking)}.")
+    if kind is Generated and (unknown := given.keys() - {"kind", *keys}):
+        raise UserError(f"A generated dataset has no key {min(unknown)}.\nChoose from: {', '.join(keys)}")
+    return kind(given, **{key: given[key] for key in keys if key in given})
+
+
+@dataclass(frozen=True)
+class DatasetInfo:
+    """What every record says of its data: where it came from, Table 1's columns, and a checksum of the content."""
+
+    name: str
+    stand_in: bool
+    config: DatasetSettings
+    checksum: str
+    n_rows: int
+    n_columns: int
+    n_values: int
+    max_category: int
+    n_categories: int
+    density: int
+    labelled: bool
+
+    @classmethod
+    def of(cls, stored: dict[str, Any]) -> "DatasetInfo":
+        return cls(**{**stored, "config": dataset_settings(stored["config"])})
+
+    def stored(self) -> dict[str, Any]:
+        return {**vars(self), "config": self.config.given}
