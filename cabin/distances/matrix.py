@@ -40,8 +40,10 @@ def _close_below_diagonal(reach: np.ndarray, first_row: int, first_column: int) 
         reach[max(first_below, 0) :, tile] = CLOSED
 
 
-def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, symmetric: bool) -> bool:
-    """Returns whether any distance is saturated."""
+def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, is_square: bool) -> bool:
+    """Returns whether any distance is saturated. If ``is_square``, the queries are the rows."""
+    symmetric = is_square and queries.repays_mirroring
+    is_own = is_square and len(segment.source) == len(queries)
     tiles, n_tiles = segment.tiles(), count_tiles(len(segment.source))
     n_queries = segment.end if symmetric else len(queries)
     groups = runs(n_queries, queries.queries_at_a_time)
@@ -53,7 +55,6 @@ def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, sy
         group, span = piece
         ready = prepared.get(group.start)
         if ready is None:
-            is_own = symmetric and len(segment.source) == len(queries)
             ready = tiles.prepare_own(queries, group) if is_own else tiles.prepare(queries.take(group))
             prepared[group.start] = ready
             # Groups are taken in order, so one that far back is finished.
@@ -76,10 +77,10 @@ def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, sy
     return any(for_each(fill, pieces, n_threads))
 
 
-def _distances(queries: DistanceSource, rows: Segments, symmetric: bool) -> np.ndarray:
+def _distances(queries: DistanceSource, rows: Segments, is_square: bool) -> np.ndarray:
     out = allocate((len(queries), len(rows)), queries.dtype, f"Work in blocks of rows instead: `{queries.blockwise}`.")
     for segment in rows:
-        if len(queries) and _fill_columns(queries, segment, out, symmetric):
+        if len(queries) and _fill_columns(queries, segment, out, is_square):
             segment.source.warn_saturated(queries)
     return out
 
@@ -87,11 +88,11 @@ def _distances(queries: DistanceSource, rows: Segments, symmetric: bool) -> np.n
 def distance_matrix(queries: DistanceSource, rows: DistanceSource | None = None) -> np.ndarray:
     """From each query to each row or, without rows, to each query."""
     if rows is None:
-        return _distances(queries, Segments(queries, keep=False), symmetric=True)
+        return _distances(queries, Segments(queries, keep=False), is_square=True)
     if 8 * len(rows) < min(TILE_ROWS, len(queries)):
         # So few rows would leave their tile almost empty.
         return np.ascontiguousarray(distance_matrix(rows, queries).T)
-    return _distances(queries, Segments(rows, keep=False), symmetric=False)
+    return _distances(queries, Segments(rows, keep=False), is_square=False)
 
 
 class SquareMatrix:
@@ -102,4 +103,4 @@ class SquareMatrix:
         self.lines_at_a_time = max(16, _BLOCK_ENTRIES // max(len(source), 1))
 
     def lines(self, rows: slice) -> np.ndarray:
-        return _distances(self._source.take(rows), self._segments, symmetric=False)
+        return _distances(self._source.take(rows), self._segments, is_square=False)

@@ -35,9 +35,9 @@ class DistanceSource(ABC):
     """Some rows, in a form that gives their distances to comparable rows. It never changes them."""
 
     dtype: ClassVar[type]
-    # Queries that take turns on a tile while it is in the cache.
+    # Queries that take turns on a tile while it is in the cache: a multiple of 16.
     queries_at_a_time: ClassVar[int]
-    # The most rows that are laid out together.
+    # The most rows that are laid out together: a whole number of tiles.
     rows_at_a_time: ClassVar[int]
     # How to get a matrix that is too large for memory.
     blockwise: ClassVar[str]
@@ -65,6 +65,11 @@ class DistanceSource(ABC):
     @abstractmethod
     def tile_bytes(self) -> int:
         """About how much memory ``tiles`` takes."""
+
+    @property
+    def repays_mirroring(self) -> bool:
+        """Whether copying half of the square matrix across its diagonal is quicker than working it out."""
+        return True
 
     def stamp(self) -> Hashable:
         """Changes when the rows' owner has changed them, so that old tiles are not used."""

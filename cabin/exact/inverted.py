@@ -155,9 +155,10 @@ def _fill(
         if low >= high:
             continue
         for element in rare[rare_starts[query] : rare_starts[query + 1]]:
-            at, stop = starts[element], starts[element + np.uint32(1)]
+            first, last = starts[element], starts[element + np.uint32(1)]
             if low:
-                at = _first_from(listed, at, stop, low)
-            while at < stop and listed[np.uint64(at)] < high:
-                distances[np.uint64(listed[np.uint64(at)] + shift)] -= 1
-                at += 1
+                first = _first_from(listed, first, last, low)
+            if high < len(lengths):
+                last = _first_from(listed, first, last, high)
+            for at in range(np.uint64(first), np.uint64(last)):
+                distances[np.uint64(listed[at] + shift)] -= 1

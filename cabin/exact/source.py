@@ -13,7 +13,7 @@ from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.inverted import InvertedIndex
 from cabin.kernels.threads import over_ranges
 
-_ROWS_FOR_REFERENCE = 24
+_ROWS_FOR_REFERENCE, _LENGTH_TO_MIRROR = 24, 300
 # A value's two elements in lists or planes, and its share of the table of elements.
 _TILE_BYTES_A_VALUE = 24
 
@@ -67,6 +67,10 @@ class ExactSource(DistanceSource):
     @property
     def tile_bytes(self) -> int:
         return _TILE_BYTES_A_VALUE * len(self.rows.attributes) + 8 * len(self)
+
+    @property
+    def repays_mirroring(self) -> bool:
+        return len(self.rows.attributes) > _LENGTH_TO_MIRROR * len(self)
 
     def paired(self, rows: np.ndarray, queries: "ExactSource", asking: np.ndarray) -> np.ndarray:
         """The distance of each pair (``rows[i]``, ``asking[i]`` of the queries)."""

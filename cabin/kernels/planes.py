@@ -177,3 +177,11 @@ def fetch_ahead(
     else:
         for plane in range(2 * query, len(tile) // LANE_BYTES, 2 * n_queries):
             prefetch(tile, plane)
+
+
+@inline
+def fetch_line(lines: np.ndarray, number: int) -> None:
+    """As ``fetch_ahead``, for an array with a line of values for each tile."""
+    line = lines[min(number + _TILES_AHEAD, len(lines) - 1)]
+    for at in range(0, line.nbytes // LANE_BYTES, 2):
+        prefetch(line, at)

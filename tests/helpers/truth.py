@@ -88,3 +88,31 @@ codes = arrays(
 
 def rmse(errors):
     return np.sqrt(np.mean(np.square(errors)))
+
+
+def assert_sorted_matrix(found, matrix, k):
+    order = np.argsort(matrix, axis=1, kind="stable")[:, :k]
+    np.testing.assert_array_equal(found[1], order)
+    np.testing.assert_array_equal(found[0], np.take_along_axis(matrix, order, 1))
+
+
+def assert_within(found, matrix, radius):
+    for distances, indices, row in zip(*found, matrix, strict=True):
+        assert_sorted_matrix((distances[None], indices[None]), row[None], (row <= radius).sum())
+
+
+def without_diagonal(matrix):
+    return np.where(np.eye(len(matrix), dtype=bool), np.inf, matrix)
+
+
+def sequence_types(n_rows):
+    """Distinct rows of seven loci, each an earlier one with a few alleles that are new or borrowed."""
+    rng = np.random.default_rng(0)
+    rows = [tuple(row) for row in rng.integers(1, 20, (10, 7))]
+    while len(rows) < n_rows:
+        row = list(rows[rng.integers(len(rows))])
+        for locus in rng.integers(7, size=rng.geometric(0.6)):
+            row[locus] = 100 + len(rows) if rng.random() < 0.4 else rows[rng.integers(len(rows))][locus]
+        if tuple(row) not in rows:
+            rows.append(tuple(row))
+    return np.array(rows)

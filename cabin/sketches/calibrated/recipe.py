@@ -18,7 +18,8 @@ from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import set_sizes
 
 # Where the average column is used this often, a memo of the columns' slots repays its making.
-_USES_TO_MEMOISE, _MOST_MEMOISED_COLUMNS = 16, 2**17
+# A wider memo would not stay in the cache.
+_USES_TO_MEMOISE, _MOST_MEMOISED_COLUMNS = 16, 2**14 - 1
 
 
 @dataclass(frozen=True, eq=False)

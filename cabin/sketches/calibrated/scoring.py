@@ -13,6 +13,7 @@ from cabin.kernels.planes import (
     count_in_tile,
     count_tiles,
     fetch_ahead,
+    fetch_line,
     fill_tiles,
     list_planes,
     new_tiles,
@@ -103,6 +104,7 @@ def _fill(
     for number in range(reach.shape[1]):
         at, column, loaded = first_tile + number, first_column + number * TILE_ROWS, False
         tile, tile_weights, size = tiles[at], weights[at], min(TILE_ROWS, n_rows - at * TILE_ROWS)
+        fetch_line(weights, at)
         for first in range(0, len(reach), _BATCH):
             n_open = 0
             for query in range(first, min(first + _BATCH, len(reach))):

@@ -1,5 +1,3 @@
-import io
-import signal
 import subprocess
 import sys
 
@@ -9,38 +7,13 @@ import pytest
 from PIL import Image
 
 import cabin
-from cabin.cli import main
 from cabin.data import sampling
-from cabin.distances import matrix
 from cabin.readers import source, text
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
 from tests.helpers import truth
+from tests.helpers.commands import EXACT, FRAME, NAMES, PROFILES, table
 from tests.helpers.harness import request_for
-
-PROFILES = truth.allele_profiles(60, 200)
-NAMES = [f"s{n}" for n in range(60)]
-FRAME = pd.DataFrame(PROFILES, pd.Index(NAMES, name="id"), [f"locus{n}" for n in range(200)])
-EXACT = truth.hamming(PROFILES)
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs a command in a folder that holds data.csv, and returns what it printed."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(signal, "signal", lambda *_: None)
-    monkeypatch.setattr(matrix, "_BLOCK_ENTRIES", 1)
-    FRAME.to_csv("data.csv")
-
-    def command(line, code=0):
-        assert main(line.split()) == code, capsys.readouterr().err
-        return capsys.readouterr()
-
-    return command
-
-
-def table(printed, **options):
-    return pd.read_csv(io.StringIO(printed.out), sep="\t", **options)
 
 
 def test_distances_in_every_form(run):
@@ -56,6 +29,7 @@ def test_distances_in_every_form(run):
     )
     for flags, expected, limit in (
         ("--exact --long", EXACT, 999),
+        ("--max-distance 6", EXACT, 6),
         ("--bits 500 --seed 3 --max-distance 6", estimates, 6),
     ):
         pairs = [[NAMES[a], NAMES[b]] for a, b in np.argwhere(np.triu(expected <= limit, 1))]
@@ -79,7 +53,7 @@ def test_new_rows_compare_with_an_old_file(run, sketcher):
     assert table(run("cluster old -k 3"))["cluster"].nunique() == 3
 
 
-@pytest.mark.parametrize("flags", ["--exact", "--rerank --sketcher parity"])
+@pytest.mark.parametrize("flags", ["", "--exact", "--rerank --sketcher parity", "--rerank --sketcher auto"])
 def test_nearest_by_true_distance(run, flags):
     found, others = table(run(f"nearest data.csv -k 4 {flags}")), EXACT + 999 * np.eye(60, dtype=int)
     assert found["neighbour"].tolist() == [NAMES[n] for n in np.argsort(others, kind="stable")[:, :4].ravel()]
@@ -150,4 +124,5 @@ def test_quiet_on_a_closed_pipe(tmp_path, corpus):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout.readline() == b"row\tother\tdistance\n"
         process.stdout.close()
-        assert (process.stderr.read().count(b"\n"), process.wait()) == (1, 0)
+        said = [line for line in process.stderr if not line.startswith(b"Compiling")]
+        assert (len(said), process.wait()) == (1, 0)

@@ -3,28 +3,20 @@ import pytest
 import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from sklearn.cluster import DBSCAN
-from sklearn.manifold import TSNE
-from sklearn.pipeline import make_pipeline
 
 import cabin
 from cabin.sketches.source import SketchSource
 from tests.helpers import truth
+from tests.helpers.truth import assert_sorted_matrix
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
 SKETCHERS = [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch]
 
 
-def assert_sorted_matrix(found, matrix, k):
-    order = np.argsort(matrix, axis=1, kind="stable")[:, :k]
-    np.testing.assert_array_equal(found[1], order)
-    np.testing.assert_array_equal(found[0], np.take_along_axis(matrix, order, 1))
-
-
 @pytest.mark.parametrize("sketcher", SKETCHERS)
 @pytest.mark.parametrize("block", [16, 1024])
 def test_search_is_sorting_the_whole_matrix(corpus, sketcher, block, monkeypatch):
-    monkeypatch.setattr(SketchSource, "rows_at_a_time", 4 * block)
+    monkeypatch.setattr(SketchSource, "rows_at_a_time", 16 * block)
     monkeypatch.setattr(SketchSource, "queries_at_a_time", block)
     X = sp.vstack([corpus.matrix, corpus.matrix[:40], sp.csr_matrix((15, 500), dtype=int)])
     sketches = sketcher(300).fit_sketch(X)
@@ -33,8 +25,7 @@ def test_search_is_sorting_the_whole_matrix(corpus, sketcher, block, monkeypatch
     assert_sorted_matrix(sketches.nearest(sketches[5], len(sketches)), matrix[5:6], len(sketches))
     np.fill_diagonal(matrix, np.inf)
     assert_sorted_matrix(sketches.nearest(k=7), matrix, 7)
-    for distances, indices, row in zip(*sketches.within(radius=30), matrix, strict=True):
-        assert_sorted_matrix((distances[None], indices[None]), row[None], (row <= 30).sum())
+    truth.assert_within(sketches.within(radius=30), matrix, 30)
 
 
 @given(truth.codes, st.sampled_from(SKETCHERS), st.sampled_from([32, 70, 200]))
@@ -66,26 +57,3 @@ def test_bad_searches(corpus):
     with pytest.raises(ValueError, match="different recipes"):
         sketches.nearest(cabin.Cabin(64, 1).fit_sketch(corpus.matrix))
     assert sketches.nearest(sketches[:0])[1].shape == (0, 10)
-
-
-def test_graph_methods_take_the_graph():
-    dense = truth.allele_profiles(90, 300)
-    exact = DBSCAN(eps=5, metric="precomputed").fit_predict(truth.hamming(dense))
-    graph = cabin.NeighborsTransformer(cabin.ParitySketch(), radius=5, rerank=True)
-    assert len(set(exact)) > 1
-    np.testing.assert_array_equal(make_pipeline(graph, DBSCAN(eps=5, metric="precomputed")).fit_predict(dense), exact)
-    tsne = TSNE(metric="precomputed", init="random", perplexity=5, max_iter=250, random_state=0)
-    assert np.isfinite(make_pipeline(cabin.NeighborsTransformer(n_neighbors=16), tsne).fit_transform(dense)).all()
-
-
-def test_dask_gives_the_same_bits_and_neighbours(corpus, tmp_path):
-    distributed, array = pytest.importorskip("distributed"), pytest.importorskip("dask.array")
-    X, model = corpus.matrix, cabin.CalibratedSketch(256).fit(corpus.matrix)
-    whole = model.sketch(X)
-    sp.save_npz(tmp_path / "last.npz", X[200:])
-    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, distributed.Client(cluster):
-        for parts in ([X[:3], X[3:3], X[3:200], tmp_path / "last.npz"], array.from_array(X.toarray(), (17, 200))):
-            spread = cabin.DaskSketches(model, parts)
-            np.testing.assert_array_equal(spread.gather().packed, whole.packed)
-            np.testing.assert_array_equal(spread.nearest(whole[:50], 8), whole.nearest(whole[:50], 8))

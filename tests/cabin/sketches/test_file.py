@@ -2,6 +2,7 @@ import json
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cabin
@@ -51,3 +52,17 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="old"):
         cabin.load_sketches(FIXTURES / "cabin.cabin").save(tmp_path / "old")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_version_2_files_open_whole():
+    folder = files.FIXTURES / "sketches_v2"
+    stored, data = cabin.load_sketches(folder / "flags.cabin"), cabin.read(folder / "flags.csv")
+    assert stored.row_names.tolist() == ["first", "second", "third"]
+    np.testing.assert_array_equal(stored.sketch_like(data).packed, stored.packed)
+    np.testing.assert_allclose(stored.distances(), [[0, 2, 3], [2, 0, 3], [3, 3, 0]], atol=0.1)
+
+
+def test_a_file_has_the_oldest_version_that_can_hold_it(tmp_path):
+    for sketcher, version in ((cabin.Cabin, 1), (cabin.BinSketch, 2)):
+        sketcher().fit_sketch(pd.DataFrame({"a": [0, 1]})).save(tmp_path / "saved")
+        assert (tmp_path / "saved").read_bytes()[8] == version

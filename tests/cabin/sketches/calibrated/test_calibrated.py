@@ -55,3 +55,15 @@ def test_calibrated_is_exact_where_every_element_gets_a_bit():
     np.testing.assert_array_equal(cabin.CalibratedSketch(512).fit_sketch(dense).distances(), truth.hamming(dense))
     with pytest.raises(ValueError, match="at least 32"):
         cabin.CalibratedSketch(31).fit(dense)
+
+
+def test_distinct_rows_of_a_narrow_table_are_never_given_as_equal():
+    dense = np.unique(np.random.default_rng(0).integers(1, 4, (9000, 30)), axis=0)
+    assert cabin.CalibratedSketch(1024).fit_sketch(dense).nearest(k=1)[0].min() >= 1
+
+
+def test_calibrated_bits_do_not_depend_on_the_memo_of_columns(corpus):
+    model = cabin.CalibratedSketch(256).fit(corpus.matrix)
+    one_by_one = cabin.Sketches.concatenate(model.sketch(corpus.matrix[row]) for row in range(300))
+    np.testing.assert_array_equal(model.sketch(sp.vstack([corpus.matrix] * 3)).packed[:300], one_by_one.packed)
+    assert len(model.recipe_._memos) == 2

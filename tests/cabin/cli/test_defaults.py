@@ -1,0 +1,116 @@
+"""What a user gets with no flags, and is told."""
+
+import re
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pandas as pd
+import pytest
+
+import cabin
+from cabin.cli import jobs
+from cabin.cli.start import announcing_compilation
+from cabin.readers import source
+from tests.helpers import truth
+from tests.helpers.commands import table
+from tests.helpers.files import outside_file
+
+TYPES = truth.sequence_types(700)
+DISTANCES = truth.without_diagonal(truth.hamming(TYPES))
+
+
+@pytest.fixture(autouse=True)
+def types_file(run):
+    pd.DataFrame(TYPES, columns=list("abcdefg")).to_csv("types.csv", index=False)
+
+
+def neighbours(printed, n_rows):
+    found = table(printed)
+    return [found[column].to_numpy().reshape(n_rows, -1) for column in ("distance", "neighbour")]
+
+
+def test_with_no_flag_the_answers_are_exact(run):
+    truth.assert_sorted_matrix(neighbours(run("nearest types.csv"), 700), DISTANCES, 10)
+    np.testing.assert_array_equal(table(run("distances types.csv"), index_col=0), truth.hamming(TYPES))
+    run("distances types.csv -o d.npy")
+    assert np.load("d.npy").dtype == np.float32
+    np.testing.assert_array_equal(np.load("d.npy"), truth.hamming(TYPES))
+
+
+def test_mushrooms_equal_brute_force(run):
+    path = outside_file("../formats/mushrooms.csv")
+    codes = pd.read_csv(path).apply(lambda column: column.factorize()[0]).to_numpy(np.int8)
+    exact = truth.hamming(codes[::20], codes).astype(float)
+    exact[range(len(exact)), range(0, len(codes), 20)] = np.inf
+    truth.assert_sorted_matrix([part[::20] for part in neighbours(run(f"nearest {path}"), len(codes))], exact, 10)
+
+
+def test_svmlight_queries_may_be_of_another_width(run, tmp_path):
+    (tmp_path / "rows.svm").write_text("0 1:1 2:1\n0 1:2\n")
+    (tmp_path / "query.svm").write_text("0 1:2 9:1\n")
+    assert table(run("nearest rows.svm --query query.svm"))["distance"].tolist() == [1, 3]
+
+
+def test_auto_is_infos_choice_and_all_but_exact_on_a_narrow_table(run):
+    flags = re.search(r"--sketcher \w+ --bits \d+", run("info types.csv").out)[0]
+    printed = run("nearest types.csv --sketcher auto")
+    assert printed.out == run(f"nearest types.csv {flags}").out and "Warning" not in printed.err
+    distances, rows = neighbours(printed, 700)
+    true = np.take_along_axis(DISTANCES, rows, 1)
+    assert (true[:, 0] == DISTANCES.min(axis=1)).mean() > 0.98 and np.abs(distances - true).mean() < 0.05
+
+
+@pytest.mark.parametrize("line", ["sketch -o s", "distances --seed 0", "nearest --rerank", "cluster --sketcher cabin"])
+def test_a_sketch_that_errs_more_than_neighbours_differ_draws_a_warning(run, line):
+    (warning,) = [said for said in run(f"{line} types.csv").err.splitlines() if "RMSE" in said]
+    assert warning.startswith("Warning") and "--sketcher auto" in warning
+
+
+def test_the_stated_error_is_the_true_one(run):
+    pd.DataFrame(TYPES[:400], columns=list("abcdefg")).to_csv("few.csv", index=False)
+    said = run("sketch few.csv -o s --sketcher parity --bits 200").err
+    exact, estimates = DISTANCES[:400, :400], truth.without_diagonal(cabin.load_sketches("s").distances())
+    pairs = (np.tile(np.arange(400), 2), np.concatenate([exact.argmin(axis=1), estimates.argmin(axis=1)]))
+    assert f"is {truth.rmse(estimates[pairs] - exact[pairs]):.2f} (RMSE)" in said
+    assert f"typically {exact.min(axis=1).mean():.2f} from" in said and "Warning" not in said
+    assert "RMSE" in run("sketch types.csv -o more --like s").err
+
+
+def test_data_that_does_not_fit_is_sketched_as_by_auto(run, monkeypatch):
+    expected = run("nearest types.csv --sketcher auto").out
+    monkeypatch.setattr(source, "available_bytes", lambda: 10_000)
+    printed = run("nearest types.csv")
+    assert printed.out == expected and "does not fit in memory" in printed.err
+    assert "does not fit" not in run("nearest types.csv --exact").err
+
+
+@pytest.mark.parametrize(
+    ("line", "flag"),
+    [("nearest", "--rerank"), ("distances", "--max-distance"), ("distances --max-distance 2", "--sketcher")],
+)
+def test_long_work_is_announced_and_still_exact(run, monkeypatch, line, flag):
+    quiet = run(f"{line} types.csv")
+    monkeypatch.setattr(jobs, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(jobs, "_LONG_SECONDS", 0)
+    printed = run(f"{line} types.csv")
+    assert printed.out == quiet.out and "will take" not in quiet.err
+    assert re.search(rf"will take about \d+ seconds.*{flag}", printed.err)
+
+
+def test_no_command_imports_scikit_learn(run):
+    lines = ["info", "sketch -o s --sketcher auto", "nearest --rerank", "distances", "cluster --label-column a"]
+    code = f"""
+import sys
+from cabin.cli import main
+assert not any(main([*line.split(), "types.csv"]) for line in {lines})
+sys.exit("sklearn" in sys.modules or "pandas" in sys.modules)"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_compiling_is_announced_once(capsys):
+    with announcing_compilation():
+        assert capsys.readouterr().err == ""
+        assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
+    assert capsys.readouterr().err.count("Compiling") == 1

@@ -1,0 +1,127 @@
+"""cabin.Index, against sorting the whole matrix."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cabin
+from cabin.distances import segments
+from cabin.exact.source import ExactSource
+from cabin.sketches import source
+from cabin.sketches.source import SketchSource
+from experiments.datasets.generated import generate
+from experiments.measures.neighbours import near_duplicates
+from tests.helpers import truth
+from tests.helpers.truth import assert_sorted_matrix, assert_within, without_diagonal
+
+pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
+SKETCHERS = [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch]
+
+
+@pytest.fixture(scope="module")
+def text():
+    """Many tiles of rows, with copies, near copies, empty rows, and rows that overfill a short sketch."""
+    X = generate(2400, 3000, 12, 900, 50, 0.9, 0.95, 6, seed=2).matrix
+    copies = near_duplicates(X[:300], 0.1, np.random.default_rng(0))
+    return sp.vstack([X, copies, X[:50], sp.csr_matrix((10, 3000), dtype=int)], format="csr")
+
+
+@given(truth.codes, st.integers(0, 20), st.integers(1, 5))
+def test_rows_added_in_any_runs_give_brute_force(dense, first, step):
+    index = cabin.Index(dense[:first])
+    for start in range(first, len(dense), step):
+        index.add(sp.csr_matrix(dense[start : start + step]))
+    exact = truth.hamming(dense)
+    assert len(index) == len(dense)
+    assert_sorted_matrix(index.nearest(dense, len(dense)), exact, len(dense))
+    assert_within(index.within(radius=4), without_diagonal(exact), 4)
+
+
+@pytest.mark.parametrize("rows_at_a_time", [768, 2**16])
+def test_an_index_of_data_is_exact(text, rows_at_a_time, monkeypatch):
+    monkeypatch.setattr(ExactSource, "rows_at_a_time", rows_at_a_time)
+    for X in (text, sp.csr_matrix(truth.allele_profiles(1500, 60))):
+        index, exact = cabin.Index(X), truth.hamming(X[::40].toarray(), X.toarray())
+        assert_sorted_matrix(index.nearest(X[::40], 12), exact, 12)
+        assert_within(index.within(X[::40], radius=25), exact, 25)
+        assert_sorted_matrix(index.nearest(k=3), without_diagonal(cabin.hamming(X)), 3)
+
+
+@pytest.mark.parametrize("sketcher", SKETCHERS)
+@pytest.mark.parametrize("n_bits", [64, 1000])
+def test_skipping_tiles_loses_no_estimate(text, sketcher, n_bits):
+    sketches = sketcher(n_bits).fit(text[:600]).sketch(text)
+    index, matrix = cabin.Index(sketches[:2000]), sketches.distances()
+    index.add(text[2000:2500])
+    index.add(sketches[2500:])
+    assert_sorted_matrix(index.nearest(k=2), without_diagonal(matrix), 2)
+    assert_sorted_matrix(index.nearest(text[7], 1), matrix[7:8], 1)
+    assert_within(index.within(sketches[::9], radius=20), matrix[::9], 20)
+
+
+def test_a_rerank_follows_added_rows(corpus):
+    X, exact = corpus.matrix, truth.hamming(corpus.matrix.toarray())
+    index = cabin.Index(cabin.Cabin(512).fit_sketch(X[:200]), rerank=X[:200])
+    index.add(X[200:290])
+    index.add(X[290:])
+    assert_sorted_matrix(index.nearest(k=5, candidates=299), without_diagonal(exact), 5)
+    distances, indices = index.nearest(X[::7], 3)
+    np.testing.assert_array_equal(distances, np.take_along_axis(exact[::7], indices, 1))
+    assert_within(index.within(X[::7], radius=20), exact[::7], 20)
+
+
+def test_tables_are_matched_by_name_and_read_alike(tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\nx,none\ny,1\n")
+    index = cabin.Index(cabin.read(tmp_path / "t.csv", header=True, id_column=False, missing=["none"]))
+    assert index.nearest(pd.DataFrame({"b": ["none", None], "a": "x"}), 2)[0].tolist() == [[0, 2], [0, 2]]
+
+
+def test_sketches_larger_than_memory_are_laid_out_for_each_search(text, tmp_path, monkeypatch):
+    sketches = cabin.Cabin(1024).fit_sketch(text)
+    sketches.save(tmp_path / "big")
+    monkeypatch.setattr(segments, "ALWAYS_FITS", 0)
+    monkeypatch.setattr(segments, "available_bytes", lambda: sketches.packed.size // 2)
+    index = cabin.Index(cabin.load_sketches(tmp_path / "big", mmap=True))
+    assert_sorted_matrix(index.nearest(k=4), without_diagonal(sketches.distances()), 4)
+    assert sum(len(segment.source) for segment in index._searcher.rows if segment.keeps) < len(sketches) / 4
+
+
+def test_sketches_keep_their_index_until_they_change(text, monkeypatch):
+    sketches, layouts, lay_out = cabin.ParitySketch().fit_sketch(text), [], SketchSource.tiles
+    monkeypatch.setattr(SketchSource, "tiles", lambda *given: layouts.append(1) or lay_out(*given))
+    query, size = sketches[2400], len(pickle.dumps(sketches))
+    sketches.nearest(query)
+    sketches.within(query, radius=3)
+    assert len(layouts) == 1 and len(pickle.dumps(sketches)) < 1.1 * size
+    sketches.packed[5] = query.packed
+    assert sketches.nearest(query, 1)[1] == 5
+
+    # An update is noticed even where the checksum would miss it, and even if it was made through a slice.
+    monkeypatch.setattr(source, "_MOST_BYTES_CHECKED", 0)
+    assert sketches.nearest(query, 1)[1] == 5
+    cabin.ParitySketch.update(sketches[4:9], row=1, column=99_999, old=0, new=1)
+    assert sketches.nearest(query, 1)[1] == 2400
+
+
+def test_refusals_name_the_cause(corpus):
+    X, sketches = corpus.matrix, cabin.Cabin(64).fit_sketch(corpus.matrix)
+    exact, reranked = cabin.Index(X), cabin.Index(sketches, rerank=X)
+    for action, message in [
+        (lambda: exact.nearest(sketches), "needs the data itself"),
+        (lambda: reranked.add(sketches), "needs the data itself"),
+        (lambda: exact.add(X[:, :9]), "9 columns"),
+        (lambda: exact.add(pd.DataFrame({"a": [1]})), "table cannot be compared"),
+        (lambda: exact.nearest(k=300), "1 to 299"),
+        (lambda: exact.within(radius=-1), "at least 0"),
+        (lambda: cabin.Index(X, rerank=X), "exact already"),
+        (lambda: cabin.Index(sketches, rerank=X[:9]), "9 rows"),
+        (lambda: cabin.Index(sketches).add(cabin.Cabin(64, 1).fit_sketch(X)), "different recipes"),
+    ]:
+        with pytest.raises((ValueError, TypeError), match=message):
+            action()
+    assert len(exact) == len(reranked) == 300
