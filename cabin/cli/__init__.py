@@ -1,5 +1,7 @@
 """The `cabin` command."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -9,6 +11,8 @@ from importlib import import_module
 
 from cabin.cli.arguments import parse
 from cabin.cli.status import say
+
+_OUT_OF_MEMORY = "Out of memory. `cabin sketch` needs little, and the other commands take the file that it writes."
 
 
 def _run(arguments: Namespace) -> None:
@@ -23,6 +27,9 @@ def _run(arguments: Namespace) -> None:
 
 def main(argv: list[str] | None = None) -> int:
     arguments = parse(argv)
+    if argv is None:
+        # Collecting all of numba's objects at exit takes longer than a small job, and frees nothing that matters.
+        atexit.register(gc.freeze)
     # So that a file that is half written is removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -40,7 +47,7 @@ def main(argv: list[str] | None = None) -> int:
         say(f"cabin: {error.filename}: {error.strerror}." if error.filename else f"cabin: {error}")
         return 2
     except (ValueError, MemoryError) as error:
-        say(f"cabin: {_in_flags(error) or 'Out of memory.'}")
+        say(f"cabin: {_in_flags(error) or _OUT_OF_MEMORY}")
         return 2
     return 0
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from cabin.cli.inputs import load
-from cabin.cli.output import destination, name_cells
+from cabin.cli.output import destination
 from cabin.cli.status import progress, say
 from cabin.clustering.agreement import adjusted_rand_index
 from cabin.clustering.kmodes.fitting import MAX_ITER, best_run, space_of, unfinished
@@ -27,6 +27,4 @@ def run(arguments: Namespace) -> None:
         say(f"Adjusted Rand index against the labels: {adjusted_rand_index(loaded.labels, found.labels):.3f}.")
     with destination(arguments.output) as file:
         file.write(b"row\tcluster\n")
-        file.writelines(
-            b"%b\t%d\n" % line for line in zip(name_cells(loaded.names), found.labels.tolist(), strict=True)
-        )
+        file.writelines(b"%b\t%d\n" % line for line in zip(loaded.all_names(), found.labels.tolist(), strict=True))

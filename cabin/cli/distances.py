@@ -11,7 +11,7 @@ import numpy as np
 from cabin.cli import plot
 from cabin.cli.inputs import Loaded, load
 from cabin.cli.jobs import Job, quicker_by, warn_if_long
-from cabin.cli.output import name_cells, pair_lines, tabbed
+from cabin.cli.output import pair_lines, tabbed
 from cabin.data.rows import Rows
 from cabin.distances.matrix import SquareMatrix
 from cabin.search.index import Index
@@ -23,7 +23,7 @@ _ROWS_AT_A_TIME = 8192
 
 
 def _square(loaded: Loaded) -> tuple[Job, bytes]:
-    matrix, names = SquareMatrix(loaded.source()), name_cells(loaded.names)
+    matrix, names = SquareMatrix(loaded.source()), loaded.all_names()
 
     def work(rows: slice) -> Iterator[bytes]:
         for name, distances in zip(names[rows], matrix.lines(rows), strict=True):
@@ -44,7 +44,7 @@ def _array(loaded: Loaded, dtype: str) -> tuple[Job, bytes]:
 
 
 def _all_pairs(loaded: Loaded) -> Job:
-    matrix, names = SquareMatrix(loaded.source()), name_cells(loaded.names)
+    matrix, names = SquareMatrix(loaded.source()), loaded.all_names()
 
     def work(rows: slice) -> Iterator[bytes]:
         for row, distances in enumerate(matrix.lines(rows), rows.start):
@@ -54,14 +54,14 @@ def _all_pairs(loaded: Loaded) -> Job:
 
 
 def _close_pairs(loaded: Loaded, limit: float) -> Job:
-    index, names = Index(loaded.rows), name_cells(loaded.names)
+    index, names = Index(loaded.rows), loaded.names
 
     def work(rows: slice) -> Iterator[bytes]:
         for firsts, seconds, distances in later_rows_within(index, rows, limit):
             cells = (b"%b\t%b" % (names[a], names[b]) for a, b in zip(firsts.tolist(), seconds.tolist(), strict=True))
             yield pair_lines(cells, distances)
 
-    return Job(len(names), _ROWS_AT_A_TIME, work)
+    return Job(len(index), _ROWS_AT_A_TIME, work)
 
 
 def _advice(arguments: Namespace, loaded: Loaded, seconds: float) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from cabin.cli.arguments import wants_exact
 from cabin.cli.files import DataFile, open_sketches, reading_flags
-from cabin.cli.output import names_of
+from cabin.cli.names import Names
 from cabin.cli.sketching import sketch_file
 from cabin.cli.status import say
 from cabin.data.conversion import as_rows
@@ -32,16 +32,19 @@ _SHARED_FLAGS = ("separator", "encoding", "group")
 @dataclass(frozen=True)
 class Loaded:
     rows: Rows | Sketches
-    names: list[str]
+    names: Names
     labels: np.ndarray | None = None
 
     @classmethod
     def of_sketches(cls, sketches: Sketches, labels: np.ndarray | None = None) -> "Loaded":
-        return cls(sketches, names_of(sketches.row_names, len(sketches)), labels)
+        return cls(sketches, Names(sketches.row_names), labels)
 
     @classmethod
     def of_data(cls, data: Dataset) -> "Loaded":
-        return cls(as_rows(data), names_of(data.row_names, data.matrix.shape[0]), data.labels)
+        return cls(as_rows(data), Names(data.row_names), data.labels)
+
+    def all_names(self) -> list[bytes]:
+        return [self.names[row] for row in range(len(self.rows))]
 
     def source(self) -> DistanceSource:
         return source_of(self.rows) if isinstance(self.rows, Sketches) else ExactSource.of(self.rows)

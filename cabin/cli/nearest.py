@@ -7,7 +7,7 @@ from functools import partial
 from cabin.cli.arguments import wants_exact
 from cabin.cli.inputs import Loaded, load
 from cabin.cli.jobs import Job, quicker_by, warn_if_long
-from cabin.cli.output import name_cells, pair_lines
+from cabin.cli.output import pair_lines
 from cabin.cli.sketching import choice_of, fit, say_accuracy
 from cabin.cli.status import say
 from cabin.data.rows import Rows
@@ -23,8 +23,8 @@ _LINES_AT_A_TIME = 2**17
 
 
 def _job(index: Index, base: Loaded, queries: Loaded | None, k: int) -> Job:
-    names = name_cells(base.names)
-    query_names = names if queries is None else name_cells(queries.names)
+    asking = queries or base
+    names, query_names = base.names, asking.names
 
     def work(rows: slice) -> Iterator[bytes]:
         if queries is None:
@@ -40,7 +40,7 @@ def _job(index: Index, base: Loaded, queries: Loaded | None, k: int) -> Job:
         )
         yield pair_lines(cells, distances.ravel())
 
-    return Job(len(query_names), max(64, _LINES_AT_A_TIME // max(k, 16)), work)
+    return Job(len(asking.rows), max(64, _LINES_AT_A_TIME // max(k, 16)), work)
 
 
 def _reranking(recipe: Recipe, rows: Rows) -> Index:

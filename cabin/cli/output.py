@@ -1,6 +1,5 @@
 """Results, on standard output or in a file that is either whole or untouched."""
 
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -13,7 +12,6 @@ import numpy as np
 from cabin.cli import formatting
 from cabin.readers.pipes import is_pipe
 from cabin.support.atomic import atomic_write
-from cabin.support.spreadsheets import as_text
 
 
 def check_targets(arguments: Namespace) -> None:
@@ -39,18 +37,6 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
         # A device or a named pipe must be written to, not replaced.
         with path.open("wb") if is_stream(path) else atomic_write(path) as file:
             yield file
-
-
-def names_of(names: Iterable[str] | None, n_rows: int) -> list[str]:
-    """Rows without names are numbered from 0."""
-    return list(map(str, range(n_rows)) if names is None else names)
-
-
-def name_cells(names: list[str]) -> list[bytes]:
-    """Each row's name as one cell of a tab-separated line."""
-    cells = (as_text(name) for name in names)
-    quoted = ('"' + cell.replace('"', '""') + '"' if re.search(r'[\t\r\n"]', cell) else cell for cell in cells)
-    return [cell.encode(errors="backslashreplace") for cell in quoted]
 
 
 def tabbed(values: np.ndarray) -> bytes:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from cabin.cli.names import Names
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.source import DistanceSource
 from cabin.exact.source import ExactSource
@@ -31,7 +32,7 @@ def _ticks(top: float) -> np.ndarray:
     return np.arange(0, top + 1e-6, next(power * step for step in (1, 2, 5, 10) if top / (power * step) <= 8))
 
 
-def draw_heatmap(source: DistanceSource, names: list[str], path: Path) -> None:
+def draw_heatmap(source: DistanceSource, names: Names, path: Path) -> None:
     n_rows = len(source)
     shown = np.linspace(0, n_rows - 1, min(n_rows, _SIDE)).round().astype(int)
     distances = distance_matrix(source.take(shown))
@@ -39,7 +40,7 @@ def draw_heatmap(source: DistanceSource, names: list[str], path: Path) -> None:
 
     labels = {}
     for place in range(0, len(shown), -(-len(shown) // _MOST_LABELS)):
-        name = " ".join(names[shown[place]].split())
+        name = " ".join(names.text(shown[place]).split())
         labels[(place + 0.5) / len(shown) * _SIDE] = f"{name[:_LONGEST_LABEL]}…" if len(name) > _LONGEST_LABEL else name
     margin = int(max(map(font.getlength, labels.values()))) + 20
     strip = Image.new("RGB", (margin, _SIDE), "white")

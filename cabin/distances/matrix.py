@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from cabin.distances.segments import Segment, Segments
-from cabin.distances.source import CLOSED, DistanceSource
+from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import kernel
 from cabin.kernels.lanes import SQUARE_SIDE, mirror_square
-from cabin.kernels.planes import TILE_ROWS, count_tiles
+from cabin.kernels.planes import CLOSED, TILE_ROWS, count_tiles
 from cabin.kernels.threads import count_threads, for_each, runs
 from cabin.support.memory import allocate
 

@@ -6,9 +6,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-# As a tile's reach: nothing in it is wanted, or nothing in it was near enough.
-CLOSED = np.float32(-1)
-
 
 class Tiles(ABC):
     """Rows laid out to be compared with queries, a tile of ``kernels.planes.TILE_ROWS`` at a time."""

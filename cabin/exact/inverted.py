@@ -10,10 +10,10 @@ import numpy as np
 
 from cabin.data import elements
 from cabin.data.rows import Rows
-from cabin.distances.source import CLOSED, Tiles
+from cabin.distances.source import Tiles
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.lanes import LANE_BYTES
-from cabin.kernels.planes import PLANE_GROUP, TILE_ROWS, count_in_tile, count_tiles, fetch_ahead, new_tiles
+from cabin.kernels.planes import CLOSED, PLANE_GROUP, TILE_ROWS, count_in_tile, count_tiles, fetch_ahead, new_tiles
 
 # An element in this share of the rows is quicker to count as a plane, at no more than 4 times the memory.
 _COMMON_SHARE = 1 / 128

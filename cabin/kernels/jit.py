@@ -21,7 +21,7 @@ def _cache_folder() -> str | None:
     numba notices edits only to a function's own file, but kernels inline each other across files.
     """
     files = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    source = b"".join(code for code in files if b"numba" in code or b"kernels.jit" in code)
+    source = b"".join(code for code in files if b"kernels.jit" in code or b"numba.extending" in code)
     name = f"kernels-{hashlib.sha256(source).hexdigest()[:12]}"
     roots = [os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__"]
     for root in filter(None, [*roots, platformdirs.user_cache_dir("cabin-sketch")]):

@@ -21,6 +21,8 @@ TILE_ROWS = 8 * LANE_BYTES
 PLANE_GROUP = 8
 # The most planes whose sum fits a byte.
 _PLANES_PER_PASS = 248
+# As a tile's reach: nothing in it is wanted, or nothing in it was near enough.
+CLOSED = np.float32(-1)
 _TILES_AHEAD, _FEW_QUERIES = 2, 24
 
 

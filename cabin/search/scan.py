@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from cabin.distances.segments import Layout, Segments
-from cabin.distances.source import CLOSED, DistanceSource
+from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import kernel
-from cabin.kernels.planes import TILE_ROWS
+from cabin.kernels.planes import CLOSED, TILE_ROWS
 from cabin.kernels.threads import RANGES_PER_THREAD, count_threads, for_each, runs
 from cabin.search.selection import Pairs, keep_nearest, list_within, merge_nearest, new_heaps
 

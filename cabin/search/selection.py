@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabin.distances.source import CLOSED
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.planes import TILE_ROWS
+from cabin.kernels.planes import CLOSED, TILE_ROWS
 from cabin.support.memory import allocate
 
 # Distances that are checked at once for any that is near enough.

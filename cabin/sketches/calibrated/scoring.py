@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cabin.distances.source import CLOSED, Tiles
+from cabin.distances.source import Tiles
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import (
+    CLOSED,
     TILE_ROWS,
     as_words,
     count_in_tile,

@@ -9,10 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from cabin.distances.source import CLOSED, Tiles
+from cabin.distances.source import Tiles
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.lanes import load, repeat, store
-from cabin.kernels.planes import PLANE_GROUP, TILE_ROWS, as_words, count_in_tile, count_tiles, fill_tiles, new_tiles
+from cabin.kernels.planes import (
+    CLOSED,
+    PLANE_GROUP,
+    TILE_ROWS,
+    as_words,
+    count_in_tile,
+    count_tiles,
+    fill_tiles,
+    new_tiles,
+)
 from cabin.sketches.source import Scoring, SketchSource, for_each_chunk
 
 
