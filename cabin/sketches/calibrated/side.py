@@ -22,11 +22,12 @@ _1, _HALF = np.float32(1), np.float32(0.5)
 @inline
 def _derived(tail: np.float32, weight: np.float32, size: np.float32, n_bits: np.float32) -> tuple[np.float32, ...]:
     """From RATE on. ``size`` is the number of elements that the tail's weight suggests."""
-    most_kept, per_root = np.float32(MOST_LOAD) * n_bits, _1 / np.sqrt(n_bits)
-    free, chance = (n_bits - weight) * (_1 / n_bits), weight * per_root
+    most_kept, bits = np.float32(MOST_LOAD) * n_bits, np.float64(n_bits)
+    free, chance = (bits - weight) * (1 / bits), weight * (1 / np.sqrt(bits))
     # Of the elements that the tail should have kept, the share that it suggests; halved, to be averaged.
     shortfall = size / min(max(tail, _1), most_kept) if (weight > 0) & (tail > 0) else _1
-    return min(_1, most_kept / max(tail, _1)), free, chance * free, chance, _HALF * shortfall
+    rate = min(_1, most_kept / max(tail, _1))
+    return rate, np.float32(free), np.float32(chance * free), np.float32(chance), _HALF * shortfall
 
 
 @kernel
