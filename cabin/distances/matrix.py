@@ -1,5 +1,6 @@
 """Matrices of distances, whole or a block of rows at a time."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import kernel
 from cabin.kernels.lanes import SQUARE_SIDE, mirror_square
 from cabin.kernels.planes import CLOSED, TILE_ROWS, count_tiles
-from cabin.kernels.threads import count_threads, for_each, runs
+from cabin.kernels.threads import count_threads, over_ranges, runs
 from cabin.support.memory import allocate
 
 # Filled by one call, and mirrored while they are in the cache.
@@ -42,39 +43,36 @@ def _close_below_diagonal(reach: np.ndarray, first_row: int, first_column: int) 
 
 def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, is_square: bool) -> bool:
     """Returns whether any distance is saturated. If ``is_square``, the queries are the rows."""
-    symmetric = is_square and queries.repays_mirroring
-    is_own = is_square and len(segment.source) == len(queries)
-    tiles, n_tiles = segment.tiles(), count_tiles(len(segment.source))
+    symmetric, tiles = is_square and queries.repays_mirroring, segment.tiles()
     n_queries = segment.end if symmetric else len(queries)
-    groups = runs(n_queries, queries.queries_at_a_time)
-    n_threads = count_threads(n_queries * len(segment.source))
+    steps = n_queries * len(segment.source)
     tiles_a_piece = max(1, _PIECE_ENTRIES // (min(n_queries, queries.queries_at_a_time) * TILE_ROWS))
-    prepared: dict[int, Any] = {}
+    pieces = [
+        (group, span)
+        for group in runs(n_queries, queries.queries_at_a_time)
+        for span in runs(count_tiles(len(segment.source)), tiles_a_piece)
+        if not symmetric or group.start < segment.first_row + span.stop * TILE_ROWS
+    ]
 
-    def fill(piece: tuple[slice, slice]) -> bool:
-        group, span = piece
-        ready = prepared.get(group.start)
-        if ready is None:
-            ready = tiles.prepare_own(queries, group) if is_own else tiles.prepare(queries.take(group))
-            prepared[group.start] = ready
-            # Groups are taken in order, so one that far back is finished.
-            prepared.pop(group.start - 2 * n_threads * queries.queries_at_a_time, None)
-        left = segment.first_row + span.start * TILE_ROWS
+    @functools.lru_cache(2 * count_threads(steps))
+    def prepared(start: int, stop: int) -> Any:
+        if is_square and len(segment.source) == len(queries):
+            return tiles.prepare_own(queries, slice(start, stop))
+        return tiles.prepare(queries.take(slice(start, stop)))
+
+    def fill(group: slice, span: slice) -> bool:
+        left, right = (segment.first_row + tile * TILE_ROWS for tile in (span.start, span.stop))
         reach = np.full((group.stop - group.start, span.stop - span.start), np.inf, np.float32)
         if symmetric:
             _close_below_diagonal(reach, group.start, left)
-        saturated = tiles.fill(ready, span.start, reach, out[group], left)
+        saturated = tiles.fill(prepared(group.start, group.stop), span.start, reach, out[group], left)
         if symmetric:
-            _mirror(out, group.start, group.stop, left, min(segment.first_row + span.stop * TILE_ROWS, segment.end))
+            _mirror(out, group.start, group.stop, left, min(right, segment.end))
         return saturated
 
-    pieces = [
-        (group, span)
-        for group in groups
-        for span in runs(n_tiles, tiles_a_piece)
-        if not symmetric or group.start < segment.first_row + span.stop * TILE_ROWS
-    ]
-    return any(for_each(fill, pieces, n_threads))
+    # Threads take runs of pieces, so that they do not wait on each other for the same new pages of memory.
+    filled = over_ranges(lambda start, stop: [fill(*piece) for piece in pieces[start:stop]], len(pieces), steps)
+    return any(map(any, filled))
 
 
 def _distances(queries: DistanceSource, rows: Segments, is_square: bool) -> np.ndarray:
