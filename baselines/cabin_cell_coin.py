@@ -7,6 +7,7 @@ from baselines.other_coins import OtherCoins
 
 class CabinCellCoin(OtherCoins):
     label = "Cabin, coin per cell"
+    keeps_duplicates = False
 
     def toss(self, categories: np.ndarray) -> np.ndarray:
         return np.random.default_rng(self.seed).integers(2, size=len(categories), dtype=bool)

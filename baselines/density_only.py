@@ -20,6 +20,7 @@ class DensityOnly(Method):
     output = "categories"
     estimates_hamming = True
     fixed_size = True
+    keeps_duplicates = False
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
         seen = X if self.training is None else self.training

@@ -5,6 +5,7 @@ import scipy.sparse as sp
 
 from baselines.method import Embedding, Method
 from cabin.data.conversion import as_rows
+from cabin.data.rows import Rows
 from cabin.exact.pairwise import hamming
 from cabin.kernels.hashing import bucket, combine, seed_key
 from cabin.kernels.jit import kernel
@@ -14,15 +15,22 @@ from cabin.kernels.threads import over_ranges
 @kernel
 def _signed_sums(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, dim: int,
-    buckets: np.ndarray, values: np.ndarray, start: int, stop: int,
+    table: np.ndarray, buckets: np.ndarray, values: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """A bucket's sum goes in the place of its first value; the places of its others get 0."""
+    """A bucket's sum goes in the place of its first value; the places of its others get 0.
+
+    ``table`` holds twice each column's bucket, plus 1 for a positive sign. If it is empty, columns are hashed.
+    """
     key, sums = seed_key(seed), np.zeros(dim, np.int64)
     for row in range(start, stop):
         first, last = np.uint64(indptr[row]), np.uint64(indptr[row + 1])
         for at in range(first, last):
-            hashed = combine(key, attributes[at])
-            position = bucket(hashed, dim)
+            if len(table):
+                hashed = np.uint64(table[np.uint64(attributes[at])])
+                position = hashed >> np.uint64(1)
+            else:
+                hashed = combine(key, attributes[at])
+                position = bucket(hashed, dim)
             buckets[at] = position
             sums[position] += categories[at] * (2 * np.int64(hashed & np.uint64(1)) - 1)
         for at in range(first, last):
@@ -38,9 +46,11 @@ class FeatureHashing(Method):
     second_step = True
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
-        rows = as_rows(X)
+        return self.summed(as_rows(X), np.empty(0, np.int64))
+
+    def summed(self, rows: Rows, table: np.ndarray) -> Embedding:
         buckets, values = np.empty(len(rows.attributes), np.int32), np.empty(len(rows.attributes), np.int64)
-        arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), self.dim)
+        arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), self.dim, table)
         over_ranges(lambda *part: _signed_sums(*arguments, buckets, values, *part), len(rows), len(values))
         hashed = sp.csr_matrix((values, buckets, rows.indptr.copy()), shape=(len(rows), self.dim))
         hashed.eliminate_zeros()

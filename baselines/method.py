@@ -33,6 +33,8 @@ class Embedding:
     model_bytes: int | None = None
     # Leading bytes of packed bits that hold numbers, which clustering must leave out.
     side_bytes: int = 0
+    # Further columns of results.csv, such as what tuning chose.
+    details: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of_bits(cls, packed: np.ndarray, dim: int) -> "Embedding":
@@ -71,6 +73,8 @@ class Method(ABC):
     deterministic: ClassVar[bool] = False
     # The result does not depend on ``dim``.
     fixed_size: ClassVar[bool] = False
+    # Equal rows are given the distance 0.
+    keeps_duplicates: ClassVar[bool] = True
     # A random map that can stand in for BinSketch as Cabin's second step.
     second_step: ClassVar[bool] = False
     needs_non_negative: ClassVar[bool] = False

@@ -1,6 +1,6 @@
 """A variational auto-encoder with a multinomial likelihood, trained in mini-batches from sparse rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,21 @@ import scipy.sparse as sp
 from baselines.columns import used_columns
 from baselines.method import Embedding, Method, Unavailable
 
+_MOST_EPOCHS = 2000
+
 
 @dataclass
 class VAE(Method):
     hidden: int = 256
-    epochs: int = 10
+    # None trains until the loss has converged.
+    epochs: int | None = None
     batch_size: int = 128
     learning_rate: float = 2e-3
     # The weight of the KL term. At 1, most latent dimensions go unused on short rows.
     beta: float = 0.2
+    # The loss has converged once so many epochs have together lowered it by less than this share.
+    patience: int = 10
+    tolerance: float = 1e-3
 
     label = "VAE"
     output = "reals"
@@ -38,12 +44,24 @@ class VAE(Method):
         try:
             with torch.random.fork_rng(devices=[]):
                 torch.manual_seed(self.seed)
-                return Embedding.of_reals(self._train(torch, used_columns(X)[0].astype(np.float32)))
+                embedding = Embedding.of_reals(self._train(torch, used_columns(X)[0].astype(np.float32)))
         except RuntimeError as error:
             # torch reports a failed allocation as a RuntimeError.
             if "DefaultCPUAllocator" in str(error):
                 raise MemoryError(str(error)) from error
             raise
+        return replace(embedding, details={"epochs": len(self.losses), "converged": self._has_converged()})
+
+    def _has_converged(self) -> bool:
+        if len(self.losses) <= self.patience:
+            return False
+        before = min(self.losses[: -self.patience])
+        return not min(self.losses[-self.patience :]) < before - self.tolerance * abs(before)
+
+    def _is_done(self) -> bool:
+        if self.epochs is not None:
+            return len(self.losses) >= self.epochs
+        return self._has_converged() or len(self.losses) >= _MOST_EPOCHS
 
     def _train(self, torch: Any, X: sp.csr_matrix) -> np.ndarray:
         nn, (n_rows, n_columns) = torch.nn, X.shape
@@ -63,8 +81,8 @@ class VAE(Method):
             mean, log_variance = encoder(inputs(columns, offsets, weights)).chunk(2, dim=1)
             return mean, log_variance, (rows, columns)
 
-        self.losses = []
-        for _ in range(self.epochs):
+        self.losses: list[float] = []
+        while not self._is_done():
             total = 0.0
             for chosen in torch.randperm(n_rows).split(self.batch_size):
                 batch = X[chosen.numpy()]

@@ -34,5 +34,6 @@ def measure(context: Context) -> Outcome:
             "cluster_seconds": median(times),
             "cost": cost,
             "bits_per_row": embedding.bits_per_row,
+            **embedding.details,
         }
     )

@@ -18,5 +18,6 @@ def measure(context: Context) -> Outcome:
         "seconds_per_entry": median(comparing) / estimates.size,
         "bits_per_row": embedding.bits_per_row,
         "n_rows": len(estimates),
+        **embedding.details,
     }
     return Outcome(measures, {"thumbnail": thumbnail(estimates, truth, context.settings.n_shown)})

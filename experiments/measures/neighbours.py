@@ -57,6 +57,7 @@ def measure(context: Context) -> Outcome:
         "bits_per_row": embedding.bits_per_row,
         "model_bytes": embedding.model_bytes,
         "n_rows": n,
+        **embedding.details,
     }
     if (spread := method.standard_errors()) is not None:
         pairs = np.tri(n, k=-1, dtype=bool)

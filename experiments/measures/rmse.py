@@ -10,4 +10,4 @@ def measure(context: Context) -> Outcome:
     embedding, (seconds,) = context.timed(lambda: method.embed(truth.X))
     scores = truth.score(method.distances(embedding))
     sizes = {"bits_per_row": embedding.bits_per_row, "model_bytes": embedding.model_bytes}
-    return Outcome({"seconds": seconds, **scores, **sizes, "n_rows": truth.X.shape[0]})
+    return Outcome({"seconds": seconds, **scores, **sizes, "n_rows": truth.X.shape[0], **embedding.details})

@@ -30,4 +30,4 @@ def measure(context: Context) -> Outcome:
     _warm_up(context, labels)
     embedding, times = context.timed(lambda: method.embed(context.X, labels), context.settings.repeats)
     measures = {"seconds": median(times), "fastest_seconds": min(times), "timed_runs": len(times)}
-    return Outcome({**measures, "bits_per_row": embedding.bits_per_row})
+    return Outcome({**measures, "bits_per_row": embedding.bits_per_row, **embedding.details})

@@ -1,0 +1,2 @@
+name: bcs_authors
+_target_: baselines.authors.AuthorsBCS

@@ -1,0 +1,2 @@
+name: cabin_authors
+_target_: baselines.authors.AuthorsCabin

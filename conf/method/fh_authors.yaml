@@ -1,0 +1,2 @@
+name: fh_authors
+_target_: baselines.authors.AuthorsFeatureHashing

@@ -1,0 +1,2 @@
+name: fsketch
+_target_: baselines.fsketch.FSketch

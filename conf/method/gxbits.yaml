@@ -1,0 +1,2 @@
+name: gxbits
+_target_: baselines.odd_sketches.GXBits

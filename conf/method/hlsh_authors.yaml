@@ -1,0 +1,2 @@
+name: hlsh_authors
+_target_: baselines.authors.AuthorsHammingLSH

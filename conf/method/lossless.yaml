@@ -1,0 +1,2 @@
+name: lossless
+_target_: baselines.lossless.Lossless

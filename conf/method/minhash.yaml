@@ -1,0 +1,2 @@
+name: minhash
+_target_: baselines.minhash.MinHash

@@ -1,0 +1,2 @@
+name: oddsketch
+_target_: baselines.odd_sketches.OddSketch

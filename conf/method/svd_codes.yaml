@@ -1,0 +1,2 @@
+name: svd_codes
+_target_: baselines.svd_codes.SVDCodes
