@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
 
 .PHONY: run test lint bench
 
@@ -20,13 +20,15 @@ bench: $(VENV)/installed-bench
 	$(BIN)/python scripts/benchmark.py $(ARGS)
 
 $(BIN)/python:
-	$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("Python 3.11 to 3.13 is needed: try make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo 'Installing the package and its dependencies into $(VENV). That takes a few minutes, once.'
 	$(INSTALL) .
-	touch $@
+	@touch $@
 
 $(VENV)/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	@echo 'Installing the package and what `make $*` needs into $(VENV). That takes a few minutes, once.'
 	$(INSTALL) '.[$*]'
-	touch $@ $(VENV)/installed
+	@touch $@ $(VENV)/installed

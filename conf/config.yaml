@@ -47,6 +47,8 @@ hydra:
         python -m experiments.run +exp=rmse dataset=kos
         python -m experiments.run -m +exp=rmse dataset=kos,nips method=cabin,bcs dim=100,1000
 
+      `cabin-experiments run` is the same, in any folder. --config-dir adds your own method/ and dataset/ files.
+
       == Groups (+exp=NAME, dataset=NAME, method=NAME, profile=NAME) ==
       $APP_CONFIG_GROUPS
       == Settings (KEY=VALUE) ==

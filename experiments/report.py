@@ -8,6 +8,8 @@ from pathlib import Path
 
 from experiments.support.console import err, out
 from experiments.support.errors import UserError
+from experiments.support.outside import admit
+from experiments.support.paths import is_writable
 
 _TITLE = "Cabin and Cham: the paper, reproduced"
 
@@ -33,7 +35,10 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
 
     results = Path(results_dir).expanduser()
     folder = Path(output_dir).expanduser() if output_dir else results / "report"
-    blocks = compose(read_all(results), results_dir)
+    frames = read_all(results)
+    if not is_writable(folder):
+        raise UserError(f"Cannot write in {folder}. Name a folder that you can write to, with output_dir=FOLDER.")
+    blocks = compose(frames, results_dir)
     write_exhibits([block for block in blocks if isinstance(block, Exhibit)], folder)
     write_bytes(folder / "report.md", as_markdown(_TITLE, blocks).encode())
     write_bytes(folder / "report.html", as_html(_TITLE, blocks).encode())
@@ -45,6 +50,7 @@ def main() -> int:
     if {"-h", "--help"} & set(sys.argv):
         out.print(__doc__)
         return 0
+    admit(Path.cwd())
     try:
         folder = write_report(**_settings(sys.argv[1:]))
     except (UserError, OSError) as error:

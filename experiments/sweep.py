@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 from typing import Any, ClassVar
 
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
@@ -14,6 +15,17 @@ from omegaconf import DictConfig
 from experiments.running.guardian import guard
 from experiments.running.job import PARALLEL_JOBS, SUMMARY_FILE, JobSummary
 from experiments.running.resources import usable_cores
+from experiments.support.words import counted
+
+
+def count_jobs(config: DictConfig) -> int:
+    """The sweeper's own parameters count too, unless the command line gives the same key."""
+    parameters = config.hydra.sweeper.get("params") or {}
+    lines = [*(f"{key}={value}" for key, value in parameters.items()), *config.hydra.overrides.task]
+    parser = OverridesParser.create(GlobalHydra.instance().config_loader())
+    overrides = {override.get_key_element(): override for override in parser.parse_overrides(lines)}
+    swept = [override for override in overrides.values() if override.is_discrete_sweep()]
+    return math.prod(len(list(override.sweep_string_iterator())) for override in swept)
 
 
 class Sweep(Callback):
@@ -24,9 +36,7 @@ class Sweep(Callback):
     guardian: ClassVar[subprocess.Popen[bytes] | None] = None
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
-        overrides = OverridesParser.create().parse_overrides(list(config.hydra.overrides.task))
-        swept = [override for override in overrides if override.is_discrete_sweep()]
-        Sweep.n_jobs = math.prod(len(list(override.sweep_string_iterator())) for override in swept)
+        Sweep.n_jobs = count_jobs(config)
         Sweep.folder = Path(config.hydra.sweep.dir).absolute()
         launcher = config.hydra.launcher
         if launcher._target_.endswith("JoblibLauncher"):
@@ -48,5 +58,7 @@ class Sweep(Callback):
             return []
         found = [JobSummary(**json.loads(path.read_bytes())) for path in cls.folder.rglob(SUMMARY_FILE)]
         if lost := max(0, cls.n_jobs - len(found)):
-            found.append(JobSummary(problem=f"{lost} of {cls.n_jobs} jobs did not finish. Run again to resume."))
+            found.append(
+                JobSummary(problem=f"{lost} of {counted(cls.n_jobs, 'job')} did not finish. Run again to resume.")
+            )
         return found

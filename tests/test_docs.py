@@ -13,7 +13,7 @@ import pytest
 
 import cabin
 from cabin.cli.arguments import parse
-from experiments.run import check_arguments
+from experiments.planning.arguments import check_arguments
 from tests.helpers.files import ROOT
 from tests.helpers.harness import TINY, request_for
 

@@ -7,6 +7,7 @@ exp:
 # The slowest methods are left to profile=paper: kt and mca, whose sparse twins stand in, and lda and nnmf.
 methods: >-
   ${oc.select:profile.clustering.methods,[cabin,bcs,hlsh,fh,simhash,calibrated,parity,
+  cabin_authors,bcs_authors,hlsh_authors,fh_authors,
   kt_fast,chi2,mi,lsa,pca,mca_sparse,vae]}
 seeds: ${oc.select:profile.clustering.seeds,3}
 # Figure 10 times the kmodes package too. By default that is done unless `method` is set.

@@ -6,5 +6,6 @@ exp:
   sample_seed: 0
   n_shown: 160  # rows of the matrix that are stored for drawing
   n_timed_pairs: 200  # the paper's dense loop is timed on this many
-methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, density_only, calibrated, parity]
+methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, density_only, calibrated, parity,
+          cabin_authors, bcs_authors, hlsh_authors, fh_authors]
 dims: [1000]

@@ -7,4 +7,4 @@ exp:
   sample_seed: 0  # picks those rows, and the one pair
   n_training_rows: 200  # the calibrated sketch is fitted again in every trial, on this many
 # method=calibrated works too, but its 1,000 fits take a minute for each size.
-methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, parity]
+methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, parity, cabin_authors, bcs_authors, hlsh_authors, fh_authors]

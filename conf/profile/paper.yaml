@@ -6,11 +6,12 @@ n_rows: 2000
 rmse:
   seeds: 10
   methods: [cabin, bcs, hlsh, fh, simhash, kt_fast, bcs_corrected, cabin_shared_psi, cabin_cell_coin, density_only,
-            calibrated, parity, kt]
+            calibrated, parity, cabin_authors, bcs_authors, hlsh_authors, fh_authors,
+            fsketch, oddsketch, gxbits, minhash, svd_codes, lossless, kt]
 variance:
   trials: 1000
   n_rows: 2000
 clustering:
   seeds: 5
   methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, kt_fast, chi2, mi, lsa, pca, mca_sparse, vae,
-            lda, nnmf, mca, kt]
+            cabin_authors, bcs_authors, hlsh_authors, fh_authors, lda, nnmf, mca, kt]

@@ -1,6 +1,7 @@
 """A dataset in memory, and its parsed copy on disk."""
 
 import hashlib
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,3 +52,16 @@ class Data:
 def sample_rows(n_rows: int, size: int | None, seed: int) -> np.ndarray:
     """A seeded sample without replacement, in random order; every row if there are no more than ``size``."""
     return np.random.default_rng(seed).choice(n_rows, min(size or n_rows, n_rows), replace=False)
+
+
+def small_codes(matrix: sp.csr_matrix) -> sp.csr_matrix:
+    """Number each column's categories from 1, commonest first: some baselines treat codes as counts."""
+    columns = matrix.tocsc()
+    for start, stop in itertools.pairwise(columns.indptr):
+        _, places, counts = np.unique(columns.data[start:stop], return_inverse=True, return_counts=True)
+        columns.data[start:stop] = 1 + np.argsort(np.argsort(-counts, kind="stable"))[places]
+    return columns.astype(np.int32).tocsr()
+
+
+def numbered(labels: Any) -> np.ndarray | None:
+    return None if labels is None else np.unique(np.asarray(labels).astype(str), return_inverse=True)[1]

@@ -1,19 +1,19 @@
 """Find a corpus on disk or fetch it. A file gets its name only once it is whole and has been checked."""
 
+import gzip
+import zlib
 from pathlib import Path
 from urllib.parse import urlparse
 
 import pooch
-import requests
+from filelock import FileLock
 
-from cabin.support.atomic import atomic_write
 from experiments.datasets.settings import Download
-from experiments.support.console import err, progress_bar
+from experiments.datasets.transfer import TransferFailed, fetched
 from experiments.support.errors import UserError
 from experiments.support.paths import is_writable
 
-# Seconds to connect, and to wait for more bytes.
-_TIMEOUTS = (4, 20)
+_SIGNATURES = {".gz": b"\x1f\x8b", ".h5": b"\x89HDF"}
 
 
 def check_checksum(path: Path, config: Download, source: str) -> None:
@@ -25,42 +25,50 @@ def check_checksum(path: Path, config: Download, source: str) -> None:
         )
 
 
-def _fetch(config: Download, target: Path) -> None:
-    # Identity encoding, or a server that labels .gz files as compressed would have them unpacked.
-    headers = {"Accept-Encoding": "identity"}
-    with requests.get(config.url, stream=True, timeout=_TIMEOUTS, headers=headers) as response:
-        response.raise_for_status()
-        err.print(f"Downloading {config.url} to {target}")
-        size = int(response.headers.get("Content-Length", 0))
-        with progress_bar() as bar, atomic_write(target) as file:
-            task = bar.add_task(f"{target.name} ({size / 1e6:,.1f} MB)", total=size or None)
-            for piece in response.iter_content(2**18):
-                bar.advance(task, file.write(piece))
-            file.flush()
-            check_checksum(Path(file.name), config, f"The download from {config.url}")
+def _check_kind(path: Path, name: str, source: str) -> None:
+    """Without a pin, at least refuse an error page that was sent in the file's place, or a gzip file that was cut."""
+    with path.open("rb") as file:
+        start = file.read(512)
+    is_page = start.lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<!doctype", b"<html", b"<head", b"<?xml"))
+    if is_page or not start or not start.startswith(_SIGNATURES.get(Path(name).suffix, b"")):
+        what = "a web page, such as an error or a log-in" if is_page else "something else"
+        raise UserError(f"{source} is not {name} but {what}. Open the address in a browser, or correct dataset.url.")
+    if name.endswith(".gz"):
+        try:
+            with gzip.open(path) as file:
+                while file.read(2**22):
+                    pass
+        except (OSError, EOFError, zlib.error):
+            raise UserError(f"{source} is cut short or corrupt. Run again to download it anew.") from None
+
+
+def _download(config: Download, target: Path) -> None:
+    source = f"The download from {config.url}"
+    with fetched(config.url, target) as whole:
+        if not config.sha256:
+            _check_kind(whole, target.name, source)
+        check_checksum(whole, config, source)
+        whole.replace(target)
 
 
 def obtain(config: Download, data_dir: Path, cache: Path) -> Path:
     """The corpus's file. It is downloaded to ``data_dir`` or, if that is read-only, to the cache."""
     name = Path(urlparse(config.url).path).name
     wanted, spare = data_dir / name, cache / "downloads" / name
-    for path in (wanted, spare):
-        if path.is_file():
-            return path
-    target = wanted if is_writable(data_dir) or not is_writable(spare.parent) else spare
-    try:
-        _fetch(config, target)
-    except requests.RequestException as error:
-        if isinstance(error, requests.HTTPError) and error.response is not None:
-            cause = f"the server answered {error.response.status_code}"
-        elif isinstance(error, requests.exceptions.ChunkedEncodingError):
-            cause = "the connection was cut"
-        else:
-            cause = f"no connection: {type(error).__name__}"
-        raise UserError(
-            f"{config.name} is not in {data_dir} and could not be downloaded ({cause}).\n"
-            f"Save  {config.url}\n"
-            f"as    {wanted}\n"
-            f"or run a generated stand-in now with dataset={config.stand_in}."
-        ) from None
+    (cache / "downloads").mkdir(parents=True, exist_ok=True)
+    # Jobs with other settings may want the same file.
+    with FileLock(cache / "downloads" / f".{name}.lock"):
+        for path in (wanted, spare):
+            if path.is_file():
+                return path
+        target = wanted if is_writable(data_dir) else spare
+        try:
+            _download(config, target)
+        except TransferFailed as failure:
+            raise UserError(
+                f"{config.name} is not in {data_dir} and could not be downloaded ({failure}).\n"
+                f"Save  {config.url}\n"
+                f"as    {wanted}\n"
+                f"or run a generated stand-in now with dataset={config.stand_in}."
+            ) from None
     return target

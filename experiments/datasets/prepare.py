@@ -11,10 +11,21 @@ from cabin.readers.text import Progress
 from cabin.support.atomic import PARTIAL_SUFFIX
 from experiments.datasets import corpora, download, generated, own_file
 from experiments.datasets.data import Data
-from experiments.datasets.settings import DatasetInfo, DatasetSettings, Download, Generated, OwnFile, dataset_settings
+from experiments.datasets.own_function import call_function
+from experiments.datasets.settings import (
+    DatasetInfo,
+    DatasetSettings,
+    Download,
+    Function,
+    Generated,
+    OwnFile,
+    built_in,
+    dataset_settings,
+)
 from experiments.records.fingerprint import code_digest, digest
 from experiments.support.console import err, progress_bar
 from experiments.support.errors import UserError
+from experiments.support.paths import folder_name
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,8 @@ class Prepared:
     parsed: Path
     # Stored in every record.
     info: DatasetInfo
+    # The same for as long as the same thing is asked for, whatever it then holds.
+    origin: str
 
 
 def _parse(config: DatasetSettings, source: Path | None, progress: Progress) -> Data:
@@ -30,6 +43,8 @@ def _parse(config: DatasetSettings, source: Path | None, progress: Progress) -> 
             config.n_rows, config.n_columns, config.max_category, config.max_length, config.mean_length,
             config.length_spread, config.zipf, config.n_topics, config.seed,
         )  # fmt: skip
+    if isinstance(config, Function):
+        return call_function(config)
     assert source is not None
     if isinstance(config, OwnFile):
         return own_file.read_own_file(source, config, progress)
@@ -54,7 +69,7 @@ def _load_or_parse(config: DatasetSettings, source: Path | None, parsed: Path) -
         pass  # Absent or damaged: either way it is made again.
     for leftover in parsed.parent.glob(f".{parsed.name}.*{PARTIAL_SUFFIX}"):
         leftover.unlink()
-    action = f"Reading {source}" if source else f"Generating {config.name}"
+    action = f"Reading {source}" if source else f"Making {config.name}"
     err.print(f"{action} (once; it is then cached)")
     with progress_bar() as bar:
         task = bar.add_task("", total=1)
@@ -65,10 +80,17 @@ def _load_or_parse(config: DatasetSettings, source: Path | None, parsed: Path) -
     return data
 
 
+def _honest_name(config: DatasetSettings) -> str | None:
+    """Nothing but its own download may carry the name of a real dataset."""
+    is_real = isinstance(built_in(str(config.name).lower()), Download)
+    return f"{config.name}_own" if is_real and not isinstance(config, Download) else config.name
+
+
 def prepare(config: DatasetSettings, data_dir: Path, cache: Path) -> Prepared:
     folder = cache / "parsed"
     folder.mkdir(parents=True, exist_ok=True)
-    name, source = config.name, None
+    name, source = _honest_name(config), None
+    own_module = config._target_.rpartition(".")[0] if isinstance(config, Function) else ""
     # Parallel jobs wait here while the first of them downloads and parses.
     with FileLock(folder / f"{digest(config.given)}.lock"):
         if isinstance(config, OwnFile):
@@ -76,12 +98,14 @@ def prepare(config: DatasetSettings, data_dir: Path, cache: Path) -> Prepared:
             name = own_file.name_of(config, source)
         elif isinstance(config, Download):
             source = download.obtain(config, data_dir, cache)
-        parsed = folder / f"{digest([config.given, _stamp(source), code_digest(__name__)])}.npz"
+        parsed = folder / f"{digest([config.given, _stamp(source), code_digest(__name__, own_module)])}.npz"
         try:
             data = _load_or_parse(config, source, parsed)
         except ReadError as error:
             raise UserError(str(error)) from None
+    origin = digest([config.given, str(source) if isinstance(config, OwnFile) else None])
     # A record may be published, so it names the file but not the folders above it.
+    stand_in = isinstance(config, Generated) or (isinstance(config, Function) and config.generated)
     if source and isinstance(config, OwnFile):
         config = dataset_settings({**config.given, "path": source.name})
-    return Prepared(parsed, DatasetInfo(own_file.folder_name(str(name)), source is None, config, **data.describe()))
+    return Prepared(parsed, DatasetInfo(folder_name(str(name)), stand_in, config, **data.describe()), origin)

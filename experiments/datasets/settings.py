@@ -4,6 +4,7 @@ from dataclasses import MISSING, dataclass, fields
 from typing import Any
 
 from experiments.support.errors import UserError
+from experiments.support.paths import config_names, read_config
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class Download:
 @dataclass(frozen=True)
 class OwnFile:
     given: dict[str, Any]
-    name: str | None
-    path: str | None
+    name: str | None = None
+    path: str | None = None
 
     @property
     def reading_options(self) -> dict[str, Any]:
@@ -50,16 +51,33 @@ class OwnFile:
         return {key: value for key, value in self.given.items() if key not in own and value is not None}
 
 
-DatasetSettings = Generated | Download | OwnFile
+@dataclass(frozen=True)
+class Function:
+    """A researcher's own function, which returns a matrix or a table, or that and its rows' classes."""
+
+    given: dict[str, Any]
+    name: str
+    _target_: str
+    generated: bool = False
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {key: value for key, value in self.given.items() if key not in ("name", "kind", "_target_", "generated")}
+
+
+DatasetSettings = Generated | Download | OwnFile | Function
 _KINDS: dict[str, type[DatasetSettings]] = {
     "generated": Generated,
     "uci": Download,
     "tenx_genes": Download,
     "file": OwnFile,
+    "function": Function,
 }
 
 
 def dataset_settings(given: dict[str, Any]) -> DatasetSettings:
+    if "_target_" in given:
+        given = {"kind": "function", **given}
     if given.get("kind") not in _KINDS:
         raise UserError(f"dataset.kind={given.get('kind')} is not valid.\nChoose from: {', '.join(_KINDS)}")
     kind = _KINDS[given["kind"]]
@@ -93,3 +111,7 @@ class DatasetInfo:
 
     def stored(self) -> dict[str, Any]:
         return {**vars(self), "config": self.config.given}
+
+
+def built_in(name: str) -> DatasetSettings | None:
+    return dataset_settings(read_config("dataset", name)) if name in config_names("dataset") else None

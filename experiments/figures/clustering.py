@@ -7,11 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from experiments.figures.cell_tables import by_measure, failure_mark, fraction, headline_dim, limits_note, times, whole
+from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import METHOD_FAMILIES, family_panels, new_figure, plain_log_axis, styled
 from experiments.figures.speed import mean_seconds
 from experiments.figures.style import by_dataset, contended_mark, current_record, dataset_label, stale_note
 from experiments.figures.tables import Table, number
+from experiments.support.paths import folder_name
 
 PACKAGE = "_kmodes_package"
 _MEASURES = {"purity": "Purity", "nmi": "NMI", "ari": "ARI"}
@@ -24,7 +26,7 @@ _CONTROLS = {
 
 
 def quality_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame[~frame["method"].str.endswith(PACKAGE)]
+    return frame[~frame["method"].str.contains(PACKAGE)]
 
 
 def _draw_control(measure: str, axes: Axes, rows: pd.DataFrame, dataset: pd.DataFrame) -> None:
@@ -55,7 +57,12 @@ def _figure_9(frame: pd.DataFrame, k: int, suffix: str) -> Exhibit:
     name = dataset_label(rows)
     # A row of panels is a "dataset" to family_panels, so each measure poses as one.
     stacked = pd.concat(
-        rows.assign(dataset=f"{title}, {name}", stand_in=False, measure=measure, score=rows.get(measure))
+        rows.assign(
+            dataset=title,
+            dataset_name=f"{title}, {rows['dataset_name'].iloc[0]}",
+            measure=measure,
+            score=rows.get(measure),
+        )
         for measure, title in _MEASURES.items()
     )
     note = (
@@ -152,12 +159,23 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     for place, k in enumerate(sorted(map(int, quality["k"][quality["dim"] > 0].unique()))):
         suffix = f"_k{k}" if place else ""
         found += [_quality_figure(quality, measure, k, suffix) for measure in _MEASURES]
-        found += [] if place else [_figure_9(quality, k, suffix)]
+        if not place:
+            found.append(_figure_9(quality, k, suffix))
     found += [_figure_10(frame), Exhibit.of_table("figure10_times", _speed_table(frame))]
     return found + [
-        Exhibit.of_table(f"clusters_{part['dataset'].iloc[0]}", _scores(part)) for part in by_dataset(frame)
+        Exhibit.of_table(folder_name(f"clusters_{part['dataset'].iloc[0]}"), _scores(part))
+        for part in by_dataset(frame)
     ]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
     return [_scores(frame), _speed_table(frame)]
+
+
+def conclusion(frame: pd.DataFrame) -> list[str]:
+    rows = quality_rows(frame[frame["k"] == frame["k"].min()])
+    sentences = ranking(rows, "ari", "agreement (ARI) with the full data's clusters", lowest=False, show=fraction)
+    if "restart_ari" in rows and rows["restart_ari"].notna().any():
+        agreement = fraction(rows["restart_ari"].mean())
+        sentences.append(f"Two runs on the full data, from different starts, agree with an ARI of {agreement}.")
+    return sentences

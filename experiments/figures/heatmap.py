@@ -7,6 +7,7 @@ from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.image import AxesImage
 
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, mean_text, times, timing_note, whole
+from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import new_figure, styled
 from experiments.figures.style import by_dataset, by_method, contended_mark, dataset_label, method_label, stale_note
@@ -143,3 +144,13 @@ def summary(frame: pd.DataFrame) -> list[Table]:
     columns = {"MAE": ("mae", number), "Recall@10": ("recall_at_10", fraction), "Bits per row": ("bits_per_row", whole)}
     caption = f"All pairs of {dataset_label(frame)} at d = {headline_dim(frame)}.{stale_note(frame)}"
     return [by_measure(_headline(frame), columns, caption), _time_table(frame)]
+
+
+def conclusion(frame: pd.DataFrame) -> list[str]:
+    sentences = ranking(frame, "mae", "mean absolute error")
+    if seconds := entry_seconds(frame):
+        dense, sparse = (times(seconds[rival] / seconds["with_sketching"]) for rival in ("dense", "sparse"))
+        sentences.append(
+            f"Cham's speed is {dense} that of the paper's dense loop, and {sparse} that of exact sparse code."
+        )
+    return sentences

@@ -4,10 +4,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
+from experiments.figures.conclusions import about_estimates
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import draw_legend, line_style, new_figure, plain_log_axis, styled
 from experiments.figures.style import by_dataset, by_method, dataset_label, stale_note
 from experiments.figures.tables import Table, number
+from experiments.support.paths import folder_name
 
 _PANELS = {"recall_at_10": "Recall@10", "near_duplicate_rmse": "RMSE, near-duplicates", "rmse": "RMSE, all pairs"}
 
@@ -17,7 +19,9 @@ def _draw(axes: Axes, rows: pd.DataFrame, measure: str) -> None:
         bits=("bits_per_row", "mean"), **{how: (measure, how) for how in ("mean", "min", "max")}
     )
     style = line_style(rows)
-    if len(spread) > 1 and spread["bits"].nunique() == 1:
+    if rows["method"].iloc[0] == "lossless":
+        axes.axvline(spread["bits"].mean(), **{**style, "marker": ""})
+    elif len(spread) > 1 and spread["bits"].nunique() == 1:
         # Its size is fixed, so it is a level to beat.
         axes.axhline(spread["mean"].mean(), **{**style, "marker": ""})
     else:
@@ -30,10 +34,11 @@ def _figure(frame: pd.DataFrame) -> Exhibit:
     datasets = by_dataset(frame)
     note = (
         "On held-out rows. Lines are means and bands the range over seeds. Bits per row count side values; a "
-        f"fitted model is stored once and is not counted. A level line needs only a row's length.{stale_note(frame)}"
+        f"fitted model is stored once and is not counted. A level line needs only a row's length; "
+        f"from an upright one, the average row can be stored without loss.{stale_note(frame)}"
     )
-    figure = new_figure(10.5, 2.4 * len(datasets) + 0.8, note)
-    grid = figure.add_gridspec(len(datasets) + 1, len(_PANELS), height_ratios=[2.4] * len(datasets) + [0.3])
+    figure = new_figure(10.5, 2.4 * len(datasets) + 1, note)
+    grid = figure.add_gridspec(len(datasets) + 1, len(_PANELS), height_ratios=[2.4] * len(datasets) + [0.5])
     for line, dataset in enumerate(datasets):
         for column, (measure, title) in enumerate(_PANELS.items()):
             axes = figure.add_subplot(grid[line, column], xscale="log")
@@ -69,9 +74,16 @@ def _table(dataset: pd.DataFrame) -> Table:
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     measured = frame[frame["status"] == "ok"]
-    tables = [Exhibit.of_table(f"neighbours_{part['dataset'].iloc[0]}", _table(part)) for part in by_dataset(frame)]
+    tables = [
+        Exhibit.of_table(folder_name(f"neighbours_{part['dataset'].iloc[0]}"), _table(part))
+        for part in by_dataset(frame)
+    ]
     return [_figure(measured), *tables] if len(measured) else tables
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
     return [_table(frame)]
+
+
+def conclusion(frame: pd.DataFrame) -> list[str]:
+    return about_estimates(frame, "rmse", "RMSE on held-out rows")

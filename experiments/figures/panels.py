@@ -24,8 +24,13 @@ class Family:
     includes: Callable[[pd.DataFrame], "pd.Series[bool]"]
 
 
+def is_authors(frame: pd.DataFrame) -> "pd.Series[bool]":
+    return frame["method"].str.contains("_authors")
+
+
 METHOD_FAMILIES = [
-    Family("hashing", lambda frame: (frame["output"] != "reals") & ~frame["deterministic"]),
+    Family("the authors' hashing", is_authors),
+    Family("hashing", lambda frame: (frame["output"] != "reals") & ~frame["deterministic"] & ~is_authors(frame)),
     Family("selection", lambda frame: (frame["output"] != "reals") & frame["deterministic"]),
     Family("real-valued", lambda frame: frame["output"] == "reals"),
 ]
@@ -47,6 +52,9 @@ def line_style(rows: pd.DataFrame) -> dict[str, Any]:
     """Solid for the paper's methods, dashed for our additions."""
     method = rows["method"].iloc[0]
     colour, marker = look(method)
+    if variant := rows["variant"].iloc[0]:
+        others = [other for other in "os^Dv<>p" if other != marker]
+        marker = others[(variant - 1) % len(others)]
     return {
         "color": colour,
         "marker": marker,
@@ -130,8 +138,11 @@ def family_panels(
     for panels, dataset in zip(grid, datasets, strict=False):
         for axes, (title, members) in zip(panels, columns, strict=True):
             rows = members[members["dataset"] == dataset["dataset"].iloc[0]]
-            axes.sharey(panels[0]) if axes is not panels[0] else axes.set_ylabel(y_label)
-            axes.set_title(dataset_label(dataset) + (f": {title}" if title else ""), loc="left")
+            if axes is panels[0]:
+                axes.set_ylabel(y_label)
+            else:
+                axes.sharey(panels[0])
+            axes.set_title("\n".join(filter(None, [dataset_label(dataset), title])), loc="left")
             dimension_axis(axes, sorted(reduced["dim"].unique()))
             for method in by_method(rows):
                 draw_method(axes, method, measure, bands)

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from experiments.figures.cell_tables import by_dimension, failure_mark, headline_dim, limits_note, times, timing_note
+from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import METHOD_FAMILIES, family_panels, line_style
 from experiments.figures.style import (
@@ -18,6 +19,7 @@ from experiments.figures.style import (
     stale_note,
 )
 from experiments.figures.tables import Table, number
+from experiments.support.words import listed
 
 
 def mean_seconds(rows: pd.DataFrame, measure: str = "seconds") -> float | None:
@@ -87,3 +89,11 @@ def summary(frame: pd.DataFrame) -> list[Table]:
     if reduced.empty:
         return []
     return [by_dimension(reduced, "seconds", f"Seconds to reduce {dataset_label(frame)}."), table_3(reduced)]
+
+
+def conclusion(frame: pd.DataFrame) -> list[str]:
+    sentences = ranking(frame, "seconds", "time", show=lambda seconds: f"{number(1000 * seconds)} ms")
+    stopped = by_method(frame[frame["status"].isin(["oom", "dns"])])
+    if stopped:
+        return [*sentences, f"{listed([method_label(rows) for rows in stopped])} passed a limit at some size."]
+    return [*sentences, "No method passed a limit of time or memory."]

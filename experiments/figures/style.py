@@ -29,9 +29,13 @@ _BLACK, _ORANGE, _SKY, _GREEN, _BLUE = "#000000", "#E69F00", "#56B4E9", "#009E73
 _VERMILION, _PINK, _GREY, _INDIGO, _OLIVE, _WINE = "#D55E00", "#CC79A7", "#777777", "#332288", "#999933", "#882255"
 _LOOKS = {
     "cabin": (_BLACK, "o"),
+    "cabin_authors": (_BLACK, "h"),
     "bcs": (_ORANGE, "s"),
+    "bcs_authors": (_ORANGE, "p"),
     "hlsh": (_GREEN, "^"),
+    "hlsh_authors": (_GREEN, "<"),
     "fh": (_SKY, "D"),
+    "fh_authors": (_SKY, "d"),
     "simhash": (_PINK, "v"),
     "kt": (_OLIVE, "P"),
     "kt_fast": (_OLIVE, "X"),
@@ -50,20 +54,31 @@ _LOOKS = {
     "density_only": (_GREY, "|"),
     "calibrated": (_VERMILION, "o"),
     "parity": (_BLUE, "s"),
+    "fsketch": (_SKY, "P"),
+    "oddsketch": (_PINK, "X"),
+    "gxbits": (_OLIVE, "v"),
+    "minhash": (_GREEN, "D"),
+    "svd_codes": (_INDIGO, "^"),
+    "lossless": (_WINE, "*"),
 }
 _DATASET_ORDER = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
 STALE_NOTE = "† Stale: the code, settings or data have changed since this was measured."
 
 
+def _base(method: str) -> str:
+    """Without the options of a variant."""
+    return method.partition(" (")[0]
+
+
 def look(method: str) -> tuple[str, str]:
     """(colour, marker). A method that is not listed gets one from its name."""
-    colours, code = [colour for colour, _ in _LOOKS.values()], zlib.crc32(method.encode())
-    return _LOOKS.get(method, (colours[1 + code % (len(colours) - 1)], "osD^v"[code // 32 % 5]))
+    colours, code = [colour for colour, _ in _LOOKS.values()], zlib.crc32(_base(method).encode())
+    return _LOOKS.get(_base(method), (colours[1 + code % (len(colours) - 1)], "osD^v"[code // 32 % 5]))
 
 
 def in_method_order(methods: Iterable[str]) -> list[str]:
     known = list(_LOOKS)
-    return sorted(set(methods), key=lambda name: (known.index(name) if name in known else len(known), name))
+    return sorted(set(methods), key=lambda name: ([*known, _base(name)].index(_base(name)), name))
 
 
 def by_method(frame: pd.DataFrame) -> list[pd.DataFrame]:
@@ -75,7 +90,7 @@ def by_dataset(frame: pd.DataFrame) -> list[pd.DataFrame]:
 
     def place(part: pd.DataFrame) -> tuple[bool, int, str]:
         name = part["dataset"].iloc[0]
-        family = name.split("_")[0]
+        family = _base(name).split("_")[0]
         return bool(part["stand_in"].iloc[0]), [*_DATASET_ORDER, family].index(family), name
 
     return sorted((part for _, part in frame.groupby("dataset")), key=place)
@@ -87,7 +102,11 @@ def method_label(rows: pd.DataFrame) -> str:
 
 
 def dataset_label(rows: pd.DataFrame) -> str:
-    return f"{rows['dataset'].iloc[0]}{' (generated)' if rows['stand_in'].iloc[0] else ''}"
+    first = rows.iloc[0]
+    notes = ", ".join(
+        filter(None, ["generated" if first["stand_in"] else "", first["dataset_options"], first["settings"]])
+    )
+    return f"{first['dataset_name']} ({notes})" if notes else str(first["dataset_name"])
 
 
 def stale_note(frame: pd.DataFrame) -> str:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from experiments.figures.boxes import draw_box
-from experiments.figures.cell_tables import by_dimension, failure_mark
+from experiments.figures.cell_tables import failure_mark
+from experiments.figures.conclusions import at_headline, ranking
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import new_figure, styled
 from experiments.figures.style import (
@@ -19,6 +20,11 @@ from experiments.figures.style import (
 )
 from experiments.figures.tables import Table, number
 from experiments.records.arrays import decode_array
+from experiments.support.paths import folder_name
+from experiments.support.words import listed
+
+# The greatest bias of an estimator that is in range, as a share of the true distance.
+IN_RANGE = 0.1
 
 
 def _trials(rows: pd.DataFrame, name: str) -> np.ndarray:
@@ -28,7 +34,7 @@ def _trials(rows: pd.DataFrame, name: str) -> np.ndarray:
 def _second_steps(frame: pd.DataFrame) -> pd.DataFrame:
     """On binary vectors Cabin is BinSketch."""
     steps = frame[frame["dim"] > 0]
-    return steps.assign(label=steps["label"].replace("Cabin", "BinSketch"))
+    return steps.assign(label=steps["label"].str.replace(r"^Cabin\b", "BinSketch", regex=True))
 
 
 @styled
@@ -64,7 +70,7 @@ def _figure_5(frame: pd.DataFrame) -> Exhibit:
         f"{current_record(frame).cell.settings.trials:,} seeds. "
         f"The axis is linear within ±10 and logarithmic beyond.{stale_note(frame)}"
     )
-    figure = new_figure(max(4.5, 1.9 * len(methods) + 0.8), 2.0 * len(datasets) + 0.7, note)
+    figure = new_figure(max(4.5, min(1.9, 15 / len(methods)) * len(methods) + 0.8), 2.0 * len(datasets) + 0.7, note)
     grid = figure.subplots(len(datasets), len(methods), squeeze=False, sharex=True, sharey="row")
     for panels, dataset in zip(grid, datasets, strict=True):
         for axes, method in zip(panels, methods, strict=True):
@@ -88,17 +94,49 @@ def _figure_5(frame: pd.DataFrame) -> Exhibit:
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     binem, steps = frame[(frame["method"] == "binem") & (frame["status"] == "ok")], _second_steps(frame)
-    return [draw(rows) for draw, rows in ((_figure_4, binem), (_figure_5, steps)) if (rows["status"] == "ok").any()]
+    found = [draw(rows) for draw, rows in ((_figure_4, binem), (_figure_5, steps)) if (rows["status"] == "ok").any()]
+    for rows in by_dataset(steps):
+        found.append(Exhibit.of_table(folder_name(f"spread_{rows['dataset'].iloc[0]}"), _spread_table(rows)))
+    return found
+
+
+def is_in_range(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """An estimator that is saturated or far off hardly varies, so its spread means nothing."""
+    return rows["mean_error"].abs() <= IN_RANGE * rows["pair_distance"].clip(lower=1)
+
+
+def _spread_and_bias(rows: pd.DataFrame) -> str:
+    measured = rows[rows["status"] == "ok"]
+    if measured.empty:
+        return failure_mark(rows)
+    mark = "" if is_in_range(measured).all() else "*"
+    return f"{number(measured['std_error'].mean())} ({-measured['mean_error'].mean():+.1f}){mark}"
+
+
+def _spread_table(steps: pd.DataFrame) -> Table:
+    dims = sorted(steps["dim"].unique())
+    rows = [
+        [method_label(method), *(_spread_and_bias(method[method["dim"] == dim]) for dim in dims)]
+        for method in by_method(steps)
+    ]
+    caption = (
+        f"The second step on {dataset_label(steps)}: the standard deviation of its estimate and, in brackets, its "
+        f"bias. * is out of range: the bias is over {IN_RANGE:.0%} of the distance.{stale_note(steps)}"
+    )
+    return Table(caption, ["Method", *(f"d = {dim}" for dim in dims)], rows)
+
+
+def conclusion(frame: pd.DataFrame) -> list[str]:
+    rows = at_headline(_second_steps(frame))
+    if rows.empty:
+        return []
+    far_off = [method_label(method) for method in by_method(rows[~is_in_range(rows)])]
+    bias = f"Left out for their bias: {listed(far_off)}." if far_off else "No method is far off on average."
+    return [*ranking(rows[is_in_range(rows)], "std_error", "standard deviation"), bias]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
-    steps, name = _second_steps(frame), dataset_label(frame)
-    tables = [
-        by_dimension(
-            steps, "std_error", f"Standard deviation of the second step's error on {name}.{stale_note(frame)}"
-        ),
-        by_dimension(steps, "mean_error", "Its mean: the true distance less the estimate."),
-    ]
+    tables = list(map(_spread_table, by_dataset(_second_steps(frame))))
     measures = {
         "Pair's distance": "pair_distance",
         "Mean error": "mean_error",

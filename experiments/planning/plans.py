@@ -46,10 +46,12 @@ def _cells(request: Request, checksum: str) -> Iterator[Cell]:
             if clusters:
                 yield clusters
             yield cell(method, dim, seed, k, clusters)
-    if request.time_kmodes_package and request.settings.engine != "kmodes" and "cabin" in names:
+    cabins = [names[name] for name in ("cabin", "cabin_authors") if name in names]
+    if request.time_kmodes_package and request.settings.engine != "kmodes" and cabins:
         dim = min(request.dims, key=lambda dim: abs(dim - TABLE_DIM))
         clusters = cell(FULL_DATA, 0, first_seed, request.ks[0])
-        yield cell(by_package(names["cabin"]), dim, first_seed, clusters.k, clusters)
+        for method in cabins:
+            yield cell(by_package(method), dim, first_seed, clusters.k, clusters)
         yield cell(by_package(FULL_DATA), 0, first_seed, clusters.k, clusters)
 
 

@@ -40,8 +40,14 @@ class Request:
     cache_dir: Path
 
 
-def require_choice(group: str, name: str) -> None:
-    valid = config_names(group)
+def require_choice(group: str, name: str, others: Sequence[Path] = ()) -> None:
+    """``others`` are further folders of configuration."""
+    valid = config_names(group, others)
+    for folder in others:
+        if name in config_names(group) and (hidden := folder / group / f"{name}.yaml").exists():
+            raise UserError(
+                f"{hidden} has the name of a built-in {GROUP_NOUNS[group]}, which would hide it. Rename it."
+            )
     if name not in valid:
         close = difflib.get_close_matches(name.lower(), valid, n=1)
         hint = f" Did you mean {close[0]}?" if close else ""
@@ -82,13 +88,13 @@ def _chosen(config: dict[str, Any], one: str, many: str) -> Sequence[Any]:
     return values if isinstance(values, list) else [values]
 
 
-def method_config(method: Any) -> MethodSettings:
-    if isinstance(method, dict):
-        if not method.keys() >= {"name", "_target_"}:
-            raise UserError("A method's YAML file needs a name and a _target_, as in conf/method/cabin.yaml.")
-        return MethodSettings.of(method)
-    require_choice("method", str(method))
-    return MethodSettings.of(read_config("method", str(method)))
+def method_config(method: Any, others: Sequence[Path] = ()) -> MethodSettings:
+    if not isinstance(method, dict):
+        require_choice("method", str(method), others)
+        method = {"name": str(method), **read_config("method", str(method), others)}
+    if not method.keys() >= {"name", "_target_"}:
+        raise UserError("A method's YAML file needs a name and a _target_, as in conf/method/cabin.yaml.")
+    return MethodSettings.of(method)
 
 
 def _check_counts(group: str, values: dict[str, Any]) -> None:
@@ -103,7 +109,8 @@ def _check_counts(group: str, values: dict[str, Any]) -> None:
             whole_number(f"{group}.{key}", value, 1)
 
 
-def parse_request(composed: DictConfig) -> Request:
+def parse_request(composed: DictConfig, others: Sequence[Path] = ()) -> Request:
+    """``others`` are further folders of configuration, in which listed methods are looked for."""
     if "exp" not in composed:
         raise missing_experiment()
     try:
@@ -123,7 +130,7 @@ def parse_request(composed: DictConfig) -> Request:
         experiment=config["exp"].pop("name"),
         settings=ExperimentSettings.of(config["exp"]),
         dataset=dataset_settings(config["dataset"]),
-        methods=[method_config(method) for method in _chosen(config, "method", "methods")],
+        methods=[method_config(method, others) for method in _chosen(config, "method", "methods")],
         dims=sorted({valid_dim(dim) for dim in _chosen(config, "dim", "dims")}),
         seeds=sorted({whole_number("seed", seed, 0) for seed in _chosen(config, "seed", "seeds")}),
         ks=sorted({whole_number("k", k, 2) for k in _chosen(config, "k", "ks")}),

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import json
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,13 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _source_file(module: str) -> Path | None:
+def _source_file(module: str, roots: Iterable[Path] | None = None) -> Path | None:
     """Found without importing anything."""
     parts = module.split(".")
     if not all(part.isidentifier() for part in parts):
         return None
-    roots = [_ROOT] if parts[0] in _OUR_PACKAGES else map(Path, sys.path)
+    if roots is None:
+        roots = [_ROOT, Path.cwd()] if parts[0] in _OUR_PACKAGES else map(Path, sys.path)
     for root in roots:
         base = root.joinpath(*parts)
         for path in (base.with_suffix(".py"), base / "__init__.py"):
@@ -31,6 +33,11 @@ def _source_file(module: str) -> Path | None:
     return None
 
 
+def _is_in_current_folder(module: str) -> bool:
+    top = module.split(".")[0]
+    return Path(top).is_dir() or Path(f"{top}.py").is_file()
+
+
 def _imported_modules(node: ast.AST, package: str) -> list[str]:
     if isinstance(node, ast.Import):
         return [alias.name for alias in node.names]
@@ -38,7 +45,7 @@ def _imported_modules(node: ast.AST, package: str) -> list[str]:
         return []
     parents = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
     module = ".".join(filter(None, [*parents, node.module]))
-    if module.split(".")[0] not in {*_OUR_PACKAGES, package.split(".")[0]}:
+    if module.split(".")[0] not in {*_OUR_PACKAGES, package.split(".")[0]} and not _is_in_current_folder(module):
         return []
     return [name if _source_file(name := f"{module}.{alias.name}") else module for alias in node.names]
 
@@ -74,13 +81,13 @@ def _flatten(node: Any) -> Any:
 
 @functools.cache
 def code_digest(*modules: str) -> str:
-    """A digest of these modules and of all that they import from this project or from their own package."""
+    """A digest of these modules and of all that they import from this project, their own package or the current folder."""
     followed = _OUR_PACKAGES | {module.split(".")[0] for module in modules}
     codes: dict[str, str] = {}
     waiting = list(modules)
     while waiting:
         module = waiting.pop()
-        if module not in codes and module.split(".")[0] in followed:
+        if module not in codes and (module.split(".")[0] in followed or _source_file(module, [Path.cwd()])):
             codes[module], imports = _read_module(module)
             waiting += imports
     return digest(codes)

@@ -9,6 +9,7 @@ from experiments.planning.methods import Traits
 from experiments.support.limits import Limits
 
 RECORD_VERSION = 1
+_STATUSES = ("ok", "oom", "dns", "skipped", "error")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,10 @@ class Record:
     provenance: dict[str, Any]
     finished: str
     arrays: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.status not in _STATUSES or not all(isinstance(part, dict) for part in (self.measures, self.arrays)):
+            raise ValueError("not a record")
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> "Record":

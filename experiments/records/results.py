@@ -6,24 +6,20 @@ from typing import Any
 import pandas as pd
 
 from experiments.figures.tables import csv_bytes
+from experiments.records.fingerprint import digest
 from experiments.records.record import Record
 from experiments.records.store import Store, key_of, write_bytes
+from experiments.records.variants import option_columns
 
 _LEADING = ["method", "dim", "seed", "status", "reason"]
 # The frame's other columns describe how a cell ran. These are for figures and stay out of results.csv.
 _INTERNAL = ["experiment", "label", "in_paper", "output", "deterministic", "passed_over_after", "record", "path"]
+_INTERNAL += ["data_key", "settings_key", "method_key"]
 
 
-def _staleness(record: Record, current: dict[str, Any]) -> str:
+def _staleness(record: Record, replaced: dict[str, str]) -> str:
     """What has changed since the record was made, or nothing."""
-    cell = record.cell
-    settings = current.get("settings", cell.settings.given)
-    method = current.get("methods", {}).get(cell.method.name, cell.method.given)
-    changes = {
-        "data": cell.data_checksum != current.get("data_checksum", cell.data_checksum),
-        "config": (cell.settings.given, cell.method.given) != (settings, method),
-        "code": record.code != cell.code,
-    }
+    changes = {"data": record.cell.data_checksum in replaced, "code": record.code != record.cell.code}
     return " and ".join(name for name, changed in changes.items() if changed)
 
 
@@ -60,17 +56,21 @@ def _row(path: Path, record: Record, changed: str) -> dict[str, Any]:
 
 def read_results(store: Store) -> pd.DataFrame:
     """Each cell's current record or, if it has none, its newest one, marked stale."""
-    current = store.current()
-    records = store.records()
-    changes = {key_of(path): _staleness(record, current) for path, record in records.items()}
+    records, replaced = store.records(), store.replaced_data()
+    changes = {key_of(path): _staleness(record, replaced) for path, record in records.items()}
     judged = [
         (path, record, changes[key_of(path)] or changes.get(record.cell.builds_on or "", ""))
         for path, record in records.items()
     ]
     rows = {}
     for path, record, changed in sorted(judged, key=lambda item: (not item[2], item[1].finished)):
-        row = _row(path, record, changed)
-        rows[row["method"], row["dim"], row["k"] or 0, row["seed"]] = row
+        cell, row = record.cell, _row(path, record, changed)
+        variant = {
+            "data_key": replaced.get(cell.data_checksum, cell.data_checksum),
+            "settings_key": digest(cell.settings.given),
+            "method_key": digest(cell.method.given),
+        }
+        rows[cell.method.name, cell.dim, cell.k or 0, cell.seed, *variant.values()] = row | variant
     if not rows:
         return pd.DataFrame()
     frame = pd.DataFrame([rows[key] for key in sorted(rows)])
@@ -91,7 +91,8 @@ def read_experiment(results_dir: Path, experiment: str) -> pd.DataFrame:
 
 
 def results_csv(frame: pd.DataFrame) -> bytes:
-    shown = frame.drop(columns=_INTERNAL).convert_dtypes().astype(object)
+    rest = frame.drop(columns=[*_LEADING, *_INTERNAL])
+    shown = pd.concat([frame[_LEADING], option_columns(frame), rest], axis=1).convert_dtypes().astype(object)
     return csv_bytes([list(shown.columns), *shown.where(shown.notna(), "").to_numpy().tolist()])
 
 
@@ -102,9 +103,3 @@ def write_results_csv(store: Store) -> pd.DataFrame:
         if len(frame):
             write_bytes(store.folder / "results.csv", results_csv(frame))
     return frame
-
-
-def usable(frame: pd.DataFrame) -> pd.DataFrame:
-    """Drop stale rows wherever the same point has current ones, so that no average mixes the two."""
-    point = [column for column in ("dataset", "method", "dim", "k") if column in frame]
-    return frame[frame["stale"] == frame.groupby(point, dropna=False)["stale"].transform("min")]

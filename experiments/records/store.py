@@ -5,24 +5,24 @@ another configuration, and resuming is a look-up.
 """
 
 import json
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
 from cabin.support.atomic import PARTIAL_SUFFIX, atomic_write
-from experiments.datasets.own_file import folder_name
 from experiments.planning.cells import Cell
 from experiments.records.fingerprint import digest
 from experiments.records.record import RECORD_VERSION, Record
 from experiments.support.console import err
 from experiments.support.errors import UserError
+from experiments.support.paths import folder_name
 
 
 def read_record(path: Path) -> Record | None:
-    """None if the file is absent or damaged, in which case its cell is simply run again."""
+    """None if the file is absent or damaged."""
     try:
         stored = json.loads(path.read_bytes())
         version = int(stored["format_version"])
@@ -31,7 +31,6 @@ def read_record(path: Path) -> Record | None:
     except FileNotFoundError:
         return None
     except (ValueError, KeyError, TypeError, AttributeError, UserError):
-        err.print(f"Ignoring {path}: it is not a whole record.")
         return None
     raise UserError(
         f"{path} is a version {version} record, and this release reads up to version {RECORD_VERSION}. "
@@ -76,8 +75,8 @@ class Store:
         finally:
             lock.release()
 
-    def open(self, cells: list[Cell]) -> None:
-        """Tidy up after a crash, and note that these cells' data and settings are now the current ones."""
+    def open(self, origin: str, checksum: str) -> None:
+        """Tidy up after a crash, and note which data now comes from this origin."""
         self._records.mkdir(parents=True, exist_ok=True)
         with self.writing():
             for partial in self.folder.rglob(f".*{PARTIAL_SUFFIX}"):
@@ -86,15 +85,33 @@ class Store:
                 for rescued in self._rescued.glob("*.json"):
                     write_bytes(self._records / rescued.name, rescued.read_bytes())
                     rescued.unlink()
-            methods = {**self.current().get("methods", {}), **{cell.method.name: cell.method.given for cell in cells}}
-            current = {"data_checksum": cells[0].data_checksum, "settings": cells[0].settings.given, "methods": methods}
-            write_bytes(self.folder / "current.json", json.dumps(current, indent=1).encode())
+            for path in self._record_files():
+                if read_record(path) is None:
+                    self._set_aside(path)
+            origins = self._origins()
+            origins[origin] = [*(other for other in origins.get(origin, []) if other != checksum), checksum]
+            write_bytes(self.folder / "current.json", json.dumps({"origins": origins}, indent=1).encode())
 
-    def current(self) -> dict[str, Any]:
-        """The data, settings and method options last asked for. Records of any others are stale."""
-        with suppress(OSError, ValueError):
-            return dict(json.loads((self.folder / "current.json").read_bytes()))
+    def _set_aside(self, path: Path) -> None:
+        kept = self.folder / "damaged" / f"{path.name}.{zlib.crc32(path.read_bytes()):08x}.corrupt"
+        kept.parent.mkdir(exist_ok=True)
+        path.replace(kept)
+        err.print(f"The record {path.name} is corrupt, so its cell must run again. The bad file is kept as {kept}.")
+
+    def _origins(self) -> dict[str, list[str]]:
+        """The checksums that each origin's data has had, the present one last."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            return dict(json.loads((self.folder / "current.json").read_bytes())["origins"])
         return {}
+
+    def replaced_data(self) -> dict[str, str]:
+        """For data that has since changed, such as a file that was edited, the checksum that it has now."""
+        histories = self._origins().values()
+        present = {history[-1] for history in histories}
+        return {old: history[-1] for history in histories for old in history if old not in present}
+
+    def _record_files(self) -> list[Path]:
+        return sorted(self._records.glob("[!.]*.json"))
 
     def load(self, cell: Cell) -> Record | None:
         return read_record(self._file(cell))
@@ -103,7 +120,10 @@ class Store:
         return next(map(read_record, self._records.glob(f"[!.]*-{key}.json")), None)
 
     def records(self) -> dict[Path, Record]:
-        found = {path: read_record(path) for path in sorted(self._records.glob("[!.]*.json"))}
+        found = {path: read_record(path) for path in self._record_files()}
+        for path, record in found.items():
+            if record is None and path.exists():
+                err.print(f"Ignoring {path}: it is corrupt. Run its experiment again to replace it.")
         return {path: record for path, record in found.items() if record}
 
     def save(self, cell: Cell, record: Record) -> None:

@@ -1,24 +1,24 @@
 """The paper's claims about error and clusters, and the control that it lacks."""
 
+from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from experiments.figures.clustering import quality_rows
+from experiments.figures.style import current_record
 from experiments.figures.tables import number
-from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
+from experiments.figures.variance import IN_RANGE, is_in_range
+from experiments.reporting.contests import Scores
+from experiments.reporting.verdicts import PAPER, Claim, Judgement, Verdict, answers, counterpart, findings
+from experiments.support.words import counted
 
 # A claim to be the best holds only if at least these were beaten.
 _RIVALS = [method for method in PAPER["heatmap"]["mae"] if method != "cabin"]
+_OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
+_NOT_BOTH = "Cabin and its rivals were not both run"
 _SPARSE_TWINS = {"kt_fast": "kt", "mca_sparse": "mca"}
-
-
-def _means(rows: pd.DataFrame, measure: str, by: tuple[str, ...] = ("dim",)) -> pd.DataFrame:
-    """A column a method, at the points where Cabin was measured."""
-    measured = rows[(rows["status"] == "ok") & (rows["dim"] > 0)]
-    if measure not in rows or "cabin" not in set(measured["method"]):
-        return pd.DataFrame(columns=["cabin"])
-    return measured.pivot_table(measure, list(by), "method").dropna(subset="cabin")
 
 
 def _papers_methods(rows: pd.DataFrame) -> pd.DataFrame:
@@ -31,66 +31,89 @@ def _label(rows: pd.DataFrame, method: object) -> str:
     return str(rows["label"][rows["method"] == method].iloc[0])
 
 
-def _holds(successes: "pd.Series[bool]", means: pd.DataFrame) -> bool | None:
-    if not successes.all():
-        return False
-    complete = len(means) > 0 and means.reindex(columns=_RIVALS).notna().all(axis=None)
-    return True if complete else None
+def _has_all_rivals(scores: Scores) -> bool:
+    return set(_RIVALS) <= set(scores.means.dropna(axis=1).columns)
 
 
-def _lowest(rows: pd.DataFrame, measure: str) -> Judgement:
-    rows = _papers_methods(rows)
-    means = _means(rows, measure)
-    rivals = means.drop(columns="cabin").dropna(how="all")
-    if rivals.empty:
-        return "lowest", "Cabin and its rivals were not both run", None
-    ratios = means["cabin"][rivals.index] / rivals.min(axis=1)
-    dim = ratios.fillna(1).idxmax()
-    best = rivals.loc[dim].idxmin()
+def _lowest(rows: pd.DataFrame, scores: Scores, complete: bool) -> Judgement:
+    """``scores`` are at Cabin's sizes. Without every rival, Cabin can only lose."""
+    worst = scores.standings("cabin").max(axis=1).dropna() if len(scores.means) else pd.Series()
+    if worst.empty:
+        return Judgement("lowest", _NOT_BOTH, Verdict.UNTESTED)
+    own, rivals = scores.means["cabin"][worst.index], scores.means.drop(columns="cabin").loc[worst.index]
+    dim = (own / rivals.min(axis=1)).fillna(1).idxmax()
+    best, (n_won, n_tied, n_lost) = rivals.loc[dim].idxmin(), ((worst == side).sum() for side in (-1, 0, 1))
     ours = (
-        f"lowest at {(ratios < 1).sum()} of {len(ratios)} sizes; least so at d = {dim}, "
-        f"{number(means['cabin'][dim])} against {number(rivals[best][dim])} for {_label(rows, best)}"
+        f"lowest at {n_won} of {counted(len(worst), 'size')} and tied at {n_tied}; least so at d = {dim}, "
+        f"{number(own[dim])} against {number(rivals[best][dim])} for {_label(rows, best)}"
     )
-    return "lowest", ours, _holds(ratios < 1, means)
+    if n_lost:
+        return Judgement("lowest", ours, Verdict.CONTRADICTED)
+    if not (complete and n_won):
+        return Judgement("lowest", ours, Verdict.UNTESTED)
+    return Judgement("lowest", ours, Verdict.OTHER_SIZE if n_tied else Verdict.REPRODUCED)
 
 
 def _lowest_rmse(rows: pd.DataFrame) -> Judgement:
-    crossover = PAPER["crossover"]
-    excepted = (counterpart(rows) == crossover["dataset"]) & (rows["dim"] >= crossover["dim"])
-    return _lowest(rows[~excepted], "rmse")
+    crossover, rows = PAPER["crossover"], _papers_methods(rows)
+    if len(rows) and counterpart(rows) == crossover["dataset"]:
+        rows = rows[rows["dim"] < crossover["dim"]]
+    scores = Scores.of(rows, "rmse").at("cabin")
+    return _lowest(rows, scores, _has_all_rivals(scores))
+
+
+def _lowest_variance(rows: pd.DataFrame) -> Judgement:
+    rows = _papers_methods(rows)
+    everyone = Scores.of(rows, "std_error").at("cabin")
+    if everyone.means.empty:
+        return Judgement("lowest", _NOT_BOTH, Verdict.UNTESTED)
+    scores = Scores.of(rows[is_in_range(rows)], "std_error").at("cabin")
+    # One seed is many trials. These are two standard errors of their standard deviation.
+    uncertain = scores.means * (2 / current_record(rows).cell.settings.trials) ** 0.5
+    found = _lowest(rows, Scores(scores.means, np.maximum(scores.spreads, uncertain)), _has_all_rivals(everyone))
+    if found.ours == _NOT_BOTH and everyone.means.shape[1] > 1:
+        return found._replace(ours="at no size are BinSketch and a rival both in range")
+    return found
 
 
 def _crossover(rows: pd.DataFrame) -> Judgement | None:
     claim = PAPER["crossover"]
     if counterpart(rows) != claim["dataset"]:
         return None
-    paper, means = f"both from d = {claim['dim']}", _means(rows, "rmse").reindex(columns=["cabin", *claim["methods"]])
-    means = means.dropna()
-    if claim["dim"] not in means.index:
-        return paper, f"not all three were run at d = {claim['dim']}", None
-    ahead = means[claim["methods"]].lt(means["cabin"], axis=0)
-    ours = "; ".join(
-        f"{_label(rows, method)} " + (f"from d = {wins.idxmax()}" if wins.any() else f"not up to d = {wins.index[-1]}")
-        for method, wins in ahead.items()
-    )
-    too_early = ahead[ahead.index < claim["cabin_better_below"]].any(axis=None)
-    return paper, ours, bool(ahead.loc[claim["dim"]].all() and not too_early)
+    paper, dim = f"both from d = {claim['dim']}", claim["dim"]
+    scores = Scores.of(rows[rows["method"].isin(["cabin", *claim["methods"]])], "rmse").at("cabin")
+    if scores.means.shape[1] < 3 or dim not in scores.means.dropna().index:
+        return Judgement(paper, f"not all three were run at d = {dim}", Verdict.UNTESTED)
+    standings = scores.standings("cabin").dropna()
+    ahead = standings > 0
+    overtaken = {method: f"from d = {wins.idxmax()}" if wins.any() else "at no size" for method, wins in ahead.items()}
+    ours = "; ".join(f"{_label(rows, method)} {when}" for method, when in overtaken.items())
+    ours += f" (at d = {dim}: " + ", ".join(number(scores.means[m][dim]) for m in claim["methods"])
+    ours += f" against {number(scores.means['cabin'][dim])})"
+    if ahead.loc[dim].all() and not ahead[ahead.index < claim["cabin_better_below"]].any(axis=None):
+        return Judgement(paper, ours, Verdict.REPRODUCED)
+    last = standings.iloc[-1]
+    if (last < 0).any():
+        return Judgement(paper, ours, Verdict.CONTRADICTED)
+    return Judgement(paper, ours, Verdict.OTHER_SIZE if (last > 0).any() else Verdict.UNTESTED)
 
 
 def _top_in_clustering(rows: pd.DataFrame) -> Judgement:
     claim = PAPER["clustering"]
-    rows = _papers_methods(quality_rows(rows))
-    means = pd.concat(
-        [_means(rows[rows["dim"] >= claim["from_dim"]], m, ("dim", "k")) for m in ("purity", "nmi", "ari")]
-    )
+    rows = _papers_methods(quality_rows(rows[rows["dim"] >= claim["from_dim"]]))
     paper = f"in the top {claim['top']}"
-    if means.empty:
-        return paper, f"Cabin was not run at d = {claim['from_dim']} or above", None
-    ranks = means.rank(axis=1, ascending=False, method="min")["cabin"]
-    ours = (
-        f"in {(ranks <= claim['top']).sum()} of {len(ranks)} cases; median rank {ranks.median():g} of {means.shape[1]}"
-    )
-    return paper, ours, _holds(ranks <= claim["top"], means)
+    measured = [Scores.of(rows, measure, ("dim", "k")).at("cabin") for measure in ("purity", "nmi", "ari")]
+    if not (measured := [scores for scores in measured if len(scores.means)]):
+        return Judgement(paper, f"Cabin was not run at d = {claim['from_dim']} or above", Verdict.UNTESTED)
+    standings = pd.concat([scores.standings("cabin") for scores in measured])
+    surely_in, surely_out = (standings <= 0).sum(axis=1) < claim["top"], (standings < 0).sum(axis=1) >= claim["top"]
+    n_in, n_out = surely_in.sum(), surely_out.sum()
+    ours = f"in {n_in} of {counted(len(standings), 'case')}, out in {n_out} and tied in {len(standings) - n_in - n_out}"
+    if n_out:
+        return Judgement(paper, ours, Verdict.CONTRADICTED)
+    if not (n_in and all(map(_has_all_rivals, measured))):
+        return Judgement(paper, ours, Verdict.UNTESTED)
+    return Judgement(paper, ours, Verdict.REPRODUCED if surely_in.all() else Verdict.OTHER_SIZE)
 
 
 def _mae(rows: pd.DataFrame) -> Judgement | None:
@@ -98,21 +121,33 @@ def _mae(rows: pd.DataFrame) -> Judgement | None:
     if counterpart(rows) != claim["dataset"]:
         return None
     paper = f"{claim['mae']['cabin']} against {min(claim['mae'][method] for method in _RIVALS)}"
-    means = _means(rows[rows["dim"] == PAPER["table_dim"]], "mae")
-    best = means.reindex(columns=_RIVALS).min(axis=1).dropna()
-    if best.empty:
-        return paper, "Cabin and its rivals were not both run", None
-    ours = f"{number(means['cabin'].iloc[0])} against {number(best.iloc[0])}"
-    return paper, ours, _holds(means["cabin"] < claim["mae_ratio"] * best, means)
+    rows = rows[(rows["dim"] == PAPER["table_dim"]) & rows["method"].isin(["cabin", *_RIVALS])]
+    scores = Scores.of(rows, "mae").at("cabin")
+    if scores.means.empty or scores.means.shape[1] < 2:
+        return Judgement(paper, _NOT_BOTH, Verdict.UNTESTED)
+    ours = (
+        f"{number(scores.means['cabin'].iloc[0])} against {number(scores.means.drop(columns='cabin').min(axis=None))}"
+    )
+    worst = scores.standings("cabin").max(axis=None)
+    if worst > 0:
+        return Judgement(paper, ours, Verdict.CONTRADICTED)
+    if worst == 0 or not _has_all_rivals(scores):
+        return Judgement(paper, ours, Verdict.UNTESTED)
+    by_as_much = scores.standings("cabin", claim["mae_ratio"]).max(axis=None) <= 0
+    return Judgement(paper, ours, Verdict.REPRODUCED if by_as_much else Verdict.OTHER_SIZE)
 
 
-def _lower_rmse(method: str, rival: str, factor: float, rows: pd.DataFrame) -> Judgement | None:
-    measured = rows[(rows["dim"] == PAPER["table_dim"]) & (rows["status"] == "ok")]
-    ours, theirs = (measured[measured["method"] == name] for name in (method, rival))
-    if ours.empty or theirs.empty:
+def _lower_rmse(method: str, rivals: Sequence[str], rows: pd.DataFrame) -> Judgement | None:
+    rows = rows[(rows["dim"] == PAPER["table_dim"]) & rows["method"].isin([method, *rivals])]
+    scores = Scores.of(rows, "rmse").at(method)
+    if scores.means.empty or scores.means.shape[1] < 2:
         return None
-    errors = ours["rmse"].mean(), theirs["rmse"].mean()
-    return "–", " against ".join(map(number, errors)), bool(errors[0] < factor * errors[1])
+    means = scores.means.iloc[0]
+    best = means.drop(method).idxmin()
+    ours = f"{number(means[method])} against {number(means[best])} for {_label(rows, best)}"
+    return Judgement(
+        "–", ours, {-1: Verdict.YES, 0: Verdict.TIE, 1: Verdict.NO}[scores.standings(method).max(axis=None)]
+    )
 
 
 def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
@@ -122,32 +157,34 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         Claim(
             "Cabin has the lowest RMSE",
             f"Its mean over seeds is the lowest at every size, {among}. On KOS, sizes from {crossover['dim']} are "
-            "left to the next claim.",
+            "left to the next claim. Ties at some sizes make it another size.",
             "lowest",
             findings(frames["rmse"], _lowest_rmse),
         ),
         Claim(
             f"On KOS, BCS and FH overtake Cabin at {crossover['dim']:,} dimensions",
-            f"Both have a lower RMSE there, and neither has below {crossover['cabin_better_below']}.",
+            f"Both have a lower RMSE there, and neither has below {crossover['cabin_better_below']}. It is another size "
+            "if they only catch up elsewhere, and contradicted if Cabin still beats one at the largest size.",
             f"both from d = {crossover['dim']}",
             findings(frames["rmse"], _crossover),
         ),
         Claim(
             "BinSketch has the lowest variance",
-            f"The standard deviation of its error is the lowest at every size, {among}. Bias does not count.",
+            f"The standard deviation of its error is the lowest at every size, {among}. Only estimators in range "
+            f"count: those whose bias is at most {IN_RANGE:.0%} of the distance.",
             "lowest",
-            findings(frames["variance"], lambda rows: _lowest(rows, "std_error")),
+            findings(frames["variance"], _lowest_variance),
         ),
         Claim(
             "Cabin's clusters are among the top two",
             f"In purity, NMI and ARI, for every k and every size from {clustering['from_dim']}, {among}. "
-            "Ties count for Cabin, and supervised methods are left out.",
+            "Supervised methods are left out.",
             f"in the top {clustering['top']}",
             findings(frames["clustering"], _top_in_clustering),
         ),
         Claim(
             "On Brain Cell, Cabin's MAE is under a tenth of the others'",
-            f"At d = {PAPER['table_dim']}, against the best of BCS, H-LSH, FH and SimHash.",
+            f"At d = {PAPER['table_dim']}, against the best of BCS, H-LSH, FH and SimHash. A smaller lead is another size.",
             str(heatmap["mae"]["cabin"]),
             findings(frames["heatmap"], _mae),
         ),
@@ -155,24 +192,19 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
 
 
 def accuracy_controls(frames: dict[str, pd.DataFrame]) -> list[Claim]:
-    at_size = f"Its RMSE at {PAPER['table_dim']:,} bits is below"
-    lengths = f"{at_size} that of a guess from the two rows' lengths alone"
+    lengths = "a guess from the two rows' lengths alone"
     questions = [
-        ("Cabin beats having no sketch", f"{lengths}.", "rmse", ("cabin", "density_only", 1)),
-        (
-            "The calibrated sketch beats having no sketch",
-            f"{lengths}, on held-out rows.",
-            "neighbours",
-            ("calibrated", "density_only", 1),
-        ),
-        (
-            "The calibrated sketch beats Cabin",
-            f"{at_size} 0.4 of Cabin's, on held-out rows.",
-            "neighbours",
-            ("calibrated", "cabin", 0.4),
-        ),
+        ("Cabin beats having no sketch", lengths, "rmse", "cabin", ["density_only"]),
+        ("The calibrated sketch beats having no sketch", lengths, "neighbours", "calibrated", ["density_only"]),
+        ("The calibrated sketch beats Cabin", "Cabin", "neighbours", "calibrated", ["cabin"]),
+        ("The calibrated sketch beats its tuned opponents", "each of them", "neighbours", "calibrated", _OPPONENTS),
     ]
     return [
-        Claim(statement, rule, "–", findings(frames[experiment], partial(_lower_rmse, *contest)))
-        for statement, rule, experiment, contest in questions
+        Claim(
+            statement,
+            f"In +exp={experiment}, its RMSE at {PAPER['table_dim']:,} bits is below that of {rival}.",
+            "–",
+            answers(frames[experiment], partial(_lower_rmse, method, rivals)),
+        )
+        for statement, rival, experiment, method, rivals in questions
     ]

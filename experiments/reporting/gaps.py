@@ -13,6 +13,7 @@ from experiments.figures.style import by_dataset, dataset_label
 from experiments.figures.tables import Table
 from experiments.reporting.verdicts import PAPER
 from experiments.support.paths import CONF
+from experiments.support.words import counted
 
 
 def _override(key: str, value: str) -> str:
@@ -38,7 +39,7 @@ def _gaps_within(experiment: str, rows: pd.DataFrame) -> Iterator[tuple[str, str
     if absent := [method for method in _default_methods(experiment) if method not in set(rows["method"])]:
         yield f"not run: {', '.join(absent)}", f" 'methods=[{','.join(absent)}]'"
     if count := ((rows["status"] == "error") | rows["stale"]).sum():
-        yield f"{count} stale or failed cells", ""
+        yield counted(count, "stale or failed cell"), ""
     if len(stopped := rows[rows["status"].isin(["oom", "dns"])]):
         yield f"OOM or DNS: {', '.join(stopped['label'].unique())}", " profile=paper"
 
@@ -48,7 +49,7 @@ def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
     for experiment, frame in frames.items():
         command, where = f"python -m experiments.run +exp={experiment}", _override("results_dir", results_dir)
         datasets = by_dataset(frame) if len(frame) else []
-        present = {rows["dataset"].iloc[0] for rows in datasets}
+        present = {rows["dataset_name"].iloc[0] for rows in datasets}
         if absent := [name for name in PAPER["table1"] if name not in present]:
             sweep = f"{command.replace(' +', ' -m +')} dataset={','.join(absent)} {where}"
             lines.append([experiment, ", ".join(absent), "not run", sweep])

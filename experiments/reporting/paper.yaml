@@ -7,6 +7,7 @@ table1:
   nytimes: {categories: 114, dimension: 102660, sparsity: 99.15, density: 871, points: 10000}
   pubmed: {categories: 47, dimension: 141043, sparsity: 99.86, density: 199, points: 10000}
   braincell: {categories: 2036, dimension: 1306127, sparsity: 99.92, density: 1051, points: 2000}
+notebooks: [cabin, bcs, hlsh, fh]  # its numbers for these come from code that differs from its text
 table_dim: 1000  # of Tables 3 and 4 and Figure 10
 table3:  # Cabin's speed-up over each method
   nnmf: {kos: 4255.45, nips: 3477.9, enron: 9956.8, nytimes: 8061, pubmed: 11250.6, braincell: DNS}

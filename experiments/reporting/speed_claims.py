@@ -11,13 +11,14 @@ from experiments.figures.speed import mean_seconds
 from experiments.figures.style import contended_mark
 from experiments.planning.methods import method_traits
 from experiments.planning.request import method_config
-from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
+from experiments.reporting.verdicts import PAPER, Claim, Judgement, Verdict, answers, counterpart, findings
 
-# The machines and the code differ from the paper's, so a ratio is given this much slack.
-_SLACK = 0.5
+# The machines and the code differ from the paper's, so a ratio may be off by this factor.
+_SLACK = 2
 _RULE = (
-    "It holds if our speed-up is at least half the paper's; a rival that did not stop gives a lower bound. "
-    "The paper's OOM or DNS holds if we meet it under the paper's limits, and does not if the method finishes."
+    f"Reproduced if our speed-up is on the same side of 1× as the paper's and within a factor of {_SLACK} of it; "
+    "another size if it is only on the same side; contradicted if it is on the other. A rival that did not stop gives "
+    "a lower bound. The paper's OOM or DNS is reproduced under its own limits, and contradicted if the method finishes."
 )
 
 
@@ -25,22 +26,50 @@ def _shown(claimed: float | str) -> str:
     return claimed if isinstance(claimed, str) else f"{claimed:,g}×"
 
 
+def _spread(rows: pd.DataFrame, measure: str) -> float:
+    """Over seeds or, within one, from the fastest repeat to the median."""
+    measured = rows[rows["status"] == "ok"]
+    if len(measured) > 1:
+        return float(measured[measure].std())
+    repeated = measure == "seconds" and "fastest_seconds" in measured
+    return float((measured[measure] - measured["fastest_seconds"]).iloc[0]) if repeated else 0.0
+
+
+def _of_ratio(claimed: float, ratio: float, tied: bool = False) -> Verdict:
+    if tied:
+        # A tie cannot tell a small lead from none, but it does rule out a large one.
+        return Verdict.UNTESTED if 1 / _SLACK <= claimed <= _SLACK else Verdict.CONTRADICTED
+    if (ratio > 1) != (claimed > 1):
+        return Verdict.CONTRADICTED
+    return Verdict.REPRODUCED if 1 / _SLACK <= ratio / claimed <= _SLACK else Verdict.OTHER_SIZE
+
+
+def _of_bound(claimed: float, least: float) -> Verdict:
+    """The speed-up is known only to be more than ``least``."""
+    if least <= 1 or (claimed > 1 and least <= _SLACK * claimed):
+        return Verdict.UNTESTED
+    return Verdict.OTHER_SIZE if claimed > 1 else Verdict.CONTRADICTED
+
+
 def _judge(claimed: float | str, slow: pd.DataFrame, fast: pd.DataFrame, measure: str) -> Judgement:
     paper, ours, theirs = _shown(claimed), mean_seconds(fast, measure), mean_seconds(slow, measure)
     if not ours or slow.empty:
-        return paper, "not run", None
+        return Judgement(paper, "not run", Verdict.UNTESTED)
     shared = contended_mark(slow, fast)
     if theirs:
-        return paper, times(theirs / ours) + shared, not isinstance(claimed, str) and theirs / ours >= _SLACK * claimed
+        tied = abs(theirs - ours) <= max(_spread(slow, measure), _spread(fast, measure))
+        verdict = Verdict.CONTRADICTED if isinstance(claimed, str) else _of_ratio(claimed, theirs / ours, tied)
+        return Judgement(paper, times(theirs / ours) + shared + (", a tie" if tied else ""), verdict)
     mark, seconds, memory = failure_mark(slow), slow["limit_seconds"].min(), slow["limit_memory_gb"].min()
     if mark == "DNS":
-        enough = seconds >= PAPER["limits"]["seconds"] and claimed == mark
-        holds = enough if isinstance(claimed, str) else seconds / ours >= _SLACK * claimed
-        return paper, f"DNS in {seconds:g} s, so over {times(seconds / ours)}{shared}", True if holds else None
-    if mark == "OOM":
-        holds = claimed == mark and memory >= PAPER["limits"]["memory_gb"]
-        return paper, f"OOM at {memory:g} GB", True if holds else None
-    return paper, mark, None
+        found = f"DNS in {seconds:g} s, so over {times(seconds / ours)}{shared}"
+        if not isinstance(claimed, str):
+            return Judgement(paper, found, _of_bound(claimed, seconds / ours))
+        as_claimed = claimed == mark and seconds >= PAPER["limits"]["seconds"]
+    else:
+        found = f"OOM at {memory:g} GB" if mark == "OOM" else mark
+        as_claimed = claimed == mark and memory >= PAPER["limits"]["memory_gb"]
+    return Judgement(paper, found, Verdict.REPRODUCED if as_claimed else Verdict.UNTESTED)
 
 
 def _reduction(method: str, rows: pd.DataFrame) -> Judgement | None:
@@ -61,7 +90,7 @@ def _heatmap(rows: pd.DataFrame) -> Judgement | None:
     if counterpart(rows) != claim["dataset"] or not seconds or headline_dim(rows) != PAPER["table_dim"]:
         return None
     ratio = seconds["dense"] / seconds["cham"]
-    return _shown(claim["speed_up"]), times(ratio), ratio >= _SLACK * claim["speed_up"]
+    return Judgement(_shown(claim["speed_up"]), times(ratio), _of_ratio(claim["speed_up"], ratio))
 
 
 def speed_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
@@ -84,37 +113,44 @@ def speed_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         ),
         Claim(
             "Sketches speed up the Brain Cell heatmap",
-            "Cham against the paper's dense loop, per entry. It holds at half the paper's speed-up or more.",
+            f"Cham against the paper's dense loop, per entry. {_RULE}",
             _shown(PAPER["heatmap"]["speed_up"]),
             findings(frames["heatmap"], _heatmap),
         ),
     ]
 
 
+def _is_faster(ratio: float) -> Verdict:
+    return Verdict.YES if ratio > 1 else Verdict.NO
+
+
 def _over_sparse_clustering(rows: pd.DataFrame) -> Judgement | None:
     full, sketched = engine_rows(rows, "cabin")
     slow, fast = mean_seconds(full, "cluster_seconds"), mean_seconds(sketched, "cluster_seconds")
-    return ("–", times(slow / fast), slow > fast) if slow and fast else None
+    if not (slow and fast):
+        return None
+    tied = abs(slow - fast) <= max(_spread(rows, "cluster_seconds") for rows in (full, sketched))
+    return Judgement("–", times(slow / fast), Verdict.TIE if tied else _is_faster(slow / fast))
 
 
 def _over_sparse_distances(rows: pd.DataFrame) -> Judgement | None:
     seconds = entry_seconds(rows)
     ratio = seconds["sparse"] / seconds["with_sketching"] if seconds else None
-    return ("–", times(ratio), ratio > 1) if ratio else None
+    return Judgement("–", times(ratio), _is_faster(ratio)) if ratio else None
 
 
 def speed_controls(frames: dict[str, pd.DataFrame]) -> list[Claim]:
     return [
         Claim(
             "Sketches are clustered faster than sparse rows",
-            "cabin.KModes on both. It holds above 1×.",
+            "cabin.KModes on both.",
             "–",
-            findings(frames["clustering"], _over_sparse_clustering),
+            answers(frames["clustering"], _over_sparse_clustering),
         ),
         Claim(
             "Cham is faster than exact sparse distances",
-            "All pairs, sketching included, against cabin.hamming. It holds above 1×.",
+            "All pairs, sketching included, against cabin.hamming.",
             "–",
-            findings(frames["heatmap"], _over_sparse_distances),
+            answers(frames["heatmap"], _over_sparse_distances),
         ),
     ]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from experiments.figures.style import by_dataset, current_record, dataset_label
 from experiments.figures.tables import Table
-from experiments.reporting.verdicts import PAPER, Claim, Judgement, counterpart, findings
+from experiments.reporting.verdicts import PAPER, Claim, Judgement, Verdict, counterpart, findings
 
 
 def _columns(rows: pd.DataFrame) -> dict[str, float]:
@@ -34,9 +34,11 @@ def _judge(rows: pd.DataFrame) -> Judgement | None:
     claimed, ours = PAPER["table1"][dataset], _columns(rows)
     differing = [name for name in ours if ours[name] != claimed[name]]
     paper, measured = (", ".join(f"{name} {row[name]:,}" for name in differing or ours) for row in (claimed, ours))
-    return paper, f"{measured}; the rest agrees" if differing else measured, not differing
+    if differing:
+        return Judgement(paper, f"{measured}; the rest agrees", Verdict.OTHER_SIZE)
+    return Judgement(paper, measured, Verdict.REPRODUCED)
 
 
 def table_1_claim(frame: pd.DataFrame) -> Claim:
-    rule = "All five numbers agree. Only the paper's own datasets count; a sampled one may differ by its sample."
-    return Claim("Table 1 describes the datasets", rule, "Table 1", findings(frame, _judge))
+    rule = "All five numbers agree; otherwise it is another size. A sampled dataset may differ by its sample."
+    return Claim("Table 1 describes the datasets", rule, "Table 1", findings(frame, _judge, two_readings=False))

@@ -18,6 +18,7 @@ from omegaconf import DictConfig
 from experiments.datasets.prepare import prepare
 from experiments.planning.plans import plan
 from experiments.planning.request import Request, parse_request
+from experiments.records.fingerprint import digest
 from experiments.records.results import write_results_csv
 from experiments.records.store import Store, write_bytes
 from experiments.running.resources import Share, share_out
@@ -25,6 +26,8 @@ from experiments.running.runner import Runner
 from experiments.running.supervisor import Supervisor
 from experiments.support.console import err, progress_bar
 from experiments.support.errors import UserError
+from experiments.support.outside import admit
+from experiments.support.paths import CONF, require_writable
 
 # Set by the launching process to the number of jobs that share this machine.
 PARALLEL_JOBS = "CABIN_PARALLEL_JOBS"
@@ -35,6 +38,8 @@ _SECONDS_BETWEEN_LOG_LINES = 10
 @dataclass
 class JobSummary:
     folder: str | None = None
+    # The digest of the experiment's settings.
+    settings: str | None = None
     statuses: dict[str, int] = field(default_factory=Counter)
     reused: int = 0
     errors: list[str] = field(default_factory=list)
@@ -54,8 +59,9 @@ def _run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     dataset = prepare(request.dataset, request.data_dir, request.cache_dir)
     cells = plan(request, dataset.info.checksum)
     store = Store(request.results_dir / request.experiment / dataset.info.name, request.cache_dir)
-    store.open(cells)
+    store.open(dataset.origin, dataset.info.checksum)
     summary.folder, title = str(store.folder), f"{request.experiment} on {dataset.info.name}"
+    summary.settings = digest(request.settings.given)
     if share.limits.memory_gb < request.limits.memory_gb:
         err.print(f"{title}: cells get {share.limits.memory_gb:g} GB, this job's share of the memory.")
     runner, logged = Runner(request, dataset, share, store, _supervisor()), time.monotonic()
@@ -84,7 +90,10 @@ def run_job(config: DictConfig) -> JobSummary:
     hydra: Any = HydraConfig.get()
     summary = JobSummary()
     try:
-        request = parse_request(config)
+        admit(Path(hydra.runtime.cwd))
+        folders = [Path(source.path) for source in hydra.runtime.config_sources if source.schema == "file"]
+        request = parse_request(config, [folder for folder in folders if folder != CONF])
+        require_writable(request.results_dir)
         jobs, slurm = int(os.environ.get(PARALLEL_JOBS, 1)), "SLURM_JOB_ID" in os.environ
         _run_cells(request, share_out(request.limits, request.threads, jobs, slurm), summary)
     except (UserError, OSError, MemoryError) as error:

@@ -1,10 +1,12 @@
 """Share a machine's threads and memory among the jobs that run on it at once."""
 
+import math
 import os
 from dataclasses import dataclass, replace
 
 import psutil
 
+from cabin.support.memory import group_limits
 from experiments.running.supervisor import GB
 from experiments.support.limits import Limits
 
@@ -23,10 +25,17 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _slurm_memory_gb(cores: int) -> float:
+    """Slurm counts in MB, and 0 means the whole node."""
+    per_node, per_core = (int(os.environ.get(f"SLURM_MEM_PER_{unit}") or 0) for unit in ("NODE", "CPU"))
+    return (per_node or per_core * cores or math.inf) / 1024
+
+
 def share_out(limits: Limits, threads: int | None, jobs: int, slurm: bool = False) -> Share:
-    cores, memory_gb = usable_cores(), psutil.virtual_memory().total / GB
+    cores = usable_cores()
+    memory_gb = min([psutil.virtual_memory().total, *(limit for limit, _ in group_limits())]) / GB
     if slurm:
         cores = int(os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE") or cores)
-        memory_gb = int(os.environ.get("SLURM_MEM_PER_NODE") or 0) / 1024 or memory_gb
+        memory_gb = min(memory_gb, _slurm_memory_gb(cores))
     memory_gb = min(limits.memory_gb, round(_USABLE_MEMORY * memory_gb / jobs, 2))
     return Share(replace(limits, memory_gb=memory_gb), threads or max(1, cores // jobs), jobs)

@@ -10,11 +10,15 @@ from rich.text import Text
 
 from experiments.figures import presenter
 from experiments.figures.exhibit import write_exhibits
+from experiments.figures.style import by_dataset
 from experiments.figures.tables import Table
-from experiments.records.results import read_experiment, results_csv, usable, write_results_csv
+from experiments.records.results import read_experiment, results_csv, write_results_csv
 from experiments.records.store import Store, write_bytes
+from experiments.records.variants import Run, runs_of
 from experiments.running.job import JobSummary
 from experiments.support.console import err, out
+from experiments.support.paths import folder_name
+from experiments.support.words import counted
 
 _MOST_ERRORS_SHOWN = 10
 
@@ -32,8 +36,30 @@ def print_table(table: Table) -> None:
 
 
 def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
-    exhibits = presenter(frame["experiment"].iloc[0]).exhibits(usable(frame))
-    return [folder / "results.csv", *write_exhibits(exhibits, folder)]
+    """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
+    files = [folder / "results.csv"]
+    for place, run in enumerate(runs_of(frame)):
+        exhibits = presenter(frame["experiment"].iloc[0]).exhibits(run.frame)
+        if place == 0:
+            files += write_exhibits(exhibits, folder)
+        if run.settings:
+            files += write_exhibits(exhibits, _folder_of(run, folder))
+    return files
+
+
+def _folder_of(run: Run, folder: Path) -> Path:
+    return folder / f"settings-{folder_name(run.settings.replace(', ', '-'))}" if run.settings else folder
+
+
+def _print_findings(run: Run) -> list[str]:
+    """Returns the sentences that conclude it."""
+    module, sentences = presenter(run.frame["experiment"].iloc[0]), []
+    for rows in by_dataset(run.frame):
+        for table in module.summary(rows):
+            print_table(table)
+        if hasattr(module, "conclusion"):
+            sentences.append(" ".join(module.conclusion(rows)))
+    return sentences
 
 
 def _print_files(files: list[Path]) -> None:
@@ -46,14 +72,20 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
     problems = list(dict.fromkeys(summary.problem for summary in summaries if summary.problem))
     merged = {folder.parent for folder in folders} if merge else set()
     files: list[Path] = []
+    sentences: list[str] = []
     try:
         for folder in folders:
-            store = Store(folder)
-            if len(frame := write_results_csv(store)):
-                for table in presenter(frame["experiment"].iloc[0]).summary(usable(frame)):
-                    print_table(table)
-                with store.writing():
-                    files += _present(folder, frame)
+            store, asked = Store(folder), {summary.settings for summary in summaries if summary.folder == str(folder)}
+            if (frame := write_results_csv(store)).empty:
+                continue
+            with store.writing():
+                files += _present(folder, frame)
+            for run in runs_of(frame):
+                if run.key in asked:
+                    figures = [
+                        file for file in files if file.parent == _folder_of(run, folder) and file.suffix == ".png"
+                    ]
+                    sentences += [*_print_findings(run), *(f"Figure: {figure}" for figure in figures[:1])]
         for parent in sorted(merged):
             if len(frame := read_experiment(parent.parent, parent.name)):
                 write_bytes(parent / "results.csv", results_csv(frame))
@@ -65,8 +97,12 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
     if statuses:
         counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
         reused = sum(summary.reused for summary in summaries)
-        out.print(f"{statuses.total()} cells: {counts}. {reused} were already stored.")
+        out.print(
+            f"{counted(statuses.total(), 'cell')}: {counts}. {reused} {'was' if reused == 1 else 'were'} already stored."
+        )
     _print_files(files)
+    if any(sentences):
+        out.print("\n" + "\n".join(filter(None, sentences)))
     errors = [error for summary in summaries for error in summary.errors]
     for line in [*errors[:_MOST_ERRORS_SHOWN], *problems]:
         err.print(line)

@@ -1,12 +1,18 @@
 """Where the harness finds its own files."""
 
 import os
+import re
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import platformdirs
+import yaml
 from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from experiments.support.errors import UserError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Beside the package in a checkout, inside it in a wheel.
@@ -31,11 +37,28 @@ def cache_folder(configured: str | None, results: Path) -> Path:
     return usual if is_writable(usual) else results / ".cache"
 
 
-def config_names(group: str) -> list[str]:
-    return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+def config_names(group: str, others: Sequence[Path] = ()) -> list[str]:
+    """Ours, and those in any other folders of configuration."""
+    return sorted({path.stem for folder in (CONF, *others) for path in (folder / group).glob("*.yaml")})
 
 
-def read_config(group: str, name: str) -> dict[str, Any]:
-    """One of our own files, as it is written."""
-    loaded: Any = OmegaConf.to_container(OmegaConf.load(CONF / group / f"{name}.yaml"))
-    return dict(loaded)
+def read_config(group: str, name: str, others: Sequence[Path] = ()) -> dict[str, Any]:
+    """A file of ours or, failing that, of the other folders, as it is written."""
+    path = next(path for folder in (CONF, *others) if (path := folder / group / f"{name}.yaml").is_file())
+    try:
+        loaded = OmegaConf.to_container(OmegaConf.load(path))
+    except (yaml.YAMLError, OmegaConfBaseException, UnicodeError) as error:
+        raise UserError(f"{path} is not valid YAML: {error}") from None
+    if not isinstance(loaded, dict):
+        raise UserError(f"{path} must hold keys and their values, as in `name: {name}`.")
+    return {str(key): value for key, value in loaded.items()}
+
+
+def require_writable(results: Path) -> None:
+    if not is_writable(results):
+        raise UserError(f"Cannot write in {results}. Name a folder that you can write to, with results_dir=FOLDER.")
+
+
+def folder_name(name: str) -> str:
+    """A name that is one safe path component on every system."""
+    return re.sub(r"[^\w.-]", "_", name).strip(".")[:100] or "unnamed"

@@ -8,9 +8,9 @@ import pytest
 from experiments.figures.tables import Table
 from experiments.measures.accuracy import Truth
 from experiments.measures.partitions import agreement
+from experiments.planning.arguments import check_arguments
 from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
-from experiments.run import check_arguments
 from experiments.support.errors import UserError
 from experiments.support.paths import config_names
 from tests.helpers import truth

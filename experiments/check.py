@@ -1,0 +1,40 @@
+"""Test that methods keep the contract of ``baselines.method.Method``."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from experiments.planning.request import method_config
+from experiments.support.console import err, out
+from experiments.support.errors import UserError
+from experiments.support.outside import admit
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="cabin-experiments check", description=__doc__)
+    parser.add_argument("methods", nargs="+", metavar="METHOD")
+    parser.add_argument("--config-dir", type=Path, help="a folder that holds method/METHOD.yaml")
+    arguments = parser.parse_args()
+    admit(Path.cwd())
+    # Imported late, so that a slip is reported without waiting for the scientific libraries.
+    from baselines.contract import BrokenContract, check_method
+    from baselines.method import Skip
+    from experiments.planning.methods import method_class
+
+    code = 0
+    for name in arguments.methods:
+        try:
+            settings = method_config(name, [arguments.config_dir] if arguments.config_dir else [])
+            check_method(method_class(settings), **settings.options)
+            out.print(f"{name} keeps the contract.")
+        except (UserError, ImportError, Skip) as error:
+            err.print(f"{name} could not be checked: {error}")
+            code = 2
+        except BrokenContract as error:
+            err.print(f"{name} breaks the contract: {error}")
+            code = max(code, 1)
+    return code
+
+
+if __name__ == "__main__":
+    sys.exit(main())

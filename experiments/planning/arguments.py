@@ -1,0 +1,83 @@
+"""Catch the common slips on the command line before any job starts, in fewer words than Hydra would use."""
+
+import argparse
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, Override, ValueType
+from hydra.errors import HydraException
+
+from experiments.planning.request import GROUP_NOUNS, missing_experiment, require_choice, valid_dim
+from experiments.support.errors import UserError
+from experiments.support.paths import config_names
+
+# With these, only Hydra knows what can be chosen.
+_REPLACES_CONFIGS = ("--config-path", "-cp", "--config-name", "-cn", "hydra.searchpath")
+_SWEEPING = ("-m", "--multirun")
+
+
+def _take_config_folders(arguments: list[str]) -> tuple[list[Path], list[str]]:
+    """(the folder that --config-dir names, if any; the other arguments)."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--config-dir", "-cd", type=Path)
+    parser.add_argument("-c")
+    known, rest = parser.parse_known_args(arguments)
+    if known.c:
+        rest.append("-c")
+    if known.config_dir is None:
+        return [], rest
+    if not known.config_dir.is_dir():
+        raise UserError(f"--config-dir {known.config_dir} is not a folder. It should hold method/ or dataset/.")
+    return [known.config_dir], rest
+
+
+def _values(override: Override, folders: list[Path]) -> list[Any]:
+    key, value = override.key_or_group, override.value()
+    if override.value_type != ValueType.GLOB_CHOICE_SWEEP:
+        return list(override.sweep_iterator()) if override.is_discrete_sweep() else [value]
+    if key not in GROUP_NOUNS:
+        raise UserError(f"{override.input_line} is not valid: glob() works for {', '.join(GROUP_NOUNS)}, with -m.")
+    assert isinstance(value, Glob)
+    if not (matches := value.filter(config_names(key, folders))):
+        raise UserError(f"{override.input_line} matches nothing.\nChoose from: {', '.join(config_names(key, folders))}")
+    return matches
+
+
+def _check_choice(group: str, value: Any, folders: list[Path]) -> None:
+    if isinstance(value, list):
+        names = ",".join(map(str, value))
+        as_one_job = f"'methods=[{names}]', or " if group == "method" else ""
+        raise UserError(f"{group}= takes one name, not a list. For several, use {as_one_job}-m {group}={names}.")
+    require_choice(group, str(value), folders)
+
+
+def check_arguments(arguments: list[str]) -> str | None:
+    """Returns the folder that a run would write in, if it is plain from the arguments."""
+    if any(argument.startswith(_REPLACES_CONFIGS) for argument in arguments):
+        return None
+    folders, arguments = _take_config_folders(arguments)
+    overrides, results = [], "results"
+    for argument in arguments:
+        # Whatever does not parse is a flag, or Hydra's to report.
+        with suppress(HydraException):
+            overrides += OverridesParser.create().parse_overrides([argument])
+    sweeps = any(argument in (*_SWEEPING, "hydra.mode=MULTIRUN") for argument in arguments)
+    for override in overrides:
+        key, values = override.key_or_group, _values(override, folders)
+        if override.is_sweep_override() and not sweeps and key in GROUP_NOUNS:
+            raise UserError(f"{override.input_line} names several {GROUP_NOUNS[key]}s. Add -m to sweep over them.")
+        for value in values:
+            if key in GROUP_NOUNS and value is not None:
+                _check_choice(key, value, folders)
+            elif key == "dim" and value is not None and not isinstance(value, list) and "$" not in str(value):
+                valid_dim(value)
+            elif key == "results_dir":
+                results = str(getattr(value, "text", value))
+    if any(argument.startswith("-") and argument not in _SWEEPING for argument in arguments):
+        return None
+    may_name_it = folders or any("sweeper.params" in override.key_or_group for override in overrides)
+    if not may_name_it and not any(o.key_or_group == "exp" and (o.is_add() or o.is_force_add()) for o in overrides):
+        raise missing_experiment()
+    return None if "$" in results else results
