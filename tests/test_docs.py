@@ -1,12 +1,10 @@
 """The examples in the README, the manual and the docstrings, and the wheel that they would be run from."""
 
 import doctest
-import os
 import re
 import shlex
 import subprocess
 import sys
-import zipfile
 from importlib import import_module
 
 import pytest
@@ -15,7 +13,7 @@ import cabin
 from cabin.cli.arguments import parse
 from experiments.planning.arguments import check_arguments
 from tests.helpers.files import ROOT
-from tests.helpers.harness import TINY, request_for
+from tests.helpers.harness import request_for
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -51,14 +49,3 @@ def test_the_library_leaves_the_harness_alone():
     code = "import sys, cabin.cli.distances; from cabin import *; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"hydra", "matplotlib", "torch", "experiments", "baselines"} & set(loaded)
-
-
-def test_the_wheel_runs_outside_the_checkout(tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-    for arguments in (["experiments.run", "+exp=rmse", *TINY, "method=cabin", "dim=64"], ["experiments.report"]):
-        subprocess.run([sys.executable, "-m", *arguments], cwd=tmp_path, env=environment, check=True)
-    # Only a checkout has a commit to record.
-    assert "none recorded" in (tmp_path / "results/report/report.md").read_text()

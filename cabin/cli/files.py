@@ -11,6 +11,7 @@ from cabin.cli.status import progress, say
 from cabin.data.dataset import Dataset
 from cabin.readers.formats import open_source, options_from
 from cabin.readers.options import Options
+from cabin.sketches.choice import AUTO
 from cabin.sketches.file import is_sketch_file
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, load_sketches
@@ -44,7 +45,7 @@ def require_recipe_flags(arguments: Namespace, recipe: Recipe, path: Path) -> No
     for flag, value in settled:
         # Where most values are missing, the modes are too, and nothing tells the two references apart.
         flag_is_moot = (flag == "seed" and arguments.command == "cluster") or (flag, value) == ("reference", "none")
-        if getattr(arguments, flag) not in (None, value) and not flag_is_moot:
+        if getattr(arguments, flag) not in (None, AUTO, value) and not flag_is_moot:
             raise ValueError(
                 f"{path} was sketched with --{flag} {value}. Leave the flag out, or sketch the data again."
             )

@@ -77,13 +77,12 @@ def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
 
 
 def _as_sketches(arguments: Namespace, paths: list[Path], like: Sketches | None = None) -> list[Loaded]:
-    recipe = None if like is None else like.recipe
     earlier = None if like is None else earlier_reading(like._reading, like.recipe.columns)
     loaded: list[Loaded] = []
     for file in _data_files(arguments, paths, earlier):
-        sketches, labels = sketch_file(arguments, file, SketchStream.gather, recipe, measured=bool(loaded))
+        sketches, labels = sketch_file(arguments, file, SketchStream.gather, like, measured=bool(loaded))
         loaded.append(Loaded.of_sketches(sketches, labels))
-        recipe = sketches.recipe
+        like = sketches
     return loaded
 
 

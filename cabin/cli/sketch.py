@@ -15,14 +15,14 @@ from cabin.sketches.streaming import SketchStream
 def run(arguments: Namespace) -> None:
     if is_stream(arguments.output):
         raise ValueError("A sketch file cannot be written to a pipe or a device. Name a file with -o.")
-    recipe, earlier = None, None
+    old, earlier = None, None
     if arguments.like:
         old = load_sketches(arguments.like, mmap=True)
         require_recipe_flags(arguments, old.recipe, arguments.like)
-        recipe, earlier = old.recipe, earlier_reading(old._reading, old.recipe.columns)
+        earlier = earlier_reading(old._reading, old.recipe.columns)
 
     def write(parts: SketchStream) -> int:
         return file.write(arguments.output, map(contents_of, parts))
 
-    n_rows = sketch_file(arguments, DataFile(arguments.file, reading_flags(arguments), earlier), write, recipe)
+    n_rows = sketch_file(arguments, DataFile(arguments.file, reading_flags(arguments), earlier), write, old)
     say(f"Wrote {n_rows:,} sketches to {arguments.output} ({arguments.output.stat().st_size / 1e6:,.2f} MB).")

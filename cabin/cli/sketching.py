@@ -13,9 +13,10 @@ from cabin.data.conversion import as_rows
 from cabin.data.dataset import Dataset
 from cabin.data.rows import Rows
 from cabin.data.sampling import Sample
-from cabin.sketches.accuracy import measure
+from cabin.sketches.accuracy import estimated_nearest, measure
 from cabin.sketches.choice import AUTO, Choice
 from cabin.sketches.recipe import Recipe
+from cabin.sketches.sketches import Sketches
 from cabin.sketches.streaming import SketchStream
 from cabin.sketches.trial import MOST_BITS, most_bits, settle
 
@@ -51,19 +52,28 @@ def _better_flag(arguments: Namespace, follows_a_file: bool) -> str:
     return f"Use {sketch}." if arguments.command == "sketch" else f"Use --exact, or {sketch}."
 
 
-def say_accuracy(arguments: Namespace, recipe: Recipe, sample: Rows, follows_a_file: bool = False) -> None:
+def say_accuracy(arguments: Namespace, recipe: Recipe, sample: Rows, stored: Sketches | None = None) -> None:
+    """``stored`` are the sketches of a file whose recipe this is."""
     accuracy = measure(recipe, sample)
     if accuracy is None:
         say("The sketch's error is not measured, since one row has no neighbour.")
         return
+    where = ""
+    # A few new rows lie farther from each other than from the many that they are to be compared with.
+    if stored is not None and len(stored) > len(sample) and (nearest := estimated_nearest(stored)) < accuracy.nearest:
+        accuracy, where = accuracy._replace(nearest=nearest), " in the sketch file, by estimate"
     figures = (
         f"In a sample of {len(sample):,} rows, the error between near rows is {accuracy.error:,.2f} (RMSE), "
-        f"and a row is typically {accuracy.nearest:,.2f} from its nearest neighbour."
+        f"and a row is typically {accuracy.nearest:,.2f} from its nearest neighbour{where}."
     )
     if accuracy.is_poor:
-        figures = (
-            f"Warning: these sketches cannot tell near rows apart. {figures} {_better_flag(arguments, follows_a_file)}"
-        )
+        where = ""
+    # A few new rows lie farther from each other than from the many that they are to be compared with.
+    if stored is not None and len(stored) > len(sample) and (nearest := estimated_nearest(stored)) < accuracy.nearest:
+        accuracy, where = accuracy._replace(nearest=nearest), " in the sketch file, by estimate"
+    figures = (
+        f"Warning: these sketches cannot tell near rows apart. {figures} {_better_flag(arguments, stored is not None)}"
+    )
     say(figures)
 
 
@@ -81,11 +91,11 @@ def _fit_on_file(arguments: Namespace, file: DataFile) -> tuple[Recipe, Sample |
 
 
 def sketch_file(
-    arguments: Namespace, file: DataFile, use: Callable[[SketchStream], Result], like: Recipe | None = None,
+    arguments: Namespace, file: DataFile, use: Callable[[SketchStream], Result], like: Sketches | None = None,
     measured: bool = False,
 ) -> Result:  # fmt: skip
-    """Hand ``use`` the sketches, by the recipe ``like`` or a new one. Its error is stated, unless ``measured``."""
-    recipe, sample = _fit_on_file(arguments, file) if like is None else (like, None)
+    """Hand ``use`` the sketches, by the recipe of ``like`` or a new one. Its error is stated, unless ``measured``."""
+    recipe, sample = _fit_on_file(arguments, file) if like is None else (like.recipe, None)
 
     def sketch(batches: Iterable[Dataset]) -> tuple[Result, Sample]:
         stream = SketchStream(recipe, batches, file.source.reading, sample)
@@ -96,5 +106,5 @@ def sketch_file(
     else:
         result, drawn = file.consume(sketch, "Sketching")
     if not measured:
-        say_accuracy(arguments, recipe, drawn.rows, follows_a_file=like is not None)
+        say_accuracy(arguments, recipe, drawn.rows, like)
     return result

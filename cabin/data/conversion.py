@@ -1,5 +1,7 @@
 """From what users pass to ``Rows``, with the checks on the way."""
 
+import math
+import os
 from typing import Any
 
 import numpy as np
@@ -83,12 +85,25 @@ def _sparse_to_csr(X: Any) -> Any:
     return X.tocsr()
 
 
+def _as_numbers(objects: np.ndarray) -> np.ndarray:
+    """As integers wherever that can be, since floats would merge large codes."""
+    values = [
+        0 if value is None or (isinstance(value, float) and math.isnan(value)) else value for value in objects.flat
+    ]
+    whole = all(isinstance(value, int | np.integer) for value in values)
+    try:
+        return np.array(values, object).astype(np.int64 if whole else np.float64).reshape(objects.shape)
+    except OverflowError:
+        raise ValueError("Category codes must be below 2**63. For larger ones, pass a pandas DataFrame.") from None
+
+
 def _dense_to_csr(X: Any) -> Any:
+    if isinstance(X, str | os.PathLike):
+        raise ValueError(f"Expected rows, got the path {X}. Use cabin.read(path) to read a file.")
     array = np.ma.filled(X, 0) if np.ma.isMaskedArray(X) else np.asarray(X)
     _check_form(array)
     if array.dtype.kind == "O" and not any(isinstance(value, str) for value in array.flat):
-        whole = all(isinstance(value, int | np.integer) for value in array.flat)
-        array = array.astype(np.int64 if whole else np.float64)
+        array = _as_numbers(array)
     if array.dtype.kind not in "biuf":
         raise ValueError(
             f"Arrays must hold numeric category codes, but this one has dtype {array.dtype}. "

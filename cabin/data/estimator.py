@@ -45,7 +45,7 @@ class CategoricalEstimator(BaseEstimator):
         # scikit-learn compares these with the frame's own, and has none unless all are strings.
         names = X.columns if is_frame(X) else rows.columns
         if names is not None and all(type(name) is str for name in names):
-            self.feature_names_in_ = np.array(names, object)
+            self.feature_names_in_ = np.array(names if len(set(names)) == len(names) else rows.columns, object)
         return rows
 
     def _forget_data(self) -> None:

@@ -1,5 +1,6 @@
 """The index that users build once and query often."""
 
+import threading
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,9 @@ from cabin.distances.segments import Segments
 from cabin.exact.source import ExactSource
 from cabin.search.searcher import Queries, Searcher, data_for_rerank
 from cabin.sketches.sketches import Sketches, apply_recipe, source_of
+
+# One for all indexes, since a lock of their own would keep them from being pickled.
+_ADDING = threading.Lock()
 
 
 class Index:
@@ -37,6 +41,8 @@ class Index:
     def __init__(self, X: Any, *, rerank: Any = None) -> None:
         # No rows, but all that is needed to sketch more. None over data.
         self._like: Sketches | None = None
+        if isinstance(rerank, bool):
+            raise TypeError("rerank takes the data that was sketched, not True or False.")
         if isinstance(X, Sketches):
             self._like, self._reading = X[:0], X._reading or reading_of(rerank)
             data = None
@@ -83,9 +89,11 @@ class Index:
     def add(self, more: Any) -> None:
         """Copy in more rows, of any kind that queries may be. They are numbered on from ``len(index)``."""
         rows = self._comparable(more)
-        if self._searcher.data is not None and rows.data is not None:
-            self._searcher.data.add(rows.data)
-        self._searcher.rows.add(rows.source)
+        with _ADDING:
+            # The data goes first, so that a search in another thread finds no row that it cannot check.
+            if self._searcher.data is not None and rows.data is not None:
+                self._searcher.data.add(rows.data)
+            self._searcher.rows.add(rows.source)
 
     def _comparable(self, X: Any) -> Queries:
         like, data = self._like, self._searcher.data
@@ -101,4 +109,7 @@ class Index:
             rows.require_width(indexed.rows.n_columns)
             return Queries(source)
         sketches = replace(apply_recipe(like.recipe, rows), _history=like._history)
-        return Queries(source_of(sketches), None if data is None else data.empty.comparable(rows))
+        if data is None:
+            return Queries(source_of(sketches))
+        rows.require_width(data.empty.rows.n_columns)
+        return Queries(source_of(sketches), data.empty.comparable(rows))

@@ -27,6 +27,8 @@ def _search(part: Sketches, first_row: int, queries: Sketches, k: int) -> tuple[
 
 
 def _partitions(data: Any) -> Iterable[Any]:
+    if isinstance(data, str | os.PathLike):
+        return [data]
     if hasattr(data, "rechunk"):
         return data.rechunk({1: -1}).to_delayed().ravel()
     return data.to_delayed() if hasattr(data, "to_delayed") else data

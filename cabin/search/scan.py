@@ -110,6 +110,9 @@ def scan_nearest(rows: Segments, queries: DistanceSource, k: int) -> tuple[np.nd
 
 
 def scan_within(rows: Segments, queries: DistanceSource, radius: float) -> Pairs:
+    if np.issubdtype(queries.dtype, np.integer):
+        # Single precision could round it up to the next whole distance.
+        radius = float(np.floor(radius))
     limit = np.float32(min(radius, float(np.finfo(np.float32).max)))
     scan, found = _Scan(rows, queries, float(limit)), []
 

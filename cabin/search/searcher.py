@@ -15,7 +15,7 @@ from cabin.search.scan import scan_nearest, scan_within
 from cabin.search.selection import Pairs, merge_nearest, without_self
 from cabin.support.checks import is_count
 
-_CANDIDATES_A_NEIGHBOUR = 5
+CANDIDATES_A_NEIGHBOUR = 5
 
 
 class Queries(NamedTuple):
@@ -56,7 +56,7 @@ class Searcher:
             )
         if candidates is not None and candidates < k:
             raise ValueError(f"candidates={candidates} is fewer than k={k}.")
-        wanted = k if self.data is None else min(most, candidates or _CANDIDATES_A_NEIGHBOUR * k)
+        wanted = k if self.data is None else min(most, candidates or CANDIDATES_A_NEIGHBOUR * int(k))
         found = [self._nearest(batch, int(k), int(wanted)) for batch in self._batches(queries)]
         if len(found) == 1:
             return found[0]
@@ -95,7 +95,7 @@ class Searcher:
             self._check_range(queries, pairs.queries, pairs.rows)
             return pairs
         exact = self._exact(queries, pairs.queries, pairs.rows)
-        return Pairs.of([pairs._replace(distances=exact).where(exact <= radius)])
+        return Pairs.of([pairs._replace(distances=exact).where(exact <= np.floor(radius))])
 
     def _exact(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> np.ndarray:
         assert self.data is not None and queries.data is not None

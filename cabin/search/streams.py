@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from cabin.search.index import Index
+from cabin.search.searcher import CANDIDATES_A_NEIGHBOUR
 
 _PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**21, 16
 
 
 def nearest_of_own_rows(index: Index, rows: slice, k: int) -> tuple[np.ndarray, np.ndarray]:
-    return index._searcher.nearest(index._searcher.own_rows(rows), k)
+    # As many candidates as if the row itself were one more neighbour.
+    return index._searcher.nearest(index._searcher.own_rows(rows), k, CANDIDATES_A_NEIGHBOUR * (k + 1) - 1)
 
 
 def later_rows_within(index: Index, rows: slice, radius: float) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:

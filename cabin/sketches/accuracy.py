@@ -14,7 +14,7 @@ from cabin.search.scan import scan_nearest
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe, source_of
 
-MOST_PROBES = 500
+MOST_PROBES, _MOST_STORED_ROWS = 500, 50_000
 
 
 class Accuracy(NamedTuple):
@@ -58,3 +58,10 @@ class Probe:
 def measure(recipe: Recipe, sample: Rows) -> Accuracy | None:
     """None if no row has a neighbour."""
     return Probe(sample).accuracy(apply_recipe(recipe, sample)) if len(sample) > 1 else None
+
+
+def estimated_nearest(sketches: Sketches) -> float:
+    """The mean distance to a nearest neighbour, as far as some sketches of two or more rows can tell."""
+    source = replace(source_of(sketches), saturation=None)
+    source = source.take(np.arange(0, len(source), -(-len(source) // _MOST_STORED_ROWS)))
+    return float(_nearest_other(source, np.arange(0, len(source), -(-len(source) // MOST_PROBES)))[0].mean())

@@ -49,10 +49,10 @@ class Sketcher(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
 
     def _fit(self, X: Any) -> Rows:
         """Returns the rows in the recipe's sparse form."""
-        self.recipe_, sparse = self._fit_recipe(self._rows_to_fit(X), X)
+        self.recipe_, sparse = self._fit_recipe(self._rows_to_fit(X))
         self.n_bits_ = self._n_features_out = self.recipe_.n_bits
         self.model_bytes_ = self.recipe_.model_bytes
         return sparse
 
-    def _fit_recipe(self, rows: Rows, X: Any) -> tuple[Recipe, Rows]:
+    def _fit_recipe(self, rows: Rows) -> tuple[Recipe, Rows]:
         return self._recipe_class.fit(rows, self.n_bits, resolve_seed(self.random_state), self.reference)

@@ -81,7 +81,7 @@ def _flatten(node: Any) -> Any:
 
 @functools.cache
 def code_digest(*modules: str) -> str:
-    """A digest of these modules and of all that they import from this project, their own package or the current folder."""
+    """A digest of these modules and of all that they import from us, their own package or the current folder."""
     followed = _OUR_PACKAGES | {module.split(".")[0] for module in modules}
     codes: dict[str, str] = {}
     waiting = list(modules)

@@ -163,8 +163,8 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         ),
         Claim(
             f"On KOS, BCS and FH overtake Cabin at {crossover['dim']:,} dimensions",
-            f"Both have a lower RMSE there, and neither has below {crossover['cabin_better_below']}. It is another size "
-            "if they only catch up elsewhere, and contradicted if Cabin still beats one at the largest size.",
+            f"Both have a lower RMSE there, and neither has below {crossover['cabin_better_below']}. It is another "
+            "size if they only catch up elsewhere, and contradicted if Cabin still beats one at the largest size.",
             f"both from d = {crossover['dim']}",
             findings(frames["rmse"], _crossover),
         ),
@@ -184,7 +184,8 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         ),
         Claim(
             "On Brain Cell, Cabin's MAE is under a tenth of the others'",
-            f"At d = {PAPER['table_dim']}, against the best of BCS, H-LSH, FH and SimHash. A smaller lead is another size.",
+            f"At d = {PAPER['table_dim']}, against the best of BCS, H-LSH, FH and SimHash. "
+            "A smaller lead is another size.",
             str(heatmap["mae"]["cabin"]),
             findings(frames["heatmap"], _mae),
         ),

@@ -97,9 +97,8 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
     if statuses:
         counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
         reused = sum(summary.reused for summary in summaries)
-        out.print(
-            f"{counted(statuses.total(), 'cell')}: {counts}. {reused} {'was' if reused == 1 else 'were'} already stored."
-        )
+        stored = f"{reused} {'was' if reused == 1 else 'were'} already stored"
+        out.print(f"{counted(statuses.total(), 'cell')}: {counts}. {stored}.")
     _print_files(files)
     if any(sentences):
         out.print("\n" + "\n".join(filter(None, sentences)))

@@ -1,69 +1,21 @@
-"""The contract of ``Method``, for every file in conf/method."""
+"""The paper's hashing methods and our controls, against their definitions."""
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from baselines.method import Skip
-from experiments.support.paths import config_names
+from experiments.measures.accuracy import Truth
 from tests.helpers import truth
 from tests.helpers.methods import make
-
-NAMES = config_names("method")
 
 
 def dense(embedding):
     return embedding.values.toarray() if sp.issparse(embedding.values) else embedding.values
 
 
-@pytest.fixture(scope="module")
-def small(corpus):
-    """With an empty row, a repeated row and an unused column."""
-    X = corpus.matrix[:60, :50].toarray()
-    X[0], X[2], X[:, 7] = 0, X[1], 0
-    X[1:3, 0] = 3
-    return sp.csr_matrix(X), corpus.labels[:60]
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_contract(name, small):
-    X, labels = small
-    before, method = X.copy(), make(name)
-    labels = labels if method.supervised else None
-    method.check(X)
-    embedding = method.embed(X, labels)
-    assert (before != X).nnz == 0
-    assert method.label and embedding.bits_per_row >= embedding.dim
-    assert embedding.dim == method.dim or method.fixed_size
-    width = -(-method.dim // 8) if method.output == "bits" else embedding.dim
-    assert embedding.values.shape == (60, width) and np.isfinite(dense(embedding)).all()
-    assert embedding.values.dtype.kind == {"bits": "u", "categories": "i", "reals": "f"}[method.output]
-    assert sp.issparse(embedding.values) == (method.output == "categories")
-    again = make(name, seed=5 if method.deterministic else 0).embed(X, labels)
-    np.testing.assert_allclose(dense(again), dense(embedding), atol=1e-6)
-    if not method.estimates_hamming:
-        with pytest.raises(Skip):
-            method.distances(embedding)
-        return
-    estimates = method.distances(embedding)
-    assert estimates.shape == (60, 60) and np.isfinite(estimates).all() and (estimates >= 0).all()
-    np.testing.assert_array_equal(estimates, estimates.T)
-    assert not estimates.diagonal().any()
-    assert estimates[1, 2] == 0 or name in ("cabin_cell_coin", "density_only")
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_dimension_beyond_reach_is_skipped(name, small):
-    X, labels = small
-    largest = make(name).max_dim(*X.shape)
-    if largest is None:
-        assert make(name, 70).embed(X, labels).values.shape[0] == 60
-    else:
-        with pytest.raises(Skip, match="at most"):
-            make(name, largest + 1).check(X)
-
-
-@pytest.mark.parametrize("name", ["cabin", "bcs", "hlsh", "fh", "simhash", "density_only", "cabin_shared_psi"])
+@pytest.mark.parametrize(
+    "name", ["cabin", "bcs", "hlsh", "fh", "simhash", "density_only", "cabin_shared_psi", "cabin_authors", "fh_authors"]
+)
 def test_hashing_methods_need_no_memory_per_column(name):
     X = sp.csr_matrix(([1, 2, 3], [0, 2**39, 5], [0, 2, 3]), shape=(2, 2**40))
     assert make(name, 1000).embed(X).values.shape[0] == 2
@@ -118,3 +70,26 @@ def test_density_only_fits_its_constant_by_least_squares(corpus):
     overlaps = np.add.outer(lengths, lengths) - truth.hamming(X.toarray())
     expected = np.linalg.lstsq(np.outer(lengths, lengths)[pairs][:, None], overlaps[pairs])[0][0]
     assert method.constant == pytest.approx(expected)
+
+
+def test_the_authors_deal_columns_into_equal_buckets():
+    singles, twice = sp.identity(100, int, "csr"), sp.csr_matrix(np.ones((2, 400), int))
+    for name in ("cabin_authors", "bcs_authors", "hlsh_authors"):
+        method = make(name, 20)
+        assert method.distances(method.embed(twice))[0, 1] > 0 or name == "cabin_authors"
+        method.apply_binem = False
+        sizes = truth.unpack(method.embed(singles).values, 20).sum(axis=0)
+        assert set(sizes) == ({1} if name == "hlsh_authors" else {5})
+    sums = make("fh_authors", 20).embed(3 * singles).values.toarray()
+    assert set(np.count_nonzero(sums, axis=0)) == {5} and set(sums.ravel()) == {-3, 0, 3}
+
+
+def test_as_the_authors_ran_it_bcs_and_fh_overtake_cabin_on_kos(kos):
+    sample = Truth.of(kos[::3])
+
+    def rmse(name, dim):
+        methods = [make(f"{name}_authors", dim, seed) for seed in range(3)]
+        return np.mean([sample.score(method.distances(method.embed(sample.X)))["rmse"] for method in methods])
+
+    assert rmse("cabin", 1000) < min(rmse("bcs", 1000), rmse("fh", 1000))
+    assert rmse("cabin", 2000) > max(rmse("bcs", 2000), rmse("fh", 2000))

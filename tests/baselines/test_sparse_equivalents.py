@@ -76,3 +76,13 @@ def test_without_torch_the_vae_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
     with pytest.raises(Unavailable, match="pip install torch"):
         make("vae")
+
+
+def test_the_vae_trains_until_its_loss_stops_falling(corpus):
+    pytest.importorskip("torch")
+    X, options = corpus.matrix[:40], {"hidden": 16, "learning_rate": 0.05}
+    method = make("vae", **options)
+    details = method.embed(X).details
+    assert details == {"epochs": len(method.losses), "converged": True} and details["epochs"] > 20
+    assert min(method.losses[-10:]) > 0.999 * min(method.losses[:-10])
+    assert make("vae", epochs=3, **options).embed(X).details == {"epochs": 3, "converged": False}

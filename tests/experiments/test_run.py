@@ -1,9 +1,11 @@
+import argparse
 import csv
 import io
 import itertools
 
 import numpy as np
 import pytest
+from hydra._internal.utils import get_args_parser
 
 from experiments.figures.tables import Table
 from experiments.measures.accuracy import Truth
@@ -12,6 +14,7 @@ from experiments.planning.arguments import check_arguments
 from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
 from experiments.support.errors import UserError
+from experiments.support.lazy_help import help_as_text
 from experiments.support.paths import config_names
 from tests.helpers import truth
 from tests.helpers.harness import TINY, request_for, run, table
@@ -91,3 +94,40 @@ def test_users_text_stays_text_in_tables():
     assert "<i>" not in shown.html()
     assert "<b>" not in shown.html()
     assert r"\|\<i\>" in shown.markdown()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("method=[cabin,bcs]", r"'methods=\[cabin,bcs\]', or -m method=cabin,bcs"),
+        ("method=glob(*)", "Add -m"),
+        ("-m method=glob(zz*)", "matches nothing"),
+        ("-m methods=glob(*)", "glob.. works for"),
+        ("--config-dir absent", "not a folder"),
+    ],
+)
+def test_slips_in_lists_and_sweeps(arguments, message):
+    with pytest.raises(UserError, match=message):
+        check_arguments(["+exp=rmse", *arguments.split()])
+
+
+def test_a_results_folder_that_cannot_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    done = run(tmp_path, "-m", "+exp=rmse", "results_dir=file/results")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "results_dir=FOLDER" in done.stderr
+
+
+def test_hydras_help_passes_the_check_of_python_3_14(monkeypatch):
+    add_argument = argparse.ArgumentParser.add_argument
+
+    def checking(parser, *names, **options):
+        action = add_argument(parser, *names, **options)
+        if action.help and not isinstance(action.help, str):
+            raise ValueError("badly formed help string")
+        return action
+
+    monkeypatch.setattr(argparse.ArgumentParser, "add_argument", checking)
+    with pytest.raises(ValueError, match="badly formed"):
+        get_args_parser()
+    with help_as_text():
+        assert "shell completion" in get_args_parser().format_help()

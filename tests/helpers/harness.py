@@ -8,10 +8,11 @@ from pathlib import Path
 import pandas as pd
 from hydra import compose, initialize_config_dir
 
+from experiments.datasets.settings import dataset_settings
 from experiments.planning.request import parse_request
 from experiments.running.job import JobSummary, _run_cells
 from experiments.running.resources import Share
-from experiments.support.paths import CONF
+from experiments.support.paths import CONF, read_config
 from tests.helpers.files import ROOT
 
 TINY = ["dataset.n_rows=80", "dataset.n_columns=300", "dataset.max_length=60", "dataset.mean_length=20"]
@@ -56,3 +57,7 @@ def run(folder, *arguments):
 def start(folder, *arguments):
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen([*COMMAND, *arguments], cwd=folder, env=environment(), **options)
+
+
+def config_of(name, /, **changes):
+    return dataset_settings({**read_config("dataset", name), **changes})

@@ -11,8 +11,8 @@ from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.cabin import encoding
-from cabin.sketches.cabin.flags import FlagsRecipe, holds_flags
-from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe
+from cabin.sketches.cabin.flags import FlagsRecipe
+from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe, holds_flags
 from cabin.sketches.estimator import Sketcher
 from cabin.sketches.recipe import Recipe
 
@@ -52,11 +52,12 @@ class BinSketch(Sketcher):
 
     Any non-zero counts as 1, and ``distances`` estimates the Hamming distance between the binary rows.
     It takes the same parameters as ``Cabin``, and with them gives Cabin's bits from BinEm's output.
-    With a reference, the rows must hold only 0 and 1. In a table too, 0 and false are not set.
+    With a reference, the rows must hold only 0 and 1. In a table too, 0 and false are not set, provided that
+    the fitted rows hold one.
     """
 
-    def _fit_recipe(self, rows: Rows, X: Any) -> tuple[Recipe, Rows]:
-        kind = FlagsRecipe if holds_flags(rows, X) else BinSketchRecipe
+    def _fit_recipe(self, rows: Rows) -> tuple[Recipe, Rows]:
+        kind = FlagsRecipe if holds_flags(rows) else BinSketchRecipe
         return kind.fit(rows, self.n_bits, resolve_seed(self.random_state), self.reference)
 
 

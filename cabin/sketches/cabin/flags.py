@@ -5,27 +5,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from cabin.data.categories import Codes
-from cabin.data.conversion import is_frame
 from cabin.data.reference import departures
 from cabin.data.rows import Rows
-from cabin.sketches.cabin.recipe import BinSketchRecipe
-
-_UNSET = np.array([Codes()["0"], Codes()["false"]])
-
-
-def holds_flags(rows: Rows, X: Any) -> bool:
-    """Whether ``X`` is a table of numbers, or one in which something is 0 or false."""
-    if rows.columns is None:
-        return False
-    if is_frame(X) and all(dtype.kind in "biuf" for dtype in X.dtypes):
-        return True
-    return bool(np.isin(rows.categories, _UNSET).any())
+from cabin.sketches.cabin.recipe import UNSET, BinSketchRecipe
 
 
 def _as_matrix(rows: Rows, columns: tuple[str, ...]) -> Rows:
     """A 1 for each value that is set, with the columns in the given order."""
-    matrix = replace(rows.where(~np.isin(rows.categories, _UNSET)), columns=columns).to_csr()
+    matrix = replace(rows.where(~np.isin(rows.categories, UNSET)), columns=columns).to_csr()
     return Rows(matrix.indptr.astype(np.int64), matrix.indices, np.ones(matrix.nnz, np.int32), len(columns))
 
 

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cabin.data.categories import Codes
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
@@ -12,14 +13,29 @@ from cabin.sketches.recipe import Recipe
 from cabin.sketches.sizing import practical_size
 from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import UnionScoring, collision_variance, set_sizes
+from cabin.support.messages import warn
 
 # Where the average column is used this often, hashing each column once is cheaper than each value.
 _USES_TO_MEMOISE = 24
+UNSET = np.array([Codes()["0"], Codes()["false"]])
+
+
+def holds_flags(rows: Rows) -> bool:
+    """Whether it is a table in which something is 0 or false."""
+    return rows.columns is not None and bool(np.isin(rows.categories, UNSET).any())
 
 
 class BinSketchRecipe(Recipe):
     algorithm = "binsketch"
     _tosses_coins = False
+
+    def sparse(self, rows: Rows) -> Rows:
+        if not self._tosses_coins and holds_flags(rows):
+            warn(
+                "This BinSketch counts a table's 0 and false as set, like any other value. "
+                "Fit a new one on rows that hold a 0, and it will not."
+            )
+        return super().sparse(rows)
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         seed, n_values = np.uint64(self.seed), len(rows.attributes)

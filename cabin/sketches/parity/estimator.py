@@ -77,7 +77,7 @@ class ParitySketch(Sketcher):
         recipe.encode(change, sketches.packed[row][None])
         sketches._history.n_edits += 1
 
-    def _fit_recipe(self, rows: Rows, X: Any) -> tuple[Recipe, Rows]:
+    def _fit_recipe(self, rows: Rows) -> tuple[Recipe, Rows]:
         seed = resolve_seed(self.random_state)
         recipe, sparse = ParityRecipe.fit(rows, self.n_bits, seed, self.reference, cell_bits=self.cell_bits)
         self.max_distance_ = recipe.max_distance

@@ -114,3 +114,9 @@ def test_compiling_is_announced_once(capsys):
         assert capsys.readouterr().err == ""
         assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
     assert capsys.readouterr().err.count("Compiling") == 1
+
+
+def test_a_few_queries_are_warned_of_as_their_sketch_file_was(run):
+    run("sketch types.csv -o s")
+    pd.DataFrame(TYPES[:10], columns=list("abcdefg")).to_csv("few.csv", index=False)
+    assert re.search("Warning.*in the sketch file", run("nearest s --query few.csv").err)

@@ -59,3 +59,9 @@ def test_a_column_transformer_can_name_its_output(columns, transformer):
 def test_a_fit_on_sketches_forgets_an_earlier_table(model):
     model.fit(pd.DataFrame(FLAGS, columns=NAMES)).fit(cabin.Cabin(256).fit_sketch(FLAGS))
     assert not hasattr(model, "feature_names_in_") and not hasattr(model, "n_features_in_")
+
+
+def test_a_binsketch_fitted_without_zeros_warns_when_it_meets_one():
+    model = cabin.BinSketch(64).fit(pd.DataFrame({"a": [1, None]}))
+    with pytest.warns(UserWarning, match="counts a table's 0"):
+        model.sketch(pd.DataFrame({"a": [0]}))

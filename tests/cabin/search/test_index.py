@@ -1,6 +1,7 @@
 """cabin.Index, against sorting the whole matrix."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -115,6 +116,9 @@ def test_refusals_name_the_cause(corpus):
         (lambda: exact.nearest(sketches), "needs the data itself"),
         (lambda: reranked.add(sketches), "needs the data itself"),
         (lambda: exact.add(X[:, :9]), "9 columns"),
+        (lambda: reranked.nearest(X[:, :9]), "9 columns"),
+        (lambda: cabin.Index(sketches, rerank=True), "takes the data"),
+        (lambda: cabin.Index("rows.csv"), "cabin.read"),
         (lambda: exact.add(pd.DataFrame({"a": [1]})), "table cannot be compared"),
         (lambda: exact.nearest(k=300), "1 to 299"),
         (lambda: exact.within(radius=-1), "at least 0"),
@@ -125,3 +129,17 @@ def test_refusals_name_the_cause(corpus):
         with pytest.raises((ValueError, TypeError), match=message):
             action()
     assert len(exact) == len(reranked) == 300
+
+
+def test_threads_may_add_at_once():
+    dense = np.random.default_rng(0).integers(4, size=(6000, 40))
+    index = cabin.Index(cabin.ParitySketch().sketch(dense[:30]), rerank=dense[:30])
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(index.add, np.split(dense[30:], 199)))
+    assert len(index) == 6000 and not index.nearest(dense[::50], 1)[0].any()
+
+
+def test_codes_and_radii_are_not_rounded():
+    index = cabin.Index([[2**60, None], [2**60 + 1, None]])
+    assert [len(found) for found in index.within(radius=1 - 1e-9)[1]] == [0, 0]
+    assert index.nearest(k=np.int8(1))[0].tolist() == [[1], [1]]

@@ -1,10 +1,3 @@
-import gzip
-import hashlib
-import socket
-import threading
-from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, HTTPServer
-
 import h5py
 import numpy as np
 import pytest
@@ -12,83 +5,13 @@ import scipy.sparse as sp
 
 import cabin
 from cabin.readers import text
-from experiments.datasets import corpora, download
-from experiments.datasets.data import Data, sample_rows
+from experiments.datasets import corpora
+from experiments.datasets.data import sample_rows
 from experiments.datasets.generated import generate
 from experiments.datasets.prepare import prepare
-from experiments.datasets.settings import dataset_settings
 from experiments.support.errors import UserError
-from experiments.support.paths import read_config
 from tests.helpers import truth
-
-
-def config_of(name, /, **changes):
-    return dataset_settings({**read_config("dataset", name), **changes})
-
-
-@pytest.fixture
-def served(tmp_path, corpus):
-    """A loopback server with a small corpus, and a configuration that points at it."""
-    body = gzip.compress(truth.write_docword(tmp_path / "plain", corpus.matrix.toarray()).read_bytes())
-    requests = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            requests.append(self.path)
-            self.send_response(404 if "gone" in self.path else 200)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body[:500] if "cut" in self.path else body)
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        url = f"http://127.0.0.1:{server.server_port}/docword.tiny.txt.gz"
-        header, sha256 = [300, 500, corpus.matrix.nnz], hashlib.sha256(body).hexdigest()
-        yield config_of("enron", url=url, header=header, sha256=sha256, name="tiny"), requests
-        server.shutdown()
-
-
-def test_downloads_once_and_parses_once(served, tmp_path, corpus, monkeypatch):
-    config, requests = served
-    first = prepare(config, tmp_path / "data", tmp_path / "cache")
-    assert (Data.load(first.parsed).matrix != corpus.matrix).nnz == 0
-    assert [path.name for path in (tmp_path / "data").iterdir()] == ["docword.tiny.txt.gz"]
-    first.parsed.write_bytes(first.parsed.read_bytes()[:200])
-    assert prepare(config, tmp_path / "data", tmp_path / "cache") == first
-    monkeypatch.delattr(corpora, "read_uci")
-    assert prepare(config, tmp_path / "data", tmp_path / "cache") == first
-    assert len(requests) == 1
-
-
-def test_a_read_only_data_dir_downloads_to_the_cache(served, tmp_path, monkeypatch):
-    monkeypatch.setattr(download, "is_writable", lambda folder: folder.name != "data")
-    (tmp_path / "downloads").mkdir()
-    assert download.obtain(served[0], tmp_path / "data", tmp_path).parent == tmp_path / "downloads"
-
-
-@pytest.mark.parametrize(
-    ("fault", "message"),
-    [("cut", "connection was cut"), ("gone", "answered 404"), ("sum", "dataset.sha256=[0-9a-f]{64}")],
-)
-def test_a_failed_download_leaves_nothing(served, tmp_path, fault, message):
-    config = served[0]
-    config = replace(config, sha256="0" * 64) if fault == "sum" else replace(config, url=f"{config.url}?{fault}")
-    with pytest.raises(UserError, match=message):
-        prepare(config, tmp_path / "data", tmp_path / "cache")
-    assert not list((tmp_path / "data").iterdir())
-
-
-def test_offline_says_what_to_save_where_and_what_runs_now(tmp_path):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        url = f"http://127.0.0.1:{closed.getsockname()[1]}/docword.enron.txt.gz"
-        with pytest.raises(UserError) as caught:
-            prepare(config_of("enron", url=url), tmp_path, tmp_path / "cache")
-    for part in (url, str(tmp_path / "docword.enron.txt.gz"), "dataset=enron_like"):
-        assert part in str(caught.value)
+from tests.helpers.harness import config_of
 
 
 def test_other_data_cannot_take_a_real_name(tmp_path):

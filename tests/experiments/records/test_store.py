@@ -9,7 +9,8 @@ import pytest
 from cabin.support import atomic
 from experiments.figures import presenter
 from experiments.records import fingerprint, store
-from experiments.records.results import read_results, usable
+from experiments.records.results import read_results
+from experiments.records.variants import runs_of
 from experiments.support.errors import UserError
 from tests.helpers.files import FIXTURES, ROOT
 from tests.helpers.harness import run_here
@@ -27,30 +28,21 @@ def test_a_record_says_how_it_was_made(tmp_path):
     assert str(tmp_path) not in json.dumps(record)
 
 
-def test_resumes_unless_forced_or_damaged(tmp_path):
+def test_resumes_unless_forced_or_damaged(tmp_path, capsys):
     settings = ("methods=[cabin,bcs]", "seeds=2")
     summary, first = run_here(tmp_path, *settings)
     assert run_here(tmp_path, *settings)[0].reused == 4
     records = Path(summary.folder, "records")
     damaged = next(records.iterdir())
-    damaged.write_bytes(damaged.read_bytes()[:100])
+    damaged.write_bytes(cut := damaged.read_bytes()[:100])
     (records / f".left{atomic.PARTIAL_SUFFIX}").write_text("{")
     assert run_here(tmp_path, *settings)[0].reused == 3
     assert len(list(records.iterdir())) == 4
+    assert capsys.readouterr().err.count("is corrupt") == 1
+    assert [path.read_bytes() for path in Path(summary.folder, "damaged").iterdir()] == [cut]
     summary, again = run_here(tmp_path, "methods=[bcs,cabin]", "seeds=[1,0]", "force=true")
     assert summary.reused == 0
     assert again["rmse"].tolist() == first["rmse"].tolist()
-
-
-@pytest.mark.parametrize(("change", "because"), [("exp.n_rows=50", "config"), ("dataset.seed=1", "data")])
-def test_a_change_reruns_its_cells_and_marks_the_others(tmp_path, change, because):
-    run_here(tmp_path, "methods=[cabin,bcs]")
-    summary, rows = run_here(tmp_path, "method=cabin", change)
-    assert summary.reused == 0
-    assert dict(zip(rows["method"], rows["stale_because"], strict=True)) == {"cabin": "", "bcs": because}
-    printed = presenter("rmse").summary(usable(read_results(store.Store(Path(summary.folder)))))[0]
-    assert [row[0] for row in printed.rows] == ["Cabin", "BCS†"]
-    assert run_here(tmp_path, "methods=[cabin,bcs]")[0].reused == 2
 
 
 @pytest.mark.parametrize(
@@ -105,7 +97,7 @@ def test_version_1_records_open_whole(tmp_path):
     assert stored["format_version"] == 1
     assert frame["record"][0].stored() == stored
     assert frame[list(stored["measures"])].iloc[0].to_dict() == stored["measures"]
-    assert presenter("rmse").exhibits(frame)[0].files["png"].startswith(b"\x89PNG")
+    assert presenter("rmse").exhibits(runs_of(frame)[0].frame)[0].files["png"].startswith(b"\x89PNG")
     (tmp_path / "newer.json").write_text(json.dumps({**stored, "format_version": 99}))
     with pytest.raises(UserError, match="Upgrade"):
         store.read_record(tmp_path / "newer.json")

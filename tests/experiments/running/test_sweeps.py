@@ -5,9 +5,13 @@ import subprocess
 import time
 
 import pytest
+from hydra import compose, initialize_config_dir
 
+from experiments.running import resources
 from experiments.running.resources import share_out, usable_cores
 from experiments.support.limits import Limits
+from experiments.support.paths import CONF
+from experiments.sweep import count_jobs
 from tests.helpers.harness import TINY, run, run_here, start, table
 
 GRID = ["+exp=rmse", *TINY, "seeds=1", "method=cabin,bcs", "dim=16,32"]
@@ -101,3 +105,18 @@ def test_slurm_gives_the_same_results(tmp_path, slurm, expected):
     rows = table(tmp_path / "results/rmse")
     assert rows["rmse"].tolist() == expected
     assert (set(rows["threads"]), set(rows["limit_memory_gb"])) == ({1}, {3.6})
+
+
+def test_memory_keeps_to_slurm_and_to_control_groups(monkeypatch):
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "2")
+    monkeypatch.setenv("SLURM_MEM_PER_CPU", "512")
+    assert share_out(Limits(1, 99), None, 1, slurm=True).limits.memory_gb == 0.9
+    monkeypatch.setattr(resources, "group_limits", lambda: [(2**30, 0)])
+    assert share_out(Limits(1, 99), None, 2).limits.memory_gb == 0.45
+
+
+def test_the_sweepers_own_parameters_and_globs_count_as_jobs():
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        config = compose("config", ["+exp=rmse", "dim=8"], return_hydra_config=True)
+        config.hydra.sweeper.params = {"method": "glob(bcs*)", "seed": "range(2)", "dim": "1,2,3"}
+        assert count_jobs(config) == 3 * 2

@@ -1,0 +1,31 @@
+"""The contract of ``Method``, for every file in conf/method."""
+
+import numpy as np
+import pytest
+
+from baselines.bcs import BCS
+from baselines.contract import BrokenContract, check_method
+from experiments.planning.methods import method_class
+from experiments.planning.request import method_config
+from experiments.support.paths import config_names
+
+
+@pytest.mark.parametrize("name", config_names("method"))
+def test_contract(name):
+    settings = method_config(name)
+    check_method(method_class(settings), **settings.options)
+
+
+@pytest.mark.parametrize(
+    ("change", "rule"),
+    [
+        ({"distances": lambda self, embedding: np.ones((60, 60))}, "to itself"),
+        ({"distances": lambda self, embedding: np.triu(np.ones((60, 60)), 1)}, "symmetric"),
+        ({"deterministic": True}, "any seed"),
+        ({"output": "reals"}, "shape"),
+        ({"estimates_hamming": False}, "must set"),
+    ],
+)
+def test_a_breach_is_named(change, rule):
+    with pytest.raises(BrokenContract, match=rule):
+        check_method(type("Broken", (BCS,), change))

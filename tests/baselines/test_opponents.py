@@ -1,0 +1,41 @@
+"""The tuned opponents and the lossless control."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+from experiments.measures.accuracy import Truth
+from tests.helpers import truth
+from tests.helpers.methods import make
+
+OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
+
+
+@pytest.mark.parametrize("name", OPPONENTS)
+def test_an_opponent_keeps_to_its_bits_and_gains_from_more(name, corpus):
+    held_out, errors = Truth.of(corpus.matrix[:100]), []
+    for dim in (61, 2000):
+        method = make(name, dim)
+        method.training = corpus.matrix[100:]
+        embedding = method.embed(held_out.X)
+        assert embedding.values.shape == (100, -(-dim // 8)) and embedding.bits_per_row == dim
+        # Neither its tuning nor a row's bits may depend on the rows that are scored.
+        np.testing.assert_array_equal(method.embed(held_out.X[:5]).values, embedding.values[:5])
+        errors.append(held_out.score(method.distances(embedding))["rmse"])
+    assert errors[1] < min(errors[0], 0.06 * held_out.exact.mean())
+
+
+@given(truth.codes, truth.codes, st.booleans())
+def test_lossless_rows_decode_to_themselves(dense, other, has_training):
+    method = make("lossless")
+    method.training = sp.csr_matrix(other) if has_training else None
+    embedding = method.embed(sp.csr_matrix(dense))
+    np.testing.assert_array_equal(method.decoded(embedding).toarray(), dense)
+
+
+def test_lossless_comes_near_the_entropy_of_known_rows():
+    dense = np.random.default_rng(0).choice(3, (1000, 400), p=[0.8, 0.1, 0.1])
+    entropy = -400 * (0.8 * np.log2(0.8) + 0.2 * np.log2(0.1))
+    assert entropy < make("lossless").embed(sp.csr_matrix(dense)).bits_per_row < 1.15 * entropy

@@ -1,0 +1,54 @@
+"""A researcher installs the wheel, and works in a folder of their own."""
+
+import os
+import re
+import subprocess
+import sys
+
+from tests.helpers.files import ROOT
+
+DATASET = """
+import numpy as np
+
+def load(n_rows):
+    return np.random.default_rng(0).integers(3, size=(n_rows, 40))
+"""
+
+
+def write_files(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
+    site, folder = tmp_path / "site", tmp_path / "work"
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    install = ["pip", "install", "--quiet", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl")]
+    subprocess.run([sys.executable, "-m", *install], check=True)
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1]
+    hostile = "raise SystemExit('theirs was imported')"
+    write_files(folder, {
+        "mine.py": f"import helper\n{example}", "helper.py": "", "baselines/rows.py": DATASET,
+        "baselines/__init__.py": hostile, "experiments/__init__.py": hostile,
+        "myconf/method/mine.yaml": "name: mine\n_target_: mine.FirstColumns",
+        "myconf/dataset/theirs.yaml": "name: theirs\n_target_: baselines.rows.load\nn_rows: 30",
+    })  # fmt: skip
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([".", str(site)])}
+
+    def command(line):
+        words = [sys.executable, site / "bin/cabin-experiments", *line.split()]
+        done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    run = "run --config-dir myconf +exp=rmse dataset=theirs methods=[mine,cabin] dim=20 seeds=1"
+    assert "2 cells: 2 ok. 0 were" in command(run)
+    (folder / "helper.py").write_text("changed = True")
+    printed = command(run)
+    assert "2 cells: 2 ok. 1 was" in printed and "First columns (" in printed and printed.endswith("figure3.png\n")
+    assert "keeps the contract" in command("check mine --config-dir myconf")
+    command("report")
+    report = (folder / "results/report/report.md").read_text()
+    # Only a checkout has a commit to record.
+    assert "none recorded" in report and "†" not in report
