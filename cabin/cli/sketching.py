@@ -67,13 +67,8 @@ def say_accuracy(arguments: Namespace, recipe: Recipe, sample: Rows, stored: Ske
         f"and a row is typically {accuracy.nearest:,.2f} from its nearest neighbour{where}."
     )
     if accuracy.is_poor:
-        where = ""
-    # A few new rows lie farther from each other than from the many that they are to be compared with.
-    if stored is not None and len(stored) > len(sample) and (nearest := estimated_nearest(stored)) < accuracy.nearest:
-        accuracy, where = accuracy._replace(nearest=nearest), " in the sketch file, by estimate"
-    figures = (
-        f"Warning: these sketches cannot tell near rows apart. {figures} {_better_flag(arguments, stored is not None)}"
-    )
+        remedy = _better_flag(arguments, follows_a_file=stored is not None)
+        figures = f"Warning: these sketches cannot tell near rows apart. {figures} {remedy}"
     say(figures)
 
 

@@ -12,6 +12,7 @@ FIXTURES = files.FIXTURES / "sketches_v1"
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
 
 
+@pytest.mark.filterwarnings("ignore:This BinSketch counts")
 @pytest.mark.parametrize("name", ["cabin", "binsketch", "parity", "calibrated"])
 @pytest.mark.parametrize("mmap", [False, True])
 def test_version_1_files_open_whole(name, mmap):

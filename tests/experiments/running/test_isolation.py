@@ -63,7 +63,7 @@ def test_a_cell_cannot_disturb_the_next(tmp_path):
     alone = run_here(tmp_path / "alone", "method=cabin")[1]
     assert run_here(tmp_path / "after", *troublesome("print_and_spoil"))[1]["status"][0] == "ok"
     after = run_here(tmp_path / "after", "method=cabin")[1]
-    assert after["rmse"][0] == alone["rmse"][0]
+    assert after["rmse"][after["method.what"] == "default"].tolist() == alone["rmse"].tolist()
 
 
 def test_an_error_is_stored_and_retried_and_sets_the_exit_code(tmp_path):
