@@ -14,7 +14,12 @@ def at_headline(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def ranking(
-    frame: pd.DataFrame, measure: str, what: str, lowest: bool = True, show: Callable[[float], str] = number
+    frame: pd.DataFrame,
+    measure: str,
+    what: str,
+    lowest: bool = True,
+    show: Callable[[float], str] = number,
+    where: str = "",
 ) -> list[str]:
     """Which method is best at the headline dimension, which is next, and where Cabin stands."""
     rows = at_headline(frame)
@@ -23,7 +28,7 @@ def ranking(
     means = rows.groupby("method")[measure].mean().dropna().sort_values(ascending=lowest, kind="stable")
     names = {method: method_label(rows[rows["method"] == method]) for method in means.index}
     scores = [f"{names[method]} ({show(value)})" for method, value in means.items()]
-    where = f"On {dataset_label(frame)} at d = {headline_dim(frame):,}"
+    where = where or f"On {dataset_label(frame)} at d = {headline_dim(frame):,}"
     if len(means) == 1:
         return [f"{where}, the {what} of {names[means.index[0]]} is {show(means.iloc[0])}."]
     best = "lowest" if lowest else "highest"
@@ -43,6 +48,7 @@ def about_estimates(frame: pd.DataFrame, measure: str, what: str) -> list[str]:
     """For the experiments that score estimated distances."""
     lossy = frame[frame["method"] != "lossless"]
     sentences = ranking(lossy, measure, what)
+    sentences += ranking(lossy, "recall_at_10", "recall@10", lowest=False, show=fraction, where="At that size")
     if (bits := mean_of(frame, "lossless", "bits_per_row")) is not None:
         sentences.append(f"Coded without any loss, a row takes {bits:,.0f} bits on average.")
-    return sentences + ranking(lossy, "recall_at_10", "recall@10", lowest=False, show=fraction)
+    return sentences

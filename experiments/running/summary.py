@@ -58,7 +58,7 @@ def _print_findings(run: Run) -> list[str]:
         for table in module.summary(rows):
             print_table(table)
         if hasattr(module, "conclusion"):
-            sentences.append(" ".join(module.conclusion(rows)))
+            sentences += module.conclusion(rows)
     return sentences
 
 
@@ -100,8 +100,8 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
         stored = f"{reused} {'was' if reused == 1 else 'were'} already stored"
         out.print(f"{counted(statuses.total(), 'cell')}: {counts}. {stored}.")
     _print_files(files)
-    if any(sentences):
-        out.print("\n" + "\n".join(filter(None, sentences)))
+    if sentences:
+        out.print("\n" + "\n".join(sentences))
     errors = [error for summary in summaries for error in summary.errors]
     for line in [*errors[:_MOST_ERRORS_SHOWN], *problems]:
         err.print(line)
