@@ -9,7 +9,7 @@ from experiments.figures.panels import Family, family_panels, is_authors
 from experiments.figures.style import dataset_label, stale_note
 from experiments.figures.tables import Table, number
 
-_CONTROLS = ["bcs_corrected", "cabin_shared_psi", "cabin_cell_coin"]
+_CONTROLS = ["kt_fast", "bcs_corrected", "cabin_shared_psi", "cabin_cell_coin"]
 _FAMILIES = [
     Family("as the authors ran it", is_authors),
     Family(

@@ -29,7 +29,7 @@ _BLACK, _ORANGE, _SKY, _GREEN, _BLUE = "#000000", "#E69F00", "#56B4E9", "#009E73
 _VERMILION, _PINK, _GREY, _INDIGO, _OLIVE, _WINE = "#D55E00", "#CC79A7", "#777777", "#332288", "#999933", "#882255"
 _LOOKS = {
     "cabin": (_BLACK, "o"),
-    "cabin_authors": (_BLACK, "h"),
+    "cabin_authors": (_WINE, "h"),
     "bcs": (_ORANGE, "s"),
     "bcs_authors": (_ORANGE, "p"),
     "hlsh": (_GREEN, "^"),
