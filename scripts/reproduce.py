@@ -17,7 +17,7 @@ from experiments.support.paths import CONF
 
 REAL = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
 STAND_INS = ["enron_like", "nytimes_like", "pubmed_like", "braincell_like"]
-_FAST = "cabin,bcs,hlsh,fh,simhash,calibrated,parity,chi2,mi"
+_FAST = "cabin,bcs,hlsh,fh,simhash,calibrated,parity,chi2,mi,cabin_authors,bcs_authors,hlsh_authors,fh_authors"
 _SHORT = ["limits.seconds=15"]
 _CLUSTERS = ["dims=[100,300,1000,2000]", "ks=[5,10]", "time_kmodes_package=false", *_SHORT]
 # Left out on the stand-ins, where most of these methods would only meet the limit.

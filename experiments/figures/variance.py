@@ -23,9 +23,6 @@ from experiments.records.arrays import decode_array
 from experiments.support.paths import folder_name
 from experiments.support.words import listed
 
-# The greatest bias of an estimator that is in range, as a share of the true distance.
-IN_RANGE = 0.1
-
 
 def _trials(rows: pd.DataFrame, name: str) -> np.ndarray:
     return np.concatenate([decode_array(record.arrays[name]) for record in rows["record"]])
@@ -101,8 +98,8 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
 
 
 def is_in_range(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """An estimator that is saturated or far off hardly varies, so its spread means nothing."""
-    return rows["mean_error"].abs() <= IN_RANGE * rows["pair_distance"].clip(lower=1)
+    """An estimator that is saturated or far off hardly varies, so its spread counts only if its bias is no larger."""
+    return rows["mean_error"].abs() <= rows["std_error"]
 
 
 def _spread_and_bias(rows: pd.DataFrame) -> str:
@@ -121,7 +118,7 @@ def _spread_table(steps: pd.DataFrame) -> Table:
     ]
     caption = (
         f"The second step on {dataset_label(steps)}: the standard deviation of its estimate and, in brackets, its "
-        f"bias. * is out of range: the bias is over {IN_RANGE:.0%} of the distance.{stale_note(steps)}"
+        f"bias. * is out of range: its bias is the larger of the two.{stale_note(steps)}"
     )
     return Table(caption, ["Method", *(f"d = {dim}" for dim in dims)], rows)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.figures.clustering import quality_rows
 from experiments.figures.style import current_record
 from experiments.figures.tables import number
-from experiments.figures.variance import IN_RANGE, is_in_range
+from experiments.figures.variance import is_in_range
 from experiments.reporting.contests import Scores
 from experiments.reporting.verdicts import PAPER, Claim, Judgement, Verdict, answers, counterpart, findings
 from experiments.support.words import counted
@@ -171,7 +171,7 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         Claim(
             "BinSketch has the lowest variance",
             f"The standard deviation of its error is the lowest at every size, {among}. Only estimators in range "
-            f"count: those whose bias is at most {IN_RANGE:.0%} of the distance.",
+            "count: those whose bias is no larger than their standard deviation.",
             "lowest",
             findings(frames["variance"], _lowest_variance),
         ),

@@ -25,7 +25,7 @@ def made_up(experiment, values, dataset="kos", dim=1000, authors=True, bias=None
     fixed = {"dataset": dataset, "dataset_name": dataset, "dataset_options": "", "settings": "", "dim": dim, "k": 5}
     fixed |= {"stand_in": dataset.endswith("_like"), "stale": False, "in_paper": True, "supervised": False}
     fixed |= {"contended": False, "passed_over_after": None, "limit_seconds": 60, "limit_memory_gb": 8}
-    fixed |= {"record": record, "pair_distance": 100}
+    fixed |= {"record": record}
     return pd.DataFrame(
         fixed
         | {"method": f"{method}_authors" if authors and method in PAPER["notebooks"] else method, "label": method}
@@ -56,7 +56,7 @@ def finding(experiment, words, *parts):
         ("rmse", {"cabin": 21, **RIVALS}, {"dim": 2000}, "overtake", REPRODUCED),
         ("rmse", {"cabin": 19, **RIVALS}, {"dim": 2000}, "overtake", CONTRADICTED),
         ("variance", {"cabin": 25, **RIVALS}, {}, "variance", CONTRADICTED),
-        ("variance", {"cabin": 25, **RIVALS}, {"bias": {"bcs": 40, "fh": -11}}, "variance", REPRODUCED),
+        ("variance", {"cabin": 25, **RIVALS}, {"bias": {"bcs": 40, "fh": -21}}, "variance", REPRODUCED),
         ("clustering", {"cabin": 31, **RIVALS}, {}, "top two", REPRODUCED),
         ("clustering", {"cabin": 29, **RIVALS}, {}, "top two", CONTRADICTED),
         ("clustering", {"cabin": [25, 33], **RIVALS}, {}, "top two", UNTESTED),
