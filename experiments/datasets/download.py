@@ -3,7 +3,7 @@
 import gzip
 import zlib
 from pathlib import Path
-from urllib.parse import urlparse
+from urllib.parse import unquote, urlparse
 
 import pooch
 from filelock import FileLock
@@ -21,7 +21,7 @@ def check_checksum(path: Path, config: Download, source: str) -> None:
         raise UserError(
             f"{source} has SHA-256 {found}, but {config.name} is pinned to {config.sha256}. "
             "It is damaged, or the publisher has changed it. Get it again or, if you trust it, "
-            f"override the pin with dataset.sha256={found}."
+            f"override the pin with dataset.{config.pin}={found}."
         )
 
 
@@ -51,9 +51,13 @@ def _download(config: Download, target: Path) -> None:
         whole.replace(target)
 
 
+def file_name(config: Download) -> str:
+    return Path(unquote(urlparse(config.url).path)).name
+
+
 def obtain(config: Download, data_dir: Path, cache: Path) -> Path:
     """The corpus's file. It is downloaded to ``data_dir`` or, if that is read-only, to the cache."""
-    name = Path(urlparse(config.url).path).name
+    name = file_name(config)
     wanted, spare = data_dir / name, cache / "downloads" / name
     (cache / "downloads").mkdir(parents=True, exist_ok=True)
     # Jobs with other settings may want the same file.

@@ -11,6 +11,7 @@ from cabin.readers.text import Progress
 from cabin.support.atomic import PARTIAL_SUFFIX
 from experiments.datasets import corpora, download, generated, own_file
 from experiments.datasets.data import Data
+from experiments.datasets.labelled import read_labelled
 from experiments.datasets.own_function import call_function
 from experiments.datasets.settings import (
     DatasetInfo,
@@ -37,7 +38,7 @@ class Prepared:
     origin: str
 
 
-def _parse(config: DatasetSettings, source: Path | None, progress: Progress) -> Data:
+def _parse(config: DatasetSettings, source: Path | None, classes: Path | None, progress: Progress) -> Data:
     if isinstance(config, Generated):
         return generated.generate(
             config.n_rows, config.n_columns, config.max_category, config.max_length, config.mean_length,
@@ -51,7 +52,11 @@ def _parse(config: DatasetSettings, source: Path | None, progress: Progress) -> 
     download.check_checksum(source, config, str(source))
     if config.kind == "uci":
         return corpora.read_uci(source, config.header, config.sample, config.seed, progress)
-    return corpora.read_tenx_genes(source, config.header, config.sample, config.max_length, config.seed, progress)
+    if config.kind == "tenx_genes":
+        return corpora.read_tenx_genes(source, config.header, config.sample, config.max_length, config.seed, progress)
+    if classes and config.classes:
+        download.check_checksum(classes, config.classes, str(classes))
+    return read_labelled(config, source, classes)
 
 
 def _stamp(source: Path | None) -> list[tuple[str, int, int]]:
@@ -62,7 +67,7 @@ def _stamp(source: Path | None) -> list[tuple[str, int, int]]:
     return [(str(file.resolve()), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
 
 
-def _load_or_parse(config: DatasetSettings, source: Path | None, parsed: Path) -> Data:
+def _load_or_parse(config: DatasetSettings, source: Path | None, classes: Path | None, parsed: Path) -> Data:
     try:
         return Data.load(parsed)
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
@@ -73,7 +78,7 @@ def _load_or_parse(config: DatasetSettings, source: Path | None, parsed: Path) -
     err.print(f"{action} (once; it is then cached)")
     with progress_bar() as bar:
         task = bar.add_task("", total=1)
-        data = _parse(config, source, lambda share: bar.update(task, completed=share))
+        data = _parse(config, source, classes, lambda share: bar.update(task, completed=share))
     if min(data.matrix.shape[0] - 1, data.matrix.shape[1]) < 1:
         raise UserError(f"The experiments need at least two rows and a column; the data is {data.matrix.shape}.")
     data.save(parsed)
@@ -89,7 +94,7 @@ def _honest_name(config: DatasetSettings) -> str | None:
 def prepare(config: DatasetSettings, data_dir: Path, cache: Path) -> Prepared:
     folder = cache / "parsed"
     folder.mkdir(parents=True, exist_ok=True)
-    name, source = _honest_name(config), None
+    name, source, classes = _honest_name(config), None, None
     own_module = config._target_.rpartition(".")[0] if isinstance(config, Function) else ""
     # Parallel jobs wait here while the first of them downloads and parses.
     with FileLock(folder / f"{digest(config.given)}.lock"):
@@ -98,9 +103,11 @@ def prepare(config: DatasetSettings, data_dir: Path, cache: Path) -> Prepared:
             name = own_file.name_of(config, source)
         elif isinstance(config, Download):
             source = download.obtain(config, data_dir, cache)
-        parsed = folder / f"{digest([config.given, _stamp(source), code_digest(__name__, own_module)])}.npz"
+            classes = download.obtain(config.classes, data_dir, cache) if config.classes else None
+        inputs = [config.given, _stamp(source), _stamp(classes), code_digest(__name__, own_module)]
+        parsed = folder / f"{digest(inputs)}.npz"
         try:
-            data = _load_or_parse(config, source, parsed)
+            data = _load_or_parse(config, source, classes, parsed)
         except ReadError as error:
             raise UserError(str(error)) from None
     origin = digest([config.given, str(source) if isinstance(config, OwnFile) else None])

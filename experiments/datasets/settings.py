@@ -1,6 +1,6 @@
 """A dataset's settings, by its kind. conf/dataset says what each means."""
 
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
 from experiments.support.errors import UserError
@@ -36,6 +36,22 @@ class Download:
     seed: int
     stand_in: str = "synthetic"
     max_length: int = 2**31 - 1
+    transpose: bool = False
+    # A table's options for ``cabin.read``.
+    reading: dict[str, Any] | None = None
+    # For classes that come in a file of their own.
+    classes_url: str | None = None
+    classes_sha256: str | None = None
+    # The key that overrides this file's checksum.
+    pin: str = "sha256"
+
+    @property
+    def classes(self) -> "Download | None":
+        return (
+            replace(self, url=self.classes_url, sha256=self.classes_sha256, pin="classes_sha256")
+            if self.classes_url
+            else None
+        )
 
 
 @dataclass(frozen=True)
@@ -70,6 +86,10 @@ _KINDS: dict[str, type[DatasetSettings]] = {
     "generated": Generated,
     "uci": Download,
     "tenx_genes": Download,
+    "matlab": Download,
+    "cluto": Download,
+    "dense_hdf5": Download,
+    "table": Download,
     "file": OwnFile,
     "function": Function,
 }

@@ -11,7 +11,7 @@ from experiments.records.record import Record
 from experiments.support.paths import config_names, read_config
 
 # These say how much of a real dataset is used. Any but the paper's value is always shown.
-_EXTENT = ("sample", "max_length")
+_EXTENT = ("sample", "max_length", "transpose")
 Options = dict[str, Any]
 
 
