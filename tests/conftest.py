@@ -1,13 +1,20 @@
 import os
 
+import numpy as np
 import pytest
+import scipy.sparse as sp
 from hypothesis import HealthCheck, settings
 
 import cabin
 from cabin.readers.entries import entries_to_csr, open_docword
+from experiments.datasets.data import Data
+from experiments.datasets.download import file_name
 from experiments.datasets.generated import generate
+from experiments.datasets.prepare import prepare
 from experiments.measures.accuracy import Truth
+from experiments.measures.neighbours import near_duplicates
 from tests.helpers.files import outside_file
+from tests.helpers.harness import config_of
 
 # No deadline: the first example compiles kernels.
 settings.register_profile(
@@ -45,3 +52,23 @@ def halves(request):
     else:
         X = cabin.read(outside_file(f"docword.{request.param}.txt.gz")).matrix
     return X[::2], Truth.of(X[1::2])
+
+
+@pytest.fixture(scope="session")
+def text():
+    """Many tiles of rows, with copies, near copies, empty rows, and rows that overfill a short sketch."""
+    X = generate(2400, 3000, 12, 900, 50, 0.9, 0.95, 6, seed=2).matrix
+    copies = near_duplicates(X[:300], 0.1, np.random.default_rng(0))
+    return sp.vstack([X, copies, X[:50], sp.csr_matrix((10, 3000), dtype=int)], format="csr")
+
+
+@pytest.fixture(scope="session")
+def real(tmp_path_factory):
+    """Loads one of the datasets that have classes."""
+    cache = tmp_path_factory.mktemp("parsed")
+
+    def load(name):
+        config = config_of(name)
+        return Data.load(prepare(config, outside_file(file_name(config)).parent, cache).parsed)
+
+    return load

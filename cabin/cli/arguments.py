@@ -81,7 +81,14 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="cabin", description=about)
     parser.add_argument("--version", action="version", version=__version__)
     parser.set_defaults(
-        like=None, query=None, plot=None, sketcher=None, exact=False, rerank=False, short_of_memory=False
+        like=None,
+        query=None,
+        plot=None,
+        sketcher=None,
+        exact=False,
+        rerank=False,
+        relative=False,
+        short_of_memory=False,
     )
     commands = parser.add_subparsers(dest="command", required=True)
 
@@ -93,6 +100,8 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         added.add_argument("-o", "--output", type=Path, required=name == "sketch", help=what)
         if name in _EXACT_BY_DEFAULT:
             added.add_argument("--exact", action="store_true", help="insist on true distances, which are the default")
+            about_relative = "divide by the two rows' numbers of values, so that short rows are not near to all"
+            added.add_argument("--relative", action="store_true", help=about_relative)
         elif name == "cluster":
             added.add_argument("--exact", action="store_true", help="use true distances, not sketches")
         _add_sketching(added, name)

@@ -27,7 +27,7 @@ def _square(loaded: Loaded) -> tuple[Job, bytes]:
 
     def work(rows: slice) -> Iterator[bytes]:
         for name, distances in zip(names[rows], matrix.lines(rows), strict=True):
-            yield b"%b%b\n" % (name, tabbed(distances))
+            yield b"%b%b\n" % (name, tabbed(distances, loaded.relative))
 
     return Job(len(names), matrix.lines_at_a_time, work), b"\t".join([b"", *names]) + b"\n"
 
@@ -48,18 +48,19 @@ def _all_pairs(loaded: Loaded) -> Job:
 
     def work(rows: slice) -> Iterator[bytes]:
         for row, distances in enumerate(matrix.lines(rows), rows.start):
-            yield pair_lines((b"%b\t%b" % (names[row], other) for other in names[row + 1 :]), distances[row + 1 :])
+            cells = (b"%b\t%b" % (names[row], other) for other in names[row + 1 :])
+            yield pair_lines(cells, distances[row + 1 :], loaded.relative)
 
     return Job(len(names), matrix.lines_at_a_time, work)
 
 
 def _close_pairs(loaded: Loaded, limit: float) -> Job:
-    index, names = Index(loaded.rows), loaded.names
+    index, names = Index(loaded.rows, relative=loaded.relative), loaded.names
 
     def work(rows: slice) -> Iterator[bytes]:
         for firsts, seconds, distances in later_rows_within(index, rows, limit):
             cells = (b"%b\t%b" % (names[a], names[b]) for a, b in zip(firsts.tolist(), seconds.tolist(), strict=True))
-            yield pair_lines(cells, distances)
+            yield pair_lines(cells, distances, loaded.relative)
 
     return Job(len(index), _ROWS_AT_A_TIME, work)
 
@@ -89,7 +90,7 @@ def run(arguments: Namespace) -> None:
         plot.check_name(arguments.plot)
     (loaded,) = load(arguments)
     if as_array:
-        job, header = _array(loaded, "<i4" if arguments.exact else "<f4")
+        job, header = _array(loaded, "<i4" if arguments.exact and not arguments.relative else "<f4")
     elif as_list:
         job = _all_pairs(loaded) if arguments.max_distance is None else _close_pairs(loaded, arguments.max_distance)
         header = b"row\tother\tdistance\n"
@@ -98,5 +99,7 @@ def run(arguments: Namespace) -> None:
     if isinstance(loaded.rows, Rows):
         warn_if_long(job, job.n_rows**2, partial(_advice, arguments, loaded))
     if arguments.plot:
-        plot.draw_heatmap(loaded.source(), loaded.names, arguments.plot)
+        kind = "Exact" if isinstance(loaded.rows, Rows) else "Estimated"
+        title = f"{kind} relative distances" if loaded.relative else f"{kind} Hamming distances"
+        plot.draw_heatmap(loaded.source(), loaded.names, title, arguments.plot)
     job.write(arguments.output, "Comparing", header)

@@ -18,11 +18,11 @@ from cabin.data.conversion import as_rows
 from cabin.data.dataset import Dataset, join
 from cabin.data.rows import Rows
 from cabin.distances.source import DistanceSource
-from cabin.exact.source import ExactSource
+from cabin.exact.source import ExactSource, as_asked
 from cabin.readers.formats import detect_format, earlier_reading
 from cabin.readers.source import join_if_it_fits
 from cabin.sketches.choice import AUTO
-from cabin.sketches.sketches import Sketches, source_of
+from cabin.sketches.sketches import Sketches, distances_of
 from cabin.sketches.streaming import SketchStream
 
 # A query file of the same format gets these flags too. It takes its columns from how the first file was read.
@@ -34,6 +34,8 @@ class Loaded:
     rows: Rows | Sketches
     names: Names
     labels: np.ndarray | None = None
+    # Which distance is asked for.
+    relative: bool = False
 
     @classmethod
     def of_sketches(cls, sketches: Sketches, labels: np.ndarray | None = None) -> "Loaded":
@@ -47,7 +49,9 @@ class Loaded:
         return [self.names[row] for row in range(len(self.rows))]
 
     def source(self) -> DistanceSource:
-        return source_of(self.rows) if isinstance(self.rows, Sketches) else ExactSource.of(self.rows)
+        if isinstance(self.rows, Sketches):
+            return distances_of(self.rows, self.relative)
+        return as_asked(ExactSource.of(self.rows), self.rows, self.relative)
 
 
 def _query_flags(flags: dict[str, Any], query: Path, earlier: dict[str, Any]) -> dict[str, Any]:
@@ -86,8 +90,7 @@ def _as_sketches(arguments: Namespace, paths: list[Path], like: Sketches | None 
     return loaded
 
 
-def load(arguments: Namespace) -> list[Loaded]:
-    """The command's file and any query file: both as data, or both as sketches of one recipe."""
+def _load(arguments: Namespace) -> list[Loaded]:
     paths = [path for path in (arguments.file, arguments.query) if path]
     stored = [open_sketches(arguments, path) for path in paths]
     if like := [sketches for sketches in stored if sketches is not None]:
@@ -104,3 +107,8 @@ def load(arguments: Namespace) -> list[Loaded]:
         say("The data does not fit in memory, so distances are estimated from sketches, as by --sketcher auto.")
         arguments.sketcher, arguments.short_of_memory = AUTO, True
     return _as_sketches(arguments, paths)
+
+
+def load(arguments: Namespace) -> list[Loaded]:
+    """The command's file and any query file: both as data, or both as sketches of one recipe."""
+    return [replace(loaded, relative=arguments.relative) for loaded in _load(arguments)]

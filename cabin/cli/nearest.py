@@ -4,6 +4,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from cabin.cli.arguments import wants_exact
 from cabin.cli.inputs import Loaded, load
 from cabin.cli.jobs import Job, quicker_by, warn_if_long
@@ -12,17 +14,19 @@ from cabin.cli.sketching import choice_of, fit, say_accuracy
 from cabin.cli.status import say
 from cabin.data.rows import Rows
 from cabin.data.sampling import sample_of_rows
+from cabin.search.hubs import N_HUBS, Places
 from cabin.search.index import Index
 from cabin.search.streams import nearest_of_own_rows
 from cabin.sketches.choice import Choice
+from cabin.sketches.lengths import row_lengths
 from cabin.sketches.recipe import Recipe
-from cabin.sketches.sketches import Sketches, apply_recipe
+from cabin.sketches.sketches import Sketches, apply_recipe, source_of
 from cabin.sketches.trial import settle
 
 _LINES_AT_A_TIME = 2**17
 
 
-def _job(index: Index, base: Loaded, queries: Loaded | None, k: int) -> Job:
+def _job(index: Index, base: Loaded, queries: Loaded | None, k: int, places: Places | None = None) -> Job:
     asking = queries or base
     names, query_names = base.names, asking.names
 
@@ -33,37 +37,53 @@ def _job(index: Index, base: Loaded, queries: Loaded | None, k: int) -> Job:
             distances, indices = index.nearest(queries.rows[rows], k)
         else:
             distances, indices = index.nearest(queries.rows.take(rows), k)
+        if places is not None:
+            places.count(indices)
         cells = (
             b"%b\t%d\t%b" % (query_names[query], rank, names[row])
             for query, neighbours in enumerate(indices.tolist(), rows.start)
             for rank, row in enumerate(neighbours, 1)
         )
-        yield pair_lines(cells, distances.ravel())
+        yield pair_lines(cells, distances.ravel(), base.relative)
 
     return Job(len(asking.rows), max(64, _LINES_AT_A_TIME // max(k, 16)), work)
 
 
-def _reranking(recipe: Recipe, rows: Rows) -> Index:
-    return Index(apply_recipe(recipe, rows), rerank=rows)
+def _reranking(recipe: Recipe, rows: Rows, relative: bool) -> Index:
+    return Index(apply_recipe(recipe, rows), rerank=rows, relative=relative)
 
 
 def _index(arguments: Namespace, rows: Rows | Sketches) -> Index:
     if isinstance(rows, Sketches) or arguments.exact or not arguments.rerank:
-        return Index(rows)
+        return Index(rows, relative=arguments.relative)
     sample = sample_of_rows(rows)
     recipe = fit(settle(choice_of(arguments), sample), rows)
     say_accuracy(arguments, recipe, sample)
-    return _reranking(recipe, rows)
+    return _reranking(recipe, rows, arguments.relative)
 
 
 def _advice(base: Loaded, queries: Loaded | None, k: int, seconds: float) -> str:
     def reranked() -> Job:
         assert isinstance(base.rows, Rows)
-        return _job(_reranking(Choice("cabin").fit(sample_of_rows(base.rows)), base.rows), base, queries, k)
+        recipe = Choice("cabin").fit(sample_of_rows(base.rows))
+        return _job(_reranking(recipe, base.rows, base.relative), base, queries, k)
 
     if time := quicker_by(reranked, seconds):
         return f"--rerank is quicker, about {time}, but may miss some neighbours."
     return "--rerank and --sketcher would save little here. It is quicker to look up fewer rows, with --query."
+
+
+def _warn_of_hubs(places: Places, rows: Rows | Sketches) -> None:
+    def lengths_of(numbers: np.ndarray) -> np.ndarray:
+        return (
+            rows.lengths_of(numbers) if isinstance(rows, Rows) else row_lengths(rows.recipe, source_of(rows[numbers]))
+        )
+
+    if share := places.share_of_hubs(len(rows), lengths_of):
+        say(
+            f"Warning: {N_HUBS} short rows take {share:.0%} of the places, since a row with few values is near to "
+            "every other. Use --relative, which allows for the rows' lengths."
+        )
 
 
 def run(arguments: Namespace) -> None:
@@ -74,7 +94,10 @@ def run(arguments: Namespace) -> None:
         raise ValueError(f"{arguments.file} has too few rows for any to have a neighbour.")
     if k < arguments.k:
         say(f"There are only {k} rows to choose from.")
-    job = _job(_index(arguments, base.rows), base, queries, k)
+    places = Places()
+    job = _job(_index(arguments, base.rows), base, queries, k, places)
     if wants_exact(arguments) and isinstance(base.rows, Rows):
         warn_if_long(job, job.n_rows * len(base.rows), partial(_advice, base, queries, k))
     job.write(arguments.output, "Searching", b"query\trank\tneighbour\tdistance\n")
+    if not arguments.relative:
+        _warn_of_hubs(places, base.rows)

@@ -39,11 +39,13 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
             yield file
 
 
-def tabbed(values: np.ndarray) -> bytes:
+def tabbed(values: np.ndarray, relative: bool) -> bytes:
     text = np.empty(formatting.MOST_CHARACTERS * len(values), np.uint8)
-    return text[: formatting.tabbed_numbers(values, text)].tobytes()
+    return text[: formatting.tabbed_numbers(values, 4 if relative else 2, text)].tobytes()
 
 
-def pair_lines(starts: Iterable[bytes], distances: np.ndarray) -> bytes:
+def pair_lines(starts: Iterable[bytes], distances: np.ndarray, relative: bool) -> bytes:
     """A line for each distance, after the cells that lead to it."""
-    return b"".join(b"%b\t%b\n" % line for line in zip(starts, tabbed(distances).split(b"\t")[1:], strict=True))
+    return b"".join(
+        b"%b\t%b\n" % line for line in zip(starts, tabbed(distances, relative).split(b"\t")[1:], strict=True)
+    )

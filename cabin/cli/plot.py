@@ -9,7 +9,6 @@ from PIL import Image, ImageDraw, ImageFont
 from cabin.cli.names import Names
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.source import DistanceSource
-from cabin.exact.source import ExactSource
 from cabin.support.atomic import atomic_write
 
 _SIDE, _MOST_LABELS, _LONGEST_LABEL = 1000, 50, 24
@@ -28,11 +27,11 @@ def _coloured(shares: np.ndarray, size: tuple[int, int]) -> Image.Image:
 
 
 def _ticks(top: float) -> np.ndarray:
-    power = 10 ** max(0, math.floor(math.log10(top / 4)))
+    power = 0.1 if top <= 1 else 10 ** max(0, math.floor(math.log10(top / 4)))
     return np.arange(0, top + 1e-6, next(power * step for step in (1, 2, 5, 10) if top / (power * step) <= 8))
 
 
-def draw_heatmap(source: DistanceSource, names: Names, path: Path) -> None:
+def draw_heatmap(source: DistanceSource, names: Names, what: str, path: Path) -> None:
     n_rows = len(source)
     shown = np.linspace(0, n_rows - 1, min(n_rows, _SIDE)).round().astype(int)
     distances = distance_matrix(source.take(shown))
@@ -55,9 +54,9 @@ def draw_heatmap(source: DistanceSource, names: Names, path: Path) -> None:
     image.paste(_coloured(np.linspace(1, 0, 256)[:, None], (24, _SIDE)), (bar, above))
     pen = ImageDraw.Draw(image)
     for tick in _ticks(top):
-        pen.text((bar + 30, above + _SIDE * (1 - tick / top)), f"{tick:,.0f}", "black", font, anchor="lm")
+        pen.text((bar + 30, above + _SIDE * (1 - tick / top)), f"{tick:,.7g}", "black", font, anchor="lm")
     which = f"{n_rows:,} rows" if len(shown) == n_rows else f"{len(shown):,} evenly spaced rows of {n_rows:,}"
-    title = f"{'Exact' if isinstance(source, ExactSource) else 'Estimated'} Hamming distances among {which}"
+    title = f"{what} among {which}"
     pen.text((margin, above / 2), title, "black", ImageFont.load_default(22), anchor="lm")
     with atomic_write(path) as file:
         image.save(file, path.suffix[1:].upper())

@@ -28,6 +28,9 @@ class Rows:
         """The paper's density of each row: its number of non-missing attributes."""
         return np.diff(self.indptr)
 
+    def lengths_of(self, numbers: np.ndarray) -> np.ndarray:
+        return self.indptr[numbers + 1] - self.indptr[numbers]
+
     def to_csr(self) -> sp.csr_matrix:
         """With the columns in their original places."""
         shape = (len(self), self.n_columns)
@@ -55,7 +58,7 @@ class Rows:
             kept: slice | np.ndarray = slice(indptr[0], indptr[-1])
             indptr = indptr - indptr[0]
         else:
-            lengths = self.indptr[numbers + 1] - self.indptr[numbers]
+            lengths = self.lengths_of(numbers)
             indptr = np.concatenate([[0], np.cumsum(lengths)])
             kept = np.repeat(self.indptr[numbers] - indptr[:-1], lengths) + np.arange(indptr[-1])
         return replace(self, indptr=indptr, attributes=self.attributes[kept], categories=self.categories[kept])

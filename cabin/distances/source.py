@@ -24,7 +24,8 @@ class Tiles(ABC):
 
         ``reach[query, tile]`` counts tiles from ``first_tile``, whose first row is ``out[:, first_column]``. It is
         the greatest distance of interest. A tile that has none so small may be marked ``CLOSED`` and left unwritten.
-        One that is closed already is skipped, and is not written to unless it lies between open ones.
+        One that is closed already is skipped, and is not written to unless it lies between open ones. Afterwards
+        ``reach`` says only which tiles are open.
         """
 
 
@@ -32,12 +33,23 @@ class DistanceSource(ABC):
     """Some rows, in a form that gives their distances to comparable rows. It never changes them."""
 
     dtype: ClassVar[type]
-    # Queries that take turns on a tile while it is in the cache: a multiple of 16.
-    queries_at_a_time: ClassVar[int]
-    # The most rows that are laid out together: a whole number of tiles.
-    rows_at_a_time: ClassVar[int]
-    # How to get a matrix that is too large for memory.
-    blockwise: ClassVar[str]
+    # Whether the rows of the lowest positions are near to all, and so worth searching early.
+    favours_short_rows: ClassVar[bool] = True
+
+    @property
+    @abstractmethod
+    def queries_at_a_time(self) -> int:
+        """That take turns on a tile while it is in the cache: a multiple of 16."""
+
+    @property
+    @abstractmethod
+    def rows_at_a_time(self) -> int:
+        """The most that are laid out together: a whole number of tiles."""
+
+    @property
+    @abstractmethod
+    def blockwise(self) -> str:
+        """How to get a matrix that is too large for memory."""
 
     @abstractmethod
     def __len__(self) -> int: ...

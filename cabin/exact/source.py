@@ -9,6 +9,7 @@ import numpy as np
 from cabin.data import merging
 from cabin.data.reference import NO_REFERENCE, commonest_values, departures
 from cabin.data.rows import Rows, stack_rows
+from cabin.distances.relative import RelativeSource
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.inverted import InvertedIndex
 from cabin.kernels.threads import over_ranges
@@ -81,3 +82,8 @@ class ExactSource(DistanceSource):
         )
         over_ranges(lambda *part: merging.paired_distances(*arguments, out, *part), len(out), 100 * len(out))
         return out
+
+
+def as_asked(source: ExactSource, rows: Rows, relative: bool) -> DistanceSource:
+    """``rows`` are the source's own, as they were before any reference was taken out."""
+    return RelativeSource(source, rows.lengths.astype(np.float32)) if relative else source

@@ -8,9 +8,9 @@ import numpy as np
 
 from cabin.data.conversion import as_rows, reading_of
 from cabin.distances.segments import Segments
-from cabin.exact.source import ExactSource
+from cabin.exact.source import ExactSource, as_asked
 from cabin.search.searcher import Queries, Searcher, data_for_rerank
-from cabin.sketches.sketches import Sketches, apply_recipe, source_of
+from cabin.sketches.sketches import Sketches, apply_recipe, distances_of
 
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
@@ -28,6 +28,9 @@ class Index:
     rerank : the data that was sketched, optional
         Candidates are found by their sketches and checked against the data. The distances are then exact,
         though a neighbour may be missed.
+    relative : bool
+        Search by the distance over the two rows' numbers of values, as in ``hamming``. Without it, the shortest
+        rows are everyone's neighbours where lengths differ much.
 
     Examples
     --------
@@ -38,7 +41,7 @@ class Index:
     ([[0.0, 1.0]], [[3, 2]])
     """
 
-    def __init__(self, X: Any, *, rerank: Any = None) -> None:
+    def __init__(self, X: Any, *, rerank: Any = None, relative: bool = False) -> None:
         # No rows, but all that is needed to sketch more. None over data.
         self._like: Sketches | None = None
         if isinstance(rerank, bool):
@@ -48,22 +51,26 @@ class Index:
             data = None
             if rerank is not None:
                 data = Segments(data_for_rerank(as_rows(rerank, self._reading), X.recipe.columns, len(X)))
-            self._searcher = Searcher(Segments(source_of(X)), data)
+            self._searcher = Searcher(Segments(distances_of(X, relative)), data, X.recipe.widens_rerank)
         elif rerank is not None:
             raise ValueError("An index of data is exact already. Leave rerank out, or pass sketches of the data as X.")
         else:
             self._reading = reading_of(X)
-            self._searcher = Searcher(Segments(ExactSource.of(as_rows(X))))
+            rows = as_rows(X)
+            source = ExactSource.of(rows)
+            self._exact, self._searcher = source.take(slice(0, 0)), Searcher(Segments(as_asked(source, rows, relative)))
         self._searcher.rows.lay_out()
 
     def __len__(self) -> int:
         return len(self._searcher.rows)
 
     def __repr__(self) -> str:
+        relative = ", relative" if self._searcher.is_relative else ""
         if self._like is None:
-            return f"<Index: {len(self):,} rows, exact>"
+            return f"<Index: {len(self):,} rows, exact{relative}>"
         reranked = "" if self._searcher.data is None else ", reranked"
-        return f"<Index: {len(self):,} rows of {self._like.n_bits:,} bits, {self._like.recipe.algorithm}{reranked}>"
+        sketches = f"{self._like.n_bits:,} bits, {self._like.recipe.algorithm}"
+        return f"<Index: {len(self):,} rows of {sketches}{reranked}{relative}>"
 
     def nearest(
         self, queries: Any = None, k: int = 10, *, candidates: int | None = None
@@ -75,14 +82,16 @@ class Index:
         queries : data or, for an index of sketches alone, ``Sketches``
             Without them, each row of the index is a query, and is left out of its own neighbours.
         candidates : int, optional
-            With a rerank, how many rows are checked for each query; by default 5·k.
+            With a rerank, how many rows are checked for each query. By default it is 5·k. With calibrated sketches
+            or relative distances that grows, up to 320·k, for as long as the later half holds a neighbour.
         """
         return self._searcher.nearest(None if queries is None else self._comparable(queries), k, candidates)
 
     def within(self, queries: Any = None, *, radius: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
         """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
 
-        With a rerank, the rows estimated to be within radius + 4·√(radius + 1) are checked.
+        With a rerank, the rows estimated to be within radius + 4·√(radius + 1) are checked; for relative
+        distances, the same in proportion.
         """
         return self._searcher.within(None if queries is None else self._comparable(queries), radius)
 
@@ -96,20 +105,19 @@ class Index:
             self._searcher.rows.add(rows.source)
 
     def _comparable(self, X: Any) -> Queries:
-        like, data = self._like, self._searcher.data
+        like, data, relative = self._like, self._searcher.data, self._searcher.is_relative
         if isinstance(X, Sketches):
             if like is None or data is not None:
                 raise TypeError("This index gives exact distances, so it needs the data itself, not its sketches.")
             like.recipe.require_same(X.recipe)
-            return Queries(source_of(X))
+            return Queries(distances_of(X, relative))
         rows = as_rows(X, self._reading)
         if like is None:
-            indexed = self._searcher.rows.empty
-            source = indexed.comparable(rows)
-            rows.require_width(indexed.rows.n_columns)
-            return Queries(source)
+            source = self._exact.comparable(rows)
+            rows.require_width(self._exact.rows.n_columns)
+            return Queries(as_asked(source, rows, relative))
         sketches = replace(apply_recipe(like.recipe, rows), _history=like._history)
         if data is None:
-            return Queries(source_of(sketches))
+            return Queries(distances_of(sketches, relative))
         rows.require_width(data.empty.rows.n_columns)
-        return Queries(source_of(sketches), data.empty.comparable(rows))
+        return Queries(distances_of(sketches, relative), data.empty.comparable(rows))

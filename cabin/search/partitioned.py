@@ -21,8 +21,8 @@ def _sketch(recipe: Recipe, reading: dict[str, Any], partition: Any) -> Sketches
     return apply_recipe(recipe, as_rows(data, reading), row_names_of(data), reading_of(data) or reading)
 
 
-def _search(part: Sketches, first_row: int, queries: Sketches, k: int) -> tuple[np.ndarray, np.ndarray]:
-    distances, indices = part.nearest(queries, min(k, len(part)))
+def _search(part: Sketches, first_row: int, queries: Sketches, k: int, relative: bool) -> tuple[np.ndarray, np.ndarray]:
+    distances, indices = part.nearest(queries, min(k, len(part)), relative=relative)
     return distances, indices + first_row
 
 
@@ -72,7 +72,7 @@ class DaskSketches:
 
         return Sketches.concatenate(dask.compute(*self._parts))
 
-    def nearest(self, queries: Sketches, k: int = 10) -> tuple[np.ndarray, np.ndarray]:
+    def nearest(self, queries: Sketches, k: int = 10, *, relative: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """As ``Sketches.nearest``. Rows are numbered through the partitions in order."""
         from dask import delayed
 
@@ -80,7 +80,7 @@ class DaskSketches:
             raise ValueError(f"k must be from 1 to {len(self)}, the number of rows to choose from, not {k!r}.")
         shared, firsts = delayed(queries, traverse=False), np.cumsum([0, *self._sizes])
         places = zip(self._parts, firsts, self._sizes, strict=False)
-        found = [delayed(_search)(part, first, shared, k) for part, first, size in places if size]
+        found = [delayed(_search)(part, first, shared, k, relative) for part, first, size in places if size]
         while len(found) > 1:
             found = [delayed(merge_nearest)(found[at : at + _FAN_IN], k) for at in range(0, len(found), _FAN_IN)]
         return found[0].compute()

@@ -39,27 +39,33 @@ def _open_tiles(
     return any_open
 
 
-def _spans(n_tiles: int, home: int, most: int) -> list[slice]:
-    """Runs of tiles, likeliest first: rows like the queries may be their duplicates, and short rows are near to all."""
+def _spans(n_tiles: int, home: int, most: int, from_the_shortest: bool) -> list[slice]:
+    """Runs of tiles, likeliest first. Rows like the queries come before all others, as they may be duplicates."""
     size = min(_FIRST_TILES, most)
     first = slice(home, min(home + size, n_tiles))
     spans = [first]
-    for start, end in ((0, first.start), (first.stop, n_tiles)):
-        while start < end:
-            spans.append(slice(start, min(start + size, end)))
-            start, size = start + size, min(_GROWTH * size, most)
-    return spans
+    if from_the_shortest:
+        for start, end in ((0, first.start), (first.stop, n_tiles)):
+            while start < end:
+                spans.append(slice(start, min(start + size, end)))
+                start, size = start + size, min(_GROWTH * size, most)
+        return spans
+    below, above = first.start, first.stop
+    while below > 0 or above < n_tiles:
+        spans += [slice(above, min(above + size, n_tiles)), slice(max(below - size, 0), below)]
+        below, above, size = below - size, above + size, min(_GROWTH * size, most)
+    return [span for span in spans if span.start < span.stop]
 
 
 class _Scan:
     """One search. Queries go in groups of like position; if the groups are few, several threads take each."""
 
-    def __init__(self, rows: Segments, queries: DistanceSource, limit: float) -> None:
+    def __init__(self, rows: Segments, queries: DistanceSource, limit: float | np.ndarray) -> None:
         self._rows, self._queries = rows, queries
         positions = queries.positions()
         self.order = np.argsort(positions)
         self._positions = positions[self.order]
-        self.limits = np.full(len(queries), limit, np.float32)
+        self.limits = np.full(len(queries), limit, np.float32)[self.order]
         self._groups = runs(len(queries), queries.queries_at_a_time)
         self._n_threads = count_threads(len(queries) * len(rows))
         self.n_takers = 1 if len(self._groups) >= RANGES_PER_THREAD * self._n_threads else self._n_threads
@@ -90,7 +96,7 @@ class _Scan:
         for group in self._groups:
             middle = self._positions[(group.start + group.stop) // 2]
             home = min(int(layout.highs.searchsorted(middle)), n_tiles - 1)
-            spans = iter(_spans(n_tiles, home, most))
+            spans = iter(_spans(n_tiles, home, most, self._queries.favours_short_rows))
             turns += [(taker, group, spans) for taker in range(self.n_takers)]
         for_each(take, turns, self._n_threads)
 
@@ -109,15 +115,15 @@ def scan_nearest(rows: Segments, queries: DistanceSource, k: int) -> tuple[np.nd
     return distances[places], indices[places]
 
 
-def scan_within(rows: Segments, queries: DistanceSource, radius: float) -> Pairs:
+def scan_within(rows: Segments, queries: DistanceSource, radius: float | np.ndarray) -> Pairs:
+    """The radius is one for all queries, or one for each."""
     if np.issubdtype(queries.dtype, np.integer):
         # Single precision could round it up to the next whole distance.
-        radius = float(np.floor(radius))
-    limit = np.float32(min(radius, float(np.finfo(np.float32).max)))
-    scan, found = _Scan(rows, queries, float(limit)), []
+        radius = np.floor(radius)
+    scan, found = _Scan(rows, queries, np.minimum(radius, float(np.finfo(np.float32).max))), []
 
     def collect(taker: int, group: slice, *block: Any) -> None:
-        asking, near, distances = list_within(*block, limit)
+        asking, near, distances = list_within(*block, scan.limits[group])
         found.append((scan.order[group][asking], near, distances))
 
     scan.run(collect)

@@ -8,14 +8,17 @@ import numpy as np
 
 from cabin.data.reference import NO_REFERENCE
 from cabin.data.rows import Rows
+from cabin.distances.relative import RelativeSource, over_lengths
 from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.source import ExactSource
+from cabin.kernels.threads import runs
 from cabin.search.scan import scan_nearest, scan_within
 from cabin.search.selection import Pairs, merge_nearest, without_self
 from cabin.support.checks import is_count
 
-CANDIDATES_A_NEIGHBOUR = 5
+CANDIDATES_A_NEIGHBOUR, _MOST_CANDIDATES_A_NEIGHBOUR, _GROWTH = 5, 320, 4
+_PAIRS_AT_A_TIME = 2**22
 
 
 class Queries(NamedTuple):
@@ -25,16 +28,22 @@ class Queries(NamedTuple):
     # If they are some of the rows that are searched, the number of the first. None is then its own neighbour.
     first_row: int | None = None
 
-    def take(self, rows: slice) -> "Queries":
-        data = None if self.data is None else self.data.take(rows)
-        return Queries(self.source.take(rows), data, None if self.first_row is None else self.first_row + rows.start)
-
 
 @dataclass(frozen=True)
 class Searcher:
     rows: Segments
     # The same rows as data, for a rerank.
     data: Segments[ExactSource] | None = None
+    # As ``Recipe.widens_rerank``. A relative rerank always does.
+    widens: bool = False
+
+    @property
+    def is_relative(self) -> bool:
+        return isinstance(self.rows.empty, RelativeSource)
+
+    @property
+    def widens_rerank(self) -> bool:
+        return self.widens or self.is_relative
 
     def own_rows(self, rows: slice) -> Queries:
         return Queries(self.rows.take(rows), None if self.data is None else self.data.take(rows), rows.start)
@@ -56,24 +65,44 @@ class Searcher:
             )
         if candidates is not None and candidates < k:
             raise ValueError(f"candidates={candidates} is fewer than k={k}.")
-        wanted = k if self.data is None else min(most, candidates or CANDIDATES_A_NEIGHBOUR * int(k))
-        found = [self._nearest(batch, int(k), int(wanted)) for batch in self._batches(queries)]
+        found = [self._nearest(batch, int(k), candidates, most) for batch in self._batches(queries)]
         if len(found) == 1:
             return found[0]
         distances, indices = zip(*found, strict=True)
         return np.concatenate(distances), np.concatenate(indices)
 
-    def _nearest(self, queries: Queries, k: int, wanted: int) -> tuple[np.ndarray, np.ndarray]:
+    def _estimated(self, queries: Queries, asking: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+        """For some of the queries."""
+        source = queries.source if len(asking) == len(queries.source) else queries.source.take(asking)
         if queries.first_row is None:
-            distances, indices = scan_nearest(self.rows, queries.source, wanted)
-        else:
-            distances, indices = without_self(*scan_nearest(self.rows, queries.source, wanted + 1), queries.first_row)
-        asking = np.arange(len(indices))
+            return scan_nearest(self.rows, source, k)
+        return without_self(*scan_nearest(self.rows, source, k + 1), queries.first_row + asking)
+
+    def _nearest(self, queries: Queries, k: int, candidates: int | None, most: int) -> tuple[np.ndarray, np.ndarray]:
+        asking = np.arange(len(queries.source))
         if self.data is None:
+            distances, indices = self._estimated(queries, asking, k)
             self._check_range(queries, asking, indices[:, -1])
             return distances, indices
-        exact = self._exact(queries, asking.repeat(wanted), indices.ravel())
-        return merge_nearest([(exact.reshape(indices.shape), indices)], k)
+        wanted = last = min(most, int(candidates or CANDIDATES_A_NEIGHBOUR * k))
+        if candidates is None and self.widens_rerank:
+            last = min(most, _MOST_CANDIDATES_A_NEIGHBOUR * k)
+        distances, indices = np.empty((len(asking), k), np.float32), np.empty((len(asking), k), np.int64)
+        while len(asking):
+            unsure = np.zeros(len(asking), bool)
+            for part in runs(len(asking), max(1024, _PAIRS_AT_A_TIME // wanted)):
+                some = asking[part]
+                distances[some], indices[some], unsure[part] = self._reranked(queries, some, k, wanted)
+            asking, wanted = asking[unsure & (wanted < last)], min(_GROWTH * wanted, last)
+        return distances, indices
+
+    def _reranked(self, queries: Queries, asking: np.ndarray, k: int, wanted: int) -> tuple[np.ndarray, ...]:
+        """(distances, indices, whether more candidates are likely to hold a nearer row)."""
+        rows = self._estimated(queries, asking, wanted)[1]
+        exact = self._exact(queries, asking.repeat(wanted), rows.ravel()).reshape(rows.shape)
+        distances, indices = merge_nearest([(exact, rows)], k)
+        # If the later half of the candidates still gave a neighbour, so may those after them.
+        return distances, indices, exact[:, wanted // 2 :].min(axis=1) < distances[:, -1]
 
     def within(self, queries: Queries | None, radius: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
         """As ``Sketches.within``."""
@@ -86,22 +115,33 @@ class Searcher:
             indices += found[1]
         return distances, indices
 
+    def _reach(self, queries: Queries, radius: float) -> float | np.ndarray:
+        """A rerank checks the rows that are estimated to be a little farther too."""
+        if queries.data is None:
+            return radius
+        scale = np.maximum(2 * queries.data.rows.lengths, 1) if self.is_relative else 1
+        return radius + 4 * (radius * scale + 1) ** 0.5 / scale
+
     def pairs(self, queries: Queries, radius: float) -> Pairs:
-        reach = radius if self.data is None else radius + 4 * (radius + 1) ** 0.5
-        pairs = scan_within(self.rows, queries.source, reach)
+        pairs = scan_within(self.rows, queries.source, self._reach(queries, radius))
         if queries.first_row is not None:
             pairs = pairs.where(pairs.queries + queries.first_row != pairs.rows)
         if self.data is None:
             self._check_range(queries, pairs.queries, pairs.rows)
             return pairs
         exact = self._exact(queries, pairs.queries, pairs.rows)
-        return Pairs.of([pairs._replace(distances=exact).where(exact <= np.floor(radius))])
+        return Pairs.of(
+            [pairs._replace(distances=exact).where(exact <= (radius if self.is_relative else np.floor(radius)))]
+        )
 
     def _exact(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> np.ndarray:
         assert self.data is not None and queries.data is not None
         distances = np.empty(len(rows), np.float32)
         for source, places, numbers in self.data.locate(rows):
             distances[places] = source.paired(numbers, queries.data, asking[places])
+            if self.is_relative:
+                lengths = source.rows.lengths_of(numbers) + queries.data.rows.lengths_of(asking[places])
+                distances[places] = over_lengths(distances[places], lengths)
         return distances
 
     def _check_range(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> None:

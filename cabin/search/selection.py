@@ -53,9 +53,9 @@ def merge_nearest(parts: Sequence[tuple[np.ndarray, np.ndarray]], k: int) -> tup
     return np.take_along_axis(distances, order, 1), np.take_along_axis(indices, order, 1)
 
 
-def without_self(distances: np.ndarray, indices: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
-    """Drop row ``first + i`` from the neighbours of query i or, if its duplicates crowd it out, the last."""
-    own = indices == first + np.arange(len(indices))[:, None]
+def without_self(distances: np.ndarray, indices: np.ndarray, own_rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Drop each query's own row from its neighbours or, if its duplicates crowd it out, the last."""
+    own = indices == own_rows[:, None]
     own[:, -1] |= ~own.any(axis=1)
     shape = (len(indices), indices.shape[1] - 1)
     return distances[~own].reshape(shape), indices[~own].reshape(shape)
@@ -119,15 +119,15 @@ def keep_nearest(
 
 @kernel
 def list_within(
-    block: np.ndarray, reach: np.ndarray, order: np.ndarray, first_row: int, radius: np.float32
+    block: np.ndarray, reach: np.ndarray, order: np.ndarray, first_row: int, radii: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(queries, rows, distances) of a block's pairs within the radius."""
+    """(queries, rows, distances) of a block's pairs within each query's radius."""
     counts, n_pairs = np.zeros(reach.shape, np.int32), 0
     for query in range(len(reach)):
         for tile in range(reach.shape[1]):
             if reach[query, tile] != CLOSED:
                 stop = min((tile + 1) * TILE_ROWS, len(order))
-                counts[query, tile] = _count_within(block[query, tile * TILE_ROWS : stop], radius)
+                counts[query, tile] = _count_within(block[query, tile * TILE_ROWS : stop], radii[query])
                 n_pairs += counts[query, tile]
     queries, rows, distances = np.empty(n_pairs, np.int64), np.empty(n_pairs, np.int64), np.empty(n_pairs, np.float32)
     at = 0
@@ -136,7 +136,7 @@ def list_within(
             if not counts[query, tile]:
                 continue
             for column in range(tile * TILE_ROWS, min((tile + 1) * TILE_ROWS, len(order))):
-                if np.float32(block[query, column]) <= radius:
+                if np.float32(block[query, column]) <= radii[query]:
                     queries[at], rows[at], distances[at] = query, first_row + order[column], block[query, column]
                     at += 1
     return queries, rows, distances

@@ -11,8 +11,10 @@ _PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**21, 16
 
 
 def nearest_of_own_rows(index: Index, rows: slice, k: int) -> tuple[np.ndarray, np.ndarray]:
-    # As many candidates as if the row itself were one more neighbour.
-    return index._searcher.nearest(index._searcher.own_rows(rows), k, CANDIDATES_A_NEIGHBOUR * (k + 1) - 1)
+    searcher = index._searcher
+    # A fixed number of candidates is as many as if the row itself were one more neighbour.
+    candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1
+    return searcher.nearest(searcher.own_rows(rows), k, candidates)
 
 
 def later_rows_within(index: Index, rows: slice, radius: float) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:

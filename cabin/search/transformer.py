@@ -31,6 +31,8 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         Keep every row within this distance instead, as DBSCAN needs.
     rerank : bool
         Check a sketcher's candidates against the data: the graph then holds exact distances.
+    relative : bool
+        Use distances from 0 to 1, over the rows' numbers of values, as in ``hamming``.
 
     Attributes
     ----------
@@ -47,12 +49,19 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
     """
 
     def __init__(
-        self, sketcher: Any = None, *, n_neighbors: int = 5, radius: float | None = None, rerank: bool = False
+        self,
+        sketcher: Any = None,
+        *,
+        n_neighbors: int = 5,
+        radius: float | None = None,
+        rerank: bool = False,
+        relative: bool = False,
     ) -> None:
         self.sketcher = sketcher
         self.n_neighbors = n_neighbors
         self.radius = radius
         self.rerank = rerank
+        self.relative = relative
 
     def fit(self, X: Any, y: Any = None) -> Self:
         if not is_count(self.n_neighbors):
@@ -70,24 +79,25 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
 
     def _index_of_data(self, rows: Rows) -> Index | None:
         if self.sketcher is None:
-            return Index(rows)
-        return Index(self.sketches_, rerank=rows) if self.rerank else None
+            return Index(rows, relative=self.relative)
+        return Index(self.sketches_, rerank=rows, relative=self.relative) if self.rerank else None
 
     def transform(self, X: Any) -> sp.csr_matrix:
         """Each row holds its neighbours nearest first. A distance of 0 is stored."""
         check_is_fitted(self)
         queries: Any = X if isinstance(X, Sketches) else self._rows_like_fitted(X)
-        fitted: Index | Sketches = self.sketches_
+        fitted: Any = self.sketches_
+        options = {"relative": self.relative}
         if self._index is not None and not isinstance(X, Sketches):
-            fitted = self._index
+            fitted, options = self._index, {}
         elif self.rerank:
             raise ValueError("rerank=True needs the data itself, not its sketches.")
         elif not isinstance(X, Sketches):
             queries = self.sketches_.sketch_like(queries)
         if self.radius is None:
-            found: Any = fitted.nearest(queries, min(self.n_neighbors + 1, len(fitted)))
+            found: Any = fitted.nearest(queries, min(self.n_neighbors + 1, len(fitted)), **options)
         else:
-            found = fitted.within(queries, radius=self.radius)
+            found = fitted.within(queries, radius=self.radius, **options)
         distances, indices = (np.concatenate([np.empty(0, np.int64), *arrays]) for arrays in found)
         indptr = np.cumsum([0, *map(len, found[1])])
         return sp.csr_matrix((distances.astype(np.float64), indices, indptr), shape=(len(queries), len(fitted)))

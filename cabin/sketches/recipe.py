@@ -29,6 +29,8 @@ class Recipe(ABC):
     algorithm: ClassVar[str]
     # The first version of the sketch file that can hold it.
     file_version: ClassVar[int] = 1
+    # Whether a plain rerank takes more candidates where its first ones may be too few.
+    widens_rerank: ClassVar[bool] = False
 
     @classmethod
     def fit(cls, rows: Rows, n_bits: int | str, seed: int, reference: str | None, **options: Any) -> tuple[Self, Rows]:

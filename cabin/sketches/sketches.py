@@ -1,7 +1,7 @@
 """Packed sketches, and what can be estimated from them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,13 @@ import numpy as np
 from cabin.data.conversion import as_rows, reading_of, row_names_of
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
+from cabin.distances.relative import RelativeSource
 from cabin.distances.segments import Segments
+from cabin.distances.source import DistanceSource
 from cabin.exact.source import ExactSource
 from cabin.search.searcher import Queries, Searcher, data_for_rerank
 from cabin.sketches import file as sketch_file
+from cabin.sketches.lengths import row_lengths
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import History, SketchSource
 
@@ -85,16 +88,26 @@ class Sketches:
         """Write the bits, recipe, fitted state and row names to one file, which ``cabin.load_sketches`` reads."""
         sketch_file.write(path, [contents_of(self)])
 
-    def distances(self, other: "Sketches | None" = None) -> np.ndarray:
-        """Estimated Hamming distances to each row of ``other`` (by default, of these), as float32."""
-        return distance_matrix(source_of(self), None if other is None else source_of(self._comparable(other)))
+    def distances(self, other: "Sketches | None" = None, relative: bool = False) -> np.ndarray:
+        """Estimated Hamming distances to each row of ``other`` (by default, of these), as float32.
+
+        With ``relative``, they are over the two rows' estimated numbers of values, as in ``hamming``.
+        """
+        others = None if other is None else distances_of(self._comparable(other), relative)
+        return distance_matrix(distances_of(self, relative), others)
 
     def standard_errors(self, other: "Sketches | None" = None) -> np.ndarray:
         """The standard error of each entry of ``distances(other)``; infinite where a pair is saturated."""
         return self.recipe.standard_errors(self.packed, self._comparable(other).packed)
 
     def nearest(
-        self, queries: "Sketches | None" = None, k: int = 10, *, rerank: Any = None, candidates: int | None = None
+        self,
+        queries: "Sketches | None" = None,
+        k: int = 10,
+        *,
+        rerank: Any = None,
+        candidates: int | None = None,
+        relative: bool = False,
     ) -> tuple[np.ndarray, np.ndarray]:
         """The k nearest of these rows to each query, as (distances, indices), nearest first.
 
@@ -106,41 +119,51 @@ class Sketches:
         queries : Sketches, optional
             Without them, each of these rows is a query, and is left out of its own neighbours.
         rerank : the data that was sketched or, with queries, the pair (that data, the queries' data)
-            Return the k of ``candidates`` rows (by default 5·k) that are truly nearest, with exact distances.
+            Return the k of ``candidates`` rows that are truly nearest, with exact distances. See ``Index.nearest``.
+        relative : bool
+            As in ``distances``.
         """
-        searcher, asking = self._search(queries, rerank)
+        searcher, asking = self._search(queries, rerank, relative)
         return searcher.nearest(asking, k, candidates)
 
     def within(
-        self, queries: "Sketches | None" = None, *, radius: float, rerank: Any = None
+        self, queries: "Sketches | None" = None, *, radius: float, rerank: Any = None, relative: bool = False
     ) -> tuple[list[np.ndarray], list[np.ndarray]]:
         """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
 
         The arguments are as in ``nearest``. With ``rerank``, the rows estimated to be within
         radius + 4·√(radius + 1) are checked, and those truly within ``radius`` are returned.
         """
-        searcher, asking = self._search(queries, rerank)
+        searcher, asking = self._search(queries, rerank, relative)
         return searcher.within(asking, radius)
 
     @cached_property
-    def _index(self) -> Segments:
-        return Segments(source_of(self))
+    def _indexes(self) -> dict[bool, tuple[Hashable, Segments]]:
+        return {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_index"}
+        return {name: value for name, value in vars(self).items() if name != "_indexes"}
 
-    def _search(self, queries: "Sketches | None", rerank: Any) -> tuple[Searcher, Queries | None]:
+    def _index(self, relative: bool) -> Segments:
+        # Segments notice changed bits by themselves, but the rows' lengths are worked out here.
+        stamp = source_of(self).stamp() if relative else None
+        if relative not in self._indexes or self._indexes[relative][0] != stamp:
+            self._indexes[relative] = (stamp, Segments(distances_of(self, relative)))
+        return self._indexes[relative][1]
+
+    def _search(self, queries: "Sketches | None", rerank: Any, relative: bool) -> tuple[Searcher, Queries | None]:
         def data(X: Any, sketches: Sketches) -> ExactSource:
             return data_for_rerank(as_rows(X, self._reading), self.recipe.columns, len(sketches))
 
+        searcher = Searcher(self._index(bool(relative)), None, self.recipe.widens_rerank)
         if queries is None:
-            return Searcher(self._index, None if rerank is None else Segments(data(rerank, self))), None
-        asking = source_of(self._comparable(queries))
+            return searcher if rerank is None else replace(searcher, data=Segments(data(rerank, self))), None
+        asking = distances_of(self._comparable(queries), relative)
         if rerank is None:
-            return Searcher(self._index), Queries(asking)
+            return searcher, Queries(asking)
         if not (isinstance(rerank, tuple) and len(rerank) == 2):
             raise ValueError("With queries, rerank must be the pair (the data that was sketched, the queries' data).")
-        return Searcher(self._index, Segments(data(rerank[0], self))), Queries(asking, data(rerank[1], queries))
+        return replace(searcher, data=Segments(data(rerank[0], self))), Queries(asking, data(rerank[1], queries))
 
     def _comparable(self, other: "Sketches | None") -> "Sketches":
         if other is None:
@@ -173,6 +196,11 @@ def apply_recipe(
 def source_of(sketches: Sketches) -> SketchSource:
     recipe, packed = sketches.recipe, np.asarray(sketches.packed)
     return SketchSource(packed, recipe.scoring, recipe.saturation, sketches._longest_row, sketches._history)
+
+
+def distances_of(sketches: Sketches, relative: bool) -> DistanceSource:
+    source = source_of(sketches)
+    return RelativeSource(source, row_lengths(sketches.recipe, source)) if relative else source
 
 
 def contents_of(sketches: Sketches) -> sketch_file.Contents:

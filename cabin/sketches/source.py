@@ -35,6 +35,10 @@ class Scoring(ABC):
     @abstractmethod
     def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles: ...
 
+    def lengths(self, packed: np.ndarray) -> np.ndarray:
+        """The estimated number of values that went into each sketch."""
+        return self.positions(packed)
+
     def any_saturated(self, packed: np.ndarray, others: np.ndarray) -> bool:
         """Of the pairs (``packed[i]``, ``others[i]``)."""
         return False
@@ -89,14 +93,20 @@ class SketchSource(DistanceSource):
         packed, longest = np.concatenate([part.packed for part in parts]), max(part.longest_row for part in parts)
         return replace(self, packed=packed, longest_row=longest)
 
-    def positions(self) -> np.ndarray:
-        positions = np.empty(len(self), np.float32)
+    def _of_each_row(self, find: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        found = np.empty(len(self), np.float32)
 
         def of_chunk(rows: slice) -> None:
-            positions[rows] = self.scoring.positions(self.packed[rows])
+            found[rows] = find(self.packed[rows])
 
         for_each(of_chunk, chunks(self.packed, len(self)), count_threads(self.packed.size / 8))
-        return positions
+        return found
+
+    def positions(self) -> np.ndarray:
+        return self._of_each_row(self.scoring.positions)
+
+    def lengths(self) -> np.ndarray:
+        return self._of_each_row(self.scoring.lengths)
 
     def tiles(self, order: np.ndarray | None) -> Tiles:
         return self.scoring.tiles(self.packed, order)

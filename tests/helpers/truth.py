@@ -116,3 +116,8 @@ def sequence_types(n_rows):
         if tuple(row) not in rows:
             rows.append(tuple(row))
     return np.array(rows)
+
+
+def relative(a, b=None):
+    lengths = np.add.outer(np.count_nonzero(a, axis=1), np.count_nonzero(a if b is None else b, axis=1))
+    return hamming(a, b).astype(np.float32) / np.maximum(lengths, 1).astype(np.float32)

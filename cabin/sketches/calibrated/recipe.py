@@ -40,6 +40,7 @@ class CalibratedRecipe(Recipe):
     coefficients: np.ndarray = field(repr=False)
 
     algorithm = "calibrated"
+    widens_rerank = True
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:

@@ -41,6 +41,9 @@ class ParityScoring(Scoring):
         used = np.count_nonzero(self.cells(packed), axis=1)
         return (used * min(1, float(self.estimates[-1]) / self.n_cells)).astype(np.float32)
 
+    def lengths(self, packed: np.ndarray) -> np.ndarray:
+        return self.estimates[np.minimum(np.count_nonzero(self.cells(packed), axis=1), len(self.estimates) - 1)]
+
     def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles:
         return _ParityTiles(self, packed, order)
 

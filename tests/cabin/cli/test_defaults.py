@@ -8,6 +8,7 @@ import numba
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse as sp
 
 import cabin
 from cabin.cli import jobs
@@ -120,3 +121,16 @@ def test_a_few_queries_are_warned_of_as_their_sketch_file_was(run):
     run("sketch types.csv -o s")
     pd.DataFrame(TYPES[:10], columns=list("abcdefg")).to_csv("few.csv", index=False)
     assert re.search("Warning.*in the sketch file", run("nearest s --query few.csv").err)
+
+
+def test_hubs_draw_a_warning_and_relative_cures_them(run, text, tmp_path):
+    X = text[:600]
+    sp.save_npz(tmp_path / "text.npz", X)
+    assert "--relative" in run("nearest text.npz").err and "--relative" not in run("nearest types.csv").err
+    printed, exact = run("nearest text.npz --relative"), truth.relative(X.toarray())
+    distances, rows = neighbours(printed, 600)
+    assert "Warning" not in printed.err
+    np.testing.assert_array_equal(rows, np.argsort(truth.without_diagonal(exact), kind="stable")[:, :10])
+    np.testing.assert_allclose(distances, np.take_along_axis(exact, rows, 1), atol=5.1e-5)
+    run("distances text.npz --relative --exact -o d.npy --plot d.png")
+    np.testing.assert_array_equal(np.load("d.npy"), exact)

@@ -15,21 +15,11 @@ from cabin.distances import segments
 from cabin.exact.source import ExactSource
 from cabin.sketches import source
 from cabin.sketches.source import SketchSource
-from experiments.datasets.generated import generate
-from experiments.measures.neighbours import near_duplicates
 from tests.helpers import truth
 from tests.helpers.truth import assert_sorted_matrix, assert_within, without_diagonal
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
 SKETCHERS = [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch]
-
-
-@pytest.fixture(scope="module")
-def text():
-    """Many tiles of rows, with copies, near copies, empty rows, and rows that overfill a short sketch."""
-    X = generate(2400, 3000, 12, 900, 50, 0.9, 0.95, 6, seed=2).matrix
-    copies = near_duplicates(X[:300], 0.1, np.random.default_rng(0))
-    return sp.vstack([X, copies, X[:50], sp.csr_matrix((10, 3000), dtype=int)], format="csr")
 
 
 @given(truth.codes, st.integers(0, 20), st.integers(1, 5))

@@ -79,3 +79,20 @@ def test_the_generator_resembles_kos(kos):
     spread, zipf = config_of("synthetic").length_spread, config_of("synthetic").zipf
     generated = generate(*kos.shape, 43, 457, kos.nnz / 3430, spread, zipf, 10, seed=0).matrix
     np.testing.assert_allclose(statistics(generated), statistics(kos), rtol=0.2)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "n_classes"),
+    [
+        ("classic3", (3891, 4303), 3),
+        ("k1b", (2340, 21839), 6),
+        ("wap", (1560, 8460), 20),
+        ("worm", (4186, 13488), 10),
+        ("worm_genes", (13488, 4186), None),
+        ("splice", (3188, 60), 3),
+        ("ancestry", (2504, 127), 5),
+    ],
+)
+def test_the_real_sets_have_their_published_shapes(real, name, shape, n_classes):
+    data = real(name)
+    assert data.matrix.shape == shape and (None if data.labels is None else len(set(data.labels))) == n_classes
