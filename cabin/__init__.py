@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from cabin.clustering.kmodes.estimator import KModes
+    from cabin.clustering.spectral.estimator import SpectralClustering, SpectralEmbedding
     from cabin.data.dataset import Dataset
     from cabin.exact.pairwise import hamming
     from cabin.readers.errors import ReadError
@@ -40,6 +41,8 @@ __all__ = [
     "SaturationWarning",
     "SketchFileError",
     "Sketches",
+    "SpectralClustering",
+    "SpectralEmbedding",
     "cham",
     "hamming",
     "load_sketches",
@@ -63,6 +66,8 @@ _MODULES = {
     "SaturationWarning": "sketches.source",
     "SketchFileError": "sketches.file",
     "Sketches": "sketches.sketches",
+    "SpectralClustering": "clustering.spectral.estimator",
+    "SpectralEmbedding": "clustering.spectral.estimator",
     "cham": "sketches.sketches",
     "hamming": "exact",
     "load_sketches": "sketches.sketches",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numba
 import scipy.sparse as sp
-from benchmarks.timing import Bench, Size
+from benchmarks.timing import Bench, Growth, Size
 from threadpoolctl import threadpool_limits
 
 import cabin
@@ -20,7 +20,7 @@ from experiments.figures.tables import Table, number
 from experiments.records.provenance import cpu_name
 from experiments.support.paths import cache_folder, read_config
 
-TOPICS = ["pairs", "sketching", "exact", "clustering", "search", "exact_search", "sketchers"]
+TOPICS = ["pairs", "sketching", "exact", "clustering", "spectral", "search", "exact_search", "sketchers"]
 
 
 def main() -> None:
@@ -41,12 +41,17 @@ def main() -> None:
         return Data.load(prepare(config, arguments.data_dir, cache_folder(None, Path("results"))).parsed).matrix
 
     corpus = "kos" if (arguments.data_dir / "docword.kos.txt.gz").exists() else "synthetic"
-    rows, sizes = [], []
+    rows, sizes, growths = [], [], []
     for topic in topics:
         for threads in arguments.threads:
             numba.set_num_threads(threads)
             with threadpool_limits(threads):
                 for result in topic.run(Bench(threads, corpus, load(corpus), load, arguments.data_dir)):
+                    if isinstance(result, Growth):
+                        growths.append(
+                            [result.task, str(threads), number(result.seconds), number(result.peak_bytes / 1e6)]
+                        )
+                        continue
                     if isinstance(result, Size):
                         sizes.append(
                             [result.what, number(result.n_bytes / 1e6), f"{result.n_bytes / result.packed_bytes:.2f}×"]
@@ -58,6 +63,8 @@ def main() -> None:
                         rows.append([result.task, str(threads), *times, f"{number(seconds / result.ours, 2)}×"])
     caption = f"Median times on {cpu_name()}. A ratio above 1 means that we are faster."
     print(Table(caption, ["Task", "Threads", "Ours (ms)", "Peer", "Peer (ms)", "Ratio"], rows).markdown())
+    if growths:
+        print(Table("The peak counts the data too.", ["Task", "Threads", "Seconds", "Peak (MB)"], growths).markdown())
     if sizes:
         print(Table("Memory.", ["What", "MB", "Of the packed size"], sizes).markdown())
 

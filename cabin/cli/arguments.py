@@ -23,10 +23,16 @@ def default_sketcher(command: str) -> str:
     return "calibrated" if command == "cluster" else "cabin"
 
 
+def asks_for_sketch(arguments: argparse.Namespace) -> bool:
+    # In `cluster` the seed also picks the starts.
+    flags = [flag for flag in SKETCHING_FLAGS if (flag, arguments.command) != ("seed", "cluster")]
+    return bool(arguments.rerank or any(getattr(arguments, flag) is not None for flag in flags))
+
+
 def wants_exact(arguments: argparse.Namespace) -> bool:
     """Of a data file."""
-    asks_for_sketch = arguments.rerank or any(getattr(arguments, flag) is not None for flag in SKETCHING_FLAGS)
-    return bool(arguments.exact or (arguments.command in _EXACT_BY_DEFAULT and not asks_for_sketch))
+    by_default = arguments.command in _EXACT_BY_DEFAULT or arguments.method == "spectral"
+    return bool(arguments.exact or (by_default and not asks_for_sketch(arguments)))
 
 
 def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
@@ -88,6 +94,7 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         exact=False,
         rerank=False,
         relative=False,
+        method=None,
         short_of_memory=False,
     )
     commands = parser.add_subparsers(dest="command", required=True)
@@ -119,7 +126,11 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--query", type=Path, metavar="FILE", help="a data or sketch file of rows to look up")
     add("-k", type=_at_least(1), default=10, help="neighbours of each; default 10")
     add("--rerank", action="store_true", help="find candidates by sketch, then order them by true distance")
-    add = command("cluster", "group the rows by k-modes")
+    add = command("cluster", "group the rows, and say what each group is and how far to trust it")
     add("-k", type=_at_least(1), default=5, help="clusters; default 5")
-    add("--restarts", type=_at_least(1), default=10, help="runs from different starts; default 10")
+    about_auto = "auto is k-modes for a table or sketches, or with --exact or --restarts; otherwise spectral"
+    add("--method", choices=["auto", "kmodes", "spectral"], default="auto", help=about_auto)
+    add("--restarts", type=_at_least(1), help="runs from different starts; default 10")
+    add("--relative", action="store_true", help="the same as --method spectral, which allows for the rows' lengths")
+    add("--plot", type=Path, metavar="IMAGE", help="also draw the rows in two dimensions, as .png or .pdf")
     return parser.parse_args(argv)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from cabin.cli.status import say
 from cabin.data.conversion import as_rows
 from cabin.data.dataset import Dataset, join
 from cabin.data.rows import Rows
+from cabin.data.sampling import Sample
 from cabin.distances.source import DistanceSource
 from cabin.exact.source import ExactSource, as_asked
 from cabin.readers.formats import detect_format, earlier_reading
@@ -29,11 +30,20 @@ from cabin.sketches.streaming import SketchStream
 _SHARED_FLAGS = ("separator", "encoding", "group")
 
 
+class Described(NamedTuple):
+    """Some of the rows as data, and the texts of a table's codes."""
+
+    sample: Sample
+    texts: dict[int, str]
+
+
 @dataclass(frozen=True)
 class Loaded:
     rows: Rows | Sketches
     names: Names
     labels: np.ndarray | None = None
+    # For `cluster`, of a data file.
+    described: Described | None = None
     # Which distance is asked for.
     relative: bool = False
 
@@ -68,11 +78,14 @@ def _data_files(arguments: Namespace, paths: list[Path], earlier: dict[str, Any]
         yield DataFile(path, _query_flags(reading_flags(arguments), path, file.source.reading), file.source.reading)
 
 
+def _read_whole(arguments: Namespace, file: DataFile) -> Loaded:
+    data = file.consume(join if arguments.exact or arguments.rerank else join_if_it_fits)
+    described = Described(Sample.of([data]), file.source.texts()) if arguments.command == "cluster" else None
+    return replace(Loaded.of_data(data), described=described)
+
+
 def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
-    insists = arguments.exact or arguments.rerank
-    loaded = [
-        Loaded.of_data(file.consume(join if insists else join_if_it_fits)) for file in _data_files(arguments, paths)
-    ]
+    loaded = [_read_whole(arguments, file) for file in _data_files(arguments, paths)]
     rows = [part.rows for part in loaded if isinstance(part.rows, Rows)]
     rows[-1].require_columns(rows[0].columns)
     # An svmlight file declares no width.
@@ -84,8 +97,9 @@ def _as_sketches(arguments: Namespace, paths: list[Path], like: Sketches | None 
     earlier = None if like is None else earlier_reading(like._reading, like.recipe.columns)
     loaded: list[Loaded] = []
     for file in _data_files(arguments, paths, earlier):
-        sketches, labels = sketch_file(arguments, file, SketchStream.gather, like, measured=bool(loaded))
-        loaded.append(Loaded.of_sketches(sketches, labels))
+        (sketches, labels), sample = sketch_file(arguments, file, SketchStream.gather, like, measured=bool(loaded))
+        described = Described(sample, file.source.texts()) if arguments.command == "cluster" else None
+        loaded.append(replace(Loaded.of_sketches(sketches, labels), described=described))
         like = sketches
     return loaded
 

@@ -24,5 +24,5 @@ def run(arguments: Namespace) -> None:
     def write(parts: SketchStream) -> int:
         return file.write(arguments.output, map(contents_of, parts))
 
-    n_rows = sketch_file(arguments, DataFile(arguments.file, reading_flags(arguments), earlier), write, old)
+    n_rows, _ = sketch_file(arguments, DataFile(arguments.file, reading_flags(arguments), earlier), write, old)
     say(f"Wrote {n_rows:,} sketches to {arguments.output} ({arguments.output.stat().st_size / 1e6:,.2f} MB).")

@@ -88,7 +88,7 @@ def _fit_on_file(arguments: Namespace, file: DataFile) -> tuple[Recipe, Sample |
 def sketch_file(
     arguments: Namespace, file: DataFile, use: Callable[[SketchStream], Result], like: Sketches | None = None,
     measured: bool = False,
-) -> Result:  # fmt: skip
+) -> tuple[Result, Sample]:  # fmt: skip
     """Hand ``use`` the sketches, by the recipe of ``like`` or a new one. Its error is stated, unless ``measured``."""
     recipe, sample = _fit_on_file(arguments, file) if like is None else (like.recipe, None)
 
@@ -102,4 +102,4 @@ def sketch_file(
         result, drawn = file.consume(sketch, "Sketching")
     if not measured:
         say_accuracy(arguments, recipe, drawn.rows, like)
-    return result
+    return result, drawn

@@ -19,7 +19,8 @@ class Sample:
 
     def __init__(self) -> None:
         self.n_rows, self._rate, self._size = 0, 1.0, 0
-        self._held: list[tuple[Dataset, np.ndarray]] = []
+        # Runs of rows, with the numbers that they drew and their own.
+        self._held: list[tuple[Dataset, np.ndarray, np.ndarray]] = []
         self._rng = np.random.default_rng(0)
 
     @classmethod
@@ -30,18 +31,20 @@ class Sample:
         return sample
 
     def add(self, batch: Dataset) -> None:
-        self.n_rows += batch.matrix.shape[0]
-        self._held.append(self._thinned(batch, self._rng.random(batch.matrix.shape[0])))
-        self._size += _size(*self._held[-1])
-        while self._size > MOST_VALUES and sum((draws < self._rate / 2).sum() for _, draws in self._held) > 1:
+        numbers = self.n_rows + np.arange(batch.matrix.shape[0])
+        self.n_rows += len(numbers)
+        self._held.append(self._thinned(batch, self._rng.random(len(numbers)), numbers))
+        self._size += _size(self._held[-1][0])
+        while self._size > MOST_VALUES and sum((draws < self._rate / 2).sum() for _, draws, _ in self._held) > 1:
             self._rate /= 2
             self._held = [self._thinned(*part) for part in self._held]
-            self._size = sum(_size(*part) for part in self._held)
+            self._size = sum(_size(part[0]) for part in self._held)
 
     @cached_property
     def data(self) -> Dataset:
-        """Ask once every batch has been added."""
-        data = join(batch for batch, _ in self._held)
+        """Ask once every batch has been added. It sets ``row_numbers``."""
+        data = join(batch for batch, _, _ in self._held)
+        self.row_numbers = np.concatenate([numbers for _, _, numbers in self._held])
         self._held.clear()
         return data
 
@@ -53,15 +56,17 @@ class Sample:
     def is_whole(self) -> bool:
         return self._rate == 1
 
-    def _thinned(self, batch: Dataset, draws: np.ndarray) -> tuple[Dataset, np.ndarray]:
+    def _thinned(
+        self, batch: Dataset, draws: np.ndarray, numbers: np.ndarray
+    ) -> tuple[Dataset, np.ndarray, np.ndarray]:
         if self.is_whole:
-            return batch, draws
+            return batch, draws, numbers
         kept = np.flatnonzero(draws < self._rate)
-        return replace(batch, matrix=batch.matrix[kept], row_names=None, labels=None), draws[kept]
+        return replace(batch, matrix=batch.matrix[kept], row_names=None, labels=None), draws[kept], numbers[kept]
 
 
-def _size(batch: Dataset, draws: np.ndarray) -> int:
-    return int(batch.matrix.nnz + len(draws))
+def _size(batch: Dataset) -> int:
+    return int(batch.matrix.nnz + batch.matrix.shape[0])
 
 
 def sample_of_rows(rows: Rows) -> Rows:

@@ -101,4 +101,8 @@ class SquareMatrix:
         self.lines_at_a_time = max(16, _BLOCK_ENTRIES // max(len(source), 1))
 
     def lines(self, rows: slice) -> np.ndarray:
-        return _distances(self._source.take(rows), self._segments, is_square=False)
+        return self.to(self._source.take(rows))
+
+    def to(self, queries: DistanceSource) -> np.ndarray:
+        """The lines that other rows would have."""
+        return _distances(queries, self._segments, is_square=False)

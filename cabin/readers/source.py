@@ -46,6 +46,10 @@ class Source(ABC):
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         """The rows in order. Call it through ``consume``."""
 
+    def texts(self) -> dict[int, str]:
+        """What the codes that have been read stand for, where that is not the number itself."""
+        return {}
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)

@@ -76,6 +76,10 @@ class TableSource(Source):
         ]:
             self.note(f"each fractional value in {', '.join(measured[:5])} is its own category: --drop measurements")
 
+    def texts(self) -> dict[int, str]:
+        # Of several spellings, the shortest.
+        return {self.codes[cell]: tidy(cell) for cell in sorted(self.codes, key=len, reverse=True)}
+
     def _place(self, column: Column) -> int:
         names = self._layout.names
         if isinstance(column, str) and tidy(column) in names:

@@ -46,6 +46,13 @@ class Size:
     packed_bytes: int
 
 
+@dataclass(frozen=True)
+class Growth:
+    task: str
+    seconds: float
+    peak_bytes: int
+
+
 def compare(task: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]]) -> Comparison:
     """Median seconds of each. The first run is a warm-up."""
     contenders = {"": ours, **peers}

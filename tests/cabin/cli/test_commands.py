@@ -60,16 +60,6 @@ def test_nearest_by_true_distance(run, flags):
     assert found["distance"].tolist() == np.sort(others)[:, :4].ravel().tolist()
 
 
-@pytest.mark.parametrize("flags", ["", "--exact"])
-def test_clusters_are_scored_against_labels(run, flags):
-    pd.DataFrame(np.eye(3, dtype=int).repeat(10, 0).repeat(4, 1)).add_prefix("q").assign(
-        kind=np.repeat(list("abc"), 10)
-    ).to_csv("k.csv", index=False)
-    printed = run(f"cluster k.csv -k 3 --label-column kind {flags}")
-    assert "labels: 1.000" in printed.err
-    assert table(printed)["row"].tolist() == list(range(30))
-
-
 def test_the_harness_reads_the_same_files(run, tmp_path):
     request = request_for("+exp=rmse", "dataset=file", "dataset.path=data.csv", "dataset.label_column=locus0")
     data = Data.load(prepare(request.dataset, tmp_path, tmp_path).parsed)

@@ -20,6 +20,8 @@ def expected_failures(estimator):
         cabin.BinEm(),
         cabin.BinSketch(),
         cabin.KModes(3, n_init=2),
+        cabin.SpectralClustering(3),
+        cabin.SpectralEmbedding(),
         cabin.CalibratedSketch(),
         cabin.ParitySketch(),
         cabin.NeighborsTransformer(),

@@ -1,0 +1,1 @@
+"""Place rows on a sphere by the elements that they share, and cluster them there."""

@@ -1,0 +1,129 @@
+"""The scikit-learn estimators."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, ClusterMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from cabin.clustering.spectral import kmeans
+from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_few_clusters
+from cabin.data.estimator import CategoricalEstimator, CategoricalTransformer, resolve_seed
+from cabin.data.rows import Rows
+from cabin.sketches.sketches import Sketches
+from cabin.support.checks import is_count
+from cabin.support.messages import warn
+
+
+class _OfRowsOrSketches(CategoricalEstimator):
+    def _data_to_fit(self, X: Any, *counts: str) -> Rows | Sketches:
+        for name in counts:
+            if not is_count(getattr(self, name)):
+                raise ValueError(f"{name} must be a whole number of at least 1, got {getattr(self, name)!r}.")
+        self._like = X[:0] if isinstance(X, Sketches) else None
+        if not isinstance(X, Sketches):
+            return self._rows_to_fit(X)
+        if not len(X):
+            raise ValueError("There are no sketches to fit on.")
+        self._forget_data()
+        return X
+
+    def _data_like_fitted(self, X: Any) -> Rows | Sketches:
+        check_is_fitted(self)
+        if self._like is None:
+            if isinstance(X, Sketches):
+                raise TypeError("This was fitted on data, so it needs the data itself, not its sketches.")
+            return self._rows_like_fitted(X)
+        if not isinstance(X, Sketches):
+            return self._like.sketch_like(X)
+        self._like.recipe.require_same(X.recipe)
+        return X
+
+
+class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, _OfRowsOrSketches, CategoricalTransformer):
+    """Coordinates in which categorical rows, or their ``Sketches``, lie near those that share their rarer values.
+
+    From data it is a regularised correspondence analysis; from sketches, the like of it on estimated similarities to
+    at most 4,096 rows. Time and memory grow linearly with the rows. Each point lies within the unit ball.
+
+    Parameters
+    ----------
+    n_components : int
+    random_state : int, NumPy generator or None
+
+    Attributes
+    ----------
+    embedding_ : float32 array of shape (n_rows, n_components)
+
+    Examples
+    --------
+    >>> X = [[1, 1, 0, 0, 0], [1, 1, 0, 0, 0], [0, 0, 2, 2, 0], [0, 0, 2, 2, 0], [0, 0, 0, 0, 1]]
+    >>> SpectralEmbedding(n_components=2).fit_transform(X).shape
+    (5, 2)
+    """
+
+    def __init__(self, n_components: int = 2, *, random_state: Any = 0) -> None:
+        self.n_components = n_components
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data, rng = self._data_to_fit(X, "n_components"), np.random.default_rng(resolve_seed(self.random_state))
+        self._sphere = Sphere(data, self.n_components + 1, rng)
+        self.embedding_, self._n_features_out = self._sphere.points[:, 1:-1], self.n_components
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
+        return self.fit(X).embedding_.copy()
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Place new rows. If it was fitted on sketches, they may be data or sketches."""
+        data = self._data_like_fitted(X)
+        return self._sphere.place(data)[:, 1:-1]
+
+
+class SpectralClustering(ClusterMixin, _OfRowsOrSketches):
+    """Clusters of categorical rows, or of their ``Sketches``: k-means in the space of ``SpectralEmbedding``.
+
+    Use it for sparse rows of uneven length, such as documents and cells, of which ``KModes`` makes one big cluster.
+    Clusters are numbered from the largest. Equal rows share a cluster, and so do all rows that are empty or have
+    nothing in common with any other. If fewer clusters than were asked for can be formed, there is a warning.
+
+    Parameters
+    ----------
+    n_clusters : int
+    n_init : int
+        Runs of k-means from different starts; the cheapest is kept.
+    random_state : int, NumPy generator or None
+
+    Attributes
+    ----------
+    labels_ : int32 array of shape (n_rows,)
+
+    Examples
+    --------
+    >>> X = [[1, 1, 0, 0], [1, 2, 0, 0], [0, 0, 2, 2], [0, 0, 1, 2], [0, 0, 3, 1], [0, 0, 0, 0]]
+    >>> model = SpectralClustering(n_clusters=3).fit(X)
+    >>> model.labels_.tolist(), model.predict([[2, 1, 0, 0]]).tolist()
+    ([1, 1, 0, 0, 0, 2], [1])
+    """
+
+    def __init__(self, n_clusters: int = 8, *, n_init: int = 10, random_state: Any = 0) -> None:
+        self.n_clusters = n_clusters
+        self.n_init = n_init
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data = self._data_to_fit(X, "n_clusters", "n_init")
+        if len(data) < self.n_clusters:
+            raise ValueError(f"n_samples={len(data)} rows are too few for n_clusters={self.n_clusters}.")
+        self._run = cluster_spectrally(data, int(self.n_clusters), int(self.n_init), resolve_seed(self.random_state))
+        self.labels_ = self._run.labels
+        if problem := too_few_clusters(self._run, self.n_clusters):
+            warn(problem, ConvergenceWarning)
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The cluster of each new row. If it was fitted on sketches, they may be data or sketches."""
+        data = self._data_like_fitted(X)
+        return kmeans.assign(self._run.sphere.place(data), self._run.centres)[0]

@@ -1,0 +1,85 @@
+"""k-means for a few dimensions. scikit-learn's takes a second to import, and starts OpenMP, which breaks forks."""
+
+import math
+
+import numpy as np
+
+from cabin.kernels.jit import kernel
+from cabin.kernels.threads import count_threads, for_each
+
+# Starts are tried on so many points, and the best is then run on all.
+_MOST_TRIED, _MOST_ROUNDS = 20_000, 100
+# It has settled once a round lowers the cost by less than this share.
+_TOLERANCE = 1e-4
+
+
+@kernel
+def _assign(points: np.ndarray, turned: np.ndarray, labels: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    """Find each point's nearest centre, of which ``turned`` has one in each column. Returns the clusters' sums."""
+    sums, distances = np.zeros(turned.shape[::-1]), np.empty(turned.shape[1], np.float32)
+    for row in range(len(points)):
+        distances[:] = 0
+        for axis in range(len(turned)):
+            value = points[row, axis]
+            for centre in range(len(distances)):
+                distances[centre] += (turned[axis, centre] - value) * (turned[axis, centre] - value)
+        labels[row] = best = distances.argmin()
+        squares[row] = distances[best]
+        for axis in range(len(turned)):
+            sums[best, axis] += points[row, axis]
+    return sums
+
+
+def assign(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(each point's nearest centre, its squared distance, the sum of each cluster's points)."""
+    labels, squares = np.empty(len(points), np.int32), np.empty(len(points), np.float32)
+    # Padded with centres that are never nearest, to whole vectors.
+    turned = np.full((centres.shape[1], -(-len(centres) // 8) * 8), 1e9, np.float32)
+    turned[:, : len(centres)] = centres.T
+    return labels, squares, _assign(points, turned, labels, squares)[: len(centres)]
+
+
+def _squares_to(points: np.ndarray, row: int) -> np.ndarray:
+    differences = points - points[row]
+    return np.einsum("ij,ij->i", differences, differences).astype(np.float64)
+
+
+def _spread_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
+    """Greedy k-means++. It returns fewer if there are fewer distinct points."""
+    chosen = [int(rng.integers(len(points)))]
+    nearest = _squares_to(points, chosen[0])
+    while len(chosen) < k and nearest.max() > 1e-8:
+        drawn = rng.choice(len(points), 2 + int(math.log(k)), p=nearest / nearest.sum())
+        trials = [np.minimum(nearest, _squares_to(points, row)) for row in drawn]
+        best = int(np.argmin([trial.sum() for trial in trials]))
+        chosen.append(int(drawn[best]))
+        nearest = trials[best]
+    return points[chosen]
+
+
+def _settle(points: np.ndarray, centres: np.ndarray) -> tuple[float, np.ndarray]:
+    """(cost, centres)."""
+    cost = math.inf
+    for _ in range(_MOST_ROUNDS):
+        labels, squares, sums = assign(points, centres)
+        before, cost = cost, float(squares.sum(dtype=np.float64))
+        sizes = np.bincount(labels, minlength=len(centres))[:, None]
+        centres = np.where(sizes > 0, sums / np.maximum(sizes, 1), points[squares.argmax()]).astype(np.float32)
+        if cost >= before * (1 - _TOLERANCE):
+            break
+    return cost, centres
+
+
+def find_centres(points: np.ndarray, k: int, n_init: int, rng: np.random.Generator) -> np.ndarray:
+    """Those of the cheapest of several runs, the largest cluster's first."""
+    size = max(_MOST_TRIED, 50 * k)
+    tried = points[rng.choice(len(points), size, replace=False)] if len(points) > size else points
+
+    def run(own: np.random.Generator) -> tuple[float, np.ndarray]:
+        return _settle(tried, _spread_starts(tried, k, own))
+
+    found = for_each(run, rng.spawn(n_init), count_threads(n_init * k * tried.size))
+    centres = min(found, key=lambda result: result[0])[1]
+    if tried is not points:
+        centres = _settle(points, centres)[1]
+    return centres[np.argsort(-np.bincount(assign(points, centres)[0], minlength=len(centres)), kind="stable")]

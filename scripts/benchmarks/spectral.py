@@ -1,0 +1,72 @@
+"""Spectral clustering: against scikit-learn's pipeline on worm, and as the rows grow to a million."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+
+import numba
+import numpy as np
+import scipy.sparse as sp
+from sklearn.cluster import KMeans
+from sklearn.metrics import normalized_mutual_info_score
+from threadpoolctl import threadpool_limits
+
+import cabin
+from baselines.lsa_pipeline import LSAPipeline
+from benchmarks.timing import Bench, Comparison, Growth, compare
+from cabin.kernels.threads import runs
+
+K, VALUES, COLUMNS = 10, 100, 30_000
+
+
+def _topics(n_rows: int) -> tuple[sp.csr_matrix, np.ndarray]:
+    """Each row has a value in each of 100 bands of columns, and in a fifth of the bands one of its topic's own."""
+    rng, band = np.random.default_rng(0), COLUMNS // VALUES
+    topics, own = rng.integers(K, size=n_rows), rng.integers(band - 10, size=(K, VALUES))
+    columns = np.empty((n_rows, VALUES), np.int32)
+    for rows in runs(n_rows, 10_000):
+        shape = columns[rows].shape
+        common, topical = band * rng.random(shape) ** 3, own[topics[rows]] + rng.integers(10, size=shape)
+        columns[rows] = band * np.arange(VALUES) + np.where(rng.random(shape) < 0.2, topical, common)
+    arrays = (
+        rng.integers(1, 4, columns.size, np.int32),
+        columns.ravel(),
+        np.arange(n_rows + 1, dtype=np.int32) * VALUES,
+    )
+    return sp.csr_matrix(arrays, (n_rows, COLUMNS)), topics
+
+
+def _at_size(n_rows: int, threads: int) -> Growth:
+    """Runs in a new process, so that the peak is its own."""
+    numba.set_num_threads(threads)
+    X, topics = _topics(n_rows)
+    with threadpool_limits(threads):
+        cabin.SpectralClustering(K).fit(X[:5000])
+        start = time.perf_counter()
+        found = cabin.SpectralClustering(K).fit_predict(X)
+        seconds = time.perf_counter() - start
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    nmi = normalized_mutual_info_score(topics, found)
+    return Growth(f"Spectral clustering of {n_rows:,} generated rows (NMI {nmi:.2f})", seconds, peak)
+
+
+def run(bench: Bench) -> Iterator[Comparison | Growth]:
+    if (bench.data_dir / "worm_neuron_cell.h5").exists():
+        X = bench.load("worm")
+
+        def pipeline() -> np.ndarray:
+            return KMeans(K, n_init=10, random_state=0).fit_predict(LSAPipeline(1, 0).reduce(X, None).values)
+
+        yield compare(
+            "Spectral clustering of worm",
+            lambda: cabin.SpectralClustering(K).fit(X),
+            {"tf-idf, LSA, k-means": pipeline},
+        )
+    else:
+        print("Skipped: worm is not at hand. Any experiment with dataset=worm downloads it.", file=sys.stderr)
+    for n_rows in (100_000, 300_000, 1_000_000):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            yield pool.submit(_at_size, n_rows, bench.threads).result()
