@@ -30,5 +30,9 @@ class CabinMethod(BitSketch):
         with warnings.catch_warnings(action="ignore", category=SaturationWarning):
             return self.sketches.distances()
 
+    def relative_distances(self) -> np.ndarray | None:
+        with warnings.catch_warnings(action="ignore", category=SaturationWarning):
+            return self.sketches.distances(relative=True)
+
     def standard_errors(self) -> np.ndarray | None:
         return self.sketches.standard_errors()

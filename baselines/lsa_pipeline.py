@@ -1,9 +1,10 @@
-"""What five lines of scikit-learn would do before k-means: sublinear tf-idf, LSA, and rows of unit length."""
+"""What five lines of scikit-learn would do: sublinear tf-idf, LSA, rows of unit length, and k-means."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
+from sklearn.cluster import KMeans
 from sklearn.decomposition import TruncatedSVD
 from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import normalize
@@ -27,3 +28,6 @@ class LSAPipeline(Method):
         if components < 1:
             raise Skip(f"{self.label} needs two rows and two columns that are in use")
         return Embedding.of_reals(normalize(TruncatedSVD(components, random_state=self.seed).fit_transform(weighted)))
+
+    def clusters(self, embedding: Embedding, k: int) -> np.ndarray:
+        return KMeans(k, n_init=10, random_state=self.seed).fit_predict(embedding.values)

@@ -95,6 +95,14 @@ class Method(ABC):
         """Estimated Hamming distances among all rows of the embedding that ``reduce`` last returned."""
         raise Skip(f"{self.label} gives no estimate of the Hamming distance")
 
+    def relative_distances(self) -> np.ndarray | None:
+        """Those estimates over the rows' lengths. A method that cannot tell is given the true lengths for nothing."""
+        return None
+
+    def clusters(self, embedding: Embedding, k: int) -> np.ndarray | None:
+        """A cluster for each row, if it has a way of its own. Otherwise the paper's k-modes or k-means is used."""
+        return None
+
     def standard_errors(self) -> np.ndarray | None:
         """Of those estimates, if the method can tell; infinite where it knows that it is out of range."""
         return None

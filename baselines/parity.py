@@ -12,6 +12,7 @@ from cabin.sketches.sketches import Sketches
 @dataclass
 class Parity(CabinMethod):
     cell_bits: int = 5
+    by_element: bool = False
 
     label = "Parity"
     in_paper = False
@@ -19,4 +20,4 @@ class Parity(CabinMethod):
     min_dim = 16
 
     def sketch(self, X: sp.csr_matrix) -> Sketches:
-        return ParitySketch(self.dim, self.seed, cell_bits=self.cell_bits).fit_sketch(X)
+        return ParitySketch(self.dim, self.seed, cell_bits=self.cell_bits, by_element=self.by_element).fit_sketch(X)

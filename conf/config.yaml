@@ -12,7 +12,7 @@ dims: ${oc.select:profile.dims,[100,300,500,1000,2000,3000]}
 seed: null
 seeds: 1  # how many, or a list
 k: null
-ks: ${oc.select:profile.ks,[5,10,20]}  # numbers of clusters
+ks: ${oc.select:profile.ks,[5,10,20,classes]}  # numbers of clusters; `classes` is the dataset's own, if it has any
 
 limits:  # for each cell
   seconds: ${profile.seconds}

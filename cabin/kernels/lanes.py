@@ -146,6 +146,21 @@ def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
     return types.float32(types.float32, types.float32, types.float32), emit
 
 
+@intrinsic
+def add_scaled(_: Any, total: Any, addend: Any, scale: Any) -> Any:
+    """total + scale · addend, with the lanes read as eight single-precision numbers."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        singles = ir.VectorType(ir.FloatType(), LANE_BYTES // 4)
+        scales = ir.Constant(singles, None)
+        for lane in range(singles.count):
+            scales = builder.insert_element(scales, arguments[2], ir.IntType(32)(lane))
+        scaled = builder.fmul(builder.bitcast(arguments[1], singles), scales)
+        return builder.bitcast(builder.fadd(builder.bitcast(arguments[0], singles), scaled), _VECTOR)
+
+    return _lanes(_lanes, _lanes, types.float32), emit
+
+
 def _define_operator(python_operator: Any, instruction: str) -> None:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:

@@ -10,6 +10,8 @@ _RECIPES = {
     "binsketch": ("cabin.recipe", "BinSketchRecipe"),
     "binsketch-flags": ("cabin.flags", "FlagsRecipe"),
     "parity": ("parity.recipe", "ParityRecipe"),
+    "odd": ("parity.odd", "OddRecipe"),
+    "lowrank": ("lowrank.recipe", "LowRankRecipe"),
     "calibrated": ("calibrated.recipe", "CalibratedRecipe"),
 }
 

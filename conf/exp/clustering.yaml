@@ -4,11 +4,11 @@ exp:
   name: clustering
   engine: cabin  # k-modes by cabin.KModes, or `kmodes` for that package
   kmeans_init: k-means++  # for real-valued methods, as in the paper; or `shared`, the rows that k-modes starts from
-# The slowest methods are left to profile=paper: kt and mca, whose sparse twins stand in, and lda and nnmf.
+# kt and mca are left to profile=paper, and their sparse twins stand in. lda and nnmf run until a size passes the limit.
 methods: >-
   ${oc.select:profile.clustering.methods,[cabin,bcs,hlsh,fh,simhash,calibrated,parity,
   cabin_authors,bcs_authors,hlsh_authors,fh_authors,
-  kt_fast,chi2,mi,lsa,pca,mca_sparse,vae]}
+  kt_fast,chi2,mi,lsa,pca,mca_sparse,vae,lda,nnmf,spectral,spectral_calibrated,lsa_pipeline]}
 seeds: ${oc.select:profile.clustering.seeds,3}
 # Figure 10 times the kmodes package too. By default that is done unless `method` is set.
 time_kmodes_package: ${oc.select:profile.clustering.time_kmodes_package,null}

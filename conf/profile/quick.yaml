@@ -3,7 +3,7 @@ name: quick
 seconds: 3
 memory_gb: 4
 dims: [100, 1000]
-ks: [5]
+ks: [5, classes]
 n_rows: 1000
 rmse:
   seeds: 2
@@ -14,7 +14,7 @@ variance:
   n_rows: 500
 clustering:
   seeds: 1
-  methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, kt_fast, chi2, mi, lsa]
+  methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, kt_fast, chi2, mi, lsa, spectral, lsa_pipeline]
   seconds: 10
   time_kmodes_package: false
 neighbours:

@@ -17,6 +17,10 @@ class Data:
     matrix: sp.csr_matrix
     labels: np.ndarray | None = None
 
+    @property
+    def n_classes(self) -> int:
+        return 0 if self.labels is None else len(np.unique(self.labels))
+
     def _arrays(self) -> dict[str, Any]:
         matrix = self.matrix
         arrays = {"shape": matrix.shape, "indptr": matrix.indptr, "indices": matrix.indices, "data": matrix.data}

@@ -36,6 +36,8 @@ class Prepared:
     info: DatasetInfo
     # The same for as long as the same thing is asked for, whatever it then holds.
     origin: str
+    # 0 if it has none.
+    n_classes: int
 
 
 def _parse(config: DatasetSettings, source: Path | None, classes: Path | None, progress: Progress) -> Data:
@@ -115,4 +117,6 @@ def prepare(config: DatasetSettings, data_dir: Path, cache: Path) -> Prepared:
     stand_in = isinstance(config, Generated) or (isinstance(config, Function) and config.generated)
     if source and isinstance(config, OwnFile):
         config = dataset_settings({**config.given, "path": source.name})
-    return Prepared(parsed, DatasetInfo(folder_name(str(name)), stand_in, config, **data.describe()), origin)
+    return Prepared(
+        parsed, DatasetInfo(folder_name(str(name)), stand_in, config, **data.describe()), origin, data.n_classes
+    )

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from experiments.figures.cell_tables import by_measure, failure_mark, fraction, headline_dim, limits_note, times, whole
+from experiments.figures.classes import class_rows, class_table, protocol_rows
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.panels import METHOD_FAMILIES, family_panels, new_figure, plain_log_axis, styled
@@ -80,7 +81,7 @@ def engine_rows(dataset: pd.DataFrame, engine: str) -> tuple[pd.DataFrame, pd.Da
         suffix = ""
     else:
         suffix = PACKAGE if engine == "kmodes" else "_not_run"
-    rows = dataset[dataset["k"] == dataset["k"].min()]
+    rows = dataset[dataset["k"] == protocol_rows(dataset)["k"].min()]
     sketched = (rows["method"] == f"cabin{suffix}") & (rows["dim"] == headline_dim(dataset))
     return rows[rows["method"] == f"full_data{suffix}"], rows[sketched]
 
@@ -155,7 +156,9 @@ def _scores(dataset: pd.DataFrame) -> Table:
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    quality, found = quality_rows(frame), []
+    found = [Exhibit.of_table("classes", table)] if (table := class_table(quality_rows(frame))) else []
+    frame = protocol_rows(frame)
+    quality = quality_rows(frame)
     for place, k in enumerate(sorted(map(int, quality["k"][quality["dim"] > 0].unique()))):
         suffix = f"_k{k}" if place else ""
         found += [_quality_figure(quality, measure, k, suffix) for measure in _MEASURES]
@@ -169,13 +172,18 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
-    return [_scores(frame), _speed_table(frame)]
+    tables = [_scores(protocol_rows(frame)), _speed_table(protocol_rows(frame)), class_table(quality_rows(frame))]
+    return [table for table in tables if table]
 
 
 def conclusion(frame: pd.DataFrame) -> list[str]:
-    rows = quality_rows(frame[frame["k"] == frame["k"].min()])
+    rows = quality_rows(frame[frame["k"] == protocol_rows(frame)["k"].min()])
     sentences = ranking(rows, "ari", "agreement (ARI) with the full data's clusters", lowest=False, show=fraction)
     if "restart_ari" in rows and rows["restart_ari"].notna().any():
         agreement = fraction(rows["restart_ari"].mean())
         sentences.append(f"Two runs on the full data, from different starts, agree with an ARI of {agreement}.")
+    if len(labelled := class_rows(quality_rows(frame))):
+        sentences += ranking(
+            labelled, "label_nmi", "NMI", lowest=False, show=fraction, where="Against the true classes"
+        )
     return sentences

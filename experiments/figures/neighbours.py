@@ -12,6 +12,7 @@ from experiments.figures.tables import Table, number
 from experiments.support.paths import folder_name
 
 _PANELS = {"recall_at_10": "Recall@10", "near_duplicate_rmse": "RMSE, near-duplicates", "rmse": "RMSE, all pairs"}
+_OF_CLASSES = {"Own class": ("class_share", fraction), "Own class, relative": ("relative_class_share", fraction)}
 
 
 def _draw(axes: Axes, rows: pd.DataFrame, measure: str) -> None:
@@ -62,6 +63,8 @@ def _table(dataset: pd.DataFrame) -> Table:
         "Bits per row": ("bits_per_row", whole),
         "Model bytes": ("model_bytes", whole),
         **{title: (measure, fraction if "recall" in measure else number) for measure, title in _PANELS.items()},
+        "Relative recall@10": ("relative_recall_at_10", fraction),
+        **(_OF_CLASSES if "class_share" in dataset and dataset["class_share"].notna().any() else {}),
         "Coverage": ("coverage", fraction),
         "Saturated": ("saturated_share", fraction),
     }

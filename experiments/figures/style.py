@@ -60,6 +60,9 @@ _LOOKS = {
     "minhash": (_GREEN, "D"),
     "svd_codes": (_INDIGO, "^"),
     "lossless": (_WINE, "*"),
+    "spectral": (_INDIGO, "*"),
+    "spectral_calibrated": (_VERMILION, "*"),
+    "lsa_pipeline": (_GREY, "P"),
 }
 _DATASET_ORDER = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
 STALE_NOTE = "† Stale: the code, settings or data have changed since this was measured."

@@ -2,13 +2,13 @@
 
 from statistics import median
 
-from baselines.method import Embedding
+from baselines.method import Embedding, Method
 from experiments.measures import partitions
 from experiments.measures.context import Context, Outcome
 from experiments.measures.engines import clusterer
 
 
-def _embedding(context: Context) -> tuple[Embedding, float]:
+def _embedding(context: Context) -> tuple[Method, Embedding, float]:
     """An unsupervised embedding does not depend on k, so the last one is kept for the next cell."""
     method = context.method(context.X)
     if not method.supervised and context.memo.get("key") == context.method_key:
@@ -17,15 +17,18 @@ def _embedding(context: Context) -> tuple[Embedding, float]:
         context.memo.clear()
         labels = context.reference["labels"] if method.supervised else None
         embedding, (seconds,) = context.timed(lambda: method.embed(context.X, labels))
-        context.memo.update(key=context.method_key, embedding=embedding, seconds=seconds)
-    return context.memo["embedding"], context.memo["seconds"]
+        context.memo.update(key=context.method_key, method=method, embedding=embedding, seconds=seconds)
+    return context.memo["method"], context.memo["embedding"], context.memo["seconds"]
 
 
 def measure(context: Context) -> Outcome:
-    embedding, seconds = _embedding(context)
+    method, embedding, seconds = _embedding(context)
     starts, settings = context.reference["starts"], context.settings
-    cluster = clusterer(embedding, starts, context.seed, settings.engine, settings.kmeans_init)
-    (found, cost), times = context.timed(cluster, repeats=3)
+    found, times = context.timed(lambda: method.clusters(embedding, len(starts)))
+    cost = None
+    if found is None:
+        cluster = clusterer(embedding, starts, context.seed, settings.engine, settings.kmeans_init)
+        (found, cost), times = context.timed(cluster, repeats=3)
     return Outcome(
         {
             "seconds": seconds,

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Skip
+from cabin.distances.relative import over_lengths
 from cabin.exact.pairwise import hamming
 from experiments.datasets.data import sample_rows
 from experiments.measures.accuracy import Truth
@@ -35,6 +36,23 @@ def _split(context: Context) -> tuple[sp.csr_matrix, Truth, sp.csr_matrix, np.nd
     return training, Truth.of(scored), copies, hamming(originals, copies).diagonal()
 
 
+def _nearest(distances: np.ndarray, k: int) -> np.ndarray:
+    """Each row's nearest others, with ties in row order."""
+    return np.argsort(np.where(np.eye(len(distances), dtype=bool), np.inf, distances), kind="stable")[:, :k]
+
+
+def _relative_and_classes(context: Context, truth: Truth, plain: np.ndarray, relative: np.ndarray) -> dict[str, float]:
+    exact = context.shared("relative", lambda: hamming(truth.X, relative=True))
+    best = context.shared("nearest", lambda: _nearest(exact, truth.k))
+    found, radii = _nearest(relative, truth.k), np.take_along_axis(exact, best[:, -1:], 1)
+    measures = {"relative_recall_at_10": (np.take_along_axis(exact, found, 1) <= radii).mean()}
+    if context.labels is not None:
+        labels = context.labels[sample_rows(len(context.labels), None, context.settings.sample_seed)[: len(exact)]]
+        neighbours = {"class_share": _nearest(plain, truth.k), "relative_class_share": found}
+        measures |= {name: (labels[rows] == labels[:, None]).mean() for name, rows in neighbours.items()}
+    return measures
+
+
 def _coverage(errors: np.ndarray, standard_errors: np.ndarray) -> float | None:
     known = np.isfinite(standard_errors)
     return float((np.abs(errors) <= 1.96 * standard_errors)[known].mean()) if known.any() else None
@@ -50,8 +68,12 @@ def measure(context: Context) -> Outcome:
     embedding = method.embed(X)
     estimates = method.distances(embedding)
     near_errors = estimates.diagonal(n) - near
+    relative = method.relative_distances()
+    if relative is None:
+        relative = over_lengths(estimates, np.add.outer(np.diff(X.indptr), np.diff(X.indptr)))
     measures = {
         **truth.score(estimates[:n, :n]),
+        **_relative_and_classes(context, truth, estimates[:n, :n], relative[:n, :n]),
         "near_duplicate_rmse": np.sqrt(np.mean(near_errors**2)),
         "near_duplicate_distance": near.mean(),
         "bits_per_row": embedding.bits_per_row,

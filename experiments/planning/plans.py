@@ -2,11 +2,13 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from experiments.planning.cells import Cell
 from experiments.planning.methods import method_traits
 from experiments.planning.request import Request
 from experiments.planning.settings import MethodSettings
+from experiments.support.errors import UserError
 
 # The dimension of the paper's Tables 3 and 4 and Figure 10.
 TABLE_DIM = 1000
@@ -55,7 +57,11 @@ def _cells(request: Request, checksum: str) -> Iterator[Cell]:
         yield cell(by_package(FULL_DATA), 0, first_seed, clusters.k, clusters)
 
 
-def plan(request: Request, data_checksum: str) -> list[Cell]:
+def plan(request: Request, data_checksum: str, n_classes: int = 0) -> list[Cell]:
     """In running order: first the cells that others build on, then each method from small to large."""
+    if request.k_of_classes and n_classes > 1 and n_classes not in request.ks:
+        request = replace(request, ks=[*request.ks, n_classes])
+    if request.experiment == "clustering" and not request.ks:
+        raise UserError("This dataset has no classes, so k=classes means nothing. Give a number, as in k=5.")
     cells = {cell.key: cell for cell in _cells(request, data_checksum)}.values()
     return sorted(cells, key=lambda cell: cell.method != FULL_DATA)

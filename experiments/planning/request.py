@@ -29,6 +29,8 @@ class Request:
     dims: list[int]
     seeds: list[int]
     ks: list[int]
+    # Whether the number of the dataset's classes is one of the ks too.
+    k_of_classes: bool
     limits: Limits
     threads: int | None
     force: bool
@@ -133,7 +135,8 @@ def parse_request(composed: DictConfig, others: Sequence[Path] = ()) -> Request:
         methods=[method_config(method, others) for method in _chosen(config, "method", "methods")],
         dims=sorted({valid_dim(dim) for dim in _chosen(config, "dim", "dims")}),
         seeds=sorted({whole_number("seed", seed, 0) for seed in _chosen(config, "seed", "seeds")}),
-        ks=sorted({whole_number("k", k, 2) for k in _chosen(config, "k", "ks")}),
+        ks=sorted({whole_number("k", k, 2) for k in _chosen(config, "k", "ks") if k != "classes"}),
+        k_of_classes="classes" in _chosen(config, "k", "ks"),
         limits=Limits(*(_positive(f"limits.{key}", config["limits"][key]) for key in ("seconds", "memory_gb"))),
         threads=None if config["threads"] is None else whole_number("threads", config["threads"], 1, 4096),
         force=_flag("force", config["force"]),

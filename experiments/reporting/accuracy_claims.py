@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from experiments.figures.classes import protocol_rows
 from experiments.figures.clustering import quality_rows
 from experiments.figures.style import current_record
 from experiments.figures.tables import number
@@ -17,6 +18,7 @@ from experiments.support.words import counted
 # A claim to be the best holds only if at least these were beaten.
 _RIVALS = [method for method in PAPER["heatmap"]["mae"] if method != "cabin"]
 _OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
+_LEAST_AGREEMENT = 0.5
 _NOT_BOTH = "Cabin and its rivals were not both run"
 _SPARSE_TWINS = {"kt_fast": "kt", "mca_sparse": "mca"}
 
@@ -98,7 +100,7 @@ def _crossover(rows: pd.DataFrame) -> Judgement | None:
     return Judgement(paper, ours, Verdict.OTHER_SIZE if (last > 0).any() else Verdict.UNTESTED)
 
 
-def _top_in_clustering(rows: pd.DataFrame) -> Judgement:
+def _rank_in_clustering(rows: pd.DataFrame) -> Judgement:
     claim = PAPER["clustering"]
     rows = _papers_methods(quality_rows(rows[rows["dim"] >= claim["from_dim"]]))
     paper = f"in the top {claim['top']}"
@@ -114,6 +116,16 @@ def _top_in_clustering(rows: pd.DataFrame) -> Judgement:
     if not (n_in and all(map(_has_all_rivals, measured))):
         return Judgement(paper, ours, Verdict.UNTESTED)
     return Judgement(paper, ours, Verdict.REPRODUCED if surely_in.all() else Verdict.OTHER_SIZE)
+
+
+def _top_in_clustering(rows: pd.DataFrame) -> Judgement:
+    rows = protocol_rows(rows)
+    found = _rank_in_clustering(rows)
+    if "restart_ari" in rows and (agreement := rows["restart_ari"].mean()) < _LEAST_AGREEMENT:
+        return found._replace(
+            caveat=f"but the reference clustering agrees with itself at an ARI of only {agreement:.2f}"
+        )
+    return found
 
 
 def _mae(rows: pd.DataFrame) -> Judgement | None:

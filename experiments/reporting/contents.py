@@ -38,7 +38,7 @@ def read_all(results_dir: Path) -> dict[str, list[Run]]:
 def _cells(finding: Finding, of_paper: bool) -> list[str]:
     if not of_paper:
         return [finding.dataset, finding.judgement.ours, finding.verdict]
-    return [finding.dataset, finding.judgement.paper, finding.judgement.ours, finding.verdict, finding.beside]
+    return [finding.dataset, finding.judgement.paper, finding.judgement.ours, finding.marked_verdict, finding.beside]
 
 
 def _header(of_paper: bool) -> list[str]:

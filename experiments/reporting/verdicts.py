@@ -33,6 +33,8 @@ class Judgement(NamedTuple):
     paper: str
     ours: str
     verdict: Verdict
+    # Why the verdict is worth less than it seems.
+    caveat: str = ""
 
 
 # Gets the rows of one dataset, and returns None if the claim is not about it.
@@ -51,6 +53,11 @@ class Finding:
     @property
     def verdict(self) -> Verdict:
         return self.judgement.verdict if self.counts else Verdict.UNTESTED
+
+    @property
+    def marked_verdict(self) -> str:
+        doubted = self.judgement.caveat and self.verdict != Verdict.UNTESTED
+        return f"{self.verdict} ({self.judgement.caveat})" if doubted else self.verdict
 
     @property
     def beside(self) -> str:

@@ -57,7 +57,7 @@ def _supervisor() -> Supervisor:
 
 def _run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     dataset = prepare(request.dataset, request.data_dir, request.cache_dir)
-    cells = plan(request, dataset.info.checksum)
+    cells = plan(request, dataset.info.checksum, dataset.n_classes)
     store = Store(request.results_dir / request.experiment / dataset.info.name, request.cache_dir)
     store.open(dataset.origin, dataset.info.checksum)
     summary.folder, title = str(store.folder), f"{request.experiment} on {dataset.info.name}"

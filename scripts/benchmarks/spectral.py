@@ -10,7 +10,6 @@ from concurrent.futures import ProcessPoolExecutor
 import numba
 import numpy as np
 import scipy.sparse as sp
-from sklearn.cluster import KMeans
 from sklearn.metrics import normalized_mutual_info_score
 from threadpoolctl import threadpool_limits
 
@@ -58,7 +57,8 @@ def run(bench: Bench) -> Iterator[Comparison | Growth]:
         X = bench.load("worm")
 
         def pipeline() -> np.ndarray:
-            return KMeans(K, n_init=10, random_state=0).fit_predict(LSAPipeline(1, 0).reduce(X, None).values)
+            method = LSAPipeline(1, 0)
+            return method.clusters(method.reduce(X, None), K)
 
         yield compare(
             "Spectral clustering of worm",

@@ -3,20 +3,41 @@
 from collections.abc import Callable
 
 import numpy as np
-import scipy.linalg
 
-_SPARE, _ROUNDS = 12, 5
+from cabin.kernels.threads import runs
+
+# A block has a few more vectors than are wanted, and a whole number of a processor's vectors.
+_SPARE, _LANES, _BLOCKS = 3, 8, 8
+
+
+def _orthonormal(block: np.ndarray, earlier: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """To itself and to the earlier vectors. A trace of noise stands in for whatever lay in their span."""
+    block = block + rng.standard_normal(block.shape, np.float32) * np.float32(1e-6 * np.abs(block).max() + 1e-20)
+    for _ in range(2):
+        block -= earlier @ (earlier.T @ block)
+        block = np.linalg.qr(block)[0]
+    return block
 
 
 def leading_eigenvectors(
     multiply: Callable[[np.ndarray], np.ndarray], size: int, count: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(values, vectors), largest first, by subspace iteration. Only clearly positive values are kept."""
-    basis = rng.standard_normal((size, min(size, count + _SPARE)), np.float32)
-    for _ in range(_ROUNDS):
-        basis = scipy.linalg.qr(multiply(basis), mode="economic", check_finite=False)[0]
-    values, rotation = np.linalg.eigh(basis.T @ multiply(basis))
+    """(values, vectors), largest first, by the block Lanczos method. Only clearly positive values are kept."""
+    width = -(-(count + _SPARE) // _LANES) * _LANES
+    if size <= _BLOCKS * width:
+        basis = np.eye(size, dtype=np.float32)
+        projected = multiply(basis)
+    else:
+        basis = np.empty((size, _BLOCKS * width), np.float32, order="F")
+        projected, block = np.zeros((_BLOCKS * width,) * 2, np.float32), rng.standard_normal((size, width), np.float32)
+        for run in runs(_BLOCKS * width, width):
+            basis[:, run] = _orthonormal(block, basis[:, : run.start], rng)
+            block = multiply(np.ascontiguousarray(basis[:, run]))
+            projected[: run.stop, run] = basis[:, : run.stop].T @ block
+    values, rotation = np.linalg.eigh(projected, "U")
     kept = np.flatnonzero(values > 1e-5 * max(values[-1], 1e-6))[::-1][:count]
     vectors = basis @ rotation[:, kept]
     # Signs are fixed, so that other starts give the same picture.
-    return values[kept], vectors * np.where((vectors**3).sum(axis=0) < 0, np.float32(-1), np.float32(1))
+    return values[kept], vectors * np.where(
+        (vectors * vectors * vectors).sum(axis=0) < 0, np.float32(-1), np.float32(1)
+    )

@@ -4,10 +4,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from cabin.clustering.spectral.eigen import leading_eigenvectors
+from cabin.clustering.spectral.products import product
 from cabin.data import elements
 from cabin.data.reference import commonest_values, departures
 from cabin.data.rows import Rows
-from cabin.kernels.threads import count_threads, for_each, runs
+from cabin.kernels.threads import runs
 
 # Added to each row's and element's count, as a share of the mean, or the shortest and rarest would each take a vector.
 REGULARISER = 0.1
@@ -42,11 +43,14 @@ class RowMap:
         self._padding = REGULARISER * rows.lengths.mean()
         values = self._values(rows, numbers)
         weights = _element_weights(elements.count_elements(numbers, self._entries), self._entries)
+        by_value, by_element = values.T.tocsr(), weights.T.tocsr()
 
         def to_values(vectors: np.ndarray) -> np.ndarray:
-            return weights @ (weights.T @ (values.T @ vectors))
+            return product(weights, product(by_element, product(by_value, vectors)))
 
-        squares, vectors = leading_eigenvectors(lambda basis: values @ to_values(basis), len(rows), n_vectors, rng)
+        squares, vectors = leading_eigenvectors(
+            lambda basis: product(values, to_values(basis)), len(rows), n_vectors, rng
+        )
         self._loadings = to_values(vectors) / np.sqrt(squares)
 
     def _values(self, rows: Rows, numbers: np.ndarray) -> sp.csr_matrix:
@@ -58,13 +62,9 @@ class RowMap:
     def scores(self, rows: Rows) -> np.ndarray:
         out = np.zeros((len(rows), self._loadings.shape[1]), np.float32)
 
-        def of_run(run: slice) -> None:
+        n_runs = 1 + len(rows.attributes) // _VALUES_AT_A_TIME
+        for run in runs(len(rows), max(1, -(-len(rows) // n_runs))):
             part = departures(rows.take(run), self._reference)
             numbers = elements.look_up(part.attributes, part.categories, self._slots, self._entries)
-            out[run] = self._values(part, numbers) @ self._loadings
-
-        if out.size:
-            n_threads = count_threads(len(rows.attributes))
-            n_runs = max(n_threads, len(rows.attributes) // _VALUES_AT_A_TIME)
-            for_each(of_run, runs(len(rows), -(-len(rows) // n_runs)), n_threads)
+            out[run] = product(self._values(part, numbers), self._loadings)
         return out

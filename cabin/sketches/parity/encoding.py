@@ -27,3 +27,17 @@ def parity_bits(
         bits = out[row]
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             _toggle(bits, key, attributes[at], categories[at], n_cells, cell_bits)
+
+
+@kernel
+def element_parities(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, n_bits: int,
+    out: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    key = seed_key(seed)
+    for row in range(start, stop):
+        bits = out[row]
+        for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+            hashed = combine(key, attributes[at])
+            for position in (bucket(hashed, n_bits), bucket(combine(hashed, categories[at]), n_bits)):
+                bits[position >> np.uint64(3)] ^= np.uint8(np.uint64(1) << (position & np.uint64(7)))

@@ -9,6 +9,7 @@ from cabin.data.categories import as_string, codes_of, column_attributes, tidy
 from cabin.data.estimator import resolve_seed
 from cabin.data.rows import Rows
 from cabin.sketches.estimator import Sketcher
+from cabin.sketches.parity.odd import OddRecipe
 from cabin.sketches.parity.recipe import CELL_BITS, ParityRecipe
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches
@@ -25,6 +26,9 @@ class ParitySketch(Sketcher):
 
     cell_bits : int from 1 to 8
         Wider cells hide fewer differences; narrower ones reach farther.
+    by_element : bool
+        Use no cells: a value's attribute and its pair each flip one bit. That is Odd Sketch itself. It is more
+        precise for the nearest pairs, and has about half the range.
 
     Attributes
     ----------
@@ -48,9 +52,11 @@ class ParitySketch(Sketcher):
         *,
         reference: str | None = None,
         cell_bits: int = CELL_BITS,
+        by_element: bool = False,
     ) -> None:
         super().__init__(n_bits, random_state, reference=reference)
         self.cell_bits = cell_bits
+        self.by_element = by_element
 
     def sketch(self, X: Any) -> Sketches:
         if hasattr(self, "recipe_") or self.reference or not isinstance(self.random_state, int | np.integer):
@@ -79,7 +85,8 @@ class ParitySketch(Sketcher):
 
     def _fit_recipe(self, rows: Rows) -> tuple[Recipe, Rows]:
         seed = resolve_seed(self.random_state)
-        recipe, sparse = ParityRecipe.fit(rows, self.n_bits, seed, self.reference, cell_bits=self.cell_bits)
+        kind = OddRecipe if self.by_element else ParityRecipe
+        recipe, sparse = kind.fit(rows, self.n_bits, seed, self.reference, cell_bits=self.cell_bits)
         self.max_distance_ = recipe.max_distance
         return recipe, sparse
 

@@ -19,7 +19,7 @@ from cabin.support.checks import is_count
 
 CELL_BITS = 5
 # A pair is in range if unrelated rows would differ in more cells by this many standard deviations.
-_MARGIN = 4
+MARGIN = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class ParityRecipe(Recipe):
         At distance h, that number is expected to be m·(1 − 2⁻ᵇ)·(1 − (1 − 1/m)ʰ) for m cells of b bits.
         """
         m, visible = self.n_cells, 1 - 2.0**-self.cell_bits
-        limit = max(1, math.floor(m * visible - _MARGIN * math.sqrt(m * visible * (1 - visible))))
+        limit = max(1, math.floor(m * visible - MARGIN * math.sqrt(m * visible * (1 - visible))))
         hit = np.minimum(np.arange(limit + 1) / (m * visible), 1 - 0.5 / m)
         return (np.log1p(-hit) / math.log1p(-1 / m)).astype(np.float32)
 
@@ -76,14 +76,39 @@ class ParityRecipe(Recipe):
         hidden = m * -np.expm1(-h / m) * np.exp(2 * h / m) / (2**self.cell_bits - 1)
         return np.sqrt(collision_variance(h, m) + hidden)
 
-    def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
-        # Taken at the far end of the 95% interval: it grows fast, and a pair just in range may truly be beyond it.
+    def _expected_share(self, h: np.ndarray) -> np.ndarray:
+        """Of the cells that differ."""
+        return (1 - 2.0**-self.cell_bits) * -np.expm1(h * math.log1p(-1 / self.n_cells))
+
+    def _farthest_likely(self, counts: np.ndarray) -> np.ndarray:
+        """For these numbers of differing cells, the far end of a 95% interval, given that the pair seems in range.
+
+        Where most pairs are out of range, those that seem in it are the lucky few, and are farther than they seem.
+        """
+        # Imported late, since the command never needs it.
+        from scipy.special import ndtr
+
+        h = np.linspace(0, 4 * self.max_distance, 400)[1:, None]
+        means = self.n_cells * self._expected_share(h)
+        deviations = (self.n_cells * self._expected_share(1.001 * h) - means) / (0.001 * h) * self._spread(h)
+        at_most = ndtr((counts + 0.5 - means) / np.maximum(deviations, 1e-3))
+        in_range = at_most[:, -1:]
+        return np.where((at_most >= 0.025 * in_range) & (in_range >= 1e-3), h, 0).max(axis=0)
+
+    @cached_property
+    def _errors(self) -> np.ndarray:
+        # Taken at the far end of the 95% interval, since the spread grows fast.
         h = self._estimates.astype(float)
-        errors = self._spread(np.minimum(h + 1.96 * self._spread(h), 2 * h)).astype(np.float32)
+        errors = self._spread(np.minimum(h + 1.96 * self._spread(h), 2 * h))
+        edge = np.flatnonzero(h[:-1] > self.max_distance / 2)
+        errors[edge] = np.maximum(errors[edge], (self._farthest_likely(edge) - h[edge]) / 1.96)
         errors[-1] = np.inf
+        return errors.astype(np.float32)
+
+    def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         out = distance_matrix(SketchSource(packed, self.scoring), SketchSource(others, self.scoring))
         for row in out:
-            row[:] = errors[np.searchsorted(self._estimates, row)]
+            row[:] = self._errors[np.searchsorted(self._estimates, row)]
         return out
 
     def saturation(self, longest_row: int) -> str:

@@ -39,7 +39,7 @@ class ParityScoring(Scoring):
 
     def positions(self, packed: np.ndarray) -> np.ndarray:
         used = np.count_nonzero(self.cells(packed), axis=1)
-        return (used * min(1, float(self.estimates[-1]) / self.n_cells)).astype(np.float32)
+        return (used * min(1, float(self.estimates[1]), float(self.estimates[-1]) / self.n_cells)).astype(np.float32)
 
     def lengths(self, packed: np.ndarray) -> np.ndarray:
         return self.estimates[np.minimum(np.count_nonzero(self.cells(packed), axis=1), len(self.estimates) - 1)]

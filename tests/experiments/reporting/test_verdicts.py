@@ -84,3 +84,11 @@ def test_the_authors_pipeline_decides_and_the_text_stands_beside_it():
     theirs, text = (made_up("rmse", {"cabin": own, **RIVALS}, dim=2000, authors=own > 20) for own in (21, 15))
     found = finding("rmse", "overtake", theirs, text[text["method"] != "simhash"])
     assert found.verdict == REPRODUCED and found.beside.endswith(CONTRADICTED)
+
+
+@pytest.mark.parametrize("agreement", [0.02, 0.9])
+def test_a_verdict_on_an_unsteady_reference_is_marked(agreement):
+    found = finding(
+        "clustering", "top two", made_up("clustering", {"cabin": 31, **RIVALS}).assign(restart_ari=agreement)
+    )
+    assert ("agrees with itself" in found.marked_verdict) == (agreement < 0.5)

@@ -1,0 +1,2 @@
+name: lsa_pipeline
+_target_: baselines.lsa_pipeline.LSAPipeline

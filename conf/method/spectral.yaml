@@ -1,0 +1,2 @@
+name: spectral
+_target_: baselines.spectral.Spectral

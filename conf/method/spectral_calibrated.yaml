@@ -1,0 +1,2 @@
+name: spectral_calibrated
+_target_: baselines.spectral.SpectralOfSketches
