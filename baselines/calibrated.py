@@ -4,7 +4,7 @@ import scipy.sparse as sp
 
 from baselines.cabin import CabinMethod
 from cabin.sketches.calibrated.estimator import CalibratedSketch
-from cabin.sketches.calibrated.fitting import MIN_BITS
+from cabin.sketches.learning import MIN_BITS
 from cabin.sketches.sketches import Sketches
 
 

@@ -59,7 +59,7 @@ class MinHash(Tuned):
     """Tuned: the bits that are kept of each hash."""
 
     label = "b-bit MinHash"
-    min_dim = 8
+    min_dim = 16
 
     def candidates(self, tuning: Rows, exact: np.ndarray, others: Rows) -> Iterator[Codec]:
         reserved = max(map(length_bits, (tuning, others)))

@@ -109,7 +109,7 @@ class SVDCodes(Tuned):
 
     label = "SVD codes"
     deterministic = True
-    min_dim = 10
+    min_dim = 16
 
     def candidates(self, tuning: Rows, exact: np.ndarray, others: Rows) -> Iterator[Codec]:
         reserved = max(map(length_bits, (tuning, others)))

@@ -52,8 +52,8 @@ def _layout(widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def length_bits(training: Rows) -> int:
-    """Enough for twice the longest training row. A row that is longer still is given as the longest that fits."""
-    return int(training.lengths.max(initial=1)).bit_length() + 1
+    """Enough for eight times the longest training row. A row that is longer still is given as the longest that fits."""
+    return int(training.lengths.max(initial=1)).bit_length() + 3
 
 
 def root_mean_square_error(codec: Codec, rows: Rows, exact: np.ndarray) -> float:

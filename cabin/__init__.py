@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from cabin.sketches.cabin.estimator import BinEm, BinSketch, Cabin
     from cabin.sketches.calibrated.estimator import CalibratedSketch
     from cabin.sketches.file import SketchFileError
+    from cabin.sketches.lowrank.estimator import LowRankSketch
     from cabin.sketches.parity.estimator import ParitySketch
     from cabin.sketches.sizing import theorem_size
     from cabin.sketches.sketches import Sketches, cham, load_sketches
@@ -35,6 +36,7 @@ __all__ = [
     "Dataset",
     "Index",
     "KModes",
+    "LowRankSketch",
     "NeighborsTransformer",
     "ParitySketch",
     "ReadError",
@@ -60,6 +62,7 @@ _MODULES = {
     "Dataset": "data.dataset",
     "Index": "search.index",
     "KModes": "clustering.kmodes.estimator",
+    "LowRankSketch": "sketches.lowrank.estimator",
     "NeighborsTransformer": "search.transformer",
     "ParitySketch": "sketches.parity.estimator",
     "ReadError": "readers.errors",

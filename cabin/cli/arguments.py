@@ -8,7 +8,7 @@ from typing import Any
 
 from cabin import __version__
 
-_SKETCHERS = ["auto", "cabin", "calibrated", "parity"]
+_SKETCHERS = ["auto", "cabin", "calibrated", "lowrank", "parity", "odd"]
 _FORMATS = ["csv", "xlsx", "parquet", "docword", "mtx", "10x", "hdf5", "svmlight", "npz"]
 _EXACT_BY_DEFAULT = ("distances", "nearest")
 SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
@@ -107,10 +107,13 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         added.add_argument("-o", "--output", type=Path, required=name == "sketch", help=what)
         if name in _EXACT_BY_DEFAULT:
             added.add_argument("--exact", action="store_true", help="insist on true distances, which are the default")
-            about_relative = "divide by the two rows' numbers of values, so that short rows are not near to all"
-            added.add_argument("--relative", action="store_true", help=about_relative)
         elif name == "cluster":
             added.add_argument("--exact", action="store_true", help="use true distances, not sketches")
+        if name != "cluster":
+            about_relative = "divide by the two rows' numbers of values, so that short rows are not near to all"
+            if name not in _EXACT_BY_DEFAULT:
+                about_relative = "let the trial choose a sketch for relative distances"
+            added.add_argument("--relative", action="store_true", help=about_relative)
         _add_sketching(added, name)
         _add_reading(added)
         return added.add_argument

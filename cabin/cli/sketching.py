@@ -27,7 +27,7 @@ def choice_of(arguments: Namespace) -> Choice:
     sketcher = arguments.sketcher or default_sketcher(arguments.command)
     if (arguments.seed or 0) >= 2**64:
         raise ValueError("--seed must be between 0 and 2**64 - 1.")
-    return Choice(sketcher, arguments.bits, arguments.seed or 0, arguments.reference)
+    return Choice(sketcher, arguments.bits, arguments.seed or 0, arguments.reference, arguments.relative)
 
 
 def describe(recipe: Recipe) -> str:

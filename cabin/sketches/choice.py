@@ -7,6 +7,7 @@ from cabin.sketches.kinds import recipe_class
 from cabin.sketches.recipe import Recipe
 
 AUTO = "auto"
+LEARNED = ("calibrated", "lowrank")
 
 
 @dataclass(frozen=True)
@@ -18,16 +19,18 @@ class Choice:
     seed: int = 0
     # "mode" or "none".
     reference: str | None = None
+    # Whether it is for relative distances, which a trial then judges by.
+    relative: bool = False
 
     def _takes_modes(self, is_table: bool) -> bool:
         if self.reference is not None:
             return self.reference == "mode"
         # A parity sketch cancels what rows share by itself.
-        return self.sketcher == "calibrated" or (is_table and self.sketcher != "parity")
+        return self.sketcher in LEARNED or (is_table and self.sketcher not in ("parity", "odd"))
 
     def needs_rows(self, is_table: bool) -> bool:
         """Whether the recipe depends on the data at all."""
-        learns = self.sketcher in (AUTO, "calibrated") or (self.sketcher == "cabin" and not self.bits)
+        learns = self.sketcher in (AUTO, *LEARNED) or (self.sketcher == "cabin" and not self.bits)
         return learns or is_table or self._takes_modes(is_table)
 
     def fit(self, rows: Rows) -> Recipe:

@@ -6,6 +6,6 @@ exp:
   sample_seed: 0
   n_copies: 500  # of the scored rows, this many get a near-duplicate
   changed_share: 0.1  # of a copy's values: in equal parts given another category, removed, or moved to another column
-methods: [cabin, calibrated, parity, bcs_corrected, fh, density_only,
+methods: [cabin, calibrated, lowrank, parity, parity_elements, bcs_corrected, fh, density_only,
           fsketch, oddsketch, gxbits, minhash, svd_codes, lossless]
 seeds: ${oc.select:profile.neighbours.seeds,3}

@@ -9,5 +9,5 @@ methods: >-
   ${oc.select:profile.rmse.methods,[cabin,bcs,hlsh,fh,simhash,kt_fast,
   bcs_corrected,cabin_shared_psi,cabin_cell_coin,density_only,calibrated,parity,
   cabin_authors,bcs_authors,hlsh_authors,fh_authors,
-  fsketch,oddsketch,gxbits,minhash,svd_codes,lossless]}
+  lowrank,fsketch,oddsketch,gxbits,minhash,svd_codes,lossless]}
 seeds: ${oc.select:profile.rmse.seeds,5}

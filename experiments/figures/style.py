@@ -54,6 +54,8 @@ _LOOKS = {
     "density_only": (_GREY, "|"),
     "calibrated": (_VERMILION, "o"),
     "parity": (_BLUE, "s"),
+    "parity_elements": (_BLUE, "x"),
+    "lowrank": (_VERMILION, "^"),
     "fsketch": (_SKY, "P"),
     "oddsketch": (_PINK, "X"),
     "gxbits": (_OLIVE, "v"),

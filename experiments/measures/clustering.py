@@ -24,11 +24,14 @@ def _embedding(context: Context) -> tuple[Method, Embedding, float]:
 def measure(context: Context) -> Outcome:
     method, embedding, seconds = _embedding(context)
     starts, settings = context.reference["starts"], context.settings
-    found, times = context.timed(lambda: method.clusters(embedding, len(starts)))
-    cost = None
-    if found is None:
+    own, times = context.timed(lambda: method.clusters(embedding, len(starts)))
+    cost: float | None
+    if own is not None:
+        found, cost = own, None
+    else:
         cluster = clusterer(embedding, starts, context.seed, settings.engine, settings.kmeans_init)
-        (found, cost), times = context.timed(cluster, repeats=3)
+        result, times = context.timed(cluster, repeats=3)
+        found, cost = result
     return Outcome(
         {
             "seconds": seconds,

@@ -22,5 +22,5 @@ def describe(found: np.ndarray, k: int, labels: np.ndarray | None) -> dict[str, 
     return {
         "largest_share": sizes[0] / len(found),
         "cluster_sizes": " ".join(map(str, sizes)),
-        **({} if labels is None else agreement(labels, found, "label_")),
+        **({} if labels is None else {**agreement(labels, found, "label_"), "n_classes": len(np.unique(labels))}),
     }

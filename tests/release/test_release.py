@@ -2,10 +2,12 @@
 
 import gzip
 import json
+import re
 import shutil
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.release import questions
@@ -64,7 +66,13 @@ def test_every_target_is_where_it_was():
 
 
 def test_the_library_answers_as_it_did():
-    assert_same(questions.library_answers(), RELEASED["library"], "library")
+    found, expected = questions.library_answers(), dict(RELEASED["library"])
+    for question in [question for question in expected if re.fullmatch("Parity.*standard errors", question)]:
+        # Those at the edge of the range were too small, and have been corrected.
+        before, now = (np.array(answers[question]["values"]) for answers in (expected, found))
+        assert (now >= before - 1e-4).all() and np.isclose(now, before).any()
+        del expected[question]
+    assert_same(found, expected, "library")
 
 
 def test_the_commands_answer_as_they_did():

@@ -4,10 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from cabin.clustering.spectral.eigen import leading_eigenvectors
-from cabin.clustering.spectral.products import product
 from cabin.data import elements
 from cabin.data.reference import commonest_values, departures
 from cabin.data.rows import Rows
+from cabin.kernels.products import product
 from cabin.kernels.threads import runs
 
 # Added to each row's and element's count, as a share of the mean, or the shortest and rarest would each take a vector.

@@ -6,38 +6,11 @@ from cabin.kernels.hashing import bucket, combine, seed_key, set_bit
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.marks import BITS_PER_MARK, mark_of, new_marks, pack_marks, set_marks
 from cabin.sketches.calibrated.lookup import fetch_slots, read_slots, recall_slots
+from cabin.sketches.learning import LENGTH_BYTES, length_code
 
-LENGTH_BYTES = 2
 # Elements for each bit of the tail. Differences show best near 1; a little more spares most rows any thinning.
 MOST_LOAD = 1.5
-_EXACT_LENGTHS = 2**15
 _LOW = np.uint64(2**32 - 1)
-
-
-@inline
-def _length_code(length: int) -> int:
-    """Exact below 32,768; from there a float with 11 bits of fraction, good to one part in 4,096."""
-    exponent = 0
-    while length >> exponent >= 2 * _EXACT_LENGTHS:
-        exponent += 1
-    return length if length < _EXACT_LENGTHS else _EXACT_LENGTHS + 2048 * (exponent - 1) + (length >> (exponent + 4))
-
-
-@inline
-def _length_of(code: int) -> int:
-    if code < _EXACT_LENGTHS:
-        return code
-    return (2 * (2048 + code % 2048) + 1) << ((code - _EXACT_LENGTHS) // 2048 + 3)
-
-
-@kernel
-def element_keys(attributes: np.ndarray, categories: np.ndarray, seed: np.uint64) -> np.ndarray:
-    """The low 32 bits of each element's hash. Category 0 stands for the attribute itself."""
-    key, keys = seed_key(seed), np.empty(len(attributes), np.uint32)
-    for at in range(len(keys)):
-        hashed = combine(key, attributes[at])
-        keys[at] = (combine(hashed, categories[at]) if categories[at] else hashed) & _LOW
-    return keys
 
 
 @inline
@@ -100,16 +73,8 @@ def calibrated_bits(
             pack_marks(marks, packed, bits)
 
         # This overwrites bit 0, which the dropped elements have set.
-        code = _length_code(length)
+        code = length_code(length)
         bits[0], bits[1] = code & 255, code >> 8
         for score in range(n_scores):
             level = (sums[score] / max(n_tail, 1) - score_scales[0, score]) / score_scales[1, score]
             bits[LENGTH_BYTES + score] = min(max(np.floor(level + 0.5), 0), 255)
-
-
-@kernel
-def read_lengths(packed: np.ndarray) -> np.ndarray:
-    lengths = np.empty(len(packed), np.float32)
-    for row in range(len(packed)):
-        lengths[row] = _length_of(np.int64(packed[row, 0]) + 256 * np.int64(packed[row, 1]))
-    return lengths

@@ -10,43 +10,15 @@ from cabin.data.rows import Rows
 from cabin.exact.pairwise import hamming
 from cabin.sketches.calibrated import blending, encoding
 from cabin.sketches.calibrated.side import N_FACTORS
+from cabin.sketches.learning import LENGTH_BYTES, element_keys, element_matrix, private_gains, training_sample
 from cabin.sketches.unions import bit_distances
 
-MIN_BITS = 32
-# The sample's matrix of intersections is built whole.
-_MOST_ROWS, _MOST_VALUES = 2500, 4_000_000
 _MOST_LOADINGS = 2**16
 _MOST_SCORES, _BITS_PER_SCORE = 8, 64
 # Pairs more alike than all but this share are the tail's business, and must not bend the prediction.
 _OUTLYING_PAIRS = 0.002
 # The tail should measure near-duplicates with no more than this share of Cabin's variance.
 _NEAR_VARIANCE = 0.55
-
-
-def _sample(rows: Rows, rng: np.random.Generator) -> Rows:
-    # Put in an order of their own first, so that the same rows give the same model in any order.
-    keys = encoding.element_keys(rows.attributes, rows.categories, np.uint64(0))
-    sums = np.diff(np.concatenate([[0], np.cumsum(keys, dtype=np.int64)])[rows.indptr])
-    chosen = rng.permutation(np.argsort(sums, kind="stable"))[:_MOST_ROWS]
-    return rows.take(chosen[: max(2, np.searchsorted(np.cumsum(rows.lengths[chosen]), _MOST_VALUES))])
-
-
-def _element_matrix(rows: Rows) -> tuple[sp.csc_matrix, np.ndarray]:
-    """Which rows have which elements, and the elements' entries."""
-    numbers, _, entries = elements.number_elements(rows.attributes, rows.categories)
-    both = np.column_stack([entries[numbers, elements.PARENT], numbers]).ravel()
-    return sp.csr_matrix(
-        (np.ones(len(both), np.float32), both, 2 * rows.indptr), (len(rows), len(entries))
-    ).tocsc(), entries
-
-
-def _gains(counts: np.ndarray, entries: np.ndarray, n_rows: int) -> np.ndarray:
-    """For each element, the variance that a private bit would remove."""
-    share, parents, is_pair = counts / n_rows, entries[:, elements.PARENT], entries[:, elements.CATEGORY] != 0
-    # How often two rows that share an attribute share this value of it. The attribute's bit predicts that much.
-    agreement = np.where(is_pair, (share / share[parents]) ** 2, 0)
-    leverage = np.where(is_pair, 1 - 0.9 * agreement, (1 + np.bincount(parents, agreement, len(counts))) ** 2)
-    return counts * (counts - 1.0) * (1 - 0.9 * share) * leverage
 
 
 def _count_private(gains: np.ndarray, room: int) -> int:
@@ -152,13 +124,13 @@ def _learn_prediction(features: np.ndarray, private: np.ndarray, shared: np.ndar
 def calibrate(rows: Rows, n_bits: int, seed: int) -> dict[str, Any]:
     """The fields of a calibrated recipe."""
     rng = np.random.default_rng(seed)
-    rows = _sample(rows, rng)
-    members, entries = _element_matrix(rows)
+    rows = training_sample(rows, rng)
+    members, entries = element_matrix(rows)
     counts, lengths = np.diff(members.indptr), rows.lengths.astype(np.float64)
 
     n_scores = max(1, min(_MOST_SCORES, n_bits // _BITS_PER_SCORE))
-    room = n_bits - 8 * (encoding.LENGTH_BYTES + n_scores)
-    gains = _gains(counts, entries, len(rows))
+    room = n_bits - 8 * (LENGTH_BYTES + n_scores)
+    gains = private_gains(counts, entries, len(rows))
     ranked = np.argsort(-gains, kind="stable")
     private = ranked[: _count_private(gains, room // 2)]
     tail_bits = _fewest_tail_bits(lengths, counts[private].sum() / max(counts.sum(), 1), n_bits, room)
@@ -177,7 +149,7 @@ def calibrate(rows: Rows, n_bits: int, seed: int) -> dict[str, Any]:
     prediction = _learn_prediction(np.column_stack([sizes, private_weights, scores]), shared_private, shared)
 
     known = entries[np.concatenate([private, scored])]
-    keys = encoding.element_keys(known[:, elements.ATTRIBUTE], known[:, elements.CATEGORY], np.uint64(seed))
+    keys = element_keys(known[:, elements.ATTRIBUTE], known[:, elements.CATEGORY], np.uint64(seed))
     return {
         "n_private": len(private),
         "longest_tail": int(1.5 * sizes.max()),

@@ -10,9 +10,10 @@ from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.calibrated import blending, encoding
-from cabin.sketches.calibrated.fitting import MIN_BITS, calibrate
+from cabin.sketches.calibrated.fitting import calibrate
 from cabin.sketches.calibrated.lookup import key_table, memoise_slots
 from cabin.sketches.calibrated.scoring import CalibratedScoring
+from cabin.sketches.learning import LENGTH_BYTES, MIN_BITS
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import set_sizes
@@ -50,7 +51,7 @@ class CalibratedRecipe(Recipe):
 
     @property
     def side_bytes(self) -> int:
-        return int(encoding.LENGTH_BYTES + self.loadings.shape[1])
+        return int(LENGTH_BYTES + self.loadings.shape[1])
 
     @property
     def _tail_start(self) -> int:

@@ -20,7 +20,7 @@ from cabin.kernels.planes import (
     new_tiles,
 )
 from cabin.sketches.calibrated import blending, bounds, side
-from cabin.sketches.calibrated.encoding import LENGTH_BYTES, read_lengths
+from cabin.sketches.learning import LENGTH_BYTES, read_lengths
 from cabin.sketches.source import Scoring, SketchSource, for_each_chunk
 from cabin.sketches.unions import list_rarer_bits
 

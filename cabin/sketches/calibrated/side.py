@@ -6,7 +6,8 @@ from cabin.kernels.hashing import mix
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.lanes import popcount
 from cabin.kernels.planes import TILE_ROWS
-from cabin.sketches.calibrated.encoding import LENGTH_BYTES, MOST_LOAD, read_lengths
+from cabin.sketches.calibrated.encoding import MOST_LOAD
+from cabin.sketches.learning import LENGTH_BYTES, read_lengths
 
 # With no more than these, a tile's side values fit the first-level cache.
 N_FACTORS = 8

@@ -28,7 +28,7 @@ class ParitySketch(Sketcher):
         Wider cells hide fewer differences; narrower ones reach farther.
     by_element : bool
         Use no cells: a value's attribute and its pair each flip one bit. That is Odd Sketch itself. It is more
-        precise for the nearest pairs, and has about half the range.
+        precise for the nearest pairs, and less so for far ones.
 
     Attributes
     ----------

@@ -24,6 +24,7 @@ def expected_failures(estimator):
         cabin.SpectralEmbedding(),
         cabin.CalibratedSketch(),
         cabin.ParitySketch(),
+        cabin.LowRankSketch(),
         cabin.NeighborsTransformer(),
     ],
     expected_failed_checks=expected_failures,

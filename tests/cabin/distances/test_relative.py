@@ -1,5 +1,7 @@
 """Distances over the rows' lengths, from data and from every sketch."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,7 +12,13 @@ from tests.helpers import truth
 from tests.helpers.truth import assert_sorted_matrix, assert_within, without_diagonal
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
-SKETCHERS = [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch]
+SKETCHERS = [
+    cabin.Cabin,
+    cabin.CalibratedSketch,
+    cabin.LowRankSketch,
+    cabin.ParitySketch,
+    partial(cabin.ParitySketch, by_element=True),
+]
 
 
 @given(truth.codes)

@@ -2,6 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,13 @@ from tests.helpers import truth
 from tests.helpers.truth import assert_sorted_matrix, assert_within, without_diagonal
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
-SKETCHERS = [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch]
+SKETCHERS = [
+    cabin.Cabin,
+    cabin.CalibratedSketch,
+    cabin.LowRankSketch,
+    cabin.ParitySketch,
+    partial(cabin.ParitySketch, by_element=True),
+]
 
 
 @given(truth.codes, st.integers(0, 20), st.integers(1, 5))

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -10,7 +12,13 @@ from tests.helpers import truth
 from tests.helpers.truth import assert_sorted_matrix
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
-SKETCHERS = [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch]
+SKETCHERS = [
+    cabin.Cabin,
+    cabin.CalibratedSketch,
+    cabin.LowRankSketch,
+    cabin.ParitySketch,
+    partial(cabin.ParitySketch, by_element=True),
+]
 
 
 @pytest.mark.parametrize("sketcher", SKETCHERS)

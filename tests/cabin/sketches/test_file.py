@@ -1,9 +1,11 @@
 import json
 import os
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse as sp
 
 import cabin
 from tests.helpers import files
@@ -24,7 +26,16 @@ def test_version_1_files_open_whole(name, mmap):
     np.testing.assert_allclose(stored[0].distances(stored)[0], expected, atol=0.02)
 
 
-@pytest.mark.parametrize("sketcher", [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch])
+@pytest.mark.parametrize(
+    "sketcher",
+    [
+        cabin.Cabin,
+        cabin.CalibratedSketch,
+        cabin.LowRankSketch,
+        cabin.ParitySketch,
+        partial(cabin.ParitySketch, by_element=True),
+    ],
+)
 def test_round_trip(corpus, tmp_path, sketcher):
     sketches = sketcher(301, 2**64 - 1).fit_sketch(corpus.matrix)
     for part in (sketches[:0], sketches):
@@ -67,3 +78,12 @@ def test_a_file_has_the_oldest_version_that_can_hold_it(tmp_path):
     for sketcher, version in ((cabin.Cabin, 1), (cabin.BinSketch, 2)):
         sketcher().fit_sketch(pd.DataFrame({"a": [0, 1]})).save(tmp_path / "saved")
         assert (tmp_path / "saved").read_bytes()[8] == version
+
+
+@pytest.mark.parametrize("name", ["lowrank", "odd"])
+def test_version_2_sketchers_open_whole(name):
+    folder = files.FIXTURES / "sketches_v2"
+    stored, X = cabin.load_sketches(folder / f"{name}.cabin"), sp.load_npz(files.FIXTURES / "release_0.1.0/counts.npz")
+    np.testing.assert_array_equal(stored.sketch_like(X[:20]).packed, stored.packed)
+    expected = json.loads((folder / "distances.json").read_text())[name]
+    np.testing.assert_allclose(stored[0].distances(stored)[0], expected, atol=0.02)

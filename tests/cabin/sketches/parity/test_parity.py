@@ -63,3 +63,33 @@ def test_an_update_equals_sketching_again(data, values, reference):
         model.update(sketches, 1, 0, cells[1, 0], value)
         cells[1, 0] = value
         np.testing.assert_array_equal(sketches.packed, model.sketch(data).packed)
+
+
+def test_by_element_follows_its_specification_and_measures_near_pairs_better():
+    dense = truth.allele_profiles(60, 300)
+    sketches = cabin.ParitySketch(2000, 7, by_element=True).sketch(dense)
+    attributes = [truth.attribute_hash(7, column) for column in range(300)]
+    flipped = [(hashed >> 32) * 2000 >> 32 for hashed in (*attributes, *map(truth.combine, attributes, dense[0]))]
+    np.testing.assert_array_equal(truth.unpack(sketches.packed, 2000)[0], np.bincount(flipped, minlength=2000) % 2)
+    by_element, by_cell = (
+        truth.rmse(
+            [
+                cabin.ParitySketch(2000, seed, by_element=flag).sketch(dense).distances() - truth.hamming(dense)
+                for seed in range(9)
+            ]
+        )
+        for flag in (True, False)
+    )
+    assert by_element < by_cell
+
+
+@pytest.mark.parametrize("by_element", [False, True])
+def test_intervals_cover_where_most_pairs_are_out_of_range(by_element):
+    rng, covered = np.random.default_rng(0), []
+    dense = rng.integers(1, 9, (400, 20_000), np.int8) * (rng.random((400, 20_000)) < 0.017)
+    exact = cabin.hamming(dense)
+    for seed in range(3):
+        sketches = cabin.ParitySketch(1000, seed, by_element=by_element).sketch(dense)
+        spread = sketches.standard_errors()
+        covered += list((np.abs(sketches.distances() - exact) <= 1.96 * spread)[np.triu(np.isfinite(spread), 1)])
+    assert len(covered) < 0.3 * 3 * 80_000 and np.mean(covered) > 0.92

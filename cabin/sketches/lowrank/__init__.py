@@ -1,0 +1,1 @@
+"""The sketch for ordinary neighbours at few bits."""

@@ -1,0 +1,2 @@
+name: lowrank
+_target_: baselines.lowrank.LowRank
