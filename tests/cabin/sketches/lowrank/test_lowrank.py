@@ -8,15 +8,12 @@ from tests.helpers import truth
 from tests.helpers.methods import make
 
 
-def test_at_few_bits_it_errs_less_than_quantised_svd_scores(kos):
-    held_out, opponent = Truth.of(kos[:2400:4]), make("svd_codes", 256)
+def test_it_errs_less_than_quantised_svd_scores(kos):
+    held_out, opponent = Truth.of(kos[:2400:4]), make("svd_codes", 1000)
     opponent.training = kos[1::2]
-    sketches = cabin.LowRankSketch(256).fit(kos[1::2]).sketch(held_out.X)
+    sketches = cabin.LowRankSketch(1000).fit(kos[1::2]).sketch(held_out.X)
     estimates = sketches.distances()
-    assert (
-        held_out.score(estimates)["rmse"]
-        < 1.02 * held_out.score(opponent.distances(opponent.embed(held_out.X)))["rmse"]
-    )
+    assert held_out.score(estimates)["rmse"] < held_out.score(opponent.distances(opponent.embed(held_out.X)))["rmse"]
     assert 0.9 < (np.abs(estimates - held_out.exact) <= 1.96 * sketches.standard_errors()).mean() < 0.99
 
 
