@@ -9,19 +9,22 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
-from omegaconf import OmegaConf
-
-from experiments.support.paths import CONF
+from experiments.datasets.download import file_name
+from experiments.datasets.settings import Download, built_in
 
 REAL = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
+REAL += ["classic3", "k1b", "wap", "worm", "worm_genes", "splice", "ancestry"]
 STAND_INS = ["enron_like", "nytimes_like", "pubmed_like", "braincell_like"]
 _FAST = "cabin,bcs,hlsh,fh,simhash,calibrated,parity,chi2,mi,cabin_authors,bcs_authors,hlsh_authors,fh_authors"
 _SHORT = ["limits.seconds=15"]
-_CLUSTERS = ["dims=[100,300,1000,2000]", "ks=[5,10]", "time_kmodes_package=false", *_SHORT]
+_CLUSTERS = ["dims=[100,300,1000,2000]", "ks=[5,10,classes]", "time_kmodes_package=false", *_SHORT]
 # Left out on the stand-ins, where most of these methods would only meet the limit.
-_SLOW_CLUSTERS = ["methods=[kt_fast,lsa,pca,mca_sparse,vae]", "seeds=1", *_CLUSTERS]
+_SLOW_CLUSTERS = [
+    "methods=[kt_fast,lsa,pca,mca_sparse,vae,lda,nnmf,spectral,spectral_calibrated,lsa_pipeline]",
+    "seeds=1",
+    *_CLUSTERS,
+]
 # (experiment, its overrides), the quickest first. On KOS, the speed and RMSE experiments keep all their defaults.
 RUNS = [
     ("heatmap", _SHORT),
@@ -36,12 +39,11 @@ RUNS = [
 
 
 def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
-    """The paper's datasets that are in ``data_dir``, any other docword files there, and the stand-ins."""
-    configs: dict[str, Any] = {name: OmegaConf.load(CONF / "dataset" / f"{name}.yaml") for name in REAL}
-    files = {config.url.rpartition("/")[2]: name for name, config in configs.items()}
-    found = {name: [f"dataset={name}"] for file, name in files.items() if (data_dir / file).exists()}
+    """The real datasets that are in ``data_dir``, any other docword files there, and the stand-ins."""
+    files = {name: file_name(config) for name in REAL if isinstance(config := built_in(name), Download)}
+    found = {name: [f"dataset={name}"] for name, file in files.items() if (data_dir / file).exists()}
     for path in sorted(data_dir.glob("docword.*.txt.gz")):
-        if path.name not in files:
+        if path.name not in files.values():
             found[path.name.split(".")[1]] = ["dataset=file", f"dataset.path={path.name}"]
     return found | {name: [f"dataset={name}"] for name in STAND_INS}
 

@@ -147,7 +147,7 @@ def summary(frame: pd.DataFrame) -> list[Table]:
 
 
 def conclusion(frame: pd.DataFrame) -> list[str]:
-    sentences = ranking(frame, "mae", "mean absolute error")
+    sentences = ranking(frame[frame["method"] != "lossless"], "mae", "mean absolute error")
     if seconds := entry_seconds(frame):
         dense, sparse = (times(seconds[rival] / seconds["with_sketching"]) for rival in ("dense", "sparse"))
         sentences.append(
