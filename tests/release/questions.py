@@ -227,12 +227,20 @@ def command_answers():
     return found
 
 
-def harness_answers(experiment):
-    """The columns of results.csv that do not depend on the machine. It writes in the current folder."""
-    words = [f"+exp={experiment}", *RUNS[experiment].split(), *_RUN_SETTINGS.split()]
-    subprocess.run([sys.executable, "-m", "experiments.run", *words], check=True, capture_output=True)
+def harness_words(experiment):
+    return [*RUNS[experiment].split(), *_RUN_SETTINGS.split()]
+
+
+def lasting_columns(experiment):
+    """Those of the results.csv below the current folder that do not depend on the machine."""
     frame = pd.read_csv(f"results/{experiment}/synthetic/results.csv").astype(object).fillna("")
     return {column: frame[column].tolist() for column in frame if not _VARYING.search(column)}
+
+
+def harness_answers(experiment):
+    words = [f"+exp={experiment}", *harness_words(experiment)]
+    subprocess.run([sys.executable, "-m", "experiments.run", *words], check=True, capture_output=True)
+    return lasting_columns(experiment)
 
 
 def store(folder):

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.helpers.harness import run_here
 from tests.release import questions
 
 FOLDER = Path(__file__).parent.parent / "fixtures/release_0.1.0"
@@ -82,4 +83,5 @@ def test_the_commands_answer_as_they_did():
 
 @pytest.mark.parametrize("experiment", questions.RUNS)
 def test_the_experiments_measure_what_they_did(experiment):
-    assert_same(questions.harness_answers(experiment), RELEASED["harness"][experiment], experiment)
+    run_here("results", *questions.harness_words(experiment), exp=experiment)
+    assert_same(questions.lasting_columns(experiment), RELEASED["harness"][experiment], experiment)
