@@ -3,11 +3,22 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
 from experiments.planning.request import method_config
+from experiments.planning.settings import MethodSettings
 from experiments.support.console import err, out
 from experiments.support.errors import UserError
 from experiments.support.outside import admit
+
+
+def _class_of(settings: MethodSettings) -> Any:
+    from experiments.planning.methods import method_class
+
+    try:
+        return method_class(settings)
+    except (AttributeError, TypeError, ValueError) as error:
+        raise UserError(f"its _target_ {settings.target} is not a method's class ({error}).") from None
 
 
 def main() -> int:
@@ -19,13 +30,12 @@ def main() -> int:
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from baselines.contract import BrokenContract, check_method
     from baselines.method import Skip
-    from experiments.planning.methods import method_class
 
     code = 0
     for name in arguments.methods:
         try:
             settings = method_config(name, [arguments.config_dir] if arguments.config_dir else [])
-            check_method(method_class(settings), **settings.options)
+            check_method(_class_of(settings), **settings.options)
             out.print(f"{name} keeps the contract.")
         except (UserError, ImportError, Skip) as error:
             err.print(f"{name} could not be checked: {error}")

@@ -1,5 +1,6 @@
 """`cabin cluster`."""
 
+import math
 from argparse import Namespace
 
 import numpy as np
@@ -36,9 +37,13 @@ def _choose_method(arguments: Namespace) -> tuple[str, str]:
         return "kmodes", "since this is a sketch file"
     if arguments.exact or arguments.restarts or asks_for_sketch(arguments):
         return "kmodes", "since one of its flags is given"
-    if "columns" in DataFile(arguments.file, reading_flags(arguments)).source.reading:
+    source = DataFile(arguments.file, reading_flags(arguments)).source
+    if "columns" in source.reading:
         return "kmodes", "since this is a table"
-    return "spectral", "since this is a matrix"
+    first_rows = source.consume(next).matrix
+    if 2 * first_rows.nnz > math.prod(first_rows.shape):
+        return "kmodes", "since this matrix is dense"
+    return "spectral", "since this matrix is sparse"
 
 
 def _by_kmodes(arguments: Namespace, rows: Rows | Sketches, seeds: list[int]) -> list[np.ndarray]:
@@ -58,7 +63,9 @@ def _spectrally(arguments: Namespace, rows: Rows | Sketches, seed: int, warns: b
 
 
 def _trait_text(trait: Trait, names: dict[int, str], texts: dict[int, str]) -> str:
-    name = names.get(trait.attribute, f"column {trait.attribute}")
+    name = names.get(trait.attribute, str(trait.attribute))
+    if name.isdecimal():
+        name = f"column {name}"
     what = f"{name} = {texts.get(trait.category, trait.category)}" if trait.category else f"has {name}"
     return f"{what} ({trait.inside:.0%} against {trait.outside:.0%})"
 

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -76,7 +77,9 @@ def _advice(base: Loaded, queries: Loaded | None, k: int, seconds: float) -> str
 def _warn_of_hubs(places: Places, rows: Rows | Sketches) -> None:
     def lengths_of(numbers: np.ndarray) -> np.ndarray:
         return (
-            rows.lengths_of(numbers) if isinstance(rows, Rows) else row_lengths(rows.recipe, source_of(rows[numbers]))
+            rows.lengths_of(numbers)
+            if isinstance(rows, Rows)
+            else row_lengths(rows.recipe, replace(source_of(rows[numbers]), saturation=None))
         )
 
     if share := places.share_of_hubs(len(rows), lengths_of):

@@ -37,6 +37,8 @@ def draw_clusters(points: np.ndarray, labels: np.ndarray, title: str, path: Path
     image = Image.new("RGB", (_SIDE + 2 * _MARGIN + _KEY, _SIDE + 2 * _MARGIN), "white")
     pen, font = ImageDraw.Draw(image), ImageFont.load_default(20)
 
+    numbers = ImageFont.load_default(30 if len(sizes) <= len(_COLOURS) else 16)
+
     def dot(x: float, y: float, size: int, cluster: int) -> None:
         pen.ellipse((x - size, y - size, x + size, y + size), _COLOURS[cluster % len(_COLOURS)])
 
@@ -44,11 +46,11 @@ def draw_clusters(points: np.ndarray, labels: np.ndarray, title: str, path: Path
         dot(x, y, radius, cluster)
     for line, cluster in enumerate(np.unique(labels[shown]).tolist()):
         middle = tuple(np.median(places[labels[shown] == cluster], axis=0))
-        pen.text(middle, str(cluster), "black", ImageFont.load_default(30), "mm", stroke_width=4, stroke_fill="white")
+        pen.text(middle, str(cluster), "black", numbers, "mm", stroke_width=3, stroke_fill="white")
         if line < _MOST_IN_KEY:
             x, y = _SIDE + 2 * _MARGIN, _MARGIN + 28 * line
             dot(x, y, 8, cluster)
-            pen.text((x + 18, y), f"{cluster}: {sizes[cluster]:,} rows", "black", font, "lm")
+            pen.text((x + 18, y), f"{cluster}: size {sizes[cluster]:,}", "black", font, "lm")
     pen.text((_MARGIN, _MARGIN / 2), title, "black", ImageFont.load_default(24), "lm")
     sampled = f" A random {len(shown):,} are drawn." if len(shown) < len(points) else ""
     note = f"The two widest directions of a spectral embedding. Clusters that overlap here may part in others.{sampled}"

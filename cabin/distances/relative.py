@@ -84,7 +84,7 @@ class _RelativeTiles(Tiles):
     def __init__(self, source: RelativeSource, order: np.ndarray | None) -> None:
         chosen, firsts = slice(None) if order is None else order, np.arange(0, len(source), TILE_ROWS)
         self._plain, self._dtype, self._lengths = source.plain.tiles(order), source.plain.dtype, source.lengths[chosen]
-        positions = source.plain.positions()[chosen]
+        positions, self._ceiling = source.plain.positions()[chosen], np.float32(source.plain.ceiling)
         lows, highs = np.minimum.reduceat(positions, firsts), np.maximum.reduceat(positions, firsts)
         self._bounds = (lows, highs, np.maximum.reduceat(self._lengths, firsts))
 
@@ -97,7 +97,7 @@ class _RelativeTiles(Tiles):
         limits = reach.copy()
         _to_plain_reach(positions, lengths, *self._bounds, first_tile, reach)
         saturated = self._plain.fill(ready, first_tile, reach, plain, first_column)
-        _divide(lengths, self._lengths, first_tile, limits, reach, plain, out, first_column)
+        _divide(lengths, self._lengths, self._ceiling, first_tile, limits, reach, plain, out, first_column)
         return saturated
 
 
@@ -120,8 +120,8 @@ def _to_plain_reach(
 
 @kernel
 def _divide(
-    query_lengths: np.ndarray, lengths: np.ndarray, first_tile: int, limits: np.ndarray, reach: np.ndarray,
-    plain: np.ndarray, out: np.ndarray, first_column: int,
+    query_lengths: np.ndarray, lengths: np.ndarray, ceiling: np.float32, first_tile: int, limits: np.ndarray,
+    reach: np.ndarray, plain: np.ndarray, out: np.ndarray, first_column: int,
 ) -> None:  # fmt: skip
     """``plain`` and ``out`` are the same memory, so a tile passes through ``line``, and the loops can vectorise."""
     line = np.empty(TILE_ROWS, np.float32)
@@ -134,7 +134,8 @@ def _divide(
             tile_lengths, before, after = lengths[start : start + TILE_ROWS], plain[query, column:], out[query, column:]
             limit, found = limits[query, number], False
             for row in range(len(tile_lengths)):
-                line[row] = distance = min(np.float32(before[row]) / max(length + tile_lengths[row], _1), _1)
+                share = min(np.float32(before[row]) / max(length + tile_lengths[row], _1), _1)
+                line[row] = distance = share if np.float32(before[row]) < ceiling else _1
                 found |= distance <= limit
             if not found:
                 reach[query, number] = CLOSED

@@ -1,5 +1,6 @@
 """The interface of all that has distances. Exact rows and every kind of sketch stand behind it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar, Self
@@ -79,6 +80,11 @@ class DistanceSource(ABC):
     def repays_mirroring(self) -> bool:
         """Whether copying half of the square matrix across its diagonal is quicker than working it out."""
         return True
+
+    @property
+    def ceiling(self) -> float:
+        """What every pair that is out of range is given as, if they all get one distance."""
+        return math.inf
 
     def stamp(self) -> Hashable:
         """Changes when the rows' owner has changed them, so that old tiles are not used."""

@@ -7,12 +7,20 @@ import numpy as np
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.sketches.recipe import Recipe
-from cabin.sketches.source import SketchSource
+from cabin.sketches.source import SaturationWarning, SketchSource
+from cabin.support.messages import warn
 
 
 def row_lengths(recipe: Recipe, source: SketchSource) -> np.ndarray:
     """A sketch with a reference holds only departures from it. Its row's length is its distance to an empty row."""
     departing, n_reference = source.lengths(), recipe.reference.shape[1]
+    if source.saturation is not None and not source.history.warned and (departing >= source.ceiling).any():
+        source.history.warned = True
+        warn(
+            f"Some rows are longer than these sketches can measure, {source.ceiling:.0f} values, so their relative "
+            "distances are too large. The range grows with n_bits.",
+            SaturationWarning,
+        )
     if not n_reference:
         return departing
     # An empty row departs from the reference by the reference itself.

@@ -1,5 +1,6 @@
 """Packed sketches as a source of estimated distances."""
 
+import math
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
@@ -34,6 +35,11 @@ class Scoring(ABC):
 
     @abstractmethod
     def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles: ...
+
+    @property
+    def ceiling(self) -> float:
+        """As ``DistanceSource.ceiling``."""
+        return math.inf
 
     def lengths(self, packed: np.ndarray) -> np.ndarray:
         """The estimated number of values that went into each sketch."""
@@ -114,6 +120,10 @@ class SketchSource(DistanceSource):
     @property
     def tile_bytes(self) -> int:
         return self.packed.size + (4 + self.scoring.extra_bytes) * len(self)
+
+    @property
+    def ceiling(self) -> float:
+        return self.scoring.ceiling
 
     def stamp(self) -> Hashable:
         step = 1 if self.packed.size <= _MOST_BYTES_CHECKED else max(1, len(self) // _ROWS_CHECKED)

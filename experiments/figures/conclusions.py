@@ -31,8 +31,9 @@ def ranking(
     where = where or f"On {dataset_label(frame)} at d = {headline_dim(frame):,}"
     if len(means) == 1:
         return [f"{where}, the {what} of {names[means.index[0]]} is {show(means.iloc[0])}."]
+    relation = "level with" if show(means.iloc[0]) == show(means.iloc[1]) else "before"
     best = "lowest" if lowest else "highest"
-    sentence = f"{where}, the {best} {what} is that of {scores[0]}, before {scores[1]}"
+    sentence = f"{where}, the {best} {what} is that of {scores[0]}, {relation} {scores[1]}"
     if "cabin" in means.index[2:]:
         sentence += f"; Cabin's ({show(means['cabin'])}) is number {means.index.get_loc('cabin') + 1} of {len(means)}"
     return [f"{sentence}."]

@@ -110,8 +110,8 @@ def findings(frame: pd.DataFrame, judge: Judge, two_readings: bool = True) -> li
         is_papers = rows["dataset"].iloc[0] in PAPER["table1"]
         readings = (_as_the_authors_ran(rows), rows[~is_authors(rows)]) if two_readings else (rows, rows[:0])
         judgement, of_text = (judge(part) if len(part) else None for part in readings)
-        if judgement is None and of_text is not None:
-            judgement = Judgement(of_text.paper, "not run", Verdict.UNTESTED)
+        if of_text is not None and not is_authors(rows).any():
+            judgement = Judgement(of_text.paper, "cabin_authors was not run", Verdict.UNTESTED)
         if judgement is not None:
             found.append(Finding(_name(rows), is_papers, judgement, of_text))
     return found

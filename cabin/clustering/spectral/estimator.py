@@ -41,6 +41,15 @@ class _OfRowsOrSketches(CategoricalEstimator):
         return X
 
 
+def _beside_the_mean(points: np.ndarray) -> np.ndarray:
+    """Axes at right angles to what all rows share. That is the first coordinate, unless the data falls into parts."""
+    axes, mean = np.eye(points.shape[1], dtype=np.float32), points.mean(axis=0)
+    if mean.any():
+        axes[:, 0] = mean
+    turned, triangle = np.linalg.qr(axes)
+    return (turned * np.where(triangle.diagonal() < 0, np.float32(-1), np.float32(1)))[:, 1:]
+
+
 class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, _OfRowsOrSketches, CategoricalTransformer):
     """Coordinates in which categorical rows, or their ``Sketches``, lie near those that share their rarer values.
 
@@ -70,7 +79,8 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, _OfRowsOrSketches, Cate
     def fit(self, X: Any, y: Any = None) -> Self:
         data, rng = self._data_to_fit(X, "n_components"), np.random.default_rng(resolve_seed(self.random_state))
         self._sphere = Sphere(data, self.n_components + 1, rng)
-        self.embedding_, self._n_features_out = self._sphere.points[:, 1:-1], self.n_components
+        self._axes = _beside_the_mean(self._sphere.points[:, :-1])
+        self.embedding_, self._n_features_out = self._sphere.points[:, :-1] @ self._axes, self.n_components
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
@@ -79,7 +89,7 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, _OfRowsOrSketches, Cate
     def transform(self, X: Any) -> np.ndarray:
         """Place new rows. If it was fitted on sketches, they may be data or sketches."""
         data = self._data_like_fitted(X)
-        return self._sphere.place(data)[:, 1:-1]
+        return self._sphere.place(data)[:, :-1] @ self._axes
 
 
 class SpectralClustering(ClusterMixin, _OfRowsOrSketches):
@@ -87,7 +97,8 @@ class SpectralClustering(ClusterMixin, _OfRowsOrSketches):
 
     Use it for sparse rows of uneven length, such as documents and cells, of which ``KModes`` makes one big cluster.
     Clusters are numbered from the largest. Equal rows share a cluster, and so do all rows that are empty or have
-    nothing in common with any other. If fewer clusters than were asked for can be formed, there is a warning.
+    nothing in common with any other, as far as the sketches can tell. If fewer clusters can be formed
+    than were asked for, there is a warning.
 
     Parameters
     ----------

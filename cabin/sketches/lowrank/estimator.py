@@ -9,8 +9,8 @@ from cabin.sketches.lowrank.recipe import LowRankRecipe
 class LowRankSketch(Sketcher):
     """A learned sketch for data without near-duplicates, where it finds better neighbours than ``CalibratedSketch``.
 
-    It keeps a row's length and a bit for each of the commonest elements, as that does. But the bits that that spends on
-    a hashed tail go to more of those, and to many quantised scores of the other elements on their principal components.
+    Both keep a row's length and a bit for each of the commonest elements. This one has no hashed tail: those bits go
+    to more elements, and to many quantised scores of the other elements on their principal components.
     So two rows that share rare values in a way that it has not learned, such as near-duplicates, seem far apart. Its
     distances also take several times as long, and its model has some megabytes.
 

@@ -7,8 +7,8 @@ import scipy.sparse as sp
 
 from cabin.data import elements
 from cabin.data.rows import Rows
-from cabin.sketches.learning import LENGTH_BYTES, element_keys, element_matrix, private_gains, training_sample
-from cabin.sketches.lowrank.scoring import LENGTH, ROOT, SIZE, TAIL, Parts
+from cabin.sketches.learning import element_keys, element_matrix, private_gains, training_sample
+from cabin.sketches.lowrank.scoring import HEADER_BYTES, LENGTH, ROOT, SIZE, TAIL, Parts
 
 # An element that many rows have says more in one bit of its own than any score does in two.
 _PRIVATE_SHARE = 3 / 4
@@ -38,7 +38,7 @@ def learn_scores(rows: Rows, n_bits: int, seed: int) -> tuple[dict[str, Any], Ro
     """(all of the recipe's fields but its coefficients, rows that the components were not fitted on)."""
     rows = training_sample(rows, np.random.default_rng(seed))
     members, entries = element_matrix(rows)
-    counts, room = np.diff(members.indptr), n_bits // 8 * 8 - 8 * LENGTH_BYTES
+    counts, room = np.diff(members.indptr), n_bits // 8 * 8 - 8 * HEADER_BYTES
     ranked = np.argsort(-private_gains(counts, entries, len(rows)), kind="stable")
     private = ranked if len(ranked) <= room else ranked[: int(_PRIVATE_SHARE * room) // 8 * 8]
     # An element of one row alone says nothing of any pair.

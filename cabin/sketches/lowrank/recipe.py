@@ -16,7 +16,7 @@ from cabin.kernels.products import product
 from cabin.kernels.threads import runs
 from cabin.sketches.learning import LENGTH_BYTES, MIN_BITS, element_keys, length_code
 from cabin.sketches.lowrank import fitting
-from cabin.sketches.lowrank.scoring import VARIANCE, LowRankScoring
+from cabin.sketches.lowrank.scoring import HEADER_BYTES, VARIANCE, LowRankScoring
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import SketchSource
 
@@ -51,7 +51,7 @@ class LowRankRecipe(Recipe):
 
     @property
     def side_bytes(self) -> int:
-        return LENGTH_BYTES + (int(self.widths.sum()) + 7) // 8
+        return HEADER_BYTES + (int(self.widths.sum()) + 7) // 8
 
     @cached_property
     def _sorted_keys(self) -> tuple[np.ndarray, np.ndarray]:
@@ -82,6 +82,8 @@ class LowRankRecipe(Recipe):
         steps = 2.0 ** self.widths.astype(np.int64)
         levels = np.minimum((1 + np.tanh((scores - middles) / (2 * scales))) / 2 * steps, steps - 1).astype(np.int64)
         _write_bits(2 * rows.indptr, found + self.n_private, self.n_private, levels, self.widths, self.side_bytes, out)
+        sums = np.diff(np.concatenate([[0], np.cumsum(both[1], dtype=np.int64)])[rows.indptr])
+        out[:, LENGTH_BYTES:HEADER_BYTES] = sums.astype("<u2")[:, None].view(np.uint8)
 
     @cached_property
     def scoring(self) -> LowRankScoring:
@@ -101,7 +103,7 @@ def _write_bits(
     out: np.ndarray,
 ) -> None:  # fmt: skip
     for row in range(len(out)):
-        bits, code, position = out[row], length_code((indptr[row + 1] - indptr[row]) // 2), 8 * LENGTH_BYTES
+        bits, code, position = out[row], length_code((indptr[row + 1] - indptr[row]) // 2), 8 * HEADER_BYTES
         bits[0], bits[1] = code & 255, code >> 8
         for score in range(len(widths)):
             for bit in range(widths[score]):

@@ -27,6 +27,8 @@ from cabin.kernels.planes import (
 from cabin.sketches.learning import LENGTH_BYTES, read_lengths
 from cabin.sketches.source import Scoring, SketchSource, for_each_chunk
 
+# A sketch starts with the row's length and a fingerprint, without which rows of unseen elements would seem equal.
+HEADER_BYTES = LENGTH_BYTES + 2
 # What is known of each row: its length and the root of that, its tail's size, and the same up to a limit.
 LENGTH, ROOT, TAIL, SIZE, _N_VALUES = range(5)
 # The coefficients: the weights of the three, and the variance for each shared element.
@@ -114,7 +116,7 @@ class _LowRankTiles(Tiles):
 @kernel
 def _decode(leading: np.ndarray, widths: np.ndarray, levels: np.ndarray, lines: np.ndarray) -> None:
     """Write a line for each score."""
-    position, first_level, last_byte = 8 * LENGTH_BYTES, 0, leading.shape[1] - 1
+    position, first_level, last_byte = 8 * HEADER_BYTES, 0, leading.shape[1] - 1
     for score in range(len(widths)):
         width, byte = np.int64(widths[score]), position >> 3
         for row in range(len(leading)):

@@ -10,7 +10,7 @@ import numpy as np
 from cabin.data.rows import Rows
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.parity import encoding
-from cabin.sketches.parity.recipe import MARGIN, ParityRecipe
+from cabin.sketches.parity.recipe import CELL_BITS, MARGIN, ParityRecipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,8 @@ class OddRecipe(ParityRecipe):
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
+        if options.get("cell_bits", CELL_BITS) != CELL_BITS:
+            raise ValueError("With by_element there are no cells: leave cell_bits out.")
         if n_bits < 8:
             raise ValueError(f"n_bits must be at least 8, got {n_bits}.")
         return {"cell_bits": 1}

@@ -114,5 +114,6 @@ class ParityRecipe(Recipe):
     def saturation(self, longest_row: int) -> str:
         return (
             f"Some pairs are beyond the range of these {self.n_bits:,}-bit parity sketches. They are given as "
-            f"{self.max_distance:.2f}, which means about that far or farther. The range grows with n_bits."
+            f"{self.max_distance:.2f}, which means about that far or farther, or as the relative distance 1. "
+            "The range grows with n_bits."
         )

@@ -34,6 +34,10 @@ class ParityScoring(Scoring):
 
     extra_bytes = 0
 
+    @property
+    def ceiling(self) -> float:
+        return float(self.estimates[-1])
+
     def cells(self, packed: np.ndarray) -> np.ndarray:
         return _read_cells(np.array(packed, order="C"), self.n_cells, self.cell_bits)
 

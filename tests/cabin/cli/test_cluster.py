@@ -28,6 +28,7 @@ def test_clusters_are_scored_against_labels(run, flags):
     [
         ("text.npz --seed 1", "spectral"),
         ("data.csv", "k-modes"),
+        ("dense.npy", "k-modes"),
         ("data.csv --relative", "spectral"),
         ("stored", "k-modes"),
         ("stored --method spectral", "spectral"),
@@ -36,6 +37,7 @@ def test_clusters_are_scored_against_labels(run, flags):
 )
 def test_auto_says_which_method_it_chose(run, corpus, line, method):
     sp.save_npz("text.npz", corpus.matrix)
+    np.save("dense.npy", corpus.matrix.toarray()[:40] + 1)
     run("sketch data.csv -o stored")
     assert f"Using {method}" in run(f"cluster {line} -k 2").err
 

@@ -85,3 +85,9 @@ def test_k_means_is_as_cheap_as_scikit_learns():
     points = (rng.normal(size=(900, 5)) + 2 * rng.normal(size=(9, 5)).repeat(100, axis=0)).astype(np.float32)
     cost = kmeans.assign(points, kmeans.find_centres(points, 9, 10, rng))[1].sum()
     assert cost < 1.01 * KMeans(9, n_init=10, random_state=0).fit(points).inertia_
+
+
+def test_no_unconnected_part_lands_on_the_empty_rows():
+    X, groups = blocks([30, 30, 30])
+    points = cabin.SpectralEmbedding(2).fit_transform(X)
+    assert all(np.linalg.norm(points[groups == group].mean(axis=0)) > 0.4 for group in range(3))

@@ -1,7 +1,5 @@
 """Distances over the rows' lengths, from data and from every sketch."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,16 +7,10 @@ from sklearn.metrics import pairwise_distances
 
 import cabin
 from tests.helpers import truth
+from tests.helpers.sketchers import SKETCHERS
 from tests.helpers.truth import assert_sorted_matrix, assert_within, without_diagonal
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
-SKETCHERS = [
-    cabin.Cabin,
-    cabin.CalibratedSketch,
-    cabin.LowRankSketch,
-    cabin.ParitySketch,
-    partial(cabin.ParitySketch, by_element=True),
-]
 
 
 @given(truth.codes)
@@ -77,3 +69,9 @@ def test_the_default_rerank_finds_nine_in_ten_of_real_neighbours(real, name, rel
     index = cabin.Index(cabin.CalibratedSketch(1000).fit_sketch(X[200:]), rerank=X[200:], relative=relative)
     radii = cabin.Index(X[200:], relative=relative).nearest(X[:200])[0][:, -1:]
     assert (index.nearest(X[:200])[0] <= radii).mean() >= 0.9
+
+
+def test_a_pair_beyond_the_parity_sketchs_range_is_as_far_as_can_be():
+    sketches = cabin.ParitySketch(256).sketch(np.kron(np.eye(2, dtype=int), np.ones(1000, int)))
+    with pytest.warns(cabin.SaturationWarning, match="relative"):
+        assert sketches.distances(relative=True).tolist() == [[0, 1], [1, 0]]

@@ -2,7 +2,6 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,16 +16,10 @@ from cabin.exact.source import ExactSource
 from cabin.sketches import source
 from cabin.sketches.source import SketchSource
 from tests.helpers import truth
+from tests.helpers.sketchers import SKETCHERS
 from tests.helpers.truth import assert_sorted_matrix, assert_within, without_diagonal
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
-SKETCHERS = [
-    cabin.Cabin,
-    cabin.CalibratedSketch,
-    cabin.LowRankSketch,
-    cabin.ParitySketch,
-    partial(cabin.ParitySketch, by_element=True),
-]
 
 
 @given(truth.codes, st.integers(0, 20), st.integers(1, 5))

@@ -1,5 +1,3 @@
-from functools import partial
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -9,16 +7,10 @@ from hypothesis import strategies as st
 import cabin
 from cabin.sketches.source import SketchSource
 from tests.helpers import truth
+from tests.helpers.sketchers import SKETCHERS
 from tests.helpers.truth import assert_sorted_matrix
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
-SKETCHERS = [
-    cabin.Cabin,
-    cabin.CalibratedSketch,
-    cabin.LowRankSketch,
-    cabin.ParitySketch,
-    partial(cabin.ParitySketch, by_element=True),
-]
 
 
 @pytest.mark.parametrize("sketcher", SKETCHERS)

@@ -33,5 +33,16 @@ def test_its_bits_follow_their_specification(corpus):
         np.testing.assert_array_equal(bits[row, 8 * recipe.side_bytes :][: recipe.n_private], held[: recipe.n_private])
         scores = recipe.loadings[held[recipe.n_private :]].sum(axis=0) / np.sqrt(X[row].nnz)
         levels = 2.0**recipe.widths / (1 + np.exp((recipe.score_scales[0] - scores) / recipe.score_scales[1]))
-        stored = np.split(bits[row], 16 + np.cumsum([0, *recipe.widths.tolist()]))[:-1]
-        assert [part @ 2 ** np.arange(len(part)) for part in stored] == [X[row].nnz, *levels.astype(int)]
+        stored = np.split(bits[row], np.cumsum([16, 16, *recipe.widths.tolist()]))[:-1]
+        assert [part @ 2 ** np.arange(len(part)) for part in stored] == [
+            X[row].nnz,
+            sum(hashes[X[row].nnz :]) % 2**16,
+            *levels.astype(int),
+        ]
+
+
+def test_rows_of_unseen_elements_are_not_taken_for_equal(corpus):
+    unseen = np.zeros((3, 500), int)
+    unseen[:2, :10], unseen[2, :10] = 777, 888
+    distances = cabin.LowRankSketch(256).fit(corpus.matrix).sketch(unseen).distances()[0]
+    assert distances[1] == 0 and distances[2] > 5
