@@ -19,7 +19,7 @@ import psutil
 import pyarrow
 import pyarrow.csv
 
-from cabin.readers.entries import open_docword
+from cabin.readers.matrices.entries import open_docword
 from experiments.figures.tables import Table, number
 from experiments.records.provenance import cpu_name
 

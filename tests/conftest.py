@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from hypothesis import HealthCheck, settings
 
 import cabin
-from cabin.readers.entries import entries_to_csr, open_docword
+from cabin.readers.matrices.entries import entries_to_csr, open_docword
 from experiments.datasets.data import Data
 from experiments.datasets.download import file_name
 from experiments.datasets.generated import generate

@@ -13,23 +13,23 @@ from pathlib import Path
 from typing import Any
 
 from cabin.data.dataset import Dataset
-from cabin.readers.entries import numbered_lines
 from cabin.readers.errors import ReadError
+from cabin.readers.matrices.entries import numbered_lines
 from cabin.readers.options import Options
 from cabin.readers.pipes import as_file
 from cabin.readers.source import Source
 
 # Imported on use: some need slow libraries.
 FORMATS = {
-    "csv": ("delimited", "Delimited"),
-    "xlsx": ("workbooks", "Workbook"),
-    "parquet": ("parquet", "Parquet"),
-    "docword": ("listings", "Docword"),
-    "mtx": ("listings", "MatrixMarket"),
-    "10x": ("listings", "TenxFolder"),
-    "hdf5": ("hdf5", "Hdf5"),
-    "svmlight": ("svmlight", "Svmlight"),
-    "npz": ("arrays", "Arrays"),
+    "csv": ("tables.delimited", "Delimited"),
+    "xlsx": ("tables.workbooks", "Workbook"),
+    "parquet": ("tables.parquet", "Parquet"),
+    "docword": ("matrices.listings", "Docword"),
+    "mtx": ("matrices.listings", "MatrixMarket"),
+    "10x": ("matrices.listings", "TenxFolder"),
+    "hdf5": ("matrices.hdf5", "Hdf5"),
+    "svmlight": ("matrices.svmlight", "Svmlight"),
+    "npz": ("matrices.arrays", "Arrays"),
 }
 _SIGNATURES = {b"\x89HDF": "hdf5", b"PAR1\x15": "parquet", b"\x93NUMPY": "npz"}
 _REFUSED = {

@@ -6,8 +6,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from cabin.readers.entries import entries_to_csr, open_docword
 from cabin.readers.errors import ReadError
+from cabin.readers.matrices.entries import entries_to_csr, open_docword
 from cabin.readers.text import Progress
 from experiments.datasets.data import Data, sample_rows
 

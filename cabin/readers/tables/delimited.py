@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from cabin.readers.errors import ReadError
-from cabin.readers.layout import Line
-from cabin.readers.tables import TABLE_OPTIONS, GridSource
+from cabin.readers.tables.layout import Line
+from cabin.readers.tables.source import TABLE_OPTIONS, GridSource
 from cabin.readers.text import MAX_LINE_BYTES, Progress, line_chunks
 
 _SEPARATORS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "space"}

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.readers import parsing
 from cabin.readers.errors import ReadError, check_declared_size
+from cabin.readers.matrices import parsing
 from cabin.readers.source import canonical
 from cabin.readers.text import Progress, line_at, line_chunks
 

@@ -7,9 +7,9 @@ import scipy.sparse as sp
 
 from cabin.data.categories import Codes
 from cabin.data.dataset import Dataset
-from cabin.readers import parsing
-from cabin.readers.entries import FRACTIONAL
 from cabin.readers.errors import MAX_COLUMNS, ReadError
+from cabin.readers.matrices import parsing
+from cabin.readers.matrices.entries import FRACTIONAL
 from cabin.readers.source import Source, StartAgain
 from cabin.readers.text import Progress, line_at, line_chunks
 

@@ -12,8 +12,8 @@ import scipy.sparse as sp
 from cabin.data import validation
 from cabin.data.dataset import Dataset
 from cabin.readers import source
-from cabin.readers.entries import FRACTIONAL
 from cabin.readers.errors import ReadError, check_declared_size
+from cabin.readers.matrices.entries import FRACTIONAL
 from cabin.readers.source import Source, StartAgain
 from cabin.readers.text import Progress
 

@@ -13,8 +13,8 @@ from cabin.data.conversion import only_numbers_rows
 from cabin.data.dataset import Dataset
 from cabin.readers import source
 from cabin.readers.errors import ReadError
-from cabin.readers.layout import Layout
-from cabin.readers.tables import TABLE_OPTIONS, TableSource
+from cabin.readers.tables.layout import Layout
+from cabin.readers.tables.source import TABLE_OPTIONS, TableSource
 from cabin.readers.text import Progress
 
 

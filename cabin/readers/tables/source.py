@@ -13,9 +13,9 @@ from cabin.data.categories import Codes, codes_of, distinct_names, tidy
 from cabin.data.dataset import Dataset
 from cabin.readers import source
 from cabin.readers.errors import ReadError
-from cabin.readers.layout import Layout, Line, find_layout, guess_id_column, looks_like_alleles
 from cabin.readers.options import Column
 from cabin.readers.source import Source
+from cabin.readers.tables.layout import Layout, Line, find_layout, guess_id_column, looks_like_alleles
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 

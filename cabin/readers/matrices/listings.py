@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 
-from cabin.readers.entries import EntryFile, numbered_lines, open_docword
 from cabin.readers.errors import ReadError
-from cabin.readers.matrices import MatrixSource
+from cabin.readers.matrices.entries import EntryFile, numbered_lines, open_docword
+from cabin.readers.matrices.source import MatrixSource
 from cabin.readers.text import Progress
 
 CELLS_AS_ROWS = "rows are cells and columns are genes (--transpose turns it)"

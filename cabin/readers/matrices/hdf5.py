@@ -10,8 +10,8 @@ import numpy as np
 from cabin.data.categories import as_string
 from cabin.readers import source
 from cabin.readers.errors import ReadError
-from cabin.readers.listings import CELLS_AS_ROWS
-from cabin.readers.matrices import MatrixSource
+from cabin.readers.matrices.listings import CELLS_AS_ROWS
+from cabin.readers.matrices.source import MatrixSource
 from cabin.readers.text import Progress
 
 

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from cabin.readers import source
 from cabin.readers.errors import ReadError, check_declared_size
-from cabin.readers.matrices import MatrixSource
+from cabin.readers.matrices.source import MatrixSource
 from cabin.readers.text import Progress
 
 _DAMAGE = (

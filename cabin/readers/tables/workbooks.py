@@ -11,8 +11,8 @@ import openpyxl
 
 from cabin.data.categories import as_string
 from cabin.readers.errors import ReadError
-from cabin.readers.layout import Line
-from cabin.readers.tables import TABLE_OPTIONS, GridSource
+from cabin.readers.tables.layout import Line
+from cabin.readers.tables.source import TABLE_OPTIONS, GridSource
 from cabin.readers.text import Progress
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, IndexError, EOFError, SyntaxError)

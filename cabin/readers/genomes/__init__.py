@@ -1,0 +1,1 @@
+"""Alignments and genotypes, kept as their differences from a consensus."""

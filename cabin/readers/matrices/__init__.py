@@ -1,0 +1,1 @@
+"""Matrices of numeric codes, in which 0 is missing."""

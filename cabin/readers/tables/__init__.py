@@ -1,0 +1,1 @@
+"""Tables: files whose cells are text, and whose columns are known by name."""
