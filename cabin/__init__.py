@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from cabin.clustering.kmodes.estimator import KModes
+    from cabin.clustering.linkage.estimator import SingleLinkage
     from cabin.clustering.spectral.estimator import SpectralClustering, SpectralEmbedding
     from cabin.data.dataset import Dataset
     from cabin.exact.pairwise import hamming
@@ -41,6 +42,7 @@ __all__ = [
     "ParitySketch",
     "ReadError",
     "SaturationWarning",
+    "SingleLinkage",
     "SketchFileError",
     "Sketches",
     "SpectralClustering",
@@ -67,6 +69,7 @@ _MODULES = {
     "ParitySketch": "sketches.parity.estimator",
     "ReadError": "readers.errors",
     "SaturationWarning": "sketches.source",
+    "SingleLinkage": "clustering.linkage.estimator",
     "SketchFileError": "sketches.file",
     "Sketches": "sketches.sketches",
     "SpectralClustering": "clustering.spectral.estimator",

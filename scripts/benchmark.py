@@ -20,7 +20,18 @@ from experiments.figures.tables import Table, number
 from experiments.records.provenance import cpu_name
 from experiments.support.paths import cache_folder, read_config
 
-TOPICS = ["pairs", "sketching", "exact", "clustering", "spectral", "search", "exact_search", "sketchers"]
+TOPICS = [
+    "pairs",
+    "sketching",
+    "exact",
+    "clustering",
+    "spectral",
+    "search",
+    "exact_search",
+    "sketchers",
+    "genomes",
+    "outbreaks",
+]
 
 
 def main() -> None:

@@ -55,4 +55,5 @@ def main(argv: list[str] | None = None) -> int:
 def _in_flags(message: object) -> str:
     """The library's messages name its parameters."""
     text = str(message).replace('reference="mode"', "--reference mode")
+    text = text.replace("skip_missing=True", "--skip-missing").replace("skip_missing=False", "--no-skip-missing")
     return text.replace("n_bits=", "--bits ").replace("n_bits", "--bits")

@@ -9,7 +9,21 @@ from typing import Any
 from cabin import __version__
 
 _SKETCHERS = ["auto", "cabin", "calibrated", "lowrank", "parity", "odd"]
-_FORMATS = ["csv", "xlsx", "parquet", "docword", "mtx", "10x", "hdf5", "svmlight", "npz"]
+_FORMATS = [
+    "csv",
+    "xlsx",
+    "parquet",
+    "docword",
+    "mtx",
+    "10x",
+    "hdf5",
+    "svmlight",
+    "npz",
+    "arff",
+    "fasta",
+    "phylip",
+    "vcf",
+]
 _EXACT_BY_DEFAULT = ("distances", "nearest")
 SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
 _MISSING = (
@@ -31,7 +45,7 @@ def asks_for_sketch(arguments: argparse.Namespace) -> bool:
 
 def wants_exact(arguments: argparse.Namespace) -> bool:
     """Of a data file."""
-    by_default = arguments.command in _EXACT_BY_DEFAULT or arguments.method == "spectral"
+    by_default = arguments.command in (*_EXACT_BY_DEFAULT, "link") or arguments.method == "spectral"
     return bool(arguments.exact or (by_default and not asks_for_sketch(arguments)))
 
 
@@ -48,6 +62,10 @@ def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
     return convert
 
 
+def _thresholds(text: str) -> list[int]:
+    return list(dict.fromkeys(map(_at_least(0), text.split(","))))
+
+
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     # A flag that is not given leaves no attribute, so that it can be told from a default.
     add = parser.add_argument_group("reading the file", _MISSING, argument_default=argparse.SUPPRESS).add_argument
@@ -61,14 +79,19 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--drop", metavar="COLUMN,…", help="columns to leave out", **several)
     add("--missing", metavar="TOKEN,…", help="further tokens that mean missing", **several)
     add("--no-default-missing", dest="default_missing", action="store_false", help="NA and the like are categories")
-    add("--alleles", help="whether LNF, NIPH and the like are failed calls, and INF-n is allele n", **either)
+    add("--alleles", help="whether 0, -, LNF and the like are failed calls, and INF-n is allele n", **either)
+    add("--min-called", metavar="SHARE", type=_at_least(0, float), help="leave out rows that have less of their values")
+    add("--fold", action="store_true", help="merge values that differ only in case, spaces, width or a last full stop")
+    add("--keep-all-rows", action="store_true", help="further headers, units and totals are data too")
+    add("--alphabet", choices=["dna", "protein", "digits"], help="of an alignment; it says which letters are calls")
     add("--transpose", action="store_true", help="compare the columns instead of the rows")
     add("--separator", help="one character, or tab, comma, semicolon, bar or space")
     add("--encoding", help="such as utf-8, cp1252 or shift_jis")
     add("--skip-lines", metavar="N", type=_at_least(0), help="lines to pass over before the table")
-    add("--sheet", help="of a workbook; by default the first that holds a table")
+    add("--sheet", help="of a workbook; by default the first visible one that holds a table")
     add("--group", help="the matrix of an HDF5 file, such as a genome or layers/counts")
     add("--zero-based", help="whether svmlight indices count from 0", **either)
+    add("--weighted-labels", help="whether svmlight lines start with label:weight", **either)
 
 
 def _add_sketching(parser: argparse.ArgumentParser, command: str) -> None:
@@ -90,7 +113,10 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
         like=None,
         query=None,
         plot=None,
-        sketcher=None,
+        tree=None,
+        previous=None,
+        skip_missing=None,
+        **dict.fromkeys(SKETCHING_FLAGS),
         exact=False,
         rerank=False,
         relative=False,
@@ -101,7 +127,7 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
 
     def command(name: str, purpose: str) -> Any:
         added = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
-        kinds = "a data file" if name == "sketch" else "a data file or a sketch file"
+        kinds = "a data file" if name in ("sketch", "link") else "a data file or a sketch file"
         added.add_argument("file", type=Path, help=f"{kinds}; - is standard input")
         what = "the sketch file to write" if name == "sketch" else "write here instead of to standard output"
         added.add_argument("-o", "--output", type=Path, required=name == "sketch", help=what)
@@ -109,12 +135,16 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
             added.add_argument("--exact", action="store_true", help="insist on true distances, which are the default")
         elif name == "cluster":
             added.add_argument("--exact", action="store_true", help="use true distances, not sketches")
-        if name != "cluster":
+        if name in (*_EXACT_BY_DEFAULT, "link"):
+            about_skipping = "whether to compare only what both rows have; the default for alignments and VCF"
+            added.add_argument("--skip-missing", action=argparse.BooleanOptionalAction, help=about_skipping)
+        if name not in ("cluster", "link"):
             about_relative = "divide by the two rows' numbers of values, so that short rows are not near to all"
             if name not in _EXACT_BY_DEFAULT:
                 about_relative = "let the trial choose a sketch for relative distances"
             added.add_argument("--relative", action="store_true", help=about_relative)
-        _add_sketching(added, name)
+        if name != "link":
+            _add_sketching(added, name)
         _add_reading(added)
         return added.add_argument
 
@@ -123,6 +153,7 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--like", type=Path, metavar="OLD", help="use an earlier sketch file's recipe, so that the two compare")
     add = command("distances", "write all distances: a tab-separated square matrix, a list, or with -o X.npy an array")
     add("--long", action="store_true", help="a line for each pair")
+    add("--phylip", action="store_true", help="the square matrix as PHYLIP, for programs that build trees")
     add("--max-distance", type=_at_least(0, float), metavar="D", help="list only the pairs within D")
     add("--plot", type=Path, metavar="IMAGE", help="also draw a heatmap, as .png or .pdf")
     add = command("nearest", "list the nearest rows to each row, or to each query")
@@ -136,4 +167,9 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--restarts", type=_at_least(1), help="runs from different starts; default 10")
     add("--relative", action="store_true", help="the same as --method spectral, which allows for the rows' lengths")
     add("--plot", type=Path, metavar="IMAGE", help="also draw the rows in two dimensions, as .png or .pdf")
+    add = command("link", "group the rows that chains of near rows join (single linkage), exactly")
+    about_thresholds = "the most differences in one step of a chain; each gets a column"
+    add("--thresholds", "--threshold", type=_thresholds, required=True, metavar="D,…", help=about_thresholds)
+    add("--tree", type=Path, metavar="OUT.nwk", help="also write the minimum spanning tree, as Newick")
+    add("--previous", type=Path, metavar="OLD.tsv", help="an earlier result, whose groups keep their names")
     return parser.parse_args(argv)

@@ -17,6 +17,8 @@ from cabin.clustering.kmodes.fitting import MAX_ITER, best_run, space_of, unfini
 from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_few_clusters
 from cabin.clustering.traits import Trait, telling_traits
 from cabin.data.categories import column_attributes
+from cabin.data.consensus import MISSING_CALL
+from cabin.data.profiles import Profiles
 from cabin.data.rows import Rows
 from cabin.sketches.file import is_sketch_file
 from cabin.sketches.sketches import Sketches
@@ -66,7 +68,8 @@ def _trait_text(trait: Trait, names: dict[int, str], texts: dict[int, str]) -> s
     name = names.get(trait.attribute, str(trait.attribute))
     if name.isdecimal():
         name = f"column {name}"
-    what = f"{name} = {texts.get(trait.category, trait.category)}" if trait.category else f"has {name}"
+    value = texts.get(trait.category, "one genotype" if texts.keys() == {MISSING_CALL} else trait.category)
+    what = f"{name} = {value}" if trait.category else f"has {name}"
     return f"{what} ({trait.inside:.0%} against {trait.outside:.0%})"
 
 
@@ -81,6 +84,8 @@ def _descriptions(loaded: Loaded, labels: np.ndarray, n_clusters: int) -> list[s
         names = dict(enumerate(sample.data.column_names or ()))
     else:
         names = dict(zip(column_attributes(rows.columns).tolist(), rows.columns, strict=True))
+    if "consensus" in rows.reading:
+        names = {site: f"site {site + 1}" for site in np.unique(rows.attributes).tolist()}
     found = telling_traits(rows, labels[sample.row_numbers], n_clusters, _TRAITS)
     return ["; ".join(_trait_text(trait, names, texts) for trait in traits) or "nothing stands out" for traits in found]
 
@@ -97,12 +102,20 @@ def _say_how_far_to_trust(method: str, labels: np.ndarray, again: np.ndarray, k:
     say(facts)
 
 
+def _say_agreement_with(classes: np.ndarray, labels: np.ndarray) -> None:
+    known = classes != ""
+    if known.any():
+        which = "" if known.all() else f" of the {known.sum():,} rows that have one"
+        say(f"Adjusted Rand index against the labels{which}: {adjusted_rand_index(classes[known], labels[known]):.3f}.")
+
+
 def run(arguments: Namespace) -> None:
     if arguments.plot:
         plot.check_name(arguments.plot)
     arguments.method, why = _choose_method(arguments)
     (loaded,) = load(arguments)
     rows, seeds = loaded.rows, [arguments.seed or 0, (arguments.seed or 0) + 1]
+    assert not isinstance(rows, Profiles)
     if len(rows) < arguments.k:
         raise ValueError(f"{len(rows):,} rows are too few for {arguments.k:,} clusters. Lower -k.")
     say(f"Using {_NAMES[arguments.method]}, {why}.")
@@ -117,7 +130,7 @@ def run(arguments: Namespace) -> None:
             say(f"Cluster {cluster}, of size {size:,}: {text}")
     _say_how_far_to_trust(arguments.method, labels, again, arguments.k)
     if loaded.labels is not None:
-        say(f"Adjusted Rand index against the labels: {adjusted_rand_index(loaded.labels, labels):.3f}.")
+        _say_agreement_with(loaded.labels, labels)
     if arguments.plot:
         points = Sphere(rows, 2 * arguments.k + 1, np.random.default_rng(seeds[0])).points
         draw_clusters(points, labels, f"{len(rows):,} rows by {_NAMES[arguments.method]}", arguments.plot)

@@ -33,8 +33,11 @@ class DataFile:
             with progress(f"{doing} {self.path}") as update:
                 return self.source.consume(use, update)
         finally:
-            if notes := self.source.notes[self._n_said :]:
+            unsaid, cautions = self.source.notes[self._n_said :], self.source.cautions
+            if notes := [note for note in unsaid if note not in cautions]:
                 say(f"{self.path}: {'; '.join(notes)}")
+            for caution in filter(cautions.__contains__, unsaid):
+                say(f"Warning: {self.path}: {caution}.")
             self._n_said = len(self.source.notes)
 
 
@@ -55,9 +58,14 @@ def open_sketches(arguments: Namespace, path: Path) -> Sketches | None:
     """None if it is a data file."""
     if not is_sketch_file(path):
         return None
-    if arguments.exact or arguments.rerank:
-        flag = "--exact" if arguments.exact else "--rerank"
-        raise ValueError(f"{path} is a sketch file, but {flag} needs the data itself. Name the data file instead.")
+    needs = {
+        "--exact": arguments.exact,
+        "--rerank": arguments.rerank,
+        "--skip-missing": arguments.skip_missing,
+        "`link`": arguments.command == "link",
+    }
+    if asked := [what for what, is_asked in needs.items() if is_asked]:
+        raise ValueError(f"{path} is a sketch file, but {asked[0]} needs the data itself. Name the data file instead.")
     sketches = load_sketches(path, mmap=True)
     require_recipe_flags(arguments, sketches.recipe, path)
     if (flags := reading_flags(arguments)) and not (arguments.query or arguments.like):

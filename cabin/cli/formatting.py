@@ -6,7 +6,7 @@ from cabin.kernels.jit import kernel
 
 # A tab, ten digits, a point and four decimals.
 MOST_CHARACTERS = 16
-_TAB, _POINT, _ZERO = b"\t.0"
+_TAB, _NEWLINE, _POINT, _ZERO = b"\t\n.0"
 
 
 @kernel
@@ -30,3 +30,23 @@ def tabbed_numbers(values: np.ndarray, decimals: int, text: np.ndarray) -> int:
                 text[place], fraction = _ZERO + fraction % 10, fraction // 10
             at += decimals + 1
     return at
+
+
+@kernel
+def join_pairs(
+    names: np.ndarray, starts: np.ndarray, lengths: np.ndarray, firsts: np.ndarray, seconds: np.ndarray,
+    numbers: np.ndarray, text: np.ndarray,
+) -> None:  # fmt: skip
+    """A line for each pair. ``numbers`` is the text of the distances, with a tab before each."""
+    at, read = 0, 1
+    for pair in range(len(firsts)):
+        for row in (firsts[pair], seconds[pair]):
+            for offset in range(lengths[row]):
+                text[at + offset] = names[starts[row] + offset]
+            text[at + lengths[row]] = _TAB
+            at += lengths[row] + 1
+        while read < len(numbers) and numbers[read] != _TAB:
+            text[at] = numbers[read]
+            at, read = at + 1, read + 1
+        text[at] = _NEWLINE
+        at, read = at + 1, read + 1

@@ -8,6 +8,7 @@ from cabin.cli.output import destination
 from cabin.cli.sketching import choice_of, describe
 from cabin.cli.status import printable
 from cabin.data.census import Census
+from cabin.data.consensus import has_consensus
 from cabin.sketches.sketches import Sketches
 from cabin.sketches.trial import Trial
 
@@ -68,6 +69,13 @@ def _about_data(arguments: Namespace) -> list[str]:
             "every value, and equals missing",
         }
     )
+    if has_consensus(file.source.reading):
+        lines[-3:] = _facts(
+            {
+                "Held as": f"differences from a consensus: {census.n_values / n_rows:,.1f} a row, with missing calls",
+                "Missing": "skipped by `distances`, `nearest` and `link`; in a sketch, a difference from every call",
+            }
+        )
     if n_rows < 2 or not n_columns:
         return lines
     return lines + _about_trial(Trial(census.sample.rows, choice_of(arguments)), arguments)

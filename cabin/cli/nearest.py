@@ -13,6 +13,9 @@ from cabin.cli.jobs import Job, quicker_by, warn_if_long
 from cabin.cli.output import pair_lines
 from cabin.cli.sketching import choice_of, fit, say_accuracy
 from cabin.cli.status import say
+from cabin.data.calls import skips
+from cabin.data.consensus import has_consensus
+from cabin.data.profiles import Profiles
 from cabin.data.rows import Rows
 from cabin.data.sampling import sample_of_rows
 from cabin.search.hubs import N_HUBS, Places
@@ -54,9 +57,10 @@ def _reranking(recipe: Recipe, rows: Rows, relative: bool) -> Index:
     return Index(apply_recipe(recipe, rows), rerank=rows, relative=relative)
 
 
-def _index(arguments: Namespace, rows: Rows | Sketches) -> Index:
-    if isinstance(rows, Sketches) or arguments.exact or not arguments.rerank:
-        return Index(rows, relative=arguments.relative)
+def _index(arguments: Namespace, base: Loaded) -> Index:
+    rows = base.rows
+    if not isinstance(rows, Rows) or arguments.exact or not arguments.rerank:
+        return base.index()
     sample = sample_of_rows(rows)
     recipe = fit(settle(choice_of(arguments), sample), rows)
     say_accuracy(arguments, recipe, sample)
@@ -69,18 +73,17 @@ def _advice(base: Loaded, queries: Loaded | None, k: int, seconds: float) -> str
         recipe = Choice("cabin").fit(sample_of_rows(base.rows))
         return _job(_reranking(recipe, base.rows, base.relative), base, queries, k)
 
-    if time := quicker_by(reranked, seconds):
+    could_sketch = isinstance(base.rows, Rows) and not skips(base.skip_missing, base.rows.reading)
+    if could_sketch and (time := quicker_by(reranked, seconds)):
         return f"--rerank is quicker, about {time}, but may miss some neighbours."
     return "--rerank and --sketcher would save little here. It is quicker to look up fewer rows, with --query."
 
 
-def _warn_of_hubs(places: Places, rows: Rows | Sketches) -> None:
+def _warn_of_hubs(places: Places, rows: Rows | Profiles | Sketches) -> None:
     def lengths_of(numbers: np.ndarray) -> np.ndarray:
-        return (
-            rows.lengths_of(numbers)
-            if isinstance(rows, Rows)
-            else row_lengths(rows.recipe, replace(source_of(rows[numbers]), saturation=None))
-        )
+        if isinstance(rows, Sketches):
+            return row_lengths(rows.recipe, replace(source_of(rows[numbers]), saturation=None))
+        return rows.lengths_of(numbers) if isinstance(rows, Rows) else rows.take(numbers).lengths
 
     if share := places.share_of_hubs(len(rows), lengths_of):
         say(
@@ -98,9 +101,11 @@ def run(arguments: Namespace) -> None:
     if k < arguments.k:
         say(f"There are only {k} rows to choose from.")
     places = Places()
-    job = _job(_index(arguments, base.rows), base, queries, k, places)
-    if wants_exact(arguments) and isinstance(base.rows, Rows):
+    job = _job(_index(arguments, base), base, queries, k, places)
+    if wants_exact(arguments) and base.is_exact:
         warn_if_long(job, job.n_rows * len(base.rows), partial(_advice, base, queries, k))
     job.write(arguments.output, "Searching", b"query\trank\tneighbour\tdistance\n")
-    if not arguments.relative:
+    reading = base.rows._reading if isinstance(base.rows, Sketches) else base.rows.reading
+    # Differences from a consensus are few in a typical row, not in a short one.
+    if not (arguments.relative or arguments.skip_missing or has_consensus(reading)):
         _warn_of_hubs(places, base.rows)

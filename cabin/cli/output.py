@@ -16,8 +16,9 @@ from cabin.support.atomic import atomic_write
 
 def check_targets(arguments: Namespace) -> None:
     """Before any work is done."""
-    used = [path.resolve() for path in (arguments.file, arguments.query, arguments.like) if path and not is_pipe(path)]
-    for path in filter(None, (arguments.output, arguments.plot)):
+    inputs = (arguments.file, arguments.query, arguments.like, arguments.previous)
+    used = [path.resolve() for path in inputs if path and not is_pipe(path)]
+    for path in filter(None, (arguments.output, arguments.plot, arguments.tree)):
         if path.resolve() in used:
             raise ValueError(f"{path} is already named in this command, and would be lost. Choose another name.")
         if path.is_dir() or not path.parent.is_dir():
@@ -49,3 +50,19 @@ def pair_lines(starts: Iterable[bytes], distances: np.ndarray, relative: bool) -
     return b"".join(
         b"%b\t%b\n" % line for line in zip(starts, tabbed(distances, relative).split(b"\t")[1:], strict=True)
     )
+
+
+class PairWriter:
+    """Lines of two names and a distance, of which there may be many millions."""
+
+    def __init__(self, names: list[bytes], relative: bool) -> None:
+        self._names, self._relative = np.frombuffer(b"".join(names), np.uint8), relative
+        self._lengths = np.array([len(name) for name in names], np.int64)
+        self._starts = np.cumsum(self._lengths) - self._lengths
+
+    def lines(self, firsts: np.ndarray, seconds: np.ndarray, distances: np.ndarray) -> bytes:
+        numbers = np.frombuffer(tabbed(distances, self._relative), np.uint8)
+        size = self._lengths[firsts].sum() + self._lengths[seconds].sum() + len(numbers) + 2 * len(firsts)
+        text = np.empty(size, np.uint8)
+        formatting.join_pairs(self._names, self._starts, self._lengths, firsts, seconds, numbers, text)
+        return text.tobytes()

@@ -8,6 +8,7 @@ import numpy as np
 
 from cabin.cli.arguments import default_sketcher
 from cabin.cli.files import DataFile
+from cabin.cli.missing import check_unskipped
 from cabin.cli.status import progress, say
 from cabin.data.conversion import as_rows
 from cabin.data.dataset import Dataset
@@ -100,6 +101,7 @@ def sketch_file(
         result, drawn = sketch([sample.data])
     else:
         result, drawn = file.consume(sketch, "Sketching")
+    check_unskipped(arguments, drawn.rows)
     if not measured:
         say_accuracy(arguments, recipe, drawn.rows, like)
     return result, drawn

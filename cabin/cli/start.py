@@ -9,7 +9,7 @@ from numba.core import event
 from cabin.cli.status import renamed, say
 from cabin.readers.pipes import as_file, is_pipe, shown_name
 
-_INPUTS = ("file", "query", "like")
+_INPUTS = ("file", "query", "like", "previous")
 
 
 @contextmanager

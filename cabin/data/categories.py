@@ -5,24 +5,27 @@ A code is a hash of the cell's text, so it is the same in every file. Stored ske
 
 import hashlib
 import re
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from cabin.data.alleles import ALLELE_MARK, UNSURE_CALL, allele_of
 from cabin.support.messages import first_few, warn
 
 MISSING = ("?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null")
-# What chewBBACA writes for an allele that it could not call, and for one that it has just added.
-ALLELE_MARK = re.compile(r"LNF|NIPH|NIPHEM|ALM|ASM|PLOT[35]|PLNF|LOTSC|PAMA|INF-\*?(\d+)")
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?")
 _WHOLE_WITH_POINT = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
 # Spreadsheets, pandas and Python each spell these their own way.
 _TRUTH_VALUES = {"TRUE": "true", "True": "true", "FALSE": "false", "False": "false"}
-_MOST_REMEMBERED = 500_000
+_WIDE_FORMS = re.compile(r"[\uff00-\uffef]+")
+_MOST_REMEMBERED, _MOST_UNSURE = 500_000, 100_000
 
 
 def as_string(value: Any) -> str:
@@ -64,13 +67,26 @@ def distinct_names(names: Iterable[Any]) -> list[str]:
     return distinct
 
 
-class Codes(dict[str, int]):
-    """Look up a cell's text to get its code: 0 if it is missing, else 52 bits, which a float holds exactly."""
+def folded(text: str) -> str:
+    """Without regard to letter case, the kind of a space, full-width forms or a trailing full stop."""
+    narrow = _WIDE_FORMS.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    plain = " ".join(narrow.casefold().split())
+    return Codes.spelling(plain.rstrip(".。") or plain)
 
-    def __init__(self, missing: Iterable[str] = MISSING, alleles: bool = False) -> None:
-        self._missing, self._alleles = {"", *map(self.spelling, missing)}, alleles
+
+def code_of(text: str) -> int:
+    """52 bits, which a float holds exactly, and never 0."""
+    return _hash(text, 52) or 1
+
+
+class Codes(dict[str, int]):
+    """Look up a cell's text to get its code, which is 0 if it is missing."""
+
+    def __init__(self, missing: Iterable[str] = MISSING, fold: bool = False) -> None:
+        self._missing, self._fold = {"", *map(self.spelling, missing)}, fold
+        if fold:
+            self._missing |= set(map(folded, self._missing))
         self.missing_met: set[str] = set()
-        self.allele_marks_met = False
 
     @staticmethod
     def spelling(text: str) -> str:
@@ -78,32 +94,83 @@ class Codes(dict[str, int]):
         whole = _WHOLE_WITH_POINT.fullmatch(text)
         return whole[1] if whole else _TRUTH_VALUES.get(text, text)
 
+    def meaning(self, text: str) -> str:
+        return text
+
     def __missing__(self, cell: str) -> int:
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         text = self.spelling(cell)
-        if self._alleles and (mark := ALLELE_MARK.fullmatch(text)):
-            text, self.allele_marks_met = mark[1] or "", True
-        elif text in self._missing:
+        meaning = self.meaning(text)
+        if self._fold:
+            meaning = folded(meaning)
+        if text in self._missing or (meaning and meaning in self._missing):
             self.missing_met.add(text)
-        self[cell] = code = 0 if text in self._missing else _hash(text, 52) or 1
+        self[cell] = code = 0 if meaning in self._missing else code_of(meaning)
         return code
 
 
-def codes_of(reading: dict[str, Any]) -> Codes:
-    """The codes of a table that was read in this way."""
-    defaults = MISSING if reading.get("default_missing", True) else ()
-    return Codes([*defaults, *reading.get("missing", ())], bool(reading.get("alleles")))
+class AlleleCodes(Codes):
+    """Of a column of allele calls. Unless the file is known to be a profile, only chewBBACA's marks are read."""
+
+    def __init__(self, missing: Iterable[str], fold: bool, is_profile: bool, keeps_stars: bool) -> None:
+        super().__init__(missing, fold)
+        self._is_profile, self._keeps_stars = is_profile, keeps_stars
+        self.marks_met = False
+        self.unsure_met: set[str] = set()
+
+    def meaning(self, text: str) -> str:
+        mark = ALLELE_MARK.fullmatch(text)
+        self.marks_met |= mark is not None
+        if UNSURE_CALL.fullmatch(text) and text not in self._missing and len(self.unsure_met) < _MOST_UNSURE:
+            self.unsure_met.add(text)
+        if self._is_profile:
+            return allele_of(text)
+        if mark is None:
+            return text
+        allele = mark[1] or ""
+        return allele if self._keeps_stars else allele.lstrip("*")
 
 
-def frame_codes(frame: Any, codes: Codes) -> np.ndarray:
+def follows_first_rules(reading: dict[str, Any]) -> bool:
+    """Whether a file was read by release 0.1.0. Its sketches need further files to be read just as it was."""
+    return reading["rules"] == 1 if "rules" in reading else "format" in reading
+
+
+class TableCodes:
+    """The codes of each column of a table that was read in this way."""
+
+    def __init__(self, reading: dict[str, Any]) -> None:
+        defaults = MISSING if reading.get("default_missing", True) else ()
+        missing, fold = [*defaults, *reading.get("missing", ())], bool(reading.get("fold"))
+        self._first_rules, self._has_alleles = follows_first_rules(reading), bool(reading.get("alleles"))
+        self._text_columns = set(reading.get("text_columns", ()))
+        self.plain = Codes(missing, fold)
+        self.alleles = AlleleCodes(missing, fold, reading.get("profile") == "marked", not self._first_rules)
+
+    def of(self, column: str) -> Codes:
+        return self.alleles if self._has_alleles and column not in self._text_columns else self.plain
+
+    def in_full(self) -> AbstractContextManager[object]:
+        """Meanwhile, the text of an array in a cell has all of it. NumPy would leave out a long one's middle."""
+        return nullcontext() if self._first_rules else np.printoptions(threshold=sys.maxsize, floatmode="unique")
+
+    def texts(self) -> dict[int, str]:
+        """What the codes that were looked up stand for: of several spellings, the shortest."""
+        known = sorted([*self.plain.items(), *self.alleles.items()], key=lambda item: len(item[0]), reverse=True)
+        return {code: tidy(cell) for cell, code in known}
+
+
+def frame_codes(frame: Any, table: TableCodes) -> np.ndarray:
     """The dense codes of a pandas DataFrame."""
     out = np.empty(frame.shape[::-1], np.int64)
-    fractional = []
+    fractional, names = [], distinct_names(frame.columns)
     for place, (name, column) in enumerate(frame.items()):
+        codes = table.of(names[place])
         if column.dtype == object:
             # To pandas, 1 and True are one value, and lists are none at all.
-            column = column.map(as_string, na_action="ignore")
+            with table.in_full():
+                column = column.map(as_string, na_action="ignore")
         numbers, values = column.array.factorize()
         values = values.to_numpy() if column.dtype.kind == "f" else values
         if column.dtype.kind == "f" and (values != np.round(values)).any():

@@ -1,15 +1,21 @@
 """From what users pass to ``Rows``, with the checks on the way."""
 
+import itertools
 import math
 import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from cabin.data import validation
-from cabin.data.categories import as_string, codes_of, column_attributes, distinct_names, frame_codes
-from cabin.data.dataset import Dataset
+from cabin.data.categories import TableCodes, as_string, column_attributes, distinct_names, frame_codes
+from cabin.data.consensus import has_consensus, on_consensus, require_same_sites
+from cabin.data.dataset import Dataset, join
+from cabin.data.numbering import Numbering
+from cabin.data.profiles import Profiles, suits_profiles
 from cabin.data.rows import Rows
 from cabin.kernels.threads import over_ranges
 
@@ -35,7 +41,13 @@ def row_names_of(X: Any) -> np.ndarray | None:
 
 def reading_of(X: Any) -> dict[str, Any]:
     """How ``X`` was read from a file, if it was."""
-    return X._reading if isinstance(X, Dataset) else {}
+    if isinstance(X, Dataset):
+        return X._reading
+    return X.reading if isinstance(X, Rows | Profiles) else {}
+
+
+def _names_of(table: Dataset) -> list[str]:
+    return table.column_names or list(map(str, range(table.matrix.shape[1])))
 
 
 def _table_rows(matrix: sp.csr_matrix, names: list[str]) -> Rows:
@@ -49,15 +61,71 @@ def _table_rows(matrix: sp.csr_matrix, names: list[str]) -> Rows:
 def as_rows(X: Any, reading: dict[str, Any] | None = None) -> Rows:
     """Validate a table, or a sparse or dense matrix of category codes, without changing or densifying it.
 
-    The cells of a DataFrame are read as ``reading`` says that those of a file were.
+    ``reading`` is that of rows which these are to be compared with. A DataFrame's cells are read as theirs were, and
+    an alignment gets their consensus.
     """
     if isinstance(X, Rows):
-        return X
-    if is_frame(X):
-        return _table_rows(sp.csc_matrix(frame_codes(X, codes_of(reading or {}))), distinct_names(X.columns))
-    if isinstance(X, Dataset):
-        numbers = map(str, range(X.matrix.shape[1]))
-        return _table_rows(X.matrix, X.column_names or list(numbers)) if X.is_table else as_rows(X.matrix)
+        rows = X
+    elif is_frame(X):
+        codes = frame_codes(X, TableCodes(reading or {}))
+        rows = _table_rows(sp.csc_matrix(codes), distinct_names(X.columns))
+        if reading and not has_consensus(reading):
+            rows = replace(rows, reading=reading)
+    elif isinstance(X, Dataset):
+        rows = _table_rows(X.matrix, _names_of(X)) if X.is_table else _matrix_rows(X.matrix)
+        rows = replace(rows, reading=X._reading)
+    else:
+        rows = _matrix_rows(X)
+    return rows if reading is None else on_consensus(rows, reading)
+
+
+def as_compact(X: Any, reading: dict[str, Any] | None = None) -> Rows | Profiles:
+    """As ``as_rows``, but a wide and well filled table that was read from a file becomes ``Profiles``."""
+    if isinstance(X, Dataset) and is_wide_table(X):
+        X = gather_profiles([X])
+    if not isinstance(X, Profiles):
+        return as_rows(X, reading)
+    if reading is not None:
+        require_same_sites(reading, X.reading)
+    return X
+
+
+def is_wide_table(data: Dataset) -> bool:
+    return data.is_table and suits_profiles(data.matrix.shape[0], data.matrix.shape[1], data.matrix.nnz)
+
+
+def gather_compactly(batches: Iterable[Dataset]) -> tuple[Rows | Profiles, list[str] | None]:
+    """The rows and their names. A wide table never is in memory in its larger form."""
+    batches = iter(batches)
+    names: list[str] = []
+    first = next(batches)
+    if not is_wide_table(first):
+        data = join([first, *batches])
+        return as_rows(data), data.row_names
+
+    def noting_names() -> Iterator[Dataset]:
+        for batch in itertools.chain([first], batches):
+            names.extend(batch.row_names or ())
+            yield batch
+
+    return gather_profiles(noting_names()), names or None
+
+
+def gather_profiles(batches: Iterable[Dataset]) -> Profiles:
+    """Of a table, whose batches need not be in memory together."""
+    numbering = Numbering()
+    parts: list[np.ndarray] = []
+    for batch in batches:
+        if not parts:
+            names = _names_of(batch)
+            attributes, places = np.unique(column_attributes(names), return_inverse=True)
+        matrix = batch.matrix
+        parts.append(numbering.of_cells(matrix.indptr, matrix.indices, matrix.data, places))
+    cells = parts[0] if len(parts) == 1 else np.concatenate(parts)
+    return Profiles(cells, numbering.categories(), attributes, tuple(names), batch._reading)
+
+
+def _matrix_rows(X: Any) -> Rows:
     matrix = _sparse_to_csr(X) if sp.issparse(X) else _dense_to_csr(X)
     rows, faults = _inspect(matrix)
     if faults & validation.UNSORTED:

@@ -9,6 +9,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from cabin.data.conversion import as_rows, is_frame, reading_of
+from cabin.data.profiles import Profiles
 from cabin.data.rows import Rows
 
 
@@ -36,6 +37,11 @@ class CategoricalEstimator(BaseEstimator):
 
     def _rows_to_fit(self, X: Any) -> Rows:
         rows = as_rows(X)
+        self._remember(X, rows)
+        return rows
+
+    def _remember(self, X: Any, rows: Rows | Profiles) -> None:
+        """The columns of what is being fitted, and how it was read."""
         shape = (len(rows), rows.n_columns)
         if 0 in shape:
             what = "feature(s)" if len(rows) else "sample(s)"
@@ -46,7 +52,6 @@ class CategoricalEstimator(BaseEstimator):
         names = X.columns if is_frame(X) else rows.columns
         if names is not None and all(type(name) is str for name in names):
             self.feature_names_in_ = np.array(names if len(set(names)) == len(names) else rows.columns, object)
-        return rows
 
     def _forget_data(self) -> None:
         """A fit must leave nothing of an earlier one."""

@@ -1,6 +1,7 @@
 """The one internal form of categorical data."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -19,6 +20,8 @@ class Rows:
     n_columns: int
     # A table's column names. Its attributes are their hashes; a matrix's are positions.
     columns: tuple[str, ...] | None = None
+    # How they were read from a file, if they were.
+    reading: dict[str, Any] = field(default_factory=dict, compare=False)
 
     def __len__(self) -> int:
         return len(self.indptr) - 1
@@ -44,6 +47,10 @@ class Rows:
     def require_width(self, expected: int) -> None:
         if self.n_columns != expected:
             raise ValueError(f"These rows have {self.n_columns} columns and the others {expected}: they must be equal.")
+
+    def without(self, categories: np.ndarray) -> "Rows":
+        """With these categories missing."""
+        return self.where(~np.isin(self.categories, categories))
 
     def where(self, keep: np.ndarray) -> "Rows":
         """The same rows with only the stored values marked in ``keep``."""

@@ -41,16 +41,17 @@ def _close_below_diagonal(reach: np.ndarray, first_row: int, first_column: int) 
         reach[max(first_below, 0) :, tile] = CLOSED
 
 
-def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, is_square: bool) -> bool:
+def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, is_square: bool, n_wanted: int) -> bool:
     """Returns whether any distance is saturated. If ``is_square``, the queries are the rows."""
     symmetric, tiles = is_square and queries.repays_mirroring, segment.tiles()
     n_queries = segment.end if symmetric else len(queries)
-    steps = n_queries * len(segment.source)
+    n_rows = min(len(segment.source), n_wanted - segment.first_row)
+    steps = n_queries * n_rows
     tiles_a_piece = max(1, _PIECE_ENTRIES // (min(n_queries, queries.queries_at_a_time) * TILE_ROWS))
     pieces = [
         (group, span)
         for group in runs(n_queries, queries.queries_at_a_time)
-        for span in runs(count_tiles(len(segment.source)), tiles_a_piece)
+        for span in runs(count_tiles(n_rows), tiles_a_piece)
         if not symmetric or group.start < segment.first_row + span.stop * TILE_ROWS
     ]
 
@@ -75,10 +76,12 @@ def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, is
     return any(map(any, filled))
 
 
-def _distances(queries: DistanceSource, rows: Segments, is_square: bool) -> np.ndarray:
+def _distances(queries: DistanceSource, rows: Segments, is_square: bool, n_wanted: int | None = None) -> np.ndarray:
+    """Columns beyond ``n_wanted`` may be left unwritten."""
+    n_wanted = len(rows) if n_wanted is None else n_wanted
     out = allocate((len(queries), len(rows)), queries.dtype, f"Work in blocks of rows instead: `{queries.blockwise}`.")
     for segment in rows:
-        if len(queries) and _fill_columns(queries, segment, out, is_square):
+        if len(queries) and segment.first_row < n_wanted and _fill_columns(queries, segment, out, is_square, n_wanted):
             segment.source.warn_saturated(queries)
     return out
 
@@ -102,6 +105,10 @@ class SquareMatrix:
 
     def lines(self, rows: slice) -> np.ndarray:
         return self.to(self._source.take(rows))
+
+    def lines_to_diagonal(self, rows: slice) -> np.ndarray:
+        """The same, but what lies right of the diagonal may be anything."""
+        return _distances(self._source.take(rows), self._segments, is_square=False, n_wanted=rows.stop)
 
     def to(self, queries: DistanceSource) -> np.ndarray:
         """The lines that other rows would have."""

@@ -24,14 +24,18 @@ class Layout(NamedTuple):
     # The least and the greatest position in each tile.
     lows: np.ndarray
     highs: np.ndarray
+    # The greatest row number in each.
+    last_rows: np.ndarray
 
     @classmethod
     def of(cls, source: DistanceSource) -> "Layout":
         positions = source.positions()
-        order = np.argsort(positions).astype(np.int32)
+        in_order = bool((positions[1:] >= positions[:-1]).all())
+        order = (np.arange(len(positions)) if in_order else np.argsort(positions)).astype(np.int32)
         firsts = np.arange(0, len(order), TILE_ROWS)
         lasts = np.minimum(firsts + TILE_ROWS, len(order)) - 1
-        return cls(source.tiles(order), order, positions[order[firsts]], positions[order[lasts]])
+        lows, highs = positions[order[firsts]], positions[order[lasts]]
+        return cls(source.tiles(order), order, lows, highs, np.maximum.reduceat(order, firsts))
 
 
 class Segment(Generic[Source]):

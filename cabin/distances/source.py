@@ -26,7 +26,7 @@ class Tiles(ABC):
         ``reach[query, tile]`` counts tiles from ``first_tile``, whose first row is ``out[:, first_column]``. It is
         the greatest distance of interest. A tile that has none so small may be marked ``CLOSED`` and left unwritten.
         One that is closed already is skipped, and is not written to unless it lies between open ones. Afterwards
-        ``reach`` says only which tiles are open.
+        ``reach`` says only which tiles are open. A distance beyond the reach may be written as any number beyond it.
         """
 
 

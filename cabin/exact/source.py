@@ -9,7 +9,6 @@ import numpy as np
 from cabin.data import merging
 from cabin.data.reference import NO_REFERENCE, commonest_values, departures
 from cabin.data.rows import Rows, stack_rows
-from cabin.distances.relative import RelativeSource
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.inverted import InvertedIndex
 from cabin.kernels.threads import over_ranges
@@ -19,11 +18,17 @@ _ROWS_FOR_REFERENCE, _LENGTH_TO_MIRROR = 24, 300
 _TILE_BYTES_A_VALUE = 24
 
 
-def _useful_reference(rows: Rows) -> np.ndarray:
-    """The modes of a few rows, if departing from them leaves much less to index."""
-    if len(rows) < 2 * _ROWS_FOR_REFERENCE:
+def spaced_sample(n_rows: int) -> np.ndarray:
+    """The few rows by which data is judged: none, if there are too few for it to matter."""
+    if n_rows < 2 * _ROWS_FOR_REFERENCE:
+        return np.arange(0)
+    return np.arange(0, n_rows, n_rows // _ROWS_FOR_REFERENCE)
+
+
+def useful_reference(sample: Rows) -> np.ndarray:
+    """The modes, if departing from them leaves much less to index."""
+    if not len(sample):
         return NO_REFERENCE
-    sample = rows.take(np.arange(0, len(rows), len(rows) // _ROWS_FOR_REFERENCE))
     reference = commonest_values(sample)
     return reference if len(departures(sample, reference).attributes) < 0.7 * len(sample.attributes) else NO_REFERENCE
 
@@ -42,7 +47,7 @@ class ExactSource(DistanceSource):
 
     @classmethod
     def of(cls, rows: Rows) -> "ExactSource":
-        reference = _useful_reference(rows)
+        reference = useful_reference(rows.take(spaced_sample(len(rows))))
         return cls(departures(rows, reference), reference)
 
     def comparable(self, rows: Rows) -> "ExactSource":
@@ -82,8 +87,3 @@ class ExactSource(DistanceSource):
         )
         over_ranges(lambda *part: merging.paired_distances(*arguments, out, *part), len(out), 100 * len(out))
         return out
-
-
-def as_asked(source: ExactSource, rows: Rows, relative: bool) -> DistanceSource:
-    """``rows`` are the source's own, as they were before any reference was taken out."""
-    return RelativeSource(source, rows.lengths.astype(np.float32)) if relative else source

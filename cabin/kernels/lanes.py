@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANE_BYTES = 32
@@ -159,6 +160,57 @@ def add_scaled(_: Any, total: Any, addend: Any, scale: Any) -> Any:
         return builder.bitcast(builder.fadd(builder.bitcast(arguments[0], singles), scaled), _VECTOR)
 
     return _lanes(_lanes, _lanes, types.float32), emit
+
+
+def _cells_like(array: Any) -> Any:
+    return ir.VectorType(ir.IntType(array.dtype.bitwidth), 8 * LANE_BYTES // array.dtype.bitwidth)
+
+
+@intrinsic
+def count_equal(_: Any, counts: Any, left: Any, right: Any, array: Any) -> Any:
+    """Add 1 to ``counts`` wherever the other two are equal. All three are read as cells of the array's type."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        cells = _cells_like(array)
+        before, first, second = (builder.bitcast(argument, cells) for argument in arguments[:3])
+        minus_ones = builder.sext(builder.icmp_unsigned("==", first, second), cells)
+        return builder.bitcast(builder.sub(before, minus_ones), _VECTOR)
+
+    return _lanes(_lanes, _lanes, _lanes, array), emit
+
+
+@intrinsic
+def sum_cells(_: Any, counts: Any, array: Any) -> Any:
+    """The sum of the lanes, read as cells of the array's type. It must fit one."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        cells = _cells_like(array)
+        name = f"llvm.vector.reduce.add.v{cells.count}{cells.element}"
+        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(cells.element, [cells]), name)
+        return builder.zext(builder.call(function, [builder.bitcast(arguments[0], cells)]), ir.IntType(64))
+
+    return types.int64(_lanes, array), emit
+
+
+@intrinsic
+def count_same_letters(_: Any, text: Any, at: Any, capitals: Any, place: Any) -> Any:
+    """How far, up to 32 bytes, ``text[at:]`` matches ``capitals[place:]`` in either letter case."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        octets = ir.VectorType(ir.IntType(8), LANE_BYTES)
+
+        def loaded(number: int) -> Any:
+            data = context.make_array(signature.args[number])(context, builder, arguments[number]).data
+            address = builder.bitcast(builder.gep(data, [arguments[number + 1]]), octets.as_pointer())
+            return builder.load(address, align=1)
+
+        found, capital = loaded(0), loaded(2)
+        small = builder.or_(capital, ir.Constant(octets, [32] * LANE_BYTES))
+        differs = builder.and_(builder.icmp_unsigned("!=", found, capital), builder.icmp_unsigned("!=", found, small))
+        first = builder.cttz(builder.bitcast(differs, ir.IntType(LANE_BYTES)), ir.IntType(1)(0))
+        return builder.zext(first, ir.IntType(64))
+
+    return types.int64(text, types.intp, capitals, types.intp), emit
 
 
 def _define_operator(python_operator: Any, instruction: str) -> None:

@@ -26,6 +26,11 @@ class Options:
     sheet: str | None = None
     group: str | None = None
     zero_based: bool | None = None
+    weighted_labels: bool | None = None
+    fold: bool = False
+    keep_all_rows: bool = False
+    alphabet: str | None = None
+    min_called: float | None = None
 
     def given(self) -> dict[str, Any]:
         values = {option: getattr(self, option.name) for option in fields(self)}

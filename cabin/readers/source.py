@@ -9,18 +9,25 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 import scipy.sparse as sp
 
+from cabin.data.calls import count_called
+from cabin.data.categories import follows_first_rules
+from cabin.data.conversion import is_wide_table
 from cabin.data.dataset import Dataset, join
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.options import Options
 from cabin.readers.text import Progress
 from cabin.support.memory import available_bytes
+from cabin.support.messages import first_few
 
 Result = TypeVar("Result")
 
+# The edition of the rules by which files are read. A file is read by those of the sketches that it is to join.
+RULES = 2
 # A run of rows ends at about this many values, or at this many rows.
 BATCH_VALUES, BATCH_ROWS = 2**20, 2**16
 # What reading, converting and indexing take at their peak. A table's codes and attributes are twice as wide.
 _PEAK_BYTES_A_CELL, _PEAK_BYTES_A_VALUE, _PEAK_BYTES_A_ROW = 72, 40, 200
+_PEAK_BYTES_A_WIDE_CELL = 8
 
 
 class StartAgain(Exception):
@@ -28,13 +35,16 @@ class StartAgain(Exception):
 
 
 class Source(ABC):
-    # The options that mean something for this format, beside `format` and `transpose`.
-    takes: ClassVar[tuple[str, ...]] = ()
+    # The options that mean something for this format, beside `format`.
+    takes: ClassVar[tuple[str, ...]] = ("transpose", "min_called")
 
     def __init__(self, path: Path, options: Options, earlier: dict[str, Any]) -> None:
         """``earlier`` is the ``reading`` of a file that this one is to be compared with."""
         self.path, self.options, self.earlier = path, options, earlier
+        self.rules = 1 if follows_first_rules(earlier) else RULES
         self.notes: list[str] = []
+        # Those of the notes that tell of a doubt about the distances.
+        self.cautions: list[str] = []
         self.reading: dict[str, Any] = {}
         self.open()
 
@@ -54,6 +64,11 @@ class Source(ABC):
         if text not in self.notes:
             self.notes.append(text)
 
+    def caution(self, text: str) -> None:
+        if text not in self.cautions:
+            self.cautions.append(text)
+            self.note(text)
+
     def tidied(self, matrix: sp.csr_matrix) -> sp.csr_matrix:
         n_values = np.count_nonzero(matrix.data)
         if canonical(matrix).nnz < n_values:
@@ -67,18 +82,35 @@ class Source(ABC):
             n_rows = 0
             for batch in self.batches(progress):
                 n_rows += batch.matrix.shape[0]
-                yield batch
+                yield replace(batch, _reading=self.reading)
             if not n_rows:
                 raise ReadError(self.path, "it has no rows of data. If a table's one row is data, say --no-header.")
 
         while True:
             try:
-                return use(checked())
+                return use(checked() if self.options.min_called is None else self._well_called(checked()))
             except StartAgain:
                 continue
 
+    def _well_called(self, batches: Iterator[Dataset]) -> Iterator[Dataset]:
+        """Rows without names get their numbers in the file, which would otherwise shift."""
+        least, n_rows, left_out = self.options.min_called or 0, 0, []
+        for batch in batches:
+            matrix = batch.matrix
+            names = np.array(batch.row_names or [str(n_rows + row) for row in range(matrix.shape[0])], object)
+            shares = count_called(matrix.indptr, matrix.data, matrix.shape[1], self.reading) / max(matrix.shape[1], 1)
+            kept, n_rows = shares >= least, n_rows + len(names)
+            left_out += names[~kept].tolist()
+            if kept.any():
+                labels = None if batch.labels is None else batch.labels[kept]
+                yield replace(batch, matrix=matrix[kept], row_names=names[kept].tolist(), labels=labels)
+        if len(left_out) == n_rows:
+            raise ReadError(self.path, f"no row has {least:g} of its values called. Lower --min-called.")
+        if left_out:
+            self.note(f"--min-called left out {len(left_out):,} of {n_rows:,} rows: {first_few(left_out, 10)}")
+
     def whole(self, progress: Progress | None = None) -> Dataset:
-        return replace(self.consume(join, progress), notes=self.notes, _reading=self.reading)
+        return replace(self.consume(join, progress), notes=self.notes)
 
     def turned(self, batches: Iterator[Dataset]) -> Iterator[Dataset]:
         """The batches, transposed in memory if that was asked for."""
@@ -100,13 +132,14 @@ def canonical(matrix: sp.csr_matrix) -> sp.csr_matrix:
     return matrix
 
 
-def join_if_it_fits(batches: Iterable[Dataset]) -> Dataset:
+def while_they_fit(batches: Iterable[Dataset], compactly: bool = True) -> Iterator[Dataset]:
     """Raises MemoryError as soon as it is plain that exact work on the whole would not fit."""
-    parts, needed, free = [], 0, available_bytes()
+    needed, free = 0, available_bytes()
     for batch in batches:
         a_value = _PEAK_BYTES_A_CELL if batch.is_table else _PEAK_BYTES_A_VALUE
+        if compactly and is_wide_table(batch):
+            a_value = _PEAK_BYTES_A_WIDE_CELL
         needed += a_value * batch.matrix.nnz + _PEAK_BYTES_A_ROW * batch.matrix.shape[0]
         if needed > free:
             raise MemoryError(f"The data needs more than the {free / 1e9:,.1f} GB of memory that is free.")
-        parts.append(batch)
-    return join(parts)
+        yield batch

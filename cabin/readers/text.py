@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from cabin.readers.errors import ReadError
 
 CHUNK_BYTES = 2**22
@@ -75,7 +77,7 @@ def line_chunks(
                 raise ReadError(path, f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes.", line)
             if text:
                 yield line, text
-                line += text.count(b"\n")
+                line += count_lines(text)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         problem = f"the gzip data is cut short or corrupt at or after this line ({error})."
         raise ReadError(path, f"{problem} Download or copy the file again.", line) from None
@@ -84,6 +86,11 @@ def line_chunks(
         raise ReadError(path, f"{problem} Save it again as UTF-8.", line) from None
     if rest:
         yield line, _line_feeds(rest + b"\n")
+
+
+def count_lines(text: bytes) -> int:
+    """Several times as fast as ``bytes.count``."""
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
 def _line_feeds(text: bytes) -> bytes:
@@ -95,3 +102,25 @@ def line_at(chunk: bytes, offset: int) -> tuple[int, str]:
     start = chunk.rfind(b"\n", 0, offset) + 1
     text = chunk[start : chunk.index(b"\n", start)][:60]
     return chunk.count(b"\n", 0, start), text.decode(errors="replace")
+
+
+def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, trimmed, for reading a header."""
+    for first, chunk in line_chunks(path, size=2**16):
+        for number, line in enumerate(chunk.split(b"\n"), first):
+            if text := line.decode(errors="replace").strip():
+                yield number, text
+
+
+def decoded(raw: bytes) -> str:
+    """Of a format that declares no encoding: UTF-8 or, failing that, Windows-1252."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="backslashreplace")
+
+
+def most_text_bytes(path: Path) -> int:
+    """gzip shrinks nothing by more than 1,032 to 1. A last line may lack its line feed."""
+    with path.open("rb") as raw:
+        return path.stat().st_size * (1 if _decompressed(raw) is raw else 1032) + 1

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from cabin.data.calls import skips, warn_if_coded_apart
 from cabin.data.conversion import as_rows, reading_of
 from cabin.distances.segments import Segments
-from cabin.exact.source import ExactSource, as_asked
+from cabin.exact.measure import ExactMeasure, checked_data
 from cabin.search.searcher import Queries, Searcher, data_for_rerank
-from cabin.sketches.sketches import Sketches, apply_recipe, distances_of
+from cabin.sketches.sketches import Sketches, apply_recipe, distances_of, require_comparable
 
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
@@ -31,6 +32,8 @@ class Index:
     relative : bool
         Search by the distance over the two rows' numbers of values, as in ``hamming``. Without it, the shortest
         rows are everyone's neighbours where lengths differ much.
+    skip_missing : bool, optional
+        Compare only what both rows have, as in ``hamming``. It needs the data: sketches cannot tell what is missing.
 
     Examples
     --------
@@ -41,12 +44,17 @@ class Index:
     ([[0.0, 1.0]], [[3, 2]])
     """
 
-    def __init__(self, X: Any, *, rerank: Any = None, relative: bool = False) -> None:
+    def __init__(self, X: Any, *, rerank: Any = None, relative: bool = False, skip_missing: bool | None = None) -> None:
         # No rows, but all that is needed to sketch more. None over data.
         self._like: Sketches | None = None
         if isinstance(rerank, bool):
             raise TypeError("rerank takes the data that was sketched, not True or False.")
+        self._skip_missing = skip_missing
         if isinstance(X, Sketches):
+            if skip_missing:
+                raise ValueError(
+                    "Sketches do not say which values are missing, so they cannot skip them. Pass the data as X."
+                )
             self._like, self._reading = X[:0], X._reading or reading_of(rerank)
             data = None
             if rerank is not None:
@@ -55,10 +63,9 @@ class Index:
         elif rerank is not None:
             raise ValueError("An index of data is exact already. Leave rerank out, or pass sketches of the data as X.")
         else:
-            self._reading = reading_of(X)
-            rows = as_rows(X)
-            source = ExactSource.of(rows)
-            self._exact, self._searcher = source.take(slice(0, 0)), Searcher(Segments(as_asked(source, rows, relative)))
+            rows = checked_data(X, skip_missing)
+            self._reading, self._measure = rows.reading, ExactMeasure(rows, relative, skip_missing)
+            self._searcher = Searcher(Segments(self._measure.source(rows)))
         self._searcher.rows.lay_out()
 
     def __len__(self) -> int:
@@ -67,7 +74,8 @@ class Index:
     def __repr__(self) -> str:
         relative = ", relative" if self._searcher.is_relative else ""
         if self._like is None:
-            return f"<Index: {len(self):,} rows, exact{relative}>"
+            skipping = ", skipping missing values" if skips(self._skip_missing, self._reading) else ""
+            return f"<Index: {len(self):,} rows, exact{relative}{skipping}>"
         reranked = "" if self._searcher.data is None else ", reranked"
         sketches = f"{self._like.n_bits:,} bits, {self._like.recipe.algorithm}"
         return f"<Index: {len(self):,} rows of {sketches}{reranked}{relative}>"
@@ -109,13 +117,12 @@ class Index:
         if isinstance(X, Sketches):
             if like is None or data is not None:
                 raise TypeError("This index gives exact distances, so it needs the data itself, not its sketches.")
-            like.recipe.require_same(X.recipe)
+            require_comparable(like, X)
             return Queries(distances_of(X, relative))
-        rows = as_rows(X, self._reading)
         if like is None:
-            source = self._exact.comparable(rows)
-            rows.require_width(self._exact.rows.n_columns)
-            return Queries(as_asked(source, rows, relative))
+            return Queries(self._measure.source(checked_data(X, self._skip_missing, self._reading)))
+        rows = as_rows(X, self._reading)
+        warn_if_coded_apart(self._reading, rows.reading)
         sketches = replace(apply_recipe(like.recipe, rows), _history=like._history)
         if data is None:
             return Queries(distances_of(sketches, relative))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.conversion import as_rows, reading_of, row_names_of
+from cabin.data.conversion import as_rows, row_names_of
 from cabin.readers.formats import earlier_reading, read_like
 from cabin.search.selection import merge_nearest
 from cabin.sketches.recipe import Recipe
@@ -18,7 +18,7 @@ _FAN_IN = 16
 
 def _sketch(recipe: Recipe, reading: dict[str, Any], partition: Any) -> Sketches:
     data = read_like(partition, reading) if isinstance(partition, str | os.PathLike) else partition
-    return apply_recipe(recipe, as_rows(data, reading), row_names_of(data), reading_of(data) or reading)
+    return apply_recipe(recipe, as_rows(data, reading), row_names_of(data), reading)
 
 
 def _search(part: Sketches, first_row: int, queries: Sketches, k: int, relative: bool) -> tuple[np.ndarray, np.ndarray]:

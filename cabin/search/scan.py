@@ -60,10 +60,13 @@ def _spans(n_tiles: int, home: int, most: int, from_the_shortest: bool) -> list[
 class _Scan:
     """One search. Queries go in groups of like position; if the groups are few, several threads take each."""
 
-    def __init__(self, rows: Segments, queries: DistanceSource, limit: float | np.ndarray) -> None:
-        self._rows, self._queries = rows, queries
+    def __init__(
+        self, rows: Segments, queries: DistanceSource, limit: float | np.ndarray, first_own: int | None = None
+    ) -> None:
+        """If the queries are the rows from ``first_own`` on, only later rows than each are wanted."""
+        self._rows, self._queries, self._first_own = rows, queries, first_own
         positions = queries.positions()
-        self.order = np.argsort(positions)
+        self.order = np.argsort(positions, kind="stable")
         self._positions = positions[self.order]
         self.limits = np.full(len(queries), limit, np.float32)[self.order]
         self._groups = runs(len(queries), queries.queries_at_a_time)
@@ -85,7 +88,10 @@ class _Scan:
             positions, limits = self._positions[group], self.limits[group]
             prepared = layout.tiles.prepare(self._queries.take(self.order[group]))
             block = np.empty((len(positions), most * TILE_ROWS + _PADDING), self._queries.dtype)
+            earliest = 0 if self._first_own is None else self._first_own + self.order[group].min() - first_row
             for span in spans:
+                if self._first_own is not None and layout.last_rows[span].max() <= earliest:
+                    continue
                 reach = np.empty((len(positions), span.stop - span.start), np.float32)
                 if _open_tiles(positions, limits, layout.lows[span], layout.highs[span], reach):
                     layout.tiles.fill(prepared, span.start, reach, block, 0)
@@ -115,12 +121,16 @@ def scan_nearest(rows: Segments, queries: DistanceSource, k: int) -> tuple[np.nd
     return distances[places], indices[places]
 
 
-def scan_within(rows: Segments, queries: DistanceSource, radius: float | np.ndarray) -> Pairs:
-    """The radius is one for all queries, or one for each."""
+def _limit(queries: DistanceSource, radius: float | np.ndarray) -> float | np.ndarray:
     if np.issubdtype(queries.dtype, np.integer):
         # Single precision could round it up to the next whole distance.
         radius = np.floor(radius)
-    scan, found = _Scan(rows, queries, np.minimum(radius, float(np.finfo(np.float32).max))), []
+    return np.minimum(radius, float(np.finfo(np.float32).max))
+
+
+def scan_within(rows: Segments, queries: DistanceSource, radius: float | np.ndarray) -> Pairs:
+    """The radius is one for all queries, or one for each."""
+    scan, found = _Scan(rows, queries, _limit(queries, radius)), []
 
     def collect(taker: int, group: slice, *block: Any) -> None:
         asking, near, distances = list_within(*block, scan.limits[group])
@@ -128,3 +138,19 @@ def scan_within(rows: Segments, queries: DistanceSource, radius: float | np.ndar
 
     scan.run(collect)
     return Pairs.of(found)
+
+
+def scan_later_pairs(
+    rows: Segments, own: slice, radius: float, take: Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+) -> None:
+    """Hand ``take`` the (rows, later rows, distances) within the radius, in any order and from several threads."""
+    queries = rows.take(own)
+    scan = _Scan(rows, queries, _limit(queries, radius), own.start)
+
+    def collect(taker: int, group: slice, *block: Any) -> None:
+        asking, near, distances = list_within(*block, scan.limits[group])
+        asking = scan.order[group][asking] + own.start
+        later = near > asking
+        take(asking[later], near[later], distances[later])
+
+    scan.run(collect)

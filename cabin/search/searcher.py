@@ -13,7 +13,7 @@ from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.source import ExactSource
 from cabin.kernels.threads import runs
-from cabin.search.scan import scan_nearest, scan_within
+from cabin.search.scan import scan_later_pairs, scan_nearest, scan_within
 from cabin.search.selection import Pairs, merge_nearest, without_self
 from cabin.support.checks import is_count
 
@@ -133,6 +133,15 @@ class Searcher:
         return Pairs.of(
             [pairs._replace(distances=exact).where(exact <= (radius if self.is_relative else np.floor(radius)))]
         )
+
+    def later_pairs(self, own: slice, radius: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Some rows, the later rows within the radius, and their distances, in the order of the rows. No rerank."""
+        found = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.float32))]
+        scan_later_pairs(self.rows, own, radius, lambda *pairs: found.append(pairs))
+        firsts, seconds, distances = map(np.concatenate, zip(*found, strict=True))
+        self._check_range(self.own_rows(own), firsts - own.start, seconds)
+        order = np.argsort(firsts * len(self.rows) + seconds)
+        return firsts[order], seconds[order], distances[order]
 
     def _exact(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> np.ndarray:
         assert self.data is not None and queries.data is not None

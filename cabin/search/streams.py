@@ -23,9 +23,7 @@ def later_rows_within(index: Index, rows: slice, radius: float) -> Iterator[tupl
     start, step = rows.start, _FEWEST_ROWS
     while start < rows.stop:
         stop = min(start + step, rows.stop)
-        pairs = index._searcher.pairs(index._searcher.own_rows(slice(start, stop)), radius)
-        a_row = len(pairs.rows) / (stop - start) + 1
-        pairs = pairs.where(pairs.rows > pairs.queries + start)
-        order = np.lexsort((pairs.rows, pairs.queries))
-        yield pairs.queries[order] + start, pairs.rows[order], pairs.distances[order]
+        pairs = index._searcher.later_pairs(slice(start, stop), radius)
+        yield pairs
+        a_row = len(pairs[0]) / (stop - start) + 1
         start, step = stop, int(np.clip(_PAIRS_AT_A_TIME / a_row, _FEWEST_ROWS, 8 * step))

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin
 
-from cabin.data.conversion import reading_of, row_names_of
+from cabin.data.conversion import row_names_of
 from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
 from cabin.sketches.recipe import Recipe
@@ -36,7 +36,7 @@ class Sketcher(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
     def sketch(self, X: Any) -> Sketches:
         """The packed sketches of the rows of ``X``."""
         rows = self._rows_like_fitted(X)
-        return apply_recipe(self.recipe_, rows, row_names_of(X), reading_of(X) or self._reading)
+        return apply_recipe(self.recipe_, rows, row_names_of(X), self._reading)
 
     def transform(self, X: Any) -> np.ndarray:
         """The sketches as a 0/1 matrix of shape (n_rows, n_bits), one byte a bit."""

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from cabin.data.consensus import has_consensus
 from cabin.sketches.kinds import recipe_class
 from cabin.sketches.recipe import Recipe
 from cabin.support.atomic import atomic_write
@@ -47,6 +48,13 @@ def _checksum(file: BinaryIO) -> int:
     return checksum
 
 
+def _version_for(contents: Contents) -> int:
+    """A reader of version 1 would give other codes to the cells of a further file."""
+    reading = contents.reading
+    needs_more = has_consensus(reading) or reading.get("fold") or reading.get("profile") == "marked"
+    return VERSION if needs_more else contents.recipe.file_version
+
+
 def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> int:
     """Write runs of rows of one recipe, holding one at a time. Returns the number of rows."""
     with atomic_write(path) as file, tempfile.TemporaryFile() as names:
@@ -78,7 +86,7 @@ def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> int:
         shutil.copyfileobj(names, file)
         offset = file.tell()
         size = offset + file.write(json.dumps(description).encode())
-        preamble = _PREAMBLE.pack(MAGIC, part.recipe.file_version, _checksum(file), size, offset)
+        preamble = _PREAMBLE.pack(MAGIC, _version_for(part), _checksum(file), size, offset)
         file.seek(0)
         file.write(preamble + zlib.crc32(preamble).to_bytes(4, "little"))
     return n_rows

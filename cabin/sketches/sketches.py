@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.conversion import as_rows, reading_of, row_names_of
+from cabin.data.calls import require_read_alike
+from cabin.data.conversion import as_rows, row_names_of
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.relative import RelativeSource
@@ -73,7 +74,7 @@ class Sketches:
             raise ValueError("There is nothing to concatenate: pass at least one Sketches.")
         for part in parts:
             _require_sketches(part)
-            parts[0].recipe.require_same(part.recipe)
+            require_comparable(parts[0], part)
         packed, longest = np.concatenate([part.packed for part in parts]), max(part._longest_row for part in parts)
         return Sketches(packed, parts[0].recipe, longest, _joined_names(parts), parts[0]._reading)
 
@@ -82,7 +83,7 @@ class Sketches:
 
         If these came from a file, the cells of a DataFrame are read as that file's were.
         """
-        return apply_recipe(self.recipe, as_rows(X, self._reading), row_names_of(X), reading_of(X) or self._reading)
+        return apply_recipe(self.recipe, as_rows(X, self._reading), row_names_of(X), self._reading)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the bits, recipe, fitted state and row names to one file, which ``cabin.load_sketches`` reads."""
@@ -169,8 +170,13 @@ class Sketches:
         if other is None:
             return self
         _require_sketches(other)
-        self.recipe.require_same(other.recipe)
+        require_comparable(self, other)
         return other
+
+
+def require_comparable(sketches: Sketches, other: Sketches) -> None:
+    sketches.recipe.require_same(other.recipe)
+    require_read_alike(sketches._reading, other._reading)
 
 
 def _joined_names(parts: list[Sketches]) -> np.ndarray | None:
@@ -190,7 +196,7 @@ def pack_sketches(recipe: Recipe, sparse: Rows, names: np.ndarray | None, readin
 def apply_recipe(
     recipe: Recipe, rows: Rows, names: np.ndarray | None = None, reading: dict[str, Any] | None = None
 ) -> Sketches:
-    return pack_sketches(recipe, recipe.sparse(rows), names, reading or {})
+    return pack_sketches(recipe, recipe.sparse(rows), names, rows.reading or reading or {})
 
 
 def source_of(sketches: Sketches) -> SketchSource:

@@ -15,7 +15,7 @@ from cabin.clustering.kmodes.spaces import ElementSpace
 from cabin.data.conversion import is_frame
 from cabin.data.estimator import CategoricalEstimator, resolve_seed
 from cabin.data.rows import Rows
-from cabin.sketches.sketches import Sketches
+from cabin.sketches.sketches import Sketches, require_comparable
 from cabin.support.checks import is_count
 from cabin.support.messages import warn
 
@@ -102,7 +102,7 @@ class KModes(ClusterMixin, CategoricalEstimator):
             raise TypeError("Sketches and unsketched rows cannot be mixed: pass the kind that is being clustered.")
         if not isinstance(fitted, Sketches):
             return self._rows_like_fitted(X)
-        fitted.recipe.require_same(X.recipe)
+        require_comparable(fitted, X)
         return X
 
     def _given_centres(self, data: Rows | Sketches) -> Any:

@@ -11,7 +11,7 @@ from cabin.clustering.spectral import kmeans
 from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_few_clusters
 from cabin.data.estimator import CategoricalEstimator, CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
-from cabin.sketches.sketches import Sketches
+from cabin.sketches.sketches import Sketches, require_comparable
 from cabin.support.checks import is_count
 from cabin.support.messages import warn
 
@@ -37,7 +37,7 @@ class _OfRowsOrSketches(CategoricalEstimator):
             return self._rows_like_fitted(X)
         if not isinstance(X, Sketches):
             return self._like.sketch_like(X)
-        self._like.recipe.require_same(X.recipe)
+        require_comparable(self._like, X)
         return X
 
 

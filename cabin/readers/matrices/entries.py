@@ -1,6 +1,6 @@
 """Text files that list a matrix as "row column value" lines after a header."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices import parsing
 from cabin.readers.source import canonical
-from cabin.readers.text import Progress, line_at, line_chunks
+from cabin.readers.text import Progress, count_lines, line_at, line_chunks, numbered_lines
 
 FRACTIONAL = (
     "holds a fractional value. Categories are compared for equality, so they must be whole numbers: "
@@ -32,20 +32,40 @@ class EntryFile:
 
     def entries(self, progress: Progress | None = None) -> Iterator[np.ndarray]:
         """Yield 3 × n arrays of rows, columns (both from 0) and values, in the file's order."""
+
+        def parse(text: np.ndarray, n_lines: int) -> tuple[np.ndarray, int, int]:
+            out = np.empty((3, n_lines), np.int64)
+            count, place, status = parsing.parse_entries(text, self.n_fields, self.n_rows, self.n_columns, out)
+            out[:2, :count] -= 1
+            return out[:, :count], place, status
+
+        return self._parsed(parse, progress)
+
+    def values(self, progress: Progress | None = None) -> Iterator[np.ndarray]:
+        """Of a file that lists the values alone."""
+
+        def parse(text: np.ndarray, _: int) -> tuple[np.ndarray, int, int]:
+            out = np.empty(len(text) // 2 + 1, np.int64)
+            count, place, status = parsing.parse_values(text, out)
+            return out[:count], place, status
+
+        return self._parsed(parse, progress)
+
+    def _parsed(
+        self, parse: Callable[[np.ndarray, int], tuple[np.ndarray, int, int]], progress: Progress | None
+    ) -> Iterator[np.ndarray]:
         total, last_line = 0, self.header_lines
         for line, chunk in line_chunks(self.path, progress=progress):
             while line <= self.header_lines and chunk:
                 line, chunk = line + 1, chunk[chunk.index(b"\n") + 1 :]
-            n_lines = chunk.count(b"\n")
-            out = np.empty((3, n_lines), np.int64)
-            text = np.frombuffer(chunk, np.uint8)
-            count, place, status = parsing.parse_entries(text, self.n_fields, self.n_rows, self.n_columns, out)
+            n_lines = count_lines(chunk)
+            found, place, status = parse(np.frombuffer(chunk, np.uint8), n_lines)
             if status != parsing.OK:
                 offset, content = line_at(chunk, place)
                 raise ReadError(self.path, f"{content!r} {self._explain(status)}", line + offset)
-            total, last_line = total + count, line + n_lines - 1
-            out[:2, :count] -= 1
-            yield out[:, :count]
+            total, last_line = total + found.shape[-1], line + n_lines - 1
+            if total <= self.n_values:
+                yield found
         if total != self.n_values:
             fault = "is cut short" if total < self.n_values else "runs past its header"
             raise ReadError(
@@ -61,21 +81,14 @@ class EntryFile:
             return f"lies outside the header's {shape}, which count from 1. Correct the line or the header."
         if status == parsing.FRACTIONAL:
             return FRACTIONAL
-        return f"should be {self.n_fields} whole numbers. The file is corrupt or cut short here."
+        expected = "a whole number" if self.n_fields == 1 else f"{self.n_fields} whole numbers"
+        return f"should be {expected}. The file is corrupt or cut short here."
 
 
 def entries_to_csr(pieces: Iterable[np.ndarray], shape: tuple[int, int]) -> sp.csr_matrix:
     """A matrix from arrays of (rows, columns, values). Repeated entries are summed."""
     rows, columns, values = np.concatenate([np.empty((3, 0), np.int64), *pieces], axis=1)
     return canonical(sp.csr_matrix((values, (rows, columns)), shape=shape))
-
-
-def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, trimmed, for reading a header."""
-    for first, chunk in line_chunks(path, size=2**16):
-        for number, line in enumerate(chunk.split(b"\n"), first):
-            if text := line.decode(errors="replace").strip():
-                yield number, text
 
 
 def open_docword(path: Path) -> EntryFile:

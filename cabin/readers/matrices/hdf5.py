@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import h5py
 import numpy as np
@@ -10,21 +9,15 @@ import numpy as np
 from cabin.data.categories import as_string
 from cabin.readers import source
 from cabin.readers.errors import ReadError
+from cabin.readers.foreign import LOOM
+from cabin.readers.matrices.annotations import Annotations, strings
 from cabin.readers.matrices.listings import CELLS_AS_ROWS
 from cabin.readers.matrices.source import MatrixSource
 from cabin.readers.text import Progress
 
 
-def _strings(node: Any) -> list[str]:
-    """A list of names, or a column of an h5ad table."""
-    if isinstance(node, h5py.Group) and "codes" in node:
-        categories = [*_strings(node["categories"]), ""]
-        return [categories[code] for code in node["codes"][:]]
-    return [as_string(value) for value in (node["values"] if isinstance(node, h5py.Group) else node)[:]]
-
-
 class Hdf5(MatrixSource):
-    takes = ("group", "label_column")
+    takes = (*MatrixSource.takes, "group", "label_column")
 
     @contextmanager
     def _opened(self) -> Iterator[h5py.File]:
@@ -39,6 +32,8 @@ class Hdf5(MatrixSource):
 
     def open(self) -> None:
         with self._opened() as file:
+            if "row_attrs" in file and "col_attrs" in file:
+                raise ReadError(self.path, LOOM)
             if "obs" in file or "X" in file:
                 self._open_h5ad(file)
             else:
@@ -65,7 +60,7 @@ class Hdf5(MatrixSource):
         self.declare(n_genes, n_cells, len(group["data"]), rows_along=1)
         for axis, what, key in ((0, "genes", "features/id"), (0, "genes", "genes"), (1, "cells", "barcodes")):
             if key in group:
-                self.set_names(axis, _strings(group[key]), what)
+                self.set_names(axis, strings(group[key]), what)
 
     def _open_h5ad(self, file: h5py.File) -> None:
         layers = [f"layers/{name}" for name in file.get("layers", ())]
@@ -79,15 +74,16 @@ class Hdf5(MatrixSource):
             n_cells, n_genes = map(int, node.attrs.get("shape", node.attrs.get("h5sparse_shape")))
             self.declare(n_cells, n_genes, len(node["data"]))
         for axis, what, key in ((0, "cells", "obs"), (1, "genes", "raw/var" if self._name == "raw/X" else "var")):
-            if isinstance(table := file.get(key), h5py.Group):
-                if (index := as_string(table.attrs.get("_index", "_index"))) in table:
-                    self.set_names(axis, _strings(table[index]), what)
-            elif table is not None and "index" in (table.dtype.names or ()):
-                self.set_names(axis, _strings(table["index"]), what)
+            table = Annotations(file, key)
+            if table.index:
+                self.set_names(axis, table.column(table.index), what)
         if (label := self.options.label_column) is not None:
-            if label not in (columns := list(file["obs"]) if isinstance(file.get("obs"), h5py.Group) else []):
-                raise ReadError(self.path, f"obs has no column {label!r}. Choose from: {', '.join(columns)}.")
-            self.labels = np.array(_strings(file["obs"][label]), object)
+            cells = Annotations(file, "obs")
+            if label not in cells.columns:
+                raise ReadError(self.path, f"obs has no column {label!r}. Choose from: {', '.join(cells.columns)}.")
+            self.labels = np.array(cells.column(str(label)), object)
+            if len(self.labels) != self.stored_shape[0]:
+                raise ValueError("obs does not have a row for each cell")
 
     def entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
         with self._opened() as file:

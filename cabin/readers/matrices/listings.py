@@ -1,15 +1,14 @@
 """UCI docword files, Matrix Market files and 10x folders."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-import scipy.io
 
 from cabin.readers.errors import ReadError
-from cabin.readers.matrices.entries import EntryFile, numbered_lines, open_docword
+from cabin.readers.matrices.entries import EntryFile, open_docword
 from cabin.readers.matrices.source import MatrixSource
-from cabin.readers.text import Progress
+from cabin.readers.text import Progress, most_text_bytes, numbered_lines
 
 CELLS_AS_ROWS = "rows are cells and columns are genes (--transpose turns it)"
 _MIRROR_SIGNS = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
@@ -28,9 +27,44 @@ class Docword(MatrixSource):
 class MatrixMarket(MatrixSource):
     def open(self) -> None:
         self.note("Matrix Market")
-        self._open_matrix(self.path, rows_along=0)
+        self._open_matrix(self.path)
+        prefix, found, _ = self.path.name.partition("matrix.mtx")
+        lists = (
+            [self._beside(prefix, "features.tsv", "genes.tsv"), self._beside(prefix, "barcodes.tsv")] if found else []
+        )
+        cells_along = self._cells_along(lists[1] if lists else None)
+        self._declare(rows_along=cells_along or 0)
+        if cells_along is not None:
+            self.reading["cells_along"] = cells_along
+            self.note("a 10x matrix, so rows are cells (--format mtx reads it as it is stored)")
+            self._name_by(lists if cells_along else lists[::-1], cells_along)
 
-    def _open_matrix(self, path: Path, rows_along: int) -> None:
+    def _beside(self, prefix: str, *names: str) -> Path | None:
+        paths = (self.path.with_name(f"{prefix}{name}{ending}") for name in names for ending in ("", ".gz"))
+        return next((path for path in paths if path.is_file()), None)
+
+    def _cells_along(self, barcodes: Path | None) -> int | None:
+        """The stored axis of the cells, or None if the matrix is to be read as any other."""
+        if self.earlier.get("format") == "mtx":
+            return self.earlier.get("cells_along")
+        if barcodes is None or self.options.format:
+            return None
+        if self.options.transpose:
+            self.note("--transpose turns it as it is stored, which for 10x makes cells the rows")
+            return None
+        n_cells = sum(1 for _ in numbered_lines(barcodes))
+        return 0 if n_cells == self._file.n_rows != self._file.n_columns else 1
+
+    def _name_by(self, lists: Sequence[Path | None], cells_along: int) -> None:
+        for axis, path in enumerate(lists):
+            if path:
+                names = [text.split("\t")[0] for _, text in numbered_lines(path)]
+                self.set_names(axis, names, "cells" if axis == cells_along else "genes")
+
+    def _declare(self, rows_along: int) -> None:
+        self.declare(self._file.n_rows, self._file.n_columns, self._file.n_values, rows_along)
+
+    def _open_matrix(self, path: Path) -> None:
         lines = numbered_lines(path)
         number, banner = next(lines, (1, ""))
         words = banner.lower().split()
@@ -49,19 +83,35 @@ class MatrixMarket(MatrixSource):
             raise ReadError(
                 path, f"expected the matrix's sizes, not {text[:60]!r}. It is corrupt or cut short.", number
             )
-        n_values = sizes[0] * sizes[1] if self._dense else sizes[2]
-        self._file = EntryFile(path, sizes[0], sizes[1], n_values, number, 2 if words[3] == "pattern" else 3)
-        self.declare(sizes[0], sizes[1], n_values, rows_along)
+        if not self._dense:
+            self._file = EntryFile(path, sizes[0], sizes[1], sizes[2], number, 2 if words[3] == "pattern" else 3)
+            return
+        # A symmetric array lists its lower triangle, and a skew one leaves out the diagonal too.
+        n_values = sizes[0] * (sizes[0] + self._mirror) // 2 if self._mirror else sizes[0] * sizes[1]
+        self._file = EntryFile(path, sizes[0], sizes[1], n_values, number, 1)
+        if 2 * n_values > most_text_bytes(path):
+            problem = (
+                f"the header declares {sizes[0]:,} × {sizes[1]:,} values, far more than a file of this size holds."
+            )
+            raise ReadError(path, f"{problem} It is cut short, or the header is corrupt.", number)
+
+    def _array_entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
+        """The values are listed column by column."""
+        n_rows, n_read = self._file.n_rows, 0
+        tops = np.arange(n_rows) + (self._mirror < 0) if self._mirror else np.zeros(0, np.int64)
+        column_starts = np.cumsum(n_rows - tops) - (n_rows - tops)
+        for values in self._file.values(progress):
+            places = n_read + np.flatnonzero(values)
+            if self._mirror:
+                columns = np.searchsorted(column_starts, places, side="right") - 1
+                rows = tops[columns] + places - column_starts[columns]
+            else:
+                columns, rows = np.divmod(places, max(n_rows, 1))
+            yield np.array([rows, columns, values[places - n_read]])
+            n_read += len(values)
 
     def entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
-        if self._dense:
-            try:
-                array = scipy.io.mmread(self._file.path)
-            except (ValueError, OverflowError) as error:
-                raise ReadError(self._file.path, f"it is corrupt or cut short ({error}).") from None
-            yield np.array([*np.nonzero(array), self.codes(array[array != 0])])
-            return
-        for piece in self._file.entries(progress):
+        for piece in self._array_entries(progress) if self._dense else self._file.entries(progress):
             yield piece
             if self._mirror:
                 yield piece[[1, 0, 2]][:, piece[0] != piece[1]] * [[1], [1], [self._mirror]]
@@ -71,15 +121,13 @@ class TenxFolder(MatrixMarket):
     def open(self) -> None:
         self.note(f"10x folder; {CELLS_AS_ROWS}")
         if not (matrix := self._find("matrix.mtx")):
-            raise ReadError(self.path, "it is a folder, but not a 10x folder with one matrix.mtx. Name a file instead.")
-        self._open_matrix(matrix, rows_along=1)
-        lists = [
-            ("genes", self._find("features.tsv") or self._find("genes.tsv")),
-            ("cells", self._find("barcodes.tsv")),
-        ]
-        for axis, (what, path) in enumerate(lists):
-            if path:
-                self.set_names(axis, [text.split("\t")[0] for _, text in numbered_lines(path)], what)
+            raise ReadError(
+                self.path,
+                "it is a folder, but not a 10x folder or one of Parquet files. Name a file instead.",
+            )
+        self._open_matrix(matrix)
+        self._declare(rows_along=1)
+        self._name_by([self._find("features.tsv") or self._find("genes.tsv"), self._find("barcodes.tsv")], 1)
 
     def _find(self, ending: str) -> Path | None:
         """Public archives put the sample's name before the usual ones."""

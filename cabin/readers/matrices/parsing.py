@@ -6,7 +6,7 @@ from cabin.kernels.jit import inline, kernel
 
 OK, MALFORMED, FRACTIONAL, OUT_OF_RANGE = range(4)
 _NEWLINE, _SPACE, _TAB, _ZERO, _MINUS, _PLUS, _POINT, _HASH, _PERCENT, _E = b"\n \t0-+.#%e"
-_COLON, _Q, _I, _D = b":qid"
+_COLON, _Q, _I, _D, _N, _A = b":qidna"
 _LARGEST_BEFORE_DIGIT = (2**63 - 1) // 10 - 1
 
 
@@ -44,6 +44,9 @@ def _decimal(text: np.ndarray, at: int) -> tuple[int, int, int]:
     """A whole number spelled with a sign, point or exponent, such as -3.0e+01: (value, end, status)."""
     sign = -1 if text[at] == _MINUS else 1
     at += text[at] == _MINUS or text[at] == _PLUS
+    if text[at] | 32 == _N and text[at + 1] | 32 == _A:
+        # NaN, or R's NA, is missing.
+        return 0, at + 2 + (text[at + 2] | 32 == _N), OK
     value, end = _digits(text, at)
     found, scale, inexact = end > at, 0, False
     if text[end] == _POINT:
@@ -107,8 +110,26 @@ def parse_entries(
 
 
 @kernel
-def parse_pairs(text: np.ndarray, first_index: int, rows: np.ndarray, pairs: np.ndarray) -> tuple[int, int, int]:
-    """Lines of "label index:value …": (rows, place of a fault, status).
+def parse_values(text: np.ndarray, out: np.ndarray) -> tuple[int, int, int]:
+    """Numbers with blanks or line feeds between them: (numbers, place of a fault, status)."""
+    at = count = 0
+    while at < len(text):
+        start = at = _skip_blanks(text, at)
+        if _byte(text, at) in (_NEWLINE, _HASH, _PERCENT):
+            at = _next_line(text, at)
+            continue
+        out[count], at, status = _number(text, at)
+        if status != OK:
+            return count, start, status
+        count += 1
+    return count, at, OK
+
+
+@kernel
+def parse_pairs(
+    text: np.ndarray, first_index: int, weighted: bool, rows: np.ndarray, pairs: np.ndarray
+) -> tuple[int, int, int]:
+    """Lines of "label[:weight] index:value …": (rows, place of a fault, status).
 
     ``rows`` gets the indptr and where each label starts and ends; ``pairs`` gets columns from 0 and values.
     """
@@ -120,9 +141,11 @@ def parse_pairs(text: np.ndarray, first_index: int, rows: np.ndarray, pairs: np.
             continue
         while _byte(text, at) > _SPACE and _byte(text, at) != _COLON:
             at += 1
-        if _byte(text, at) == _COLON:
+        if _byte(text, at) == _COLON and not weighted:
             at = start
         rows[1, n_rows], rows[2, n_rows] = start, at
+        while weighted and _byte(text, at) > _SPACE:
+            at += 1
         at = _skip_blanks(text, at)
         while _byte(text, at) != _NEWLINE and _byte(text, at) != _HASH:
             is_query_id = _byte(text, at) == _Q and _byte(text, at + 1) == _I and _byte(text, at + 2) == _D

@@ -1,5 +1,7 @@
 """svmlight files: a label and index:value pairs on each line."""
 
+import itertools
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,25 +13,67 @@ from cabin.readers.errors import MAX_COLUMNS, ReadError
 from cabin.readers.matrices import parsing
 from cabin.readers.matrices.entries import FRACTIONAL
 from cabin.readers.source import Source, StartAgain
-from cabin.readers.text import Progress, line_at, line_chunks
+from cabin.readers.text import Progress, line_at, line_chunks, numbered_lines
 
 _FAULTS = {
-    parsing.MALFORMED: "is not a label and index:value pairs. The file is corrupt or cut short here.",
+    parsing.MALFORMED: "is not a label and index:value pairs. It is corrupt or cut short, or needs --weighted-labels.",
     parsing.FRACTIONAL: FRACTIONAL,
     parsing.OUT_OF_RANGE: "has index 0, but indices were to count from 1. Say --zero-based for every file.",
 }
+_PAIR = re.compile(r"\d+:([-+]?\d+(\.0*)?|[-+]?[\d.]+[eE]\+?\d+|nan)", re.IGNORECASE)
+_FIRST_LINES = 1000
+
+
+def _indices(fields: list[str]) -> list[int]:
+    return [
+        int(index) for index in (field.partition(":")[0] for field in fields) if re.fullmatch(r"[0-9]{1,19}", index)
+    ]
+
+
+def _first_is_out_of_order(fields: list[str]) -> bool:
+    indices = _indices(fields[:2])
+    return len(indices) == 2 and indices[0] >= indices[1]
+
+
+def _rises_after_first(fields: list[str]) -> bool:
+    """In a file with sorted lines of some length, a first index that is out of order cannot be one."""
+    indices = _indices(fields[1:])
+    return indices == sorted(indices)
 
 
 class Svmlight(Source):
-    takes = ("zero_based",)
+    takes = ("transpose", "zero_based", "weighted_labels")
 
     def open(self) -> None:
         self._settled = self.earlier.get("zero_based") if self.options.zero_based is None else self.options.zero_based
+        weighted = self.options.weighted_labels
+        if weighted is None and self.earlier.get("weighted_labels"):
+            weighted = True
+        self._weighted, self._about_weights = self._guess_weights() if weighted is None else (weighted, "")
+        self.reading["weighted_labels"] = self._weighted
         self._count_from(0 if self._settled else 1)
+
+    def _guess_weights(self) -> tuple[bool, str]:
+        """Whether a first field such as 1:2 is a label with its weight, or a pair in a line without a label."""
+        lines = [
+            text.partition("#")[0].split() for _, text in itertools.islice(numbered_lines(self.path), _FIRST_LINES)
+        ]
+        doubtful = [fields for fields in lines if fields and ":" in fields[0] and not fields[0].startswith("qid:")]
+        if any(not _PAIR.fullmatch(fields[0]) for fields in doubtful) or (
+            self.rules > 1
+            and any(map(_first_is_out_of_order, doubtful))
+            and all(map(_rises_after_first, doubtful))
+            and max(map(len, doubtful)) > 2
+        ):
+            return True, "; guessed that lines start with label:weight (or say --no-weighted-labels)"
+        return (
+            False,
+            "; guessed that a line's first pair is no label:weight (or say --weighted-labels)" if doubtful else "",
+        )
 
     def _count_from(self, first: int) -> None:
         self.reading["zero_based"], self._first = not first, first
-        self.notes[:] = [f"svmlight with indices from {first}; labels are not attributes"]
+        self.notes[:] = [f"svmlight with indices from {first}; labels are not attributes{self._about_weights}"]
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         return self.turned(self._stored_batches(progress))
@@ -38,7 +82,9 @@ class Svmlight(Source):
         width = 1
         for line, chunk in line_chunks(self.path, progress=progress):
             rows, pairs = np.zeros((3, chunk.count(b"\n") + 1), np.int64), np.empty((2, chunk.count(b":")), np.int64)
-            n_rows, place, status = parsing.parse_pairs(np.frombuffer(chunk, np.uint8), self._first, rows, pairs)
+            n_rows, place, status = parsing.parse_pairs(
+                np.frombuffer(chunk, np.uint8), self._first, self._weighted, rows, pairs
+            )
             if status == parsing.OUT_OF_RANGE and self._settled is None:
                 self._count_from(0)
                 raise StartAgain

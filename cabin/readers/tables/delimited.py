@@ -8,9 +8,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
+from cabin.kernels.threads import runs
+from cabin.readers import source
 from cabin.readers.errors import ReadError
+from cabin.readers.source import StartAgain
+from cabin.readers.tables.grid import GRID_OPTIONS, Block, GridSource
 from cabin.readers.tables.layout import Line
-from cabin.readers.tables.source import TABLE_OPTIONS, GridSource
+from cabin.readers.tables.tokens import Tokens, tokenise
 from cabin.readers.text import MAX_LINE_BYTES, Progress, line_chunks
 
 _SEPARATORS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "space"}
@@ -28,7 +34,7 @@ def _parse(lines: Iterable[str], separator: str) -> Any:
 
 
 class Delimited(GridSource):
-    takes = (*TABLE_OPTIONS, "header", "separator", "encoding", "skip_lines")
+    takes = (*GRID_OPTIONS, "separator", "encoding")
 
     def open(self) -> None:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES // 16))
@@ -49,7 +55,21 @@ class Delimited(GridSource):
         name = _SEPARATORS.get(self._separator, repr(self._separator))
         guessed = "" if given else " (guessed; or say --separator)"
         self.notes.insert(0, f"table, separator {name}{guessed}")
+        self._refuse_prose(head)
         self.find_table()
+        self._is_plain = self.is_long and self._separator.isascii() and self._separator != " "
+
+    def _refuse_prose(self, head: list[str]) -> None:
+        """Sentences, with no separator that parts them as a table's would."""
+        lines = [line.strip() for line in head if line.strip()]
+        if self.options.format or self.options.separator or self.options.skip_lines or self.rules == 1:
+            return
+        rows = list(_parse(lines, self._separator))
+        widths = Counter(map(len, rows))
+        is_regular = max(widths, default=0) > 1 and any(w > 1 and n > 0.6 * len(rows) for w, n in widths.items())
+        wordy = sum(len(line.split()) > 4 for line in lines)
+        if not is_regular and 2 * wordy >= len(lines) > 0 and len(set(lines)) > 0.8 * len(lines) and max(widths) < 8:
+            raise ReadError(self.path, "it is running text, not a table. If it is one after all, say --format csv.")
 
     def _guess_separator(self, head: list[str]) -> str:
         """The one that splits most lines into the same number of fields."""
@@ -119,3 +139,44 @@ class Delimited(GridSource):
         except csv.Error:
             pass
         raise ReadError(self.path, "a quote opens here and never closes: the file is cut short or corrupt.", line)
+
+    def _plain_chunks(self, progress: Progress | None) -> Iterator[bytes]:
+        """The lines of data, in UTF-8."""
+        after_utf8 = False
+        for line, chunk in line_chunks(self.path, self.options.encoding, progress):
+            if not chunk.isascii():
+                chunk = self._decode(chunk, line, after_utf8).replace(codecs.BOM_UTF8.decode(), "").encode()
+                after_utf8 |= not self._legacy
+            if line < self.first_line:
+                chunk = b"".join(chunk.split(b"\n", self.first_line - line)[self.first_line - line :])
+            yield chunk
+
+    def _needs_care(self, tokens: Tokens) -> bool:
+        """Whether a row is all blank, or has a value under no heading."""
+        blank = np.array([not text.strip() for text in tokens.texts], bool)
+        rows = tokens.numbers[blank[tokens.numbers[:, 0]]]
+        return bool(blank[rows].all(axis=1).any() or not blank[tokens.numbers[:, self.columns.unused]].all())
+
+    def blocks(self, progress: Progress | None) -> Iterator[Block]:
+        return self._plain_blocks(progress) if self._is_plain else super().blocks(progress)
+
+    def _plain_blocks(self, progress: Progress | None) -> Iterator[Block]:
+        """Several times as fast as the csv module, which takes over at the first thing that is not plain."""
+        columns, coders = self.columns, [None, self.codes.plain, self.codes.alleles]
+        kinds = np.zeros(self.layout.width, np.int64)
+        kinds[columns.kept] = [1 if self.codes.of(name) is self.codes.plain else 2 for name in self.reading["columns"]]
+        for chunk in self._plain_chunks(progress):
+            tokens = tokenise(chunk, self._separator, kinds)
+            if tokens is None or self._needs_care(tokens):
+                self._is_plain = False
+                raise StartAgain
+            coding = zip(tokens.texts, map(coders.__getitem__, tokens.kinds), strict=True)
+            codes = np.array([0 if coder is None else coder[text] for text, coder in coding], np.int64)
+            texts = np.array(tokens.texts, object)
+            for rows in runs(len(tokens.numbers), source.BATCH_ROWS):
+                numbers = tokens.numbers[rows]
+                ids, labels = (
+                    None if at is None else texts[numbers[:, at]].tolist() for at in (columns.id, columns.label)
+                )
+                kept = codes.take(numbers.take(columns.kept, axis=1))
+                yield Block(kept, ids, labels, texts[numbers[:, 0]].tolist(), texts[numbers[-1]].tolist())

@@ -8,17 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cabin.data.categories import ALLELE_MARK, MISSING, Codes, distinct_names, tidy
+from cabin.data.categories import MISSING, NUMBER, Codes, distinct_names
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Options
+from cabin.readers.tables.identifiers import ID_NAME
 
 # A line's number, and its cells.
 Line = tuple[int, list[str]]
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?")
-_ID_NAME = re.compile(
-    r"(?i)(\.\d+)?|unnamed: 0|(row|sample|isolate)?[ _.]?(id|name)s?|sample|file|isolate|accession|barcode|index"
-)
 _MOST_TITLE_LINES, _MOST_COLUMNS_WEIGHED = 50, 200
 # In natural logarithms of the odds of a header.
 _PRIOR_ODDS, _UNDECIDED, _CERTAIN = 1.0, 0.5, 4.0
@@ -32,6 +29,8 @@ class Layout:
     names: list[str]
     has_header: bool
     body: list[list[str]]
+    # The header's cells as they stand.
+    headings: Sequence[str] = ()
 
 
 def header_odds(first: list[str], body: list[list[str]]) -> float:
@@ -51,14 +50,19 @@ def header_odds(first: list[str], body: list[list[str]]) -> float:
         repeating = min(0.98, (sum(n for n in counts.values() if n > 1) + 0.1) / (counts.total() + 1))
         odds += math.log(0.02 / max(repeating, 0.05) if cell in counts else 0.98 / (1 - repeating))
         present = [value for value in counts if value and value not in MISSING]
-        numeric = sum(bool(_NUMBER.fullmatch(value)) for value in present) > 0.9 * len(present)
-        if cell and not place and cell not in counts and _ID_NAME.fullmatch(cell):
+        numeric = sum(bool(NUMBER.fullmatch(value)) for value in present) > 0.9 * len(present)
+        if cell and not place and cell not in counts and ID_NAME.fullmatch(cell):
             odds += 2 * _CERTAIN
-        elif _NUMBER.fullmatch(cell) or cell in MISSING or (not cell and place):
+        elif NUMBER.fullmatch(cell) or cell in MISSING or (not cell and place):
             odds -= 2.3
         elif numeric and cell not in counts:
             odds += 3
     return odds
+
+
+def starts_with_a_header(rows: list[list[str]]) -> bool:
+    """Beyond much doubt."""
+    return len(rows) > 5 and header_odds(rows[0], rows[1:]) > 1.5 * _CERTAIN
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -91,12 +95,15 @@ def _count_title_rows(rows: list[list[str]], width: int, options: Options) -> in
     return min(len(rows) - 1, _MOST_TITLE_LINES)
 
 
-def find_layout(path: Path, head: list[Line], options: Options, known: Sequence[str], notes: list[str]) -> Layout:
-    """``known`` are the columns of a file that this one is to be compared with."""
+def find_layout(
+    path: Path, head: list[Line], options: Options, known: Sequence[str], notes: list[str], start: int | None = None
+) -> Layout:
+    """``known`` are the columns of a file that this one is to be compared with; ``start`` is where titles end."""
     rows = [cells for _, cells in head]
     widths = Counter(map(len, rows))
     width = max(widths, key=lambda size: (widths[size], size))
-    start = _count_title_rows(rows, width, options)
+    if start is None:
+        start = _count_title_rows(rows, width, options)
     marked = _is_comment(rows[start]) and not _is_comment(rows[-1])
     first = [rows[start][0].lstrip().removeprefix("#") if marked else rows[start][0], *rows[start][1:]]
     padded = [""] * (width - len(first)) + first
@@ -136,13 +143,10 @@ def find_layout(path: Path, head: list[Line], options: Options, known: Sequence[
         )
         notes.append(f"guessed {guess}")
     body = rows[start + 1 :] if has_header else rows[start:]
-    if has_header and len(body) > 5 and header_odds(body[0], body[1:]) > 1.5 * _CERTAIN:
-        line = head[start + 1][0]
-        notes.append(f"line {line} looks like a header too, but is read as data (--skip-lines passes over a title)")
     if has_header and len(first) != width:
         padded = _short_header(path, head[start][0], first, width, body)
     names = distinct_names(padded) if has_header else list(map(str, range(width)))
-    return Layout(start + has_header, width, names, has_header, body)
+    return Layout(start + has_header, width, names, has_header, body, padded)
 
 
 def _short_header(path: Path, line: int, names: list[str], width: int, body: list[list[str]]) -> list[str]:
@@ -152,32 +156,3 @@ def _short_header(path: Path, line: int, names: list[str], width: int, body: lis
         return ["", *names]
     problem = f"the header has {len(names):,} fields, but most lines have {width:,}: the table is ragged."
     raise ReadError(path, f"{problem} Correct it or, if this line is a title, pass over it with --skip-lines.", line)
-
-
-def guess_id_column(names: list[str], columns: dict[int, list[str]]) -> int | None:
-    """Among ``columns``: one that is named like an id, or a first one that alone never repeats itself."""
-    for place, cells in columns.items():
-        named = _ID_NAME.fullmatch(names[place]) or (not place and re.search(r"[ _.](?i:id)$|[a-z]I[dD]$", names[0]))
-        if named and any(cells) and len(set(cells)) > (0.9 if place else 0.7) * len(cells):
-            return place
-    first = [tidy(cell) for cell in columns.get(0, [])]
-    if len(names) < 2 or len(first) < 6 or len(set(first)) < len(first):
-        return None
-    counting = first[0].isdecimal() and first == [str(int(first[0]) + n) for n in range(len(first))]
-    textual = not any(_NUMBER.fullmatch(cell) or ALLELE_MARK.fullmatch(cell) for cell in first)
-    repeating = [len(set(cells)) < len(cells) for place, cells in columns.items() if place]
-    return 0 if (counting or textual) and 2 * sum(repeating) >= len(repeating) else None
-
-
-def looks_like_alleles(columns: list[list[str]]) -> bool:
-    """Whole numbers and an allele caller's marks, with hardly anything else."""
-    counts = Counter(cell for column in columns for cell in column)
-    kinds: Counter[str] = Counter()
-    for cell, count in counts.items():
-        text = Codes.spelling(cell)
-        if text.isdecimal():
-            kinds["number"] += count
-        elif text not in ("", "-", *MISSING):
-            kinds["mark" if ALLELE_MARK.fullmatch(text) else "other"] += count
-    tolerated = 0.02 * kinds["number"] if kinds["mark"] else 0
-    return kinds["number"] > 0 and kinds["other"] <= tolerated

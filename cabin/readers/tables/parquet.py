@@ -1,21 +1,29 @@
-"""Parquet files."""
+"""Parquet files, and folders of them."""
 
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import pandas as pd
 import pyarrow
+import pyarrow.compute
 import pyarrow.parquet
 
 from cabin.data.categories import as_string, distinct_names, frame_codes
 from cabin.data.conversion import only_numbers_rows
 from cabin.data.dataset import Dataset
 from cabin.readers import source
+from cabin.readers.detection import parquet_parts
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.layout import Layout
-from cabin.readers.tables.source import TABLE_OPTIONS, TableSource
+from cabin.readers.tables.source import HEAD_ROWS, TABLE_OPTIONS, TableSource
 from cabin.readers.text import Progress
+from cabin.support.messages import first_few
+
+_NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
 def _texts(column: pyarrow.Array) -> list[str]:
@@ -32,50 +40,89 @@ def _spaced_ids(indexes: list[Any], n_rows: int) -> range | None:
     return None
 
 
+def _partition_of(part: Path, folder: Path) -> dict[str, str]:
+    """The values that folders named key=value stand for."""
+    pairs = [unquote(name, errors="backslashreplace").partition("=") for name in part.relative_to(folder).parts[:-1]]
+    return {key: "" if value == _NO_PARTITION else value for key, found, value in pairs if found}
+
+
+def _with_fine_times_as_text(block: pyarrow.RecordBatch) -> pyarrow.RecordBatch:
+    """Python's times of day end at microseconds. A time that they can hold is spelled as they spell it."""
+    columns = block.columns
+    for place, column in enumerate(columns):
+        if column.type == pyarrow.time64("ns"):
+            texts = pyarrow.compute.replace_substring_regex(column.cast(pyarrow.string()), r"\.0{9}$", "")
+            columns[place] = pyarrow.compute.replace_substring_regex(texts, r"(\.\d{6})000$", r"\1")
+    return pyarrow.RecordBatch.from_arrays(columns, block.schema.names)
+
+
 class Parquet(TableSource):
     takes = TABLE_OPTIONS
 
     @contextmanager
-    def _opened(self) -> Iterator[pyarrow.parquet.ParquetFile]:
+    def _opened(self, part: Path) -> Iterator[pyarrow.parquet.ParquetFile]:
         try:
-            with pyarrow.parquet.ParquetFile(self.path, page_checksum_verification=True) as file:
+            with pyarrow.parquet.ParquetFile(part, page_checksum_verification=True) as file:
                 yield file
         except (pyarrow.ArrowException, OSError, UnicodeError) as error:
-            raise ReadError(self.path, f"the Parquet file is cut short or corrupt ({error}). Copy it again.") from None
+            raise ReadError(part, f"the Parquet file is cut short or corrupt ({error}). Copy it again.") from None
+
+    def _blocks(self, size: int, progress: Progress | None = None) -> Iterator[list[pyarrow.Array]]:
+        """The columns of each run of rows, in the order of the first part's."""
+        for number, part in enumerate(self._parts):
+            with self._opened(part) as file:
+                names, added = self._names_in(part, file)
+                if sorted(names) != sorted(self._names):
+                    odd = first_few(sorted(set(names) ^ set(self._names)))
+                    raise ReadError(part, f"it differs from {self._parts[0]} in the columns {odd}. Name one table.")
+                places, n_read = {name: place for place, name in enumerate(names)}, 0
+                for block in map(_with_fine_times_as_text, file.iter_batches(size)):
+                    columns = [*block.columns, *(pyarrow.repeat(value, len(block)) for value in added)]
+                    yield [columns[places[name]] for name in self._names]
+                    n_read += len(block)
+                    if progress:
+                        progress((number + n_read / file.metadata.num_rows) / len(self._parts))
+
+    def _names_in(self, part: Path, file: pyarrow.parquet.ParquetFile) -> tuple[list[str], list[str]]:
+        """The names of a part's columns, and the values of those that only its folders give."""
+        own = file.schema_arrow.names
+        added = {key: value for key, value in _partition_of(part, self.path).items() if key not in own}
+        return distinct_names([*own, *added]), list(added.values())
 
     def open(self) -> None:
-        self.note("Parquet table")
-        with self._opened() as file:
-            names = distinct_names(file.schema_arrow.names)
-            self._size = min(max(1, source.BATCH_VALUES // max(len(names), 1)), source.BATCH_ROWS)
-            head = next(file.iter_batches(min(self._size, 1000)), None)
-            body = [list(row) for row in zip(*map(_texts, head.columns), strict=True)] if head else []
-            indexes = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-            # An index that pandas saved is not data. It names the rows, unless it only numbers them.
-            stored = [name for name in indexes if name in names]
+        self._parts = parquet_parts(self.path) if self.path.is_dir() else [self.path]
+        if not self._parts:
+            raise ReadError(self.path, "the folder holds no Parquet file. Name a file instead.")
+        self.note(f"Parquet table in {len(self._parts):,} files" if self.path.is_dir() else "Parquet table")
+        with self._opened(self._parts[0]) as file:
+            self._names = names = self._names_in(self._parts[0], file)[0]
             types, n_rows = file.schema_arrow, file.metadata.num_rows
-            naming = [n for n in stored if not (n.startswith("__") and pyarrow.types.is_integer(types.field(n).type))]
+            indexes = (types.pandas_metadata or {}).get("index_columns", [])
+        self._size = min(max(1, source.BATCH_VALUES // max(len(names), 1)), source.BATCH_ROWS)
+        n_wanted = min(self._size, HEAD_ROWS)
+        rows = (list(row) for columns in self._blocks(n_wanted) for row in zip(*map(_texts, columns), strict=True))
+        body = list(itertools.islice(rows, n_wanted))
+        # An index that pandas saved is not data. It names the rows, unless it only numbers them.
+        stored = [name for name in indexes if name in types.names]
+        naming = [n for n in stored if not (n.startswith("__") and pyarrow.types.is_integer(types.field(n).type))]
         if naming and self.options.id_column is None:
             self.earlier = {**self.earlier, "id_column": naming[0]}
             self.note("the pandas index holds row names")
         self.choose_columns(Layout(0, len(names), names, True, body), map(names.index, stored))
-        self._spaced_ids = _spaced_ids(indexes, n_rows)
-        if self._spaced_ids is not None and self._id is None and self.options.id_column is not False:
+        self._spaced_ids = _spaced_ids(indexes, n_rows) if len(self._parts) == 1 else None
+        if self._spaced_ids is not None and self.columns.id is None and self.options.id_column is not False:
             self.notes[:] = [note for note in self.notes if not note.startswith("guessed no id column")]
             self.note("the pandas index holds row names")
         else:
             self._spaced_ids = None
 
     def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
-        with self._opened() as file:
-            n_read = 0
-            for block in file.iter_batches(self._size):
-                # As objects, integers with blanks among them are not rounded to floats.
-                columns = {self._layout.names[at]: block[at].to_pandas(integer_object_nulls=True) for at in self._kept}
-                ids, labels = (None if at is None else _texts(block[at]) for at in (self._id, self._label))
-                if self._spaced_ids is not None:
-                    ids = list(map(str, self._spaced_ids[n_read : n_read + len(block)]))
-                n_read += len(block)
-                yield self.batch(frame_codes(pd.DataFrame(columns), self.codes), ids, labels)
-                if progress:
-                    progress(n_read / file.metadata.num_rows)
+        n_read = 0
+        for block in self._blocks(self._size, progress):
+            # As objects, integers with blanks among them are not rounded to floats.
+            columns = {self._names[at]: block[at].to_pandas(integer_object_nulls=True) for at in self.columns.kept}
+            ids, labels = (None if at is None else _texts(block[at]) for at in (self.columns.id, self.columns.label))
+            if self._spaced_ids is not None:
+                ids = list(map(str, self._spaced_ids[n_read : n_read + len(block[0])]))
+            n_read += len(block[0])
+            yield self.batch(frame_codes(pd.DataFrame(columns), self.codes), ids, labels)

@@ -1,93 +1,57 @@
-"""What all table formats have in common: choosing columns, and turning cells into codes."""
+"""What all table formats have in common: chosen columns, whose cells become codes."""
 
 import itertools
-import re
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from operator import itemgetter
 
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.categories import Codes, codes_of, distinct_names, tidy
+from cabin.data.calls import is_profile
+from cabin.data.categories import Codes, TableCodes, distinct_names
 from cabin.data.dataset import Dataset
-from cabin.readers import source
 from cabin.readers.errors import ReadError
-from cabin.readers.options import Column
 from cabin.readers.source import Source
-from cabin.readers.tables.layout import Layout, Line, find_layout, guess_id_column, looks_like_alleles
+from cabin.readers.tables.columns import Columns
+from cabin.readers.tables.layout import Layout
+from cabin.readers.tables.loci import kind_of_call
+from cabin.readers.tables.spellings import Spellings
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 
-TABLE_OPTIONS = ("id_column", "label_column", "drop", "missing", "default_missing", "alleles")
-_HEAD_ROWS, _HEAD_CELLS = 1000, 300_000
-_FRACTION = re.compile(r"[+-]?\d*\.\d*[1-9]\d*")
+TABLE_OPTIONS = (*Source.takes, "id_column", "label_column", "drop", "missing", "default_missing", "alleles", "fold")
+# So much of a table is looked at for the guesses.
+HEAD_ROWS, HEAD_CELLS = 1000, 300_000
+_MOST_COLUMNS_OF_NUMBERS_WATCHED = 100
+
+
+def _as_csr(codes: np.ndarray) -> sp.csr_matrix:
+    """Several times as fast as SciPy's own conversion."""
+    present = codes != 0
+    columns = np.broadcast_to(np.arange(codes.shape[1], dtype=np.int32), codes.shape)[present]
+    indptr = np.concatenate([[0], np.cumsum(np.count_nonzero(present, axis=1))])
+    return sp.csr_matrix((codes[present], columns, indptr), codes.shape)
 
 
 class TableSource(Source):
     def choose_columns(self, layout: Layout, unwanted: Iterable[int] = ()) -> None:
-        """Settle which columns are attributes, and how their cells are read."""
-        options, earlier, names = self.options, self.earlier, layout.names
-        self._layout, known = layout, set(earlier.get("columns", ()))
-        head = list(zip(*(cells for cells in layout.body if len(cells) == layout.width), strict=True))
-        cells = {place: list(head[place]) if head else [] for place in range(layout.width)}
-
-        def place_of(option: str, given: Column | None) -> int | None:
-            if given is None or given is False:
-                return names.index(earlier[option]) if given is None and earlier.get(option) in names else None
-            return self._place(given)
-
-        self._id, self._label = place_of("id_column", options.id_column), place_of("label_column", options.label_column)
-        dropped = {*map(self._place, options.drop), *unwanted} - {self._id, self._label}
-        dropped |= {place for place, name in enumerate(names) if name in earlier.get("drop", ())}
-        # A separator at the end of each line, or a spreadsheet's unused columns.
-        nameless = [at for at in cells if re.fullmatch(r"(\.\d+)?", names[at]) and layout.has_header]
-        self._unused = [at for at in nameless if not any(map(str.strip, cells[at]))]
-        left_out = {self._label, *dropped, *self._unused}
-        cells = {at: column for at, column in cells.items() if at not in left_out}
-        if self._id is None and options.id_column is None:
-            open_to_guess = {at: column for at, column in cells.items() if options.transpose or names[at] not in known}
-            self._id = guess_id_column(names, open_to_guess) if len(cells) > 1 else None
-            guess = "no id column (or name one with --id-column)"
-            if self._id is not None:
-                guess = f"that column {names[self._id] or self._id!r} holds row names (or say --no-id-column)"
-            self.note(f"guessed {guess}")
-        self._kept = [at for at in cells if at != self._id]
-        if not self._kept:
-            raise ReadError(self.path, "no column is left to compare. Check --separator, --drop and --id-column.")
-
-        self._alleles = earlier.get("alleles") if options.alleles is None else options.alleles
-        if self._alleles is None:
-            self._alleles = looks_like_alleles([cells[at] for at in self._kept])
-        defaults = options.default_missing and earlier.get("default_missing", True)
-        missing = list(dict.fromkeys([*earlier.get("missing", ()), *options.missing]))
-        self.reading = {
-            "id_column": None if self._id is None else names[self._id],
-            "label_column": None if self._label is None else names[self._label],
-            "drop": [names[at] for at in sorted(dropped)],
-            "missing": missing,
-            "default_missing": defaults,
-            "alleles": self._alleles,
-            "columns": [names[at] for at in self._kept],
-        }
-        self.codes = codes_of(self.reading)
-        if measured := [
-            names[at] for at in self._kept if sum(bool(_FRACTION.fullmatch(c)) for c in set(cells[at])) > 20
-        ]:
-            self.note(f"each fractional value in {', '.join(measured[:5])} is its own category: --drop measurements")
+        if self.options.fold and self.earlier.get("columns") and not self.earlier.get("fold"):
+            raise ReadError(self.path, "the rows to compare with were read without --fold. Read both in one way.")
+        self.layout = layout
+        self.columns = Columns(self.path, layout, self.options, self.earlier, self.rules, self.note, unwanted)
+        self.reading = self.columns.reading
+        self.codes = TableCodes(self.reading)
+        for doubt in self.columns.doubts:
+            self.caution(doubt)
+        watched = list(enumerate(self.reading["columns"]))
+        if len(watched) > _MOST_COLUMNS_OF_NUMBERS_WATCHED:
+            watched = [(place, name) for place, name in watched if self.codes.of(name) is self.codes.plain]
+        self._spellings = Spellings([] if self.reading["fold"] else watched)
 
     def texts(self) -> dict[int, str]:
-        # Of several spellings, the shortest.
-        return {self.codes[cell]: tidy(cell) for cell in sorted(self.codes, key=len, reverse=True)}
-
-    def _place(self, column: Column) -> int:
-        names = self._layout.names
-        if isinstance(column, str) and tidy(column) in names:
-            return names.index(tidy(column))
-        if re.fullmatch(r"-?[0-9]{1,9}", str(column)) and -len(names) <= int(column) < len(names):
-            return int(column) % len(names)
-        shown = first_few(names, 12)
-        raise ReadError(self.path, f"there is no column {column!r}. Give a position from 0, or one of: {shown}")
+        return self.codes.texts()
 
     @abstractmethod
     def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]: ...
@@ -97,65 +61,63 @@ class TableSource(Source):
             if self.options.transpose and batch.column_names:
                 batch.column_names[:] = distinct_names(batch.column_names)
             yield batch
-        if self.codes.allele_marks_met:
+        self._note_calls()
+        if met := self.codes.plain.missing_met | self.codes.alleles.missing_met:
+            self.note(f"read as missing: {', '.join(token or 'blank' for token in sorted(met))}")
+        if doubt := self._spellings.doubt(self.texts()):
+            self.caution(doubt)
+
+    def _note_calls(self) -> None:
+        calls, unsure = self.codes.alleles, first_few(self.reading.get("unsure_calls", []))
+        if self.reading["profile"] == "marked":
+            failed = "LNF and the like, 0, - and negative numbers are failed calls"
+            self.note(f"allele profiles: {failed}, and INF-n is allele n (or say --no-alleles)")
+        elif calls.marks_met:
             self.note(
                 "allele profiles: failed calls such as LNF are missing, and INF-n is allele n (or say --no-alleles)"
             )
-        if self.codes.missing_met:
-            self.note(f"read as missing: {', '.join(token or 'blank' for token in sorted(self.codes.missing_met))}")
+        if self.reading["profile"] == "likely" and unsure:
+            self.note(
+                f"guessed allele profiles, so where missing values are skipped, {unsure} is a failed call, "
+                "as with --missing 0 (or say --no-alleles)"
+            )
+        odd = sorted(repr(cell.strip()) for cell, code in calls.items() if code and kind_of_call(cell) == "other")
+        if odd and is_profile(self.reading):
+            self.caution(f"unknown calls count as alleles: {first_few(odd)}. If they are failed ones, use --missing")
 
     def batch(self, codes: np.ndarray, ids: list[str] | None, labels: list[str] | None) -> Dataset:
+        self._spellings.add(codes)
+        calls = self.codes.alleles
+        if self.rules > 1 and calls.unsure_met:
+            self.reading["unsure_calls"] = sorted(calls.unsure_met, key=lambda token: (token != "0", token))
+        if calls.marks_met and self.reading["profile"] == "possible":
+            self.reading["profile"] = "likely"
         return Dataset(
-            sp.csr_matrix(codes),
+            _as_csr(codes),
             None if ids is None else list(map(str.strip, ids)),
-            self.reading["columns"] if self._layout.has_header or not self.options.transpose else None,
+            self.reading["columns"] if self.layout.has_header or not self.options.transpose else None,
             None if labels is None else np.array(list(map(Codes.spelling, labels)), object),
             is_table=True,
         )
 
+    def codes_of_cells(self, rows: list[list[str]]) -> np.ndarray:
+        kept = np.array(self.columns.kept)
+        out = np.empty((len(rows), len(kept)), np.int64)
+        for codes, places in self._places_by_codes:
+            pick = _picker(kept[places].tolist())
+            cells = itertools.chain.from_iterable(map(pick, rows))
+            found = np.fromiter(map(codes.__getitem__, cells), np.int64, len(rows) * len(places))
+            out[:, places] = found.reshape(len(rows), -1)
+        return out
 
-class GridSource(TableSource):
-    """A table of text cells, whose header has to be found."""
+    @cached_property
+    def _places_by_codes(self) -> list[tuple[Codes, np.ndarray]]:
+        are_plain = np.array([self.codes.of(name) is self.codes.plain for name in self.reading["columns"]])
+        both = [(self.codes.plain, np.flatnonzero(are_plain)), (self.codes.alleles, np.flatnonzero(~are_plain))]
+        return [(codes, places) for codes, places in both if len(places)]
 
-    @abstractmethod
-    def lines(self, progress: Progress | None) -> Iterator[Line]: ...
 
-    def _filled_lines(self, progress: Progress | None) -> Iterator[Line]:
-        for line, cells in self.lines(progress):
-            if any(map(str.strip, cells)):
-                yield line, cells
-            elif len(cells) > 1:
-                self.note("passed over rows in which every cell is blank")
-
-    def find_table(self) -> None:
-        head, n_cells = [], 0
-        for line in itertools.islice(self._filled_lines(None), _HEAD_ROWS):
-            head.append(line)
-            if (n_cells := n_cells + len(line[1])) > _HEAD_CELLS and len(head) > 20:
-                break
-        if not head:
-            raise ReadError(self.path, "the file is empty.")
-        self.choose_columns(find_layout(self.path, head, self.options, self.earlier.get("columns", ()), self.notes))
-
-    def _checked_rows(self, progress: Progress | None) -> Iterator[list[str]]:
-        width = self._layout.width
-        for line, cells in itertools.islice(self._filled_lines(progress), self._layout.n_leading, None):
-            if len(cells) != width:
-                problem = f"it has {len(cells):,} fields where the table has {width:,}."
-                raise ReadError(self.path, f"{problem} The file is ragged or cut short here: correct the line.", line)
-            if self._unused and any(cells[at].strip() for at in self._unused):
-                raise ReadError(self.path, "it has a value in a column with no heading. Name that column.", line)
-            if cells[0] in ("Total", "TOTAL", "Totals") or cells[0].startswith("# "):
-                self.note("a row that starts like a total or a comment is read as data: remove it if it is not")
-            yield cells
-
-    def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
-        rows, kept = self._checked_rows(progress), self._kept
-        pick = itemgetter(slice(kept[0], kept[-1] + 1)) if kept[-1] - kept[0] < len(kept) else itemgetter(*kept)
-        # Cells are Python strings until they are coded, so these batches are small.
-        size = min(max(1, source.BATCH_VALUES // 4 // self._layout.width), source.BATCH_ROWS)
-        while block := list(itertools.islice(rows, size)):
-            cells = itertools.chain.from_iterable(map(pick, block))
-            codes = np.fromiter(map(self.codes.__getitem__, cells), np.int64, len(block) * len(kept))
-            ids, labels = (None if at is None else [row[at] for row in block] for at in (self._id, self._label))
-            yield self.batch(codes.reshape(len(block), -1), ids, labels)
+def _picker(places: list[int]) -> Callable[[list[str]], Sequence[str]]:
+    if places[-1] - places[0] < len(places):
+        return itemgetter(slice(places[0], places[-1] + 1))
+    return itemgetter(*places)

@@ -1,21 +1,49 @@
 """Excel workbooks."""
 
 import itertools
+import re
+import tempfile
 import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import openpyxl
 
 from cabin.data.categories import as_string
 from cabin.readers.errors import ReadError
+from cabin.readers.tables.grid import GRID_OPTIONS, GridSource
 from cabin.readers.tables.layout import Line
-from cabin.readers.tables.source import TABLE_OPTIONS, GridSource
 from cabin.readers.text import Progress
+from cabin.support.messages import first_few
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, IndexError, EOFError, SyntaxError)
+_STRICT_NAMESPACE = re.compile(rb"(?<==[\"'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+_USUAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
+_MOST_STRICT_BYTES = 2**30
+
+
+@contextmanager
+def _in_usual_form(path: Path) -> Iterator[BinaryIO]:
+    """The file or, if it is Strict OOXML, a copy with the namespaces that openpyxl knows."""
+    with path.open("rb") as file, zipfile.ZipFile(file) as archive:
+        with archive.open("xl/workbook.xml") as part:
+            is_strict = b"purl.oclc.org/ooxml/" in part.read(2**16)
+        if not is_strict:
+            yield file
+            return
+        if max(member.file_size for member in archive.infolist()) > _MOST_STRICT_BYTES:
+            raise ReadError(
+                path, "it is Strict OOXML with a part of over 1 GB. Save it as an ordinary workbook or CSV."
+            )
+        with tempfile.TemporaryFile() as copy:
+            with zipfile.ZipFile(copy, "w") as rewritten:
+                for name in archive.namelist():
+                    rewritten.writestr(name, _STRICT_NAMESPACE.sub(_USUAL_NAMESPACE, archive.read(name)))
+            yield copy
 
 
 def _has_table(sheet: Any) -> bool:
@@ -26,7 +54,7 @@ def _has_table(sheet: Any) -> bool:
 
 
 class Workbook(GridSource):
-    takes = (*TABLE_OPTIONS, "header", "sheet", "skip_lines")
+    takes = (*GRID_OPTIONS, "sheet")
 
     def open(self) -> None:
         # A sheet stores no trailing blanks, so the table is as wide as the longest of its first rows.
@@ -34,17 +62,24 @@ class Workbook(GridSource):
         self._width = max((len(cells) for _, cells in itertools.islice(self.lines(None), 1000)), default=0)
         self.find_table()
 
+    def _choose_sheet(self, sheets: list[Any]) -> str:
+        titles = [sheet.title for sheet in sheets]
+        shown = [sheet for sheet in sheets if sheet.sheet_state == "visible" or self.rules == 1] or sheets
+        name = self.options.sheet or next(filter(_has_table, shown), shown[0]).title
+        if name not in titles:
+            raise ReadError(self.path, f"there is no sheet {name!r}. Choose from: {', '.join(titles)}.")
+        others = " (--sheet picks another)" if len(titles) > 1 else ""
+        self.note(f"Excel workbook, sheet {name!r}{others}")
+        if hidden := [repr(sheet.title) for sheet in sheets if sheet not in shown and sheet.title != name]:
+            self.note(f"passed over hidden sheets: {first_few(hidden)}")
+        return str(name)
+
     def lines(self, progress: Progress | None) -> Iterator[Line]:
         try:
-            with self.path.open("rb") as file:
+            with _in_usual_form(self.path) as file:
                 with warnings.catch_warnings(action="ignore", category=UserWarning):
                     book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-                sheets = [sheet.title for sheet in book.worksheets]
-                name = self.options.sheet or next(filter(lambda title: _has_table(book[title]), sheets), sheets[0])
-                if name not in sheets:
-                    raise ReadError(self.path, f"there is no sheet {name!r}. Choose from: {', '.join(sheets)}.")
-                others = " (--sheet picks another)" if len(sheets) > 1 else ""
-                self.note(f"Excel workbook, sheet {name!r}{others}")
+                name = self._choose_sheet(book.worksheets)
                 # Some programs declare a sheet smaller than it is, which would hide rows.
                 book[name].reset_dimensions()
                 for line, values in enumerate(book[name].iter_rows(values_only=True), 1):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.categories import as_string, codes_of, column_attributes, tidy
+from cabin.data.categories import TableCodes, as_string, column_attributes, tidy
 from cabin.data.estimator import resolve_seed
 from cabin.data.rows import Rows
 from cabin.sketches.estimator import Sketcher
@@ -103,5 +103,5 @@ def _element(sketches: Sketches, column: Any, values: list[Any]) -> tuple[int, n
     place = bisect_left(recipe.columns, name)
     if recipe.columns[place : place + 1] != (name,):
         raise ValueError(f"There is no column {name!r} in the table that was sketched.")
-    as_read = codes_of(sketches._reading)
+    as_read = TableCodes(sketches._reading).of(name)
     return column_attributes([name])[0], np.array([as_read[as_string(value)] for value in values], np.int64)

@@ -1,0 +1,59 @@
+"""The minimum spanning tree, in one pass over the distances and in memory that grows with the rows alone.
+
+Sibson's SLINK finds the heights at which single linkage merges groups. Here a height is a distance with its pair of
+rows in the low digits, so no two are equal, and the heights that remain name the tree's edges. The triangle inequality
+is not needed.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cabin.distances.matrix import SquareMatrix
+from cabin.distances.source import DistanceSource
+from cabin.kernels.jit import kernel
+from cabin.kernels.threads import runs
+
+_NEVER = np.iinfo(np.int64).max
+
+
+class Edges(NamedTuple):
+    firsts: np.ndarray
+    seconds: np.ndarray
+    distances: np.ndarray
+
+
+@kernel
+def _add_rows(lines: np.ndarray, first_row: int, heights: np.ndarray, partners: np.ndarray) -> None:
+    n_rows = len(heights)
+    offered = np.empty(n_rows, np.int64)
+    for row in range(first_row, first_row + len(lines)):
+        line = lines[row - first_row]
+        for other in range(row):
+            offered[other] = (np.int64(line[other]) * n_rows + other) * n_rows + row
+        heights[row], partners[row], offered[row] = _NEVER, row, _NEVER
+        for other in range(row):
+            height, offer, partner = heights[other], offered[other], partners[other]
+            if max(height, offer) < offered[partner]:
+                offered[partner] = max(height, offer)
+            if offer < height:
+                heights[other], partners[other] = offer, row
+        for other in range(row):
+            if heights[other] >= heights[partners[other]]:
+                partners[other] = row
+
+
+def spanning_tree(source: DistanceSource, n_columns: int, progress: Callable[[float], None] | None = None) -> Edges:
+    """Shortest edges first. Of equally short ones, those to earlier rows are preferred."""
+    n_rows, matrix = len(source), SquareMatrix(source)
+    if (n_columns + 1) * n_rows**2 >= _NEVER:
+        raise ValueError(f"{n_rows:,} rows of {n_columns:,} columns are too many for a tree. Make one for each group.")
+    heights, partners = np.empty(n_rows, np.int64), np.empty(n_rows, np.uint32)
+    for rows in runs(n_rows, matrix.lines_at_a_time):
+        _add_rows(matrix.lines_to_diagonal(rows), rows.start, heights, partners)
+        if progress:
+            progress((rows.stop / n_rows) ** 2)
+    distances, pairs = np.divmod(np.sort(heights[:-1]), n_rows**2)
+    firsts, seconds = np.divmod(pairs, n_rows)
+    return Edges(firsts, seconds, distances.astype(np.float32))

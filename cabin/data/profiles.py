@@ -1,0 +1,85 @@
+"""Wide, well filled rows, such as allele profiles, at two bytes a cell. ``Rows`` would take sixteen."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cabin.data.categories import column_attributes
+from cabin.data.numbering import Numbering
+from cabin.data.rows import Rows
+from cabin.kernels.jit import kernel
+from cabin.kernels.threads import runs
+
+_FEWEST_COLUMNS, _CELLS_AT_A_TIME = 128, 2**20
+
+
+def suits_profiles(n_rows: int, n_columns: int, n_values: int) -> bool:
+    return n_columns >= _FEWEST_COLUMNS and 2 * n_values > n_rows * n_columns
+
+
+@dataclass(frozen=True)
+class Profiles:
+    # A number for each row and attribute, as ``Numbering`` gives them, and the category that each stands for.
+    cells: np.ndarray
+    categories: np.ndarray
+    # Rising. They and the rest are as in ``Rows``.
+    attributes: np.ndarray
+    columns: tuple[str, ...] | None
+    reading: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, parts: Iterable[Rows]) -> "Profiles":
+        numbering, cells = Numbering(), []
+        for rows in parts:
+            places = np.arange(rows.n_columns)
+            attributes = places if rows.columns is None else np.sort(column_attributes(rows.columns))
+            columns = rows.attributes if rows.columns is None else np.searchsorted(attributes, rows.attributes)
+            cells.append(numbering.of_cells(rows.indptr, columns, rows.categories, places))
+        return cls(np.concatenate(cells), numbering.categories(), attributes, rows.columns, rows.reading)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @property
+    def n_columns(self) -> int:
+        return len(self.attributes)
+
+    def _runs(self) -> list[slice]:
+        """At least one."""
+        return runs(len(self), max(1, _CELLS_AT_A_TIME // self.n_columns)) or [slice(0, 0)]
+
+    def take(self, numbers: slice | np.ndarray) -> "Profiles":
+        return replace(self, cells=self.cells[numbers])
+
+    def in_parts(self) -> Iterator["Profiles"]:
+        return map(self.take, self._runs())
+
+    def require_columns(self, expected: tuple[str, ...] | None) -> None:
+        self.take(slice(0, 0)).rows().require_columns(expected)
+
+    def rows(self) -> Rows:
+        numbers, places = np.nonzero(self.cells)
+        indptr = np.searchsorted(numbers, np.arange(len(self) + 1))
+        categories = self.categories[self.cells[numbers, places]]
+        return Rows(indptr, self.attributes[places], categories, self.n_columns, self.columns, self.reading)
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.concatenate([np.count_nonzero(part.cells, axis=1) for part in self.in_parts()])
+
+    def without(self, categories: np.ndarray) -> "Profiles":
+        """With these categories missing."""
+        unwanted = np.isin(self.categories, categories)
+        if not unwanted.any():
+            return self
+        numbers, cells = np.where(unwanted, 0, np.arange(len(unwanted))), np.empty_like(self.cells)
+        _renumber(self.cells.ravel(), numbers.astype(cells.dtype), cells.ravel())
+        return replace(self, cells=cells)
+
+
+@kernel
+def _renumber(cells: np.ndarray, numbers: np.ndarray, out: np.ndarray) -> None:
+    for at in range(len(cells)):
+        out[at] = numbers[cells[at]]

@@ -1,0 +1,105 @@
+"""Choose how the exact distances of some data are worked out, and put any comparable rows into that form."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cabin.data.calls import called, failed_codes, skips, warn_if_coded_apart, warn_of_missing
+from cabin.data.consensus import MISSING_CALL, has_consensus
+from cabin.data.conversion import as_compact, row_names_of
+from cabin.data.profiles import Profiles, suits_profiles
+from cabin.data.reference import departures
+from cabin.data.rows import Rows
+from cabin.distances.relative import RelativeSource
+from cabin.distances.source import DistanceSource
+from cabin.exact.dense.source import MOST_COLUMNS, DenseSource
+from cabin.exact.skipping import SkippingSource
+from cabin.exact.source import ExactSource, spaced_sample, useful_reference
+
+# If rows depart from the modes in more of their cells, an index of departures takes longer to build than it saves.
+_MOST_DEPARTING = 0.1
+
+
+def _as_rows(data: Rows | Profiles) -> Iterator[Rows]:
+    """A run at a time, since all of a large profile would not fit."""
+    if isinstance(data, Rows):
+        yield data
+    else:
+        yield from (part.rows() for part in data.in_parts())
+
+
+def _masks(rows: Rows) -> Rows:
+    """Rows that differ just where one of the two is missing."""
+    if has_consensus(rows.reading):
+        return rows.where(rows.categories == MISSING_CALL)
+    return replace(rows, categories=np.ones(len(rows.categories), np.int32))
+
+
+def _joined(parts: list[ExactSource]) -> ExactSource:
+    return parts[0] if len(parts) == 1 else parts[0].joined(parts[1:])
+
+
+class ExactMeasure:
+    """It keeps none of the data."""
+
+    def __init__(self, data: Rows | Profiles, relative: bool = False, skip_missing: bool | None = None) -> None:
+        self._columns, self._n_columns, self._reading = data.columns, data.n_columns, data.reading
+        self._relative, self._skips = relative, skips(skip_missing, data.reading)
+        some = self._with_failed_calls_missing(data.take(spaced_sample(len(data))))
+        sample = some if isinstance(some, Rows) else some.rows()
+        self._reference = useful_reference(sample)
+        self._mask_reference = useful_reference(_masks(sample)) if self._skips else None
+        self._is_dense = (
+            suits_profiles(len(sample), data.n_columns, len(sample.attributes))
+            and data.n_columns <= MOST_COLUMNS
+            and not has_consensus(data.reading)
+            and len(departures(sample, self._reference).attributes) > _MOST_DEPARTING * len(sample.attributes)
+        )
+
+    def _with_failed_calls_missing(self, data: Rows | Profiles) -> Rows | Profiles:
+        failed = failed_codes(self._reading, data.reading)
+        return data.without(failed) if self._skips and len(failed) and not has_consensus(data.reading) else data
+
+    def source(self, data: Rows | Profiles) -> DistanceSource:
+        """Of the data itself, or of rows that are to be compared with it."""
+        if data.columns is not self._columns:
+            data.require_columns(self._columns)
+        if data.n_columns != self._n_columns:
+            raise ValueError(
+                f"These rows have {data.n_columns} columns and the others {self._n_columns}: they must be equal."
+            )
+        warn_if_coded_apart(self._reading, data.reading)
+        data = self._with_failed_calls_missing(data)
+        source = self._dense(data) if self._is_dense else self._sparse(data)
+        if not self._relative:
+            return source
+        return RelativeSource(
+            source, (called(data) if has_consensus(data.reading) else data.lengths).astype(np.float32)
+        )
+
+    def _dense(self, data: Rows | Profiles) -> DistanceSource:
+        return DenseSource(data if isinstance(data, Profiles) else Profiles.of([data]), self._skips)
+
+    def _sparse(self, data: Rows | Profiles) -> DistanceSource:
+        plain, masks = [], []
+        for rows in _as_rows(data):
+            plain.append(ExactSource(departures(rows, self._reference), self._reference))
+            if self._mask_reference is not None:
+                masks.append(ExactSource(departures(_masks(rows), self._mask_reference), self._mask_reference))
+        return SkippingSource(_joined(plain), _joined(masks)) if self._skips else _joined(plain)
+
+
+def exact_source(data: Rows | Profiles, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
+    return ExactMeasure(data, relative, skip_missing).source(data)
+
+
+def checked_data(X: Any, skip_missing: bool | None, reading: dict[str, Any] | None = None) -> Rows | Profiles:
+    """What a user passed, with a warning of what its missing values do."""
+    if isinstance(X, Rows | Profiles):
+        # The library's own callers have warned already.
+        return as_compact(X, reading)
+    data = as_compact(X, reading)
+    warn_of_missing(data, skip_missing, lambda row: str(row if (names := row_names_of(X)) is None else names[row]))
+    return data

@@ -1,0 +1,55 @@
+"""Aligned FASTA."""
+
+from collections.abc import Iterator
+
+from cabin.readers.errors import ReadError
+from cabin.readers.genomes.alignments import MOST_SITES, AlignmentSource, Sequences
+from cabin.readers.text import Progress, decoded, line_chunks
+
+
+def _headings(text: bytes) -> Iterator[int]:
+    """Where the lines that start with > start."""
+    at = text.find(b">")
+    while at >= 0:
+        if not at or text[at - 1] == ord("\n"):
+            yield at
+        at = text.find(b">", at + 1)
+
+
+def _records(text: bytes, headings: list[int], end: int) -> Sequences:
+    """A name ends at its first blank, as it does for the field's other tools."""
+    starts = [text.index(b"\n", at) for at in headings]
+    words = (text[at + 1 : start].split(None, 1) for at, start in zip(headings, starts, strict=True))
+    return Sequences(text, [decoded(found[0]) if found else "" for found in words], starts, [*headings[1:], end])
+
+
+class Fasta(AlignmentSource):
+    format_name = "FASTA"
+
+    def _require_only_comments(self, start: bytes, first_line: int) -> None:
+        for line, text in enumerate(start.split(b"\n"), first_line):
+            if text.strip() and not text.startswith((b";", b"#")):
+                raise ReadError(self.path, f"a FASTA file starts with >name, not {decoded(text[:40])!r}.", line)
+
+    def sequences(self, progress: Progress | None) -> Iterator[Sequences]:
+        # The record that the chunks so far have left open.
+        pieces: list[bytes] = []
+        for line, chunk in line_chunks(self.path, progress=progress):
+            headings = list(_headings(chunk))
+            rest = chunk[: headings[0]] if headings else chunk
+            if pieces:
+                pieces.append(rest)
+            else:
+                self._require_only_comments(rest, line)
+            if sum(map(len, pieces)) > MOST_SITES:
+                raise ReadError(self.path, f"a sequence passes the limit of {MOST_SITES:,} bytes. Use VCF.", line)
+            if headings:
+                yield from self._closed(pieces)
+                pieces = [chunk[headings[-1] :]]
+            if len(headings) > 1:
+                yield _records(chunk, headings[:-1], headings[-1])
+        yield from self._closed(pieces)
+
+    def _closed(self, pieces: list[bytes]) -> Iterator[Sequences]:
+        if text := b"".join(pieces):
+            yield _records(text, [0], len(text))

@@ -1,0 +1,110 @@
+"""Parse the lines of a VCF file's sites. The text ends in a line feed, which stops all the loops here.
+
+A genotype's code comes from the letters of its alleles, so neither their order nor that of the ALT column matters.
+docs/formats.md specifies it.
+"""
+
+import numpy as np
+
+from cabin.data.consensus import MISSING_CALL
+from cabin.kernels.hashing import combine, mix
+from cabin.kernels.jit import inline, kernel
+
+OK, WRONG_WIDTH, NO_GENOTYPE, BAD_GENOTYPE, TOO_MANY_ALLELES = range(5)
+MOST_ALLELES = 2**16
+_NEWLINE, _TAB, _ZERO, _DOT, _COLON, _COMMA, _SLASH, _BAR, _G, _T = b"\n\t0.:,/|GT"
+_REF, _ALT, _FORMAT = 3, 4, 8
+_FAULTY = -2
+
+
+@inline
+def _ends_field(byte: int) -> bool:
+    return (byte == _TAB) | (byte == _NEWLINE)
+
+
+@inline
+def _field_end(text: np.ndarray, at: int) -> int:
+    while not _ends_field(text[np.uint64(at)]):
+        at += 1
+    return at
+
+
+@inline
+def _hash_alleles(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) -> int:
+    """Add those of a field. Returns how many there are then, which may be more than fit."""
+    if text[at] == _DOT and _ends_field(text[at + 1]):
+        return n_alleles
+    while n_alleles < len(alleles):
+        hashed = np.uint64(0)
+        while text[at] != _COMMA and not _ends_field(text[at]):
+            hashed, at = combine(hashed, text[at] | 32), at + 1
+        alleles[n_alleles], n_alleles = hashed, n_alleles + 1
+        if text[at] != _COMMA:
+            return n_alleles
+        at += 1
+    return n_alleles + 1
+
+
+@inline
+def _genotype(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) -> tuple[int, int]:
+    """(the code, where the genotype ends). A homozygote is its allele, whatever its ploidy."""
+    # Since version 4.4, the first allele may state its phase too.
+    at += (text[at] == _SLASH) | (text[at] == _BAR)
+    first, mixed, missing, total = -1, False, False, np.uint64(0)
+    while True:
+        start, allele = at, 0
+        while 0 <= np.int64(text[np.uint64(at)]) - _ZERO <= 9 and allele < n_alleles:
+            allele, at = 10 * allele + np.int64(text[np.uint64(at)]) - _ZERO, at + 1
+        if at == start and text[at] == _DOT:
+            missing, at = True, at + 1
+        elif at == start or allele >= n_alleles:
+            return _FAULTY, at
+        first = allele if first < 0 else first
+        mixed, total = mixed | (allele != first), total + alleles[allele]
+        if (text[at] != _SLASH) & (text[at] != _BAR):
+            break
+        at += 1
+    if text[at] != _COLON and not _ends_field(text[at]):
+        return _FAULTY, at
+    if missing or not (mixed or first):
+        return MISSING_CALL if missing else 0, at
+    return np.int64(mix(total if mixed else alleles[first]) >> np.uint64(34)) + 1, at
+
+
+@kernel
+def parse_sites(
+    text: np.ndarray, n_samples: int, starts: np.ndarray, indptr: np.ndarray, samples: np.ndarray, codes: np.ndarray
+) -> tuple[int, int, int]:
+    """The calls that are not the reference's, site by site, and where each line starts: (sites, place, status)."""
+    alleles = np.empty(MOST_ALLELES, np.uint64)
+    at = n_sites = count = 0
+    while at < len(text):
+        if text[at] == _NEWLINE:
+            at += 1
+            continue
+        start, n_alleles = at, 0
+        for field in range(_FORMAT + 1):
+            if field in (_REF, _ALT):
+                n_alleles = _hash_alleles(text, at, alleles, n_alleles)
+            end = _field_end(text, at)
+            if text[end] == _NEWLINE:
+                return n_sites, start, WRONG_WIDTH
+            if field == _FORMAT and not (
+                text[at] == _G and text[at + 1] == _T and (end == at + 2 or text[at + 2] == _COLON)
+            ):
+                return n_sites, start, NO_GENOTYPE
+            at = end + 1
+        if n_alleles > MOST_ALLELES:
+            return n_sites, start, TOO_MANY_ALLELES
+        for sample in range(n_samples):
+            code, at = _genotype(text, at, alleles, n_alleles)
+            at = _field_end(text, at)
+            if (text[at] == _NEWLINE) != (sample == n_samples - 1):
+                return n_sites, start, WRONG_WIDTH
+            if code == _FAULTY:
+                return n_sites, start, BAD_GENOTYPE
+            samples[count], codes[count] = sample, code
+            at, count = at + 1, count + (code != 0)
+        starts[n_sites], indptr[n_sites + 1] = start, count
+        n_sites += 1
+    return n_sites, at, OK

@@ -1,0 +1,108 @@
+"""PHYLIP alignments. A file does not say which of four layouts it has, so each is tried.
+
+A name ends at a blank (relaxed) or after ten characters (strict). Sequences are whole, one after another, or
+interleaved in blocks.
+"""
+
+import re
+from collections.abc import Iterator
+
+from cabin.kernels.threads import runs
+from cabin.readers.errors import MAX_ROWS, ReadError
+from cabin.readers.genomes.alignments import MOST_SITES, AlignmentSource, Sequences
+from cabin.readers.text import CHUNK_BYTES, Progress, decoded, line_chunks
+
+MOST_BYTES = 2**32
+_HEADER = re.compile(rb"\s*(\d{1,18})\s+(\d{1,18})(\s+[A-Za-z ]+)?\s*")
+_STRICT_WIDTH = 10
+
+# Names, and their sequences.
+Parsed = tuple[list[bytes], list[bytes]]
+
+
+def _letters(text: bytes) -> bytes:
+    return text.translate(None, b" \t")
+
+
+def _split(line: bytes, strict: bool) -> tuple[bytes, bytes]:
+    if strict:
+        return line[:_STRICT_WIDTH].strip(), _letters(line[_STRICT_WIDTH:])
+    name, *rest = line.split(None, 1)
+    return name, _letters(b"".join(rest))
+
+
+def _sequential(lines: list[bytes], n_sites: int, strict: bool) -> Parsed:
+    names, sequences, waiting = [], [], iter(lines)
+    for line in waiting:
+        name, letters = _split(line, strict)
+        pieces, length = [letters], len(letters)
+        while length < n_sites and (more := next(waiting, None)):
+            pieces.append(_letters(more))
+            length += len(pieces[-1])
+        names.append(name)
+        sequences.append(b"".join(pieces))
+    return names, sequences
+
+
+def _interleaved(lines: list[bytes], n_rows: int, strict: bool) -> Parsed:
+    firsts = [_split(line, strict) for line in lines[:n_rows]]
+    later = (map(_letters, lines[n_rows + row :: n_rows]) for row in range(len(firsts)))
+    sequences = [b"".join([letters, *more]) for (_, letters), more in zip(firsts, later, strict=True)]
+    return [name for name, _ in firsts], sequences
+
+
+class Phylip(AlignmentSource):
+    format_name = "PHYLIP"
+
+    def _lines(self) -> Iterator[bytes]:
+        n_bytes = 0
+        for line, chunk in line_chunks(self.path):
+            if (n_bytes := n_bytes + len(chunk)) > MOST_BYTES:
+                raise ReadError(self.path, f"it passes the limit of {MOST_BYTES:,} bytes. Save it as FASTA.", line)
+            yield from (text for text in chunk.split(b"\n") if text.strip())
+
+    def _sizes(self, first: bytes) -> tuple[int, int]:
+        header = _HEADER.fullmatch(first)
+        if not header:
+            problem = f"a PHYLIP alignment starts with its numbers of sequences and sites, not {decoded(first[:40])!r}."
+            raise ReadError(self.path, f"{problem} A matrix of distances is no input.")
+        n_rows, n_sites = int(header[1]), int(header[2])
+        if not (0 < n_rows <= MAX_ROWS and 0 < n_sites <= MOST_SITES and n_rows * n_sites <= MOST_BYTES):
+            limit = f"the limits are {MOST_SITES:,} sites and {MOST_BYTES:,} letters in all, and none may be 0"
+            raise ReadError(self.path, f"the header declares {n_rows:,} sequences of {n_sites:,} sites, but {limit}.")
+        return n_rows, n_sites
+
+    def open(self) -> None:
+        waiting = self._lines()
+        n_rows, n_sites = self._sizes(next(waiting, b""))
+        lines, attempts = list(waiting), []
+        for strict in (False, True):
+            attempts += [_interleaved(lines, n_rows, strict), _sequential(lines, n_sites, strict)]
+            fitting = [
+                (names, found)
+                for names, found in attempts
+                if [*map(len, found)] == [n_sites] * min(n_rows, len(lines) + 1)
+            ]
+            if len(fitting) > 1 and fitting[0] != fitting[1]:
+                raise ReadError(self.path, "it could be interleaved or sequential. Save it as FASTA.")
+            if fitting:
+                self._names, self._sequences = fitting[0]
+                return super().open()
+        raise self._misfit(attempts, n_rows, n_sites)
+
+    def _misfit(self, attempts: list[Parsed], n_rows: int, n_sites: int) -> ReadError:
+        names, found = max(attempts, key=lambda parsed: sum(len(letters) == n_sites for letters in parsed[1]))
+        odd = next((row for row, letters in enumerate(found) if len(letters) != n_sites), None)
+        fault = f"there are {len(found):,}" if odd is None else f"{decoded(names[odd][:60])!r} has {len(found[odd]):,}"
+        return ReadError(
+            self.path,
+            f"the header declares {n_rows:,} sequences of {n_sites:,} sites, but {fault}. The file is cut short, holds "
+            "several alignments, or is not aligned. Correct it, or save it as FASTA.",
+        )
+
+    def sequences(self, progress: Progress | None) -> Iterator[Sequences]:
+        n_sites = len(self._sequences[0])
+        for rows in runs(len(self._names), max(1, CHUNK_BYTES // n_sites)):
+            names = list(map(decoded, self._names[rows]))
+            ends = list(range(0, (len(names) + 1) * n_sites, n_sites))
+            yield Sequences(b"".join(self._sequences[rows]), names, ends[:-1], ends[1:])

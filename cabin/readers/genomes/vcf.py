@@ -1,0 +1,100 @@
+"""VCF. Samples are the rows, and each keeps the genotypes in which it departs from the reference."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.sparse as sp
+
+from cabin.data.consensus import MISSING_CALL, require_same_sites
+from cabin.data.dataset import Dataset
+from cabin.kernels.threads import runs
+from cabin.readers import source
+from cabin.readers.errors import ReadError
+from cabin.readers.genomes import genotypes
+from cabin.readers.source import Source
+from cabin.readers.text import Progress, count_lines, decoded, line_at, line_chunks
+from cabin.support.memory import available_bytes
+
+_FIXED_COLUMNS = 9
+# CHROM, POS, REF and FILTER.
+_SITE = re.compile(rb"([^\t]*)\t([^\t]*)\t[^\t]*\t([^\t]*)\t[^\t]*\t[^\t]*\t([^\t]*)")
+# A call is held as it was read, once more when the parts are joined, and again when they are turned.
+_PEAK_BYTES_A_CALL, _BYTES_A_SITE = 24, 100
+_FAULTS = {
+    genotypes.WRONG_WIDTH: "has another number of fields than the header. The file is corrupt or cut short here.",
+    genotypes.NO_GENOTYPE: "has no GT at the start of its FORMAT. Call genotypes first, or remove the site.",
+    genotypes.BAD_GENOTYPE: "has a genotype that is not like 0/1 or ./., or that names an allele beyond its ALT.",
+    genotypes.TOO_MANY_ALLELES: f"passes the limit of {genotypes.MOST_ALLELES:,} alleles. Remove the site.",
+}
+
+
+class Vcf(Source):
+    takes = ("min_called",)
+
+    def open(self) -> None:
+        self.note("VCF: rows are samples, and phase does not matter")
+        self._header_line, columns = self._header()
+        self._samples = columns[_FIXED_COLUMNS:]
+        if not self._samples:
+            problem = "it lists sites but no samples, or its columns are not parted by tabs. Genotypes are needed."
+            raise ReadError(self.path, problem, self._header_line)
+        # It is known once the sites have been read.
+        self.reading = {"sites_digest": None}
+
+    def texts(self) -> dict[int, str]:
+        return {MISSING_CALL: "missing"}
+
+    def _header(self) -> tuple[int, list[str]]:
+        for first, chunk in line_chunks(self.path, size=2**16):
+            for line, text in enumerate(chunk.split(b"\n"), first):
+                if text.startswith(b"#CHROM"):
+                    return line, decoded(text).rstrip().split("\t")
+                if text.strip() and not text.startswith(b"#"):
+                    raise ReadError(self.path, "a VCF file has a #CHROM line before its sites. Restore it.", line)
+        raise ReadError(self.path, "it has no #CHROM line: the file is cut short, or is not VCF.")
+
+    def _parsed(self, progress: Progress | None) -> Iterator[tuple[sp.csr_matrix, list[tuple[bytes, ...]]]]:
+        """For each run of sites: a matrix with a row for each, and their fixed fields."""
+        for line, chunk in line_chunks(self.path, progress=progress):
+            if (n_header := self._header_line + 1 - line) > 0:
+                line, chunk = line + n_header, b"".join(chunk.split(b"\n", n_header)[n_header:])
+            starts, indptr = np.zeros((2, count_lines(chunk) + 1), np.int64)
+            samples, codes = np.empty((2, len(chunk) // 2 + 1), np.int32)
+            text = np.frombuffer(chunk, np.uint8)
+            n_sites, place, status = genotypes.parse_sites(text, len(self._samples), starts, indptr, samples, codes)
+            if status != genotypes.OK:
+                offset, content = line_at(chunk, place)
+                raise ReadError(self.path, f"the line that starts {content!r} {_FAULTS[status]}", line + offset)
+            arrays = (codes[: indptr[n_sites]].copy(), samples[: indptr[n_sites]].copy(), indptr[: n_sites + 1])
+            fields = [found.groups() for start in starts[:n_sites].tolist() if (found := _SITE.match(chunk, start))]
+            yield sp.csr_matrix(arrays, (n_sites, len(self._samples))), fields
+
+    def _by_samples(self, progress: Progress | None) -> tuple[sp.csr_matrix, list[str]]:
+        parts, sites, n_filtered, needed, free = [], [], 0, 0, available_bytes()
+        for matrix, fields in self._parsed(progress):
+            needed += _PEAK_BYTES_A_CALL * matrix.nnz + _BYTES_A_SITE * len(fields)
+            if needed > free:
+                problem = f"its genotypes need more than the {free / 1e9:,.1f} GB of memory that is free."
+                raise ReadError(self.path, f"{problem} Take fewer sites or samples, as `bcftools view` can.")
+            parts.append(matrix)
+            sites += [decoded(b":".join(site[:3])) for site in fields]
+            n_filtered += sum(site[3] not in (b"PASS", b".") for site in fields)
+        if not sites:
+            raise ReadError(self.path, "it lists no sites.")
+        if n_filtered:
+            self.note(f"sites that failed a FILTER are compared too: {n_filtered:,} of {len(sites):,}")
+        return sp.vstack(parts, "csr").T.tocsr(), sites
+
+    def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
+        matrix, sites = self._by_samples(progress)
+        self.reading["sites_digest"] = hashlib.sha256("\n".join(sites).upper().encode()).hexdigest()
+        if self.earlier:
+            require_same_sites(self.earlier, self.reading)
+        if (matrix.data == MISSING_CALL).any():
+            self.reading["has_missing_calls"] = True
+            self.note("read as missing: genotypes with an allele that is not called")
+        n_rows = len(self._samples)
+        for rows in runs(n_rows, max(1, source.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):
+            yield Dataset(matrix[rows], self._samples[rows], sites)

@@ -1,0 +1,153 @@
+"""Weka's ARFF, dense and sparse. It is a table, so in a sparse row what is left out is a value too."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cabin.data.categories import distinct_names
+from cabin.data.dataset import Dataset
+from cabin.readers import source
+from cabin.readers.errors import ReadError
+from cabin.readers.tables.layout import Layout
+from cabin.readers.tables.source import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableSource
+from cabin.readers.text import Progress, decoded, line_chunks
+
+MOST_ATTRIBUTES = 10**6
+_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")
+# A value with what ends it: a comma, a tab, a comment or the end.
+_VALUE = re.compile(rf"""\s*+({_QUOTED}|(?!['"])[^,\t%]*+) *+(,|\t|%.*|$)""")
+_SPARSE_VALUE = re.compile(rf"""\s*+(\d{{1,9}})\s++({_QUOTED}|(?!['"])[^,}}]++)\s*+([,}}])""")
+_WEIGHT = re.compile(r"[,\t ]\s*+\{\s*+[\d.eE+-]++\s*+\}\s*+(%.*)?$")
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+_NUMERIC = ("numeric", "real", "integer")
+
+
+def _unquoted(value: str) -> str:
+    """Missing becomes blank, and so a question mark in quotes stays a value."""
+    value = value.strip()
+    if value[:1] in ("'", '"'):
+        return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), value[1:-1])
+    return "" if value == "?" else value
+
+
+def _values(text: str) -> list[str] | None:
+    """Of a list with commas, or None if a quote is out of place."""
+    if not any(mark in text for mark in "'\"%\t"):
+        return ["" if value == "?" else value for value in map(str.strip, text.split(","))]
+    values, at = [], 0
+    while found := _VALUE.match(text, at):
+        values.append(_unquoted(found[1]))
+        if found[2] not in (",", "\t"):
+            return values
+        at = found.end()
+    return None
+
+
+class Arff(TableSource):
+    takes = tuple(option for option in TABLE_OPTIONS if option != "default_missing")
+
+    def _lines(self, progress: Progress | None) -> Iterator[tuple[int, str]]:
+        for first, chunk in line_chunks(self.path, progress=progress):
+            for number, line in enumerate(chunk.split(b"\n"), first):
+                text = decoded(line).strip()
+                if text and text[0] != "%":
+                    yield number, text
+
+    def open(self) -> None:
+        self.note("ARFF table")
+        names = self._read_header()
+        rows = itertools.islice(self._rows(None), min(HEAD_ROWS, max(20, HEAD_CELLS // len(names))))
+        body = [row if isinstance(row, list) else self._filled_in(row) for row in rows]
+        # Only ? is missing: NA may well be a declared value.
+        self.options = replace(self.options, default_missing=False)
+        self.choose_columns(Layout(0, len(names), distinct_names(names), True, body))
+
+    def _read_header(self) -> list[str]:
+        names: list[str] = []
+        # What a sparse row means by leaving an attribute out.
+        self._defaults: list[str] = []
+        for line, text in self._lines(None):
+            if re.fullmatch(r"(?i)@data\s*(%.*)?", text) and names:
+                self._last_header_line = line
+                return names
+            if attribute := _ATTRIBUTE.fullmatch(text):
+                names.append(_unquoted(attribute[1]))
+                self._defaults.append(self._default_of(attribute[2], line))
+            elif not text.lower().startswith("@relation"):
+                raise ReadError(self.path, f"expected @attribute, or @data after them, not {text[:60]!r}.", line)
+            if len(names) > MOST_ATTRIBUTES:
+                raise ReadError(
+                    self.path, f"it passes the limit of {MOST_ATTRIBUTES:,} attributes. Use svmlight.", line
+                )
+        raise ReadError(self.path, "it has no @data line: the file is cut short, or is not ARFF.")
+
+    def _default_of(self, kind: str, line: int) -> str:
+        if kind.startswith("{") and "}" in kind and (choices := _values(kind[1 : kind.rindex("}")])):
+            return choices[0]
+        word = re.split(r"[\s%]", kind.lower())[0]
+        if word in (*_NUMERIC, "string", "date"):
+            return "0" if word in _NUMERIC else ""
+        if word == "relational":
+            raise ReadError(self.path, "relational attributes are not read. Flatten them first.", line)
+        raise ReadError(self.path, f"{kind[:60]!r} is no type: expected numeric, string, date or {{a,b}}.", line)
+
+    def _rows(self, progress: Progress | None) -> Iterator[list[str] | dict[int, str]]:
+        for line, text in self._lines(progress):
+            if line <= self._last_header_line:
+                continue
+            if "{" in text[1:] and (weight := _WEIGHT.search(text)):
+                self.note("the rows' weights are not used")
+                text = text[: weight.start()].rstrip(", \t")
+            yield self._sparse_row(text, line) if text.startswith("{") else self._dense_row(text, line)
+
+    def _dense_row(self, text: str, line: int) -> list[str]:
+        values, width = _values(text), len(self._defaults)
+        if values is None:
+            raise ReadError(self.path, "a quote does not close, or is not around a whole value. Correct it.", line)
+        if len(values) != width:
+            problem = f"it has {len(values):,} values for {width:,} attributes."
+            raise ReadError(self.path, f"{problem} The file is ragged or cut short here: correct the line.", line)
+        return values
+
+    def _sparse_row(self, text: str, line: int) -> dict[int, str]:
+        if re.fullmatch(r"\{\s*\}\s*(%.*)?", text):
+            return {}
+        values, at = {}, 1
+        while (found := _SPARSE_VALUE.match(text, at)) and (place := int(found[1])) < len(self._defaults):
+            if place in values:
+                break
+            values[place], at = _unquoted(found[2]), found.end()
+            if found[3] == "}" and text[at:].lstrip()[:1] in ("", "%"):
+                return values
+        problem = f"expected an index below {len(self._defaults):,}, once, and a value, at {text[at : at + 40]!r}."
+        raise ReadError(self.path, f"{problem} The file is corrupt or cut short here.", line)
+
+    def _filled_in(self, row: dict[int, str]) -> list[str]:
+        return [row.get(place, default) for place, default in enumerate(self._defaults)]
+
+    def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
+        rows, columns = self._rows(progress), self.columns
+        coders = {at: (place, self.codes.of(columns.names[at])) for place, at in enumerate(columns.kept)}
+        defaults = None
+        size = min(max(1, source.BATCH_VALUES // len(self._defaults)), source.BATCH_ROWS)
+        while run := list(itertools.islice(rows, size)):
+            codes = np.empty((len(run), len(coders)), np.int64)
+            if dense := {number: row for number, row in enumerate(run) if isinstance(row, list)}:
+                codes[list(dense)] = self.codes_of_cells(list(dense.values()))
+            for number, row in enumerate(run):
+                if isinstance(row, dict):
+                    defaults = self.codes_of_cells([self._defaults])[0] if defaults is None else defaults
+                    codes[number] = defaults
+                    for at in row.keys() & coders.keys():
+                        place, coder = coders[at]
+                        codes[number, place] = coder[row[at]]
+            yield self.batch(codes, self._column(run, columns.id), self._column(run, columns.label))
+
+    def _column(self, rows: list[list[str] | dict[int, str]], at: int | None) -> list[str] | None:
+        if at is None:
+            return None
+        return [row[at] if isinstance(row, list) else row.get(at, self._defaults[at]) for row in rows]

@@ -1,0 +1,112 @@
+"""Tell whether a table is an allele profile, and which of its columns are loci. ``data.calls`` says what follows."""
+
+import functools
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from statistics import median
+
+from cabin.data.alleles import ALLELE_MARK, MLST_MARK, NAMED_CALL, UNSURE_CALL
+from cabin.data.categories import MISSING, Codes
+from cabin.readers.tables.identifiers import never_repeats
+
+_SEQUENCE_TYPE = re.compile(r"(?i)#?(cg|wg|r|mlst[ _]?)?ST(_id)?|sequence[ _]type")
+_NO_LOCUS = re.compile(
+    r"(?i)scheme|clonal[ _]?complex|CC|(sub)?lineage|(mlst_)?clade|species|status|score|HC\d+.*|eBG|LINcode"
+)
+# An allele number, chewBBACA's provisional one, or the digest of the allele's sequence.
+_ALLELE = re.compile(r"\*?\d+|[0-9a-f]{16,}")
+_MANY_LOCI = 100
+
+
+@dataclass(frozen=True)
+class Loci:
+    profile: str | None = None
+    # Places: of what describes the isolate and is left out, and of what is compared as ordinary text.
+    no_loci: list[int] = field(default_factory=list)
+    text: list[int] = field(default_factory=list)
+
+
+@functools.lru_cache(2**16)
+def kind_of_call(cell: str) -> str:
+    text = Codes.spelling(cell)
+    if not text or text in MISSING:
+        return "blank"
+    patterns = {"unsure": UNSURE_CALL, "allele": _ALLELE, "mark": ALLELE_MARK, "mlst": MLST_MARK, "named": NAMED_CALL}
+    return next((kind for kind, pattern in patterns.items() if pattern.fullmatch(text)), "other")
+
+
+def _kinds(cells: list[str]) -> Counter[str]:
+    kinds: Counter[str] = Counter()
+    for cell, count in Counter(cells).items():
+        kinds[kind_of_call(cell)] += count
+    return kinds
+
+
+def _holds_calls(kinds: Counter[str]) -> bool:
+    return (
+        kinds["other"]
+        <= kinds["allele"] + kinds["mlst"] + kinds["named"] + (kinds["mark"] > kinds["other"]) * kinds["mark"]
+    )
+
+
+def is_mlst_line(cells: list[str]) -> bool:
+    """Of mlst's default report: a file, a scheme, a type, and then calls such as adk(4). It has no header."""
+    return len(cells) > 5 and all(NAMED_CALL.fullmatch(cell.strip()) for cell in cells[3:])
+
+
+def numbers_sequence_types(names: list[str], columns: dict[int, list[str]]) -> bool:
+    """Whether the first column is that of a scheme's list of profiles."""
+    first = columns.get(0, [])
+    return bool(_SEQUENCE_TYPE.fullmatch(names[0])) and never_repeats(first) and all(map(str.isdecimal, first))
+
+
+def _has_shape_of_profile(loci: list[list[str]], totals: Counter[str], is_headed_so: bool) -> bool:
+    """Few cells are 0, unlike counts and genotypes. In a wide table, each locus has many alleles and a common one."""
+    if is_headed_so:
+        alleles = {cell for cells in loci[:_MANY_LOCI] for cell in cells}
+        return totals["unsure"] <= totals["allele"] / 2 and not alleles <= {"0", "1", "2", ""}
+    if len(loci) < _MANY_LOCI or totals["unsure"] > totals["allele"] / 10:
+        return False
+    counts = [Counter(cells) for cells in loci[:: len(loci) // _MANY_LOCI]]
+    n_alleles = len(set().union(*counts))
+    return n_alleles > 20 and median(max(count.values(), default=0) for count in counts) > max(2, len(loci[0]) / 10)
+
+
+def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | None) -> Loci:
+    """``columns`` are those that would be compared, and ``asked`` is what the user said."""
+    if asked is False:
+        return Loci()
+    kinds = {place: _kinds(cells) for place, cells in columns.items()}
+    types = [at for at, name in enumerate(names) if _SEQUENCE_TYPE.fullmatch(name)]
+    types = [at for at in types if at not in kinds or _holds_calls(kinds[at])]
+    no_loci = [at for at in columns if at in types or _NO_LOCUS.fullmatch(names[at])]
+    loci = [at for at in columns if at not in no_loci and _holds_calls(kinds[at])]
+    text = sorted(columns.keys() - {*no_loci, *loci})
+    totals: Counter[str] = Counter()
+    for place in loci:
+        totals.update(kinds[place])
+    is_headed_so = bool(types) or names[0] == "FILE"
+    mostly_loci = len(loci) >= max(1, len(text))
+    has_marks = totals["mark"] or totals["named"] > totals["allele"] or (totals["mlst"] and is_headed_so)
+    if asked or (mostly_loci and has_marks and totals["allele"] + totals["named"] + totals["mlst"]):
+        return Loci("marked", no_loci, text)
+    if mostly_loci and len(loci) > 1 and _has_shape_of_profile([columns[at] for at in loci], totals, is_headed_so):
+        return Loci("likely", no_loci, text)
+    if mostly_loci and totals["allele"]:
+        return Loci("possible", [], [at for at in columns if not _holds_calls(kinds[at])])
+    return Loci()
+
+
+def alleles_by_first_rules(columns: list[list[str]]) -> bool:
+    """Whole numbers and an allele caller's marks, with hardly anything else in the whole table."""
+    counts = Counter(cell for column in columns for cell in column)
+    kinds: Counter[str] = Counter()
+    for cell, count in counts.items():
+        text = Codes.spelling(cell)
+        if text.isdecimal():
+            kinds["number"] += count
+        elif text not in ("", "-", *MISSING):
+            kinds["mark" if ALLELE_MARK.fullmatch(text) else "other"] += count
+    tolerated = 0.02 * kinds["number"] if kinds["mark"] else 0
+    return kinds["number"] > 0 and kinds["other"] <= tolerated

@@ -1,0 +1,87 @@
+"""Allele profiles and an alignment, against the tools that their users would otherwise reach for."""
+
+import gzip
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import hammingdist
+import numpy as np
+import pyarrow
+import pyarrow.csv
+from scipy.spatial.distance import cdist, pdist
+
+import cabin
+from benchmarks.processes import run_python
+from benchmarks.timing import Bench, Comparison, Growth, compare
+from cabin.kernels.threads import runs
+
+YERSINIA, SARS_COV_2 = "yersinia.profile.gz", "sars_cov_2.fasta.gz"
+_UNKNOWN_AS_GAP = bytes(byte if byte in b"ACGT\n" else ord("-") for byte in range(256))
+
+
+def find(bench: Bench, name: str) -> Path | None:
+    for folder in (bench.data_dir, bench.data_dir.resolve().parent / "genomes"):
+        if (folder / name).exists():
+            return folder / name
+    print(f"Skipped: {name} is not in {bench.data_dir}. docs/benchmarks.md says where it is from.", file=sys.stderr)
+    return None
+
+
+def read_by_pyarrow(path: Path) -> pyarrow.Table:
+    return pyarrow.csv.read_csv(path, parse_options=pyarrow.csv.ParseOptions(delimiter="\t"))
+
+
+def _scipy_pairs(alleles: np.ndarray, threads: int) -> None:
+    """pdist has no threads of its own, so with more than one it gets the triangle in bands."""
+
+    def band(rows: slice) -> None:
+        pdist(alleles[rows], "hamming")
+        cdist(alleles[rows], alleles[rows.stop :], "hamming")
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(band, runs(len(alleles), len(alleles) if threads == 1 else 128)))
+
+
+def _profiles(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison]:
+    pyarrow.set_cpu_count(bench.threads)
+    plain = folder / path.stem
+    plain.write_bytes(gzip.decompress(path.read_bytes()))
+    for file, form in ((path, "gzipped"), (plain, "unzipped")):
+        peers = {"pyarrow's CSV reader": partial(read_by_pyarrow, file)}
+        yield compare(f"Read the Yersinia table, {form}", partial(cabin.read, file), peers)
+    data, alleles = cabin.read(path), np.ascontiguousarray(read_by_pyarrow(path).to_pandas().to_numpy()[:, 1:])
+    yield compare(
+        "Its whole matrix, skipping missing calls",
+        lambda: cabin.hamming(data, skip_missing=True),
+        {"SciPy's pdist, which skips nothing": lambda: _scipy_pairs(alleles, bench.threads)},
+    )
+
+
+def _alignment(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison | Growth]:
+    plain, dashed = folder / path.stem, folder / "dashed.fasta"
+    with gzip.open(path) as lines, plain.open("wb") as ours, dashed.open("wb") as theirs:
+        for line in lines:
+            ours.write(line)
+            theirs.write(line if line.startswith(b">") else line.translate(_UNKNOWN_AS_GAP))
+    first = cabin.hamming(cabin.read(plain))[:200, :200]
+    np.testing.assert_array_equal(first[np.tril_indices(200, -1)], hammingdist.from_fasta(str(dashed), n=200).lt_array)
+    task = "The unzipped SARS-CoV-2 alignment to its matrix"
+    # Its wheel has one thread, so it is a peer at one thread only.
+    if bench.threads == 1:
+        peers = {"hammingdist": lambda: hammingdist.from_fasta(str(dashed))}
+        yield compare(task, lambda: cabin.hamming(cabin.read(plain)), peers)
+    code = "import sys, cabin; cabin.hamming(cabin.read(sys.argv[1]))"
+    yield Growth(f"{task}, with start-up", *run_python(["-c", code, str(plain)], bench.threads))
+
+
+def run(bench: Bench) -> Iterator[Comparison | Growth]:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore", category=UserWarning):
+        if path := find(bench, YERSINIA):
+            yield from _profiles(path, bench, Path(folder))
+        if path := find(bench, SARS_COV_2):
+            yield from _alignment(path, bench, Path(folder))
