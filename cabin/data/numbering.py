@@ -4,10 +4,10 @@ import numpy as np
 
 from cabin.kernels.jit import inline, kernel
 
-# Rows of cells are padded with zeros to a multiple of this, so that kernels can take whole vectors.
-CELLS_A_STEP = 16
-# The two highest numbers of a type are never given out.
-_MOST_SHORT_NUMBERS = 2**16 - 2
+# Rows of cells are padded with zeros to a multiple of this, so that their bits fill whole words.
+CELLS_A_STEP = 64
+# One more is kept for categories that are not known.
+_MOST_SHORT_NUMBERS = 2**16 - 1
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -75,7 +75,7 @@ class Numbering:
         short = self._n_found <= _MOST_SHORT_NUMBERS
         cells, row = np.zeros((len(indptr) - 1, width), np.uint16 if short else np.uint32), 0
         while True:
-            most = min(len(self._categories), np.iinfo(cells.dtype).max - 1)
+            most = min(len(self._categories), np.iinfo(cells.dtype).max)
             table = (self._slots, self._categories, self._n_found, most)
             row, self._n_found = _number_until_full(indptr, columns, codes, places, row, *table, cells)
             if row == len(cells):
@@ -86,7 +86,7 @@ class Numbering:
                 cells = cells.astype(np.uint32)
 
     def look_up(self, codes: np.ndarray, dtype: np.dtype) -> np.ndarray:
-        """The numbers of some categories. All that are not known get one number that no known one has."""
+        """The numbers of some categories. All that are not known get the next number."""
         numbers = np.empty(codes.shape, dtype)
-        _look_up(codes.ravel(), self._slots, self._categories, np.iinfo(dtype).max - 1, numbers.ravel())
+        _look_up(codes.ravel(), self._slots, self._categories, self._n_found, numbers.ravel())
         return numbers

@@ -14,7 +14,7 @@ from cabin.data.reference import departures
 from cabin.data.rows import Rows
 from cabin.distances.relative import RelativeSource
 from cabin.distances.source import DistanceSource
-from cabin.exact.dense.source import MOST_COLUMNS, DenseSource
+from cabin.exact.dense.source import DenseSource
 from cabin.exact.skipping import SkippingSource
 from cabin.exact.source import ExactSource, spaced_sample, useful_reference
 
@@ -53,7 +53,6 @@ class ExactMeasure:
         self._mask_reference = useful_reference(_masks(sample)) if self._skips else None
         self._is_dense = (
             suits_profiles(len(sample), data.n_columns, len(sample.attributes))
-            and data.n_columns <= MOST_COLUMNS
             and not has_consensus(data.reading)
             and len(departures(sample, self._reference).attributes) > _MOST_DEPARTING * len(sample.attributes)
         )

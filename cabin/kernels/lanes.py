@@ -162,34 +162,15 @@ def add_scaled(_: Any, total: Any, addend: Any, scale: Any) -> Any:
     return _lanes(_lanes, _lanes, types.float32), emit
 
 
-def _cells_like(array: Any) -> Any:
-    return ir.VectorType(ir.IntType(array.dtype.bitwidth), 8 * LANE_BYTES // array.dtype.bitwidth)
-
-
 @intrinsic
-def count_equal(_: Any, counts: Any, left: Any, right: Any, array: Any) -> Any:
-    """Add 1 to ``counts`` wherever the other two are equal. All three are read as cells of the array's type."""
+def add_popcounts(_: Any, totals: Any, words: Any) -> Any:
+    """To each of four totals, the number of set bits in its word."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        cells = _cells_like(array)
-        before, first, second = (builder.bitcast(argument, cells) for argument in arguments[:3])
-        minus_ones = builder.sext(builder.icmp_unsigned("==", first, second), cells)
-        return builder.bitcast(builder.sub(before, minus_ones), _VECTOR)
+        count = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_VECTOR, [_VECTOR]), "llvm.ctpop.v4i64")
+        return builder.add(arguments[0], builder.call(count, [arguments[1]]))
 
-    return _lanes(_lanes, _lanes, _lanes, array), emit
-
-
-@intrinsic
-def sum_cells(_: Any, counts: Any, array: Any) -> Any:
-    """The sum of the lanes, read as cells of the array's type. It must fit one."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        cells = _cells_like(array)
-        name = f"llvm.vector.reduce.add.v{cells.count}{cells.element}"
-        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(cells.element, [cells]), name)
-        return builder.zext(builder.call(function, [builder.bitcast(arguments[0], cells)]), ir.IntType(64))
-
-    return types.int64(_lanes, array), emit
+    return _lanes(_lanes, _lanes), emit
 
 
 @intrinsic

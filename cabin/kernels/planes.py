@@ -56,12 +56,17 @@ def count_tiles(n_rows: int) -> int:
     return -(-n_rows // TILE_ROWS)
 
 
-def new_tiles(n_tiles: int, n_planes: int) -> np.ndarray:
-    """Zeros, with one plane more that stays so. They are aligned, so that no plane straddles a cache line."""
-    tile_bytes = (n_planes + 1) * LANE_BYTES
-    room = np.zeros(n_tiles * tile_bytes + 64, np.uint8)
+def aligned_zeros(n_bytes: int) -> np.ndarray:
+    """So that no vector straddles a cache line."""
+    room = np.zeros(n_bytes + 64, np.uint8)
     skip = -room.ctypes.data % 64
-    return room[skip : skip + n_tiles * tile_bytes].reshape(n_tiles, tile_bytes)
+    return room[skip : skip + n_bytes]
+
+
+def new_tiles(n_tiles: int, n_planes: int) -> np.ndarray:
+    """Zeros, with one plane more that stays so."""
+    tile_bytes = (n_planes + 1) * LANE_BYTES
+    return aligned_zeros(n_tiles * tile_bytes).reshape(n_tiles, tile_bytes)
 
 
 def as_words(packed: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ _MOST_CHANGES, _MOST_FAILURES = 10, 10
 
 
 def write_profiles(path: Path, real: np.ndarray, n_rows: int) -> None:
-    """Each row is a real one at random, its loci repeated to fill the width, with a few new alleles and failed calls."""
+    """Each is a real row, with its loci repeated to fill the width, and a few new alleles and failed calls."""
     rng, texts = np.random.default_rng(0), np.array([str(allele) for allele in range(5000)], object)
     widened = real[:, np.arange(N_LOCI) % real.shape[1]]
     with path.open("w") as file:

@@ -1,21 +1,32 @@
 """``Profiles`` as a source of exact distances."""
 
+import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from cabin.data.numbering import Numbering
 from cabin.data.profiles import Profiles
 from cabin.distances.source import DistanceSource, Tiles
-from cabin.exact.dense import parities, scoring
+from cabin.exact.dense import parities, slices
 from cabin.exact.source import ExactSource
-from cabin.kernels.planes import TILE_ROWS, as_words, count_tiles, fill_tiles, list_planes, new_tiles, row_weights
+from cabin.kernels.planes import (
+    TILE_ROWS,
+    aligned_zeros,
+    count_tiles,
+)
 from cabin.kernels.threads import over_ranges
 
-# Equal cells are counted in 16 bits.
-MOST_COLUMNS = 2**16 - 32
+# One for all tiles, since a lock of their own would keep an index from being pickled.
+_SLICING = threading.Lock()
+
+
+def _count_bits(profiles: Profiles) -> int:
+    """Enough for each number, and for that of a category that only a query has."""
+    return len(profiles.categories).bit_length()
 
 
 @dataclass(frozen=True)
@@ -47,36 +58,40 @@ class DenseSource(DistanceSource):
 
     @property
     def tile_bytes(self) -> int:
-        return len(self) * (self.profiles.n_columns // 8 + 8 * parities.N_WORDS)
+        return len(self) * (self.profiles.cells.shape[1] * (_count_bits(self.profiles) + 1) // 8 + 8 * parities.N_WORDS)
+
+
+@dataclass
+class _Queries:
+    cells: np.ndarray
+    sketches: np.ndarray
+    slices: np.ndarray | None = None
 
 
 class _DenseTiles(Tiles):
-    """The cells stay where they are. Only the parity sketches and the places of missing values are laid out."""
+    """A short reach goes through the parity sketches, and a long one through slices, cut when first needed."""
 
     def __init__(self, source: DenseSource, order: np.ndarray) -> None:
-        self._profiles, self._skips = source.profiles, source.skips
+        self._profiles, self._skips, self._order = source.profiles, source.skips, order
         self._numbering: Numbering | None = None
-        n_tiles, n_rows = count_tiles(len(order)), len(order)
+        self._blocks: np.ndarray | None = None
+        self._shape = (source.profiles.cells.shape[1] // 64, _count_bits(source.profiles) + 1)
+        n_tiles, cells = count_tiles(len(order)), source.profiles.cells
         # The last tile is filled up with its last row, which leaves its least bound as it is.
-        filled = order[np.minimum(np.arange(n_tiles * TILE_ROWS), n_rows - 1)]
-        sketches = self._sketches(source.profiles.cells)[filled].reshape(n_tiles, TILE_ROWS, -1)
-        gap_words = np.concatenate([self._gap_words(part.cells) for part in source.profiles.in_parts()])[order]
-        self._blank_plane = 64 * gap_words.shape[1]
-        gap_tiles = new_tiles(n_tiles, self._blank_plane)
-        fill_tiles(gap_words, gap_tiles)
-        by_word = np.ascontiguousarray(sketches.transpose(0, 2, 1)).reshape(n_tiles, -1)
-        self._index = (source.profiles.cells, order, by_word, row_weights(gap_words), gap_tiles, source.skips)
+        filled = order[np.minimum(np.arange(n_tiles * TILE_ROWS), len(order) - 1)]
+        by_row = self._sketched(cells, cells.size)[filled].reshape(n_tiles, TILE_ROWS, -1)
+        self._sketches = np.ascontiguousarray(by_row.transpose(0, 2, 1)).reshape(n_tiles, -1)
 
-    def _sketches(self, cells: np.ndarray) -> np.ndarray:
+    def _sketched(self, cells: np.ndarray, steps: int = 0) -> np.ndarray:
         out, given = np.empty((len(cells), parities.N_WORDS), np.uint64), (cells, self._profiles.n_columns, self._skips)
-        # Queries are prepared on the threads of a search.
-        steps = cells.size if cells is self._profiles.cells else 0
         over_ranges(lambda *part: parities.sketch_rows(*given, out, *part), len(cells), steps)
         return out
 
-    def _gap_words(self, cells: np.ndarray) -> np.ndarray:
-        watched = cells[:, : self._profiles.n_columns if self._skips else 1]
-        return as_words(np.packbits(watched == 0, axis=1, bitorder="little"))
+    def _sliced(self, cells: np.ndarray, order: np.ndarray, side_by_side: int) -> np.ndarray:
+        shape = (-(-len(order) // side_by_side), *self._shape, side_by_side)
+        out = aligned_zeros(8 * math.prod(shape)).view(np.uint64).reshape(shape)
+        slices.slice_rows(cells, order, self._skips, out)
+        return out.reshape(len(out), -1)
 
     def _in_own_numbers(self, queries: Profiles) -> np.ndarray:
         own = self._profiles
@@ -86,11 +101,20 @@ class _DenseTiles(Tiles):
             self._numbering = Numbering(own.categories)
         return self._numbering.look_up(queries.categories[queries.cells], own.cells.dtype)
 
-    def prepare(self, queries: DenseSource) -> tuple[np.ndarray, ...]:
+    def prepare(self, queries: DenseSource) -> _Queries:
         cells = self._in_own_numbers(queries.profiles)
-        gap_words = self._gap_words(cells)
-        return cells, self._sketches(cells), row_weights(gap_words), *list_planes(gap_words, 0, self._blank_plane)
+        return _Queries(cells, self._sketched(cells))
 
-    def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
-        scoring.fill(*prepared, *self._index, first_tile, reach, out, first_column)
+    def fill(self, prepared: _Queries, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
+        cells, place = self._profiles.cells, (first_tile, reach, out, first_column)
+        if reach.max() > parities.MOST_REACH:
+            with _SLICING:
+                if self._blocks is None:
+                    self._blocks = self._sliced(cells, self._order, slices.BLOCK_ROWS)
+            if prepared.slices is None:
+                prepared.slices = self._sliced(prepared.cells, np.arange(len(prepared.cells), dtype=np.int32), 1)
+            slices.fill_in_full(prepared.slices, self._blocks, self._shape[1], len(cells), parities.MOST_REACH, *place)
+        parities.fill_filtered(
+            prepared.cells, prepared.sketches, cells, self._order, self._sketches, self._skips, *place
+        )
         return False

@@ -23,6 +23,7 @@ _SEPARATORS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "sp
 _BY_NAME = {**{name: mark for mark, name in _SEPARATORS.items()}, "\\t": "\t"}
 _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_NOT_CONTROL = bytes(byte for byte in range(256) if not _CONTROL.match(chr(byte)))
 # Fed to the parser after the last line. If it does not come back as a row, a quote was left open.
 _END = "\x01"
 
@@ -109,7 +110,7 @@ class Delimited(GridSource):
             for line, chunk in line_chunks(self.path, self.options.encoding, progress):
                 text = self._decode(chunk, line, after_utf8).replace(codecs.BOM_UTF8.decode(), "")
                 after_utf8 |= not self._legacy and not chunk.isascii()
-                if control := _CONTROL.search(text):
+                if chunk.translate(None, _NOT_CONTROL) and (control := _CONTROL.search(text)):
                     problem = "it holds binary data: the file is corrupt, or is not in a format that can be read."
                     raise ReadError(self.path, problem, line + text.count("\n", 0, control.start()))
                 # The old end-of-file mark is not a row.

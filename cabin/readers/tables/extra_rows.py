@@ -13,7 +13,7 @@ _TOTAL = re.compile(
 _AMOUNT = re.compile(r"[-+$€£]?[\d.,' ]*\d ?%?|-?")
 # What SurveyMonkey writes under a question that has one column.
 _ONE_ANSWER = ("Response", "Open-Ended Response")
-_MOST_COLUMNS_WEIGHED = 200
+_MOST_COLUMNS_WEIGHED, _MOST_ROWS_WEIGHED = 200, 100
 
 
 def _letters(text: str) -> str:
@@ -69,10 +69,12 @@ def kind_of_row(headings: Sequence[str], rows: list[list[str]], missing: Sequenc
     if below and _lists_choices(headings, row, below):
         return "choices"
     cells = [Codes.spelling(cell) for cell in row[:_MOST_COLUMNS_WEIGHED]]
-    columns = [[Codes.spelling(other[place]) for other in below[:100]] for place in range(len(cells))]
-    columns = [[value for value in column if value and value not in MISSING] for column in columns]
-    if not below or any(cell in column for cell, column in zip(cells, columns, strict=True)):
-        return None
+    columns = []
+    for place, cell in enumerate(cells):
+        values = (Codes.spelling(other[place]) for other in below[:_MOST_ROWS_WEIGHED])
+        columns.append([value for value in values if value and value not in MISSING])
+        if not below or cell in columns[-1]:
+            return None
     if _asks_questions(headings, cells, columns):
         return "a further header"
     return "a row of units" if _gives_units(cells, columns, missing) else None

@@ -46,7 +46,9 @@ def header_odds(first: list[str], body: list[list[str]]) -> float:
     names = [cell for cell in first if cell]
     odds = _PRIOR_ODDS - 2 * (len(names) - len(set(names))) * min(1, _MOST_COLUMNS_WEIGHED / len(first))
     for place, cell in enumerate(first[:_MOST_COLUMNS_WEIGHED]):
-        counts = Counter(Codes.spelling(row[place]) for row in body if place < len(row))
+        counts: Counter[str] = Counter()
+        for value, count in Counter([row[place] for row in body if place < len(row)]).items():
+            counts[Codes.spelling(value)] += count
         repeating = min(0.98, (sum(n for n in counts.values() if n > 1) + 0.1) / (counts.total() + 1))
         odds += math.log(0.02 / max(repeating, 0.05) if cell in counts else 0.98 / (1 - repeating))
         present = [value for value in counts if value and value not in MISSING]
