@@ -121,3 +121,18 @@ def sequence_types(n_rows):
 def relative(a, b=None):
     lengths = np.add.outer(np.count_nonzero(a, axis=1), np.count_nonzero(a if b is None else b, axis=1))
     return hamming(a, b).astype(np.float32) / np.maximum(lengths, 1).astype(np.float32)
+
+
+def hamming_of_called(a, b=None):
+    """0 is missing, and is skipped."""
+    b = a if b is None else b
+    return np.array([((row != b) & (row != 0) & (b != 0)).sum(axis=1) for row in a])
+
+
+def families(n_rows, n_loci, n_families, seed=0, failing=0.03):
+    """Allele profiles that are near within a family and far between, with 0 for a failed call."""
+    rng = np.random.default_rng(seed)
+    rows = rng.integers(1, 60, (n_families, n_loci))[rng.integers(n_families, size=n_rows)]
+    changed = rng.random(rows.shape) < rng.random((n_rows, 1)) * 8 / n_loci
+    rows[changed] = rng.integers(60, 900, changed.sum())
+    return rows * (rng.random(rows.shape) > 2 * failing * rng.random((n_rows, 1)))

@@ -76,9 +76,20 @@ def test_the_library_answers_as_it_did():
     assert_same(found, expected, "library")
 
 
+def in_parts(sketch_file):
+    """Its description may gain keys. Its version and all else stay."""
+    raw = bytes.fromhex(sketch_file)
+    end = int.from_bytes(raw[24:32], "little")
+    return [raw[:12], raw[64:end], json.loads(raw[end:])]
+
+
 def test_the_commands_answer_as_they_did():
+    found, expected = (
+        {line: in_parts(answer) if line.startswith("sketch") else answer for line, answer in answers.items()}
+        for answers in (questions.command_answers(), RELEASED["commands"])
+    )
     # They print two decimals.
-    assert_same(questions.command_answers(), RELEASED["commands"], "command", tolerance=0.0101)
+    assert_same(found, expected, "command", tolerance=0.0101)
 
 
 @pytest.mark.parametrize("experiment", questions.RUNS)

@@ -44,3 +44,8 @@ def dots_repeat_the_first(sequences: np.ndarray) -> bool:
     """Some programs write only where a sequence differs from the first. Elsewhere a dot is a gap."""
     dots = sequences[:20] == ord(".")
     return len(dots) > 1 and not dots[0].any() and bool(dots[1:].mean() > 0.3)
+
+
+def count_strange_letters(letters: bytes) -> int:
+    """Those outside the alphabet that suits them best."""
+    return min(len(letters.upper().translate(None, "".join(kinds).encode())) for kinds in ALPHABETS.values())

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from cabin.kernels.threads import runs
 from cabin.readers.errors import MAX_ROWS, ReadError
 from cabin.readers.genomes.alignments import MOST_SITES, AlignmentSource, Sequences
+from cabin.readers.genomes.alphabets import count_strange_letters
 from cabin.readers.text import CHUNK_BYTES, Progress, decoded, line_chunks
 
 MOST_BYTES = 2**32
@@ -51,6 +52,10 @@ def _interleaved(lines: list[bytes], n_rows: int, strict: bool) -> Parsed:
     return [name for name, _ in firsts], sequences
 
 
+def _fits(parsed: Parsed, n_rows: int, n_sites: int) -> bool:
+    return len(parsed[1]) == n_rows and all(len(letters) == n_sites for letters in parsed[1])
+
+
 class Phylip(AlignmentSource):
     format_name = "PHYLIP"
 
@@ -78,17 +83,20 @@ class Phylip(AlignmentSource):
         lines, attempts = list(waiting), []
         for strict in (False, True):
             attempts += [_interleaved(lines, n_rows, strict), _sequential(lines, n_sites, strict)]
-            fitting = [
-                (names, found)
-                for names, found in attempts
-                if [*map(len, found)] == [n_sites] * min(n_rows, len(lines) + 1)
-            ]
-            if len(fitting) > 1 and fitting[0] != fitting[1]:
-                raise ReadError(self.path, "it could be interleaved or sequential. Save it as FASTA.")
+            fitting = [parsed for parsed in attempts if _fits(parsed, n_rows, n_sites)]
             if fitting:
-                self._names, self._sequences = fitting[0]
+                self._names, self._sequences = self._likelier(fitting)
                 return super().open()
         raise self._misfit(attempts, n_rows, n_sites)
+
+    def _likelier(self, fitting: list[Parsed]) -> Parsed:
+        """If both orders fit the sizes, the wrong one has taken names for letters."""
+        if fitting[0] == fitting[-1]:
+            return fitting[0]
+        one, other = (count_strange_letters(b"".join(sequences)) for _, sequences in fitting)
+        if one == other:
+            raise ReadError(self.path, "it could be interleaved or sequential. Save it as FASTA.")
+        return fitting[0] if one < other else fitting[1]
 
     def _misfit(self, attempts: list[Parsed], n_rows: int, n_sites: int) -> ReadError:
         names, found = max(attempts, key=lambda parsed: sum(len(letters) == n_sites for letters in parsed[1]))

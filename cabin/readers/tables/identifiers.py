@@ -53,9 +53,10 @@ def _by_coming_first(columns: dict[int, list[str]], fewest_rows: int) -> int | N
     first = [tidy(cell) for cell in columns.get(0, [])]
     if len(first) < fewest_rows or len(set(first)) < len(first):
         return None
-    # A handful of small numbers may rise by chance.
-    counting = len(first) >= _FEWEST_ROWS_BY_FIRST_RULES and _counts_up(first)
-    return 0 if (counting or is_text(first)) and _others_repeat(columns, 0) else None
+    if len(first) < _FEWEST_ROWS_BY_FIRST_RULES and not (never_repeats(first) and is_text(first)):
+        # A handful of small numbers may rise by chance.
+        return None
+    return 0 if (_counts_up(first) or is_text(first)) and _others_repeat(columns, 0) else None
 
 
 def _is_like_ids(cells: list[str]) -> bool:

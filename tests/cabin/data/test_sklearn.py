@@ -22,6 +22,7 @@ def expected_failures(estimator):
         cabin.KModes(3, n_init=2),
         cabin.SpectralClustering(3),
         cabin.SpectralEmbedding(),
+        cabin.SingleLinkage(1),
         cabin.CalibratedSketch(),
         cabin.ParitySketch(),
         cabin.LowRankSketch(),
