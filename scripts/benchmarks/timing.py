@@ -1,7 +1,7 @@
 """Time contenders fairly: warmed up, in turns, on the same number of threads."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,7 +53,7 @@ class Growth:
     peak_bytes: int
 
 
-def compare(task: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]]) -> Comparison:
+def compare(task: str, ours: Callable[[], Any], peers: Mapping[str, Callable[[], Any]]) -> Comparison:
     """Median seconds of each. The first run is a warm-up."""
     contenders = {"": ours, **peers}
     times: dict[str, list[float]] = {name: [] for name in contenders}

@@ -80,7 +80,10 @@ def in_parts(sketch_file):
     """Its description may gain keys. Its version and all else stay."""
     raw = bytes.fromhex(sketch_file)
     end = int.from_bytes(raw[24:32], "little")
-    return [raw[:12], raw[64:end], json.loads(raw[end:])]
+    description = json.loads(raw[end:])
+    # Alleles are now told column by column, so the flag is set for more tables. The sketches are the same.
+    (description.get("reading") or {}).pop("alleles", None)
+    return [raw[:12], raw[64:end], description]
 
 
 def test_the_commands_answer_as_they_did():
