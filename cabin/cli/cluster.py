@@ -2,6 +2,7 @@
 
 import math
 from argparse import Namespace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from cabin.clustering.kmodes.fitting import MAX_ITER, best_run, space_of, unfini
 from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_few_clusters
 from cabin.clustering.traits import Trait, telling_traits
 from cabin.data.categories import column_attributes
-from cabin.data.consensus import MISSING_CALL
+from cabin.data.consensus import has_consensus
 from cabin.data.profiles import Profiles
 from cabin.data.rows import Rows
 from cabin.sketches.file import is_sketch_file
@@ -64,12 +65,17 @@ def _spectrally(arguments: Namespace, rows: Rows | Sketches, seed: int, warns: b
     return found.labels
 
 
-def _trait_text(trait: Trait, names: dict[int, str], texts: dict[int, str]) -> str:
+def _trait_text(trait: Trait, names: dict[int, str], texts: dict[int, str], reading: dict[str, Any]) -> str:
     name = names.get(trait.attribute, str(trait.attribute))
     if name.isdecimal():
         name = f"column {name}"
-    value = texts.get(trait.category, "one genotype" if texts.keys() == {MISSING_CALL} else trait.category)
-    what = f"{name} = {value}" if trait.category else f"has {name}"
+    if trait.category:
+        unnamed = "a genotype of longer alleles" if "sites_digest" in reading else trait.category
+        what = f"{name} = {texts.get(trait.category, unnamed)}"
+    elif has_consensus(reading):
+        what = f"{name} is not the {'consensus' if 'consensus' in reading else 'reference'}"
+    else:
+        what = f"has {name}"
     return f"{what} ({trait.inside:.0%} against {trait.outside:.0%})"
 
 
@@ -87,7 +93,10 @@ def _descriptions(loaded: Loaded, labels: np.ndarray, n_clusters: int) -> list[s
     if "consensus" in rows.reading:
         names = {site: f"site {site + 1}" for site in np.unique(rows.attributes).tolist()}
     found = telling_traits(rows, labels[sample.row_numbers], n_clusters, _TRAITS)
-    return ["; ".join(_trait_text(trait, names, texts) for trait in traits) or "nothing stands out" for traits in found]
+    return [
+        "; ".join(_trait_text(trait, names, texts, rows.reading) for trait in traits) or "nothing stands out"
+        for traits in found
+    ]
 
 
 def _say_how_far_to_trust(method: str, labels: np.ndarray, again: np.ndarray, k: int) -> None:

@@ -54,7 +54,7 @@ def _job(index: Index, base: Loaded, queries: Loaded | None, k: int, places: Pla
 
 
 def _reranking(recipe: Recipe, rows: Rows, relative: bool) -> Index:
-    return Index(apply_recipe(recipe, rows), rerank=rows, relative=relative)
+    return Index(apply_recipe(recipe, rows), rerank=rows, relative=relative, skip_missing=False)
 
 
 def _index(arguments: Namespace, base: Loaded) -> Index:

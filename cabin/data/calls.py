@@ -70,6 +70,15 @@ def warn_of_missing(data: Rows | Profiles, skip_missing: bool | None, name_of: C
         )
 
 
+def warn_of_unskipped(reading: dict[str, Any], skip_missing: bool | None) -> None:
+    """Of sketches whose data would skip its missing calls by default."""
+    if skip_missing is None and reading.get("has_missing_calls"):
+        warn(
+            "These sketches count each missing call as a difference, where an index of the data would skip it. "
+            "skip_missing=False says that this is meant."
+        )
+
+
 def _warn_of_unsure_calls(reading: dict[str, Any]) -> None:
     if reading.get("profile") == "possible" and (tokens := reading.get("unsure_calls")):
         warn(

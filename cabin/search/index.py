@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.calls import skips, warn_if_coded_apart
+from cabin.data.calls import skips, warn_if_coded_apart, warn_of_unskipped
 from cabin.data.conversion import as_rows, reading_of
 from cabin.distances.segments import Segments
 from cabin.exact.measure import ExactMeasure, checked_data
@@ -56,6 +56,7 @@ class Index:
                     "Sketches do not say which values are missing, so they cannot skip them. Pass the data as X."
                 )
             self._like, self._reading = X[:0], X._reading or reading_of(rerank)
+            warn_of_unskipped(self._reading, skip_missing)
             data = None
             if rerank is not None:
                 data = Segments(data_for_rerank(as_rows(rerank, self._reading), X.recipe.columns, len(X)))

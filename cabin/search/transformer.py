@@ -80,7 +80,7 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
     def _index_of_data(self, rows: Rows) -> Index | None:
         if self.sketcher is None:
             return Index(rows, relative=self.relative)
-        return Index(self.sketches_, rerank=rows, relative=self.relative) if self.rerank else None
+        return Index(self.sketches_, rerank=rows, relative=self.relative, skip_missing=False) if self.rerank else None
 
     def transform(self, X: Any) -> sp.csr_matrix:
         """Each row holds its neighbours nearest first. A distance of 0 is stored."""

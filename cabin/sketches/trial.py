@@ -75,8 +75,10 @@ class Trial:
         self.n_scored = min(len(sample) // 2, _MOST_SCORED) if self.held_out else len(sample)
         self._scored = order[: self.n_scored]
         self._fitted = sample.take(order[self.n_scored :]) if self.held_out else sample
-        self._exact, self._probe = _off_diagonal(hamming(sample.take(self._scored))), Probe(sample, self._scored)
-        self._ranked = _off_diagonal(hamming(sample.take(self._scored), relative=asked.relative))
+        self._probe, scored = Probe(sample, self._scored), sample.take(self._scored)
+        # A sketch counts a missing call as a difference, and is judged on that distance.
+        self._exact = _off_diagonal(hamming(scored, skip_missing=False))
+        self._ranked = _off_diagonal(hamming(scored, relative=asked.relative, skip_missing=False))
         self.mean_distance = float(self._exact.mean())
 
         n_bits = replace(asked, sketcher="cabin").fit(sample).n_bits

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
 
 import numpy as np
 import scipy.sparse as sp
@@ -30,6 +31,15 @@ _FAULTS = {
 }
 
 
+def _genotypes_of_bases() -> dict[int, str]:
+    """The codes are hashes, so they are named by parsing a site that has every such genotype."""
+    pairs = list(combinations_with_replacement(range(1, 5), 2))
+    line = "\t".join(["1", "1", ".", "N", "A,C,G,T", ".", ".", ".", "GT", *(f"{a}/{b}" for a, b in pairs)]) + "\n"
+    (starts, indptr), (samples, codes) = np.zeros((2, 2), np.int64), np.empty((2, len(pairs)), np.int32)
+    genotypes.parse_sites(np.frombuffer(line.encode(), np.uint8), len(pairs), starts, indptr, samples, codes)
+    return {code: f"{'NACGT'[a]}/{'NACGT'[b]}" for code, (a, b) in zip(codes.tolist(), pairs, strict=True)}
+
+
 class Vcf(Source):
     takes = ("min_called",)
 
@@ -44,7 +54,7 @@ class Vcf(Source):
         self.reading = {"sites_digest": None}
 
     def texts(self) -> dict[int, str]:
-        return {MISSING_CALL: "missing"}
+        return {MISSING_CALL: "missing", **_genotypes_of_bases()}
 
     def _header(self) -> tuple[int, list[str]]:
         for first, chunk in line_chunks(self.path, size=2**16):

@@ -143,7 +143,7 @@ def calibrate(rows: Rows, n_bits: int, seed: int) -> dict[str, Any]:
     private_weights = shared_private.diagonal().copy()
     sizes = 2 * lengths - private_weights
     shared = np.add.outer(lengths.astype(np.float32), lengths.astype(np.float32)) - shared_private
-    shared -= hamming(rows)
+    shared -= hamming(rows, skip_missing=False)
     shared = _without_outliers(shared, sizes)
     loadings, score_scales, scores = _learn_scores(members[:, scored], sizes, shared, n_scores, rng)
     prediction = _learn_prediction(np.column_stack([sizes, private_weights, scores]), shared_private, shared)

@@ -47,7 +47,7 @@ class LowRankRecipe(Recipe):
         learned, held_out = fitting.learn_scores(sparse, n_bits, seed)
         unweighted = LowRankRecipe(n_bits, seed, coefficients=np.zeros(0, np.float32), **learned)
         parts = unweighted.scoring.parts(unweighted.pack(held_out))
-        return {**learned, "coefficients": fitting.learn_coefficients(parts, hamming(held_out))}
+        return {**learned, "coefficients": fitting.learn_coefficients(parts, hamming(held_out, skip_missing=False))}
 
     @property
     def side_bytes(self) -> int:

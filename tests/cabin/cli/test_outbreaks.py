@@ -68,6 +68,26 @@ def test_rows_that_lack_much(run):
     assert table(run("link a.fasta --thresholds 0 --min-called 0.9")).row.tolist() == ["one", "two", "four"]
 
 
+def test_the_trial_judges_sketches_by_the_distance_that_they_estimate(run):
+    letters = np.where(X == 0, "N", np.array(list("ACGT"))[X % 4])[:19]
+    Path("b.fasta").write_text("".join(f">s{n}\n{''.join(row)}\n" for n, row in enumerate(letters)))
+    unskipped = (letters[:, None] != letters).sum() / (19 * 18)
+    assert f"They are {unskipped:,.1f} apart on average" in run("info b.fasta").out
+
+
+def test_an_index_of_sketches_says_that_it_does_not_skip():
+    sketches = cabin.ParitySketch(n_bits=64).fit_sketch(cabin.read("a.fasta"))
+    with pytest.warns(UserWarning, match="count each missing call as a difference"):
+        cabin.Index(sketches)
+
+
+def test_clusters_of_genotypes_are_described_by_their_bases(run):
+    head = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\tb\tc\td\n"
+    Path("g.vcf").write_text(head + "1\t5\t.\tT\tG\t.\t.\t.\tGT\t0/1\t1|0\t1/1\t1/1\n")
+    said = run("cluster g.vcf -k 2 --exact").err
+    assert "1:5:T = G/T (100% against 0%)" in said and "1:5:T = G/G (100% against 0%)" in said
+
+
 def test_phylip(run):
     Path("t.csv").write_text("id,a,b\nshort,x,p\nlong (and odd) name,y,p\n")
     assert run("distances t.csv --phylip").out == "2\nshort      0 1\nlong__and_odd__name 1 0\n"
