@@ -70,6 +70,8 @@ class Vcf(Source):
         for line, chunk in line_chunks(self.path, progress=progress):
             if (n_header := self._header_line + 1 - line) > 0:
                 line, chunk = line + n_header, b"".join(chunk.split(b"\n", n_header)[n_header:])
+            if b" \n" in chunk:
+                chunk = b"\n".join(text.rstrip(b" ") for text in chunk.split(b"\n"))
             starts, indptr = np.zeros((2, count_lines(chunk) + 1), np.int64)
             samples, codes = np.empty((2, len(chunk) // 2 + 1), np.int32)
             text = np.frombuffer(chunk, np.uint8)

@@ -140,3 +140,8 @@ def test_the_vcf_of_ancestry_agrees_with_a_plain_reading():
 def test_damage(tmp_path, name, content, message):
     with pytest.raises(cabin.ReadError, match=message):
         read_text(tmp_path, name, content)
+
+
+def test_spaces_at_the_ends_of_a_vcfs_lines_are_passed_over(tmp_path):
+    padded = read_text(tmp_path, "padded.vcf", (CASES / "genotypes.vcf").read_text().replace("\n", "  \n") + " \n")
+    assert cabin.hamming(padded).tolist() == [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
