@@ -15,7 +15,8 @@ class Dataset:
     Attributes
     ----------
     matrix : CSR matrix
-        Category codes, with 0 for missing. A table's codes are hashes of its values.
+        Category codes, with 0 for missing. A table's codes are hashes of its values. For an alignment or a VCF
+        file, 0 is instead the consensus or the reference, and -1 is missing.
     row_names, column_names : list of str, or None if the file has none
     labels : array of str, or None
         The label column, which is not among the attributes.

@@ -10,7 +10,7 @@ from cabin.data.categories import column_attributes
 from cabin.data.numbering import Numbering
 from cabin.data.rows import Rows
 from cabin.kernels.jit import kernel
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import over_ranges, runs
 
 _FEWEST_COLUMNS, _CELLS_AT_A_TIME = 128, 2**20
 
@@ -75,7 +75,8 @@ class Profiles:
         if not unwanted.any():
             return self
         numbers, cells = np.where(unwanted, 0, np.arange(len(unwanted))), np.empty_like(self.cells)
-        _renumber(self.cells.ravel(), numbers.astype(cells.dtype), cells.ravel())
+        numbers, old, new = numbers.astype(cells.dtype), self.cells.ravel(), cells.ravel()
+        over_ranges(lambda start, stop: _renumber(old[start:stop], numbers, new[start:stop]), len(old), len(old) / 8)
         return replace(self, cells=cells)
 
 

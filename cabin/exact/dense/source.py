@@ -90,7 +90,12 @@ class _DenseTiles(Tiles):
     def _sliced(self, cells: np.ndarray, order: np.ndarray, side_by_side: int) -> np.ndarray:
         shape = (-(-len(order) // side_by_side), *self._shape, side_by_side)
         out = aligned_zeros(8 * math.prod(shape)).view(np.uint64).reshape(shape)
-        slices.slice_rows(cells, order, self._skips, out)
+
+        def cut(start: int, stop: int) -> None:
+            slices.slice_rows(cells, order[start * side_by_side : stop * side_by_side], self._skips, out[start:stop])
+
+        # A few queries are cut inside a thread that has its own work.
+        over_ranges(cut, len(out), cells.size if side_by_side > 1 else 0)
         return out.reshape(len(out), -1)
 
     def _in_own_numbers(self, queries: Profiles) -> np.ndarray:

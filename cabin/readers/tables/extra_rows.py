@@ -95,7 +95,6 @@ def starts_like_total(cell: str) -> bool:
 
 def total_label(row: list[str]) -> str | None:
     """Of a row that says Total, or the like, before nothing but amounts."""
-    filled = [cell.strip() for cell in row if cell.strip()]
-    if filled and starts_like_total(filled[0]) and all(map(_AMOUNT.fullmatch, filled[1:])):
-        return filled[0]
-    return None
+    filled = filter(None, map(str.strip, row))
+    label = next(filled, "")
+    return label if starts_like_total(label) and all(map(_AMOUNT.fullmatch, filled)) else None

@@ -89,9 +89,9 @@ def _count_title_rows(rows: list[list[str]], width: int, options: Options) -> in
         else:
             # A title may have as many fields as the table. Then the next row is clearly the better header.
             following, body = header_odds(rows[place + 1], rows[place + 2 :]), rows[place + 2 :]
-            own = header_odds([""] * (width - len(cells)) + cells, body)
+            padded = [""] * (width - len(cells)) + cells
             prose = " " in cells[0].strip(" #") and (commented or len(cells) < width)
-            skipped = following >= _CERTAIN and (prose or following > own + 2)
+            skipped = following >= _CERTAIN and (prose or following > header_odds(padded, body) + 2)
         if not skipped:
             return place
     return min(len(rows) - 1, _MOST_TITLE_LINES)
