@@ -2,6 +2,8 @@
 
   run      run an experiment, or sweep with -m:  cabin-experiments run +exp=rmse dataset=kos
   report   redraw the figures and tables from stored records, and judge the paper's claims
+  verify   rerun a sample of the published cells, and say whether their values still hold
+  freeze   pack a finished run, so that later edits do not make it stale
   check    test that methods keep their contract:  cabin-experiments check mine --config-dir myconf
 
 Each takes --help. They work in a folder that has its own `experiments` or `baselines` package.
@@ -12,7 +14,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-_COMMANDS = ("run", "report", "check")
+_COMMANDS = ("run", "report", "verify", "freeze", "check")
 _HOME = Path(__file__).resolve().parent
 
 

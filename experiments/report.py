@@ -1,65 +1,75 @@
 """Redraw the paper's figures and tables from stored records, and check its claims.
 
 python -m experiments.report [results_dir=results] [output_dir=RESULTS_DIR/report]
+python -m experiments.report results_dir=results,published
+
+Several folders are merged. `published` is the run that comes with the package.
 """
 
 import sys
 from pathlib import Path
 
-from experiments.support.console import err, out
+from experiments.support.console import out
 from experiments.support.errors import UserError
-from experiments.support.outside import admit
-from experiments.support.paths import is_writable
-
-_TITLE = "Cabin and Cham: the paper, reproduced"
+from experiments.support.paths import config_names, is_frozen, is_writable, results_folder
+from experiments.support.settings import items_of, run_command
 
 
-def _settings(arguments: list[str]) -> dict[str, str]:
-    settings = {"results_dir": "results", "output_dir": ""}
-    for argument in arguments:
-        key, _, value = argument.partition("=")
-        if key not in settings or not value:
-            raise UserError(f"{argument} is not valid. Choose from: results_dir=FOLDER, output_dir=FOLDER")
-        settings[key] = value.strip("'\"")
-    return settings
+def _has_records(folder: Path) -> bool:
+    loose = (any((folder / experiment).glob("*/records/*.json")) for experiment in config_names("exp"))
+    return is_frozen(folder) or any(loose)
+
+
+def _folders(results_dir: str) -> dict[str, Path]:
+    """By the names that were given. A folder's own name may hold a comma."""
+    names = [results_dir] if Path(results_dir).expanduser().exists() else items_of(results_dir) or [results_dir]
+    folders = {name: results_folder(name) for name in names}
+    for name, folder in folders.items():
+        if not _has_records(folder):
+            raise UserError(
+                f"There are no records in {name}. Run `python -m experiments.run +exp=rmse` first, "
+                "or name another folder, such as results_dir=published."
+            )
+    return folders
+
+
+def _usual_output(folders: dict[str, Path], own: str) -> Path:
+    """A frozen run's own report is redrawn only when its folder alone is named."""
+    (name, folder), *others = folders.items()
+    is_named_alone = not others and folder == Path(name).expanduser()
+    return (folder if is_named_alone else Path(own).expanduser()) / "report"
 
 
 def write_report(results_dir: str, output_dir: str = "") -> Path:
+    folders = _folders(results_dir)
+    own = next((name for name, folder in folders.items() if not is_frozen(folder)), "results")
+    target = Path(output_dir).expanduser() if output_dir else _usual_output(folders, own)
+    if not is_writable(target):
+        raise UserError(f"Cannot write in {target}. Name a folder that you can write to, with output_dir=FOLDER.")
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
-    from experiments.figures.exhibit import Exhibit, write_exhibits
-    from experiments.figures.tables import Table
+    from experiments.figures.exhibit import write_exhibits
     from experiments.records.store import write_bytes
     from experiments.reporting.contents import compose, read_all
-    from experiments.reporting.document import as_html, as_markdown
+    from experiments.reporting.document import as_markdown
+    from experiments.reporting.page import as_html
     from experiments.running.summary import print_table
 
-    results = Path(results_dir).expanduser()
-    folder = Path(output_dir).expanduser() if output_dir else results / "report"
-    frames = read_all(results)
-    if not is_writable(folder):
-        raise UserError(f"Cannot write in {folder}. Name a folder that you can write to, with output_dir=FOLDER.")
-    blocks = compose(frames, results_dir)
-    write_exhibits([block for block in blocks if isinstance(block, Exhibit)], folder)
-    write_bytes(folder / "report.md", as_markdown(_TITLE, blocks).encode())
-    write_bytes(folder / "report.html", as_html(_TITLE, blocks).encode())
-    print_table(next(block for block in blocks if isinstance(block, Table)))
-    return folder
+    report = compose(read_all(*folders.values()), own)
+    write_exhibits(report.exhibits, target)
+    write_bytes(target / "report.md", as_markdown(report).encode())
+    write_bytes(target / "report.html", as_html(report).encode())
+    print_table(report.verdicts)
+    return target
+
+
+def _report(results_dir: str = "results", output_dir: str = "") -> int:
+    folder = write_report(results_dir, output_dir)
+    out.print(f"Open {folder / 'report.html'}. Its Markdown twin, the figures and the tables are beside it.")
+    return 0
 
 
 def main() -> int:
-    if {"-h", "--help"} & set(sys.argv):
-        out.print(__doc__)
-        return 0
-    admit(Path.cwd())
-    try:
-        folder = write_report(**_settings(sys.argv[1:]))
-    except (UserError, OSError) as error:
-        err.print(str(error))
-        return 2
-    except KeyboardInterrupt:
-        return 130
-    out.print(f"Open {folder / 'report.html'}. Its Markdown twin, the figures and the tables are beside it.")
-    return 0
+    return run_command(_report, {"results_dir": "FOLDER", "output_dir": "FOLDER"}, __doc__)
 
 
 if __name__ == "__main__":

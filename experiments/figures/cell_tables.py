@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from experiments.figures.style import by_method, contended_mark, method_label
+from experiments.figures.naming import by_method, contended_mark, method_label
 from experiments.figures.tables import Table, number
 
 _FAILURES = {"error": "error", "oom": "OOM", "dns": "DNS"}
@@ -65,21 +65,29 @@ def times(ratio: float) -> str:
     return "–" if pd.isna(ratio) else f"{number(ratio)}×"
 
 
+def _limit(frame: pd.DataFrame, status: str, column: str, unit: str) -> str:
+    """That which the failed cells met or, where none failed, that all ran under. Rarer ones name their datasets."""
+    failed = frame[frame["status"] == status]
+    datasets = (failed if len(failed) else frame).groupby(column)["dataset_name"].unique()
+    usual, *others = sorted(datasets.index, key=lambda limit: -len(datasets[limit]))
+    exceptions = "; ".join(f"{limit:,g} {unit} on {', '.join(datasets[limit])}" for limit in others)
+    return f"{usual:,g} {unit}" + (f" ({exceptions})" if others else "")
+
+
 def limits_note(frame: pd.DataFrame, brackets: bool = True) -> str:
-    """The limits that the failed cells met or, where none failed, that all ran under."""
-
-    def limit(column: str, status: str) -> str:
-        failed = frame[frame["status"] == status]
-        return " or ".join(f"{value:,g}" for value in sorted((failed if len(failed) else frame)[column].unique()))
-
-    memory, seconds = limit("limit_memory_gb", "oom"), limit("limit_seconds", "dns")
-    note = f"OOM: passed {memory} GB. DNS: did not stop within {seconds} s."
+    memory, seconds = _limit(frame, "oom", "limit_memory_gb", "GB"), _limit(frame, "dns", "limit_seconds", "s")
+    note = f"OOM: passed {memory}. DNS: did not stop within {seconds}."
     if brackets and frame["passed_over_after"].notna().any():
         note += " In brackets: not run, after that failure at a smaller size."
     return note
 
 
+def mean_seconds(rows: pd.DataFrame, measure: str = "seconds") -> float | None:
+    measured = rows[rows["status"] == "ok"]
+    return float(measured[measure].mean()) if len(measured) else None
+
+
 def timing_note(frame: pd.DataFrame) -> str:
     threads = " or ".join(map(str, sorted(frame["threads"].unique())))
     contended = " ‡ Timed while other work shared the machine." if contended_mark(frame) else ""
-    return f" Threads: {threads}.{contended}"
+    return f" Timed on {'; and apart, on '.join(frame['machine'].value_counts().index)}. Threads: {threads}.{contended}"

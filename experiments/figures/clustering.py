@@ -1,140 +1,63 @@
-"""Figures 6 to 10."""
+"""Figures 6 to 9."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from experiments.figures.cell_tables import by_measure, failure_mark, fraction, headline_dim, limits_note, times, whole
-from experiments.figures.classes import class_rows, class_table, protocol_rows
+from experiments.figures.casts import casts
+from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
+from experiments.figures.classes import class_exhibits, class_rows, class_table, protocol_rows, quality_rows
+from experiments.figures.clustering_times import figure_10, speed_table
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.panels import METHOD_FAMILIES, family_panels, new_figure, plain_log_axis, styled
-from experiments.figures.speed import mean_seconds
-from experiments.figures.style import by_dataset, contended_mark, current_record, dataset_label, stale_note
-from experiments.figures.tables import Table, number
+from experiments.figures.measure import Measure
+from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
+from experiments.figures.panels import Panel, by_cast_and_page, draw_panels, notes
+from experiments.figures.tables import Table
+from experiments.records.runs import Run
 from experiments.support.paths import folder_name
 
-PACKAGE = "_kmodes_package"
-_MEASURES = {"purity": "Purity", "nmi": "NMI", "ari": "ARI"}
-_NUMBERS = {"purity": 6, "nmi": 7, "ari": 8}
-_CONTROLS = {
-    "purity": "the largest true cluster's share, which is the purity of any clustering at all",
-    "nmi": "the NMI of two full-data runs from different starts",
-    "ari": "the ARI of two full-data runs from different starts",
-}
+_PURITY, _NMI, _ARI = Measure("purity", "Purity"), Measure("nmi", "NMI"), Measure("ari", "ARI")
+MEASURES = [
+    Measure("label_nmi", "NMI with the true classes"),
+    *(measure._replace(title=f"{measure.title} against k-modes") for measure in (_NMI, _ARI, _PURITY)),
+    Measure("largest_share", "Largest cluster's share", lower_is_better=True),
+    Measure("cluster_seconds", "Seconds to cluster", lower_is_better=True, log=True, timed=True),
+]
+_FIGURES = {"figure6": _PURITY, "figure7": _NMI, "figure8": _ARI}
+_CHANCE = (
+    " The dotted line is what means nothing: for purity, the share of the largest reference cluster; otherwise, the "
+    "score of a second run on the full data from other starts."
+)
 
 
-def quality_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame[~frame["method"].str.contains(PACKAGE)]
+def _panel(title: str, rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
+    own = full[full["dataset"] == rows["dataset"].iloc[0]]
+    column = "largest_share" if measure == _PURITY else f"restart_{measure.column}"
+    return Panel(title, rows, measure, ("Control", own[column].mean()) if len(own) else None)
 
 
-def _draw_control(measure: str, axes: Axes, rows: pd.DataFrame, dataset: pd.DataFrame) -> None:
-    full = dataset[(dataset["method"] == "full_data") & (dataset["status"] == "ok")]
-    shown = full["measure"].iloc[0] if "measure" in full and len(full) else measure
-    if len(full):
-        control = full["largest_share" if shown == "purity" else f"restart_{shown}"].mean()
-        axes.axhline(control, color="#444444", linestyle=":", linewidth=1.3, zorder=5)
-    axes.set_ylim(-0.08, 1.03)
-
-
-def _quality_figure(frame: pd.DataFrame, measure: str, k: int, suffix: str) -> Exhibit:
-    rows = frame[frame["k"] == k]
-    note = (
-        f"Against k-modes on the full data, k = {k}; means over seeds. Dotted: {_CONTROLS[measure]}. "
-        f"Solid: the paper's methods; dashed: ours.{stale_note(rows)}"
-    )
-    control = partial(_draw_control, measure)
-    figure = family_panels(rows, measure, _MEASURES[measure], METHOD_FAMILIES, note, decorate=control, bands=False)
-    caption = f"{_MEASURES[measure]} of the clusters of the reduced data, k = {k}. Higher is better."
-    return Exhibit.of_figure(f"figure{_NUMBERS[measure]}{suffix}", caption, figure)
-
-
-def _figure_9(frame: pd.DataFrame, k: int, suffix: str) -> Exhibit:
-    """The paper draws it for NIPS. Here it is the dataset nearest to that, under its own name."""
-    datasets = by_dataset(frame[frame["k"] == k])
-    rows = next((part for part in datasets if part["dataset"].iloc[0].startswith("nips")), datasets[0])
-    name = dataset_label(rows)
-    # A row of panels is a "dataset" to family_panels, so each measure poses as one.
-    stacked = pd.concat(
-        rows.assign(
-            dataset=title,
-            dataset_name=f"{title}, {rows['dataset_name'].iloc[0]}",
-            measure=measure,
-            score=rows.get(measure),
-        )
-        for measure, title in _MEASURES.items()
-    )
-    note = (
-        f"Against k-modes on the full data, k = {k}. Dotted: for purity, the largest true cluster's share; "
-        f"otherwise the score of two full-data runs from different starts.{stale_note(rows)}"
-    )
-    control = partial(_draw_control, "")
-    figure = family_panels(stacked, "score", "Score", METHOD_FAMILIES, note, decorate=control, bands=False)
-    return Exhibit.of_figure(f"figure9{suffix}", f"All three measures on {name}, k = {k}.", figure)
-
-
-def engine_rows(dataset: pd.DataFrame, engine: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The full-data cells and Cabin's at the headline dimension, for one engine, at the lowest k."""
-    if engine == current_record(dataset).cell.settings.engine:
-        suffix = ""
-    else:
-        suffix = PACKAGE if engine == "kmodes" else "_not_run"
-    rows = dataset[dataset["k"] == protocol_rows(dataset)["k"].min()]
-    sketched = (rows["method"] == f"cabin{suffix}") & (rows["dim"] == headline_dim(dataset))
-    return rows[rows["method"] == f"full_data{suffix}"], rows[sketched]
-
-
-def speed_up(full: pd.DataFrame, sketched: pd.DataFrame) -> float | None:
-    slow, fast = mean_seconds(full, "cluster_seconds"), mean_seconds(sketched, "cluster_seconds")
-    return slow / fast if slow and fast else None
-
-
-def _speed_table(frame: pd.DataFrame) -> Table:
-    rows = []
-    for dataset in by_dataset(frame):
-        for engine, title in (("kmodes", "kmodes package"), ("cabin", "cabin.KModes")):
-            parts = engine_rows(dataset, engine)
-            seconds = [mean_seconds(part, "cluster_seconds") for part in parts]
-            shown = [number(value) if value else failure_mark(part) for value, part in zip(seconds, parts, strict=True)]
-            ratio, marks = speed_up(*parts), contended_mark(*parts)
-            rows.append([dataset_label(dataset), title, *shown, times(ratio) + marks if ratio else "–"])
-    contended = " ‡ Timed while other work shared the machine." if any("‡" in row[-1] for row in rows) else ""
-    caption = (
-        f"Seconds to cluster the full data and its {headline_dim(frame):,}-bit Cabin sketches, "
-        f"k = {frame['k'].min():.0f}. {limits_note(frame, brackets=False)}{contended}{stale_note(frame)}"
-    )
-    return Table(caption, ["Dataset", "Engine", "Full data", "Sketches", "Speed-up"], rows)
-
-
-@styled
-def _figure_10(frame: pd.DataFrame) -> Exhibit:
-    datasets, table = by_dataset(frame), _speed_table(frame)
-    figure = new_figure(7.2, 0.6 * len(datasets) + 1.3, table.caption)
-    axes = figure.subplots()
-    engines = (("kmodes", "kmodes package, as in the paper", "#777777"), ("cabin", "cabin.KModes", "#0072B2"))
-    ratios = [1.0]
-    for offset, (engine, title, colour) in zip((-0.19, 0.19), engines, strict=True):
-        axes.plot([], [], "s", color=colour, label=title)
-        for position, dataset in enumerate(datasets):
-            full, sketched = engine_rows(dataset, engine)
-            ratio = speed_up(full, sketched)
-            if ratio:
-                ratios.append(ratio)
-                axes.barh(position + offset, ratio - 1, 0.34, left=1, color=colour)
-            failed, what = (sketched, "sketches") if mean_seconds(full, "cluster_seconds") else (full, "full data")
-            absence = f"{what}: {failure_mark(failed)}" if len(failed) else "not run"
-            text = times(ratio) if ratio else absence
-            axes.text(max(ratio or 1, 1) * 1.04, position + offset, text, va="center", fontsize=8, color=colour)
-    axes.axvline(1, color="black", linewidth=0.8)
-    axes.set(xscale="log", xlim=(min(ratios) / 1.3, max(ratios) * 2), ylim=(len(datasets) - 0.5, -0.5))
-    axes.set_xlabel("Speed-up of clustering the sketches over clustering the full data")
-    axes.set_yticks(np.arange(len(datasets)), [dataset_label(dataset) for dataset in datasets])
-    axes.grid(False, axis="y")
-    plain_log_axis(axes.xaxis)
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0.2)
-    return Exhibit.of_figure("figure10", "The speed-up of k-modes from clustering sketches.", figure)
+def _figures(frame: pd.DataFrame, k: int, of_k: str) -> Iterator[Exhibit]:
+    """The paper draws NIPS apart, in Figure 9. Here that is the dataset nearest to it, under its own name."""
+    reduced, full = frame[frame["dim"] > 0], frame[(frame["method"] == "full_data") & (frame["status"] == "ok")]
+    datasets = by_dataset(reduced)
+    nips = next((rows for rows in datasets if family_of(rows["dataset"].iloc[0]) == "nips"), None)
+    others = reduced.drop(nips.index) if nips is not None and len(datasets) > 1 else reduced
+    against = f"against k-modes on the full data, with k = {k}; higher is better.{_CHANCE}"
+    figures = list(by_cast_and_page(others, on_first_page=4))
+    for name, measure in _FIGURES.items():
+        for suffix, about, parts, is_papers in figures:
+            draw = partial(draw_panels, [_panel(dataset_label(rows), rows, measure, full) for rows in parts])
+            caption = f"{measure.title} of the reduced data's clusters {against}{about}"
+            yield Exhibit(name + of_k + suffix, caption, draw, is_extra=bool(of_k) or not is_papers)
+    ninth = datasets[0] if nips is None else nips
+    cast = casts(ninth)[0]
+    rows = ninth[ninth["method"].isin(cast.methods)]
+    panels = [_panel(dataset_label(rows), rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
+    caption = f"Purity, ARI and NMI on {dataset_label(rows)} {against}{cast.about}{notes(rows)}"
+    yield Exhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), is_extra=bool(of_k))
 
 
 def _scores(dataset: pd.DataFrame) -> Table:
@@ -156,24 +79,27 @@ def _scores(dataset: pd.DataFrame) -> Table:
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    found = [Exhibit.of_table("classes", table)] if (table := class_table(quality_rows(frame))) else []
-    frame = protocol_rows(frame)
-    quality = quality_rows(frame)
-    for place, k in enumerate(sorted(map(int, quality["k"][quality["dim"] > 0].unique()))):
-        suffix = f"_k{k}" if place else ""
-        found += [_quality_figure(quality, measure, k, suffix) for measure in _MEASURES]
-        if not place:
-            found.append(_figure_9(quality, k, suffix))
-    found += [_figure_10(frame), Exhibit.of_table("figure10_times", _speed_table(frame))]
-    return found + [
-        Exhibit.of_table(folder_name(f"clusters_{part['dataset'].iloc[0]}"), _scores(part))
-        for part in by_dataset(frame)
-    ]
+    protocol = quality_rows(protocol_rows(frame))
+    found: list[Exhibit] = []
+    for place, k in enumerate(sorted(map(int, protocol["k"][protocol["dim"] > 0].unique()))):
+        found += _figures(protocol[protocol["k"] == k], k, f"_k{k}" if place else "")
+    for place, rows in enumerate(by_dataset(protocol)):
+        name = folder_name(f"clusters_{rows['dataset'].iloc[0]}")
+        found.append(Exhibit.of_table(name, _scores(rows), is_extra=place > 0))
+    return [*found, *class_exhibits(quality_rows(frame))]
+
+
+def timed_exhibits(run: Run) -> list[Exhibit]:
+    return [figure_10(run.timed), Exhibit.of_table("figure10_times", speed_table(run.timed))]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
-    tables = [_scores(protocol_rows(frame)), _speed_table(protocol_rows(frame)), class_table(quality_rows(frame))]
+    tables = [_scores(protocol_rows(frame)), class_table(quality_rows(frame))]
     return [table for table in tables if table]
+
+
+def timed_summary(timed: pd.DataFrame) -> list[Table]:
+    return [speed_table(timed)]
 
 
 def conclusion(frame: pd.DataFrame) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from experiments.figures.cell_tables import fraction, headline_dim
-from experiments.figures.style import dataset_label, method_label
+from experiments.figures.naming import dataset_label, method_label
 from experiments.figures.tables import number
 
 

@@ -1,56 +1,94 @@
-"""A finished figure or table, and its files."""
+"""A figure or a table, and its files."""
 
 import io
+import math
+import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
 from PIL import Image
 
-from experiments.figures.style import STYLE
-from experiments.figures.tables import Table
+from experiments.figures import present
+from experiments.figures.tables import Table, latex_text
+from experiments.figures.theme import PAGE_WIDTH, THEME
+from experiments.records.runs import Run
 from experiments.records.store import write_bytes
+
+DOTS_AN_INCH = 200
 
 
 @dataclass(frozen=True)
 class Exhibit:
-    # The paper's number for it, such as "figure3": the stem of its files.
+    # The stem of its files, such as "figure3".
     name: str
     caption: str
-    # By file extension.
-    files: dict[str, bytes]
-    table: Table | None = None
+    # A figure is drawn only when its files are asked for.
+    content: Table | Callable[[], Figure]
+    # It is written beside its run, but the report leaves it to the explorer.
+    is_extra: bool = False
 
     @classmethod
-    def of_table(cls, name: str, table: Table) -> "Exhibit":
-        return cls(name, table.caption, table.files(), table)
+    def of_table(cls, name: str, table: Table, is_extra: bool = False) -> "Exhibit":
+        return cls(name, table.caption, table, is_extra)
 
     @classmethod
     def of_figure(cls, name: str, caption: str, figure: Figure) -> "Exhibit":
-        files = {}
-        with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        return cls(name, caption, lambda: figure)
+
+    @property
+    def title(self) -> str:
+        words = re.sub(r"(?<=^figure)(?=\d)|(?<=^table)(?=\d)", " ", self.name)
+        words = re.sub(r"_more\d*", ", further datasets", words).replace("_text", ", by the paper's text")
+        words = words.replace("_ours", ", our methods").replace("_stand_ins", ", on stand-ins").replace("_", " ")
+        return words[:1].upper() + words[1:]
+
+    @cached_property
+    def files(self) -> dict[str, bytes]:
+        """By file extension."""
+        if isinstance(self.content, Table):
+            return self.content.files()
+        with matplotlib.rc_context(THEME), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            # No dates, so that the same records give the same bytes.
-            for extension, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
-                buffer = io.BytesIO()
-                figure.savefig(buffer, format=extension, dpi=150, metadata=metadata)
-                files[extension] = buffer.getvalue()
-                figure.set_layout_engine("none")
-        # A palette would draw bands across a heatmap.
-        if not any(axes.images for axes in figure.axes):
-            files["png"] = _with_palette(files["png"])
-        return cls(name, caption, files)
+            figure = self.content()
+            return {**_rendered(figure), "tex": self._latex(figure.get_figwidth()).encode()}
+
+    def _latex(self, width: float) -> str:
+        picture = rf"\includegraphics[width={min(width / PAGE_WIDTH, 1):.2f}\textwidth]{{{self.name}.pdf}}"
+        caption = rf"\caption{{{latex_text(self.caption)}}}"
+        return "\n".join([r"\begin{figure*}", r"\centering", picture, caption, r"\end{figure*}", ""])
 
 
-def _with_palette(png: bytes) -> bytes:
-    """A quarter of the size, which matters in a page that embeds every figure. The PDF keeps every colour."""
-    buffer = io.BytesIO()
-    Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(
-        buffer, "PNG", optimize=True
-    )
-    return buffer.getvalue()
+def _rendered(figure: Figure) -> dict[str, bytes]:
+    # Laid out once, for both formats.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    pixels, pdf, png = io.BytesIO(), io.BytesIO(), io.BytesIO()
+    figure.savefig(pixels, format="rgba", dpi=DOTS_AN_INCH)
+    # No date, so that the same records give the same bytes.
+    figure.savefig(pdf, format="pdf", dpi=DOTS_AN_INCH, metadata={"CreationDate": None})
+    width = int(figure.get_figwidth() * DOTS_AN_INCH)
+    image = Image.frombytes("RGBA", (width, pixels.tell() // 4 // width), pixels.getvalue()).convert("RGB")
+    # A palette makes it a quarter of the size, which matters in a page that embeds every figure.
+    image.quantize(256, Image.Quantize.FASTOCTREE).save(png, "PNG", dpi=(DOTS_AN_INCH, DOTS_AN_INCH))
+    return {"png": png.getvalue(), "pdf": pdf.getvalue()}
+
+
+def exhibits_of(run: Run) -> list[Exhibit]:
+    """The main figure is first, and the paper's are in its order."""
+
+    def place(exhibit: Exhibit) -> float:
+        if found := re.match(r"figure(\d+)", exhibit.name):
+            return int(found[1])
+        return 0 if exhibit.name.startswith("frontier") else math.inf
+
+    found = [*present(run.experiment, "exhibits", run.frame), *present(run.experiment, "timed_exhibits", run)]
+    return sorted(found, key=place)
 
 
 def write_exhibits(exhibits: list[Exhibit], folder: Path) -> list[Path]:

@@ -1,79 +1,112 @@
 """Figures 11 and 12 and Table 4."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
-from matplotlib.image import AxesImage
+from matplotlib.figure import Figure
 
-from experiments.figures.cell_tables import by_measure, fraction, headline_dim, mean_text, times, timing_note, whole
+from experiments.figures.casts import casts, papers_cabin
+from experiments.figures.cell_tables import by_measure, failure_mark, fraction, headline_dim, mean_text, times, whole
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.panels import new_figure, styled
-from experiments.figures.style import by_dataset, by_method, contended_mark, dataset_label, method_label, stale_note
+from experiments.figures.heatmap_times import entry_seconds, measured, time_table
+from experiments.figures.lines import set_title
+from experiments.figures.measure import MAE, RECALL, Measure
+from experiments.figures.naming import by_dataset, by_method, dataset_label, family_of, method_label, stale_note
 from experiments.figures.tables import Table, number
+from experiments.figures.theme import PAGE_WIDTH, new_figure
 from experiments.records.arrays import decode_array
-from experiments.records.record import Record
+from experiments.records.runs import Run
 
-_PANELS_ACROSS = 4
+MEASURES = [MAE, RECALL, Measure("seconds_per_entry", "Seconds an entry", lower_is_better=True, log=True, timed=True)]
+_ROWS = "Row, from shortest to longest"
 
 
 def _headline(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[frame["dim"] == headline_dim(frame)]
 
 
-def measured(frame: pd.DataFrame, method: str) -> pd.DataFrame:
-    rows = frame if method == "exact" else _headline(frame)
-    return rows[(rows["method"] == method) & (rows["status"] == "ok")]
+def _matrix(rows: pd.DataFrame) -> np.ndarray | None:
+    """Of the first seed that has one."""
+    for record in rows["record"]:
+        if "thumbnail" in record.arrays:
+            upper = decode_array(record.arrays["thumbnail"]).astype(float)
+            return upper + np.triu(upper, 1).T
+    return None
 
 
-def _matrix(rows: pd.DataFrame) -> np.ndarray:
-    upper = decode_array(rows["record"].iloc[0].arrays["thumbnail"]).astype(float)
-    return upper + np.triu(upper, 1).T
+def _show(axes: Axes, matrix: np.ndarray, norm: Normalize, colours: str) -> None:
+    sns.heatmap(
+        matrix, norm=norm, cmap=colours, square=True, cbar=False, xticklabels=False, yticklabels=False,
+        rasterized=True, ax=axes,
+    )  # fmt: skip
 
 
-def _show(axes: Axes, matrix: np.ndarray, title: str, norm: Normalize, colours: str) -> AxesImage:
-    axes.set_title(title, loc="left", fontsize=8.5)
-    axes.set_axis_off()
-    return axes.imshow(matrix, norm=norm, cmap=colours, interpolation="nearest")
+def _draw_figure_11(exact: np.ndarray, estimated: np.ndarray, label: str) -> Figure:
+    figure, scale = new_figure(3.3), Normalize(0, max(exact.max(), estimated.max(), 1))
+    panels = figure.subplots(1, 2)
+    for axes, matrix, title in zip(panels, (exact, estimated), ("Exact", f"Estimated: {label}"), strict=True):
+        _show(axes, matrix, scale, "viridis")
+        set_title(axes, title, width=48)
+        axes.set_xlabel(_ROWS)
+    figure.colorbar(panels[0].collections[0], ax=list(panels), label="Hamming distance", shrink=0.9, aspect=28)
+    return figure
 
 
-def _note(exact: pd.DataFrame, frame: pd.DataFrame) -> str:
-    return (
-        f"{dataset_label(exact)}: {len(_matrix(exact)):,} evenly spaced rows of {exact['n_rows'].iloc[0]:,.0f}, "
-        f"from the shortest to the longest. Sketches have {headline_dim(frame):,} dimensions.{stale_note(frame)}"
-    )
-
-
-@styled
-def _figure_11(frame: pd.DataFrame) -> Exhibit:
-    exact, cabin = measured(frame, "exact"), measured(frame, "cabin")
-    figure = new_figure(7.4, 3.4, _note(exact, frame))
-    left, right = figure.subplots(1, 2)
-    scale = Normalize(0, max(_matrix(exact).max(), _matrix(cabin).max(), 1))
-    _show(left, _matrix(exact), "Exact", scale, "viridis")
-    image = _show(right, _matrix(cabin), f"Estimated from {method_label(cabin)} sketches", scale, "viridis")
-    figure.colorbar(image, ax=[left, right], label="Hamming distance", shrink=0.9)
-    return Exhibit.of_figure("figure11", f"Exact and estimated distances in {dataset_label(frame)}.", figure)
-
-
-@styled
-def _figure_12(frame: pd.DataFrame) -> Exhibit:
-    exact, rows = measured(frame, "exact"), _headline(frame)
-    methods = by_method(rows[rows["status"] == "ok"])
-    errors = [np.abs(_matrix(method) - _matrix(exact)) for method in methods]
-    across = min(_PANELS_ACROSS, len(methods))
+def _draw_figure_12(exact: np.ndarray, methods: list[pd.DataFrame]) -> Figure:
+    errors = [None if (matrix := _matrix(rows)) is None else np.abs(matrix - exact) for rows in methods]
+    scale = PowerNorm(0.5, 0, max(1, np.percentile([error for error in errors if error is not None], 99)))
+    across = min(3, len(methods))
     down = -(-len(methods) // across)
-    note = f"{_note(exact, frame)} Darker is better; the one scale follows the square root. MAE is over all pairs."
-    figure = new_figure(max(4.5, 2.1 * across + 1), 2.3 * down, note)
-    panels = figure.subplots(down, across, squeeze=False).ravel()
-    scale = PowerNorm(0.5, 0, max(1, np.percentile(errors, 99)))
+    figure = new_figure(2.3 * down, min(PAGE_WIDTH, 2.1 * across + 0.9))
+    panels = list(figure.subplots(down, across, squeeze=False).ravel())
     for axes in panels:
         axes.set_axis_off()
-    for axes, method, error in zip(panels, methods, errors, strict=False):
-        image = _show(axes, error, f"{method_label(method)}, MAE {number(method['mae'].iloc[0])}", scale, "magma")
-    figure.colorbar(image, ax=list(panels), label="Absolute error", extend="max", shrink=0.9)
-    return Exhibit.of_figure("figure12", f"Each method's error in {dataset_label(frame)}.", figure)
+    for axes, rows, error in zip(panels, methods, errors, strict=False):
+        if error is None:
+            axes.text(0.5, 0.5, failure_mark(rows), ha="center", transform=axes.transAxes)
+            set_title(axes, method_label(rows))
+        else:
+            _show(axes, error, scale, "rocket")
+            set_title(axes, f"{method_label(rows)}: MAE {number(rows['mae'].mean())}", width=30)
+    mesh = next(axes.collections[0] for axes in panels if axes.collections)
+    figure.colorbar(mesh, ax=panels, label="Absolute error", extend="max", shrink=0.9, aspect=14 * down)
+    return figure
+
+
+def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
+    exact_rows = measured(dataset, "exact")
+    if (exact := _matrix(exact_rows)) is None:
+        return
+    # A stale picture may be of other rows.
+    checksum = exact_rows["record"].iloc[0].cell.data_checksum
+    rows = _headline(dataset[[record.cell.data_checksum == checksum for record in dataset["record"]]])
+    rows = rows[rows["dim"] > 0]
+    shown = (
+        f" Shown are {len(exact):,} evenly spaced rows of {exact_rows['n_rows'].iloc[0]:,.0f}, from the shortest to "
+        f"the longest, at {headline_dim(dataset):,} dimensions and one seed.{stale_note(rows)}"
+    )
+    cabin = rows[rows["method"] == papers_cabin(rows)]
+    if (estimated := _matrix(cabin)) is not None:
+        caption = f"Exact and estimated Hamming distances in {dataset_label(dataset)}.{shown}"
+        yield Exhibit("figure11", caption, partial(_draw_figure_11, exact, estimated, method_label(cabin)))
+    for cast in casts(rows):
+        # The paper's figure has no control.
+        members = rows[rows["method"].isin(cast.methods)]
+        if not cast.suffix and cast.about:
+            members = members[members["method"] != "density_only"]
+        if _matrix(members) is not None:
+            caption = (
+                f"Each method's error in {dataset_label(dataset)}. Darker is better, on one scale that follows the "
+                f"square root. MAE is over all pairs and seeds.{cast.about}{shown}"
+            )
+            draw = partial(_draw_figure_12, exact, by_method(members))
+            yield Exhibit(f"figure12{cast.suffix}", caption, draw, is_extra=bool(cast.suffix))
 
 
 def table_4(frame: pd.DataFrame) -> Table:
@@ -91,66 +124,36 @@ def table_4(frame: pd.DataFrame) -> Table:
     return Table(caption, ["Method", "Bits per row", *map(dataset_label, datasets)], rows)
 
 
-def entry_seconds(dataset: pd.DataFrame) -> dict[str, float] | None:
-    """Per entry of the matrix: the dense loop, our exact code, Cham, and Cham with its share of the sketching."""
-    exact, cabin = measured(dataset, "exact"), measured(dataset, "cabin")
-    if exact.empty or cabin.empty:
-        return None
-    return {
-        "dense": exact["dense_loop_seconds_per_entry"].mean() if "dense_loop_seconds_per_entry" in exact else np.nan,
-        "sparse": exact["seconds_per_entry"].mean(),
-        "cham": cabin["seconds_per_entry"].mean(),
-        "with_sketching": (cabin["seconds_per_entry"] + cabin["seconds"] / cabin["n_rows"] ** 2).mean(),
-    }
-
-
-def _time_table(frame: pd.DataFrame) -> Table:
-    rows = []
-    for dataset in by_dataset(frame):
-        if seconds := entry_seconds(dataset):
-            ratios = (times(seconds[rival] / seconds["with_sketching"]) for rival in ("dense", "sparse"))
-            name = dataset_label(dataset) + contended_mark(dataset)
-            rows.append([name, *(number(value * 1e9) for value in seconds.values()), *ratios])
-    caption = (
-        "Nanoseconds per entry of the distance matrix, and the speed-up of Cham, sketching included. The dense loop "
-        f"is the paper's numpy.sum(u != v), timed on a sample of pairs on one thread."
-        f"{timing_note(frame)}{stale_note(frame)}"
-    )
-    header = ["Dataset", "Dense loop (sampled)", "Exact sparse", "Cham", "With sketching", "Over dense", "Over sparse"]
-    return Table(caption, header, rows)
-
-
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    found = []
-    # A stale picture may be of other rows, so it is only set against an exact matrix of the same data and settings.
-    for dataset in sorted(by_dataset(frame), key=lambda part: not part["dataset"].iloc[0].startswith("braincell")):
-        exact = measured(dataset, "exact")
-        if len(exact):
-            rows = dataset[[_same_rows(record, exact["record"].iloc[0]) for record in dataset["record"]]]
-            if len(measured(rows, "cabin")):
-                found.append(_figure_11(rows))
-            if "mae" in rows and _headline(rows)["mae"].notna().any():
-                found.append(_figure_12(rows))
-        if found:
-            break
-    return [*found, Exhibit.of_table("table4", table_4(frame)), Exhibit.of_table("heatmap_times", _time_table(frame))]
+    """The paper draws them for Brain Cell, whose rows are genes."""
+
+    def place(rows: pd.DataFrame) -> tuple[bool, bool]:
+        return rows["stand_in"].iloc[0], family_of(rows["dataset"].iloc[0]) not in ("braincell", "worm_genes")
+
+    candidates = (list(_figures(dataset)) for dataset in sorted(by_dataset(frame), key=place))
+    return [*next(filter(None, candidates), []), Exhibit.of_table("table4", table_4(frame))]
 
 
-def _same_rows(record: Record, other: Record) -> bool:
-    return record.cell.data_checksum == other.cell.data_checksum and record.cell.settings == other.cell.settings
+def timed_exhibits(run: Run) -> list[Exhibit]:
+    return [Exhibit.of_table("heatmap_times", time_table(run.timed))]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
     columns = {"MAE": ("mae", number), "Recall@10": ("recall_at_10", fraction), "Bits per row": ("bits_per_row", whole)}
     caption = f"All pairs of {dataset_label(frame)} at d = {headline_dim(frame)}.{stale_note(frame)}"
-    return [by_measure(_headline(frame), columns, caption), _time_table(frame)]
+    return [by_measure(_headline(frame), columns, caption)]
+
+
+def timed_summary(timed: pd.DataFrame) -> list[Table]:
+    return [time_table(timed)]
 
 
 def conclusion(frame: pd.DataFrame) -> list[str]:
-    sentences = ranking(frame[frame["method"] != "lossless"], "mae", "mean absolute error")
-    if seconds := entry_seconds(frame):
-        dense, sparse = (times(seconds[rival] / seconds["with_sketching"]) for rival in ("dense", "sparse"))
-        sentences.append(
-            f"Cham's speed is {dense} that of the paper's dense loop, and {sparse} that of exact sparse code."
-        )
-    return sentences
+    return ranking(frame[frame["method"] != "lossless"], "mae", "mean absolute error")
+
+
+def timed_conclusion(timed: pd.DataFrame) -> list[str]:
+    if not (seconds := entry_seconds(timed)):
+        return []
+    dense, sparse = (times(seconds[rival] / seconds["with_sketching"]) for rival in ("dense", "sparse"))
+    return [f"Cham's speed is {dense} that of the paper's dense loop, and {sparse} that of exact sparse code."]

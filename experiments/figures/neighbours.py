@@ -1,60 +1,54 @@
-"""Our own figure: recall and error against bits per row, on held-out rows."""
+"""Our own figures: recall and error against bits per row, on held-out rows."""
+
+from functools import partial
 
 import pandas as pd
-from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from experiments.figures.casts import pages
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
 from experiments.figures.conclusions import about_estimates
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.panels import draw_legend, line_style, new_figure, plain_log_axis, styled
-from experiments.figures.style import by_dataset, by_method, dataset_label, stale_note
+from experiments.figures.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
+from experiments.figures.lines import SEEDS_NOTE, add_legend, legend_entries, measured, set_title
+from experiments.figures.measure import RECALL, RMSE, Measure
+from experiments.figures.naming import by_dataset, dataset_label, stale_note
+from experiments.figures.panels import error_axis
 from experiments.figures.tables import Table, number
+from experiments.figures.theme import new_figure
+from experiments.records.runs import Run
 from experiments.support.paths import folder_name
 
-_PANELS = {"recall_at_10": "Recall@10", "near_duplicate_rmse": "RMSE, near-duplicates", "rmse": "RMSE, all pairs"}
+RELATIVE_RECALL = Measure("relative_recall_at_10", "Relative recall@10")
+NEAR_RMSE = Measure("near_duplicate_rmse", "RMSE of near-duplicates", lower_is_better=True, log=True)
+MEASURES = [
+    RECALL,
+    RELATIVE_RECALL,
+    RMSE,
+    NEAR_RMSE,
+    Measure("relative_class_share", "Relative neighbours of own class"),
+    Measure("seconds", "Seconds to fit and sketch", lower_is_better=True, log=True, timed=True),
+    Measure("distance_seconds", "Seconds for all pairs", lower_is_better=True, log=True, timed=True),
+]
 _OF_CLASSES = {"Own class": ("class_share", fraction), "Own class, relative": ("relative_class_share", fraction)}
 
 
-def _draw(axes: Axes, rows: pd.DataFrame, measure: str) -> None:
-    spread = rows.groupby("dim").agg(
-        bits=("bits_per_row", "mean"), **{how: (measure, how) for how in ("mean", "min", "max")}
-    )
-    style = line_style(rows)
-    if rows["method"].iloc[0] == "lossless":
-        axes.axvline(spread["bits"].mean(), **{**style, "marker": ""})
-    elif len(spread) > 1 and spread["bits"].nunique() == 1:
-        # Its size is fixed, so it is a level to beat.
-        axes.axhline(spread["mean"].mean(), **{**style, "marker": ""})
-    else:
-        axes.plot(spread["bits"], spread["mean"], **style)
-        axes.fill_between(spread["bits"], spread["min"], spread["max"], color=style["color"], alpha=0.13, lw=0)
-
-
-@styled
-def _figure(frame: pd.DataFrame) -> Exhibit:
-    datasets = by_dataset(frame)
-    note = (
-        "On held-out rows. Lines are means and bands the range over seeds. Bits per row count side values; a "
-        f"fitted model is stored once and is not counted. A level line needs only a row's length; "
-        f"from an upright one, the average row can be stored without loss.{stale_note(frame)}"
-    )
-    figure = new_figure(10.5, 2.4 * len(datasets) + 1, note)
-    grid = figure.add_gridspec(len(datasets) + 1, len(_PANELS), height_ratios=[2.4] * len(datasets) + [0.5])
-    for line, dataset in enumerate(datasets):
-        for column, (measure, title) in enumerate(_PANELS.items()):
-            axes = figure.add_subplot(grid[line, column], xscale="log")
-            for rows in by_method(dataset):
-                _draw(axes, rows, measure)
-            axes.set_title(dataset_label(dataset) if not column else "", loc="left")
-            axes.set(ylabel=title, xlabel="Bits per row" if line == len(datasets) - 1 else "")
-            plain_log_axis(axes.xaxis)
-            if not column:
-                axes.set_ylim(0, 1.03)
-            elif (dataset[measure] > 0).any():
-                axes.set_yscale("log")
-                plain_log_axis(axes.yaxis)
-    draw_legend(figure.add_subplot(grid[-1, :]), frame, columns=6)
-    return Exhibit.of_figure("neighbours", "Recall of the ten nearest rows, and error, against bits per row.", figure)
+def _draw(datasets: list[pd.DataFrame]) -> Figure:
+    figure = new_figure(2.0 * len(datasets) + 1.0)
+    grid = figure.subplots(len(datasets), 3, squeeze=False)
+    for panels, rows in zip(grid, datasets, strict=True):
+        for axes, measure in zip(panels, (RMSE, NEAR_RMSE, RELATIVE_RECALL), strict=True):
+            draw_against_bits(axes, rows, measure.column, names_size=not measure.log)
+            if not measure.log:
+                axes.set_ylim(0, 1.04)
+            elif len(lossy := measured(rows[rows["method"] != "lossless"], measure.column)):
+                error_axis(axes, lossy[measure.column])
+            axes.set_ylabel(measure.title)
+        set_title(panels[0], dataset_label(rows))
+    for axes in grid[-1]:
+        axes.set_xlabel("Bits per row")
+    add_legend(figure, legend_entries(pd.concat(datasets), RULES))
+    return figure
 
 
 def _table(dataset: pd.DataFrame) -> Table:
@@ -62,7 +56,9 @@ def _table(dataset: pd.DataFrame) -> Table:
     columns = {
         "Bits per row": ("bits_per_row", whole),
         "Model bytes": ("model_bytes", whole),
-        **{title: (measure, fraction if "recall" in measure else number) for measure, title in _PANELS.items()},
+        "Recall@10": ("recall_at_10", fraction),
+        "RMSE, near-duplicates": ("near_duplicate_rmse", number),
+        "RMSE, all pairs": ("rmse", number),
         "Relative recall@10": ("relative_recall_at_10", fraction),
         **(_OF_CLASSES if "class_share" in dataset and dataset["class_share"].notna().any() else {}),
         "Coverage": ("coverage", fraction),
@@ -76,12 +72,22 @@ def _table(dataset: pd.DataFrame) -> Table:
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    measured = frame[frame["status"] == "ok"]
-    tables = [
-        Exhibit.of_table(folder_name(f"neighbours_{part['dataset'].iloc[0]}"), _table(part))
-        for part in by_dataset(frame)
-    ]
-    return [_figure(measured), *tables] if len(measured) else tables
+    found = []
+    if len(done := frame[frame["status"] == "ok"]):
+        for suffix, datasets in pages(by_dataset(done), on_first=3, most=3):
+            caption = (
+                "Error and relative neighbours on held-out rows. A near-duplicate is a row with a share of its values "
+                f"changed. {ABOUT_BITS} {SEEDS_NOTE}{stale_note(pd.concat(datasets))}"
+            )
+            found.append(Exhibit(f"neighbours{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
+    for place, rows in enumerate(by_dataset(frame)):
+        name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")
+        found.append(Exhibit.of_table(name, _table(rows), is_extra=place > 0))
+    return found
+
+
+def timed_exhibits(run: Run) -> list[Exhibit]:
+    return list(frontiers(run)) if (run.frame["status"] == "ok").any() else []
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:

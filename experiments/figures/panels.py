@@ -1,158 +1,113 @@
-"""The common figure: a measure against dimension, a row of panels a dataset, a column a family of methods."""
+"""The paper's usual figure: a measure against the dimension, with a panel for each dataset."""
 
-import textwrap
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
-import matplotlib
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
-from experiments.figures.style import STYLE, by_dataset, by_method, dataset_label, look, method_label
+from experiments.figures.casts import casts, pages
+from experiments.figures.cell_tables import limits_note
+from experiments.figures.exhibit import Exhibit
+from experiments.figures.lines import (
+    SEEDS_NOTE,
+    add_legend,
+    count_lanes,
+    draw_level,
+    draw_lines,
+    legend_entries,
+    mark_failures,
+    measured,
+    set_title,
+)
+from experiments.figures.measure import Measure
+from experiments.figures.naming import by_dataset, dataset_label, stale_note
+from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
 
-styled = matplotlib.rc_context(STYLE)
+_CONTROL_STYLE: dict[str, Any] = {"color": INK, "linestyle": (0, (1, 1.5)), "linewidth": 1.1, "zorder": 5}
 
 
-@dataclass(frozen=True)
-class Family:
+class Panel(NamedTuple):
     title: str
-    includes: Callable[[pd.DataFrame], "pd.Series[bool]"]
+    rows: pd.DataFrame
+    measure: Measure
+    # (its name in the legend, its value)
+    control: tuple[str, float] | None = None
 
 
-def is_authors(frame: pd.DataFrame) -> "pd.Series[bool]":
-    return frame["method"].str.contains("_authors")
+def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
+    rows, measure = panel.rows, panel.measure
+    is_level = rows["method"] == "density_only"
+    draw_lines(axes, rows[~is_level], measure.column, dodge=0 if measure.log else 0.2)
+    draw_level(axes, rows[is_level], measure.column)
+    if panel.control:
+        axes.axhline(panel.control[1], **_CONTROL_STYLE)
+    dimension_axis(axes, dims)
+    if not measure.log:
+        axes.set_ylim(min(-0.04, axes.get_ylim()[0]), 1.04)
+    elif len(found := measured(rows, measure.column)):
+        error_axis(axes, found[measure.column])
+    mark_failures(axes, rows)
+    set_title(axes, panel.title, n_lanes)
 
 
-METHOD_FAMILIES = [
-    Family("the authors' hashing", is_authors),
-    Family("hashing", lambda frame: (frame["output"] != "reals") & ~frame["deterministic"] & ~is_authors(frame)),
-    Family("selection", lambda frame: (frame["output"] != "reals") & frame["deterministic"]),
-    Family("real-valued", lambda frame: frame["output"] == "reals"),
-]
-
-
-def new_figure(width: float, height: float, note: str) -> Figure:
-    """A figure with room kept at its foot for a note."""
-    lines = textwrap.wrap(note, int(width * 17))
-    foot = 0.14 * len(lines) + 0.06
-    figure = Figure(figsize=(width, height + foot), layout="constrained")
-    share = foot / (height + foot)
-    engine: Any = figure.get_layout_engine()
-    engine.set(rect=(0, share, 1, 1 - share))
-    figure.text(0.01, 0.04 / (height + foot), "\n".join(lines), fontsize=7.5, color="#444444", va="bottom")
-    return figure
-
-
-def line_style(rows: pd.DataFrame) -> dict[str, Any]:
-    """Solid for the paper's methods, dashed for our additions."""
-    method = rows["method"].iloc[0]
-    colour, marker = look(method)
-    if variant := rows["variant"].iloc[0]:
-        others = [other for other in "os^Dv<>p" if other != marker]
-        marker = others[(variant - 1) % len(others)]
-    return {
-        "color": colour,
-        "marker": marker,
-        "markersize": 4.5 if marker in Line2D.filled_markers and marker != "*" else 7,
-        "linestyle": "-" if rows["in_paper"].iloc[0] else (0, (4, 2)),
-        "linewidth": 1.8 if method == "cabin" else 1.2,
-    }
-
-
-def plain_log_axis(axis: Any) -> None:
-    """Label a logarithmic axis with ordinary numbers."""
-    low, high = axis.get_view_interval()
-    if high > 300 * low:
-        steps = [1]
-    elif high > 4 * low:
-        steps = [1, 2, 5]
+def error_axis(axes: Axes, values: "pd.Series[float]") -> None:
+    """Logarithmic, but for a straight piece at the foot if some value is 0."""
+    positive = values[values > 0]
+    if len(positive) == len(values):
+        axes.set(yscale="log", ylim=(positive.min() / 1.3, positive.max() * 1.3))
+        plain_log_axis(axes.yaxis)
     else:
-        steps = list(range(1, 10))
-    axis.set_major_locator(LogLocator(subs=steps, numticks=12))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip(".")))
-    axis.set_minor_formatter(NullFormatter())
+        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        axes.set_ylim(-0.2, max(values.max(), 1) * 1.3)
+        axes.yaxis.set_major_formatter("{x:,.0f}")
 
 
-def dimension_axis(axes: Axes, dims: list[int]) -> None:
-    axes.set_xscale("log")
-    axes.set_xlim(min(dims) / 1.25, max(dims) * 1.25)
-    span, ticks = np.log(max(dims) / min(dims)), [dims[0]]
-    for dim in dims[1:]:
-        if np.log(dim / ticks[-1]) > span / 9:
-            ticks.append(dim)
-    axes.set_xticks(ticks, [str(dim) for dim in ticks], fontsize=8)
-    axes.xaxis.set_minor_locator(NullLocator())
-
-
-def draw_method(axes: Axes, rows: pd.DataFrame, measure: str, bands: bool) -> None:
-    """The mean over seeds, in a band from the lowest to the highest."""
-    measured = rows[rows["status"] == "ok"]
-    if measure in measured and measured[measure].notna().any():
-        spread = measured.groupby("dim")[measure].agg(["mean", "min", "max"])
-        style = line_style(rows)
-        axes.plot(spread.index, spread["mean"], zorder=4 if rows["method"].iloc[0] == "cabin" else 3, **style)
-        if bands and len(spread) > 1:
-            axes.fill_between(spread.index, spread["min"], spread["max"], color=style["color"], alpha=0.13, lw=0)
-        elif bands:
-            axes.vlines(spread.index, spread["min"], spread["max"], color=style["color"], alpha=0.5)
-
-
-def draw_legend(axes: Axes, frame: pd.DataFrame, columns: int = 2) -> None:
-    """Fill a panel of its own, so that it can cover no data."""
-    handles = [Line2D([], [], **line_style(rows)) for rows in by_method(frame)]
-    labels = [method_label(rows) for rows in by_method(frame)]
-    axes.axis("off")
-    axes.legend(handles, labels, loc="upper center", ncols=columns, borderaxespad=0, columnspacing=1.0)
-
-
-@styled
-def family_panels(
-    frame: pd.DataFrame,
-    measure: str,
-    y_label: str,
-    families: list[Family],
-    note: str,
-    everywhere: tuple[str, ...] = ("cabin",),
-    log: bool = False,
-    bands: bool = True,
-    decorate: Callable[[Axes, pd.DataFrame, pd.DataFrame], None] | None = None,
-) -> Figure:
-    """``everywhere`` are drawn in every panel. ``decorate`` gets a panel, its rows and its dataset's rows."""
-    reduced = frame[frame["dim"] > 0]
-    shared = reduced["method"].isin(everywhere)
-    columns = [
-        (family.title, reduced[family.includes(reduced) | shared])
-        for family in families
-        if (family.includes(reduced) & ~shared).any()
-    ] or [("", reduced)]
-    datasets = by_dataset(frame)
-    legend_height = 0.1 + 0.2 * max(-(-rows["method"].nunique() // 2) for _, rows in columns)
-    heights = [2.5] * len(datasets) + [legend_height]
-    figure = new_figure(max(5.0, 3.9 * len(columns)), sum(heights) + 0.4, note)
-    grid = figure.subplots(len(heights), len(columns), squeeze=False, height_ratios=heights)
-    for panels, dataset in zip(grid, datasets, strict=False):
-        for axes, (title, members) in zip(panels, columns, strict=True):
-            rows = members[members["dataset"] == dataset["dataset"].iloc[0]]
-            if axes is panels[0]:
-                axes.set_ylabel(y_label)
-            else:
-                axes.sharey(panels[0])
-            axes.set_title("\n".join(filter(None, [dataset_label(dataset), title])), loc="left")
-            dimension_axis(axes, sorted(reduced["dim"].unique()))
-            for method in by_method(rows):
-                draw_method(axes, method, measure, bands)
-        if log and measure in dataset and (dataset[measure] > 0).any():
-            panels[0].set_yscale("log")
-            plain_log_axis(panels[0].yaxis)
-        for axes, (_, members) in zip(panels, columns, strict=True):
-            if decorate:
-                decorate(axes, members[members["dataset"] == dataset["dataset"].iloc[0]], dataset)
-    for axes, legend, (_, members) in zip(grid[-2], grid[-1], columns, strict=True):
-        axes.set_xlabel("Reduced dimension")
-        draw_legend(legend, members)
+def draw_panels(panels: Sequence[Panel]) -> Figure:
+    across = 2 if len(panels) == 4 else min(3, len(panels))
+    down, everything = -(-len(panels) // across), pd.concat(panel.rows for panel in panels)
+    figure = new_figure(3.2 if len(panels) == 1 else 2.15 * down + 0.75)
+    grid, dims = figure.subplots(down, across, squeeze=False).ravel(), sorted(everything["dim"].unique())
+    n_lanes = max(count_lanes(panel.rows) for panel in panels)
+    for place, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
+        _draw(axes, panel, dims, n_lanes)
+        if place % across == 0 or panel.measure != panels[place - 1].measure:
+            axes.set_ylabel(panel.measure.title)
+        if place + across >= len(panels):
+            axes.set_xlabel("Reduced dimension")
+    for axes in grid[len(panels) :]:
+        axes.remove()
+    controls = dict.fromkeys(panel.control[0] for panel in panels if panel.control)
+    entries = [*legend_entries(everything), *(Line2D([], [], label=name, **_CONTROL_STYLE) for name in controls)]
+    add_legend(figure, entries, beside=len(panels) == 1)
     return figure
+
+
+def notes(rows: pd.DataFrame) -> str:
+    """What every caption of such a figure ends with."""
+    failed = rows["status"].isin(["oom", "dns"]).any()
+    failures = f" A method's marker above a panel is where it failed. {limits_note(rows, brackets=False)}"
+    return f" {SEEDS_NOTE}{failures if failed else ''}{stale_note(rows)}"
+
+
+def by_cast_and_page(
+    frame: pd.DataFrame, on_first_page: int = 6
+) -> Iterator[tuple[str, str, list[pd.DataFrame], bool]]:
+    """For each figure: what is added to its name and its caption, its datasets, and whether it is the paper's cast."""
+    for cast in casts(frame):
+        for page, datasets in pages(by_dataset(frame[frame["method"].isin(cast.methods)]), on_first_page):
+            yield cast.suffix + page, cast.about + notes(pd.concat(datasets)), datasets, not cast.suffix
+
+
+def line_figures(
+    name: str, caption: str, frame: pd.DataFrame, measure: Measure, reported: Sequence[str] = ()
+) -> Iterator[Exhibit]:
+    """The report shows the paper's methods on every dataset, and the figures whose suffixes are ``reported``."""
+    for suffix, about, datasets, is_papers in by_cast_and_page(frame):
+        panels = [Panel(dataset_label(rows), rows, measure) for rows in datasets]
+        yield Exhibit(
+            name + suffix, caption + about, partial(draw_panels, panels), not (is_papers or suffix in reported)
+        )

@@ -1,15 +1,23 @@
-"""Figure 2 and Table 3."""
+"""Figure 2 and Table 3, and the memory that the same cells took."""
 
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
-from matplotlib.axes import Axes
 
-from experiments.figures.cell_tables import by_dimension, failure_mark, headline_dim, limits_note, times, timing_note
+from experiments.figures.casts import papers_cabin
+from experiments.figures.cell_tables import (
+    by_dimension,
+    failure_mark,
+    headline_dim,
+    limits_note,
+    mean_seconds,
+    times,
+    timing_note,
+)
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.panels import METHOD_FAMILIES, family_panels, line_style
-from experiments.figures.style import (
+from experiments.figures.measure import Measure
+from experiments.figures.naming import (
     by_dataset,
     by_method,
     contended_mark,
@@ -18,20 +26,21 @@ from experiments.figures.style import (
     stale_mark,
     stale_note,
 )
+from experiments.figures.panels import line_figures
 from experiments.figures.tables import Table, number
+from experiments.records.runs import Run
 from experiments.support.words import listed
 
+_SECONDS = Measure("seconds", "Seconds", lower_is_better=True, log=True, timed=True)
+_MEMORY = Measure("peak_memory_mb", "Peak memory (MB)", lower_is_better=True, log=True, timed=True)
+MEASURES = [_SECONDS, _MEMORY]
 
-def mean_seconds(rows: pd.DataFrame, measure: str = "seconds") -> float | None:
-    measured = rows[rows["status"] == "ok"]
-    return float(measured[measure].mean()) if len(measured) else None
 
-
-def _entry(rows: pd.DataFrame, cabin_seconds: float | None) -> str:
+def _entry(rows: pd.DataFrame, cabin: str, cabin_seconds: float | None) -> str:
     seconds = mean_seconds(rows)
     if seconds is None:
         return failure_mark(rows) + stale_mark(rows)
-    relative = cabin_seconds and rows["method"].iloc[0] != "cabin"
+    relative = cabin_seconds and rows["method"].iloc[0] != cabin
     shown = times(seconds / (cabin_seconds or 1)) if relative else f"{number(seconds * 1000)} ms"
     return shown + stale_mark(rows) + contended_mark(rows)
 
@@ -40,60 +49,47 @@ def table_3(frame: pd.DataFrame) -> Table:
     """Turned on its side, since there are more methods than datasets."""
     dim = headline_dim(frame)
     shown = frame[frame["dim"] == dim]
-    datasets = by_dataset(shown)
-    cabin = [mean_seconds(dataset[dataset["method"] == "cabin"]) for dataset in datasets]
+    datasets, cabin = by_dataset(shown), papers_cabin(shown)
+    own_seconds = [mean_seconds(dataset[dataset["method"] == cabin]) for dataset in datasets]
     rows = []
     for method in by_method(shown):
-        cells = [dataset[dataset["method"] == method["method"].iloc[0]] for dataset in datasets]
-        rows.append([method_label(method).removesuffix("†"), *map(_entry, cells, cabin)])
+        cells = [method[method["dataset"] == dataset["dataset"].iloc[0]] for dataset in datasets]
+        entries = (_entry(cell, cabin, seconds) for cell, seconds in zip(cells, own_seconds, strict=True))
+        rows.append([method_label(method).removesuffix("†"), *entries])
+    which = "Cabin" if cabin == "cabin" else "Cabin, as its authors ran it,"
     caption = (
-        f"Speed-up of Cabin over each method in reducing to {dim:,} dimensions (above 1×, Cabin is faster), "
+        f"Speed-up of {which} over each method in reducing to {dim:,} dimensions (above 1×, Cabin is faster), "
         f"and Cabin's own time. {limits_note(shown)}{timing_note(shown)}{stale_note(shown)}"
     )
     return Table(caption, ["Method", *map(dataset_label, datasets)], rows)
 
 
-def _mark_failures(axes: Axes, rows: pd.DataFrame, dataset: pd.DataFrame) -> None:
-    """Each method's first OOM or DNS, on a line of its own above the panel."""
-    failed = by_method(rows[rows["status"].isin(["oom", "dns", "error"])])
-    for line, method in enumerate(failed):
-        first, style = method[method["dim"] == method["dim"].min()], line_style(method)
-        place = (first["dim"].iloc[0], 1.04 + 0.075 * line)
-        drawn: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-        axes.plot(*place, marker=style["marker"], ms=style["markersize"], color=style["color"], **drawn)
-        side = -1 if place[0] ** 2 > axes.get_xlim()[0] * axes.get_xlim()[1] else 1
-        axes.annotate(
-            f"{method_label(method)}: {failure_mark(first)}", place, xycoords=drawn["transform"], fontsize=7.5,
-            xytext=(7 * side, 0), textcoords="offset points", va="center", ha="left" if side > 0 else "right",
-            annotation_clip=False,
-        )  # fmt: skip
-    axes.set_title(axes.get_title("left"), loc="left", y=1.01 + 0.075 * len(failed))
-
-
-def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    reduced = frame[frame["dim"] > 0]
+def timed_exhibits(run: Run) -> list[Exhibit]:
+    reduced = run.timed[run.timed["dim"] > 0]
     if reduced.empty:
         return []
-    contended = " Some timings were taken while other work shared the machine." if contended_mark(reduced) else ""
-    note = (
-        f"A mark above a panel is a method's first failure. {limits_note(reduced, brackets=False)} A line also ends "
-        f"where a method can reach no further. Solid: the paper's methods; dashed: ours.{contended}{stale_note(frame)}"
-    )
-    figure = family_panels(reduced, "seconds", "Seconds", METHOD_FAMILIES, note, log=True, decorate=_mark_failures)
-    caption = f"Time to reduce the whole dataset. {limits_note(reduced, brackets=False)}"
-    return [Exhibit.of_figure("figure2", caption, figure), Exhibit.of_table("table3", table_3(reduced))]
+    of_time = "Time to reduce the whole dataset. A line also ends where its method can reach no further."
+    of_time += timing_note(reduced)
+    of_memory = "Peak resident memory of the process that reduced the dataset, with Python, its libraries and the data."
+    memory = line_figures("memory", of_memory, reduced, _MEMORY)
+    return [
+        *line_figures("figure2", of_time, reduced, _SECONDS),
+        Exhibit.of_table("table3", table_3(reduced)),
+        # The stand-ins are the largest data, so the report shows it for them.
+        *(replace(exhibit, is_extra=exhibit.is_extra or not reduced["stand_in"].all()) for exhibit in memory),
+    ]
 
 
-def summary(frame: pd.DataFrame) -> list[Table]:
-    reduced = frame[frame["dim"] > 0]
+def timed_summary(timed: pd.DataFrame) -> list[Table]:
+    reduced = timed[timed["dim"] > 0]
     if reduced.empty:
         return []
-    return [by_dimension(reduced, "seconds", f"Seconds to reduce {dataset_label(frame)}."), table_3(reduced)]
+    return [by_dimension(reduced, "seconds", f"Seconds to reduce {dataset_label(timed)}."), table_3(reduced)]
 
 
-def conclusion(frame: pd.DataFrame) -> list[str]:
-    sentences = ranking(frame, "seconds", "time", show=lambda seconds: f"{number(1000 * seconds)} ms")
-    stopped = by_method(frame[frame["status"].isin(["oom", "dns"])])
+def timed_conclusion(timed: pd.DataFrame) -> list[str]:
+    sentences = ranking(timed, "seconds", "time", show=lambda seconds: f"{number(1000 * seconds)} ms")
+    stopped = by_method(timed[timed["status"].isin(["oom", "dns"])])
     if stopped:
         return [*sentences, f"{listed([method_label(rows) for rows in stopped])} passed a limit at some size."]
     return [*sentences, "No method passed a limit of time or memory."]

@@ -1,7 +1,6 @@
-"""A table of text, written as CSV, Markdown, LaTeX or HTML. Its cells never become markup or formulas."""
+"""A table of text, written as CSV, Markdown or LaTeX. Its cells never become markup or formulas."""
 
 import csv
-import html
 import io
 import math
 import re
@@ -32,6 +31,8 @@ _LATEX = {
     "µ": r"$\mu$",
     "–": "--",
     "−": "$-$",
+    "′": "$'$",
+    "·": r"$\cdot$",
 }
 
 
@@ -71,7 +72,8 @@ class Table:
     def markdown(self) -> str:
         lines = [" | ".join(map(markdown_text, row)) for row in (self.header, *self.rows)]
         lines.insert(1, " | ".join(["---"] * len(self.header)))
-        return "".join(f"| {line} |\n" for line in lines) + f"\n{markdown_text(self.caption)}\n"
+        caption = f"\n{markdown_text(self.caption)}\n" if self.caption else ""
+        return "".join(f"| {line} |\n" for line in lines) + caption
 
     def latex(self) -> str:
         header, *rows = (" & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.rows))
@@ -79,14 +81,6 @@ class Table:
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
         caption = rf"\caption{{{latex_text(self.caption)}}}"
         return "\n".join([r"\begin{table}", r"\centering\small", caption, *body, r"\end{tabular}", r"\end{table}", ""])
-
-    def html(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-        body = "\n".join(line("td", row) for row in self.rows)
-        table = f"<table><thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table>"
-        return f'<div class="scroll">{table}</div><p class="caption">{html.escape(self.caption)}</p>'
 
     def files(self) -> dict[str, bytes]:
         return {"csv": self.csv(), "md": self.markdown().encode(), "tex": self.latex().encode()}

@@ -1,27 +1,40 @@
 """Figures 4 and 5."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
 
-from experiments.figures.boxes import draw_box
+from experiments.figures.casts import casts, pages
 from experiments.figures.cell_tables import failure_mark
 from experiments.figures.conclusions import at_headline, ranking
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.panels import new_figure, styled
-from experiments.figures.style import (
+from experiments.figures.lines import set_title
+from experiments.figures.looks import look, look_of
+from experiments.figures.measure import RMSE, Measure
+from experiments.figures.naming import (
     by_dataset,
     by_method,
     current_record,
     dataset_label,
-    look,
+    family_of,
     method_label,
     stale_mark,
     stale_note,
 )
 from experiments.figures.tables import Table, number
+from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure
 from experiments.records.arrays import decode_array
 from experiments.support.paths import folder_name
 from experiments.support.words import listed
+
+MEASURES = [Measure("std_error", "Standard deviation", lower_is_better=True, log=True), RMSE]
+_BOXES = "Boxes span the quartiles, and whiskers up to 1.5 times that."
 
 
 def _trials(rows: pd.DataFrame, name: str) -> np.ndarray:
@@ -34,66 +47,94 @@ def _second_steps(frame: pd.DataFrame) -> pd.DataFrame:
     return steps.assign(label=steps["label"].str.replace(r"^Cabin\b", "BinSketch", regex=True))
 
 
-@styled
-def _figure_4(frame: pd.DataFrame) -> Exhibit:
-    datasets = by_dataset(frame)
-    note = (
-        f"{current_record(frame).cell.settings.trials:,} draws of BinEm. h is the pair's Hamming distance. "
-        f"All pairs are those of up to {frame['n_rows'].max():,.0f} sampled rows.{stale_note(frame)}"
-    )
-    figure = new_figure(max(4.5, 1.15 * len(datasets) + 1), 5, note)
-    one_pair, all_pairs = figure.subplots(2, sharex=True)
-    for position, rows in enumerate(datasets):
-        draw_box(one_pair, _trials(rows, "errors"), position, look("cabin")[0], 0.45)
-        draw_box(all_pairs, _trials(rows, "average_errors"), position, look("cabin")[0], 0.45)
-    one_pair.axhline(0, color="#999999", linewidth=0.8, zorder=1)
-    one_pair.set(ylabel="HD(u, v) − 2·HD(u′, v′)")
-    one_pair.set_title("One pair", loc="left")
-    all_pairs.set(ylabel="Mean absolute error", xlim=(-0.7, len(datasets) - 0.3), ylim=(0, None))
-    all_pairs.set_title("All pairs", loc="left")
-    names = [
-        dataset_label(rows).replace(" (", "\n(") + f"{stale_mark(rows)}\nh = {rows['pair_distance'].iloc[0]:.0f}"
-        for rows in datasets
-    ]
-    all_pairs.set_xticks(range(len(datasets)), names, fontsize=8)
-    return Exhibit.of_figure("figure4", "The error that BinEm adds, over independent draws.", figure)
+def _draw_boxes(axes: Axes, trials: dict[str, np.ndarray], order: list[str], colour: str, width: float) -> None:
+    values = pd.DataFrame({"at": np.repeat(list(trials), [len(part) for part in trials.values()])})
+    sns.boxplot(
+        values.assign(error=np.concatenate(list(trials.values()))), x="at", y="error", order=order, width=width,
+        linecolor=colour, linewidth=0.8, boxprops={"facecolor": to_rgba(colour, 0.25)}, medianprops={"linewidth": 1.4},
+        flierprops={"marker": ".", "markersize": 1.5, "markeredgecolor": colour}, ax=axes,
+    )  # fmt: skip
+    axes.grid(False, axis="x")
+    axes.set(xlabel="", ylabel="")
 
 
-@styled
-def _figure_5(frame: pd.DataFrame) -> Exhibit:
-    datasets, methods, dims = by_dataset(frame), by_method(frame), sorted(frame["dim"].unique())
-    note = (
-        f"Error is HD(u′, v′) less its estimate, for one pair's BinEm vectors at distance h, over "
-        f"{current_record(frame).cell.settings.trials:,} seeds. "
-        f"The axis is linear within ±10 and logarithmic beyond.{stale_note(frame)}"
-    )
-    figure = new_figure(max(4.5, min(1.9, 15 / len(methods)) * len(methods) + 0.8), 2.0 * len(datasets) + 0.7, note)
-    grid = figure.subplots(len(datasets), len(methods), squeeze=False, sharex=True, sharey="row")
-    for panels, dataset in zip(grid, datasets, strict=True):
-        for axes, method in zip(panels, methods, strict=True):
-            name = method["method"].iloc[0]
-            for position, dim in enumerate(dims):
-                rows = dataset[(dataset["method"] == name) & (dataset["dim"] == dim)]
-                if (rows["status"] == "ok").any():
-                    draw_box(axes, _trials(rows[rows["status"] == "ok"], "errors"), position, look(name)[0])
-                elif len(rows):
-                    axes.text(position, 0, failure_mark(rows), rotation=90, ha="center", va="center", fontsize=7)
-            axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
-            axes.set_yscale("symlog", linthresh=10)
-            axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.0f}".replace("-", "−"))
-        panels[0].set_ylabel(f"{dataset_label(dataset)}\nerror (h = {dataset['pair_distance'].max():.0f})")
-    for top, bottom, method in zip(grid[0], grid[-1], methods, strict=True):
-        top.set_title(method_label(method), loc="left")
-        bottom.set_xticks(range(len(dims)), list(map(str, dims)), rotation=90, fontsize=8)
-        bottom.set(xlabel="Reduced dimension", xlim=(-0.7, len(dims) - 0.3))
-    return Exhibit.of_figure("figure5", "The error of the second step, applied to one pair's BinEm vectors.", figure)
+def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
+    width = min(PAGE_WIDTH, 1.7 * len(datasets) + 0.8)
+    figure, colour = new_figure(3.6, width), look("cabin").colour
+    grid = figure.subplots(2, len(datasets), squeeze=False)
+    for (one_pair, all_pairs), rows in zip(grid.T, datasets, strict=True):
+        for axes, name in ((one_pair, "errors"), (all_pairs, "average_errors")):
+            _draw_boxes(axes, {"": _trials(rows, name)}, [""], colour, 0.35)
+            axes.set_xticks([])
+        one_pair.axhline(0, color=INK, linewidth=0.6, zorder=1)
+        all_pairs.set_ylim(0, None)
+        set_title(one_pair, dataset_label(rows) + stale_mark(rows), width=int(12 * width / len(datasets)) + 2)
+        one_pair.set_xlabel(f"HD = {rows['pair_distance'].iloc[0]:,.0f}", fontsize=SMALL_TYPE)
+    grid[0, 0].set_ylabel("Error of one pair")
+    grid[1, 0].set_ylabel("Mean |error| of all pairs")
+    figure.align_ylabels()
+    return figure
+
+
+def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
+    for suffix, datasets in pages(by_dataset(binem), on_first=2, most=8):
+        rows = pd.concat(datasets)
+        caption = (
+            f"The error HD(u, v) − 2·HD(u′, v′) that BinEm adds, over {current_record(rows).cell.settings.trials:,} "
+            f"draws: for one random pair, and its mean size over all pairs of up to {rows['n_rows'].max():,.0f} rows. "
+            f"{_BOXES}{stale_note(rows)}"
+        )
+        yield Exhibit(f"figure4{suffix}", caption, partial(_draw_figure_4, datasets), is_extra=bool(suffix))
+
+
+def _draw_figure_5(steps: pd.DataFrame) -> Figure:
+    methods, dims = by_method(steps), {dim: f"{dim:,}" for dim in sorted(steps["dim"].unique())}
+    across = min(3, len(methods))
+    down = -(-len(methods) // across)
+    figure = new_figure(2.0 * down + 0.3, PAGE_WIDTH if across > 1 else PAGE_WIDTH / 2)
+    # Each panel takes two columns, so that a short last line can be centred.
+    grid = figure.add_gridspec(down, 2 * across)
+    for place, rows in enumerate(methods):
+        line, column = divmod(place, across)
+        start = 2 * column + max(0, across * (line + 1) - len(methods))
+        axes, done = figure.add_subplot(grid[line, start : start + 2]), rows[rows["status"] == "ok"]
+        trials = {dims[dim]: _trials(part, "errors") for dim, part in done.groupby("dim")}
+        if trials:
+            _draw_boxes(axes, trials, list(dims.values()), look_of(rows).colour, 0.6)
+        for position, dim in enumerate(dims):
+            if dims[dim] not in trials and len(failed := rows[rows["dim"] == dim]):
+                axes.text(position, 0, failure_mark(failed), rotation=90, ha="center", va="center", size=SMALL_TYPE)
+        axes.axhline(0, color=INK, linewidth=0.6, zorder=1)
+        axes.set_xticks(range(len(dims)), list(map(str, dims)), rotation=90 if len(dims) > 6 else 0)
+        axes.set(xlabel="Reduced dimension", ylabel="" if column else "Hamming error", xlim=(-0.6, len(dims) - 0.4))
+        set_title(axes, method_label(rows))
+    return figure
+
+
+def _figures_5(steps: pd.DataFrame) -> Iterator[Exhibit]:
+    """The paper draws it for Enron."""
+    datasets = sorted(by_dataset(steps), key=lambda rows: family_of(rows["dataset"].iloc[0]) != "enron")
+    for place, dataset in enumerate(datasets):
+        for cast in casts(dataset):
+            rows = dataset[dataset["method"].isin(cast.methods)]
+            caption = (
+                f"The error of the second step, over {current_record(rows).cell.settings.trials:,} seeds: "
+                f"HD(u′, v′) less its estimate, for the BinEm vectors of one random pair of {dataset_label(rows)}, "
+                f"which are {dataset['pair_distance'].max():,.0f} apart. Each panel has its own scale. "
+                f"{_BOXES}{cast.about}{stale_note(rows)}"
+            )
+            name = folder_name(f"figure5{cast.suffix}" + (f"_{rows['dataset'].iloc[0]}" if place else ""))
+            yield Exhibit(name, caption, partial(_draw_figure_5, rows), is_extra=name != "figure5")
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     binem, steps = frame[(frame["method"] == "binem") & (frame["status"] == "ok")], _second_steps(frame)
-    found = [draw(rows) for draw, rows in ((_figure_4, binem), (_figure_5, steps)) if (rows["status"] == "ok").any()]
-    for rows in by_dataset(steps):
-        found.append(Exhibit.of_table(folder_name(f"spread_{rows['dataset'].iloc[0]}"), _spread_table(rows)))
+    found = list(_figures_4(binem)) if len(binem) else []
+    if (steps["status"] == "ok").any():
+        found += _figures_5(steps)
+    for place, rows in enumerate(by_dataset(steps)):
+        name = folder_name(f"spread_{rows['dataset'].iloc[0]}")
+        found.append(Exhibit.of_table(name, _spread_table(rows), is_extra=place > 0))
     return found
 
 

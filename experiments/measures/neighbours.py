@@ -1,5 +1,7 @@
 """Neighbours, near-duplicates and error bars, on rows that the method was not fitted on."""
 
+from statistics import median
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -65,8 +67,8 @@ def measure(context: Context) -> Outcome:
     X, n = sp.vstack([truth.X, copies], format="csr"), len(truth.exact)
     method = context.estimator(X)
     method.training = training.copy()
-    embedding = method.embed(X)
-    estimates = method.distances(embedding)
+    embedding, reducing = context.timed(lambda: method.embed(X), repeats=1)
+    estimates, comparing = context.timed(lambda: method.distances(embedding), repeats=1)
     near_errors = estimates.diagonal(n) - near
     relative = method.relative_distances()
     if relative is None:
@@ -79,6 +81,9 @@ def measure(context: Context) -> Outcome:
         "bits_per_row": embedding.bits_per_row,
         "model_bytes": embedding.model_bytes,
         "n_rows": n,
+        "seconds": reducing[0],
+        "distance_seconds": comparing[0],
+        "exact_seconds": context.shared("exact_seconds", lambda: median(context.timed(lambda: hamming(X), 5)[1])),
         **embedding.details,
     }
     if (spread := method.standard_errors()) is not None:

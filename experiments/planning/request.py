@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hydra import compose, initialize_config_dir
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -14,7 +15,7 @@ from experiments.datasets.settings import DatasetSettings, dataset_settings
 from experiments.planning.settings import ExperimentSettings, MethodSettings
 from experiments.support.errors import UserError
 from experiments.support.limits import Limits
-from experiments.support.paths import cache_folder, config_names, read_config
+from experiments.support.paths import CONF, cache_folder, config_names, read_config
 
 GROUP_NOUNS = {"exp": "experiment", "dataset": "dataset", "method": "method", "profile": "profile"}
 _CHOICES = {"engine": ("cabin", "kmodes"), "kmeans_init": ("k-means++", "shared")}
@@ -147,3 +148,9 @@ def parse_request(composed: DictConfig, others: Sequence[Path] = ()) -> Request:
         results_dir=results_dir,
         cache_dir=cache_folder(config["cache_dir"], results_dir),
     )
+
+
+def request_for(*overrides: str) -> Request:
+    """What ``experiments.run`` would make of these arguments."""
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        return parse_request(compose("config", list(overrides)))

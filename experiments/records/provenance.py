@@ -17,12 +17,25 @@ from experiments.running.guardian import family
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "pandas", "kmodes", "mca", "torch", "hydra-core")
 
 
-def cpu_name() -> str:
+def _cpu_fact(name: str) -> str:
     with suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():
-            if line.startswith("model name"):
-                return line.partition(":")[2].strip()
-    return platform.processor() or platform.machine()
+            key, _, value = line.partition(":")
+            if key.strip() == name:
+                return value.strip()
+    return ""
+
+
+def cpu_name() -> str:
+    """With its model's number, since virtual machines give several generations one name."""
+    name, family, model = map(_cpu_fact, ("model name", "cpu family", "model"))
+    name = name or platform.processor() or platform.machine()
+    return f"{name} (model {family}.{model})" if family and model else name
+
+
+def machine_of(origin: dict[str, Any]) -> str:
+    """Timings compare only where this is equal. ``origin`` is a record's provenance."""
+    return f"{origin.get('cpu')}, {origin.get('cores')} cores, {origin.get('system')}"
 
 
 def _commit() -> str | None:
@@ -46,6 +59,7 @@ def provenance() -> dict[str, Any]:
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": cpu_name(),
         "cores": psutil.cpu_count(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
     }
 
 

@@ -1,5 +1,6 @@
 """From records to one data frame, a row a cell."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -7,14 +8,16 @@ import pandas as pd
 
 from experiments.figures.tables import csv_bytes
 from experiments.records.fingerprint import digest
+from experiments.records.frozen import frozen_records
+from experiments.records.provenance import machine_of
 from experiments.records.record import Record
 from experiments.records.store import Store, key_of, write_bytes
 from experiments.records.variants import option_columns
 
 _LEADING = ["method", "dim", "seed", "status", "reason"]
 # The frame's other columns describe how a cell ran. These are for figures and stay out of results.csv.
-_INTERNAL = ["experiment", "label", "in_paper", "output", "deterministic", "passed_over_after", "record", "path"]
-_INTERNAL += ["data_key", "settings_key", "method_key"]
+_INTERNAL = ["experiment", "label", "in_paper", "output", "deterministic", "passed_over_after", "record"]
+_INTERNAL += ["data_key", "settings_key", "method_key", "source", "frozen"]
 
 
 def _staleness(record: Record, replaced: dict[str, str]) -> str:
@@ -23,7 +26,7 @@ def _staleness(record: Record, replaced: dict[str, str]) -> str:
     return " and ".join(name for name, changed in changes.items() if changed)
 
 
-def _row(path: Path, record: Record, changed: str) -> dict[str, Any]:
+def _row(record: Record, changed: str) -> dict[str, Any]:
     cell, traits = record.cell, record.traits
     return {
         "method": cell.method.name,
@@ -49,8 +52,8 @@ def _row(path: Path, record: Record, changed: str) -> dict[str, Any]:
         "stale": bool(changed),
         "stale_because": changed,
         "passed_over_after": record.passed_over_after,
+        "machine": machine_of(record.provenance),
         "record": record,
-        "path": path,
     }
 
 
@@ -59,18 +62,23 @@ def read_results(store: Store) -> pd.DataFrame:
     records, replaced = store.records(), store.replaced_data()
     changes = {key_of(path): _staleness(record, replaced) for path, record in records.items()}
     judged = [
-        (path, record, changes[key_of(path)] or changes.get(record.cell.builds_on or "", ""))
+        (record, changes[key_of(path)] or changes.get(record.cell.builds_on or "", ""))
         for path, record in records.items()
     ]
+    return _frame(judged, replaced).assign(source=0, frozen=False)
+
+
+def _frame(judged: list[tuple[Record, str]], replaced: dict[str, str]) -> pd.DataFrame:
+    """``judged`` pairs each record with what has changed since."""
     rows = {}
-    for path, record, changed in sorted(judged, key=lambda item: (not item[2], item[1].finished)):
-        cell, row = record.cell, _row(path, record, changed)
+    for record, changed in sorted(judged, key=lambda item: (not item[1], item[0].finished)):
+        cell, row = record.cell, _row(record, changed)
         variant = {
             "data_key": replaced.get(cell.data_checksum, cell.data_checksum),
             "settings_key": digest(cell.settings.given),
             "method_key": digest(cell.method.given),
         }
-        rows[cell.method.name, cell.dim, cell.k or 0, cell.seed, *variant.values()] = row | variant
+        rows[record.dataset.name, cell.method.name, cell.dim, cell.k or 0, cell.seed, *variant.values()] = row | variant
     if not rows:
         return pd.DataFrame()
     frame = pd.DataFrame([rows[key] for key in sorted(rows)])
@@ -83,11 +91,23 @@ def experiment_folders(results_dir: Path, experiment: str) -> list[Path]:
     return sorted(records.parent for records in (results_dir / experiment).glob("*/records"))
 
 
+def _joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    filled = [frame for frame in frames if len(frame)]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
+
+
 def read_experiment(results_dir: Path, experiment: str) -> pd.DataFrame:
-    """The results of every dataset."""
-    frames = [read_results(Store(folder)) for folder in experiment_folders(results_dir, experiment)]
-    frames = [frame for frame in frames if len(frame)]
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    """The results of every dataset, but not those of a frozen run."""
+    return _joined(read_results(Store(folder)) for folder in experiment_folders(results_dir, experiment))
+
+
+def read_merged(results_dirs: Sequence[Path], experiment: str) -> pd.DataFrame:
+    """Of several folders, frozen or not. ``source`` rises in their order, with a folder's frozen run last."""
+    frames = []
+    for folder in results_dirs:
+        frames.append(read_experiment(folder, experiment))
+        frames.append(_frame([(record, "") for record in frozen_records(folder, experiment)], {}).assign(frozen=True))
+    return _joined(frame.assign(source=source) for source, frame in enumerate(frames))
 
 
 def results_csv(frame: pd.DataFrame) -> bytes:

@@ -1,23 +1,34 @@
 """The paper's claims about error and clusters, and the control that it lacks."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from experiments.figures.classes import protocol_rows
-from experiments.figures.clustering import quality_rows
-from experiments.figures.style import current_record
+from experiments.figures.casts import OPPONENTS
+from experiments.figures.classes import protocol_rows, quality_rows
+from experiments.figures.naming import current_record
 from experiments.figures.tables import number
 from experiments.figures.variance import is_in_range
 from experiments.reporting.contests import Scores
-from experiments.reporting.verdicts import PAPER, Claim, Judgement, Verdict, answers, counterpart, findings
+from experiments.reporting.verdicts import (
+    AT_TABLE_DIM,
+    PAPER,
+    Claim,
+    Evidence,
+    Judgement,
+    Verdict,
+    answers,
+    both_readings,
+    counterpart,
+    findings,
+)
 from experiments.support.words import counted
 
 # A claim to be the best holds only if at least these were beaten.
 _RIVALS = [method for method in PAPER["heatmap"]["mae"] if method != "cabin"]
-_OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
 _LEAST_AGREEMENT = 0.5
 _NOT_BOTH = "Cabin and its rivals were not both run"
 _SPARSE_TWINS = {"kt_fast": "kt", "mca_sparse": "mca"}
@@ -165,6 +176,7 @@ def _lower_rmse(method: str, rivals: Sequence[str], rows: pd.DataFrame) -> Judge
 def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
     crossover, clustering, heatmap = PAPER["crossover"], PAPER["clustering"], PAPER["heatmap"]
     among = "among the paper's methods, of which at least BCS, H-LSH, FH and SimHash must have run"
+    hashing, others = both_readings("cabin", *_RIVALS), [*_SPARSE_TWINS, "lsa", "pca", "lda", "nnmf", "vae"]
     return [
         Claim(
             "Cabin has the lowest RMSE",
@@ -172,6 +184,7 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             "left to the next claim. Ties at some sizes make it another size.",
             "lowest",
             findings(frames["rmse"], _lowest_rmse),
+            Evidence("figure3", "rmse", [*hashing, "kt_fast"]),
         ),
         Claim(
             f"On KOS, BCS and FH overtake Cabin at {crossover['dim']:,} dimensions",
@@ -179,6 +192,7 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             "size if they only catch up elsewhere, and contradicted if Cabin still beats one at the largest size.",
             f"both from d = {crossover['dim']}",
             findings(frames["rmse"], _crossover),
+            Evidence("figure3", "rmse", both_readings("cabin", *crossover["methods"])),
         ),
         Claim(
             "BinSketch has the lowest variance",
@@ -186,6 +200,7 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             "count: those whose bias is no larger than their standard deviation.",
             "lowest",
             findings(frames["variance"], _lowest_variance),
+            Evidence("figure5", "variance", hashing),
         ),
         Claim(
             "Cabin's clusters are among the top two",
@@ -193,6 +208,7 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             "Supervised methods are left out.",
             f"in the top {clustering['top']}",
             findings(frames["clustering"], _top_in_clustering),
+            Evidence("figure7", "clustering", [*hashing, *others], (clustering["from_dim"], math.inf)),
         ),
         Claim(
             "On Brain Cell, Cabin's MAE is under a tenth of the others'",
@@ -200,6 +216,7 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             "A smaller lead is another size.",
             str(heatmap["mae"]["cabin"]),
             findings(frames["heatmap"], _mae),
+            Evidence("figure12", "heatmap", hashing, AT_TABLE_DIM, heatmap["dataset"]),
         ),
     ]
 
@@ -210,7 +227,7 @@ def accuracy_controls(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         ("Cabin beats having no sketch", lengths, "rmse", "cabin", ["density_only"]),
         ("The calibrated sketch beats having no sketch", lengths, "neighbours", "calibrated", ["density_only"]),
         ("The calibrated sketch beats Cabin", "Cabin", "neighbours", "calibrated", ["cabin"]),
-        ("The calibrated sketch beats its tuned opponents", "each of them", "neighbours", "calibrated", _OPPONENTS),
+        ("The calibrated sketch beats its tuned opponents", "each of them", "neighbours", "calibrated", OPPONENTS),
     ]
     return [
         Claim(
@@ -218,6 +235,9 @@ def accuracy_controls(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             f"In +exp={experiment}, its RMSE at {PAPER['table_dim']:,} bits is below that of {rival}.",
             "–",
             answers(frames[experiment], partial(_lower_rmse, method, rivals)),
+            Evidence(
+                "figure3_text" if experiment == "rmse" else "neighbours", experiment, [method, *rivals], AT_TABLE_DIM
+            ),
         )
         for statement, rival, experiment, method, rivals in questions
     ]

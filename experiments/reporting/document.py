@@ -1,86 +1,107 @@
-"""A list of blocks, written as one self-contained HTML page or as Markdown."""
+"""What a report is made of, and its Markdown form."""
 
-import base64
-import html
-import re
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.tables import Table, markdown_text
+from experiments.reporting.advice import Advice
+from experiments.reporting.verdicts import Verdict
 
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white; max-width: 76rem; margin: 2rem auto;
-  padding: 0 1rem }
-h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
-nav a { margin-right: 1.2rem; color: #0058a3 }
-img { max-width: 100% }
-.scroll { overflow-x: auto }
-table { border-collapse: collapse; font-size: 13.5px; font-variant-numeric: tabular-nums }
-th, td { padding: .3rem .7rem; border-bottom: 1px solid #e2e2e2; text-align: left; vertical-align: top }
-th { border-bottom-color: #555 }
-.caption { color: #555; font-size: 13.5px }
-.yes { background: #dcefff } .no { background: #ffe3cc } .untested { color: #666 }
-"""
-_VERDICT_CLASSES = {"holds": "yes", "does not hold": "no", "not tested": "untested"}
+TITLE = "Cabin and Cham: the paper, reproduced"
+GROUPS = {
+    Verdict.REPRODUCED: "Reproduced",
+    Verdict.OTHER_SIZE: "Same direction, another size",
+    Verdict.CONTRADICTED: "Contradicted",
+    Verdict.UNTESTED: "Untested",
+}
+
+
+class Judged(NamedTuple):
+    """A claim or a control, with all that a reader needs to check it."""
+
+    anchor: str
+    statement: str
+    headline: str
+    verdict: Verdict
+    # The exhibit's name, if it was drawn.
+    figure: str | None
+    rule: str
+    # None if nothing was run.
+    findings: Table | None
+    commands: list[str]
+
+
+Block = Table | Exhibit | Judged | str
+
+
+class Section(NamedTuple):
+    anchor: str
+    title: str
+    blocks: list[Block]
 
 
 @dataclass(frozen=True)
-class Heading:
-    text: str
-    level: int = 2
+class Report:
+    # The data, the commit and the machine.
+    about: str
+    claims: list[Judged]
+    # The paper's datasets that were not run.
+    unrun: list[str]
+    advice: list[Advice]
+    explorer: dict[str, Any]
+    sections: list[Section]
+    # For the terminal.
+    verdicts: Table
+
+    @property
+    def exhibits(self) -> list[Exhibit]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Exhibit)]
+
+    @property
+    def groups(self) -> dict[str, list[Judged]]:
+        return {title: [claim for claim in self.claims if claim.verdict == kind] for kind, title in GROUPS.items()}
 
 
-Block = Heading | Table | Exhibit | str
+def _anchor(name: str) -> str:
+    return f'<a id="{name}"></a>\n\n'
 
 
-def _title(exhibit: Exhibit) -> str:
-    return re.sub(r"(?<=^figure)(?=\d)|(?<=^table)(?=\d)|_", " ", exhibit.name).capitalize()
-
-
-def _html_block(place: int, block: Block) -> str:
-    if isinstance(block, Heading):
-        return f'<h{block.level} id="part{place}">{html.escape(block.text)}</h{block.level}>'
-    if isinstance(block, Table):
-        text = block.html()
-        for verdict, style in _VERDICT_CLASSES.items():
-            text = re.sub(rf"<td>(?={verdict}[< ])", f'<td class="{style}">', text)
-        return text
-    if isinstance(block, str):
-        return f"<p>{html.escape(block)}</p>"
-    heading, caption = f"<h3>{html.escape(_title(block))}</h3>", html.escape(block.caption)
-    if block.table:
-        return heading + block.table.html()
-    # Figures are drawn at 150 dots an inch, and a CSS inch has 96.
-    width = int.from_bytes(block.files["png"][16:20]) * 2 // 3
-    source = f"data:image/png;base64,{base64.b64encode(block.files['png']).decode()}"
-    return f'{heading}<img alt="{caption}" width="{width}" src="{source}"><p class="caption">{caption}</p>'
-
-
-def as_html(title: str, blocks: list[Block]) -> str:
-    links = "".join(
-        f'<a href="#part{place}">{html.escape(block.text)}</a> '
-        for place, block in enumerate(blocks)
-        if isinstance(block, Heading) and block.level == 2
-    )
-    head = (
-        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{html.escape(title)}</title><style>{_STYLE}</style>"
-    )
-    body = "\n".join(_html_block(*numbered) for numbered in enumerate(blocks))
-    top = f"<h1>{html.escape(title)}</h1><nav>{links}</nav>"
-    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>{top}\n{body}\n</body></html>\n'
-
-
-def _markdown_block(block: Block) -> str:
-    if isinstance(block, Heading):
-        return f"{'#' * block.level} {markdown_text(block.text)}\n"
-    if isinstance(block, Table):
-        return block.markdown()
+def _block(block: Block) -> str:
     if isinstance(block, str):
         return f"{markdown_text(block)}\n"
-    heading, caption = f"### {markdown_text(_title(block))}\n\n", markdown_text(block.caption)
-    return heading + (block.table.markdown() if block.table else f"![{caption}]({block.name}.png)\n\n{caption}\n")
+    if isinstance(block, Table):
+        return block.markdown()
+    if isinstance(block, Judged):
+        # Indented, since no text can end such a block early.
+        commands = "".join(f"    {' '.join(command.splitlines())}\n" for command in block.commands)
+        parts = [f"### {markdown_text(block.statement)}\n", f"Rule: {markdown_text(block.rule)}\n"]
+        findings = block.findings.markdown() if block.findings else "Nothing that bears on it was run.\n"
+        return _anchor(block.anchor) + "\n".join([*parts, findings, "To run it again:\n", commands])
+    heading = f"{_anchor(block.name)}### {markdown_text(block.title)}\n\n"
+    if isinstance(block.content, Table):
+        return heading + block.content.markdown()
+    return f"{heading}![{markdown_text(block.title)}]({block.name}.png)\n\n{markdown_text(block.caption)}\n"
 
 
-def as_markdown(title: str, blocks: list[Block]) -> str:
-    return "\n".join(map(_markdown_block, [Heading(title, 1), *blocks]))
+def _overview(report: Report) -> list[str]:
+    lines = [f"{markdown_text(report.about)}\n"]
+    for title, claims in report.groups.items():
+        lines.append(f"**{title}: {len(claims)}**\n")
+        for claim in claims:
+            figure = f"[figure](#{claim.figure}), " if claim.figure else ""
+            lines.append(f"- {markdown_text(claim.headline)} ({figure}[rule and command](#{claim.anchor}))")
+        lines.append("")
+    if report.unrun:
+        lines.append(f"Every claim is untested on {', '.join(report.unrun)}, which were not run.\n")
+    if report.advice:
+        table = Table("", ["For", "Use", "Because"], [list(line[:3]) for line in report.advice])
+        lines += ["## Which method when\n", table.markdown()]
+    return lines
+
+
+def as_markdown(report: Report) -> str:
+    lines = [f"# {TITLE}\n", *_overview(report)]
+    for section in report.sections:
+        lines += [f"## {markdown_text(section.title)}\n", *map(_block, section.blocks)]
+    return "\n".join(lines)

@@ -4,14 +4,25 @@ from functools import partial
 
 import pandas as pd
 
-from experiments.figures.cell_tables import failure_mark, headline_dim, times
-from experiments.figures.clustering import engine_rows
-from experiments.figures.heatmap import entry_seconds
-from experiments.figures.speed import mean_seconds
-from experiments.figures.style import contended_mark
+from experiments.figures.cell_tables import failure_mark, headline_dim, mean_seconds, times
+from experiments.figures.classes import PACKAGE
+from experiments.figures.clustering_times import engine_rows
+from experiments.figures.heatmap_times import entry_seconds
+from experiments.figures.naming import contended_mark
 from experiments.planning.methods import method_traits
 from experiments.planning.request import method_config
-from experiments.reporting.verdicts import PAPER, Claim, Judgement, Verdict, answers, counterpart, findings
+from experiments.reporting.verdicts import (
+    AT_TABLE_DIM,
+    PAPER,
+    Claim,
+    Evidence,
+    Judgement,
+    Verdict,
+    answers,
+    both_readings,
+    counterpart,
+    findings,
+)
 
 # The machines and the code differ from the paper's, so a ratio may be off by this factor.
 _SLACK = 2
@@ -62,7 +73,7 @@ def _judge(claimed: float | str, slow: pd.DataFrame, fast: pd.DataFrame, measure
         return Judgement(paper, times(theirs / ours) + shared + (", a tie" if tied else ""), verdict)
     mark, seconds, memory = failure_mark(slow), slow["limit_seconds"].min(), slow["limit_memory_gb"].min()
     if mark == "DNS":
-        found = f"DNS in {seconds:g} s, so over {times(seconds / ours)}{shared}"
+        found = f"DNS in {seconds:,g} s, so over {times(seconds / ours)}{shared}"
         if not isinstance(claimed, str):
             return Judgement(paper, found, _of_bound(claimed, seconds / ours))
         as_claimed = claimed == mark and seconds >= PAPER["limits"]["seconds"]
@@ -94,12 +105,15 @@ def _heatmap(rows: pd.DataFrame) -> Judgement | None:
 
 
 def speed_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
+    labels = {method: method_traits(method_config(method)).label for method in PAPER["table3"]}
     claims = [
         Claim(
-            f"Cabin's speed-up over {method_traits(method_config(method)).label} (Table 3)",
+            f"Cabin's speed-up over {labels[method]} (Table 3)",
             _RULE,
             f"{_shown(claimed['kos'])} on KOS",
             findings(frames["speed"], partial(_reduction, method)),
+            Evidence("figure2", "speed", both_readings("cabin", method), AT_TABLE_DIM),
+            f"Speed-up over {labels[method]}",
         )
         for method, claimed in PAPER["table3"].items()
     ]
@@ -110,12 +124,16 @@ def speed_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             _RULE,
             f"{_shown(PAPER['clustering']['speed_up']['nytimes'])} on NYTimes",
             findings(frames["clustering"], _clustering),
+            Evidence("figure10", "clustering", both_readings(f"cabin{PACKAGE}"), AT_TABLE_DIM),
+            "Speed-up of k-modes",
         ),
         Claim(
             "Sketches speed up the Brain Cell heatmap",
             f"Cham against the paper's dense loop, per entry. {_RULE}",
             _shown(PAPER["heatmap"]["speed_up"]),
             findings(frames["heatmap"], _heatmap),
+            Evidence("heatmap_times", "heatmap", both_readings("cabin"), AT_TABLE_DIM, PAPER["heatmap"]["dataset"]),
+            "Speed-up of the Brain Cell heatmap",
         ),
     ]
 
@@ -146,11 +164,13 @@ def speed_controls(frames: dict[str, pd.DataFrame]) -> list[Claim]:
             "cabin.KModes on both.",
             "–",
             answers(frames["clustering"], _over_sparse_clustering),
+            Evidence("figure10", "clustering", ["cabin"], AT_TABLE_DIM),
         ),
         Claim(
             "Cham is faster than exact sparse distances",
             "All pairs, sketching included, against cabin.hamming.",
             "–",
             answers(frames["heatmap"], _over_sparse_distances),
+            Evidence("heatmap_times", "heatmap", ["cabin"], AT_TABLE_DIM),
         ),
     ]

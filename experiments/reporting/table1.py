@@ -2,9 +2,18 @@
 
 import pandas as pd
 
-from experiments.figures.style import by_dataset, current_record, dataset_label
+from experiments.figures.naming import by_dataset, current_record, dataset_label
 from experiments.figures.tables import Table
-from experiments.reporting.verdicts import PAPER, Claim, Judgement, Verdict, counterpart, findings
+from experiments.reporting.verdicts import (
+    AT_TABLE_DIM,
+    PAPER,
+    Claim,
+    Evidence,
+    Judgement,
+    Verdict,
+    counterpart,
+    findings,
+)
 
 
 def _columns(rows: pd.DataFrame) -> dict[str, float]:
@@ -41,4 +50,8 @@ def _judge(rows: pd.DataFrame) -> Judgement | None:
 
 def table_1_claim(frame: pd.DataFrame) -> Claim:
     rule = "All five numbers agree; otherwise it is another size. A sampled dataset may differ by its sample."
-    return Claim("Table 1 describes the datasets", rule, "Table 1", findings(frame, _judge, two_readings=False))
+    found, evidence = (
+        findings(frame, _judge, two_readings=False),
+        Evidence("table1", "heatmap", ["cabin"], AT_TABLE_DIM),
+    )
+    return Claim("Table 1 describes the datasets", rule, "Table 1", found, evidence)

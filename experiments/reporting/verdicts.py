@@ -1,6 +1,8 @@
 """A claim, what each dataset says of it, and the verdict that follows."""
 
-from collections.abc import Callable
+import math
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -9,9 +11,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 from omegaconf import OmegaConf
 
-from experiments.figures.clustering import PACKAGE
-from experiments.figures.panels import is_authors
-from experiments.figures.style import by_dataset, dataset_label, stale_mark
+from experiments.figures.casts import is_authors
+from experiments.figures.classes import PACKAGE
+from experiments.figures.naming import by_dataset, dataset_label, stale_mark
 
 PAPER: Any = OmegaConf.to_container(OmegaConf.load(Path(__file__).with_name("paper.yaml")))
 
@@ -49,6 +51,8 @@ class Finding:
     judgement: Judgement
     # By our reading of the paper's text, where that is not what the authors ran.
     of_text: Judgement | None = None
+    # The dataset's value in the results.
+    key: str = ""
 
     @property
     def verdict(self) -> Verdict:
@@ -66,6 +70,26 @@ class Finding:
         return f"{self.of_text.ours}: {self.of_text.verdict}" if self.counts else self.of_text.ours
 
 
+class Evidence(NamedTuple):
+    """The figure that shows a claim, and the cells that it rests on."""
+
+    figure: str
+    experiment: str
+    methods: Sequence[str]
+    # The least and the largest.
+    dims: tuple[float, float] = (1, math.inf)
+    # What to run if no dataset that counts has been.
+    dataset: str = "kos"
+
+
+def both_readings(*methods: str) -> list[str]:
+    authors = [method for method in methods if method.removesuffix(PACKAGE) in PAPER["notebooks"]]
+    return [*methods, *(re.sub(f"(?={PACKAGE})|$", "_authors", method, count=1) for method in authors)]
+
+
+AT_TABLE_DIM = (PAPER["table_dim"], PAPER["table_dim"])
+
+
 @dataclass(frozen=True)
 class Claim:
     statement: str
@@ -73,6 +97,18 @@ class Claim:
     # Shown if nothing was run.
     paper: str
     findings: list[Finding]
+    evidence: Evidence
+    # Of a claim that is one number, what the number is. The overview then shows ours beside the paper's.
+    quantity: str = ""
+
+    @property
+    def headline(self) -> str:
+        found = self.deciding
+        if not self.quantity:
+            return self.statement
+        if not found.counts:
+            return f"{self.quantity}: the paper has {found.judgement.paper}"
+        return f"{self.quantity}: {found.judgement.ours}; the paper has {found.judgement.paper}"
 
     @property
     def deciding(self) -> Finding:
@@ -113,7 +149,7 @@ def findings(frame: pd.DataFrame, judge: Judge, two_readings: bool = True) -> li
         if of_text is not None and not is_authors(rows).any():
             judgement = Judgement(of_text.paper, "cabin_authors was not run", Verdict.UNTESTED)
         if judgement is not None:
-            found.append(Finding(_name(rows), is_papers, judgement, of_text))
+            found.append(Finding(_name(rows), is_papers, judgement, of_text, rows["dataset"].iloc[0]))
     return found
 
 
@@ -122,4 +158,8 @@ def answers(frame: pd.DataFrame, judge: Judge) -> list[Finding]:
     if frame.empty:
         return []
     judged = [(rows, judge(rows)) for rows in by_dataset(frame)]
-    return [Finding(_name(rows), not rows["stand_in"].iloc[0], found) for rows, found in judged if found]
+    return [
+        Finding(_name(rows), not rows["stand_in"].iloc[0], found, key=rows["dataset"].iloc[0])
+        for rows, found in judged
+        if found
+    ]

@@ -55,7 +55,7 @@ def _supervisor() -> Supervisor:
     return supervisor
 
 
-def _run_cells(request: Request, share: Share, summary: JobSummary) -> None:
+def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     dataset = prepare(request.dataset, request.data_dir, request.cache_dir)
     cells = plan(request, dataset.info.checksum, dataset.n_classes)
     store = Store(request.results_dir / request.experiment / dataset.info.name, request.cache_dir)
@@ -95,7 +95,7 @@ def run_job(config: DictConfig) -> JobSummary:
         request = parse_request(config, [folder for folder in folders if folder != CONF])
         require_writable(request.results_dir)
         jobs, slurm = int(os.environ.get(PARALLEL_JOBS, 1)), "SLURM_JOB_ID" in os.environ
-        _run_cells(request, share_out(request.limits, request.threads, jobs, slurm), summary)
+        run_cells(request, share_out(request.limits, request.threads, jobs, slurm), summary)
     except (UserError, OSError, MemoryError) as error:
         summary.problem = str(error) or "Out of memory while preparing the data."
     except Exception:

@@ -8,13 +8,13 @@ from rich import box
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from experiments.figures import presenter
-from experiments.figures.exhibit import write_exhibits
-from experiments.figures.style import by_dataset
+from experiments.figures import present
+from experiments.figures.exhibit import exhibits_of, write_exhibits
+from experiments.figures.naming import by_dataset
 from experiments.figures.tables import Table
 from experiments.records.results import read_experiment, results_csv, write_results_csv
+from experiments.records.runs import Run, runs_of
 from experiments.records.store import Store, write_bytes
-from experiments.records.variants import Run, runs_of
 from experiments.running.job import JobSummary
 from experiments.support.console import err, out
 from experiments.support.paths import folder_name
@@ -39,7 +39,7 @@ def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
     """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
     files = [folder / "results.csv"]
     for place, run in enumerate(runs_of(frame)):
-        exhibits = presenter(frame["experiment"].iloc[0]).exhibits(run.frame)
+        exhibits = exhibits_of(run)
         if place == 0:
             files += write_exhibits(exhibits, folder)
         if run.settings:
@@ -53,12 +53,12 @@ def _folder_of(run: Run, folder: Path) -> Path:
 
 def _print_findings(run: Run) -> list[str]:
     """Returns the sentences that conclude it."""
-    module, sentences = presenter(run.frame["experiment"].iloc[0]), []
-    for rows in by_dataset(run.frame):
-        for table in module.summary(rows):
-            print_table(table)
-        if hasattr(module, "conclusion"):
-            sentences += module.conclusion(rows)
+    sentences = []
+    for kind, frame in (("", run.frame), ("timed_", run.timed)):
+        for rows in by_dataset(frame):
+            for table in present(run.experiment, f"{kind}summary", rows):
+                print_table(table)
+            sentences += present(run.experiment, f"{kind}conclusion", rows)
     return sentences
 
 

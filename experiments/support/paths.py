@@ -17,6 +17,9 @@ from experiments.support.errors import UserError
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Beside the package in a checkout, inside it in a wheel.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf" / "config.yaml").exists() else _PACKAGE.parent / "conf"
+PUBLISHED = _PACKAGE / "published" if (_PACKAGE / "published").exists() else _PACKAGE.parent / "results" / "published"
+# In a results folder that holds a frozen run. Its packs lie beside this file.
+MANIFEST = Path("frozen", "run.json")
 
 
 def is_writable(folder: Path) -> bool:
@@ -62,3 +65,13 @@ def require_writable(results: Path) -> None:
 def folder_name(name: str) -> str:
     """A name that is one safe path component on every system."""
     return re.sub(r"[^\w.-]", "_", name).strip(".")[:100] or "unnamed"
+
+
+def results_folder(name: str) -> Path:
+    """`published` is the run that comes with the package, unless there is a folder of that name here."""
+    path = Path(name).expanduser()
+    return PUBLISHED if name == "published" and not path.exists() else path
+
+
+def is_frozen(results_dir: Path) -> bool:
+    return (results_dir / MANIFEST).exists()

@@ -6,13 +6,12 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from hydra import compose, initialize_config_dir
 
 from experiments.datasets.settings import dataset_settings
-from experiments.planning.request import parse_request
-from experiments.running.job import JobSummary, _run_cells
+from experiments.planning.request import request_for
+from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
-from experiments.support.paths import CONF, read_config
+from experiments.support.paths import read_config
 from tests.helpers.files import ROOT
 
 TINY = ["dataset.n_rows=80", "dataset.n_columns=300", "dataset.max_length=60", "dataset.mean_length=20"]
@@ -27,16 +26,11 @@ def troublesome(what, **options):
     return ["method=cabin", "method._target_=tests.helpers.troublesome.Troublesome", f"+method.what={what}", *keys]
 
 
-def request_for(*overrides):
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        return parse_request(compose("config", list(overrides)))
-
-
 def run_here(results, *overrides, exp="rmse"):
     """The job's summary and its results.csv."""
     request = request_for(f"+exp={exp}", *TINY, "seeds=1", "dims=[16]", f"results_dir='{results}'", *overrides)
     summary = JobSummary()
-    _run_cells(request, Share(request.limits, 1, 1), summary)
+    run_cells(request, Share(request.limits, 1, 1), summary)
     return summary, table(summary.folder)
 
 

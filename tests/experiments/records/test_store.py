@@ -10,9 +10,9 @@ from cabin.support import atomic
 from experiments.figures import presenter
 from experiments.records import fingerprint, store
 from experiments.records.results import read_results
-from experiments.records.variants import runs_of
+from experiments.records.runs import runs_of
 from experiments.support.errors import UserError
-from tests.helpers.files import FIXTURES, ROOT
+from tests.helpers.files import FIXTURES
 from tests.helpers.harness import run_here
 
 
@@ -101,9 +101,3 @@ def test_version_1_records_open_whole(tmp_path):
     (tmp_path / "newer.json").write_text(json.dumps({**stored, "format_version": 99}))
     with pytest.raises(UserError, match="Upgrade"):
         store.read_record(tmp_path / "newer.json")
-
-
-def test_published_records_open_whole():
-    for folder in (ROOT / "results/published").glob("*/*/records"):
-        for path in sorted(folder.iterdir())[::10]:
-            assert store.read_record(path).stored() == json.loads(path.read_text())

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from experiments.figures import presenter
-from experiments.figures.panels import line_style
-from experiments.figures.style import by_dataset, by_method, dataset_label
+from experiments.figures.lines import line_style
+from experiments.figures.naming import by_dataset, by_method, dataset_label
 from experiments.records.results import read_results
+from experiments.records.runs import runs_of
 from experiments.records.store import Store
-from experiments.records.variants import runs_of
-from experiments.running.job import JobSummary, _run_cells
+from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
 from experiments.running.summary import conclude
 from tests.helpers.harness import request_for, run_here, table
@@ -59,7 +59,7 @@ def test_an_edited_file_outdates_its_records_but_a_namesake_does_not(tmp_path):
             "+exp=rmse", "dataset=file", f"dataset.path='{tmp_path / folder / 'rows.npy'}'", f"method={method}",
             "dim=16", "seeds=1", f"results_dir='{tmp_path}'",
         )  # fmt: skip
-        _run_cells(request, Share(request.limits, 1, 1), summary := JobSummary())
+        run_cells(request, Share(request.limits, 1, 1), summary := JobSummary())
         return table(summary.folder)
 
     run_on("a", 0, "bcs")

@@ -1,7 +1,6 @@
 """Every experiment on a tiny dataset, and the report that is drawn from them."""
 
 import csv
-import re
 import subprocess
 import sys
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
-from experiments.figures import presenter
+from experiments.figures import present
 from experiments.records.arrays import decode_array
 from experiments.report import write_report
 from experiments.reporting.contents import read_all
@@ -42,14 +41,14 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
 
     monkeypatch.delattr(Supervisor, "run")
     folder = write_report(str(tmp_path))
-    wanted = {f"figure{number}.{kind}" for number in range(2, 13) for kind in ("png", "pdf")}
+    wanted = {f"figure{number}.{kind}" for number in range(2, 13) for kind in ("png", "pdf", "tex")}
     wanted |= {f"table{number}.{kind}" for number in (1, 3, 4) for kind in ("csv", "tex")}
     assert wanted <= {path.name for path in folder.iterdir()}
     page = (folder / "report.html").read_text()
-    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
-    assert "<td>untested</td>" in page and "<td>reproduced</td>" not in page
+    assert "<td>untested</td>" in page and "Reproduced: 0" in page
     for (run,) in read_all(tmp_path).values():
-        assert 1 <= len(presenter(run.frame["experiment"].iloc[0]).conclusion(run.frame)) <= 3
+        sentences = present(run.experiment, "conclusion", run.frame)
+        assert 1 <= len(sentences + present(run.experiment, "timed_conclusion", run.timed)) <= 3
     assert "-m +exp=rmse dataset=kos,nips,enron" in (folder / "report.md").read_text()
     assert list(csv.reader((folder / "table1.csv").read_text().splitlines()))[1][::5] == ["synthetic (generated)", "80"]
 

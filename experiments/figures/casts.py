@@ -1,0 +1,70 @@
+"""Which methods and datasets share a figure. None has more than a reader can take in."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from experiments.figures.looks import is_known, plain_name
+
+# For each of the paper's methods, what stands for it in the paper's figures: the first of these that was run.
+_VERSIONS = [
+    *((f"{method}_authors", method) for method in ("cabin", "bcs", "hlsh", "fh")),
+    ("kt", "kt_fast"),
+    ("mca", "mca_sparse"),
+    *((method,) for method in ("simhash", "lsa", "pca", "lda", "nnmf", "vae")),
+]
+OURS = ["calibrated", "lowrank", "parity", "parity_elements", "spectral", "spectral_calibrated"]
+OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
+_WITH_OURS = [*OURS, *OPPONENTS, "lsa_pipeline", "lossless"]
+# So few are drawn together, whatever they are.
+_FEW_METHODS = 6
+
+
+class Cast(NamedTuple):
+    # Added to the figure's name.
+    suffix: str
+    about: str
+    methods: list[str]
+
+
+def is_authors(frame: pd.DataFrame) -> "pd.Series[bool]":
+    return frame["method"].str.contains("_authors")
+
+
+def papers_cabin(frame: pd.DataFrame) -> str:
+    return "cabin_authors" if (frame["method"] == "cabin_authors").any() else "cabin"
+
+
+def casts(frame: pd.DataFrame) -> list[Cast]:
+    """The paper's methods, with any of the user's; then our reading of its text; then our sketches."""
+    methods = list(frame["method"].unique())
+    if len(methods) <= _FEW_METHODS:
+        return [Cast("", "", methods)]
+    present = set(map(plain_name, methods))
+    papers = {next((name for name in versions if name in present), "") for versions in _VERSIONS}
+    of_text = present - papers - {*_WITH_OURS, "density_only"}
+
+    def named(*names: str) -> list[str]:
+        return [method for method in methods if plain_name(method) in names and is_known(method)]
+
+    users, control = [method for method in methods if not is_known(method)], named("density_only")
+    as_authors = " Cabin, BCS, H-LSH and FH are run as the authors ran them." if "cabin_authors" in present else ""
+    groups = [
+        ("", as_authors, named(*papers) + users, []),
+        ("_text", " These are our reading of the paper's text, and our controls.", named(*of_text), []),
+        ("_ours", " These are our methods and their opponents.", named(*_WITH_OURS), named("cabin") + users),
+    ]
+    found = [Cast(suffix, about, own + beside + control) for suffix, about, own, beside in groups if own]
+    return [found[0]._replace(suffix=""), *found[1:]]
+
+
+def pages(datasets: list[pd.DataFrame], on_first: int, most: int = 6) -> Iterator[tuple[str, list[pd.DataFrame]]]:
+    """(what is added to the figure's name, its datasets). Those after the first page are shared out evenly."""
+    yield "", datasets[:on_first]
+    rest = datasets[on_first:]
+    n_pages = math.ceil(len(rest) / most)
+    for page in range(n_pages):
+        start, stop = (math.ceil(len(rest) * end / n_pages) for end in (page, page + 1))
+        yield f"_more{page + 1 if page else ''}", rest[start:stop]

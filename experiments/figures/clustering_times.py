@@ -1,0 +1,113 @@
+"""Figure 10."""
+
+from functools import partial
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from experiments.figures.casts import papers_cabin
+from experiments.figures.cell_tables import failure_mark, headline_dim, limits_note, mean_seconds, times, timing_note
+from experiments.figures.classes import PACKAGE, protocol_rows
+from experiments.figures.exhibit import Exhibit
+from experiments.figures.naming import by_dataset, contended_mark, current_record, dataset_label, stale_note
+from experiments.figures.tables import Table, number
+from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure, plain_log_axis, wrapped
+
+_ENGINES = {"kmodes": "kmodes package", "cabin": "cabin.KModes"}
+_COLOURS = {"kmodes": "#555555", "cabin": "#BBBBBB"}
+
+
+def engine_rows(dataset: pd.DataFrame, engine: str, cabin: str = "cabin") -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The full-data cells and Cabin's at the headline dimension, for one engine, at the lowest k."""
+    if engine == current_record(dataset).cell.settings.engine:
+        suffix = ""
+    else:
+        suffix = PACKAGE if engine == "kmodes" else "_not_run"
+    rows = dataset[dataset["k"] == protocol_rows(dataset)["k"].min()]
+    sketched = (rows["method"] == f"{cabin}{suffix}") & (rows["dim"] == headline_dim(dataset))
+    return rows[rows["method"] == f"full_data{suffix}"], rows[sketched]
+
+
+def _speed_ups(timed: pd.DataFrame) -> pd.DataFrame:
+    """A row for each dataset and engine."""
+    found = []
+    for dataset in by_dataset(timed):
+        for engine in _ENGINES:
+            parts = full, sketched = engine_rows(dataset, engine, papers_cabin(dataset))
+            slow, fast = (mean_seconds(part, "cluster_seconds") for part in parts)
+            row: dict[str, object] = {
+                "dataset": dataset_label(dataset),
+                "engine": engine,
+                "marks": contended_mark(*parts),
+            }
+            row |= {"full": number(slow) if slow else failure_mark(full)}
+            row |= {"sketched": number(fast) if fast else failure_mark(sketched)}
+            if slow and fast:
+                by_seed = full.set_index("seed")["cluster_seconds"] / sketched.set_index("seed")["cluster_seconds"]
+                row |= {"ratio": slow / fast, "low": by_seed.min(), "high": by_seed.max()}
+            else:
+                row |= {"absence": failure_mark(sketched if slow else full).replace("–", "not run")}
+            found.append(row)
+    return pd.DataFrame(
+        found, columns=["dataset", "engine", "marks", "full", "sketched", "ratio", "low", "high", "absence"]
+    )
+
+
+def _about(timed: pd.DataFrame) -> str:
+    which = "Cabin sketches" if papers_cabin(timed) == "cabin" else "sketches by Cabin as its authors ran it"
+    return (
+        f"the full data and its {headline_dim(timed):,}-bit {which}, with k = {protocol_rows(timed)['k'].min():.0f}. "
+        f"The paper uses the kmodes package.{timing_note(timed)}{stale_note(timed)}"
+    )
+
+
+def _failures(timed: pd.DataFrame) -> str:
+    shown = timed[timed["method"].str.match("full_data|cabin") & timed["status"].isin(["oom", "dns"])]
+    return f" {limits_note(shown, brackets=False)}" if len(shown) else ""
+
+
+def speed_table(timed: pd.DataFrame) -> Table:
+    rows = [
+        [row["dataset"], _ENGINES[row["engine"]], row["full"], row["sketched"], times(row["ratio"]) + row["marks"]]
+        for row in _speed_ups(timed).to_dict("records")
+    ]
+    header = ["Dataset", "Engine", "Full data", "Sketches", "Speed-up"]
+    return Table(f"Seconds to cluster {_about(timed)}{_failures(timed)}", header, rows)
+
+
+def _draw(found: pd.DataFrame) -> Figure:
+    datasets = list(found["dataset"].unique())
+    figure = new_figure(2.8, min(PAGE_WIDTH, 0.7 * len(datasets) + 2.8))
+    axes, found = figure.subplots(), found.astype({"ratio": float, "low": float, "high": float})
+    # Bars start at 1, where neither is faster.
+    sns.barplot(
+        found.assign(gain=found["ratio"] - 1), x="dataset", y="gain", hue="engine", order=datasets, palette=_COLOURS,
+        hue_order=list(_ENGINES), bottom=1, errorbar=None, saturation=1, legend=False, ax=axes,
+    )  # fmt: skip
+    for row in found.to_dict("records"):
+        x = datasets.index(row["dataset"]) + (-0.2 if row["engine"] == "kmodes" else 0.2)
+        is_known = pd.notna(row["ratio"])
+        if is_known:
+            axes.vlines(x, row["low"], row["high"], color="black", linewidth=0.8)
+        text = f"{number(row['ratio'], 2)}×{row['marks']}" if is_known else row["absence"]
+        axes.annotate(
+            text, (x, max(1, row["high"], row["ratio"])), (0, 2), textcoords="offset points", ha="center",
+            va="bottom", size=SMALL_TYPE, rotation=0 if is_known else 90,
+        )  # fmt: skip
+    ends = found[["ratio", "low", "high"]].stack().dropna().tolist()
+    axes.axhline(1, color=INK, linewidth=0.8)
+    axes.set(yscale="log", ylim=(min([1, *ends]) / 1.3, max([2, *ends]) * 1.8), xlim=(-0.6, len(datasets) - 0.4))
+    axes.set(xlabel="", ylabel="Speed-up from clustering sketches")
+    axes.set_xticks(range(len(datasets)), [wrapped(name, 14) for name in datasets])
+    axes.grid(False, axis="x")
+    plain_log_axis(axes.yaxis)
+    entries = [Patch(color=_COLOURS[engine], label=title) for engine, title in _ENGINES.items()]
+    figure.legend(handles=entries, loc="outside lower center", ncols=2)
+    return figure
+
+
+def figure_10(timed: pd.DataFrame) -> Exhibit:
+    caption = f"The ratio of the times to cluster {_about(timed)} Lines are the range over seeds.{_failures(timed)}"
+    return Exhibit("figure10", caption, partial(_draw, _speed_ups(timed)))

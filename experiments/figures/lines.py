@@ -1,0 +1,136 @@
+"""A line for each method, with its range over seeds; the marks of its failures; and the legend."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
+
+from experiments.figures.casts import OURS
+from experiments.figures.looks import in_method_order, is_known, look, look_of, plain_name
+from experiments.figures.naming import STALE_NOTE, by_method, method_label
+from experiments.figures.theme import INK, SMALL_TYPE, wrapped
+
+SEEDS_NOTE = "Points are means over seeds, and bars their range."
+_LANES = {"dns": "DNS", "oom": "OOM", "error": "error"}
+# In points.
+_LANE_HEIGHT, _MARK_WIDTH = 8, 5.5
+
+
+def line_style(rows: pd.DataFrame) -> dict[str, Any]:
+    colour, marker, dashes = look_of(rows)
+    return {
+        "color": colour,
+        "marker": marker,
+        "linestyle": (0, dashes) if dashes else "-",
+        **_weight(rows["method"].iloc[0]),
+    }
+
+
+def _weight(method: str) -> dict[str, Any]:
+    """Cabin, our methods and the user's stand out."""
+    leads = plain_name(method) in ("cabin", "cabin_authors", *OURS) or not is_known(method)
+    size = 4.5 if leads else 4
+    return {
+        "linewidth": 1.4 if leads else 0.9,
+        "markersize": {"*": size + 3, "P": size + 1, "X": size + 1, "D": size - 0.7}.get(look(method).marker, size),
+        "markeredgecolor": "white",
+        "markeredgewidth": 0.3,
+        "zorder": 4 if leads else 3,
+    }
+
+
+def measured(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    if not set(columns) <= set(rows):
+        return rows[:0]
+    return rows[(rows["status"] == "ok") & rows[list(columns)].notna().all(axis=1)]
+
+
+def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", dodge: float = 0) -> None:
+    """``dodge`` spreads the methods over this share of x, so that their bars do not hide each other."""
+    rows = measured(rows, measure, x)
+    if rows.empty:
+        return
+    groups = rows.groupby(["method", "variant", "dim"])
+    points = groups[measure].agg(["mean", "min", "max"]).assign(x=groups[x].mean().astype(float)).reset_index()
+    variants = dict(zip(points["method"], points["variant"], strict=True))
+    looks = {method: look(method, variants[method]) for method in in_method_order(variants)}
+    if len(looks) > 1:
+        points["x"] *= points["method"].map(
+            dict(zip(looks, 1 + np.linspace(-0.5, 0.5, len(looks)) * dodge, strict=True))
+        )
+    colours, n_earlier = {method: own.colour for method, own in looks.items()}, len(axes.lines)
+    sns.lineplot(
+        points, x="x", y="mean", hue="method", style="method", hue_order=list(looks), palette=colours,
+        markers={method: own.marker for method, own in looks.items()},
+        dashes={method: own.dashes or "" for method, own in looks.items()},
+        estimator=None, sort=False, legend=False, ax=axes,
+    )  # fmt: skip
+    for line, method in zip(axes.lines[n_earlier:], looks, strict=True):
+        line.set(**_weight(method))
+    axes.vlines(points["x"], points["min"], points["max"], list(points["method"].map(colours)), lw=0.7, alpha=0.65)
+    axes.set(xlabel="", ylabel="")
+
+
+def draw_level(axes: Axes, rows: pd.DataFrame, measure: str) -> None:
+    """For a method whose size is fixed."""
+    if len(rows := measured(rows, measure)):
+        axes.axhline(rows[measure].mean(), **{**line_style(rows), "marker": "", "linewidth": 1.2})
+
+
+def count_lanes(rows: pd.DataFrame) -> int:
+    return len(_LANES.keys() & set(rows["status"]))
+
+
+def set_title(axes: Axes, title: str, n_lanes: int = 0, width: int = 34) -> None:
+    axes.set_title(wrapped(title, width), y=1, pad=4 + _LANE_HEIGHT * n_lanes + 2 * bool(n_lanes))
+
+
+def mark_failures(axes: Axes, rows: pd.DataFrame) -> None:
+    """In a lane above the panel for each kind of failure: the method's marker, over the dimension."""
+    figure, (left, right) = axes.get_figure(root=True), np.log(axes.get_xlim())
+    for lane, status in enumerate(status for status in _LANES if (rows["status"] == status).any()):
+        height = 2 + _LANE_HEIGHT * (lane + 0.5)
+        axes.annotate(
+            _LANES[status], (0, 1), (-5, height), xycoords="axes fraction", textcoords="offset points",
+            ha="right", va="center_baseline", fontsize=SMALL_TYPE - 0.5, color=INK,
+        )  # fmt: skip
+        for dim, failed in rows[rows["status"] == status].groupby("dim"):
+            methods = by_method(failed)
+            # Marks at an end of the axis spread inward.
+            share = (np.log(dim) - left) / (right - left)
+            for place, method in enumerate(methods):
+                shift = _MARK_WIDTH * (place - share * (len(methods) - 1))
+                where = offset_copy(axes.get_xaxis_transform(), figure, shift, height, units="points")
+                style = line_style(method)
+                style["markersize"] += 1.2
+                axes.plot(dim, 1, transform=where, clip_on=False, scalex=False, scaley=False, in_layout=False, **style)
+
+
+def legend_entries(frame: pd.DataFrame, levels: tuple[str, ...] = ("density_only",)) -> list[Line2D]:
+    """``levels`` are the methods that are drawn without markers."""
+    entries = []
+    for rows in by_method(frame):
+        style = line_style(rows) | ({"marker": "", "linewidth": 1.2} if rows["method"].iloc[0] in levels else {})
+        entries.append(Line2D([], [], label=method_label(rows), **style))
+    return entries
+
+
+def add_legend(figure: Figure, entries: list[Line2D], beside: bool = False) -> None:
+    """Outside the panels, so that it can cover no data."""
+    labels = [wrapped(str(entry.get_label()), 40) for entry in entries]
+    longest = max(len(line) for label in labels for line in label.splitlines())
+    most = max(1, int(figure.get_figwidth() / (0.45 + 0.055 * longest)))
+    n_lines = -(-len(labels) // most)
+    place = (
+        {"loc": "outside right center"}
+        if beside
+        else {"loc": "outside lower center", "ncols": -(-len(labels) // n_lines)}
+    )
+    stale = STALE_NOTE.partition(":")[0] if any("†" in label for label in labels) else None
+    options: dict[str, Any] = {"handlelength": 2.8, "columnspacing": 1.2, "labelspacing": 0.35, **place}
+    figure.legend(entries, labels, title=stale, title_fontsize=SMALL_TYPE, **options)

@@ -1,0 +1,62 @@
+"""The order of methods and datasets, and their names in figures and tables."""
+
+import pandas as pd
+
+from experiments.figures.looks import in_method_order, plain_name
+from experiments.records.record import Record
+
+# That of the paper's Table 1, and then the data that is most like Brain Cell.
+_DATASET_ORDER = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell", "worm_genes"]
+_DATASET_ORDER += ["classic3", "k1b", "wap", "worm", "splice", "ancestry"]
+STALE_NOTE = "† Stale: the code, settings or data have changed since this was measured."
+
+
+def by_method(frame: pd.DataFrame) -> list[pd.DataFrame]:
+    parts = {str(method): rows for method, rows in frame.groupby("method")}
+    return [parts[method] for method in in_method_order(parts)]
+
+
+def family_of(dataset: str) -> str:
+    """`nips_pruned` and `nips_like` are of the family `nips`."""
+    name = plain_name(dataset)
+    return name if name in _DATASET_ORDER else name.split("_")[0]
+
+
+def by_dataset(frame: pd.DataFrame) -> list[pd.DataFrame]:
+    """Real data first."""
+
+    def place(part: pd.DataFrame) -> tuple[bool, int, str]:
+        name = part["dataset"].iloc[0]
+        return bool(part["stand_in"].iloc[0]), [*_DATASET_ORDER, family_of(name)].index(family_of(name)), name
+
+    return sorted((part for _, part in frame.groupby("dataset")), key=place)
+
+
+def method_label(rows: pd.DataFrame) -> str:
+    supervised = " (supervised)" if rows["supervised"].any() else ""
+    return f"{rows['label'].iloc[0]}{supervised}{'†' if rows['stale'].any() else ''}"
+
+
+def dataset_label(rows: pd.DataFrame) -> str:
+    first = {column: rows[column].iloc[0] for column in ("stand_in", "dataset_options", "settings", "dataset_name")}
+    notes = ", ".join(
+        filter(None, ["generated" if first["stand_in"] else "", first["dataset_options"], first["settings"]])
+    )
+    return f"{first['dataset_name']} ({notes})" if notes else str(first["dataset_name"])
+
+
+def stale_note(frame: pd.DataFrame) -> str:
+    return f" {STALE_NOTE}" if frame["stale"].any() else ""
+
+
+def current_record(frame: pd.DataFrame) -> Record:
+    """One that is not stale, if there is one."""
+    return frame["record"].iloc[frame["stale"].argmin()]
+
+
+def stale_mark(rows: pd.DataFrame) -> str:
+    return "†" if rows["stale"].any() else ""
+
+
+def contended_mark(*parts: pd.DataFrame) -> str:
+    return "‡" if any(rows["contended"].any() for rows in parts) else ""

@@ -1,0 +1,74 @@
+"""One theme for all figures. They are drawn at the size at which a journal prints them."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+# In inches, across two columns.
+PAGE_WIDTH = 7.0
+SMALL_TYPE, INK = 7, "#333333"
+THEME: Any = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper"),
+    # It comes with matplotlib, so figures are the same on every machine.
+    "font.sans-serif": ["DejaVu Sans"],
+    **dict.fromkeys(("font.size", "axes.labelsize"), 8),
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), SMALL_TYPE),
+    **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.6),
+    **dict.fromkeys(("xtick.major.size", "ytick.major.size", "xtick.major.pad", "ytick.major.pad"), 2.5),
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "#ebebeb",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    # Users' names must not be read as mathematics.
+    "text.parse_math": False,
+}
+
+
+def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def wrapped(label: str, width: int) -> str:
+    return textwrap.fill(label, width, max_lines=4, placeholder="…")
+
+
+def plain_number(value: float, _: object = None) -> str:
+    return f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−")
+
+
+def plain_log_axis(axis: Any) -> None:
+    """Label a logarithmic axis with ordinary numbers."""
+    low, high = axis.get_view_interval()
+    if high > 300 * low:
+        steps = [1]
+    elif high > 30 * low:
+        steps = [1, 3]
+    elif high > 4 * low:
+        steps = [1, 2, 5]
+    else:
+        steps = list(range(1, 10))
+    axis.set_major_locator(LogLocator(subs=steps, numticks=12))
+    axis.set_major_formatter(FuncFormatter(plain_number))
+    axis.set_minor_locator(NullLocator())
+
+
+def dimension_axis(axes: Axes, dims: list[int]) -> None:
+    axes.set_xscale("log")
+    axes.set_xlim(min(dims) / 1.25, max(dims) * 1.25)
+    span, ticks = np.log(max(dims) / min(dims)), [dims[0]]
+    for dim in dims[1:]:
+        if np.log(dim / ticks[-1]) > span / 4.5:
+            ticks.append(dim)
+    axes.set_xticks(ticks, [f"{dim:,}" for dim in ticks])
+    axes.xaxis.set_minor_locator(NullLocator())

@@ -1,0 +1,48 @@
+"""Pack a finished run into a few files, which later edits of the code do not make stale.
+
+python -m experiments.freeze results_dir=FOLDER output_dir=FOLDER
+"""
+
+import sys
+from pathlib import Path
+
+from experiments.support.console import out
+from experiments.support.errors import UserError
+from experiments.support.paths import MANIFEST, config_names, is_frozen
+from experiments.support.settings import run_command
+
+
+def freeze(results_dir: str = "results", output_dir: str = "") -> int:
+    # Imported late, so that a slip is reported without waiting for the scientific libraries.
+    from experiments.records.frozen import write_frozen
+    from experiments.records.results import read_experiment
+
+    if not output_dir:
+        raise UserError("Say where the frozen run is to go, with output_dir=FOLDER.")
+    target = Path(output_dir).expanduser()
+    if is_frozen(target):
+        raise UserError(
+            f"{target} holds a frozen run already. Remove {target / MANIFEST.parent}, or name another output_dir."
+        )
+    frames = {name: read_experiment(Path(results_dir).expanduser(), name) for name in config_names("exp")}
+    records = {name: list(frame["record"]) for name, frame in frames.items() if len(frame)}
+    if not records:
+        raise UserError(f"There are no records in {results_dir}. Name the folder of a run, with results_dir=FOLDER.")
+    commits = {record.provenance["commit"] for found in records.values() for record in found}
+    is_of_one_commit = len(commits) == 1 and not str(min(commits) or "dirty").endswith("dirty")
+    if not is_of_one_commit and any(frames[name]["stale"].any() for name in records):
+        raise UserError(
+            f"Some records in {results_dir} are stale, and no one commit made them all. Run their experiments again."
+        )
+    manifest = write_frozen(target, records)
+    out.print(f"Froze {sum(manifest['records'].values()):,} records in {target / MANIFEST.parent}.")
+    out.print(f"Commit: {', '.join(map(str, manifest['commits']))}. Machine: {'; '.join(manifest['machines'])}.")
+    return 0
+
+
+def main() -> int:
+    return run_command(freeze, {"results_dir": "FOLDER", "output_dir": "FOLDER"}, __doc__)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,108 @@
+"""The numbers behind the report's interactive plot and leaderboard."""
+
+from typing import Any
+
+import pandas as pd
+
+from experiments.figures import presenter
+from experiments.figures.casts import OPPONENTS, OURS, casts
+from experiments.figures.cell_tables import failure_mark
+from experiments.figures.classes import PACKAGE
+from experiments.figures.looks import in_method_order, is_known, look_of, plain_name
+from experiments.figures.measure import Measure
+from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label
+from experiments.records.runs import Run
+
+_TITLES = {
+    "neighbours": "Held-out rows",
+    "rmse": "All pairs (Figure 3)",
+    "clustering": "Clusters (Figures 6 to 10)",
+    "speed": "Reducing (Figure 2)",
+    "variance": "One pair (Figure 5)",
+    "heatmap": "Heatmap (Table 4)",
+}
+# matplotlib's markers, as Plotly names them.
+_SYMBOLS = {
+    "o": "circle", "s": "square", "^": "triangle-up", "v": "triangle-down", "<": "triangle-left", ">": "triangle-right",
+    "D": "diamond", "d": "diamond-tall", "P": "cross", "X": "x", "p": "pentagon", "h": "hexagon", "H": "hexagon2",
+    "8": "octagon", "*": "star",
+}  # fmt: skip
+_POINT = ["data_key", "method", "dim", "k"]
+
+
+def _shown(frame: pd.DataFrame) -> pd.DataFrame:
+    rows = frame[(frame["method"] != "binem") & ~frame["method"].str.contains(PACKAGE)]
+    return rows.assign(k=rows["k"].fillna(0).astype(int) if "k" in rows else 0)
+
+
+def _spreads(rows: pd.DataFrame, column: str) -> dict[Any, list[float]]:
+    """For each point: the mean, the least and the most."""
+    if column not in rows:
+        return {}
+    table = rows[rows["status"] == "ok"].groupby(_POINT)[column].agg(["mean", "min", "max"]).dropna()
+    values = table.to_numpy(float).tolist()
+    return {point: [float(f"{value:.4g}") for value in three] for point, three in zip(table.index, values, strict=True)}
+
+
+def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, list[float]]]]:
+    """Each machine's times are a measure of their own, so that no plot or column holds two machines'."""
+    found, timed = [], _shown(run.timed)
+    machines = list(timed["machine"].value_counts().index)
+    for measure in getattr(presenter(run.experiment), "MEASURES", ()):
+        if not measure.timed:
+            found.append((measure, _spreads(frame, measure.column)))
+            continue
+        for machine in machines:
+            title = f"{measure.title} on {machine}" if len(machines) > 1 else measure.title
+            found.append((measure._replace(title=title), _spreads(timed[timed["machine"] == machine], measure.column)))
+    return [column for column in found if column[1]]
+
+
+def _experiment(run: Run) -> dict[str, Any]:
+    frame = _shown(run.frame)
+    columns, bits = _columns(run, frame), _spreads(frame, "bits_per_row")
+    n_seeds = (frame["status"] == "ok").groupby([frame[column] for column in _POINT]).sum()
+    failures = {point: failure_mark(rows) for point, rows in frame[frame["status"] != "ok"].groupby(_POINT)}
+    datasets: dict[str, dict[str, Any]] = {
+        rows["data_key"].iloc[0]: {"label": dataset_label(rows), "points": []} for rows in by_dataset(frame)
+    }
+    for point, count in zip(n_seeds.index.tolist(), n_seeds.tolist(), strict=True):
+        data_key, method, dim, k = point
+        values = [spreads.get(point) for _, spreads in columns]
+        # explorer.js unpacks these in this order.
+        datasets[data_key]["points"].append(
+            [method, dim, k, bits.get(point, [None])[0], count, failures.get(point), values]
+        )
+    methods = list(frame["method"].unique())
+    return {
+        "title": _TITLES.get(run.experiment, run.experiment),
+        "measures": [{"title": m.title, "lower": m.lower_is_better, "log": m.log} for m, _ in columns],
+        "datasets": list(datasets.values()),
+        "chosen": methods if run.experiment == "neighbours" else casts(frame)[0].methods,
+    }
+
+
+def _method(rows: pd.DataFrame) -> dict[str, Any]:
+    name, (colour, marker, dashes) = rows["method"].iloc[0], look_of(rows)
+    if not is_known(name):
+        group = "Yours"
+    elif plain_name(name) in (*OURS, *OPPONENTS, "lsa_pipeline", "lossless"):
+        group = "Ours" if plain_name(name) in OURS else "Opponents"
+    else:
+        group = "The paper's" if rows["in_paper"].iloc[0] else "Controls"
+    dash = ",".join(f"{2 * length:g}px" for length in dashes) or "solid"
+    return {
+        "name": name,
+        "label": method_label(rows),
+        "group": group,
+        "colour": colour,
+        "symbol": _SYMBOLS[marker],
+        "dash": dash,
+    }
+
+
+def explorer_data(runs: dict[str, Run]) -> dict[str, Any]:
+    ordered = [runs[name] for name in dict.fromkeys([*_TITLES, *runs]) if name in runs]
+    methods = {rows["method"].iloc[0]: _method(rows) for run in ordered for rows in by_method(_shown(run.frame))}
+    experiments = [found for run in ordered if len(_shown(run.frame)) and (found := _experiment(run))["measures"]]
+    return {"methods": [methods[name] for name in in_method_order(methods)], "experiments": experiments}
