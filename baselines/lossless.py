@@ -63,7 +63,7 @@ class RowModel:
         np.add.at(table, (places, self._symbols(training.categories)), 1)
         overall = table.sum(axis=0) + 0.5
         self.shares = table + _PRIOR_VALUES * overall / overall.sum()
-        self._unseen_codes = model.Categorical(overall, perfect=False)
+        self._unseen_codes = model.Categorical(overall.astype(np.float64), perfect=False)
 
     @property
     def n_bytes(self) -> int:
@@ -76,6 +76,10 @@ class RowModel:
     def _chances(self, length: int) -> np.ndarray:
         return np.clip(-np.expm1(-length * self.rates), _LEAST_CHANCE, 1 - _LEAST_CHANCE)
 
+    def _shares_of(self, present: np.ndarray) -> np.ndarray:
+        """In double precision. In single, the coder's sums can round a rare last symbol's chance to nothing."""
+        return self.shares[present].astype(np.float64)
+
     def _messages(self, attributes: np.ndarray, categories: np.ndarray) -> Iterator[Message]:
         places = np.searchsorted(self.columns, attributes)
         seen = np.append(self.columns, -1)[places] == attributes
@@ -85,7 +89,7 @@ class RowModel:
         for gap in np.diff(attributes[~seen], prepend=0).tolist():
             yield from _in_full(gap)
         symbols = self._symbols(categories)
-        yield symbols[seen], _SYMBOL, self.shares[present]
+        yield symbols[seen], _SYMBOL, self._shares_of(present)
         yield symbols[~seen], self._unseen_codes
         for code in categories[symbols == len(self.codes)].tolist():
             yield from _in_full(_unsigned(code))
@@ -105,7 +109,7 @@ class RowModel:
         unseen = np.cumsum([_read_in_full(coder) for _ in range(length - present.sum())], dtype=np.int64)
         attributes = np.concatenate([self.columns[present], unseen])
         symbols = np.concatenate(
-            [coder.decode(_SYMBOL, self.shares[present]), coder.decode(self._unseen_codes, len(unseen))]
+            [coder.decode(_SYMBOL, self._shares_of(present)), coder.decode(self._unseen_codes, len(unseen))]
         )
         order = np.argsort(attributes)
         categories = np.append(self.codes, 0).astype(np.int64)[symbols[order]]

@@ -9,13 +9,11 @@ import scipy.io
 import scipy.sparse as sp
 
 from cabin.data.conversion import as_rows
-from cabin.kernels.threads import runs
 from cabin.readers.formats import read
+from cabin.readers.matrices.hdf5 import dense_blocks
 from experiments.datasets.data import Data, numbered, sample_rows, small_codes
 from experiments.datasets.settings import Download
 from experiments.support.errors import UserError
-
-_ROWS_AT_A_TIME = 256
 
 
 def _counts(matrix: Any) -> sp.csr_matrix:
@@ -41,7 +39,7 @@ def _read_cluto(path: Path, classes: Path) -> Data:
 
 def _read_dense_hdf5(path: Path) -> Data:
     with h5py.File(path) as file:
-        parts = [_counts(file["X"][rows]) for rows in runs(len(file["X"]), _ROWS_AT_A_TIME)]
+        parts = [_counts(block) for _, block in dense_blocks(file["X"])]
         return Data(sp.vstack(parts, format="csr"), numbered(file["Y"][:]))
 
 

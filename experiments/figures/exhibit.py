@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 import matplotlib
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -63,6 +64,14 @@ class Exhibit:
         return "\n".join([r"\begin{figure*}", r"\centering", picture, caption, r"\end{figure*}", ""])
 
 
+def _with_palette(image: Image.Image) -> Image.Image:
+    """A quarter of the size, which matters in a page that embeds every figure."""
+    small = image.quantize(256, Image.Quantize.FASTOCTREE)
+    # The background has been averaged with the palest greys.
+    small.putpalette([255 if level > 250 else level for level in small.getpalette() or ()])
+    return small
+
+
 def _rendered(figure: Figure) -> dict[str, bytes]:
     # Laid out once, for both formats.
     if engine := figure.get_layout_engine():
@@ -74,8 +83,10 @@ def _rendered(figure: Figure) -> dict[str, bytes]:
     figure.savefig(pdf, format="pdf", dpi=DOTS_AN_INCH, metadata={"CreationDate": None})
     width = int(figure.get_figwidth() * DOTS_AN_INCH)
     image = Image.frombytes("RGBA", (width, pixels.tell() // 4 // width), pixels.getvalue()).convert("RGB")
-    # A palette makes it a quarter of the size, which matters in a page that embeds every figure.
-    image.quantize(256, Image.Quantize.FASTOCTREE).save(png, "PNG", dpi=(DOTS_AN_INCH, DOTS_AN_INCH))
+    # A palette would draw bands across a heatmap.
+    if not figure.findobj(QuadMesh):
+        image = _with_palette(image)
+    image.save(png, "PNG", dpi=(DOTS_AN_INCH, DOTS_AN_INCH))
     return {"png": png.getvalue(), "pdf": pdf.getvalue()}
 
 

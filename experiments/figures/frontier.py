@@ -41,7 +41,7 @@ def draw_against_bits(axes: Axes, rows: pd.DataFrame, measure: str, names_size: 
         axes.axvline(bits, **line_style(lossless) | {"marker": "", "linewidth": 1.2, "zorder": 2})
         if names_size:
             axes.annotate(
-                f"lossless: {bits:,.0f}", (bits, 0), (3, 3), xycoords=axes.get_xaxis_transform(),
+                f"lossless: {bits:,.0f} bits", (bits, 1), (3, 0), xycoords=axes.get_xaxis_transform(), va="top",
                 textcoords="offset points", size=SMALL_TYPE, color=INK,
             )  # fmt: skip
     axes.set_xscale("log")
@@ -78,11 +78,12 @@ def _draw(frame: pd.DataFrame, timed_datasets: list[pd.DataFrame]) -> Figure:
         draw_against_bits(by_bits, rows, RECALL.column)
         _draw_against_time(by_time, timed)
         set_title(by_bits, dataset_label(rows), width=50)
-        set_title(by_time, dataset_label(timed), width=50)
-        by_bits.set(ylabel="Recall of the 10 nearest rows", ylim=(0, 1.1), yticks=[0, 0.2, 0.4, 0.6, 0.8, 1])
+        if dataset_label(timed) != dataset_label(rows):
+            set_title(by_time, dataset_label(timed), width=50)
+        by_bits.set(ylabel="Recall of the 10 nearest rows", ylim=(-0.03, 1.12), yticks=[0, 0.2, 0.4, 0.6, 0.8, 1])
     grid[-1, 0].set_xlabel("Bits per row")
     grid[-1, 1].set_xlabel("Seconds to fit, sketch and compare all pairs")
-    add_legend(figure, legend_entries(pd.concat(drawn), RULES))
+    add_legend(figure, legend_entries(pd.concat(drawn), levels=()))
     return figure
 
 

@@ -19,7 +19,7 @@ from experiments.figures.lines import set_title
 from experiments.figures.measure import MAE, RECALL, Measure
 from experiments.figures.naming import by_dataset, by_method, dataset_label, family_of, method_label, stale_note
 from experiments.figures.tables import Table, number
-from experiments.figures.theme import PAGE_WIDTH, new_figure
+from experiments.figures.theme import PAGE_WIDTH, name_figure, new_figure
 from experiments.records.arrays import decode_array
 from experiments.records.runs import Run
 
@@ -40,6 +40,11 @@ def _matrix(rows: pd.DataFrame) -> np.ndarray | None:
     return None
 
 
+def _scale(matrices: list[np.ndarray]) -> Normalize:
+    """A few long rows would otherwise leave all the rest in one colour."""
+    return PowerNorm(0.5, 0, max(1, np.percentile(matrices, 98)))
+
+
 def _show(axes: Axes, matrix: np.ndarray, norm: Normalize, colours: str) -> None:
     sns.heatmap(
         matrix, norm=norm, cmap=colours, square=True, cbar=False, xticklabels=False, yticklabels=False,
@@ -47,23 +52,24 @@ def _show(axes: Axes, matrix: np.ndarray, norm: Normalize, colours: str) -> None
     )  # fmt: skip
 
 
-def _draw_figure_11(exact: np.ndarray, estimated: np.ndarray, label: str) -> Figure:
-    figure, scale = new_figure(3.3), Normalize(0, max(exact.max(), estimated.max(), 1))
+def _draw_figure_11(exact: np.ndarray, estimated: np.ndarray, cabin: pd.DataFrame) -> Figure:
+    figure, scale, label = new_figure(3.5), _scale([exact, estimated]), method_label(cabin)
     panels = figure.subplots(1, 2)
     for axes, matrix, title in zip(panels, (exact, estimated), ("Exact", f"Estimated: {label}"), strict=True):
         _show(axes, matrix, scale, "viridis")
         set_title(axes, title, width=48)
         axes.set_xlabel(_ROWS)
-    figure.colorbar(panels[0].collections[0], ax=list(panels), label="Hamming distance", shrink=0.9, aspect=28)
+    figure.colorbar(panels[0].collections[0], ax=list(panels), label="Hamming distance", extend="max", shrink=0.9)
+    name_figure(figure, dataset_label(cabin))
     return figure
 
 
 def _draw_figure_12(exact: np.ndarray, methods: list[pd.DataFrame]) -> Figure:
     errors = [None if (matrix := _matrix(rows)) is None else np.abs(matrix - exact) for rows in methods]
-    scale = PowerNorm(0.5, 0, max(1, np.percentile([error for error in errors if error is not None], 99)))
+    scale = _scale([error for error in errors if error is not None])
     across = min(3, len(methods))
     down = -(-len(methods) // across)
-    figure = new_figure(2.3 * down, min(PAGE_WIDTH, 2.1 * across + 0.9))
+    figure = new_figure(2.2 * down + 0.25, min(PAGE_WIDTH, 2.1 * across + 0.9))
     panels = list(figure.subplots(down, across, squeeze=False).ravel())
     for axes in panels:
         axes.set_axis_off()
@@ -76,6 +82,7 @@ def _draw_figure_12(exact: np.ndarray, methods: list[pd.DataFrame]) -> Figure:
             set_title(axes, f"{method_label(rows)}: MAE {number(rows['mae'].mean())}", width=30)
     mesh = next(axes.collections[0] for axes in panels if axes.collections)
     figure.colorbar(mesh, ax=panels, label="Absolute error", extend="max", shrink=0.9, aspect=14 * down)
+    name_figure(figure, dataset_label(methods[0]))
     return figure
 
 
@@ -93,8 +100,9 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
     )
     cabin = rows[rows["method"] == papers_cabin(rows)]
     if (estimated := _matrix(cabin)) is not None:
-        caption = f"Exact and estimated Hamming distances in {dataset_label(dataset)}.{shown}"
-        yield Exhibit("figure11", caption, partial(_draw_figure_11, exact, estimated, method_label(cabin)))
+        caption = f"Exact and estimated Hamming distances in {dataset_label(dataset)}. Colours follow the square root."
+        caption += shown
+        yield Exhibit("figure11", caption, partial(_draw_figure_11, exact, estimated, cabin))
     for cast in casts(rows):
         # The paper's figure has no control.
         members = rows[rows["method"].isin(cast.methods)]

@@ -11,8 +11,9 @@ import pandas as pd
 _BLACK, _GREY = "#000000", "#8C8C8C"
 _ORANGE, _GREEN, _SKY, _ROSE, _OLIVE, _BLUE = "#F3AC00", "#7AAE7E", "#4DB9F7", "#CE71B6", "#A69237", "#194EB8"
 _VERMILION, _INDIGO, _WINE, _SAND, _FOREST = "#BE3C00", "#302080", "#8B1E53", "#C6CB7C", "#008045"
+_VIOLET = "#7D59FA"
 # For other people's methods.
-_SPARE_COLOURS, _SPARE_MARKERS = ("#AB4785", "#7D59FA", "#613300"), "*H8"
+_SPARE_COLOURS, _SPARE_MARKERS = ("#613300", "#AB4785"), "*H8"
 _SOLID, _DASHED, _DOTTED = (), (3.5, 1.5), (1, 1.5)
 
 
@@ -38,7 +39,7 @@ _LOOKS = {
     "lsa": Look(_BLUE, "<"),
     "pca": Look(_VERMILION, ">"),
     "lda": Look(_FOREST, "p"),
-    "nnmf": Look(_INDIGO, "h"),
+    "nnmf": Look(_VIOLET, "h"),
     "mca": Look(_WINE, "d"),
     "mca_sparse": Look(_WINE, "X", _DASHED),
     "vae": Look(_SAND, "o"),
@@ -50,7 +51,7 @@ _LOOKS = {
     "calibrated": Look(_VERMILION, "o"),
     "lowrank": Look(_WINE, "^"),
     "parity": Look(_BLUE, "s"),
-    "parity_elements": Look(_INDIGO, "D"),
+    "parity_elements": Look(_VIOLET, "D"),
     "spectral": Look(_INDIGO, "o"),
     "spectral_calibrated": Look(_WINE, "s"),
     "lsa_pipeline": Look(_GREEN, "P", _DASHED),
@@ -76,7 +77,7 @@ def is_known(method: str) -> bool:
 def look(method: str, variant: int = 0) -> Look:
     """A method that is not listed gets one from its name. Its variants differ in their markers."""
     code = zlib.crc32(plain_name(method).encode())
-    found = _LOOKS.get(plain_name(method), Look(_SPARE_COLOURS[code % 3], _SPARE_MARKERS[code // 3 % 3]))
+    found = _LOOKS.get(plain_name(method), Look(_SPARE_COLOURS[code % 2], _SPARE_MARKERS[code // 2 % 3]))
     others = [marker for marker in "os^Dv<>p" if marker != found.marker]
     return found._replace(marker=others[(variant - 1) % len(others)]) if variant else found
 

@@ -38,15 +38,16 @@ def _draw(datasets: list[pd.DataFrame]) -> Figure:
     grid = figure.subplots(len(datasets), 3, squeeze=False)
     for panels, rows in zip(grid, datasets, strict=True):
         for axes, measure in zip(panels, (RMSE, NEAR_RMSE, RELATIVE_RECALL), strict=True):
-            draw_against_bits(axes, rows, measure.column, names_size=not measure.log)
+            draw_against_bits(axes, rows, measure.column, names_size=False)
             if not measure.log:
-                axes.set_ylim(0, 1.04)
+                axes.set_ylim(-0.03, 1.04)
             elif len(lossy := measured(rows[rows["method"] != "lossless"], measure.column)):
                 error_axis(axes, lossy[measure.column])
             axes.set_ylabel(measure.title)
         set_title(panels[0], dataset_label(rows))
     for axes in grid[-1]:
         axes.set_xlabel("Bits per row")
+    figure.align_ylabels()
     add_legend(figure, legend_entries(pd.concat(datasets), RULES))
     return figure
 

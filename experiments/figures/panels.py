@@ -80,6 +80,7 @@ def draw_panels(panels: Sequence[Panel]) -> Figure:
             axes.set_xlabel("Reduced dimension")
     for axes in grid[len(panels) :]:
         axes.remove()
+    figure.align_ylabels()
     controls = dict.fromkeys(panel.control[0] for panel in panels if panel.control)
     entries = [*legend_entries(everything), *(Line2D([], [], label=name, **_CONTROL_STYLE) for name in controls)]
     add_legend(figure, entries, beside=len(panels) == 1)

@@ -29,6 +29,8 @@ THEME: Any = {
     "grid.color": "#ebebeb",
     "grid.linewidth": 0.5,
     "legend.frameon": False,
+    "xtick.minor.size": 1.5,
+    "figure.constrained_layout.w_pad": 0.06,
     "pdf.fonttype": 42,
     # Users' names must not be read as mathematics.
     "text.parse_math": False,
@@ -37,6 +39,11 @@ THEME: Any = {
 
 def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def name_figure(figure: Figure, title: str) -> None:
+    """For one whose panels are all of one dataset."""
+    figure.suptitle(wrapped(title, 90), x=0.01, ha="left", size=THEME["axes.titlesize"], weight="bold")
 
 
 def wrapped(label: str, width: int) -> str:
@@ -71,4 +78,4 @@ def dimension_axis(axes: Axes, dims: list[int]) -> None:
         if np.log(dim / ticks[-1]) > span / 4.5:
             ticks.append(dim)
     axes.set_xticks(ticks, [f"{dim:,}" for dim in ticks])
-    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xticks([dim for dim in dims if dim not in ticks], [], minor=True)

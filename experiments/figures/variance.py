@@ -28,7 +28,7 @@ from experiments.figures.naming import (
     stale_note,
 )
 from experiments.figures.tables import Table, number
-from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure
+from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, name_figure, new_figure
 from experiments.records.arrays import decode_array
 from experiments.support.paths import folder_name
 from experiments.support.words import listed
@@ -67,9 +67,8 @@ def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
             _draw_boxes(axes, {"": _trials(rows, name)}, [""], colour, 0.35)
             axes.set_xticks([])
         one_pair.axhline(0, color=INK, linewidth=0.6, zorder=1)
-        all_pairs.set_ylim(0, None)
         set_title(one_pair, dataset_label(rows) + stale_mark(rows), width=int(12 * width / len(datasets)) + 2)
-        one_pair.set_xlabel(f"HD = {rows['pair_distance'].iloc[0]:,.0f}", fontsize=SMALL_TYPE)
+        one_pair.set_xlabel(f"its distance is {rows['pair_distance'].iloc[0]:,.0f}", fontsize=SMALL_TYPE)
     grid[0, 0].set_ylabel("Error of one pair")
     grid[1, 0].set_ylabel("Mean |error| of all pairs")
     figure.align_ylabels()
@@ -77,7 +76,7 @@ def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
 
 
 def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
-    for suffix, datasets in pages(by_dataset(binem), on_first=2, most=8):
+    for suffix, datasets in pages(by_dataset(binem), on_first=2, most=4):
         rows = pd.concat(datasets)
         caption = (
             f"The error HD(u, v) − 2·HD(u′, v′) that BinEm adds, over {current_record(rows).cell.settings.trials:,} "
@@ -91,7 +90,7 @@ def _draw_figure_5(steps: pd.DataFrame) -> Figure:
     methods, dims = by_method(steps), {dim: f"{dim:,}" for dim in sorted(steps["dim"].unique())}
     across = min(3, len(methods))
     down = -(-len(methods) // across)
-    figure = new_figure(2.0 * down + 0.3, PAGE_WIDTH if across > 1 else PAGE_WIDTH / 2)
+    figure = new_figure(2.0 * down + 0.4, PAGE_WIDTH if across > 1 else PAGE_WIDTH / 2)
     # Each panel takes two columns, so that a short last line can be centred.
     grid = figure.add_gridspec(down, 2 * across)
     for place, rows in enumerate(methods):
@@ -108,6 +107,7 @@ def _draw_figure_5(steps: pd.DataFrame) -> Figure:
         axes.set_xticks(range(len(dims)), list(map(str, dims)), rotation=90 if len(dims) > 6 else 0)
         axes.set(xlabel="Reduced dimension", ylabel="" if column else "Hamming error", xlim=(-0.6, len(dims) - 0.4))
         set_title(axes, method_label(rows))
+    name_figure(figure, dataset_label(steps))
     return figure
 
 

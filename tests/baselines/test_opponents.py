@@ -6,7 +6,9 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+from experiments.datasets.data import sample_rows
 from experiments.measures.accuracy import Truth
+from experiments.measures.neighbours import near_duplicates
 from tests.helpers import truth
 from tests.helpers.methods import make
 
@@ -33,6 +35,14 @@ def test_lossless_rows_decode_to_themselves(dense, other, has_training):
     method.training = sp.csr_matrix(other) if has_training else None
     embedding = method.embed(sp.csr_matrix(dense))
     np.testing.assert_array_equal(method.decoded(embedding).toarray(), dense)
+
+
+def test_lossless_codes_a_very_rare_last_symbol(real):
+    rows = real("splice").matrix
+    rows, half = rows[sample_rows(rows.shape[0], None, 0)], rows.shape[0] // 2
+    method, coded = make("lossless"), near_duplicates(rows[:500], 0.1, np.random.default_rng(0))
+    method.training = rows[half:]
+    assert (method.decoded(method.embed(coded)) != coded).nnz == 0
 
 
 def test_lossless_comes_near_the_entropy_of_known_rows():

@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 
 from cabin.data.categories import as_string
+from cabin.kernels.threads import runs
 from cabin.readers import source
 from cabin.readers.errors import ReadError
 from cabin.readers.foreign import LOOM
@@ -14,6 +15,18 @@ from cabin.readers.matrices.annotations import Annotations, strings
 from cabin.readers.matrices.listings import CELLS_AS_ROWS
 from cabin.readers.matrices.source import MatrixSource
 from cabin.readers.text import Progress
+
+_MOST_BAND_BYTES = 2**29
+
+
+def dense_blocks(node: h5py.Dataset) -> Iterator[tuple[int, np.ndarray]]:
+    """(first row, rows). A chunk is decompressed whole for every read, so reads span chunks where memory allows."""
+    width = max(node.shape[1], 1)
+    step = max(1, source.BATCH_VALUES // width)
+    chunk_rows = min(node.chunks[0] if node.chunks else 1, _MOST_BAND_BYTES // (width * node.dtype.itemsize))
+    for band in runs(len(node), max(step, chunk_rows)):
+        values = node[band]
+        yield from ((band.start + rows.start, values[rows]) for rows in runs(len(values), step))
 
 
 class Hdf5(MatrixSource):
@@ -80,7 +93,8 @@ class Hdf5(MatrixSource):
         if (label := self.options.label_column) is not None:
             cells = Annotations(file, "obs")
             if label not in cells.columns:
-                raise ReadError(self.path, f"obs has no column {label!r}. Choose from: {', '.join(cells.columns)}.")
+                choices = f"Choose from: {', '.join(cells.columns)}" if cells.columns else "It has none"
+                raise ReadError(self.path, f"obs has no column {label!r}. {choices}.")
             self.labels = np.array(cells.column(str(label)), object)
             if len(self.labels) != self.stored_shape[0]:
                 raise ValueError("obs does not have a row for each cell")
@@ -94,9 +108,7 @@ class Hdf5(MatrixSource):
                     progress(share)
 
     def _dense(self, node: h5py.Dataset) -> Iterator[tuple[float, np.ndarray, np.ndarray, np.ndarray]]:
-        step = max(1, source.BATCH_VALUES // max(node.shape[1], 1))
-        for start in range(0, len(node), step):
-            block = node[start : start + step]
+        for start, block in dense_blocks(node):
             rows, columns = np.nonzero(block)
             yield start / len(node), start + rows, columns, block[rows, columns]
 

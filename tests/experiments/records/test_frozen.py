@@ -101,3 +101,10 @@ def test_a_rerun_agrees_and_notices_a_changed_value(folder, tmp_path, capsys):
     write_frozen(tmp_path, {"rmse": [replace(first, measures={**first.measures, "mae": first.measures["mae"] * 1.01})]})
     assert verify(str(tmp_path)) == 1
     assert "mae was" in capsys.readouterr().out
+
+
+def test_a_few_published_cells_still_give_their_values(kos_path, capsys):
+    # Methods that hash, whose values do not depend on the processor.
+    methods = "cabin,cabin_authors,bcs_authors,fh,simhash,parity"
+    assert verify(cells="8", longest="2", datasets="kos", methods=methods, data_dir=str(kos_path.parent)) == 0
+    assert "8 of 8 cells" in capsys.readouterr().out
