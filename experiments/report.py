@@ -47,17 +47,16 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     if not is_writable(target):
         raise UserError(f"Cannot write in {target}. Name a folder that you can write to, with output_dir=FOLDER.")
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
-    from experiments.figures.exhibit import write_exhibits
-    from experiments.records.store import write_bytes
+    from experiments.figures.exhibit import files_of, write_files
     from experiments.reporting.contents import compose, read_all
     from experiments.reporting.document import as_markdown
     from experiments.reporting.page import as_html
     from experiments.running.summary import print_table
 
     report = compose(read_all(*folders.values()), own)
-    write_exhibits(report.exhibits, target)
-    write_bytes(target / "report.md", as_markdown(report).encode())
-    write_bytes(target / "report.html", as_html(report).encode())
+    files = files_of(report.exhibits)
+    files |= {"report.md": as_markdown(report).encode(), "report.html": as_html(report, files).encode()}
+    write_files(files, target)
     print_table(report.verdicts)
     return target
 

@@ -19,6 +19,7 @@ from experiments.figures.theme import PAGE_WIDTH, new_figure, wrapped
 PACKAGE = "_kmodes_package"
 _USUAL_KS = (5, 10, 20)
 _DRAWN = ["full_data", "cabin", "lsa", "spectral", "spectral_calibrated", "lsa_pipeline"]
+_CLUSTERERS = {"full_data": ", k-modes", "cabin": ", k-modes", "lsa": ", k-means", "lsa_pipeline": ", k-means"}
 
 
 def quality_rows(frame: pd.DataFrame) -> pd.DataFrame:
@@ -86,6 +87,7 @@ def class_exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         return []
     rows = measured(class_rows(frame), "label_nmi")
     drawn = rows[rows["method"].isin(_DRAWN) | ~rows["method"].map(is_known)]
-    caption = f"{table.caption} Cabin's sketches are too, and LSA's by k-means. {SEEDS_NOTE}"
+    drawn = drawn.assign(label=drawn["label"] + [_CLUSTERERS.get(method, "") for method in drawn["method"]])
+    caption = f"{table.caption} {SEEDS_NOTE}"
     figures = [Exhibit("true_classes", caption, partial(_draw, drawn))] if len(drawn) else []
     return [*figures, Exhibit.of_table("classes", table)]

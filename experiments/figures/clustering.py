@@ -28,15 +28,19 @@ MEASURES = [
 ]
 _FIGURES = {"figure6": _PURITY, "figure7": _NMI, "figure8": _ARI}
 _CHANCE = (
-    " The dotted line is what means nothing: for purity, the share of the largest reference cluster; otherwise, the "
-    "score of a second run on the full data from other starts."
+    " Dotted: for purity, the share of the largest reference cluster, which any clustering reaches; otherwise, the "
+    "score of a second run on the full data from other starts. Each seed has its own reference, so a hollow point, "
+    "which has fewer seeds, is to be read against the others' bars."
 )
 
 
 def _panel(title: str, rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
     own = full[full["dataset"] == rows["dataset"].iloc[0]]
-    column = "largest_share" if measure == _PURITY else f"restart_{measure.column}"
-    return Panel(title, rows, measure, ("Control", own[column].mean()) if len(own) else None)
+    if own.empty:
+        return Panel(title, rows, measure)
+    if measure == _PURITY:
+        return Panel(title, rows, measure, ("Largest cluster", own["largest_share"].mean()))
+    return Panel(title, rows, measure, ("Full data, again", own[f"restart_{measure.column}"].mean()))
 
 
 def _figures(frame: pd.DataFrame, k: int, of_k: str) -> Iterator[Exhibit]:
@@ -85,7 +89,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures(protocol[protocol["k"] == k], k, f"_k{k}" if place else "")
     for place, rows in enumerate(by_dataset(protocol)):
         name = folder_name(f"clusters_{rows['dataset'].iloc[0]}")
-        found.append(Exhibit.of_table(name, _scores(rows), is_extra=place > 0))
+        found.append(Exhibit.of_table(name, partial(_scores, rows), is_extra=place > 0))
     return [*found, *class_exhibits(quality_rows(frame))]
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import joblib
 import matplotlib
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
@@ -21,21 +22,25 @@ from experiments.records.runs import Run
 from experiments.records.store import write_bytes
 
 DOTS_AN_INCH = 200
+# Starting one takes about as long as drawing half of them.
+_FIGURES_A_PROCESS = 8
 
 
 @dataclass(frozen=True)
 class Exhibit:
     # The stem of its files, such as "figure3".
     name: str
+    # A figure's. A table holds its own.
     caption: str
-    # A figure is drawn only when its files are asked for.
-    content: Table | Callable[[], Figure]
+    # Either is called only when the files are asked for.
+    draw: Callable[[], Figure] | None = None
     # It is written beside its run, but the report leaves it to the explorer.
     is_extra: bool = False
+    tabulate: Callable[[], Table] | None = None
 
     @classmethod
-    def of_table(cls, name: str, table: Table, is_extra: bool = False) -> "Exhibit":
-        return cls(name, table.caption, table, is_extra)
+    def of_table(cls, name: str, table: Table | Callable[[], Table], is_extra: bool = False) -> "Exhibit":
+        return cls(name, "", is_extra=is_extra, tabulate=(lambda: table) if isinstance(table, Table) else table)
 
     @classmethod
     def of_figure(cls, name: str, caption: str, figure: Figure) -> "Exhibit":
@@ -49,13 +54,17 @@ class Exhibit:
         return words[:1].upper() + words[1:]
 
     @cached_property
+    def table(self) -> Table | None:
+        return self.tabulate() if self.tabulate else None
+
     def files(self) -> dict[str, bytes]:
         """By file extension."""
-        if isinstance(self.content, Table):
-            return self.content.files()
+        if self.table:
+            return self.table.files()
+        assert self.draw
         with matplotlib.rc_context(THEME), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = self.content()
+            figure = self.draw()
             return {**_rendered(figure), "tex": self._latex(figure.get_figwidth()).encode()}
 
     def _latex(self, width: float) -> str:
@@ -102,8 +111,20 @@ def exhibits_of(run: Run) -> list[Exhibit]:
     return sorted(found, key=place)
 
 
-def write_exhibits(exhibits: list[Exhibit], folder: Path) -> list[Path]:
-    files = {folder / f"{e.name}.{kind}": content for e in exhibits for kind, content in e.files.items()}
-    for path, content in files.items():
-        write_bytes(path, content)
-    return list(files)
+def files_of(exhibits: list[Exhibit]) -> dict[str, bytes]:
+    """By their names. If there are many figures, several processes draw them."""
+    figures = [exhibit for exhibit in exhibits if exhibit.draw]
+    n_jobs = max(1, min(joblib.cpu_count(), len(figures) // _FIGURES_A_PROCESS))
+    drawn = joblib.Parallel(n_jobs, batch_size=1)(joblib.delayed(figure.files)() for figure in figures)
+    by_name = {figure.name: files for figure, files in zip(figures, drawn, strict=True)}
+    return {
+        f"{exhibit.name}.{kind}": content
+        for exhibit in exhibits
+        for kind, content in (by_name.get(exhibit.name) or exhibit.files()).items()
+    }
+
+
+def write_files(files: dict[str, bytes], folder: Path) -> list[Path]:
+    for name, content in files.items():
+        write_bytes(folder / name, content)
+    return [folder / name for name in files]

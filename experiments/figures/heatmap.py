@@ -52,6 +52,13 @@ def _show(axes: Axes, matrix: np.ndarray, norm: Normalize, colours: str) -> None
     )  # fmt: skip
 
 
+def _add_colour_bar(figure: Figure, panels: list[Axes], label: str, aspect: int) -> None:
+    mesh = next(axes.collections[0] for axes in panels if axes.collections)
+    top = mesh.get_clim()[1]
+    ticks = [0, *(tick for power in range(9) for step in (1, 2, 5) if top / 60 < (tick := step * 10**power) <= top)]
+    figure.colorbar(mesh, ax=panels, label=label, ticks=ticks, extend="max", shrink=0.9, aspect=aspect)
+
+
 def _draw_figure_11(exact: np.ndarray, estimated: np.ndarray, cabin: pd.DataFrame) -> Figure:
     figure, scale, label = new_figure(3.5), _scale([exact, estimated]), method_label(cabin)
     panels = figure.subplots(1, 2)
@@ -59,7 +66,7 @@ def _draw_figure_11(exact: np.ndarray, estimated: np.ndarray, cabin: pd.DataFram
         _show(axes, matrix, scale, "viridis")
         set_title(axes, title, width=48)
         axes.set_xlabel(_ROWS)
-    figure.colorbar(panels[0].collections[0], ax=list(panels), label="Hamming distance", extend="max", shrink=0.9)
+    _add_colour_bar(figure, list(panels), "Hamming distance", aspect=20)
     name_figure(figure, dataset_label(cabin))
     return figure
 
@@ -80,8 +87,7 @@ def _draw_figure_12(exact: np.ndarray, methods: list[pd.DataFrame]) -> Figure:
         else:
             _show(axes, error, scale, "rocket")
             set_title(axes, f"{method_label(rows)}: MAE {number(rows['mae'].mean())}", width=30)
-    mesh = next(axes.collections[0] for axes in panels if axes.collections)
-    figure.colorbar(mesh, ax=panels, label="Absolute error", extend="max", shrink=0.9, aspect=14 * down)
+    _add_colour_bar(figure, panels, "Absolute error", aspect=14 * down)
     name_figure(figure, dataset_label(methods[0]))
     return figure
 

@@ -11,37 +11,35 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from experiments.figures.casts import OURS
-from experiments.figures.looks import in_method_order, is_known, look, look_of, plain_name
+from experiments.figures.looks import in_method_order, is_known, look, plain_name
 from experiments.figures.naming import STALE_NOTE, by_method, method_label
 from experiments.figures.theme import INK, SMALL_TYPE, wrapped
 
 SEEDS_NOTE = "Points are means over seeds, and bars their range."
 _LANES = {"dns": "DNS", "oom": "OOM", "error": "error"}
-# In points.
+# In points. Some markers look smaller than others of their size.
+_EXTRA_SIZE = {"*": 3, "P": 1, "X": 1, "D": -0.7}
 _LANE_HEIGHT, _MARK_WIDTH = 8, 5.5
 
 
-def line_style(rows: pd.DataFrame) -> dict[str, Any]:
-    colour, marker, dashes = look_of(rows)
+def _style(method: str, variant: int) -> dict[str, Any]:
+    """Cabin, our methods and the user's stand out."""
+    colour, marker, dashes = look(method, variant)
+    leads = plain_name(method) in ("cabin", "cabin_authors", *OURS) or not is_known(method)
     return {
         "color": colour,
-        "marker": marker,
         "linestyle": (0, dashes) if dashes else "-",
-        **_weight(rows["method"].iloc[0]),
-    }
-
-
-def _weight(method: str) -> dict[str, Any]:
-    """Cabin, our methods and the user's stand out."""
-    leads = plain_name(method) in ("cabin", "cabin_authors", *OURS) or not is_known(method)
-    size = 4.5 if leads else 4
-    return {
         "linewidth": 1.4 if leads else 0.9,
-        "markersize": {"*": size + 3, "P": size + 1, "X": size + 1, "D": size - 0.7}.get(look(method).marker, size),
+        "marker": marker,
+        "markersize": (4.5 if leads else 4) + _EXTRA_SIZE.get(marker, 0),
         "markeredgecolor": "white",
         "markeredgewidth": 0.3,
         "zorder": 4 if leads else 3,
     }
+
+
+def line_style(rows: pd.DataFrame) -> dict[str, Any]:
+    return _style(rows["method"].iloc[0], rows["variant"].iloc[0])
 
 
 def measured(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -50,29 +48,30 @@ def measured(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
     return rows[(rows["status"] == "ok") & rows[list(columns)].notna().all(axis=1)]
 
 
-def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", dodge: float = 0) -> None:
-    """``dodge`` spreads the methods over this share of x, so that their bars do not hide each other."""
+def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", varies: bool = False) -> None:
+    """If the measure ``varies`` much with the seed, the methods are set a little apart, so that their bars do not
+    hide each other, and a point with fewer seeds than the others is hollow."""
     rows = measured(rows, measure, x)
     if rows.empty:
         return
     groups = rows.groupby(["method", "variant", "dim"])
-    points = groups[measure].agg(["mean", "min", "max"]).assign(x=groups[x].mean().astype(float)).reset_index()
+    points = groups[measure].agg(["mean", "min", "max", "size"]).assign(x=groups[x].mean().astype(float)).reset_index()
     variants = dict(zip(points["method"], points["variant"], strict=True))
-    looks = {method: look(method, variants[method]) for method in in_method_order(variants)}
-    if len(looks) > 1:
-        points["x"] *= points["method"].map(
-            dict(zip(looks, 1 + np.linspace(-0.5, 0.5, len(looks)) * dodge, strict=True))
-        )
-    colours, n_earlier = {method: own.colour for method, own in looks.items()}, len(axes.lines)
+    styles = {method: _style(method, variants[method]) for method in in_method_order(variants)}
+    if varies and len(styles) > 1:
+        points["x"] *= points["method"].map(dict(zip(styles, np.geomspace(0.89, 1.12, len(styles)), strict=True)))
+    colours, n_earlier = {method: style["color"] for method, style in styles.items()}, len(axes.lines)
     sns.lineplot(
-        points, x="x", y="mean", hue="method", style="method", hue_order=list(looks), palette=colours,
-        markers={method: own.marker for method, own in looks.items()},
-        dashes={method: own.dashes or "" for method, own in looks.items()},
-        estimator=None, sort=False, legend=False, ax=axes,
+        points, x="x", y="mean", hue="method", hue_order=list(styles), palette=colours, estimator=None, sort=False,
+        legend=False, ax=axes,
     )  # fmt: skip
-    for line, method in zip(axes.lines[n_earlier:], looks, strict=True):
-        line.set(**_weight(method))
-    axes.vlines(points["x"], points["min"], points["max"], list(points["method"].map(colours)), lw=0.7, alpha=0.65)
+    for line, style in zip(axes.lines[n_earlier:], styles.values(), strict=True):
+        line.set(**style)
+    axes.vlines(points["x"], points["min"], points["max"], list(points["method"].map(colours)), lw=0.7, alpha=0.55)
+    if varies:
+        for method, few in points[points["size"] < points["size"].max()].groupby("method"):
+            hollow = {"markerfacecolor": "white", "markeredgecolor": colours[str(method)], "markeredgewidth": 0.8}
+            axes.plot(few["x"], few["mean"], **styles[str(method)] | hollow | {"linestyle": ""})
     axes.set(xlabel="", ylabel="")
 
 

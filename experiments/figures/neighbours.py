@@ -83,7 +83,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
             found.append(Exhibit(f"neighbours{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
     for place, rows in enumerate(by_dataset(frame)):
         name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")
-        found.append(Exhibit.of_table(name, _table(rows), is_extra=place > 0))
+        found.append(Exhibit.of_table(name, partial(_table, rows), is_extra=place > 0))
     return found
 
 

@@ -41,13 +41,16 @@ class Panel(NamedTuple):
 def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
     rows, measure = panel.rows, panel.measure
     is_level = rows["method"] == "density_only"
-    draw_lines(axes, rows[~is_level], measure.column, dodge=0 if measure.log else 0.2)
+    draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log)
     draw_level(axes, rows[is_level], measure.column)
     if panel.control:
         axes.axhline(panel.control[1], **_CONTROL_STYLE)
     dimension_axis(axes, dims)
     if not measure.log:
-        axes.set_ylim(min(-0.04, axes.get_ylim()[0]), 1.04)
+        # Scores reach 1. The foot is 0, unless all are far above it.
+        least = min(axes.get_ylim()[0], 0.7)
+        foot = least if least > 0.2 else min(least, -0.04)
+        axes.set_ylim(foot, 1 + 0.04 * (1 - foot))
     elif len(found := measured(rows, measure.column)):
         error_axis(axes, found[measure.column])
     mark_failures(axes, rows)
@@ -98,6 +101,8 @@ def by_cast_and_page(
     frame: pd.DataFrame, on_first_page: int = 6
 ) -> Iterator[tuple[str, str, list[pd.DataFrame], bool]]:
     """For each figure: what is added to its name and its caption, its datasets, and whether it is the paper's cast."""
+    # Figures may be drawn in other processes, and these need no records.
+    frame = frame.drop(columns="record")
     for cast in casts(frame):
         for page, datasets in pages(by_dataset(frame[frame["method"].isin(cast.methods)]), on_first_page):
             yield cast.suffix + page, cast.about + notes(pd.concat(datasets)), datasets, not cast.suffix

@@ -70,7 +70,10 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
         return []
     of_time = "Time to reduce the whole dataset. A line also ends where its method can reach no further."
     of_time += timing_note(reduced)
-    of_memory = "Peak resident memory of the process that reduced the dataset, with Python, its libraries and the data."
+    of_memory = (
+        "Peak resident memory of the process that reduced the dataset, with Python, its libraries and the data. "
+        "It may hold up to 300 MB from earlier cells, so smaller differences mean little."
+    )
     memory = line_figures("memory", of_memory, reduced, _MEMORY)
     return [
         *line_figures("figure2", of_time, reduced, _SECONDS),

@@ -134,7 +134,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures_5(steps)
     for place, rows in enumerate(by_dataset(steps)):
         name = folder_name(f"spread_{rows['dataset'].iloc[0]}")
-        found.append(Exhibit.of_table(name, _spread_table(rows), is_extra=place > 0))
+        found.append(Exhibit.of_table(name, partial(_spread_table, rows), is_extra=place > 0))
     return found
 
 

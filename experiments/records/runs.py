@@ -37,6 +37,11 @@ def _preferred(frame: pd.DataFrame, *apart: str) -> pd.DataFrame:
     return frame[rank == rank.groupby(point, dropna=False).transform("min")]
 
 
+def _quick_to_slice(frame: pd.DataFrame) -> pd.DataFrame:
+    """Figures and tables take thousands of slices, and each of pandas's string columns is sliced on its own."""
+    return frame.astype({column: object for column in frame if frame[column].dtype == "str"}).copy()
+
+
 def _commonest(values: "pd.Series[str]") -> str:
     return str(values.mode().iloc[0])
 
@@ -58,7 +63,7 @@ def runs_of(frame: pd.DataFrame) -> list[Run]:
     options, runs = settings_options(frame), []
     for key, rows in frame.groupby("settings_key"):
         own = as_words(options[key])
-        rows = labelled(rows).assign(settings=own)
+        rows = _quick_to_slice(labelled(rows).assign(settings=own))
         runs.append(Run(str(key), own, _preferred(rows), _apart_by_machine(_preferred(rows, "machine"))))
 
     def weight(run: Run) -> tuple[bool, int]:

@@ -12,7 +12,7 @@ from experiments.figures.classes import protocol_rows, quality_rows
 from experiments.figures.naming import current_record
 from experiments.figures.tables import number
 from experiments.figures.variance import is_in_range
-from experiments.reporting.contests import Scores
+from experiments.reporting.contests import Scores, on_equal_seeds
 from experiments.reporting.verdicts import (
     AT_TABLE_DIM,
     PAPER,
@@ -115,7 +115,10 @@ def _rank_in_clustering(rows: pd.DataFrame) -> Judgement:
     claim = PAPER["clustering"]
     rows = _papers_methods(quality_rows(rows[rows["dim"] >= claim["from_dim"]]))
     paper = f"in the top {claim['top']}"
-    measured = [Scores.of(rows, measure, ("dim", "k")).at("cabin") for measure in ("purity", "nmi", "ari")]
+    measured = [
+        Scores.of(on_equal_seeds(rows, measure, "cabin"), measure, ("dim", "k")).at("cabin")
+        for measure in ("purity", "nmi", "ari")
+    ]
     if not (measured := [scores for scores in measured if len(scores.means)]):
         return Judgement(paper, f"Cabin was not run at d = {claim['from_dim']} or above", Verdict.UNTESTED)
     standings = pd.concat([scores.standings("cabin") for scores in measured])
@@ -205,7 +208,7 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         Claim(
             "Cabin's clusters are among the top two",
             f"In purity, NMI and ARI, for every k and every size from {clustering['from_dim']}, {among}. "
-            "Supervised methods are left out.",
+            "Supervised methods are left out, and one with fewer seeds is compared on those seeds.",
             f"in the top {clustering['top']}",
             findings(frames["clustering"], _top_in_clustering),
             Evidence("figure7", "clustering", [*hashing, *others], (clustering["from_dim"], math.inf)),

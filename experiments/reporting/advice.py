@@ -60,6 +60,8 @@ def advice(runs: dict[str, Run]) -> list[Advice]:
         found += _best("Nearest neighbours from them", rows, RECALL, "frontier")
         found += _best("Neighbours by relative distance", rows, RELATIVE_RECALL, "neighbours")
         found += _best("Near-duplicates", rows, NEAR_RMSE, "neighbours")
+        both = rows.assign(both=rows.get(RMSE.column, 0) + rows.get(NEAR_RMSE.column, 0))
+        found += _best("Far and near pairs alike", both, Measure("both", "", lower_is_better=True), "neighbours")
     if "clustering" in runs and len(frame := runs["clustering"].of_data(generated=False).frame):
         rows = class_rows(quality_rows(frame))
         found += _best("Clusters that match true classes", rows, Measure("label_nmi", "NMI"), "true_classes")

@@ -24,6 +24,7 @@ from experiments.reporting.speed_claims import speed_claims, speed_controls
 from experiments.reporting.table1 import table_1, table_1_claim
 from experiments.reporting.verdicts import PAPER, Claim, Finding
 from experiments.support.paths import config_names, folder_name
+from experiments.support.words import listed
 
 _PAPER_ORDER = ["speed", "rmse", "variance", "clustering", "heatmap"]
 _OF_CELLS = ["experiment", "status", "stale", "contended", "limit_seconds", "limit_memory_gb", "threads", "machine"]
@@ -141,10 +142,11 @@ def compose(runs: dict[str, list[Run]], results_dir: str) -> Report:
     claims = [*accuracy_claims(frames), *speed_claims(timed), table_1_claim(data)]
     controls = [*accuracy_controls(frames), *speed_controls(timed)]
     judged, how = _judged(claims, frames, drawn, of_paper=True), _HOW_JUDGED + stale_note(everything)
+    tested = [name for name in PAPER["table1"] if name in set(data["dataset"])]
     return Report(
-        about=origin_sentence(everything),
+        about=origin_sentence(everything) + (f" The verdicts rest on {listed(tested)} alone." if tested else ""),
         claims=judged,
-        unrun=[name for name in PAPER["table1"] if name not in set(data["dataset_name"])],
+        unrun=[name for name in PAPER["table1"] if name not in tested],
         advice=advice(main),
         explorer=explorer_data(main),
         sections=[

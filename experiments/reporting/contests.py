@@ -6,6 +6,21 @@ import numpy as np
 import pandas as pd
 
 
+def on_equal_seeds(rows: pd.DataFrame, measure: str, method: str) -> pd.DataFrame:
+    """Where the seed sets how hard the task is, a rival that ran fewer is compared with ``method`` on those alone.
+
+    Its scores are moved by as much as that method's mean over all seeds differs from its mean over these.
+    """
+    if measure not in rows:
+        return rows
+    point, done = ["dim", "k"], rows[(rows["status"] == "ok") & (rows["dim"] > 0)]
+    own = done[done["method"] == method].set_index([*point, "seed"])[measure]
+    lead = own.groupby(level=point).transform("mean") - own
+    shifts = done.join(lead.rename("shift"), on=[*point, "seed"]).groupby([*point, "method"])["shift"].transform("mean")
+    # Rounded, so that the shift of a rival with every seed is exactly 0.
+    return done.assign(**{measure: done[measure] + shifts.fillna(0).round(9)})
+
+
 @dataclass(frozen=True)
 class Scores:
     """A row for each point, such as a dimension, and a column for each method."""

@@ -79,8 +79,8 @@ def _block(block: Block) -> str:
         findings = block.findings.markdown() if block.findings else "Nothing that bears on it was run.\n"
         return _anchor(block.anchor) + "\n".join([*parts, findings, "To run it again:\n", commands])
     heading = f"{_anchor(block.name)}### {markdown_text(block.title)}\n\n"
-    if isinstance(block.content, Table):
-        return heading + block.content.markdown()
+    if block.table:
+        return heading + block.table.markdown()
     return f"{heading}![{markdown_text(block.title)}]({block.name}.png)\n\n{markdown_text(block.caption)}\n"
 
 

@@ -9,7 +9,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from experiments.figures import present
-from experiments.figures.exhibit import exhibits_of, write_exhibits
+from experiments.figures.exhibit import exhibits_of, files_of, write_files
 from experiments.figures.naming import by_dataset
 from experiments.figures.tables import Table
 from experiments.records.results import read_experiment, results_csv, write_results_csv
@@ -39,11 +39,11 @@ def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
     """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
     files = [folder / "results.csv"]
     for place, run in enumerate(runs_of(frame)):
-        exhibits = exhibits_of(run)
+        made = files_of(exhibits_of(run))
         if place == 0:
-            files += write_exhibits(exhibits, folder)
+            files += write_files(made, folder)
         if run.settings:
-            files += write_exhibits(exhibits, _folder_of(run, folder))
+            files += write_files(made, _folder_of(run, folder))
     return files
 
 

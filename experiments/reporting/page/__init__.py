@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from experiments.figures.exhibit import DOTS_AN_INCH, Exhibit
+from experiments.figures.exhibit import DOTS_AN_INCH
 from experiments.figures.tables import Table
 from experiments.reporting.document import TITLE, Judged, Report
 
@@ -15,13 +15,13 @@ _FOLDER = Path(__file__).parent
 _PIXELS_AN_INCH = 140
 
 
-def _picture(exhibit: Exhibit) -> dict[str, object]:
-    png = exhibit.files["png"]
+def _picture(png: bytes) -> dict[str, object]:
     width, height = (int.from_bytes(png[at : at + 4]) * _PIXELS_AN_INCH // DOTS_AN_INCH for at in (16, 20))
     return {"src": f"data:image/png;base64,{base64.b64encode(png).decode()}", "width": width, "height": height}
 
 
-def as_html(report: Report) -> str:
+def as_html(report: Report, files: dict[str, bytes]) -> str:
+    """``files`` are those of its exhibits."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
@@ -32,4 +32,6 @@ def as_html(report: Report) -> str:
     style, script = ((_FOLDER / name).read_text(encoding="utf-8") for name in ("page.css", "explorer.js"))
     drawn = {exhibit.name for exhibit in report.exhibits}
     template = environment.get_template("page.html")
-    return template.render(title=TITLE, report=report, drawn=drawn, style=style, script=script, plotly=get_plotlyjs())
+    return template.render(
+        title=TITLE, report=report, drawn=drawn, files=files, style=style, script=script, plotly=get_plotlyjs()
+    )

@@ -117,10 +117,12 @@ function trace(method, points, column, ends) {
 function drawPlot(measure, column, methods, points) {
   const sizes = rising(points.filter(({ dim }) => dim).map((point) => point[byId("axis").value]));
   const traces = methods.map((method) => trace(method, points, column, [sizes[0], sizes.at(-1)])).filter(({ y }) => y.length);
-  const axis = { gridcolor: "#ebebeb", automargin: true, exponentformat: "power", minorloglabels: "complete" };
+  const axis = { gridcolor: "#ebebeb", automargin: true, tickformat: ",~g", minorloglabels: "complete" };
   // A logarithmic axis would hide an error of 0.
   const isLog = measure.log && traces.some(({ y }) => y.some(Boolean));
   const layout = {
+    // On a phone the legend lies below, a method to a line.
+    height: narrow.matches ? 340 + 19 * traces.length : 470,
     margin: { t: 20, r: 10, b: 50, l: 50 },
     font: { family: "system-ui, sans-serif" },
     xaxis: { ...axis, type: "log", title: { text: byId("axis").selectedOptions[0].text } },
@@ -130,6 +132,7 @@ function drawPlot(measure, column, methods, points) {
     hovermode: "closest",
     dragmode: narrow.matches ? false : "zoom",
   };
+  byId("plot").style.height = `${layout.height}px`;
   Plotly.react("plot", traces, layout, { responsive: true, displayModeBar: false });
   const unseen = methods.flatMap(({ name, label }) => {
     const own = points.filter(({ method }) => method === name);
@@ -146,7 +149,8 @@ function drawLeaderboard(experiment, column, methods, points) {
   const columns = [
     { title: "Method", lower: true, at: "method", of: (point) => point.label },
     { title: "Bits per row", lower: true, at: "bits", of: (point) => point.bits },
-    ...measures.filter(({ at }) => points.some(({ values }) => values[at])),
+    measures[column],
+    ...measures.filter(({ at }) => at !== column && points.some(({ values }) => values[at])),
   ];
   const { at, ascending } = sorting ?? { at: column, ascending: experiment.measures[column].lower };
   const key = (columns.find((found) => found.at === at) ?? columns[0]).of;

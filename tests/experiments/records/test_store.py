@@ -97,7 +97,7 @@ def test_version_1_records_open_whole(tmp_path):
     assert stored["format_version"] == 1
     assert frame["record"][0].stored() == stored
     assert frame[list(stored["measures"])].iloc[0].to_dict() == stored["measures"]
-    assert presenter("rmse").exhibits(runs_of(frame)[0].frame)[0].files["png"].startswith(b"\x89PNG")
+    assert presenter("rmse").exhibits(runs_of(frame)[0].frame)[0].files()["png"].startswith(b"\x89PNG")
     (tmp_path / "newer.json").write_text(json.dumps({**stored, "format_version": 99}))
     with pytest.raises(UserError, match="Upgrade"):
         store.read_record(tmp_path / "newer.json")

@@ -84,9 +84,9 @@ def test_a_reader_picks_hovers_and_sorts(page, results):
     means = rows[rows["dim"] == 64].groupby("method")["mae"].mean().sort_values()
     labels = [{"cabin": "Cabin", "simhash": "SimHash", "mine": label}[method] for method in means.index]
     assert [" ".join(text.split()) for text in column(page, 1)] == [" ".join(text.split()) for text in labels]
-    assert list(map(float, column(page, 4))) == pytest.approx(means.tolist(), rel=0.01)
+    assert list(map(float, column(page, 3))) == pytest.approx(means.tolist(), rel=0.01)
     page.get_by_role("button", name="Mean absolute error").click()
-    assert list(map(float, column(page, 4))) == pytest.approx(means.tolist()[::-1], rel=0.01)
+    assert list(map(float, column(page, 3))) == pytest.approx(means.tolist()[::-1], rel=0.01)
 
     for name in ("Cabin", "SimHash"):
         page.get_by_role("checkbox", name=name).uncheck()

@@ -1,6 +1,7 @@
 """Every experiment on a tiny dataset, and the report that is drawn from them."""
 
 import csv
+import shlex
 import subprocess
 import sys
 
@@ -9,9 +10,14 @@ import numpy as np
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
 from experiments.figures import present
+from experiments.planning.plans import plan
 from experiments.records.arrays import decode_array
 from experiments.report import write_report
+from experiments.reporting.accuracy_claims import accuracy_controls
+from experiments.reporting.commands import rerun_commands
 from experiments.reporting.contents import read_all
+from experiments.running.job import JobSummary, run_cells
+from experiments.running.resources import Share
 from experiments.running.supervisor import Supervisor
 from tests.helpers import truth
 from tests.helpers.harness import TINY, request_for, run_here
@@ -57,3 +63,20 @@ def test_a_report_of_nothing_says_what_to_run(tmp_path):
     done = subprocess.run([sys.executable, "-m", "experiments.report"], cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert "experiments.run" in done.stderr
+
+
+def test_a_verdicts_commands_ask_for_the_cells_that_decided_it(tmp_path):
+    np.save(tmp_path / "rows.npy", np.random.default_rng(0).integers(3, size=(30, 40)))
+    data = ["+exp=rmse", "dataset=file", f"dataset.path={tmp_path}/rows.npy", "dataset.transpose=true", "exp.n_rows=20"]
+    for words in (["method=cabin", "seeds=[1,4]"], ["method=density_only", "seed=2"]):
+        request = request_for(*data, *words, "dims=[16,1000]", f"results_dir={tmp_path}")
+        run_cells(request, Share(request.limits, 1, 1), JobSummary())
+    frame = read_all(tmp_path)["rmse"][0].frame
+    claim = accuracy_controls({"rmse": frame, "neighbours": frame[:0]})[0]
+    *commands, _ = rerun_commands(claim, frame)
+    requests = [request_for(*shlex.split(command)[3:], f"data_dir={tmp_path}") for command in commands]
+    checksums = [prepare(request.dataset, tmp_path, request.cache_dir).info.checksum for request in requests]
+    asked = {
+        cell.key for request, checksum in zip(requests, checksums, strict=True) for cell in plan(request, checksum)
+    }
+    assert asked == {record.cell.key for record in frame["record"][frame["dim"] == 1000]} and len(asked) == 3

@@ -29,10 +29,10 @@ def made_up(experiment, values, dataset="kos", dim=1000, authors=True, bias=None
     return pd.DataFrame(
         fixed
         | {"method": f"{method}_authors" if authors and method in PAPER["notebooks"] else method, "label": method}
-        | {"mean_error": (bias or {}).get(method, 0)}
+        | {"mean_error": (bias or {}).get(method, 0), "seed": seed}
         | ({"status": value} if isinstance(value, str) else {"status": "ok", MEASURES[experiment]: value})
         for method, seeds in values.items()
-        for value in (seeds if isinstance(seeds, list) else [seeds])
+        for seed, value in enumerate(seeds if isinstance(seeds, list) else [seeds])
     )
 
 
@@ -59,7 +59,15 @@ def finding(experiment, words, *parts):
         ("variance", {"cabin": 25, **RIVALS}, {"bias": {"bcs": 40, "fh": -21}}, "variance", REPRODUCED),
         ("clustering", {"cabin": 31, **RIVALS}, {}, "top two", REPRODUCED),
         ("clustering", {"cabin": 29, **RIVALS}, {}, "top two", CONTRADICTED),
-        ("clustering", {"cabin": [25, 33], **RIVALS}, {}, "top two", UNTESTED),
+        (
+            "clustering",
+            {"cabin": [25, 33], **RIVALS, "hlsh": [30, 30], "fh": [20, 20], "bcs": [20, 20]},
+            {},
+            "top two",
+            UNTESTED,
+        ),
+        # The first seed is the easy one, and the only one that the rivals ran.
+        ("clustering", {"cabin": [95, *[10] * 8], **dict.fromkeys(RIVALS, 60)}, {}, "top two", REPRODUCED),
         ("heatmap", {"cabin": 1.9, **RIVALS}, {"dataset": "braincell"}, "tenth", REPRODUCED),
         ("heatmap", {"cabin": 2.1, **RIVALS}, {"dataset": "braincell"}, "tenth", OTHER_SIZE),
         ("heatmap", {"cabin": 21, **RIVALS}, {"dataset": "braincell"}, "tenth", CONTRADICTED),
