@@ -27,15 +27,16 @@ def freeze(results_dir: str = "results", output_dir: str = "") -> int:
     frames = {name: read_experiment(Path(results_dir).expanduser(), name) for name in config_names("exp")}
     records = {name: list(frame["record"]) for name, frame in frames.items() if len(frame)}
     if not records:
-        raise UserError(f"There are no records in {results_dir}. Name the folder of a run, with results_dir=FOLDER.")
-    commits = {record.provenance["commit"] for found in records.values() for record in found}
-    is_of_one_commit = len(commits) == 1 and not str(min(commits) or "dirty").endswith("dirty")
-    if not is_of_one_commit and any(frames[name]["stale"].any() for name in records):
         raise UserError(
-            f"Some records in {results_dir} are stale, and no one commit made them all. Run their experiments again."
+            f"There are no records in {results_dir}. Name the one folder of a run, with results_dir=FOLDER."
+        )
+    if n_stale := sum(frames[name]["stale"].sum() for name in records):
+        raise UserError(
+            f"Of the records in {results_dir}, the code or data of {n_stale:,} has changed since. Run their "
+            "experiments again, or freeze them from the code that made them."
         )
     manifest = write_frozen(target, records)
-    out.print(f"Froze {sum(manifest['records'].values()):,} records in {target / MANIFEST.parent}.")
+    out.print(f"Froze {sum(manifest['records'].values()):,} records. To use them, say results_dir={target}.")
     out.print(f"Commit: {', '.join(map(str, manifest['commits']))}. Machine: {'; '.join(manifest['machines'])}.")
     return 0
 

@@ -48,10 +48,15 @@ def verify(
 
     folder, only_datasets, only_methods = results_folder(results_dir), items_of(datasets), items_of(methods)
     frames = [read_merged([folder], experiment) for experiment in items_of(experiments) or config_names("exp")]
+    stored = [record for frame in frames for record in frame.get("record", [])]
+    if not stored:
+        raise UserError(f"{results_dir} has no records of that kind. Name the folder above `frozen`, or that of a run.")
+    names = {name for record in stored for name in (record.dataset.name, record.cell.method.name)}
+    if unknown := {*only_datasets, *only_methods} - names:
+        raise UserError(f"{results_dir} has no cell of {min(unknown)}.\nChoose from: {', '.join(sorted(names))}")
     records = [
         record
-        for frame in frames
-        for record in frame.get("record", [])
+        for record in stored
         if record.status == "ok"
         and (record.cell_seconds or 0) <= most_seconds
         and (not only_datasets or record.dataset.name in only_datasets)
@@ -67,7 +72,7 @@ def verify(
             try:
                 differences = replay.differences(record)
             except UserError as error:
-                outcome, differences = "no data", []
+                outcome, differences = "not run", []
                 problems.add(str(error))
             else:
                 outcome = "differs" if differences else "same"
@@ -77,7 +82,7 @@ def verify(
     for problem in sorted(problems):
         err.print(problem)
     n_rerun = counts["same"] + counts["differs"]
-    unrun = f" Without their data: {counts['no data']}." if counts["no data"] else ""
+    unrun = f" Could not be run: {counts['no data']}." if counts["not run"] else ""
     out.print(f"{counts['same']} of {counted(n_rerun, 'cell')} gave the stored values, to {TOLERANCE:.2%}.{unrun}")
     here = (machine_of(provenance()), provenance()["versions"])
     if counts["differs"] and any((machine_of(r.provenance), r.provenance["versions"]) != here for r in sample):

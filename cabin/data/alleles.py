@@ -15,7 +15,8 @@ NAMED_CALL = re.compile(r"[\w.'-]+\((-|~?\d+\??(?:,~?\d+\??)*)\)")
 def allele_of(text: str) -> str:
     """The allele that a cell of a profile stands for, or "" for a failed call."""
     if named := NAMED_CALL.fullmatch(text):
-        text = named[1]
+        # One column holds other loci for isolates of another species, so the locus stays part of the call.
+        return text if allele_of(named[1]) else ""
     if mark := ALLELE_MARK.fullmatch(text):
         return mark[1] or ""
     return "" if UNSURE_CALL.fullmatch(text) or re.fullmatch(r"\d+\?", text) else text

@@ -23,6 +23,7 @@ from experiments.figures.lines import (
     measured,
     set_title,
 )
+from experiments.figures.looks import is_known
 from experiments.figures.measure import Measure
 from experiments.figures.naming import by_dataset, dataset_label, stale_note
 from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
@@ -111,9 +112,9 @@ def by_cast_and_page(
 def line_figures(
     name: str, caption: str, frame: pd.DataFrame, measure: Measure, reported: Sequence[str] = ()
 ) -> Iterator[Exhibit]:
-    """The report shows the paper's methods on every dataset, and the figures whose suffixes are ``reported``."""
+    """The report shows those of the paper's methods or the user's, and those whose suffixes are ``reported``."""
     for suffix, about, datasets, is_papers in by_cast_and_page(frame):
         panels = [Panel(dataset_label(rows), rows, measure) for rows in datasets]
-        yield Exhibit(
-            name + suffix, caption + about, partial(draw_panels, panels), not (is_papers or suffix in reported)
-        )
+        has_users = not all(is_known(method) for rows in datasets for method in rows["method"].unique())
+        is_extra = not (is_papers or has_users or suffix in reported)
+        yield Exhibit(name + suffix, caption + about, partial(draw_panels, panels), is_extra)

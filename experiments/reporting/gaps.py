@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from experiments.figures.classes import PACKAGE
 from experiments.figures.naming import by_dataset, dataset_label
 from experiments.figures.tables import Table
 from experiments.reporting.commands import RUN, dataset_arguments, list_override, override, usual_request
@@ -11,15 +12,22 @@ from experiments.reporting.verdicts import PAPER
 from experiments.support.words import counted
 
 
+def _methods_of(rows: pd.DataFrame) -> str:
+    """Cells on the full data come with any method's."""
+    methods = (record.cell.method for record in rows["record"])
+    names = dict.fromkeys(method.name.removesuffix(PACKAGE) for method in methods if method.target)
+    return f" {list_override('methods', names)}" if names else ""
+
+
 def _gaps_within(experiment: str, rows: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """(what, the arguments that fill it in)."""
     usual = (method.name for method in usual_request(experiment).methods)
     if absent := [method for method in usual if method not in set(rows["method"])]:
         yield f"not run: {', '.join(absent)}", f" {list_override('methods', absent)}"
-    if count := ((rows["status"] == "error") | rows["stale"]).sum():
-        yield counted(count, "stale or failed cell"), ""
+    if len(outdated := rows[(rows["status"] == "error") | rows["stale"]]):
+        yield counted(len(outdated), "stale or failed cell"), _methods_of(outdated)
     if len(stopped := rows[rows["status"].isin(["oom", "dns"])]):
-        yield f"OOM or DNS: {', '.join(stopped['label'].unique())}", " profile=paper"
+        yield f"OOM or DNS: {', '.join(stopped['label'].unique())}", f"{_methods_of(stopped)} profile=paper"
 
 
 def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
@@ -34,5 +42,9 @@ def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
             for what, arguments in _gaps_within(experiment, rows):
                 command = f"{RUN} +exp={experiment} {dataset_arguments(rows)}{arguments} {where}"
                 lines.append([experiment, dataset_label(rows), what, command])
-    caption = "profile=paper raises the limits to 20 hours and 32 GB a cell." if lines else "Nothing is missing."
+    caption = (
+        "profile=paper raises the limits to 20 hours and 32 GB a cell. Your own methods need your --config-dir."
+        if lines
+        else "Nothing is missing."
+    )
     return Table(caption, ["Experiment", "Dataset", "Missing", "Command"], lines)

@@ -70,12 +70,17 @@ class Replay:
         return self._supervisor.run(request, record.limits, record.threads, (parsed, cell.method))
 
     def differences(self, record: Record) -> list[str]:
+        """Raises ``UserError`` if its data or its method cannot be had."""
         if self.data_of(record).info.checksum != record.dataset.checksum:
             return ["the data is read as other rows than it was"]
         cell, reference = record.cell, {}
         if cell.builds_on:
             reference = self._run(replace(cell, method=FULL_DATA, dim=0, builds_on=None), record, {}).get("arrays", {})
         result = self._run(cell, record, reference)
+        if result.get("reason", "").startswith("ModuleNotFoundError") or result.get("provisional"):
+            raise UserError(
+                f"{cell.method.name} cannot run here ({result['reason']}). Install it, or go to its folder."
+            )
         if result["status"] != "ok":
             return [f"it now ends in {result['status']} ({result['reason']})"]
         found = result["measures"]

@@ -1,6 +1,7 @@
 """Settle which of a table's columns are attributes, and how their cells are read."""
 
 import re
+import shlex
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from cabin.data.categories import tidy
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Column, Options
-from cabin.readers.tables.identifiers import guess_id_column, is_text, never_repeats
+from cabin.readers.tables.identifiers import guess_id_column, is_text, never_repeats, survey_bookkeeping
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.loci import (
     Loci,
@@ -16,6 +17,7 @@ from cabin.readers.tables.loci import (
     find_loci,
     is_mlst_line,
     numbers_sequence_types,
+    schemes_of,
 )
 from cabin.support.messages import first_few
 
@@ -58,6 +60,9 @@ class Columns:
         self.cells = {at: cells[at] for at in self.kept}
         self.reading = self._reading(sorted({*dropped, *no_loci}), loci)
         self._note_odd_columns(loci)
+        if loci.profile in ("marked", "likely") and len(schemes := schemes_of(names, cells)) > 1:
+            mixed = f"it mixes the schemes {first_few(schemes)}, in which equal numbers are not equal alleles"
+            self.doubts.append(f"{mixed}. Compare one scheme at a time")
 
     def _place(self, column: Column) -> int:
         names = self.names
@@ -128,7 +133,12 @@ class Columns:
         self.doubts = []
         if loci.text and loci.profile != "possible":
             shown = first_few([names[at] for at in loci.text])
-            self.doubts.append(f"beside the loci, the text in {shown} is compared too. If it is no locus, --drop it")
+            self.doubts.append(f"beside the loci, what is in {shown} is compared too. If it is no locus, --drop it")
+        if bookkeeping := survey_bookkeeping([names[at] for at in self.kept]):
+            flag = f"--drop {shlex.quote(','.join(bookkeeping))}"
+            self.doubts.append(
+                f"the survey tool's own columns are compared as if they were answers, unless you say {flag}"
+            )
         distinct = [at for at, cells in self.cells.items() if len(set(cells)) == len(cells) >= 10]
         distinct = [at for at in distinct if never_repeats(self.cells[at]) and is_text(self.cells[at])]
         if distinct and not self._options.transpose:

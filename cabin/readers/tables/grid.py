@@ -122,7 +122,10 @@ class GridSource(TableSource):
         for line, cells in itertools.islice(self._filled_lines(progress), self.layout.n_leading, None):
             if len(cells) != width:
                 problem = f"it has {len(cells):,} fields where the table has {width:,}."
-                raise ReadError(self.path, f"{problem} The file is ragged or cut short here: correct the line.", line)
+                remedy = "The file is ragged or cut short here: correct the line."
+                if [cell.strip() for cell in cells[1:]] == ["-", "-"]:
+                    remedy = "If mlst wrote it, it found no scheme for this isolate: remove the line."
+                raise ReadError(self.path, f"{problem} {remedy}", line)
             if unused and any(cells[at].strip() for at in unused):
                 raise ReadError(self.path, "it has a value in a column with no heading. Name that column.", line)
             yield cells

@@ -13,6 +13,13 @@ _ID_ENDING = re.compile(r"[ _.](?i:id)$|[a-z]I[dD]$")
 _ID_HINT = re.compile(
     r"(?i)(participant|patient|subject|respondent|strain|specimen|genome|uuid)([ _.]?(no|name|code))?"
 )
+_RESPONSE_ID = re.compile(r"(?i)respon(se|dent)[ _]?id")
+_BOOKKEEPING = re.compile(
+    r"(?i)(start|end|recorded)date|date(created|modified)|status|ipaddress|progress|duration\(inseconds\)|finished|"
+    r"recipient(lastname|firstname|email)|external(data)?reference|location(latitude|longitude)|distributionchannel|"
+    r"userlanguage|collectorid|emailaddress|customdata1|custom1"
+)
+_FEWEST_BOOKKEEPING = 4
 # With fewer rows, an ordinary attribute too often has no value twice. In the first column it is still likelier an id.
 _FEWEST_ROWS, _FEWEST_ROWS_BY_FIRST_RULES, _FEWEST_WORDS = 5, 6, 20
 
@@ -71,12 +78,21 @@ def _is_like_ids(cells: list[str]) -> bool:
     return len(cells) >= _FEWEST_WORDS or (len(shapes) == 1 and "9" in min(shapes))
 
 
+def survey_bookkeeping(names: list[str]) -> list[str]:
+    """The columns that Qualtrics and SurveyMonkey put before the answers."""
+    found = [name for name in names if _BOOKKEEPING.fullmatch(re.sub(r"[ _]", "", name))]
+    return found if len(found) >= _FEWEST_BOOKKEEPING else []
+
+
 def guess_id_column(names: list[str], columns: dict[int, list[str]], rules: int) -> int | None:
     """Among ``columns``: one that is named like an id, or the first or only one that looks it and never repeats."""
     if (named := _by_name(names, columns)) is not None:
         return named
     if rules == 1:
         return _by_coming_first(columns, _FEWEST_ROWS_BY_FIRST_RULES)
+    responses = [at for at in columns if _RESPONSE_ID.fullmatch(names[at]) and never_repeats(columns[at])]
+    if responses:
+        return responses[0]
     if _by_coming_first(columns, _FEWEST_ROWS) == 0:
         return 0
     distinct = [place for place, cells in columns.items() if len(set(cells)) == len(cells) > 1 and never_repeats(cells)]

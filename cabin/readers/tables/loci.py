@@ -10,10 +10,13 @@ from cabin.data.alleles import ALLELE_MARK, MLST_MARK, NAMED_CALL, UNSURE_CALL
 from cabin.data.categories import MISSING, Codes
 from cabin.readers.tables.identifiers import never_repeats
 
-_SEQUENCE_TYPE = re.compile(r"(?i)#?(cg|wg|r|mlst[ _]?)?ST(_id)?|sequence[ _]type")
+# BIGSdb adds the scheme's name to a heading, in brackets.
+_SEQUENCE_TYPE = re.compile(r"(?i)(#?(cg|wg|r|mlst[ _]?)?ST(_id)?|sequence[ _]type)( \(.*\))?")
 _NO_LOCUS = re.compile(
-    r"(?i)scheme|clonal[ _]?complex|CC|(sub)?lineage|(mlst_)?clade|species|status|score|HC\d+.*|eBG|LINcode"
+    r"(?i)(scheme|clonal[ _]?complex|CC|(sub)?lineage|(mlst_)?clade|species|status|score|HC\d+.*|eBG|LINcode)( \(.*\))?"
 )
+# Of whole numbers that are no alleles.
+_DATE_OR_AGE = re.compile(r"(?i)((collection|isolation)[ _])?(year|month|day)|age(_yr)?")
 # An allele number, chewBBACA's provisional one, or the digest of the allele's sequence.
 _ALLELE = re.compile(r"\*?\d+|[0-9a-f]{16,}")
 _MANY_LOCI = 100
@@ -55,6 +58,12 @@ def is_mlst_line(cells: list[str]) -> bool:
     return len(cells) > 5 and all(NAMED_CALL.fullmatch(cell.strip()) for cell in cells[3:])
 
 
+def schemes_of(names: list[str], columns: dict[int, list[str]]) -> list[str]:
+    """Those that a report's rows were typed by."""
+    cells = (cell.strip() for at, column in columns.items() if names[at].upper() == "SCHEME" for cell in column)
+    return sorted(set(cells) - {"", "-"})
+
+
 def numbers_sequence_types(names: list[str], columns: dict[int, list[str]]) -> bool:
     """Whether the first column is that of a scheme's list of profiles."""
     first = columns.get(0, [])
@@ -82,6 +91,7 @@ def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | Non
     types = [at for at in types if at not in kinds or _holds_calls(kinds[at])]
     no_loci = [at for at in columns if at in types or _NO_LOCUS.fullmatch(names[at])]
     loci = [at for at in columns if at not in no_loci and _holds_calls(kinds[at])]
+    loci = [at for at in loci if not _DATE_OR_AGE.fullmatch(names[at])]
     text = sorted(columns.keys() - {*no_loci, *loci})
     totals: Counter[str] = Counter()
     for place in loci:

@@ -117,3 +117,25 @@ def test_the_quick_tokeniser_agrees_with_the_csv_module(tmp_path, monkeypatch, s
     assert (results[-1] is None) == (seed % 2 == 0)
     assert quickly.row_names == slowly.row_names == cells[:, 0].tolist()
     assert (quickly.matrix != slowly.matrix).nnz == 0 and quickly.labels.tolist() == slowly.labels.tolist()
+
+
+def test_calls_of_two_schemes_are_not_taken_for_equal(tmp_path):
+    lines = ["a.fa ecoli 131 adk(1) fumC(4) gyrB(1)", "b.fa ecoli 10 adk(1) fumC(4) gyrB(2)"]
+    lines += ["c.fa saureus 5 arcC(1) aroE(4) glpF(1)"]
+    mixed = read_text(tmp_path, "m.tsv", "\n".join(lines).replace(" ", "\t"))
+    assert cabin.hamming(mixed)[0].tolist() == [0, 1, 3]
+    with pytest.warns(UserWarning, match="mixes the schemes ecoli, saureus"):
+        read_text(tmp_path, "h.csv", "FILE,SCHEME,ST,adk,fumC\na,ecoli,1,4,5\nb,ecoli,2,4,6\nc,saureus,5,4,5\n")
+
+
+def test_a_bigsdb_export_names_its_year_and_leaves_out_its_types(tmp_path):
+    text = "id,year,abcZ,adk,ST (MLST),clonal_complex (MLST)\n1,2010,7,3,1,ST-1\n2,2010,7,3,1,ST-1\n3,2011,7,4,2,ST-2\n"
+    with pytest.warns(UserWarning, match="what is in year is compared"):
+        assert read_text(tmp_path, "b.csv", text).column_names == ["year", "abcZ", "adk"]
+
+
+def test_a_survey_is_named_by_its_responses_and_its_bookkeeping_is_pointed_out(tmp_path):
+    lines = [f"2024-01-0{n} 10:00,Done,100,True,R_{n},{'ab'[n % 2]}" for n in range(1, 8)]
+    with pytest.warns(UserWarning, match="--drop StartDate,Status,Progress,Finished"):
+        data = read_text(tmp_path, "q.csv", "\n".join(["StartDate,Status,Progress,Finished,ResponseId,Q1", *lines]))
+    assert data.row_names[0] == "R_1"

@@ -41,6 +41,8 @@ def test_a_frozen_run_keeps_its_records_and_outlives_the_code(folder, monkeypatc
     monkeypatch.setattr(cells, "code_digest", lambda *_: "edited")
     assert read_merged([folder / "loose"], "rmse")["stale"].all()
     assert not read_merged([folder / "frozen"], "rmse")["stale"].any()
+    with pytest.raises(UserError, match="has changed since"):
+        freeze(str(folder / "loose"), str(folder / "too late"))
 
 
 def test_a_frozen_run_is_not_overwritten(folder):
@@ -101,6 +103,8 @@ def test_a_rerun_agrees_and_notices_a_changed_value(folder, tmp_path, capsys):
     write_frozen(tmp_path, {"rmse": [replace(first, measures={**first.measures, "mae": first.measures["mae"] * 1.01})]})
     assert verify(str(tmp_path)) == 1
     assert "mae was" in capsys.readouterr().out
+    with pytest.raises(UserError, match="no cell of cabn"):
+        verify(str(tmp_path), methods="bcs,cabn")
 
 
 def test_a_few_published_cells_still_give_their_values(kos_path, capsys):
