@@ -17,7 +17,7 @@ _VERSIONS = [
 ]
 OURS = ["calibrated", "lowrank", "parity", "parity_elements", "spectral", "spectral_calibrated"]
 OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
-_WITH_OURS = [*OURS, *OPPONENTS, "lsa_pipeline", "lossless"]
+WITH_OURS = [*OURS, *OPPONENTS, "lsa_pipeline", "lossless"]
 # So few are drawn together, whatever they are.
 _FEW_METHODS = 6
 
@@ -44,7 +44,7 @@ def casts(frame: pd.DataFrame) -> list[Cast]:
         return [Cast("", "", methods)]
     present = set(map(plain_name, methods))
     papers = {next((name for name in versions if name in present), "") for versions in _VERSIONS}
-    of_text = present - papers - {*_WITH_OURS, "density_only"}
+    of_text = present - papers - {*WITH_OURS, "density_only"}
 
     def named(*names: str) -> list[str]:
         return [method for method in methods if plain_name(method) in names and is_known(method)]
@@ -54,7 +54,7 @@ def casts(frame: pd.DataFrame) -> list[Cast]:
     groups = [
         ("", as_authors, named(*papers) + users, []),
         ("_text", " These are our reading of the paper's text, and our controls.", named(*of_text), []),
-        ("_ours", " These are our methods and their opponents.", named(*_WITH_OURS), named("cabin") + users),
+        ("_ours", " These are our methods and their opponents.", named(*WITH_OURS), named("cabin") + users),
     ]
     found = [Cast(suffix, about, own + beside + control) for suffix, about, own, beside in groups if own]
     return [found[0]._replace(suffix=""), *found[1:]]

@@ -5,9 +5,9 @@ from typing import Any
 import pandas as pd
 
 from experiments.figures import presenter
-from experiments.figures.casts import OPPONENTS, OURS, casts
+from experiments.figures.casts import OURS, WITH_OURS, casts
 from experiments.figures.cell_tables import failure_mark
-from experiments.figures.classes import PACKAGE
+from experiments.figures.classes import quality_rows
 from experiments.figures.looks import in_method_order, is_known, look_of, plain_name
 from experiments.figures.measure import Measure
 from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label
@@ -31,7 +31,7 @@ _POINT = ["data_key", "method", "dim", "k"]
 
 
 def _shown(frame: pd.DataFrame) -> pd.DataFrame:
-    rows = frame[(frame["method"] != "binem") & ~frame["method"].str.contains(PACKAGE)]
+    rows = quality_rows(frame[frame["method"] != "binem"])
     return rows.assign(k=rows["k"].fillna(0).astype(int) if "k" in rows else 0)
 
 
@@ -86,7 +86,7 @@ def _method(rows: pd.DataFrame) -> dict[str, Any]:
     name, (colour, marker, dashes) = rows["method"].iloc[0], look_of(rows)
     if not is_known(name):
         group = "Yours"
-    elif plain_name(name) in (*OURS, *OPPONENTS, "lsa_pipeline", "lossless"):
+    elif plain_name(name) in WITH_OURS:
         group = "Ours" if plain_name(name) in OURS else "Opponents"
     else:
         group = "The paper's" if rows["in_paper"].iloc[0] else "Controls"
