@@ -82,7 +82,7 @@ def verify(
     for problem in sorted(problems):
         err.print(problem)
     n_rerun = counts["same"] + counts["differs"]
-    unrun = f" Could not be run: {counts['no data']}." if counts["not run"] else ""
+    unrun = f" Could not be run: {counts['not run']}." if counts["not run"] else ""
     out.print(f"{counts['same']} of {counted(n_rerun, 'cell')} gave the stored values, to {TOLERANCE:.2%}.{unrun}")
     here = (machine_of(provenance()), provenance()["versions"])
     if counts["differs"] and any((machine_of(r.provenance), r.provenance["versions"]) != here for r in sample):

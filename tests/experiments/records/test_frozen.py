@@ -107,6 +107,15 @@ def test_a_rerun_agrees_and_notices_a_changed_value(folder, tmp_path, capsys):
         verify(str(tmp_path), methods="bcs,cabn")
 
 
+def test_cells_that_cannot_be_rerun_are_counted(folder, monkeypatch, capsys):
+    def lack_the_data(self, record):
+        raise UserError("Its data is not here.")
+
+    monkeypatch.setattr("experiments.running.replay.Replay.differences", lack_the_data)
+    assert verify(str(folder / "frozen"), cells="2") == 2
+    assert "Could not be run: 2." in capsys.readouterr().out
+
+
 def test_a_few_published_cells_still_give_their_values(kos_path, capsys):
     # Methods that hash, whose values do not depend on the processor.
     methods = "cabin,cabin_authors,bcs_authors,fh,simhash,parity"
