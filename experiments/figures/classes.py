@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.figures.cell_tables import fraction, headline_dim, mean_text
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import SEEDS_NOTE, add_legend, line_style, measured
 from experiments.figures.looks import is_known, look_of
 from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label, stale_note
@@ -89,5 +89,5 @@ def class_exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     drawn = rows[rows["method"].isin(_DRAWN) | ~rows["method"].map(is_known)]
     drawn = drawn.assign(label=drawn["label"] + [_CLUSTERERS.get(method, "") for method in drawn["method"]])
     caption = f"{table.caption} {SEEDS_NOTE}"
-    figures = [Exhibit("true_classes", caption, partial(_draw, drawn))] if len(drawn) else []
+    figures = [FigureExhibit("true_classes", caption, partial(_draw, drawn))] if len(drawn) else []
     return [*figures, Exhibit.of_table("classes", table)]

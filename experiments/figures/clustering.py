@@ -11,7 +11,7 @@ from experiments.figures.cell_tables import by_measure, fraction, headline_dim, 
 from experiments.figures.classes import class_exhibits, class_rows, class_table, protocol_rows, quality_rows
 from experiments.figures.clustering_times import figure_10, speed_table
 from experiments.figures.conclusions import ranking
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.measure import Measure
 from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
 from experiments.figures.panels import Panel, by_cast_and_page, draw_panels, notes
@@ -55,13 +55,13 @@ def _figures(frame: pd.DataFrame, k: int, of_k: str) -> Iterator[Exhibit]:
         for suffix, about, parts, is_papers in figures:
             draw = partial(draw_panels, [_panel(dataset_label(rows), rows, measure, full) for rows in parts])
             caption = f"{measure.title} of the reduced data's clusters {against}{about}"
-            yield Exhibit(name + of_k + suffix, caption, draw, is_extra=bool(of_k) or not is_papers)
+            yield FigureExhibit(name + of_k + suffix, caption, draw, is_extra=bool(of_k) or not is_papers)
     ninth = datasets[0] if nips is None else nips
     cast = casts(ninth)[0]
     rows = ninth[ninth["method"].isin(cast.methods)]
     panels = [_panel(dataset_label(rows), rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
     caption = f"Purity, ARI and NMI on {dataset_label(rows)} {against}{cast.about}{notes(rows)}"
-    yield Exhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), is_extra=bool(of_k))
+    yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), is_extra=bool(of_k))
 
 
 def _scores(dataset: pd.DataFrame) -> Table:
@@ -89,7 +89,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures(protocol[protocol["k"] == k], k, f"_k{k}" if place else "")
     for place, rows in enumerate(by_dataset(protocol)):
         name = folder_name(f"clusters_{rows['dataset'].iloc[0]}")
-        found.append(Exhibit.of_table(name, partial(_scores, rows), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_scores, rows), is_extra=place > 0))
     return [*found, *class_exhibits(quality_rows(frame))]
 
 

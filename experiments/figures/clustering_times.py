@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from experiments.figures.casts import papers_cabin
 from experiments.figures.cell_tables import failure_mark, headline_dim, limits_note, mean_seconds, times, timing_note
 from experiments.figures.classes import PACKAGE, protocol_rows
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.naming import by_dataset, contended_mark, current_record, dataset_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure, plain_log_axis, wrapped
@@ -110,4 +110,4 @@ def _draw(found: pd.DataFrame) -> Figure:
 
 def figure_10(timed: pd.DataFrame) -> Exhibit:
     caption = f"The ratio of the times to cluster {_about(timed)} Lines are the range over seeds.{_failures(timed)}"
-    return Exhibit("figure10", caption, partial(_draw, _speed_ups(timed)))
+    return FigureExhibit("figure10", caption, partial(_draw, _speed_ups(timed)))

@@ -4,8 +4,9 @@ import io
 import math
 import re
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -27,24 +28,21 @@ _FIGURES_A_PROCESS = 8
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class Exhibit(ABC):
+    """It is made only when its files are asked for."""
+
     # The stem of its files, such as "figure3".
     name: str
-    # A figure's. A table holds its own.
-    caption: str
-    # Either is called only when the files are asked for.
-    draw: Callable[[], Figure] | None = None
     # It is written beside its run, but the report leaves it to the explorer.
-    is_extra: bool = False
-    tabulate: Callable[[], Table] | None = None
+    is_extra: bool = field(default=False, kw_only=True)
 
-    @classmethod
-    def of_table(cls, name: str, table: Table | Callable[[], Table], is_extra: bool = False) -> "Exhibit":
-        return cls(name, "", is_extra=is_extra, tabulate=(lambda: table) if isinstance(table, Table) else table)
+    @staticmethod
+    def of_table(name: str, table: Table) -> "TableExhibit":
+        return TableExhibit(name, lambda: table)
 
-    @classmethod
-    def of_figure(cls, name: str, caption: str, figure: Figure) -> "Exhibit":
-        return cls(name, caption, lambda: figure)
+    @staticmethod
+    def of_figure(name: str, caption: str, figure: Figure) -> "FigureExhibit":
+        return FigureExhibit(name, caption, lambda: figure)
 
     @property
     def title(self) -> str:
@@ -53,15 +51,29 @@ class Exhibit:
         words = words.replace("_ours", ", our methods").replace("_stand_ins", ", on stand-ins").replace("_", " ")
         return words[:1].upper() + words[1:]
 
-    @cached_property
-    def table(self) -> Table | None:
-        return self.tabulate() if self.tabulate else None
-
+    @abstractmethod
     def files(self) -> dict[str, bytes]:
         """By file extension."""
-        if self.table:
-            return self.table.files()
-        assert self.draw
+
+
+@dataclass(frozen=True)
+class TableExhibit(Exhibit):
+    tabulate: Callable[[], Table]
+
+    @cached_property
+    def table(self) -> Table:
+        return self.tabulate()
+
+    def files(self) -> dict[str, bytes]:
+        return self.table.files()
+
+
+@dataclass(frozen=True)
+class FigureExhibit(Exhibit):
+    caption: str
+    draw: Callable[[], Figure]
+
+    def files(self) -> dict[str, bytes]:
         with matplotlib.rc_context(THEME), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             figure = self.draw()
@@ -113,7 +125,7 @@ def exhibits_of(run: Run) -> list[Exhibit]:
 
 def files_of(exhibits: list[Exhibit]) -> dict[str, bytes]:
     """By their names. If there are many figures, several processes draw them."""
-    figures = [exhibit for exhibit in exhibits if exhibit.draw]
+    figures = [exhibit for exhibit in exhibits if isinstance(exhibit, FigureExhibit)]
     n_jobs = max(1, min(joblib.cpu_count(), len(figures) // _FIGURES_A_PROCESS))
     drawn = joblib.Parallel(n_jobs, batch_size=1)(joblib.delayed(figure.files)() for figure in figures)
     by_name = {figure.name: files for figure, files in zip(figures, drawn, strict=True)}

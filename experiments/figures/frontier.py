@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from experiments.figures.casts import pages
 from experiments.figures.cell_tables import timing_note
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import (
     SEEDS_NOTE,
     add_legend,
@@ -95,4 +95,4 @@ def frontiers(run: Run) -> Iterator[Exhibit]:
             f"{ABOUT_BITS} Times include fitting or tuning; the opponents are our NumPy versions, which compiled code "
             f"would speed up. {SEEDS_NOTE}{timing_note(rows)}{stale_note(rows)}"
         )
-        yield Exhibit(f"frontier{suffix}", caption, partial(_draw, run.frame, datasets))
+        yield FigureExhibit(f"frontier{suffix}", caption, partial(_draw, run.frame, datasets))

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from experiments.figures.casts import casts, papers_cabin
 from experiments.figures.cell_tables import by_measure, failure_mark, fraction, headline_dim, mean_text, times, whole
 from experiments.figures.conclusions import ranking
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.heatmap_times import entry_seconds, measured, time_table
 from experiments.figures.lines import set_title
 from experiments.figures.measure import MAE, RECALL, Measure
@@ -108,7 +108,7 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
     if (estimated := _matrix(cabin)) is not None:
         caption = f"Exact and estimated Hamming distances in {dataset_label(dataset)}. Colours follow the square root."
         caption += shown
-        yield Exhibit("figure11", caption, partial(_draw_figure_11, exact, estimated, cabin))
+        yield FigureExhibit("figure11", caption, partial(_draw_figure_11, exact, estimated, cabin))
     for cast in casts(rows):
         # The paper's figure has no control.
         members = rows[rows["method"].isin(cast.methods)]
@@ -120,7 +120,7 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
                 f"square root. MAE is over all pairs and seeds.{cast.about}{shown}"
             )
             draw = partial(_draw_figure_12, exact, by_method(members))
-            yield Exhibit(f"figure12{cast.suffix}", caption, draw, is_extra=bool(cast.suffix))
+            yield FigureExhibit(f"figure12{cast.suffix}", caption, draw, is_extra=bool(cast.suffix))
 
 
 def table_4(frame: pd.DataFrame) -> Table:

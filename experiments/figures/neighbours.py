@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from experiments.figures.casts import pages
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
 from experiments.figures.conclusions import about_estimates
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
 from experiments.figures.lines import SEEDS_NOTE, add_legend, legend_entries, measured, set_title
 from experiments.figures.measure import RECALL, RMSE, Measure
@@ -73,17 +73,17 @@ def _table(dataset: pd.DataFrame) -> Table:
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    found = []
+    found: list[Exhibit] = []
     if len(done := frame[frame["status"] == "ok"]):
         for suffix, datasets in pages(by_dataset(done), on_first=3, most=3):
             caption = (
                 "Error and relative neighbours on held-out rows. A near-duplicate is a row with a share of its values "
                 f"changed. {ABOUT_BITS} {SEEDS_NOTE}{stale_note(pd.concat(datasets))}"
             )
-            found.append(Exhibit(f"neighbours{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
+            found.append(FigureExhibit(f"neighbours{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
     for place, rows in enumerate(by_dataset(frame)):
         name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")
-        found.append(Exhibit.of_table(name, partial(_table, rows), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_table, rows), is_extra=place > 0))
     return found
 
 

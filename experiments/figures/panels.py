@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from experiments.figures.casts import casts, pages
 from experiments.figures.cell_tables import limits_note
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import (
     SEEDS_NOTE,
     add_legend,
@@ -117,4 +117,4 @@ def line_figures(
         panels = [Panel(dataset_label(rows), rows, measure) for rows in datasets]
         has_users = not all(is_known(method) for rows in datasets for method in rows["method"].unique())
         is_extra = not (is_papers or has_users or suffix in reported)
-        yield Exhibit(name + suffix, caption + about, partial(draw_panels, panels), is_extra)
+        yield FigureExhibit(name + suffix, caption + about, partial(draw_panels, panels), is_extra=is_extra)

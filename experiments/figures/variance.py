@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from experiments.figures.casts import casts, pages
 from experiments.figures.cell_tables import failure_mark
 from experiments.figures.conclusions import at_headline, ranking
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import set_title
 from experiments.figures.looks import look, look_of
 from experiments.figures.measure import RMSE, Measure
@@ -83,7 +83,7 @@ def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
             f"draws: for one random pair, and its mean size over all pairs of up to {rows['n_rows'].max():,.0f} rows. "
             f"{_BOXES}{stale_note(rows)}"
         )
-        yield Exhibit(f"figure4{suffix}", caption, partial(_draw_figure_4, datasets), is_extra=bool(suffix))
+        yield FigureExhibit(f"figure4{suffix}", caption, partial(_draw_figure_4, datasets), is_extra=bool(suffix))
 
 
 def _draw_figure_5(steps: pd.DataFrame) -> Figure:
@@ -124,7 +124,7 @@ def _figures_5(steps: pd.DataFrame) -> Iterator[Exhibit]:
                 f"{_BOXES}{cast.about}{stale_note(rows)}"
             )
             name = folder_name(f"figure5{cast.suffix}" + (f"_{rows['dataset'].iloc[0]}" if place else ""))
-            yield Exhibit(name, caption, partial(_draw_figure_5, rows), is_extra=name != "figure5")
+            yield FigureExhibit(name, caption, partial(_draw_figure_5, rows), is_extra=name != "figure5")
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
@@ -134,7 +134,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures_5(steps)
     for place, rows in enumerate(by_dataset(steps)):
         name = folder_name(f"spread_{rows['dataset'].iloc[0]}")
-        found.append(Exhibit.of_table(name, partial(_spread_table, rows), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_spread_table, rows), is_extra=place > 0))
     return found
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from experiments.figures.exhibit import Exhibit
+from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.tables import Table, markdown_text
 from experiments.reporting.advice import Advice
 from experiments.reporting.verdicts import Verdict
@@ -79,9 +79,10 @@ def _block(block: Block) -> str:
         findings = block.findings.markdown() if block.findings else "Nothing that bears on it was run.\n"
         return _anchor(block.anchor) + "\n".join([*parts, findings, "To run it again:\n", commands])
     heading = f"{_anchor(block.name)}### {markdown_text(block.title)}\n\n"
-    if block.table:
-        return heading + block.table.markdown()
-    return f"{heading}![{markdown_text(block.title)}]({block.name}.png)\n\n{markdown_text(block.caption)}\n"
+    if isinstance(block, FigureExhibit):
+        return f"{heading}![{markdown_text(block.title)}]({block.name}.png)\n\n{markdown_text(block.caption)}\n"
+    assert isinstance(block, TableExhibit)
+    return heading + block.table.markdown()
 
 
 def _overview(report: Report) -> list[str]:
