@@ -65,9 +65,7 @@ class Replay:
         return found
 
     def _run(self, cell: Cell, record: Record, reference: dict[str, Any]) -> dict[str, Any]:
-        parsed = str(self.data_of(record).parsed)
-        request = {"cell": cell.stored(), "parsed": parsed, "seconds": record.limits.seconds, "reference": reference}
-        return self._supervisor.run(request, record.limits, record.threads, (parsed, cell.method))
+        return self._supervisor.run(cell, self.data_of(record).parsed, reference, record.limits, record.threads)
 
     def differences(self, record: Record) -> list[str]:
         """Raises ``UserError`` if its data or its method cannot be had."""

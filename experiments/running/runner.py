@@ -61,9 +61,8 @@ class Runner:
                 reason = f"it needs the full-data cell, which is {record.status if record else 'missing'}"
                 return {"status": "skipped", "reason": reason, "provisional": True}
             arrays = record.arrays
-        limits, parsed, load = self._share.limits, str(self._dataset.parsed), OtherLoad()
-        request = {"cell": cell.stored(), "parsed": parsed, "seconds": limits.seconds, "reference": arrays}
-        result = self._supervisor.run(request, limits, self._share.threads, (parsed, cell.method))
+        load = OtherLoad()
+        result = self._supervisor.run(cell, self._dataset.parsed, arrays, self._share.limits, self._share.threads)
         return {**result, "contended": self._share.jobs > 1 or load.cores() > _CONTENDING_CORES}
 
     def _smaller_failure(self, cell: Cell) -> Record | None:

@@ -19,6 +19,7 @@ from typing import Any
 
 import psutil
 
+from experiments.planning.cells import Cell
 from experiments.running.guardian import family, guard, kill_all
 from experiments.support.limits import Limits
 
@@ -114,8 +115,10 @@ class Supervisor:
         if child:
             child.stop()
 
-    def run(self, request: dict[str, Any], limits: Limits, threads: int, subject: Any) -> dict[str, Any]:
-        """A cell's status, measures, time and peak memory. ``subject`` names its method and data."""
+    def run(self, cell: Cell, parsed: Path, reference: dict[str, Any], limits: Limits, threads: int) -> dict[str, Any]:
+        """A cell's status, measures, time and peak memory. ``reference`` is the arrays of the cell it builds on."""
+        request = {"cell": cell.stored(), "parsed": str(parsed), "seconds": limits.seconds, "reference": reference}
+        subject = (parsed, cell.method)
         same_subject = subject == self._subject
         if self._child and not self._is_reusable(self._child, threads, same_subject):
             self.close()
