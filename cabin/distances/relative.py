@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cabin.distances.source import DistanceSource, Tiles
+from cabin.distances.source import DerivedSource, Tiles
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 
@@ -26,25 +26,12 @@ def over_lengths(distances: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class RelativeSource(DistanceSource):
-    plain: DistanceSource
+class RelativeSource(DerivedSource):
     # Each row's number of values, as float32.
     lengths: np.ndarray
 
     dtype = np.float32
     favours_short_rows = False
-
-    @property
-    def queries_at_a_time(self) -> int:
-        return self.plain.queries_at_a_time
-
-    @property
-    def rows_at_a_time(self) -> int:
-        return self.plain.rows_at_a_time
-
-    @property
-    def blockwise(self) -> str:
-        return self.plain.blockwise
 
     @property
     def tile_bytes(self) -> int:
@@ -53,9 +40,6 @@ class RelativeSource(DistanceSource):
     @property
     def repays_mirroring(self) -> bool:
         return self.plain.repays_mirroring
-
-    def __len__(self) -> int:
-        return len(self.lengths)
 
     def take(self, rows: slice | np.ndarray) -> Self:
         return replace(self, plain=self.plain.take(rows), lengths=self.lengths[rows])

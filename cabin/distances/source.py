@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -96,3 +97,25 @@ class DistanceSource(ABC):
 
     def warn_saturated(self, queries: Self) -> None:  # noqa: B027
         """Tell the user that some distance to these queries is saturated."""
+
+
+@dataclass(frozen=True)
+class DerivedSource(DistanceSource):
+    """Its distances are worked out from those of a plain source, in blocks of that source's size."""
+
+    plain: DistanceSource
+
+    @property
+    def queries_at_a_time(self) -> int:
+        return self.plain.queries_at_a_time
+
+    @property
+    def rows_at_a_time(self) -> int:
+        return self.plain.rows_at_a_time
+
+    @property
+    def blockwise(self) -> str:
+        return self.plain.blockwise
+
+    def __len__(self) -> int:
+        return len(self.plain)

@@ -10,37 +10,21 @@ from typing import Any, Self
 
 import numpy as np
 
-from cabin.distances.source import DistanceSource, Tiles
+from cabin.distances.source import DerivedSource, DistanceSource, Tiles
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 
 
 @dataclass(frozen=True)
-class SkippingSource(DistanceSource):
-    plain: DistanceSource
+class SkippingSource(DerivedSource):
     masks: DistanceSource
 
     dtype = np.int32
     favours_short_rows = False
 
     @property
-    def queries_at_a_time(self) -> int:
-        return self.plain.queries_at_a_time
-
-    @property
-    def rows_at_a_time(self) -> int:
-        return self.plain.rows_at_a_time
-
-    @property
-    def blockwise(self) -> str:
-        return self.plain.blockwise
-
-    @property
     def tile_bytes(self) -> int:
         return self.plain.tile_bytes + self.masks.tile_bytes
-
-    def __len__(self) -> int:
-        return len(self.plain)
 
     def take(self, rows: slice | np.ndarray) -> Self:
         return replace(self, plain=self.plain.take(rows), masks=self.masks.take(rows))
