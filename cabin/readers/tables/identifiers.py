@@ -51,6 +51,11 @@ def _by_name(names: list[str], columns: dict[int, list[str]]) -> int | None:
     return None
 
 
+def _by_response_heading(names: list[str], columns: dict[int, list[str]]) -> int | None:
+    """It goes before the first column, since a survey's export starts with dates that never repeat either."""
+    return next((at for at in columns if _RESPONSE_ID.fullmatch(names[at]) and never_repeats(columns[at])), None)
+
+
 def _others_repeat(columns: dict[int, list[str]], place: int) -> bool:
     repeating = [len(set(cells)) < len(cells) for at, cells in columns.items() if at != place]
     return 2 * sum(repeating) >= len(repeating)
@@ -90,9 +95,8 @@ def guess_id_column(names: list[str], columns: dict[int, list[str]], rules: int)
         return named
     if rules == 1:
         return _by_coming_first(columns, _FEWEST_ROWS_BY_FIRST_RULES)
-    responses = [at for at in columns if _RESPONSE_ID.fullmatch(names[at]) and never_repeats(columns[at])]
-    if responses:
-        return responses[0]
+    if (response := _by_response_heading(names, columns)) is not None:
+        return response
     if _by_coming_first(columns, _FEWEST_ROWS) == 0:
         return 0
     distinct = [place for place, cells in columns.items() if len(set(cells)) == len(cells) > 1 and never_repeats(cells)]
