@@ -7,6 +7,7 @@ import os
 import random
 import signal
 import sys
+import threading
 import time
 import traceback
 from collections.abc import Iterator
@@ -41,21 +42,25 @@ class CellClock(event.Listener):
     def __init__(self, channel: TextIO) -> None:
         self._channel = channel
         self._depth, self._paused_at, self._skipped = 0, 0.0, 0.0
+        # Several threads may ask for a kernel at once.
+        self._lock = threading.Lock()
 
     def now(self) -> float:
         return time.perf_counter() - self._skipped
 
     def on_start(self, _: object = None) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._paused_at = time.perf_counter()
-            _send(self._channel, event="pause")
+        with self._lock:
+            self._depth += 1
+            if self._depth == 1:
+                self._paused_at = time.perf_counter()
+                _send(self._channel, event="pause")
 
     def on_end(self, _: object = None) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            _send(self._channel, event="resume")
-            self._skipped += time.perf_counter() - self._paused_at
+        with self._lock:
+            self._depth -= 1
+            if self._depth == 0:
+                _send(self._channel, event="resume")
+                self._skipped += time.perf_counter() - self._paused_at
 
     def charge(self, seconds: float) -> None:
         _send(self._channel, event="charge", seconds=seconds)
