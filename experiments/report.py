@@ -6,6 +6,7 @@ python -m experiments.report results_dir=results,published
 Several folders are merged. `published` is the run that comes with the package.
 """
 
+import gc
 import sys
 from pathlib import Path
 
@@ -13,6 +14,9 @@ from experiments.support.console import out
 from experiments.support.errors import UserError
 from experiments.support.paths import config_names, is_frozen, is_writable, results_folder
 from experiments.support.settings import items_of, run_command
+
+# About so many. A frozen run is taken to be a whole one.
+_FIGURES_OF_A_WHOLE_RUN = 24
 
 
 def _has_records(folder: Path) -> bool:
@@ -47,14 +51,20 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     if not is_writable(target):
         raise UserError(f"Cannot write in {target}. Name a folder that you can write to, with output_dir=FOLDER.")
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
-    from experiments.figures.exhibit import files_of, write_files
-    from experiments.reporting.contents import compose, read_all
+    from experiments.figures.drawing import Drawing, processes_starting, write_files
+    from experiments.reporting.contents import compose
     from experiments.reporting.document import as_markdown
+    from experiments.reporting.gallery import gallery_of
     from experiments.reporting.page import as_html
+    from experiments.reporting.reading import read_all
     from experiments.running.summary import print_table
 
-    report = compose(read_all(*folders.values()), own)
-    files = files_of(report.exhibits)
+    with processes_starting(_FIGURES_OF_A_WHOLE_RUN if any(map(is_frozen, folders.values())) else 0):
+        runs = read_all(*folders.values())
+        gallery = gallery_of(runs)
+    drawing = Drawing(gallery.exhibits)
+    report = compose(runs, gallery, own)
+    files = drawing.finish()
     files |= {"report.md": as_markdown(report).encode(), "report.html": as_html(report, files).encode()}
     write_files(files, target)
     print_table(report.verdicts)
@@ -68,6 +78,8 @@ def _report(results_dir: str = "results", output_dir: str = "") -> int:
 
 
 def main() -> int:
+    # Records are many small objects that live to the end, and the collector would search them again and again.
+    gc.set_threshold(200_000)
     return run_command(_report, {"results_dir": "FOLDER", "output_dir": "FOLDER"}, __doc__)
 
 

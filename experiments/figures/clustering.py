@@ -14,7 +14,7 @@ from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.measure import Measure
 from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
-from experiments.figures.panels import Panel, by_cast_and_page, draw_panels, notes
+from experiments.figures.panels import Control, Panel, by_cast_and_page, draw_panels, notes
 from experiments.figures.tables import Table
 from experiments.records.runs import Run
 from experiments.support.paths import folder_name
@@ -28,9 +28,9 @@ MEASURES = [
 ]
 _FIGURES = {"figure6": _PURITY, "figure7": _NMI, "figure8": _ARI}
 _CHANCE = (
-    " Dotted: for purity, the share of the largest reference cluster, which any clustering reaches; otherwise, the "
-    "score of a second run on the full data from other starts. Each seed has its own reference, so a hollow point, "
-    "which has fewer seeds, is to be read against the others' bars."
+    " The level line is, for purity, the share of the largest reference cluster, which any clustering reaches; "
+    "otherwise, the score of a second run on the full data from other starts. Each seed has its own reference, so a "
+    "hollow point, which has fewer seeds, is to be read against the others' bars."
 )
 
 
@@ -39,8 +39,10 @@ def _panel(title: str, rows: pd.DataFrame, measure: Measure, full: pd.DataFrame)
     if own.empty:
         return Panel(title, rows, measure)
     if measure == _PURITY:
-        return Panel(title, rows, measure, ("Largest cluster", own["largest_share"].mean()))
-    return Panel(title, rows, measure, ("Full data, again", own[f"restart_{measure.column}"].mean()))
+        return Panel(title, rows, measure, Control("Largest cluster", own["largest_share"].mean(), (1, 1.5)))
+    return Panel(
+        title, rows, measure, Control("Full data, again", own[f"restart_{measure.column}"].mean(), (5, 1.5, 1, 1.5))
+    )
 
 
 def _figures(frame: pd.DataFrame, k: int, of_k: str) -> Iterator[Exhibit]:

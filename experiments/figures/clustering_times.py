@@ -92,13 +92,15 @@ def _draw(found: pd.DataFrame) -> Figure:
         if is_known:
             axes.vlines(x, row["low"], row["high"], color="black", linewidth=0.8)
         text = f"{number(row['ratio'], 2)}×{row['marks']}" if is_known else row["absence"]
+        is_slower = row["ratio"] < 1
+        end = min(row["ratio"], row["low"]) if is_slower else max(1, row["high"], row["ratio"])
         axes.annotate(
-            text, (x, max(1, row["high"], row["ratio"])), (0, 2), textcoords="offset points", ha="center",
-            va="bottom", size=SMALL_TYPE, rotation=0 if is_known else 90,
+            text, (x, end), (0, -2 if is_slower else 2), textcoords="offset points", ha="center",
+            va="top" if is_slower else "bottom", size=SMALL_TYPE, rotation=0 if is_known else 90,
         )  # fmt: skip
     ends = found[["ratio", "low", "high"]].stack().dropna().tolist()
     axes.axhline(1, color=INK, linewidth=0.8)
-    axes.set(yscale="log", ylim=(min([1, *ends]) / 1.3, max([2, *ends]) * 1.8), xlim=(-0.6, len(datasets) - 0.4))
+    axes.set(yscale="log", ylim=(min([1, *ends]) / 1.8, max([2, *ends]) * 1.8), xlim=(-0.6, len(datasets) - 0.4))
     axes.set(xlabel="", ylabel="Speed-up from clustering sketches")
     axes.set_xticks(range(len(datasets)), [wrapped(name, 14) for name in datasets])
     axes.grid(False, axis="x")

@@ -8,9 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 
-import joblib
 import matplotlib
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
@@ -20,11 +18,8 @@ from experiments.figures import present
 from experiments.figures.tables import Table, latex_text
 from experiments.figures.theme import PAGE_WIDTH, THEME
 from experiments.records.runs import Run
-from experiments.records.store import write_bytes
 
 DOTS_AN_INCH = 200
-# Starting one takes about as long as drawing half of them.
-_FIGURES_A_PROCESS = 8
 
 
 @dataclass(frozen=True)
@@ -121,22 +116,3 @@ def exhibits_of(run: Run) -> list[Exhibit]:
 
     found = [*present(run.experiment, "exhibits", run.frame), *present(run.experiment, "timed_exhibits", run)]
     return sorted(found, key=place)
-
-
-def files_of(exhibits: list[Exhibit]) -> dict[str, bytes]:
-    """By their names. If there are many figures, several processes draw them."""
-    figures = [exhibit for exhibit in exhibits if isinstance(exhibit, FigureExhibit)]
-    n_jobs = max(1, min(joblib.cpu_count(), len(figures) // _FIGURES_A_PROCESS))
-    drawn = joblib.Parallel(n_jobs, batch_size=1)(joblib.delayed(figure.files)() for figure in figures)
-    by_name = {figure.name: files for figure, files in zip(figures, drawn, strict=True)}
-    return {
-        f"{exhibit.name}.{kind}": content
-        for exhibit in exhibits
-        for kind, content in (by_name.get(exhibit.name) or exhibit.files()).items()
-    }
-
-
-def write_files(files: dict[str, bytes], folder: Path) -> list[Path]:
-    for name, content in files.items():
-        write_bytes(folder / name, content)
-    return [folder / name for name in files]

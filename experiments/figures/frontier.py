@@ -88,11 +88,13 @@ def _draw(frame: pd.DataFrame, timed_datasets: list[pd.DataFrame]) -> Figure:
 
 
 def frontiers(run: Run) -> Iterator[Exhibit]:
-    for suffix, datasets in pages(by_dataset(run.timed), on_first=1, most=3):
+    # Figures may be drawn in other processes, and these need no records.
+    frame, timed = run.frame.drop(columns="record"), run.timed.drop(columns="record")
+    for suffix, datasets in pages(by_dataset(timed), on_first=1, most=3):
         rows = pd.concat(datasets)
         caption = (
             f"The frontier, on held-out rows: up and to the left is better. Each line runs through a method's sizes. "
             f"{ABOUT_BITS} Times include fitting or tuning; the opponents are our NumPy versions, which compiled code "
             f"would speed up. {SEEDS_NOTE}{timing_note(rows)}{stale_note(rows)}"
         )
-        yield FigureExhibit(f"frontier{suffix}", caption, partial(_draw, run.frame, datasets))
+        yield FigureExhibit(f"frontier{suffix}", caption, partial(_draw, frame, datasets))

@@ -28,15 +28,24 @@ from experiments.figures.measure import Measure
 from experiments.figures.naming import by_dataset, dataset_label, stale_note
 from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
 
-_CONTROL_STYLE: dict[str, Any] = {"color": INK, "linestyle": (0, (1, 1.5)), "linewidth": 1.1, "zorder": 5}
+
+class Control(NamedTuple):
+    """A level that the methods are read against."""
+
+    label: str
+    value: float
+    dashes: tuple[float, ...]
+
+    @property
+    def style(self) -> dict[str, Any]:
+        return {"label": self.label, "color": INK, "linestyle": (0, self.dashes), "linewidth": 1.1, "zorder": 5}
 
 
 class Panel(NamedTuple):
     title: str
     rows: pd.DataFrame
     measure: Measure
-    # (its name in the legend, its value)
-    control: tuple[str, float] | None = None
+    control: Control | None = None
 
 
 def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
@@ -45,7 +54,7 @@ def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
     draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log)
     draw_level(axes, rows[is_level], measure.column)
     if panel.control:
-        axes.axhline(panel.control[1], **_CONTROL_STYLE)
+        axes.axhline(panel.control.value, **panel.control.style)
     dimension_axis(axes, dims)
     if not measure.log:
         # Scores reach 1. The foot is 0, unless all are far above it.
@@ -85,8 +94,8 @@ def draw_panels(panels: Sequence[Panel]) -> Figure:
     for axes in grid[len(panels) :]:
         axes.remove()
     figure.align_ylabels()
-    controls = dict.fromkeys(panel.control[0] for panel in panels if panel.control)
-    entries = [*legend_entries(everything), *(Line2D([], [], label=name, **_CONTROL_STYLE) for name in controls)]
+    controls = {panel.control.label: panel.control.style for panel in panels if panel.control}
+    entries = [*legend_entries(everything), *(Line2D([], [], **style) for style in controls.values())]
     add_legend(figure, entries, beside=len(panels) == 1)
     return figure
 

@@ -55,10 +55,6 @@ class Report:
     verdicts: Table
 
     @property
-    def exhibits(self) -> list[Exhibit]:
-        return [block for section in self.sections for block in section.blocks if isinstance(block, Exhibit)]
-
-    @property
     def groups(self) -> dict[str, list[Judged]]:
         return {title: [claim for claim in self.claims if claim.verdict == kind] for kind, title in GROUPS.items()}
 

@@ -9,7 +9,8 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from experiments.figures import present
-from experiments.figures.exhibit import exhibits_of, files_of, write_files
+from experiments.figures.drawing import Drawing, write_files
+from experiments.figures.exhibit import exhibits_of
 from experiments.figures.naming import by_dataset
 from experiments.figures.tables import Table
 from experiments.records.results import read_experiment, results_csv, write_results_csv
@@ -39,7 +40,7 @@ def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
     """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
     files = [folder / "results.csv"]
     for place, run in enumerate(runs_of(frame)):
-        made = files_of(exhibits_of(run))
+        made = Drawing(exhibits_of(run)).finish()
         if place == 0:
             files += write_files(made, folder)
         if run.settings:

@@ -1,6 +1,7 @@
 """The report as one HTML file, which needs no network."""
 
 import base64
+import gzip
 from pathlib import Path
 
 import jinja2
@@ -20,6 +21,11 @@ def _picture(png: bytes) -> dict[str, object]:
     return {"src": f"data:image/png;base64,{base64.b64encode(png).decode()}", "width": width, "height": height}
 
 
+def _packed(script: str) -> str:
+    """Two fifths of its size. The page unpacks it."""
+    return base64.b64encode(gzip.compress(script.encode(), compresslevel=6, mtime=0)).decode()
+
+
 def as_html(report: Report, files: dict[str, bytes]) -> str:
     """``files`` are those of its exhibits."""
     environment = jinja2.Environment(
@@ -30,8 +36,8 @@ def as_html(report: Report, files: dict[str, bytes]) -> str:
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["judged"] = lambda block: isinstance(block, Judged)
     style, script = ((_FOLDER / name).read_text(encoding="utf-8") for name in ("page.css", "explorer.js"))
-    drawn = {exhibit.name for exhibit in report.exhibits}
+    drawn = {Path(name).stem for name in files}
     template = environment.get_template("page.html")
     return template.render(
-        title=TITLE, report=report, drawn=drawn, files=files, style=style, script=script, plotly=get_plotlyjs()
+        title=TITLE, report=report, drawn=drawn, files=files, style=style, script=script, plotly=_packed(get_plotlyjs())
     )

@@ -210,11 +210,21 @@ function tickAll(ticks) {
   draw();
 }
 
-const labels = distinct(results.experiments.flatMap(({ datasets }) => datasets.map(({ label }) => label)));
-offer(byId("dataset"), labels.map((label) => new Option(label, label)));
-for (const id of ["dataset", "measure"]) byId(id).onchange = update;
-for (const id of ["axis", "k", "size"]) byId(id).onchange = draw;
-byId("all").onclick = () => tickAll(true);
-byId("none").onclick = () => tickAll(false);
-narrow.onchange = draw;
-update();
+async function unpackPlotly() {
+  const bytes = Uint8Array.from(atob(byId("plotly").textContent), (character) => character.charCodeAt(0));
+  const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  document.head.append(element("script", await new Response(unpacked).text()));
+}
+
+function start() {
+  const labels = distinct(results.experiments.flatMap(({ datasets }) => datasets.map(({ label }) => label)));
+  offer(byId("dataset"), labels.map((label) => new Option(label, label)));
+  for (const id of ["dataset", "measure"]) byId(id).onchange = update;
+  for (const id of ["axis", "k", "size"]) byId(id).onchange = draw;
+  byId("all").onclick = () => tickAll(true);
+  byId("none").onclick = () => tickAll(false);
+  narrow.onchange = draw;
+  update();
+}
+
+unpackPlotly().then(start);

@@ -15,7 +15,7 @@ from experiments.records.arrays import decode_array
 from experiments.report import write_report
 from experiments.reporting.accuracy_claims import accuracy_controls
 from experiments.reporting.commands import rerun_commands
-from experiments.reporting.contents import read_all
+from experiments.reporting.reading import read_all
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
 from experiments.running.supervisor import Supervisor

@@ -1,0 +1,68 @@
+"""The report's figures and their tables, by section."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from experiments.figures import present
+from experiments.figures.exhibit import Exhibit, exhibits_of
+from experiments.records.runs import Run
+from experiments.reporting.document import Block, Section
+from experiments.reporting.reading import PAPER_ORDER, cells_of, main_runs, of_real_data
+from experiments.reporting.table1 import table_1
+from experiments.support.paths import folder_name
+
+
+class Gallery(NamedTuple):
+    main: list[Section]
+    other_settings: list[Section]
+    appendix: list[Section]
+
+    @property
+    def exhibits(self) -> list[Exhibit]:
+        sections = [*self.main, *self.other_settings, *self.appendix]
+        return [block for section in sections for block in section.blocks if isinstance(block, Exhibit)]
+
+
+def _reported(exhibits: Sequence[Exhibit], suffix: str = "") -> list[Exhibit]:
+    return [replace(exhibit, name=folder_name(exhibit.name + suffix)) for exhibit in exhibits if not exhibit.is_extra]
+
+
+def _appendix(runs: list[Run]) -> Iterator[Section]:
+    generated = [run.of_data(generated=True) for run in runs if run.frame["stand_in"].nunique() > 1]
+    if not generated:
+        return
+    blocks: list[Block] = [
+        "Generated data is weak evidence of accuracy, so only its time and memory are shown here. "
+        "Each run's own folder has the rest.",
+        Exhibit.of_table("table1_stand_ins", table_1(cells_of(generated))),
+    ]
+    for run in generated:
+        if run.experiment != "neighbours":
+            blocks += _reported(present(run.experiment, "timed_exhibits", run), "_stand_ins")
+    yield Section("appendix", "Appendix: stand-ins", blocks)
+
+
+def _other_settings(runs: dict[str, list[Run]]) -> Iterator[Section]:
+    """Drawn apart, and not judged."""
+    others = [run for found in runs.values() for run in found[1:]]
+    for number, run in enumerate(others, 1):
+        exhibits = _reported(exhibits_of(of_real_data(run)), f"-{run.settings}")
+        yield Section(f"settings{number}", f"Other settings of {run.experiment}: {run.settings}", list(exhibits))
+
+
+def _figure_sections(main: dict[str, Run]) -> list[Section]:
+    papers: list[Block] = [Exhibit.of_table("table1", table_1(cells_of(main.values())))]
+    ours: list[Block] = []
+    for run in main.values():
+        for exhibit in _reported(exhibits_of(run)):
+            is_ours = run.experiment not in PAPER_ORDER or exhibit.name.endswith("classes")
+            (ours if is_ours else papers).append(exhibit)
+    ours.sort(key=lambda block: isinstance(block, Exhibit) and block.name.endswith("classes"))
+    sections = [Section("ours", "Beyond the paper", ours), Section("figures", "The paper's figures", papers)]
+    return [section for section in sections if section.blocks]
+
+
+def gallery_of(runs: dict[str, list[Run]]) -> Gallery:
+    whole = [found[0] for found in runs.values() if found]
+    return Gallery(_figure_sections(main_runs(runs)), list(_other_settings(runs)), list(_appendix(whole)))

@@ -1,0 +1,35 @@
+"""The runs that a report is made from."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.records.results import read_merged
+from experiments.records.runs import Run, runs_of
+from experiments.support.paths import config_names
+
+PAPER_ORDER = ["speed", "rmse", "variance", "clustering", "heatmap"]
+_OF_CELLS = ["experiment", "status", "stale", "contended", "limit_seconds", "limit_memory_gb", "threads", "machine"]
+_OF_CELLS += ["source", "frozen", "dataset", "dataset_name", "dataset_options", "stand_in", "record"]
+
+
+def read_all(*results_dirs: Path) -> dict[str, list[Run]]:
+    frames = {name: read_merged(results_dirs, name) for name in dict.fromkeys(PAPER_ORDER + config_names("exp"))}
+    return {name: runs_of(frame) if len(frame) else [] for name, frame in frames.items()}
+
+
+def of_real_data(run: Run) -> Run:
+    """Or all of it, if it has none."""
+    real = run.of_data(generated=False)
+    return real if len(real.frame) else run
+
+
+def main_runs(runs: dict[str, list[Run]]) -> dict[str, Run]:
+    """Those that are drawn first, and judged."""
+    return {name: of_real_data(found[0]) for name, found in runs.items() if found}
+
+
+def cells_of(runs: Iterable[Run]) -> pd.DataFrame:
+    """How each cell ran, without what it measured."""
+    return pd.concat([run.frame[_OF_CELLS] for run in runs], ignore_index=True).assign(settings="")
