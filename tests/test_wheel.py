@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+from experiments.records.frozen import frozen_counts
 from tests.helpers.files import ROOT
 
 DATASET = """
@@ -26,6 +27,7 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     install = ["pip", "install", "--quiet", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl")]
     subprocess.run([sys.executable, "-m", *install], check=True)
+    assert frozen_counts(site / "experiments/published") == frozen_counts(ROOT / "results/published") != {}
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1]
     hostile = "raise SystemExit('theirs was imported')"
     write_files(folder, {
