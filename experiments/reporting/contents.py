@@ -44,7 +44,8 @@ def _judged(claims: list[Claim], frames: dict[str, pd.DataFrame], drawn: set[str
     found = []
     for number, claim in enumerate(claims, 1):
         rows, deciding = [_cells(finding, of_paper) for finding in claim.findings], claim.deciding
-        caveat = f", {deciding.judgement.caveat}" if deciding.marked_verdict != deciding.verdict else ""
+        is_doubted = deciding.marked_verdict != deciding.verdict
+        caveat = f" ({deciding.verdict}, {deciding.judgement.caveat})" if is_doubted else ""
         found.append(
             Judged(
                 anchor=f"{'claim' if of_paper else 'control'}{number}",
