@@ -8,6 +8,7 @@ import pytest
 
 from cabin.cli import main
 from tests.helpers.files import ROOT, outside_file
+from tests.helpers.harness import run
 
 FILES = {
     "docword.kos.txt.gz": "docword.kos.txt.gz",
@@ -34,3 +35,10 @@ def test_a_transcript_is_what_the_command_prints(transcript, tmp_path, monkeypat
         printed = "".join(capfd.readouterr())
         for line in shown:
             assert re.search(f"(?m)^{'.*'.join(map(re.escape, line.split('…')))}$", printed), line
+
+
+def test_the_researchers_first_command_prints_the_readmes_table(kos_path, tmp_path):
+    transcript = re.search(r"\$ python -m experiments.run (.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    command, *shown = transcript.splitlines()
+    printed = run(tmp_path, *shlex.split(command), f"data_dir='{kos_path.parent}'").stdout
+    assert shown and set(shown) <= {line.rstrip() for line in printed.splitlines()}
