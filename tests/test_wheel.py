@@ -53,4 +53,4 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
     command("report")
     report = (folder / "results/report/report.md").read_text()
     # Only a checkout has a commit to record.
-    assert "none recorded" in report and "†" not in report
+    assert "commit unknown" in report and "†" not in report

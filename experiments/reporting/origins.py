@@ -13,7 +13,7 @@ def _distinct(values: Iterable[object]) -> str:
 
 
 def _commits(rows: pd.DataFrame) -> str:
-    return _distinct(record.provenance["commit"] or "none recorded" for record in rows["record"])
+    return _distinct(record.provenance["commit"] or "unknown" for record in rows["record"])
 
 
 def origin_sentence(everything: pd.DataFrame) -> str:
