@@ -8,6 +8,7 @@ Several folders are merged. `published` is the run that comes with the package.
 
 import gc
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from experiments.support.console import out
@@ -15,13 +16,19 @@ from experiments.support.errors import UserError
 from experiments.support.paths import config_names, is_frozen, is_writable, results_folder
 from experiments.support.settings import items_of, run_command
 
-# About so many. A frozen run is taken to be a whole one.
-_FIGURES_OF_A_WHOLE_RUN = 24
+# Roughly. The processes that draw are started before the records have been read.
+_RECORDS_A_FIGURE = 200
 
 
-def _has_records(folder: Path) -> bool:
-    loose = (any((folder / experiment).glob("*/records/*.json")) for experiment in config_names("exp"))
-    return is_frozen(folder) or any(loose)
+def _loose_records(folder: Path) -> Iterator[Path]:
+    for experiment in config_names("exp"):
+        yield from (folder / experiment).glob("*/records/*.json")
+
+
+def _count_records(folder: Path) -> int:
+    from experiments.records.frozen import frozen_counts
+
+    return sum(frozen_counts(folder).values()) + len(list(_loose_records(folder)))
 
 
 def _folders(results_dir: str) -> dict[str, Path]:
@@ -29,7 +36,7 @@ def _folders(results_dir: str) -> dict[str, Path]:
     names = [results_dir] if Path(results_dir).expanduser().exists() else items_of(results_dir) or [results_dir]
     folders = {name: results_folder(name) for name in names}
     for name, folder in folders.items():
-        if not _has_records(folder):
+        if not is_frozen(folder) and not any(_loose_records(folder)):
             raise UserError(
                 f"There are no records in {name}. Run `python -m experiments.run +exp=rmse` first, "
                 "or name another folder, such as results_dir=published."
@@ -51,7 +58,7 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     if not is_writable(target):
         raise UserError(f"Cannot write in {target}. Name a folder that you can write to, with output_dir=FOLDER.")
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
-    from experiments.figures.drawing import Drawing, processes_starting, write_files
+    from experiments.figures.drawing import Drawers, write_files
     from experiments.reporting.contents import compose
     from experiments.reporting.document import as_markdown
     from experiments.reporting.gallery import gallery_of
@@ -59,12 +66,12 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     from experiments.reporting.reading import read_all
     from experiments.running.summary import print_table
 
-    with processes_starting(_FIGURES_OF_A_WHOLE_RUN if any(map(is_frozen, folders.values())) else 0):
+    with Drawers(sum(map(_count_records, folders.values())) // _RECORDS_A_FIGURE) as drawers:
         runs = read_all(*folders.values())
         gallery = gallery_of(runs)
-    drawing = Drawing(gallery.exhibits)
-    report = compose(runs, gallery, own)
-    files = drawing.finish()
+        wait_for_files = drawers.start(gallery.exhibits)
+        report = compose(runs, gallery, own)
+        files = wait_for_files()
     files |= {"report.md": as_markdown(report).encode(), "report.html": as_html(report, files).encode()}
     write_files(files, target)
     print_table(report.verdicts)

@@ -1,60 +1,88 @@
 """From exhibits to files. If there are many figures, other processes draw them."""
 
 import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Self
 
 import joblib
+import psutil
+from joblib.externals.loky import ProcessPoolExecutor
 
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.records.store import write_bytes
 
-Result = TypeVar("Result")
-
-# Starting a process takes about as long as drawing half of them.
+# Starting a process takes about as long as drawing half as many.
 _FIGURES_A_PROCESS = 8
 
 
-def _count_processes(n_figures: int) -> int:
-    return max(1, min(joblib.cpu_count(), n_figures // _FIGURES_A_PROCESS))
+def _end_with(parent: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        psutil.Process(parent).wait()
+    os._exit(1)
 
 
-def _in_background(n_jobs: int, tasks: Sequence[Callable[[], Result]]) -> Iterator[Result]:
-    parallel = joblib.Parallel(n_jobs, batch_size=1, pre_dispatch="all", return_as="generator")
-    return parallel(joblib.delayed(task)() for task in tasks)
-
-
-def _get_ready() -> None:
-    """Calling this has imported the drawing libraries, whose objects the collector need not search again."""
+def _get_ready(parent: int) -> None:
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
+    # The drawing libraries are imported by now, and the collector need not search their objects again.
     gc.freeze()
 
 
 @contextmanager
-def processes_starting(n_figures: int) -> Iterator[None]:
-    """Get processes ready for about so many figures, while the caller works out what they are."""
-    n_jobs = _count_processes(n_figures)
-    starting = _in_background(n_jobs, [_get_ready] * n_jobs) if n_jobs > 1 else iter(())
+def _ignoring_interrupts() -> Iterator[None]:
+    """Processes that start meanwhile inherit that, and so leave Ctrl-C to this one."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
     finally:
-        list(starting)
+        signal.signal(signal.SIGINT, handler)
 
 
-class Drawing:
-    """Other processes start at once, so that the caller can do other work meanwhile."""
+class Drawers:
+    """Processes for about so many figures, or none for a few. They start at once, and work beside the caller."""
 
-    def __init__(self, exhibits: list[Exhibit]) -> None:
-        self._figures = [exhibit for exhibit in exhibits if isinstance(exhibit, FigureExhibit)]
-        self._tables = [exhibit for exhibit in exhibits if not isinstance(exhibit, FigureExhibit)]
-        self._drawn = _in_background(_count_processes(len(self._figures)), [figure.files for figure in self._figures])
+    def __init__(self, n_figures: int) -> None:
+        count = max(1, min(joblib.cpu_count(), n_figures // _FIGURES_A_PROCESS))
+        # Each hands over one figure at a time, so that an interrupt waits for no more than those.
+        self._feeders = ThreadPoolExecutor(count)
+        self._processes: ProcessPoolExecutor | None = None
+        if count > 1:
+            self._processes = ProcessPoolExecutor(count, initializer=_get_ready, initargs=(os.getpid(),))
+            with _ignoring_interrupts():
+                # They are started by the first task.
+                self._processes.submit(os.getpid)
 
-    def finish(self) -> dict[str, bytes]:
-        """The files, by their names."""
-        tabulated = [(table, table.files()) for table in self._tables]
-        made = [*zip(self._figures, self._drawn, strict=True), *tabulated]
-        return {f"{exhibit.name}.{kind}": content for exhibit, files in made for kind, content in files.items()}
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._feeders.shutdown(cancel_futures=True)
+        if self._processes:
+            self._processes.shutdown()
+
+    def _start(self, exhibit: Exhibit) -> Callable[[], dict[str, bytes]]:
+        processes = self._processes
+        if processes is None or not isinstance(exhibit, FigureExhibit):
+            return exhibit.files
+        return self._feeders.submit(lambda: processes.submit(exhibit.files).result()).result
+
+    def start(self, exhibits: list[Exhibit]) -> Callable[[], dict[str, bytes]]:
+        """Returns a function that waits for the files, and gives them by their names."""
+        started = [(exhibit.name, self._start(exhibit)) for exhibit in exhibits]
+        return lambda: {f"{name}.{kind}": content for name, files in started for kind, content in files().items()}
+
+
+def files_of(exhibits: list[Exhibit]) -> dict[str, bytes]:
+    with Drawers(sum(isinstance(exhibit, FigureExhibit) for exhibit in exhibits)) as drawers:
+        return drawers.start(exhibits)()
 
 
 def write_files(files: dict[str, bytes], folder: Path) -> list[Path]:

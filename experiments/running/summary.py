@@ -9,7 +9,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from experiments.figures import present
-from experiments.figures.drawing import Drawing, write_files
+from experiments.figures.drawing import files_of, write_files
 from experiments.figures.exhibit import exhibits_of
 from experiments.figures.naming import by_dataset
 from experiments.figures.tables import Table
@@ -40,7 +40,7 @@ def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
     """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
     files = [folder / "results.csv"]
     for place, run in enumerate(runs_of(frame)):
-        made = Drawing(exhibits_of(run)).finish()
+        made = files_of(exhibits_of(run))
         if place == 0:
             files += write_files(made, folder)
         if run.settings:
