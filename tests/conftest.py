@@ -23,6 +23,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    # The longest tests go first, or one process would end the run alone.
+    items.sort(key=lambda item: item.path.name not in ("test_wheel.py", "test_examples.py"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ["CABIN_CACHE"] = str(tmp_path_factory.mktemp("cache"))

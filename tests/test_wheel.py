@@ -44,7 +44,8 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    run = "run --config-dir myconf +exp=rmse dataset=theirs methods=[mine,cabin] dim=20 seeds=1"
+    # A fresh install has no compiled kernels, and this method of ours needs none of its own.
+    run = "run --config-dir myconf +exp=rmse dataset=theirs methods=[mine,density_only] dim=20 seeds=1"
     assert "2 cells: 2 ok. 0 were" in command(run)
     (folder / "helper.py").write_text("changed = True")
     printed = command(run)
