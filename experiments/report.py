@@ -63,11 +63,11 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     from experiments.reporting.document import as_markdown
     from experiments.reporting.gallery import gallery_of
     from experiments.reporting.page import as_html
-    from experiments.reporting.reading import read_all
+    from experiments.reporting.reading import Selection, read_all
     from experiments.running.summary import print_table
 
     with Drawers(sum(map(_count_records, folders.values())) // _RECORDS_A_FIGURE) as drawers:
-        runs = read_all(*folders.values())
+        runs = Selection.of(read_all(*folders.values()))
         gallery = gallery_of(runs)
         wait_for_files = drawers.start(gallery.exhibits)
         report = compose(runs, gallery, own)

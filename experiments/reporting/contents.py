@@ -6,7 +6,6 @@ import pandas as pd
 
 from experiments.figures.naming import stale_note
 from experiments.figures.tables import Table
-from experiments.records.runs import Run
 from experiments.reporting.accuracy_claims import accuracy_claims, accuracy_controls
 from experiments.reporting.advice import advice
 from experiments.reporting.commands import rerun_commands
@@ -15,7 +14,7 @@ from experiments.reporting.explorer import explorer_data
 from experiments.reporting.gallery import Gallery
 from experiments.reporting.gaps import gaps
 from experiments.reporting.origins import origin_sentence, origin_tables
-from experiments.reporting.reading import cells_of, main_runs
+from experiments.reporting.reading import Selection, cells_of
 from experiments.reporting.speed_claims import speed_claims, speed_controls
 from experiments.reporting.table1 import table_1_claim
 from experiments.reporting.verdicts import PAPER, Claim, Finding
@@ -71,12 +70,12 @@ def _answers(controls: list[Claim]) -> Table:
     )
 
 
-def compose(runs: dict[str, list[Run]], gallery: Gallery, results_dir: str) -> Report:
+def compose(runs: Selection, gallery: Gallery, results_dir: str) -> Report:
     """``results_dir`` is where the commands that fill the gaps would write."""
-    main = main_runs(runs)
-    frames = {name: main[name].frame if name in main else pd.DataFrame() for name in runs}
-    timed = {name: main[name].timed if name in main else pd.DataFrame() for name in runs}
-    everything, data = cells_of(found[0] for found in runs.values() if found), cells_of(main.values())
+    main = runs.main
+    frames = {name: main[name].frame if name in main else pd.DataFrame() for name in runs.experiments}
+    timed = {name: main[name].timed if name in main else pd.DataFrame() for name in runs.experiments}
+    everything, data = cells_of(runs.whole), runs.main_cells
 
     drawn = {exhibit.name for exhibit in gallery.exhibits}
     claims = [*accuracy_claims(frames), *speed_claims(timed), table_1_claim(data)]

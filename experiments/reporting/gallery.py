@@ -8,7 +8,7 @@ from experiments.figures import present
 from experiments.figures.exhibit import Exhibit, exhibits_of
 from experiments.records.runs import Run
 from experiments.reporting.document import Block, Section
-from experiments.reporting.reading import PAPER_ORDER, cells_of, main_runs, of_real_data
+from experiments.reporting.reading import PAPER_ORDER, Selection, cells_of, of_real_data
 from experiments.reporting.table1 import table_1
 from experiments.support.paths import folder_name
 
@@ -43,18 +43,17 @@ def _appendix(runs: list[Run]) -> Iterator[Section]:
     yield Section("appendix", "Appendix: stand-ins", blocks)
 
 
-def _other_settings(runs: dict[str, list[Run]]) -> Iterator[Section]:
+def _other_settings(others: list[Run]) -> Iterator[Section]:
     """Drawn apart, and not judged."""
-    others = [run for found in runs.values() for run in found[1:]]
     for number, run in enumerate(others, 1):
         exhibits = _reported(exhibits_of(of_real_data(run)), f"-{run.settings}")
         yield Section(f"settings{number}", f"Other settings of {run.experiment}: {run.settings}", list(exhibits))
 
 
-def _figure_sections(main: dict[str, Run]) -> list[Section]:
-    papers: list[Block] = [Exhibit.of_table("table1", table_1(cells_of(main.values())))]
+def _figure_sections(runs: Selection) -> list[Section]:
+    papers: list[Block] = [Exhibit.of_table("table1", table_1(runs.main_cells))]
     ours: list[Block] = []
-    for run in main.values():
+    for run in runs.main.values():
         for exhibit in _reported(exhibits_of(run)):
             is_ours = run.experiment not in PAPER_ORDER or exhibit.name.endswith("classes")
             (ours if is_ours else papers).append(exhibit)
@@ -63,6 +62,5 @@ def _figure_sections(main: dict[str, Run]) -> list[Section]:
     return [section for section in sections if section.blocks]
 
 
-def gallery_of(runs: dict[str, list[Run]]) -> Gallery:
-    whole = [found[0] for found in runs.values() if found]
-    return Gallery(_figure_sections(main_runs(runs)), list(_other_settings(runs)), list(_appendix(whole)))
+def gallery_of(runs: Selection) -> Gallery:
+    return Gallery(_figure_sections(runs), list(_other_settings(runs.other_settings)), list(_appendix(runs.whole)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -25,11 +26,25 @@ def of_real_data(run: Run) -> Run:
     return real if len(real.frame) else run
 
 
-def main_runs(runs: dict[str, list[Run]]) -> dict[str, Run]:
-    """Those that are drawn first, and judged."""
-    return {name: of_real_data(found[0]) for name, found in runs.items() if found}
-
-
 def cells_of(runs: Iterable[Run]) -> pd.DataFrame:
     """How each cell ran, without what it measured."""
     return pd.concat([run.frame[_OF_CELLS] for run in runs], ignore_index=True).assign(settings="")
+
+
+class Selection(NamedTuple):
+    """Which runs serve for what."""
+
+    experiments: list[str]
+    # Each experiment's main run, with any stand-ins.
+    whole: list[Run]
+    # The same on real data. These are drawn first, and judged.
+    main: dict[str, Run]
+    main_cells: pd.DataFrame
+    other_settings: list[Run]
+
+    @classmethod
+    def of(cls, runs: dict[str, list[Run]]) -> "Selection":
+        whole = [found[0] for found in runs.values() if found]
+        main = {run.experiment: of_real_data(run) for run in whole}
+        others = [run for found in runs.values() for run in found[1:]]
+        return cls(list(runs), whole, main, cells_of(main.values()), others)
