@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from hydra.errors import HydraException
 
-from experiments.datasets.download import file_name
+from experiments.datasets.download import local_file
 from experiments.datasets.settings import Download, built_in
 from experiments.planning.request import request_for
 from experiments.running.job import JobSummary, run_cells
@@ -71,10 +71,10 @@ EXPERIMENTS = list(dict.fromkeys(step.experiment for step in STEPS))
 
 def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
     """The real datasets that are in ``data_dir``, any other docword files there, and the stand-ins."""
-    files = {name: file_name(config) for name in REAL if isinstance(config := built_in(name), Download)}
-    found = {name: [f"dataset={name}"] for name, file in files.items() if (data_dir / file).exists()}
+    files = {name: local_file(config, data_dir) for name in REAL if isinstance(config := built_in(name), Download)}
+    found = {name: [f"dataset={name}"] for name, file in files.items() if file}
     for path in sorted(data_dir.glob("docword.*.txt.gz")):
-        if path.name not in files.values():
+        if path not in files.values():
             found[path.name.split(".")[1]] = ["dataset=file", f"dataset.path={path.name}"]
     return found | {name: [f"dataset={name}"] for name in STAND_INS}
 

@@ -74,6 +74,8 @@ def real(tmp_path_factory):
 
     def load(name):
         config = config_of(name)
-        return Data.load(prepare(config, outside_file(file_name(config)).parent, cache).parsed)
+        return Data.load(
+            prepare(config, outside_file((config.local_files or [file_name(config)])[0]).parent, cache).parsed
+        )
 
     return load

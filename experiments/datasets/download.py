@@ -44,7 +44,7 @@ def _check_kind(path: Path, name: str, source: str) -> None:
 
 def _download(config: Download, target: Path) -> None:
     source = f"The download from {config.url}"
-    with fetched(config.url, target) as whole:
+    with fetched(config.url, target, is_pinned=bool(config.sha256)) as whole:
         if not config.sha256:
             _check_kind(whole, target.name, source)
         check_checksum(whole, config, source)
@@ -55,6 +55,11 @@ def file_name(config: Download) -> str:
     return Path(unquote(urlparse(config.url).path)).name
 
 
+def local_file(config: Download, data_dir: Path) -> Path | None:
+    paths = (data_dir / name for name in (*(config.local_files or ()), file_name(config)))
+    return next((path for path in paths if path.is_file()), None)
+
+
 def obtain(config: Download, data_dir: Path, cache: Path) -> Path:
     """The corpus's file. It is downloaded to ``data_dir`` or, if that is read-only, to the cache."""
     name = file_name(config)
@@ -62,9 +67,8 @@ def obtain(config: Download, data_dir: Path, cache: Path) -> Path:
     (cache / "downloads").mkdir(parents=True, exist_ok=True)
     # Jobs with other settings may want the same file.
     with FileLock(cache / "downloads" / f".{name}.lock"):
-        for path in (wanted, spare):
-            if path.is_file():
-                return path
+        if found := local_file(config, data_dir) or local_file(config, spare.parent):
+            return found
         target = wanted if is_writable(data_dir) else spare
         try:
             _download(config, target)

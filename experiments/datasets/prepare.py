@@ -1,5 +1,6 @@
 """Get a dataset ready for the cells: found or fetched, parsed once, and cached."""
 
+import os
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +12,8 @@ from cabin.readers.text import Progress
 from cabin.support.atomic import PARTIAL_SUFFIX
 from experiments.datasets import corpora, download, generated, own_file
 from experiments.datasets.data import Data
-from experiments.datasets.labelled import read_labelled
 from experiments.datasets.own_function import call_function
+from experiments.datasets.related import classes_beside, read_related
 from experiments.datasets.settings import (
     DatasetInfo,
     DatasetSettings,
@@ -58,22 +59,31 @@ def _parse(config: DatasetSettings, source: Path | None, classes: Path | None, p
         return corpora.read_tenx_genes(source, config.header, config.sample, config.max_length, config.seed, progress)
     if classes and config.classes:
         download.check_checksum(classes, config.classes, str(classes))
-    return read_labelled(config, source, classes)
+    return read_related(config, source, classes)
 
 
-def _stamp(source: Path | None) -> list[tuple[str, int, int]]:
-    """Changes whenever the source's content may have."""
-    if source is None:
-        return []
-    files = sorted(source.iterdir()) if source.is_dir() else [source]
-    return [(str(file.resolve()), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+def _files_of(source: Path) -> list[Path]:
+    """All that reading it may open: a folder's files at any depth, or a file and those that go with it."""
+    if source.is_dir():
+        return [Path(folder, name) for folder, _, names in os.walk(source, followlinks=True) for name in names]
+    return [source, *source.parent.glob("*.tsv*")] if ".mtx" in source.name else [source, classes_beside(source)]
 
 
-def _load_or_parse(config: DatasetSettings, source: Path | None, classes: Path | None, parsed: Path) -> Data:
+def _stamp(source: Path | None) -> list[tuple[str, int, int, int]]:
+    """Changes whenever the source's content may have. A copy can keep a file's size and mtime, but not its ctime."""
+    states = {str(file.resolve()): file.stat() for file in (_files_of(source) if source else []) if file.exists()}
+    return sorted((name, state.st_size, state.st_mtime_ns, state.st_ctime_ns) for name, state in states.items())
+
+
+def _parsed_copy(parsed: Path) -> Data | None:
+    """None if it is absent or damaged."""
     try:
         return Data.load(parsed)
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        pass  # Absent or damaged: either way it is made again.
+        return None
+
+
+def _parse_and_keep(config: DatasetSettings, source: Path | None, classes: Path | None, parsed: Path) -> Data:
     for leftover in parsed.parent.glob(f".{parsed.name}.*{PARTIAL_SUFFIX}"):
         leftover.unlink()
     action = f"Reading {source}" if source else f"Making {config.name}"
@@ -93,7 +103,8 @@ def _honest_name(config: DatasetSettings) -> str | None:
     return f"{config.name}_own" if is_real and not isinstance(config, Download) else config.name
 
 
-def prepare(config: DatasetSettings, data_dir: Path, cache: Path) -> Prepared:
+def prepare(config: DatasetSettings, data_dir: Path, cache: Path, force: bool = False) -> Prepared:
+    """With ``force``, the data is read anew even if it has a parsed copy."""
     folder = cache / "parsed"
     folder.mkdir(parents=True, exist_ok=True)
     name, source, classes = _honest_name(config), None, None
@@ -109,7 +120,7 @@ def prepare(config: DatasetSettings, data_dir: Path, cache: Path) -> Prepared:
         inputs = [config.given, _stamp(source), _stamp(classes), code_digest(__name__, own_module)]
         parsed = folder / f"{digest(inputs)}.npz"
         try:
-            data = _load_or_parse(config, source, classes, parsed)
+            data = (None if force else _parsed_copy(parsed)) or _parse_and_keep(config, source, classes, parsed)
         except ReadError as error:
             raise UserError(str(error)) from None
     origin = digest([config.given, str(source) if isinstance(config, OwnFile) else None])

@@ -42,6 +42,9 @@ class Download:
     # For classes that come in a file of their own.
     classes_url: str | None = None
     classes_sha256: str | None = None
+    # Of a dataset that is made from an archive: the checksum of what is made, and files that spare the download.
+    matrix_sha256: str | None = None
+    local_files: list[str] | None = None
     # The key that overrides this file's checksum.
     pin: str = "sha256"
 
@@ -90,6 +93,8 @@ _KINDS: dict[str, type[DatasetSettings]] = {
     "cluto": Download,
     "dense_hdf5": Download,
     "table": Download,
+    "mail_archive": Download,
+    "zarr_archive": Download,
     "file": OwnFile,
     "function": Function,
 }

@@ -35,8 +35,8 @@ class _Interrupted(Exception):
 class _Transfer:
     """The bytes so far, as the server sent them, beside a note of which file they are part of."""
 
-    def __init__(self, url: str, target: Path) -> None:
-        self._url, self._name = url, target.name
+    def __init__(self, url: str, target: Path, is_pinned: bool) -> None:
+        self._url, self._name, self._is_pinned = url, target.name, is_pinned
         self.part, self._note = (target.with_name(f".{target.name}.{suffix}") for suffix in ("download", "source"))
         self.has_connected = False
         self._source: dict[str, Any] = {}
@@ -44,8 +44,11 @@ class _Transfer:
             self._source = dict(json.loads(self._note.read_bytes()))
 
     @property
-    def size(self) -> int:
-        return self.part.stat().st_size if self._source.get("url") == self._url and self.part.exists() else 0
+    def kept_bytes(self) -> int:
+        """Those that a further try may build on. Only a version or a checksum would show a splice of two files."""
+        is_checked = self._is_pinned or self._source.get("version")
+        is_usable = is_checked and self._source.get("url") == self._url and self.part.exists()
+        return self.part.stat().st_size if is_usable else 0
 
     def discard(self) -> None:
         for path in (self.part, self._note):
@@ -54,36 +57,47 @@ class _Transfer:
     def _describe(self, response: requests.Response) -> dict[str, Any]:
         headers = response.headers
         total = headers.get("Content-Length", "")
-        if response.status_code == 206:
+        if response.status_code in (206, 416):
             total = headers.get("Content-Range", "").rpartition("/")[2]
-        version = headers.get("ETag") or headers.get("Last-Modified")
-        gzipped = headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
+        # A weak tag does not promise equal bytes.
+        tag = None if headers.get("ETag", "").startswith("W/") else headers.get("ETag")
         return {
             "url": self._url,
             "total": int(total) if total.isdecimal() else None,
-            "version": version,
-            "gzipped": gzipped,
+            "version": tag or headers.get("Last-Modified"),
+            "gzipped": headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip"),
         }
 
+    def _has_changed(self, source: dict[str, Any]) -> bool:
+        """What either answer leaves unsaid is no change."""
+        pairs = [(source[key], self._source.get(key)) for key in ("total", "version")]
+        return any(None not in pair and pair[0] != pair[1] for pair in pairs)
+
     def attempt(self) -> None:
-        start = self.size
-        headers = {"Accept-Encoding": "identity", **({"Range": f"bytes={start}-"} if start else {})}
+        start, headers = self.kept_bytes, {"Accept-Encoding": "identity"}
+        if start:
+            headers["Range"] = f"bytes={start}-"
+            if version := self._source.get("version"):
+                headers["If-Range"] = version
         with requests.get(self._url, stream=True, timeout=_TIMEOUTS, headers=headers) as response:
             self.has_connected, status, source = True, response.status_code, self._describe(response)
-            continues = source == self._source and response.headers.get("Content-Range", "").startswith(
-                f"bytes {start}-"
-            )
-            if status == 416 or (status == 206 and not continues):
-                self.discard()
-                raise _Interrupted("the file changed while it was being fetched")
-            if status >= 400:
-                raise (_Interrupted if status >= 500 or status == 429 else TransferFailed)(
-                    f"the server answered {status}"
-                )
-            if status != 206:
+            if status >= 400 and not (status == 416 and start):
+                failure = _Interrupted if status >= 500 or status == 429 else TransferFailed
+                raise failure(f"the server answered {status}")
+            sent = response.headers.get("Content-Range", "")
+            if status not in (206, 416) or sent.startswith("bytes 0-"):
                 start, self._source = 0, source
                 self.discard()
                 self._note.write_text(json.dumps(source))
+            elif self._has_changed(source):
+                self.discard()
+                raise _Interrupted("the file changed while it was being fetched")
+            elif status == 416 and start in (source["total"], self._source.get("total")):
+                # Every byte had come already.
+                return
+            elif not sent.startswith(f"bytes {start}-") or source["gzipped"] != self._source.get("gzipped"):
+                self.discard()
+                raise _Interrupted("the server would not resume it")
             err.print(f"Resuming {self._name} from {start / 1e6:,.1f} MB" if start else f"Downloading {self._url}")
             self._receive(response, start)
 
@@ -96,17 +110,21 @@ class _Transfer:
                 bar.advance(task, file.write(piece))
             file.flush()
             os.fsync(file.fileno())
-        if total is not None and self.size < total:
+        if total is not None and self.part.stat().st_size < total:
             raise _Interrupted("the connection was cut")
 
     def undo_encoding(self) -> None:
         """Take off a layer of gzip that the server added, and leave one that is the file's own."""
-        if not self._source["gzipped"]:
-            return
-        with suppress(gzip.BadGzipFile, EOFError, zlib.error), gzip.open(self.part) as packed:
-            if not self._name.endswith(".gz") or packed.peek(2).startswith(_GZIP):
-                with atomic_write(self.part) as file:
-                    shutil.copyfileobj(packed, file)
+        with self.part.open("rb") as file:
+            if not (self._source["gzipped"] and file.read(2) == _GZIP):
+                return
+        try:
+            with gzip.open(self.part) as packed:
+                if not self._name.endswith(".gz") or packed.peek(2).startswith(_GZIP):
+                    with atomic_write(self.part) as unpacked:
+                        shutil.copyfileobj(packed, unpacked)
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise TransferFailed("what came is cut short or corrupt; run again to download it anew") from None
 
 
 def _cause(error: Exception, has_connected: bool) -> str:
@@ -116,25 +134,26 @@ def _cause(error: Exception, has_connected: bool) -> str:
 
 
 def _persist(transfer: _Transfer) -> None:
-    most, pauses = transfer.size, list(_PAUSES)
+    most, pauses = transfer.kept_bytes, list(_PAUSES)
     while True:
         try:
             return transfer.attempt()
         except (_Interrupted, requests.RequestException, urllib3.exceptions.HTTPError) as error:
             cause = _cause(error, transfer.has_connected)
-        if transfer.size > most:
-            most, pauses = transfer.size, list(_PAUSES)
+        if transfer.kept_bytes > most:
+            most, pauses = transfer.kept_bytes, list(_PAUSES)
         # With no network at all, the user should hear so at once.
         if not pauses or not transfer.has_connected:
-            kept = f"; {transfer.size / 1e6:,.1f} MB are kept, so run again to resume" if transfer.size else ""
-            raise TransferFailed(cause + kept)
+            if not transfer.kept_bytes:
+                raise TransferFailed(cause)
+            raise TransferFailed(f"{cause}; {transfer.kept_bytes / 1e6:,.1f} MB are kept, so run again to resume")
         time.sleep(pauses.pop(0))
 
 
 @contextmanager
-def fetched(url: str, target: Path) -> Iterator[Path]:
+def fetched(url: str, target: Path, is_pinned: bool) -> Iterator[Path]:
     """The whole file, under a hidden name beside the target. It is removed unless the block renames it."""
-    transfer = _Transfer(url, target)
+    transfer = _Transfer(url, target, is_pinned)
     _persist(transfer)
     try:
         transfer.undo_encoding()

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 _OUR_PACKAGES = {"cabin", "baselines", "experiments"}
+# What it imports on use only opens stored sketches. Following that would tie every sketcher's records to the others'.
+_RECIPES_ON_USE = "cabin.sketches.kinds"
 _ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -20,7 +22,7 @@ def digest(value: Any) -> str:
 def _source_file(module: str, roots: Iterable[Path] | None = None) -> Path | None:
     """Found without importing anything."""
     parts = module.split(".")
-    if not all(part.isidentifier() for part in parts):
+    if not all(part.isidentifier() and len(part) < 200 for part in parts):
         return None
     if roots is None:
         roots = [_ROOT, Path.cwd()] if parts[0] in _OUR_PACKAGES else map(Path, sys.path)
@@ -50,6 +52,20 @@ def _imported_modules(node: ast.AST, package: str) -> list[str]:
     return [name if _source_file(name := f"{module}.{alias.name}") else module for alias in node.names]
 
 
+def _modules_imported_on_use(tree: ast.AST) -> list[str]:
+    """Those that a call of ``import_module`` may reach: the name's fixed start, and any of the module's strings."""
+    nodes = list(ast.walk(tree))
+    texts = {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}
+    names = []
+    for node in nodes:
+        if isinstance(node, ast.Call) and node.args and ast.unparse(node.func).endswith("import_module"):
+            name = node.args[0]
+            first = name.values[0] if isinstance(name, ast.JoinedStr) else name
+            start = str(first.value) if isinstance(first, ast.Constant) else ""
+            names += [start] if isinstance(name, ast.Constant) else [start + text for text in sorted(texts)]
+    return [name for name in names if _source_file(name)]
+
+
 @functools.cache
 def _read_module(module: str) -> tuple[str, list[str]]:
     """A module's code without comments, docstrings or layout, and the modules that it imports."""
@@ -61,7 +77,7 @@ def _read_module(module: str) -> tuple[str, list[str]]:
     except SyntaxError:
         return "unparsable", []
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    imports: list[str] = []
+    imports = [] if module == _RECIPES_ON_USE else _modules_imported_on_use(tree)
     for node in ast.walk(tree):
         imports += _imported_modules(node, package)
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):

@@ -56,7 +56,7 @@ def _supervisor() -> Supervisor:
 
 
 def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
-    dataset = prepare(request.dataset, request.data_dir, request.cache_dir)
+    dataset = prepare(request.dataset, request.data_dir, request.cache_dir, request.force)
     cells = plan(request, dataset.info.checksum, dataset.n_classes)
     store = Store(request.results_dir / request.experiment / dataset.info.name, request.cache_dir)
     store.open(dataset.origin, dataset.info.checksum)

@@ -90,7 +90,7 @@ class Worker:
         self._memo: dict[str, Any] = {}
 
     def _context(self, cell: Cell, request: dict[str, Any]) -> Context:
-        wanted = (request["parsed"], cell.experiment, cell.settings)
+        wanted = (cell.data_checksum, cell.experiment, cell.settings)
         if wanted != self._loaded:
             self._data, self._memo, self._loaded = Data.load(Path(request["parsed"])), {}, wanted
         full_data = cell.method.target is None

@@ -1,12 +1,15 @@
+import os
+
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 
 import cabin
 from cabin.readers import text
 from experiments.datasets import corpora
-from experiments.datasets.data import sample_rows
+from experiments.datasets.data import Data, sample_rows
 from experiments.datasets.generated import generate
 from experiments.datasets.prepare import prepare
 from experiments.support.errors import UserError
@@ -91,8 +94,38 @@ def test_the_generator_resembles_kos(kos):
         ("worm_genes", (13488, 4186), None),
         ("splice", (3188, 60), 3),
         ("ancestry", (2504, 127), 5),
+        ("fbis", (2463, 2000), 17),
+        ("tr45", (690, 8261), 10),
+        ("pbmc", (4271, 2000), 8),
+        ("kidney", (5685, 2000), 11),
+        ("dermatology", (366, 34), 6),
+        ("breast_w", (699, 9), 2),
+        ("nips", (1500, 12419), None),
+        ("enron_spam", (33716, 25356), 2),
+        ("braincell_part", (1000, 10000), None),
     ],
 )
 def test_the_real_sets_have_their_published_shapes(real, name, shape, n_classes):
     data = real(name)
     assert data.matrix.shape == shape and (None if data.labels is None else len(set(data.labels))) == n_classes
+
+
+def test_an_edit_deep_in_a_partitioned_folder_is_noticed(tmp_path):
+    part = tmp_path / "table/year=2020/month=1/part.parquet"
+    part.parent.mkdir(parents=True)
+
+    def checksum_with(answers):
+        pd.DataFrame({"q": answers, "r": [1, 1, 2]}).to_parquet(part, compression=None, write_statistics=False)
+        # As a copy that keeps dates would leave it.
+        os.utime(part, ns=(0, 0))
+        return prepare(config_of("file", path=str(tmp_path / "table")), tmp_path, tmp_path / "cache").info.checksum
+
+    assert checksum_with([5, 5, 6]) != checksum_with([5, 6, 6])
+
+
+def test_force_reads_the_data_anew(tmp_path):
+    config = config_of("synthetic", n_rows=20)
+    first = prepare(config, tmp_path, tmp_path)
+    Data(sp.eye(3, format="csr", dtype=int)).save(first.parsed)
+    assert prepare(config, tmp_path, tmp_path).info.n_rows == 3
+    assert prepare(config, tmp_path, tmp_path, force=True) == first

@@ -38,11 +38,17 @@ def served(tmp_path, corpus, monkeypatch):
                 or ("stuck" in faults and len(requests) in range(2, 6))
             ):
                 return self.send_error(404 if "gone" in faults else 503)
-            self.send_response(206 if start else 200)
-            self.send_header("ETag", str(min(len(requests), 2) if "changes" in faults else 1))
+            if start and (start == len(sent) or "refuses" in faults):
+                self.send_response(416)
+                self.send_header("Content-Range", f"bytes */{len(sent)}")
+                return self.end_headers()
+            is_partial, start = bool(start), 0 if "from-zero" in faults else start
+            self.send_response(206 if is_partial else 200)
+            if "unversioned" not in faults:
+                self.send_header("ETag", str(min(len(requests), 2) if "changes" in faults else 1))
             if "unsized" not in faults:
                 self.send_header("Content-Length", str(len(sent) - start))
-            if start:
+            if is_partial:
                 self.send_header("Content-Range", f"bytes {start}-{len(sent) - 1}/{len(sent)}")
             if {"labelled", "wrapped"} & set(faults):
                 self.send_header("Content-Encoding", "gzip")
@@ -109,6 +115,7 @@ def test_a_later_run_resumes(served, tmp_path):
         ("", "0" * 64, "dataset.sha256=[0-9a-f]{64}"),
         ("page", None, "a web page"),
         ("drops,unsized", None, "cut short"),
+        ("drops,unsized,wrapped", None, "cut short"),
     ],
 )
 def test_a_failed_download_leaves_nothing(served, tmp_path, fault, pin, message):
@@ -125,3 +132,33 @@ def test_offline_says_what_to_save_where_and_what_runs_now(tmp_path):
             prepare(config_of("enron", url=url), tmp_path, tmp_path / "cache")
     for part in (url, str(tmp_path / "docword.enron.txt.gz"), "dataset=enron_like"):
         assert part in str(caught.value)
+
+
+def test_a_cut_wrapper_is_never_kept_as_a_plain_file(served, tmp_path):
+    config = replace(served[0], url=served[0].url.removesuffix(".gz"))
+    with pytest.raises(UserError, match="cut short"):
+        download.obtain(with_fault(config, "drops,unsized,labelled", sha256=None), tmp_path / "data", tmp_path)
+    assert not list((tmp_path / "data").iterdir())
+
+
+@pytest.mark.parametrize("is_pinned", [True, False])
+def test_it_resumes_only_if_a_splice_would_be_noticed(served, tmp_path, is_pinned):
+    config, requests = served
+    unversioned = with_fault(config, "drops-once,unversioned", sha256=config.sha256 if is_pinned else None)
+    path = download.obtain(unversioned, tmp_path / "data", tmp_path)
+    assert hashlib.sha256(path.read_bytes()).hexdigest() == config.sha256
+    assert requests == [None, "bytes=5000-" if is_pinned else None]
+
+
+def test_a_file_that_had_come_whole_is_not_fetched_again(served, tmp_path):
+    config, requests = served
+    transfer._Transfer(config.url, tmp_path / download.file_name(config), True).attempt()
+    path = download.obtain(config, tmp_path, tmp_path / "cache")
+    assert requests == [None, f"bytes={path.stat().st_size}-"]
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("refuses", "would not resume"), ("from-zero", "connection was cut")])
+def test_a_server_that_will_not_resume_is_not_said_to_have_changed_the_file(served, tmp_path, fault, cause):
+    config = with_fault(served[0], f"drops,{fault}")
+    with pytest.raises(UserError, match=cause):
+        download.obtain(config, tmp_path / "data", tmp_path)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from cabin.readers.formats import FORMATS
 from cabin.support import atomic
 from experiments.figures import presenter
 from experiments.records import fingerprint, store
@@ -101,3 +102,11 @@ def test_version_1_records_open_whole(tmp_path):
     (tmp_path / "newer.json").write_text(json.dumps({**stored, "format_version": 99}))
     with pytest.raises(UserError, match="Upgrade"):
         store.read_record(tmp_path / "newer.json")
+
+
+def test_a_reader_that_is_imported_on_use_counts_as_code(monkeypatch):
+    before, read = fingerprint.code_digest("experiments.datasets.prepare"), fingerprint._read_module
+    for reader, _ in FORMATS.values():
+        edited = f"cabin.readers.{reader}"
+        monkeypatch.setattr(fingerprint, "_read_module", lambda name, it=edited: ("", []) if name == it else read(name))
+        assert fingerprint.code_digest.__wrapped__("experiments.datasets.prepare") != before, reader
