@@ -8,6 +8,7 @@ import hydra
 from omegaconf import DictConfig
 
 from experiments.planning.arguments import check_arguments
+from experiments.planning.quoting import quoted_for_hydra
 from experiments.support.console import err
 from experiments.support.errors import UserError
 from experiments.support.lazy_help import help_as_text
@@ -41,6 +42,7 @@ def _launch() -> int:
 def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     admit(Path.cwd())
+    sys.argv[1:] = quoted_for_hydra(sys.argv[1:])
     try:
         if results := check_arguments(sys.argv[1:]):
             require_writable(Path(results).expanduser())

@@ -7,14 +7,14 @@ import subprocess
 from pathlib import Path
 from typing import Any, ClassVar
 
+import joblib
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
 from experiments.running.guardian import guard
-from experiments.running.job import PARALLEL_JOBS, SUMMARY_FILE, JobSummary
-from experiments.running.resources import usable_cores
+from experiments.running.job import PARALLEL_JOBS, SUMMARY_SUFFIX, JobSummary
 from experiments.support.words import counted
 
 
@@ -33,14 +33,17 @@ class Sweep(Callback):
 
     folder: ClassVar[Path | None] = None
     n_jobs: ClassVar[int] = 0
+    # A fixed folder may hold the summaries of earlier sweeps.
+    earlier: ClassVar[set[Path]] = set()
     guardian: ClassVar[subprocess.Popen[bytes] | None] = None
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         Sweep.n_jobs = count_jobs(config)
         Sweep.folder = Path(config.hydra.sweep.dir).absolute()
+        Sweep.earlier = set(Sweep.folder.rglob(f"*{SUMMARY_SUFFIX}"))
         launcher = config.hydra.launcher
         if launcher._target_.endswith("JoblibLauncher"):
-            at_once = launcher.n_jobs if launcher.n_jobs > 0 else usable_cores() + 1 + launcher.n_jobs
+            at_once = launcher.n_jobs if launcher.n_jobs > 0 else joblib.cpu_count() + 1 + launcher.n_jobs
         elif launcher._target_.endswith("LocalLauncher"):
             at_once = Sweep.n_jobs
         else:
@@ -56,7 +59,8 @@ class Sweep(Callback):
     def summaries(cls) -> list[JobSummary]:
         if cls.folder is None:
             return []
-        found = [JobSummary(**json.loads(path.read_bytes())) for path in cls.folder.rglob(SUMMARY_FILE)]
+        paths = sorted(set(cls.folder.rglob(f"*{SUMMARY_SUFFIX}")) - cls.earlier)
+        found = [JobSummary(**json.loads(path.read_bytes())) for path in paths]
         if lost := max(0, cls.n_jobs - len(found)):
             found.append(
                 JobSummary(problem=f"{lost} of {counted(cls.n_jobs, 'job')} did not finish. Run again to resume.")

@@ -1,44 +1,21 @@
 """How much memory is ours to use. A result that cannot fit is refused before any work is done."""
 
-import contextlib
 import math
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import psutil
 
+from cabin.support.control_groups import memory_limits
+
 # Less than this is not worth a system call.
 ALWAYS_FITS = 2**26
-_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-# For cgroups 2 and 1: the controller, the file of the limit, and the statistic of what cannot be reclaimed.
-_GROUP_FILES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
-
-
-def group_limits() -> Iterator[tuple[int, int]]:
-    """(limit, bytes in use) of each control group around this process, as in a container or a Slurm job."""
-    try:
-        memberships = [line.split(":", 2) for line in _OWN_GROUPS.read_text().splitlines()]
-    except OSError:
-        return
-    for _, controller, path in memberships:
-        if controller not in _GROUP_FILES:
-            continue
-        limit_file, statistic = _GROUP_FILES[controller]
-        own = Path(path.lstrip("/"))
-        for group in (own, *own.parents):
-            folder = _GROUPS / controller / group
-            # A group without a limit has no such file, or one that says "max".
-            with contextlib.suppress(OSError, ValueError):
-                limit = int((folder / limit_file).read_text())
-                statistics = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-                yield limit, int(statistics.get(statistic, 0))
 
 
 def _process_limits() -> Iterator[tuple[int, int]]:
-    """The same of `ulimit -v` and `ulimit -d`, which only Linux enforces."""
+    """(limit, bytes in use) of `ulimit -v` and `ulimit -d`, which only Linux enforces."""
     if sys.platform == "linux":
         process = psutil.Process()
         used = process.memory_info()
@@ -49,7 +26,7 @@ def _process_limits() -> Iterator[tuple[int, int]]:
 
 
 def available_bytes() -> int:
-    left = [max(limit - in_use, 0) for limit, in_use in (*group_limits(), *_process_limits())]
+    left = [max(limit - in_use, 0) for limit, in_use in (*memory_limits(), *_process_limits())]
     return min([int(psutil.virtual_memory().available), *left])
 
 

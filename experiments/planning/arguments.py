@@ -1,21 +1,18 @@
 """Catch the common slips on the command line before any job starts, in fewer words than Hydra would use."""
 
 import argparse
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, ValueType
-from hydra.errors import HydraException
 
+from experiments.planning.quoting import SWEEPING, parsed
 from experiments.planning.request import GROUP_NOUNS, missing_experiment, require_choice, valid_dim
 from experiments.support.errors import UserError
 from experiments.support.paths import config_names
 
 # With these, only Hydra knows what can be chosen.
 _REPLACES_CONFIGS = ("--config-path", "-cp", "--config-name", "-cn", "hydra.searchpath")
-_SWEEPING = ("-m", "--multirun")
 
 
 def _take_config_folders(arguments: list[str]) -> tuple[list[Path], list[str]]:
@@ -58,12 +55,9 @@ def check_arguments(arguments: list[str]) -> str | None:
     if any(argument.startswith(_REPLACES_CONFIGS) for argument in arguments):
         return None
     folders, arguments = _take_config_folders(arguments)
-    overrides, results = [], "results"
-    for argument in arguments:
-        # Whatever does not parse is a flag, or Hydra's to report.
-        with suppress(HydraException):
-            overrides += OverridesParser.create().parse_overrides([argument])
-    sweeps = any(argument in (*_SWEEPING, "hydra.mode=MULTIRUN") for argument in arguments)
+    # Whatever does not parse is a flag, or Hydra's to report.
+    overrides, results = list(filter(None, map(parsed, arguments))), "results"
+    sweeps = any(argument in SWEEPING for argument in arguments)
     for override in overrides:
         key, values = override.key_or_group, _values(override, folders)
         if override.is_sweep_override() and not sweeps and key in GROUP_NOUNS:
@@ -75,7 +69,7 @@ def check_arguments(arguments: list[str]) -> str | None:
                 valid_dim(value)
             elif key == "results_dir":
                 results = str(getattr(value, "text", value))
-    if any(argument.startswith("-") and argument not in _SWEEPING for argument in arguments):
+    if any(argument.startswith("-") and argument not in SWEEPING for argument in arguments):
         return None
     may_name_it = folders or any("sweeper.params" in override.key_or_group for override in overrides)
     if not may_name_it and not any(o.key_or_group == "exp" and (o.is_add() or o.is_force_add()) for o in overrides):

@@ -1,9 +1,11 @@
 """One Hydra job: one experiment on one dataset. It may run in another process, or on another machine."""
 
 import atexit
+import contextlib
 import functools
 import json
 import os
+import secrets
 import time
 import traceback
 from collections import Counter
@@ -31,7 +33,7 @@ from experiments.support.paths import CONF, require_writable
 
 # Set by the launching process to the number of jobs that share this machine.
 PARALLEL_JOBS = "CABIN_PARALLEL_JOBS"
-SUMMARY_FILE = "summary.json"
+SUMMARY_SUFFIX = ".summary.json"
 _SECONDS_BETWEEN_LOG_LINES = 10
 
 
@@ -85,17 +87,26 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     write_results_csv(store)
 
 
+def _exit_with_failure() -> None:
+    """Hydra hands submitit a failure as a result, so Slurm would call the job completed. That is saved by now."""
+    _supervisor().close()
+    err.print("This job failed, so it exits with 1.")
+    os._exit(1)
+
+
 def run_job(config: DictConfig) -> JobSummary:
     """Never raises, so that one job's failure does not end the sweep."""
     hydra: Any = HydraConfig.get()
     summary = JobSummary()
     try:
-        admit(Path(hydra.runtime.cwd))
-        folders = [Path(source.path) for source in hydra.runtime.config_sources if source.schema == "file"]
-        request = parse_request(config, [folder for folder in folders if folder != CONF])
-        require_writable(request.results_dir)
-        jobs, slurm = int(os.environ.get(PARALLEL_JOBS, 1)), "SLURM_JOB_ID" in os.environ
-        run_cells(request, share_out(request.limits, request.threads, jobs, slurm), summary)
+        # Paths and the user's own modules are meant from where the command was given, whatever hydra.job.chdir says.
+        with contextlib.chdir(hydra.runtime.cwd):
+            admit(Path.cwd())
+            folders = [Path(source.path) for source in hydra.runtime.config_sources if source.schema == "file"]
+            request = parse_request(config, [folder for folder in folders if folder != CONF])
+            require_writable(request.results_dir)
+            jobs, slurm = int(os.environ.get(PARALLEL_JOBS, 1)), "SLURM_JOB_ID" in os.environ
+            run_cells(request, share_out(request.limits, request.threads, jobs, slurm), summary)
     except (UserError, OSError, MemoryError) as error:
         summary.problem = str(error) or "Out of memory while preparing the data."
     except Exception:
@@ -106,7 +117,9 @@ def run_job(config: DictConfig) -> JobSummary:
         # The launchers hand no return values back, so the summary goes by file.
         content = json.dumps(vars(summary)).encode()
         try:
-            write_bytes(Path(hydra.runtime.output_dir) / SUMMARY_FILE, content)
+            write_bytes(Path(hydra.runtime.output_dir, secrets.token_hex(8) + SUMMARY_SUFFIX), content)
         except OSError as error:
             err.print(str(error))
+        if (summary.problem or summary.errors) and "submitit" in hydra.launcher._target_:
+            atexit.register(_exit_with_failure)
     return summary

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import psutil
 
-from cabin.support.memory import group_limits
+from cabin.support.control_groups import core_quotas, memory_limits
 from experiments.running.supervisor import GB
 from experiments.support.limits import Limits
 
@@ -22,7 +22,9 @@ class Share:
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """A quota is rounded down, since threads that outrun it are all stopped for a while."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, int(min([cores, *core_quotas()])))
 
 
 def _slurm_memory_gb(cores: int) -> float:
@@ -33,9 +35,9 @@ def _slurm_memory_gb(cores: int) -> float:
 
 def share_out(limits: Limits, threads: int | None, jobs: int, slurm: bool = False) -> Share:
     cores = usable_cores()
-    memory_gb = min([psutil.virtual_memory().total, *(limit for limit, _ in group_limits())]) / GB
+    memory_gb = min([psutil.virtual_memory().total, *(limit for limit, _ in memory_limits())]) / GB
     if slurm:
-        cores = int(os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE") or cores)
-        memory_gb = min(memory_gb, _slurm_memory_gb(cores))
+        granted = int(os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE") or cores)
+        cores, memory_gb = min(cores, granted), min(memory_gb, _slurm_memory_gb(granted))
     memory_gb = min(limits.memory_gb, round(_USABLE_MEMORY * memory_gb / jobs, 2))
     return Share(replace(limits, memory_gb=memory_gb), threads or max(1, cores // jobs), jobs)

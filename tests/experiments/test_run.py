@@ -13,6 +13,7 @@ from experiments.measures.partitions import agreement
 from experiments.planning.arguments import check_arguments
 from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
+from experiments.planning.quoting import quoted_for_hydra
 from experiments.support.errors import UserError
 from experiments.support.lazy_help import help_as_text
 from experiments.support.paths import config_names
@@ -129,3 +130,32 @@ def test_hydras_help_passes_the_check_of_python_3_14(monkeypatch):
         get_args_parser()
     with help_as_text():
         assert "shell completion" in get_args_parser().format_help()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "données.csv",
+        "survey (1), final.csv",
+        "a,b.csv",
+        "[old] it's.csv",
+        "year=2020",
+        "2024",
+        '"x" ${y} \\z',
+        " #1 & 2",
+    ],
+)
+@pytest.mark.parametrize("flags", [[], ["-m"]])
+def test_any_path_reaches_the_request_as_typed(tmp_path, monkeypatch, name, flags):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).touch()
+    *_, argument = quoted_for_hydra([*flags, f"dataset.path={name}"])
+    assert request_for("+exp=rmse", "dataset=file", argument).dataset.path == name
+
+
+def test_names_and_homes_reach_it_too(monkeypatch):
+    monkeypatch.setenv("HOME", "/home/someone")
+    typed = ["dataset.path=~/absent (1), é.csv", "dataset.label_column=catégorie", "dataset.drop=[âge,3,'a, b']"]
+    request = request_for(*quoted_for_hydra(["+exp=rmse", "dataset=file", *typed, "cache_dir=${results_dir}/c"]))
+    assert request.dataset.path == "/home/someone/absent (1), é.csv" and request.cache_dir == request.results_dir / "c"
+    assert [request.dataset.given[key] for key in ("label_column", "drop")] == ["catégorie", ["âge", 3, "a, b"]]

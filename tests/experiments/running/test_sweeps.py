@@ -12,7 +12,7 @@ from experiments.running.resources import share_out, usable_cores
 from experiments.support.limits import Limits
 from experiments.support.paths import CONF
 from experiments.sweep import count_jobs
-from tests.helpers.harness import TINY, run, run_here, start, table
+from tests.helpers.harness import TINY, run, run_here, start, table, troublesome
 
 GRID = ["+exp=rmse", *TINY, "seeds=1", "method=cabin,bcs", "dim=16,32"]
 
@@ -111,7 +111,7 @@ def test_memory_keeps_to_slurm_and_to_control_groups(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "2")
     monkeypatch.setenv("SLURM_MEM_PER_CPU", "512")
     assert share_out(Limits(1, 99), None, 1, slurm=True).limits.memory_gb == 0.9
-    monkeypatch.setattr(resources, "group_limits", lambda: [(2**30, 0)])
+    monkeypatch.setattr(resources, "memory_limits", lambda: [(2**30, 0)])
     assert share_out(Limits(1, 99), None, 2).limits.memory_gb == 0.45
 
 
@@ -120,3 +120,32 @@ def test_the_sweepers_own_parameters_and_globs_count_as_jobs():
         config = compose("config", ["+exp=rmse", "dim=8"], return_hydra_config=True)
         config.hydra.sweeper.params = {"method": "glob(bcs*)", "seed": "range(2)", "dim": "1,2,3"}
         assert count_jobs(config) == 3 * 2
+
+
+def test_threads_keep_to_a_containers_quota(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(resources, "core_quotas", lambda: [16, 4.5])
+    assert [share_out(Limits(1, 1), None, jobs).threads for jobs in (1, 2, 8)] == [4, 2, 1]
+
+
+def test_awkward_paths_work_in_a_fixed_sweep_folder_that_holds_an_earlier_failure(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(home := tmp_path / "home"))
+    earlier = home / "sweeps/0/earlier.summary.json"
+    earlier.parent.mkdir(parents=True)
+    earlier.write_text('{"problem": "of another day"}')
+    for name in ("données.csv", "survey (1), final.csv"):
+        (tmp_path / name).write_text("a,b\nx,y\nx,z\nw,z\n")
+    done = run(
+        tmp_path, "-m", "+exp=rmse", "dataset=file", "dataset.path=données.csv,'survey (1), final.csv'", "method=cabin",
+        "dim=8", "seeds=1", "results_dir=résultats (2)", "hydra.sweep.dir=~/sweeps", "hydra.job.chdir=true",
+    )  # fmt: skip
+    assert done.returncode == 0, done.stderr
+    assert table(tmp_path / "résultats (2)/rmse")["dataset"].tolist() == ["données", "survey__1___final"]
+    assert not (tmp_path / "~").exists() and len(list(home.rglob("*.summary.json"))) == 3
+
+
+def test_a_job_that_fails_under_submitit_fails_for_the_scheduler_and_the_sweep(tmp_path):
+    done = run(tmp_path, "-m", *GRID[:-2], "dim=16", *troublesome("fail"), "hydra/launcher=submitit_local")
+    assert done.returncode == 1 and "on purpose" in done.stderr and "did not finish" not in done.stderr
+    (log,) = tmp_path.rglob("*_log.err")
+    assert "This job failed, so it exits with 1" in log.read_text()
