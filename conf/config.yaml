@@ -11,6 +11,7 @@ dim: null
 dims: ${oc.select:profile.dims,[100,300,500,1000,2000,3000]}
 seed: null
 seeds: 1  # how many, or a list
+first_seed: 0  # where a number of seeds is counted from
 k: null
 ks: ${oc.select:profile.ks,[5,10,20,classes]}  # numbers of clusters; `classes` is the dataset's own, if it has any
 

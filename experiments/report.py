@@ -20,15 +20,17 @@ from experiments.support.settings import items_of, run_command
 _RECORDS_A_FIGURE = 200
 
 
-def _loose_records(folder: Path) -> Iterator[Path]:
+def _record_files(folder: Path) -> Iterator[Path]:
     for experiment in config_names("exp"):
-        yield from (folder / experiment).glob("*/records/*.json")
+        yield from (folder / experiment).glob("*/records/**/*.json*")
 
 
 def _count_records(folder: Path) -> int:
+    """Roughly, since packs are not opened."""
     from experiments.records.frozen import frozen_counts
 
-    return sum(frozen_counts(folder).values()) + len(list(_loose_records(folder)))
+    counts = (1 if path.suffix == ".json" else _RECORDS_A_FIGURE for path in _record_files(folder))
+    return sum(frozen_counts(folder).values()) + sum(counts)
 
 
 def _folders(results_dir: str) -> dict[str, Path]:
@@ -36,7 +38,7 @@ def _folders(results_dir: str) -> dict[str, Path]:
     names = [results_dir] if Path(results_dir).expanduser().exists() else items_of(results_dir) or [results_dir]
     folders = {name: results_folder(name) for name in names}
     for name, folder in folders.items():
-        if not is_frozen(folder) and not any(_loose_records(folder)):
+        if not is_frozen(folder) and not any(_record_files(folder)):
             raise UserError(
                 f"There are no records in {name}. Run `python -m experiments.run +exp=rmse` first, "
                 "or name another folder, such as results_dir=published."

@@ -9,7 +9,10 @@ methods: >-
   ${oc.select:profile.clustering.methods,[cabin,bcs,hlsh,fh,simhash,calibrated,parity,
   cabin_authors,bcs_authors,hlsh_authors,fh_authors,
   kt_fast,chi2,mi,lsa,pca,mca_sparse,vae,lda,nnmf,spectral,spectral_calibrated,lsa_pipeline]}
-seeds: ${oc.select:profile.clustering.seeds,3}
+# Unless seeds are named, a method runs the planned ones at each size where they take no longer than this together.
+seeds: null
+planned_seeds: ${oc.select:profile.clustering.seeds,50}
+seconds_for_seeds: ${oc.select:profile.seconds_for_seeds,600}
 # Figure 10 times the kmodes package too. By default that is done unless `method` is set.
 time_kmodes_package: ${oc.select:profile.clustering.time_kmodes_package,null}
 limits:

@@ -9,3 +9,4 @@ exp:
 methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, density_only, calibrated, parity,
           cabin_authors, bcs_authors, hlsh_authors, fh_authors]
 dims: [1000]
+seeds: ${oc.select:profile.heatmap.seeds,5}

@@ -8,4 +8,4 @@ exp:
   changed_share: 0.1  # of a copy's values: in equal parts given another category, removed, or moved to another column
 methods: [cabin, calibrated, lowrank, parity, parity_elements, bcs_corrected, fh, density_only,
           fsketch, oddsketch, gxbits, minhash, svd_codes, lossless]
-seeds: ${oc.select:profile.neighbours.seeds,3}
+seeds: ${oc.select:profile.neighbours.seeds,5}

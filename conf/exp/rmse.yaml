@@ -10,4 +10,4 @@ methods: >-
   bcs_corrected,cabin_shared_psi,cabin_cell_coin,density_only,calibrated,parity,
   cabin_authors,bcs_authors,hlsh_authors,fh_authors,
   lowrank,fsketch,oddsketch,gxbits,minhash,svd_codes,lossless]}
-seeds: ${oc.select:profile.rmse.seeds,5}
+seeds: ${oc.select:profile.rmse.seeds,10}

@@ -2,8 +2,12 @@
 # Figure 2 and Table 3: the time to reduce the whole dataset.
 exp:
   name: speed
-  repeats: 9  # of a fast method, for up to 2 s; the median is kept
+  repeats: 9  # a fast method takes at least so many turns with Cabin, for up to 2 s
   n_label_clusters: 5  # supervised methods get this many k-modes clusters as labels
 dims: ${oc.select:profile.speed.dims,[100,300,500,1000,2000,3000]}
 methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, cabin_authors, bcs_authors, hlsh_authors, fh_authors,
           kt_fast, chi2, mi, lsa, pca, mca_sparse, vae, lda, nnmf, mca, kt]
+# Unless seeds are named, a method runs the planned ones at each size, as far as they fit in this time together.
+seeds: null
+planned_seeds: ${oc.select:profile.speed.seeds,5}
+seconds_for_seeds: ${oc.select:profile.seconds_for_seeds,30}

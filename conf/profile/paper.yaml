@@ -2,6 +2,7 @@
 name: paper
 seconds: 72000
 memory_gb: 32
+seconds_for_seeds: 72000
 n_rows: 2000
 rmse:
   seeds: 10
@@ -12,7 +13,7 @@ variance:
   trials: 1000
   n_rows: 2000
 clustering:
-  seeds: 5
+  seeds: 100
   methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, kt_fast, chi2, mi, lsa, pca, mca_sparse, vae,
             cabin_authors, bcs_authors, hlsh_authors, fh_authors, lda, nnmf, mca, kt,
             spectral, spectral_calibrated, lsa_pipeline]

@@ -9,6 +9,7 @@ rmse:
   seeds: 2
 speed:
   dims: [100, 300]
+  seeds: 1
 variance:
   trials: 200
   n_rows: 500
@@ -19,3 +20,7 @@ clustering:
   time_kmodes_package: false
 neighbours:
   seeds: 1
+heatmap:
+  seeds: 1
+theory:
+  trials: 1000

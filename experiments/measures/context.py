@@ -12,6 +12,8 @@ from baselines.method import Method, Skip
 from experiments.planning.settings import ExperimentSettings
 
 Value = TypeVar("Value")
+# Those that the paper's speed-ups are about: by its text, and as its authors ran it.
+CABINS = ("cabin", "cabin_authors")
 
 
 class Clock(Protocol):
@@ -41,14 +43,15 @@ class Context:
     k: int | None
     # Makes the cell's method from (dim, seed). None in a cell on the full data.
     build: Callable[[int, int], Method] | None
-    # Equal for cells of one method, dimension and seed.
+    method_name: str
+    # Equal for cells of one method and dimension.
     method_key: str
     clock: Clock
     seconds_allowed: float
     # The arrays of the full-data cell that this one builds on, if any.
     reference: dict[str, np.ndarray]
     # Kept between cells of the same data and settings.
-    memo: dict[str, Any]
+    memo: dict[Any, Any]
 
     def method(self, X: sp.csr_matrix) -> Method:
         """The cell's method, loaded, and checked against the matrix that it will reduce."""
@@ -73,11 +76,14 @@ class Context:
                 self.memo[name] = compute()
         return self.memo[name]
 
+    @property
+    def seconds_for_repeats(self) -> float:
+        return min(2.0, self.seconds_allowed / 4)
+
     def timed(self, action: Callable[[], Value], repeats: int = 0) -> tuple[Value, list[float]]:
         """The action's result and its times. A fast action is repeated, and its first run is a warm-up."""
-        budget = min(2.0, self.seconds_allowed / 4)
         times: list[float] = []
-        while not times or (len(times) <= repeats and sum(times) + times[-1] < budget):
+        while not times or (len(times) <= repeats and sum(times) + times[-1] < self.seconds_for_repeats):
             result = None  # Frees the last result, which would count toward peak memory.
             start = self.clock.now()
             result = action()

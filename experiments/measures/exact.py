@@ -10,7 +10,7 @@ from experiments.measures.context import Context, Outcome
 from experiments.measures.thumbnail import thumbnail
 
 # Two dense rows of more columns than this would not be worth their memory.
-_MOST_DENSE_COLUMNS = 2**26
+MOST_DENSE_COLUMNS = 2**26
 
 
 def _dense_loop_seconds(context: Context, truth: Truth) -> float:
@@ -30,6 +30,6 @@ def measure(context: Context) -> Outcome:
     truth = sampled_truth(context)
     _, times = context.timed(lambda: hamming(truth.X), repeats=5)
     measures = {"seconds_per_entry": median(times) / truth.exact.size, "n_rows": len(truth.exact)}
-    if truth.X.shape[1] <= _MOST_DENSE_COLUMNS:
+    if truth.X.shape[1] <= MOST_DENSE_COLUMNS:
         measures["dense_loop_seconds_per_entry"] = _dense_loop_seconds(context, truth)
     return Outcome(measures, {"thumbnail": thumbnail(truth.exact, truth, context.settings.n_shown)})

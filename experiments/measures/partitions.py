@@ -1,18 +1,36 @@
 """Compare one partition of the rows with another."""
 
 import numpy as np
-from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
-from sklearn.metrics.cluster import contingency_matrix
+from scipy.special import entr
+from sklearn import config_context
+from sklearn.metrics import mutual_info_score
+
+from cabin.clustering.agreement import adjusted_rand_of_counts
+
+
+def _nmi(table: np.ndarray) -> float:
+    """scikit-learn's, which divides by the mean of the two entropies."""
+    if table.size == 1:
+        return 1.0
+    entropies = [entr(table.sum(axis) / table.sum()).sum() for axis in (0, 1)]
+    with config_context(skip_parameter_validation=True):
+        return float(mutual_info_score(None, None, contingency=table) / np.mean(entropies))
 
 
 def agreement(truth: np.ndarray, found: np.ndarray, prefix: str = "") -> dict[str, float]:
-    """Purity sums over the clusters found; inverse purity, which the paper prints, over the true ones."""
-    table = contingency_matrix(truth, found, sparse=True)
+    """Purity sums over the clusters found; inverse purity, which the paper prints, over the true ones.
+
+    All come from one table of counts. Making it anew for each score took as long as the clustering.
+    """
+    width = int(found.max()) + 1
+    table = np.bincount(truth.astype(np.int64) * width + found, minlength=(int(truth.max()) + 1) * width)
+    table = table.reshape(-1, width)
+    table = table[np.ix_(table.any(axis=1), table.any(axis=0))]
     return {
         f"{prefix}purity": table.max(axis=0).sum() / len(truth),
         f"{prefix}inverse_purity": table.max(axis=1).sum() / len(truth),
-        f"{prefix}nmi": normalized_mutual_info_score(truth, found),
-        f"{prefix}ari": adjusted_rand_score(truth, found),
+        f"{prefix}nmi": _nmi(table),
+        f"{prefix}ari": adjusted_rand_of_counts(table, table.sum(axis=1), table.sum(axis=0)),
     }
 
 

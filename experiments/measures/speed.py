@@ -1,12 +1,16 @@
 """Figure 2 and Table 3: the time that the reduction takes."""
 
 from contextlib import suppress
+from functools import partial
 from statistics import median
 
 import numpy as np
 
+from baselines.authors import AuthorsCabin
+from baselines.cabin import CabinMethod
 from baselines.method import Skip
 from experiments.measures.context import Context, Outcome
+from experiments.measures.turns import in_turns
 
 _WARM_UP_ROWS, _WARM_UP_COLUMNS = 64, 16
 
@@ -28,6 +32,9 @@ def _warm_up(context: Context, labels: np.ndarray | None) -> None:
 def measure(context: Context) -> Outcome:
     method, labels = context.method(context.X), context.reference.get("labels")
     _warm_up(context, labels)
-    embedding, times = context.timed(lambda: method.embed(context.X, labels), context.settings.repeats)
-    measures = {"seconds": median(times), "fastest_seconds": min(times), "timed_runs": len(times)}
+    cabins = {"cabin_seconds": CabinMethod, "cabin_authors_seconds": AuthorsCabin}
+    opponents = {name: partial(cabin(context.dim, context.seed).embed, context.X) for name, cabin in cabins.items()}
+    own = partial(method.embed, context.X, labels)
+    embedding, times, of_cabins = in_turns(context, own, {**opponents}, context.settings.repeats)
+    measures = {"seconds": median(times), "fastest_seconds": min(times), "timed_runs": len(times), **of_cabins}
     return Outcome({**measures, "bits_per_row": embedding.bits_per_row, **embedding.details})

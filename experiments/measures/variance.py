@@ -1,33 +1,52 @@
-"""Figure 5: the error of the second step alone, on one pair's BinEm vectors, over many seeds."""
+"""Figure 5: the error of the second step alone, on BinEm vectors, over many seeds: one pair's, and many's."""
 
 import numpy as np
+import scipy.sparse as sp
 
-from baselines.method import Skip
+from baselines.method import Embedding, Skip
 from cabin.exact.pairwise import hamming
 from cabin.sketches.cabin.estimator import BinEm
 from experiments.datasets.data import sample_rows
 from experiments.measures.context import Context, Outcome
-from experiments.measures.trials import chosen_pair, spread, trial_seeds
+from experiments.measures.trials import chosen_pair, random_pairs, spread, trial_seeds
 
 # Apart from every trial's seed, so that the fixed vectors do not depend on any trial's hashes.
 _BINEM_SEED = 2**63
 
 
-def measure(context: Context) -> Outcome:
-    binary = BinEm(_BINEM_SEED).fit_transform(chosen_pair(context)).astype(np.int32)
-    distance = int(hamming(binary)[0, 1])
-    first = context.method(binary)
-    if not (first.estimates_hamming and first.second_step):
-        raise Skip(f"{first.label} is not a random map of binary vectors that estimates their distance")
+def _binary(X: sp.csr_matrix) -> sp.csr_matrix:
+    return BinEm(_BINEM_SEED).fit_transform(X).astype(np.int32)
+
+
+def _errors(context: Context, pairs: sp.csr_matrix) -> tuple[np.ndarray, Embedding]:
+    """A row for each trial and a column for each pair of consecutive rows, and the last trial's embedding."""
     assert context.build is not None
     # For a method that learns: other rows, through the same BinEm.
-    sample = context.X[sample_rows(context.X.shape[0], context.settings.n_training_rows, 1)]
-    training = BinEm(_BINEM_SEED).fit_transform(sample).astype(np.int32)
-    errors = []
+    training = _binary(context.X[sample_rows(context.X.shape[0], context.settings.n_training_rows, 1)])
+    estimates = []
     for seed in trial_seeds(context):
         method = context.build(context.dim, seed)
         method.apply_binem, method.training = False, training
-        embedding = method.embed(binary)
-        errors.append(distance - method.distances(embedding)[0, 1])
-    measures = {**spread(np.array(errors, float)), "pair_distance": distance, "bits_per_row": embedding.bits_per_row}
-    return Outcome(measures, {"errors": np.array(errors, np.float32)})
+        embedding = method.embed(pairs)
+        estimates.append(method.distances(embedding).diagonal(1)[::2].astype(float))
+    return hamming(pairs).diagonal(1)[::2] - np.array(estimates), embedding
+
+
+def _of_many_pairs(context: Context) -> dict[str, np.ndarray]:
+    rng = np.random.default_rng([context.settings.sample_seed, 1])
+    errors, _ = _errors(context, _binary(context.X[random_pairs(context.X, context.settings.n_pairs, rng)]))
+    deviations = errors - errors.mean(axis=0)
+    # The fourth moment says how well the trials fix the second.
+    moments = {"pair_variances": np.mean(deviations**2, axis=0), "pair_fourth_moments": np.mean(deviations**4, axis=0)}
+    return {name: values.astype(np.float32) for name, values in {"pair_means": errors.mean(axis=0), **moments}.items()}
+
+
+def measure(context: Context) -> Outcome:
+    pair = _binary(chosen_pair(context))
+    first = context.method(pair)
+    if not (first.estimates_hamming and first.second_step):
+        raise Skip(f"{first.label} is not a random map of binary vectors that estimates their distance")
+    errors, embedding = _errors(context, pair)
+    measures = {**spread(errors), "pair_distance": int(hamming(pair)[0, 1]), "bits_per_row": embedding.bits_per_row}
+    of_many = _of_many_pairs(context) if context.settings.n_pairs else {}
+    return Outcome(measures, {"errors": errors.ravel().astype(np.float32), **of_many})

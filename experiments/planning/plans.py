@@ -12,6 +12,8 @@ from experiments.support.errors import UserError
 
 # The dimension of the paper's Tables 3 and 4 and Figure 10.
 TABLE_DIM = 1000
+# The kmodes package is slow, so it is timed on the first few seeds alone.
+_PACKAGE_SEEDS = 5
 
 # Cells on the unreduced data.
 FULL_DATA = MethodSettings.of({"name": "full_data", "label": "Full data", "measure": "full_clustering"})
@@ -31,6 +33,7 @@ def _cells(request: Request, checksum: str) -> Iterator[Cell]:
     def cell(method: MethodSettings, dim: int, seed: int, k: int | None = None, on: Cell | None = None) -> Cell:
         return Cell(experiment, checksum, request.settings, method, dim, seed, k, on.key if on else None)
 
+    table_dim = min(request.dims, key=lambda dim: abs(dim - TABLE_DIM))
     names = {method.name: method for method in request.methods}
     if experiment == "heatmap":
         yield cell(EXACT, 0, 0)
@@ -43,18 +46,19 @@ def _cells(request: Request, checksum: str) -> Iterator[Cell]:
         once = traits.deterministic and experiment not in ("clustering", "speed")
         seeds = request.seeds[:1] if once else request.seeds
         needs_clusters = experiment == "clustering" or (experiment == "speed" and traits.supervised)
-        for dim, seed, k in itertools.product(request.dims, seeds, ks):
+        dims = [table_dim] if traits.fixed_size and experiment == "clustering" else request.dims
+        for dim, seed, k in itertools.product(dims, seeds, ks):
             clusters = cell(FULL_DATA, 0, seed, k) if needs_clusters else None
             if clusters:
                 yield clusters
             yield cell(method, dim, seed, k, clusters)
     cabins = [names[name] for name in ("cabin", "cabin_authors") if name in names]
     if request.time_kmodes_package and request.settings.engine != "kmodes" and cabins:
-        dim = min(request.dims, key=lambda dim: abs(dim - TABLE_DIM))
-        clusters = cell(FULL_DATA, 0, first_seed, request.ks[0])
-        for method in cabins:
-            yield cell(by_package(method), dim, first_seed, clusters.k, clusters)
-        yield cell(by_package(FULL_DATA), 0, first_seed, clusters.k, clusters)
+        for seed in request.seeds[:_PACKAGE_SEEDS]:
+            clusters = cell(FULL_DATA, 0, seed, request.ks[0])
+            for method in cabins:
+                yield cell(by_package(method), table_dim, seed, clusters.k, clusters)
+            yield cell(by_package(FULL_DATA), 0, seed, clusters.k, clusters)
 
 
 def plan(request: Request, data_checksum: str, n_classes: int = 0) -> list[Cell]:

@@ -29,6 +29,8 @@ class Request:
     methods: list[MethodSettings]
     dims: list[int]
     seeds: list[int]
+    # What all the seeds of one method at one size may take. None if the user named the seeds, which then all run.
+    seconds_for_seeds: float | None
     ks: list[int]
     # Whether the number of the dataset's classes is one of the ks too.
     k_of_classes: bool
@@ -122,8 +124,12 @@ def parse_request(composed: DictConfig, others: Sequence[Path] = ()) -> Request:
         raise UserError(f"The configuration does not resolve: {str(error).splitlines()[0]}") from None
     _check_counts("exp", config["exp"])
     _check_counts("dataset", config["dataset"])
+    is_planned = config["seeds"] is None and config.get("seed") is None
     if not isinstance(config["seeds"], list):
-        config["seeds"] = list(range(whole_number("seeds", config["seeds"], 1, 10**6)))
+        key = "planned_seeds" if config["seeds"] is None else "seeds"
+        first = whole_number("first_seed", config.get("first_seed", 0), 0)
+        config["seeds"] = list(range(first, first + whole_number(key, config.get(key, 1), 1, 10**6)))
+    budget = config.get("seconds_for_seeds") if is_planned else None
     for key, valid in _CHOICES.items():
         if config["exp"].get(key, valid[0]) not in valid:
             raise UserError(f"exp.{key}={config['exp'][key]} is not valid.\nChoose from: {', '.join(valid)}")
@@ -136,6 +142,7 @@ def parse_request(composed: DictConfig, others: Sequence[Path] = ()) -> Request:
         methods=[method_config(method, others) for method in _chosen(config, "method", "methods")],
         dims=sorted({valid_dim(dim) for dim in _chosen(config, "dim", "dims")}),
         seeds=sorted({whole_number("seed", seed, 0) for seed in _chosen(config, "seed", "seeds")}),
+        seconds_for_seeds=None if budget is None else _positive("seconds_for_seeds", budget),
         ks=sorted({whole_number("k", k, 2) for k in _chosen(config, "k", "ks") if k != "classes"}),
         k_of_classes="classes" in _chosen(config, "k", "ks"),
         limits=Limits(*(_positive(f"limits.{key}", config["limits"][key]) for key in ("seconds", "memory_gb"))),

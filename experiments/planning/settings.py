@@ -18,6 +18,7 @@ class ExperimentSettings:
     n_label_clusters: int = 1
     n_shown: int = 0
     n_timed_pairs: int = 0
+    n_pairs: int = 0
     n_copies: int = 0
     changed_share: float = 0.0
     engine: str = "cabin"

@@ -4,12 +4,12 @@ docs/formats.md describes the files.
 """
 
 import json
-import lzma
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from experiments.records.packs import DAMAGE, PACK_SUFFIX, packed, read_pack
 from experiments.records.provenance import machine_of
 from experiments.records.record import RECORD_VERSION, Record
 from experiments.records.store import write_bytes
@@ -17,11 +17,10 @@ from experiments.support.errors import UserError
 from experiments.support.paths import MANIFEST, folder_name, is_frozen
 
 FROZEN_VERSION = 1
-_DAMAGE = (OSError, EOFError, lzma.LZMAError, ValueError, KeyError, TypeError, AttributeError)
 
 
 def _pack_file(results_dir: Path, experiment: str) -> Path:
-    return results_dir / MANIFEST.parent / f"{folder_name(experiment)}.jsonl.xz"
+    return results_dir / MANIFEST.parent / f"{folder_name(experiment)}{PACK_SUFFIX}"
 
 
 def _damaged(path: Path, error: object) -> UserError:
@@ -38,7 +37,7 @@ def frozen_counts(results_dir: Path) -> dict[str, int]:
         if manifest["format_version"] > FROZEN_VERSION or manifest["record_version"] > RECORD_VERSION:
             raise UserError(f"{path} was written by a newer release. Upgrade cabin-sketch.")
         return dict(manifest["records"])
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise _damaged(path, error) from None
 
 
@@ -47,20 +46,21 @@ def frozen_records(results_dir: Path, experiment: str) -> list[Record]:
     if count is None:
         return []
     try:
-        with lzma.open(path) as lines:
-            records = [Record.of(json.loads(line)) for line in lines]
-    except _DAMAGE as error:
+        records = read_pack(path)
+    except DAMAGE as error:
         raise _damaged(path, error) from None
     if len(records) != count:
         raise _damaged(path, f"it has {len(records):,} records of {count:,}")
     return records
 
 
-def _without_spare_pictures(records: list[Record]) -> list[Record]:
-    """Heatmaps are drawn from the first seed, and the others' would be most of the pack."""
+def _without_spare_arrays(records: list[Record]) -> list[Record]:
+    """Later seeds' heatmaps and reference clusters would be most of the pack, and nothing is drawn from them."""
     first_seed = min(record.cell.seed for record in records)
     return [
-        replace(record, arrays={}) if "thumbnail" in record.arrays and record.cell.seed > first_seed else record
+        replace(record, arrays={})
+        if record.arrays.keys() & {"thumbnail", "labels"} and record.cell.seed > first_seed
+        else record
         for record in records
     ]
 
@@ -83,8 +83,7 @@ def write_frozen(results_dir: Path, records: dict[str, list[Record]]) -> dict[st
         "records": {experiment: len(found) for experiment, found in records.items()},
     }
     for experiment, found in records.items():
-        lines = (json.dumps(record.stored(), separators=(",", ":")) for record in _without_spare_pictures(found))
-        write_bytes(_pack_file(results_dir, experiment), lzma.compress("\n".join([*lines, ""]).encode()))
+        write_bytes(_pack_file(results_dir, experiment), packed(_without_spare_arrays(found)))
     # Last, so that a folder is frozen only once it is whole.
     write_bytes(results_dir / MANIFEST, json.dumps(manifest, indent=1).encode() + b"\n")
     return manifest

@@ -64,13 +64,13 @@ def provenance() -> dict[str, Any]:
 
 
 class OtherLoad:
-    """How many cores other programs have kept busy since this was made."""
+    """How many cores other programs have lately kept busy."""
 
     # The system's counters tick too coarsely to judge a shorter span.
     _MIN_SECONDS = 0.5
 
     def __init__(self) -> None:
-        self._start, self._busy = time.monotonic(), self._busy_elsewhere()
+        self._start, self._busy, self._cores = time.monotonic(), self._busy_elsewhere(), 0.0
 
     @staticmethod
     def _busy_elsewhere() -> float:
@@ -82,5 +82,8 @@ class OtherLoad:
         return float(busy)
 
     def cores(self) -> float:
-        seconds = time.monotonic() - self._start
-        return max(0.0, (self._busy_elsewhere() - self._busy) / seconds) if seconds > self._MIN_SECONDS else 0.0
+        """Since it was last asked or, if that was too short a time ago, in the span before."""
+        if (seconds := time.monotonic() - self._start) > self._MIN_SECONDS:
+            busy = self._busy_elsewhere()
+            self._start, self._busy, self._cores = self._start + seconds, busy, max(0.0, (busy - self._busy) / seconds)
+        return self._cores

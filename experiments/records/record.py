@@ -1,15 +1,21 @@
 """What is stored of one cell. docs/formats.md describes the file."""
 
+import json
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from experiments.datasets.settings import DatasetInfo
 from experiments.planning.cells import Cell
 from experiments.planning.methods import Traits
+from experiments.records.fingerprint import digest
 from experiments.support.limits import Limits
 
 RECORD_VERSION = 1
 _STATUSES = ("ok", "oom", "dns", "skipped", "error")
+
+
+class NewerRecord(Exception):
+    """It was written by a later release."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +47,8 @@ class Record:
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> "Record":
+        if int(stored["format_version"]) > RECORD_VERSION:
+            raise NewerRecord(f"a version {stored['format_version']} record")
         parts = {
             "cell": Cell.of(stored["cell"]),
             "dataset": DatasetInfo.of(stored["dataset"]),
@@ -57,3 +65,11 @@ class Record:
             "traits": asdict(self.traits),
             "limits": asdict(self.limits),
         }
+
+    def as_line(self) -> bytes:
+        return json.dumps(self.stored(), separators=(",", ":")).encode() + b"\n"
+
+    @property
+    def key(self) -> str:
+        """The key that its cell had when it was made."""
+        return digest([self.cell.stored(), self.code])

@@ -11,13 +11,13 @@ from experiments.records.fingerprint import digest
 from experiments.records.frozen import frozen_records
 from experiments.records.provenance import machine_of
 from experiments.records.record import Record
-from experiments.records.store import Store, key_of, write_bytes
+from experiments.records.store import Store, write_bytes
 from experiments.records.variants import option_columns
 
 _LEADING = ["method", "dim", "seed", "status", "reason"]
 # The frame's other columns describe how a cell ran. These are for figures and stay out of results.csv.
 _INTERNAL = ["experiment", "label", "in_paper", "output", "deterministic", "passed_over_after", "record"]
-_INTERNAL += ["data_key", "settings_key", "method_key", "source", "frozen"]
+_INTERNAL += ["data_key", "settings_key", "method_key", "source", "frozen", "fixed_size"]
 
 
 def _staleness(record: Record, replaced: dict[str, str]) -> str:
@@ -46,6 +46,7 @@ def _row(record: Record, changed: str) -> dict[str, Any]:
         "in_paper": traits.in_paper,
         "output": traits.output,
         "deterministic": traits.deterministic,
+        "fixed_size": traits.fixed_size,
         "label": traits.label,
         "dataset": record.dataset.name,
         "stand_in": record.dataset.stand_in,
@@ -60,11 +61,8 @@ def _row(record: Record, changed: str) -> dict[str, Any]:
 def read_results(store: Store) -> pd.DataFrame:
     """Each cell's current record or, if it has none, its newest one, marked stale."""
     records, replaced = store.records(), store.replaced_data()
-    changes = {key_of(path): _staleness(record, replaced) for path, record in records.items()}
-    judged = [
-        (record, changes[key_of(path)] or changes.get(record.cell.builds_on or "", ""))
-        for path, record in records.items()
-    ]
+    changes = {key: _staleness(record, replaced) for key, record in records.items()}
+    judged = [(record, changes[key] or changes.get(record.cell.builds_on or "", "")) for key, record in records.items()]
     return _frame(judged, replaced).assign(source=0, frozen=False)
 
 

@@ -1,10 +1,11 @@
 """The records of one experiment on one dataset. docs/formats.md describes them.
 
 A record's file name ends in a digest of all that its result depends on. So no run overwrites the work of
-another configuration, and resuming is a look-up.
+another configuration, and resuming is a look-up. Once there are many such files, they are gathered into a pack.
 """
 
 import json
+import secrets
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,39 +16,42 @@ from filelock import FileLock, Timeout
 from cabin.support.atomic import PARTIAL_SUFFIX, atomic_write
 from experiments.planning.cells import Cell
 from experiments.records.fingerprint import digest
-from experiments.records.record import RECORD_VERSION, Record
+from experiments.records.packs import DAMAGE, PACK_SUFFIX, packed, read_pack
+from experiments.records.record import RECORD_VERSION, NewerRecord, Record
 from experiments.support.console import err
 from experiments.support.errors import UserError
 from experiments.support.paths import folder_name
 
+_MOST_LOOSE_RECORDS = 200
+
+
+def _records_in(path: Path) -> list[Record] | None:
+    """Of a record's own file or of a pack. None if it is absent or damaged."""
+    try:
+        return read_pack(path) if path.name.endswith(PACK_SUFFIX) else [Record.of(json.loads(path.read_bytes()))]
+    except NewerRecord as error:
+        raise UserError(
+            f"{path} holds {error}, and this release reads up to version {RECORD_VERSION}. "
+            "Upgrade cabin-sketch, or use another results_dir."
+        ) from None
+    except PermissionError:
+        raise
+    except (*DAMAGE, UserError):
+        return None
+
 
 def read_record(path: Path) -> Record | None:
-    """None if the file is absent or damaged."""
-    try:
-        stored = json.loads(path.read_bytes())
-        version = int(stored["format_version"])
-        if version <= RECORD_VERSION:
-            return Record.of(stored)
-    except FileNotFoundError:
-        return None
-    except (ValueError, KeyError, TypeError, AttributeError, UserError):
-        return None
-    raise UserError(
-        f"{path} is a version {version} record, and this release reads up to version {RECORD_VERSION}. "
-        "Upgrade cabin-sketch, or use another results_dir."
-    )
-
-
-def key_of(path: Path) -> str:
-    """The key that a record's cell had when it was made."""
-    return path.stem.rpartition("-")[2]
+    return next(iter(_records_in(path) or ()), None)
 
 
 class Store:
     def __init__(self, folder: Path, cache: Path | None = None) -> None:
         self.folder = folder
-        self._records = folder / "records"
+        self._records, self._packs = folder / "records", folder / "records" / "packs"
         self._rescued = cache / "rescued" / digest(str(folder.resolve())) if cache else None
+        # A pack never changes, so each is read once. For each that was, whether it is whole.
+        self._read_packs: dict[Path, bool] = {}
+        self._packed: dict[str, Record] = {}
 
     def _file(self, cell: Cell) -> Path:
         k = f"-k{cell.k}" if cell.k else ""
@@ -73,6 +77,9 @@ class Store:
         try:
             yield
         finally:
+            # Whoever waits for it looks for the record next, so the file need not outlive the cell.
+            with suppress(OSError):
+                Path(lock.lock_file).unlink()
             lock.release()
 
     def open(self, origin: str, checksum: str) -> None:
@@ -85,9 +92,8 @@ class Store:
                 for rescued in self._rescued.glob("*.json"):
                     write_bytes(self._records / rescued.name, rescued.read_bytes())
                     rescued.unlink()
-            for path in self._record_files():
-                if read_record(path) is None:
-                    self._set_aside(path)
+            for path in self._damaged(self._loose()):
+                self._set_aside(path)
             origins = self._origins()
             origins[origin] = [*(other for other in origins.get(origin, []) if other != checksum), checksum]
             write_bytes(self.folder / "current.json", json.dumps({"origins": origins}, indent=1).encode())
@@ -96,7 +102,7 @@ class Store:
         kept = self.folder / "damaged" / f"{path.name}.{zlib.crc32(path.read_bytes()):08x}.corrupt"
         kept.parent.mkdir(exist_ok=True)
         path.replace(kept)
-        err.print(f"The record {path.name} is corrupt, so its cell must run again. The bad file is kept as {kept}.")
+        err.print(f"{path.name} is corrupt, so what it held must run again. The bad file is kept as {kept}.")
 
     def _origins(self) -> dict[str, list[str]]:
         """The checksums that each origin's data has had, the present one last."""
@@ -110,24 +116,48 @@ class Store:
         present = {history[-1] for history in histories}
         return {old: history[-1] for history in histories for old in history if old not in present}
 
-    def _record_files(self) -> list[Path]:
-        return sorted(self._records.glob("[!.]*.json"))
+    def _loose(self) -> dict[Path, Record | None]:
+        return {path: read_record(path) for path in sorted(self._records.glob("[!.]*.json"))}
+
+    def _in_packs(self) -> dict[str, Record]:
+        """Ask for the loose records first: one that has just left them is then in a pack."""
+        for path in sorted(set(self._packs.glob(f"[!.]*{PACK_SUFFIX}")) - self._read_packs.keys()):
+            records = _records_in(path)
+            self._read_packs[path] = records is not None
+            for record in records or ():
+                known = self._packed.setdefault(key := record.key, record)
+                self._packed[key] = max(known, record, key=lambda found: found.finished)
+        return self._packed
+
+    def _damaged(self, loose: dict[Path, Record | None]) -> list[Path]:
+        self._in_packs()
+        return [
+            path for path, is_whole in (*loose.items(), *self._read_packs.items()) if not is_whole and path.exists()
+        ]
 
     def load(self, cell: Cell) -> Record | None:
-        return read_record(self._file(cell))
+        return read_record(self._file(cell)) or self._in_packs().get(cell.key)
 
-    def load_by_key(self, key: str) -> Record | None:
-        return next(map(read_record, self._records.glob(f"[!.]*-{key}.json")), None)
+    def records(self) -> dict[str, Record]:
+        """By their keys."""
+        loose = self._loose()
+        for path in self._damaged(loose):
+            err.print(f"Ignoring {path}: it is corrupt. Run its experiment again to replace it.")
+        return self._in_packs() | {record.key: record for record in loose.values() if record}
 
-    def records(self) -> dict[Path, Record]:
-        found = {path: read_record(path) for path in self._record_files()}
-        for path, record in found.items():
-            if record is None and path.exists():
-                err.print(f"Ignoring {path}: it is corrupt. Run its experiment again to replace it.")
-        return {path: record for path, record in found.items() if record}
+    def pack(self) -> None:
+        """If there are many loose records. Errors stay loose, to be read, and so does all if the disk is full."""
+        if len(list(self._records.glob("*.json"))) <= _MOST_LOOSE_RECORDS:
+            return
+        with self.writing(), suppress(OSError):
+            finished = {path: record for path, record in self._loose().items() if record and record.status != "error"}
+            if finished:
+                write_bytes(self._packs / f"{secrets.token_hex(8)}{PACK_SUFFIX}", packed(finished.values(), effort=1))
+            for path in finished:
+                path.unlink()
 
     def save(self, cell: Cell, record: Record) -> None:
-        path, content = self._file(cell), json.dumps(record.stored(), separators=(",", ":")).encode() + b"\n"
+        path, content = self._file(cell), record.as_line()
         try:
             with self.writing():
                 write_bytes(path, content)

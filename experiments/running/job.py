@@ -23,6 +23,7 @@ from experiments.planning.request import Request, parse_request
 from experiments.records.fingerprint import digest
 from experiments.records.results import write_results_csv
 from experiments.records.store import Store, write_bytes
+from experiments.running.budget import SeedBudget
 from experiments.running.resources import Share, share_out
 from experiments.running.runner import Runner
 from experiments.running.supervisor import Supervisor
@@ -30,11 +31,14 @@ from experiments.support.console import err, progress_bar
 from experiments.support.errors import UserError
 from experiments.support.outside import admit
 from experiments.support.paths import CONF, require_writable
+from experiments.support.words import listed
 
 # Set by the launching process to the number of jobs that share this machine.
 PARALLEL_JOBS = "CABIN_PARALLEL_JOBS"
 SUMMARY_SUFFIX = ".summary.json"
 _SECONDS_BETWEEN_LOG_LINES = 10
+# A long table is slow to write, so between two writes the cells get this many times as long as the last one took.
+_WORK_BETWEEN_TABLES = 30
 
 
 @dataclass
@@ -57,6 +61,14 @@ def _supervisor() -> Supervisor:
     return supervisor
 
 
+def _tidy(store: Store) -> float:
+    """Returns when that is next due."""
+    started = time.monotonic()
+    store.pack()
+    write_results_csv(store)
+    return started + max(_SECONDS_BETWEEN_LOG_LINES, _WORK_BETWEEN_TABLES * (time.monotonic() - started))
+
+
 def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     dataset = prepare(request.dataset, request.data_dir, request.cache_dir, request.force)
     cells = plan(request, dataset.info.checksum, dataset.n_classes)
@@ -67,11 +79,15 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     if share.limits.memory_gb < request.limits.memory_gb:
         err.print(f"{title}: cells get {share.limits.memory_gb:g} GB, this job's share of the memory.")
     runner, logged = Runner(request, dataset, share, store, _supervisor()), time.monotonic()
+    budget, next_table = SeedBudget(cells, request.seconds_for_seeds), logged + _SECONDS_BETWEEN_LOG_LINES
     with progress_bar(enabled=share.jobs == 1) as bar:
         task = bar.add_task(title, total=len(cells))
         for done, cell in enumerate(cells):
             bar.update(task, completed=done, description=f"{title}: {cell!s:<40}")
+            if not budget.allows(cell):
+                continue
             record, reused = runner.settle(cell)
+            budget.note(record)
             summary.statuses[record.status] += 1
             summary.reused += reused
             outcome = f"{cell}: {record.status}" + (f" ({record.reason})" if record.reason else "")
@@ -80,11 +96,16 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
             due = time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES
             if (due and bar.disable) or (not reused and record.status in ("oom", "dns", "error")):
                 err.print(f"[{done + 1}/{len(cells)}] {title}, {outcome}")
-            if due:
-                # Kept fresh as it goes, so that even a sweep that is killed leaves a table.
-                write_results_csv(store)
                 logged = time.monotonic()
-    write_results_csv(store)
+            if time.monotonic() > next_table:
+                # Kept fresh as it goes, so that even a sweep that is killed leaves a table.
+                next_table = _tidy(store)
+    _tidy(store)
+    if budget.short:
+        err.print(
+            f"{title}: at some sizes {listed(budget.short)} got fewer seeds than planned, since all would take over "
+            f"{request.seconds_for_seeds:g} s. To run them all, say seeds={len(request.seeds)}."
+        )
 
 
 def _exit_with_failure() -> None:

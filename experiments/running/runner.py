@@ -36,45 +36,62 @@ class Runner:
         self._failures = [record for record in store.records().values() if record.status in ("oom", "dns")]
         if request.force:
             self._failures = []
+        # Of the cells on the full data, which others build on.
+        self._references: dict[str, Record] = {}
+        self._other_load = OtherLoad()
 
     def settle(self, cell: Cell) -> tuple[Record, bool]:
         """The cell's record, and whether it was already stored."""
-        with self._store.claim(cell):
-            stored = None if self._request.force else self._store.load(cell)
-            if stored and still_holds(stored, self._share.limits):
-                return stored, True
-            record = self._record(cell, self._result(cell))
-            self._store.save(cell, record)
-        if record.status in ("oom", "dns"):
+        record, reused = self._stored(cell), True
+        if not (record and still_holds(record, self._share.limits)):
+            with self._store.claim(cell):
+                record, reused = self._renewed(cell)
+        if not reused and record.status in ("oom", "dns"):
             self._failures.append(record)
+        if cell.dim == 0:
+            self._references[cell.key] = record
+        return record, reused
+
+    def _stored(self, cell: Cell) -> Record | None:
+        return None if self._request.force else self._store.load(cell)
+
+    def _renewed(self, cell: Cell) -> tuple[Record, bool]:
+        # Another job may have run it meanwhile.
+        stored = self._stored(cell)
+        if stored and still_holds(stored, self._share.limits):
+            return stored, True
+        record = self._record(cell, self._result(cell))
+        is_same_skip = stored and record.status == "skipped" and stored.reason == record.reason
+        if not is_same_skip:
+            self._store.save(cell, record)
         return record, False
 
     def _result(self, cell: Cell) -> dict[str, Any]:
-        if failure := self._smaller_failure(cell):
+        if failure := self._earlier_failure(cell):
             status, dim, k = failure.status, failure.cell.dim, failure.cell.k
             reason = f"passed over after {status} at dim {dim}" + (f", k {k}" if k else "")
             return {"status": "skipped", "reason": reason, "provisional": True, "passed_over_after": status}
         arrays = {}
         if cell.builds_on:
-            record = self._store.load_by_key(cell.builds_on)
+            record = self._references.get(cell.builds_on)
             if not record or record.status != "ok":
                 reason = f"it needs the full-data cell, which is {record.status if record else 'missing'}"
                 return {"status": "skipped", "reason": reason, "provisional": True}
             arrays = record.arrays
-        load = OtherLoad()
         result = self._supervisor.run(cell, self._dataset.parsed, arrays, self._share.limits, self._share.threads)
-        return {**result, "contended": self._share.jobs > 1 or load.cores() > _CONTENDING_CORES}
+        return {**result, "contended": self._share.jobs > 1 or self._other_load.cores() > _CONTENDING_CORES}
 
-    def _smaller_failure(self, cell: Cell) -> Record | None:
-        # Table 3 should hold what was measured, so its dimension is always tried.
-        if not self._request.pass_over or (cell.experiment, cell.dim) == ("speed", TABLE_DIM):
+    def _earlier_failure(self, cell: Cell) -> Record | None:
+        """One at a smaller size, or with another seed."""
+        if not self._request.pass_over:
             return None
+        # Table 3 should hold what was measured, so its dimension is always tried once.
+        least_dim = cell.dim if (cell.experiment, cell.dim) == ("speed", TABLE_DIM) else 0
         for record in self._failures:
             failed = record.cell
             alike = replace(failed, dim=cell.dim, seed=cell.seed, k=cell.k, builds_on=cell.builds_on) == cell
-            no_larger = failed.dim <= cell.dim and (failed.k or 0) <= (cell.k or 0)
-            smaller = no_larger and (failed.dim, failed.k) != (cell.dim, cell.k)
-            if alike and smaller and record.code == cell.code and still_holds(record, self._share.limits):
+            no_larger = least_dim <= failed.dim <= cell.dim and (failed.k or 0) <= (cell.k or 0)
+            if alike and no_larger and record.code == cell.code and still_holds(record, self._share.limits):
                 return record
         return None
 

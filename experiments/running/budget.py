@@ -1,0 +1,56 @@
+"""How many of an experiment's planned seeds a method can afford. Time alone decides, and never a score."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from experiments.planning.cells import Cell
+from experiments.records.record import Record
+
+# A method that cannot afford all its seeds at some size gets at most so many there, to show roughly where it lies.
+_FEW_SEEDS = 5
+
+
+def _point(cell: Cell) -> Hashable:
+    return cell.method.name, cell.dim
+
+
+def _cost(records: list[Record]) -> float:
+    """Of a further seed, from the cells of the first. Each of those was charged for the reduction that they share."""
+    total = sum(record.cell_seconds or 0 for record in records)
+    first = records[0]
+    if first.cell.k is None or first.traits.supervised:
+        return total
+    reducing = [record.measures.get("seconds", 0) for record in records]
+    return total - sum(reducing) + (0 if first.traits.deterministic else max(reducing))
+
+
+class SeedBudget:
+    def __init__(self, cells: list[Cell], seconds: float | None) -> None:
+        """``seconds`` are for all the seeds of one method at one size. None allows every cell."""
+        self._seconds = seconds
+        self._seeds: dict[Hashable, dict[int, int]] = defaultdict(dict)
+        for cell in cells:
+            places = self._seeds[_point(cell)]
+            places.setdefault(cell.seed, len(places))
+        self._of_first_seed: dict[Hashable, list[Record]] = defaultdict(list)
+        self._left_out: set[str] = set()
+        # The names of the methods that got fewer seeds than were planned, though they can run.
+        self.short: list[str] = []
+
+    def note(self, record: Record) -> None:
+        if self._seeds[point := _point(record.cell)][record.cell.seed] == 0:
+            self._of_first_seed[point].append(record)
+
+    def allows(self, cell: Cell) -> bool:
+        places, first = self._seeds[_point(cell)], self._of_first_seed[_point(cell)]
+        if self._seconds is None or places[cell.seed] == 0:
+            return True
+        finished = [record for record in first if record.status == "ok"]
+        affordable = self._seconds // max(_cost(finished), 1e-9) if finished else 0
+        count = len(places) if affordable >= len(places) else min(affordable, _FEW_SEEDS)
+        if places[cell.seed] < count and cell.builds_on not in self._left_out:
+            return True
+        self._left_out.add(cell.key)
+        if finished and cell.method.name not in self.short:
+            self.short.append(cell.method.name)
+        return False
