@@ -162,7 +162,7 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--rerank", action="store_true", help="find candidates by sketch, then order them by true distance")
     add = command("cluster", "group the rows, and say what each group is and how far to trust it")
     add("-k", type=_at_least(1), default=5, help="clusters; default 5")
-    about_auto = "auto is k-modes for dense data or sketches, or with --exact or --restarts; otherwise spectral"
+    about_auto = "auto is k-modes for a sketch file, or with --exact, --restarts or a sketch's flags; else spectral"
     add("--method", choices=["auto", "kmodes", "spectral"], default="auto", help=about_auto)
     add("--restarts", type=_at_least(1), help="runs from different starts; default 10")
     add("--relative", action="store_true", help="the same as --method spectral, which allows for the rows' lengths")

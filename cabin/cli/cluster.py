@@ -1,6 +1,5 @@
 """`cabin cluster`."""
 
-import math
 from argparse import Namespace
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from cabin.cli import plot
 from cabin.cli.arguments import asks_for_sketch
-from cabin.cli.files import DataFile, reading_flags
 from cabin.cli.inputs import Loaded, load
 from cabin.cli.output import destination
 from cabin.cli.scatter import draw_clusters
@@ -31,7 +29,7 @@ _NAMES = {"kmodes": "k-modes", "spectral": "spectral clustering"}
 
 
 def _choose_method(arguments: Namespace) -> tuple[str, str]:
-    """(the method, why)."""
+    """(the method, why). On the tuning sets no shape of table favoured k-modes: see docs/clusters.md."""
     if arguments.relative and arguments.method == "kmodes":
         raise ValueError("k-modes has no relative distance. Leave out --relative, or say --method spectral.")
     if arguments.relative or arguments.method != "auto":
@@ -40,13 +38,7 @@ def _choose_method(arguments: Namespace) -> tuple[str, str]:
         return "kmodes", "since this is a sketch file"
     if arguments.exact or arguments.restarts or asks_for_sketch(arguments):
         return "kmodes", "since one of its flags is given"
-    source = DataFile(arguments.file, reading_flags(arguments)).source
-    if "columns" in source.reading:
-        return "kmodes", "since this is a table"
-    first_rows = source.consume(next).matrix
-    if 2 * first_rows.nnz > math.prod(first_rows.shape):
-        return "kmodes", "since this matrix is dense"
-    return "spectral", "since this matrix is sparse"
+    return "spectral", "since no flag asks for k-modes"
 
 
 def _by_kmodes(arguments: Namespace, rows: Rows | Sketches, seeds: list[int]) -> list[np.ndarray]:

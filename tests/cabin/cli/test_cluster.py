@@ -12,7 +12,7 @@ import cabin
 from tests.helpers.commands import table
 
 
-@pytest.mark.parametrize("flags", ["", "--exact", "--method spectral", "--method spectral --bits 256"])
+@pytest.mark.parametrize("flags", ["", "--exact", "--method kmodes", "--method spectral --bits 256"])
 def test_clusters_are_scored_against_labels(run, flags):
     pd.DataFrame(np.eye(3, dtype=int).repeat(10, 0).repeat(4, 1)).add_prefix("q").assign(
         kind=np.repeat(list("abc"), 10)
@@ -27,8 +27,9 @@ def test_clusters_are_scored_against_labels(run, flags):
     ("line", "method"),
     [
         ("text.npz --seed 1", "spectral"),
-        ("data.csv", "k-modes"),
-        ("dense.npy", "k-modes"),
+        ("data.csv", "spectral"),
+        ("dense.npy", "spectral"),
+        ("data.csv --method kmodes", "k-modes"),
         ("data.csv --relative", "spectral"),
         ("stored", "k-modes"),
         ("stored --method spectral", "spectral"),
