@@ -75,14 +75,16 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
         report = compose(runs, gallery, own)
         files = wait_for_files()
     files |= {"report.md": as_markdown(report).encode(), "report.html": as_html(report, files).encode()}
-    write_files(files, target)
+    write_files(files | {"verdicts.csv": report.verdicts_csv}, target)
     print_table(report.verdicts)
     return target
 
 
 def _report(results_dir: str = "results", output_dir: str = "") -> int:
     folder = write_report(results_dir, output_dir)
-    out.print(f"Open {folder / 'report.html'}. Its Markdown twin, the figures and the tables are beside it.")
+    out.print(
+        f"Open {folder / 'report.html'}. Its Markdown twin, verdicts.csv, the figures and the tables are beside it."
+    )
     return 0
 
 

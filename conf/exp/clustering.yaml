@@ -15,5 +15,6 @@ planned_seeds: ${oc.select:profile.clustering.seeds,50}
 seconds_for_seeds: ${oc.select:profile.seconds_for_seeds,600}
 # Figure 10 times the kmodes package too. By default that is done unless `method` is set.
 time_kmodes_package: ${oc.select:profile.clustering.time_kmodes_package,null}
+kmodes_package_seeds: 5  # it is slow, so it is timed on the first few alone
 limits:
   seconds: ${oc.select:profile.clustering.seconds,${profile.seconds}}

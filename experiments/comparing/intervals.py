@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special, stats
 
 _CHANCE_OF_ERROR = 0.05
 # Fewer draws than this say too little of their own spread.
@@ -26,6 +26,10 @@ class Interval(NamedTuple):
     def exact(cls, value: float, n: int = 1) -> "Interval":
         return cls(value, value, value, n)
 
+    @classmethod
+    def unknown(cls) -> "Interval":
+        return cls(math.nan, -math.inf, math.inf, 0)
+
     @property
     def is_bounded(self) -> bool:
         return math.isfinite(self.high - self.low)
@@ -33,6 +37,11 @@ class Interval(NamedTuple):
     def side_of(self, level: float = 0) -> int:
         """-1 if it lies wholly below the level, 1 if wholly above, and 0 if it holds the level."""
         return (self.low > level) - (self.high < level)
+
+    def log(self) -> "Interval":
+        with np.errstate(divide="ignore"):
+            estimate, low, high = np.log(self[:3]).tolist()
+        return Interval(estimate, low, high, self.n)
 
     def exp(self) -> "Interval":
         """From the interval of a logarithm to that of a ratio."""
@@ -43,20 +52,22 @@ class Interval(NamedTuple):
 
 def half_width(spread: ArrayLike, n: ArrayLike, comparisons: int = 1) -> np.ndarray:
     """Of Student's interval for the mean of n draws, whose standard deviation is ``spread``."""
-    return stats.t.isf(_CHANCE_OF_ERROR / 2 / comparisons, np.subtract(n, 1)) * spread / np.sqrt(n)
+    return special.stdtrit(np.subtract(n, 1), 1 - _CHANCE_OF_ERROR / 2 / comparisons) * spread / np.sqrt(n)
 
 
 def interval_of(mean: float, spread: float, n: int, comparisons: int = 1, least: int = LEAST_DRAWS) -> Interval:
     """With fewer than ``least`` draws it has no bounds."""
-    half = float(half_width(spread, n, comparisons)) if n >= least else math.inf
-    return Interval(float(mean), float(mean - half), float(mean + half), n)
+    if n < least:
+        return Interval(float(mean), -math.inf, math.inf, int(n))
+    half = half_width(spread, n, comparisons)
+    return Interval(float(mean), float(mean - half), float(mean + half), int(n))
 
 
-def mean_interval(draws: ArrayLike, comparisons: int = 1, least: int = LEAST_DRAWS) -> Interval:
+def mean_interval(draws: ArrayLike, comparisons: int = 1) -> Interval:
     values = np.asarray(draws, float)
-    if len(values) < 2:
-        return Interval(float(values[0]) if len(values) else math.nan, -math.inf, math.inf, len(values))
-    return interval_of(values.mean(), values.std(ddof=1), len(values), comparisons, least)
+    if len(values) < LEAST_DRAWS:
+        return interval_of(values.mean(), math.inf, len(values)) if len(values) else Interval.unknown()
+    return interval_of(values.mean(), values.std(ddof=1), len(values), comparisons)
 
 
 def share_interval(count: int, n: int, comparisons: int = 1) -> Interval:

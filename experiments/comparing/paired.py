@@ -2,94 +2,121 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from experiments.comparing.intervals import LEAST_DRAWS, Interval, mean_interval
+from experiments.comparing.intervals import LEAST_DRAWS, Interval, half_width, mean_interval
 
 # In these the seed also picks the clusters' starts, or repeats a timing, so no method is the same for every seed.
 _SEEDED_TASKS = ("clustering", "speed")
 
 
+def _known_mean(values: np.ndarray, axis: int) -> np.ndarray:
+    """NaN where nothing is known, without the warning of ``numpy.nanmean``."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis) / (~np.isnan(values)).sum(axis)
+
+
 @dataclass(frozen=True)
 class Scores:
-    """One measure at one size on one dataset: a column for each method, and a row for each seed and k."""
+    """One measure, at one size on one dataset. A seed is one draw, however many values of k it was run with."""
 
+    # By seed, k and method. NaN where a cell has no value.
     values: np.ndarray
     methods: list[str]
-    # Of each row, counted from 0.
-    seeds: np.ndarray
-    # The methods whose one value stands for every seed.
-    constant: frozenset[str]
+    # For each method, whether its one value stands for every seed.
+    is_constant: np.ndarray
+    # A comparison on fewer seeds has no bounds.
+    least_seeds: int = LEAST_DRAWS
 
     @classmethod
-    def of(cls, rows: pd.DataFrame, measure: str, timed: bool = False) -> "Scores":
-        if measure not in rows or (rows := rows[(rows["status"] == "ok") & rows[measure].notna()]).empty:
-            return cls(np.empty((0, 0)), [], np.empty(0, int), frozenset())
-        columns, methods = pd.factorize(rows["method"])
-        seeds = pd.factorize(rows["seed"])[0]
-        ks = pd.factorize(rows["k"], use_na_sentinel=False)[0] if "k" in rows else np.zeros(len(rows), int)
-        n_ks = ks.max() + 1
-        values = np.full(((seeds.max() + 1) * n_ks, len(methods)), np.nan)
-        values[seeds * n_ks + ks, columns] = rows[measure]
-        is_seeded = timed or rows["experiment"].iloc[0] in _SEEDED_TASKS
-        constant = frozenset(() if is_seeded else rows["method"][rows["deterministic"]])
-        for column in map(methods.get_loc, constant):
-            values[:, column] = np.nanmean(values[:, column])
-        return cls(values, list(methods), np.arange(len(values)) // n_ks, constant)
+    def of(cls, rows: pd.DataFrame, measure: str, least_seeds: int = LEAST_DRAWS) -> "Scores":
+        scores = rows[measure].to_numpy(float) if measure in rows else np.full(len(rows), np.nan)
+        if not (known := ~np.isnan(scores)).any():
+            return cls(np.empty((0, 0, 0)), [], np.empty(0, bool))
+        columns, methods = pd.factorize(rows["method"].to_numpy()[known])
+        seeds = pd.factorize(rows["seed"].to_numpy()[known])[0]
+        ks = pd.factorize(rows["k"].to_numpy()[known], use_na_sentinel=False)[0] if "k" in rows else 0 * seeds
+        values = np.full((seeds.max() + 1, ks.max() + 1, len(methods)), np.nan)
+        values[seeds, ks, columns] = scores[known]
+        is_constant = np.zeros(len(methods), bool)
+        if rows["experiment"].iloc[0] not in _SEEDED_TASKS:
+            is_constant[columns] = rows["deterministic"].to_numpy()[known]
+        return cls(np.where(is_constant, _known_mean(values, 0), values), list(methods), is_constant, least_seeds)
 
-    def _column(self, method: str) -> np.ndarray:
-        return (
-            self.values[:, self.methods.index(method)] if method in self.methods else np.full(len(self.seeds), np.nan)
-        )
+    @cached_property
+    def _pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each method less each other, on the cells that both ran: the mean, the spread and the number of seeds."""
+        draws = _known_mean(self.values[..., :, None] - self.values[..., None, :], 1)
+        means, counts = _known_mean(draws, 0), (~np.isnan(draws)).sum(axis=0)
+        return means, np.sqrt(np.nansum((draws - means) ** 2, 0) / np.maximum(counts - 1, 1)), counts
 
-    def _interval(self, values: np.ndarray, methods: set[str], comparisons: int, least: int) -> Interval:
-        """A seed is one draw, however many values of k it was run with."""
-        known = ~np.isnan(values)
-        counts = np.bincount(self.seeds[known])
-        draws = np.bincount(self.seeds[known], values[known])[counts > 0] / counts[counts > 0]
-        return Interval.exact(float(draws[0])) if methods <= self.constant else mean_interval(draws, comparisons, least)
+    def _bounds(self, comparisons: int) -> tuple[np.ndarray, np.ndarray]:
+        means, spreads, counts = self._pairs
+        halves = np.where(counts >= self.least_seeds, half_width(spreads, counts, comparisons), np.inf)
+        halves[np.outer(self.is_constant, self.is_constant)] = 0
+        return np.nan_to_num(means) - halves, np.nan_to_num(means) + halves
 
     def mean(self, method: str) -> Interval:
-        return self._interval(self._column(method), {method}, 1, LEAST_DRAWS)
+        if method not in self.methods:
+            return Interval.unknown()
+        draws = _known_mean(self.values[..., place := self.methods.index(method)], 1)
+        return Interval.exact(float(draws[0])) if self.is_constant[place] else mean_interval(draws[~np.isnan(draws)])
 
-    def difference(self, method: str, rival: str, comparisons: int = 1, least: int = LEAST_DRAWS) -> Interval:
-        """The first less the second, on the seeds that both ran."""
-        return self._interval(self._column(method) - self._column(rival), {method, rival}, comparisons, least)
+    def difference(self, method: str, rival: str, comparisons: int = 1) -> Interval:
+        """The first less the second."""
+        if not {method, rival} <= set(self.methods):
+            return Interval.unknown()
+        pair = self.methods.index(method), self.methods.index(rival)
+        (means, _, counts), (lows, highs) = self._pairs, self._bounds(comparisons)
+        return Interval(float(means[pair]), float(lows[pair]), float(highs[pair]), int(counts[pair]))
 
     def ratio(self, method: str, rival: str, comparisons: int = 1) -> Interval:
         """The first over the second, as a geometric mean."""
         # An error can be 0, which has no logarithm.
-        own, theirs = (np.log(np.maximum(self._column(name), 1e-12)) for name in (method, rival))
-        return self._interval(own - theirs, {method, rival}, comparisons, LEAST_DRAWS).exp()
+        return replace(self, values=np.log(np.maximum(self.values, 1e-12))).difference(method, rival, comparisons).exp()
 
-    def leads(
-        self, method: str, rivals: Iterable[str], lower_is_better: bool, comparisons: int, least: int = LEAST_DRAWS
-    ) -> dict[str, Interval]:
-        """By how much the method is better than each rival. Over one that did not run, its lead has no bounds."""
-        pairs = {rival: (rival, method) if lower_is_better else (method, rival) for rival in rivals if rival != method}
-        return {rival: self.difference(*pair, comparisons, least) for rival, pair in pairs.items()}
+    def lead(self, method: str, rival: str, lower_is_better: bool, comparisons: int = 1) -> Interval:
+        """By how much the method is the better."""
+        return self.difference(*((rival, method) if lower_is_better else (method, rival)), comparisons)
 
-    def ranks(self, lower_is_better: bool, least: int = LEAST_DRAWS) -> dict[str, Interval]:
+    def possibly_best(self, lower_is_better: bool) -> list[str]:
+        """Those that no other surely beats. Only the true best's own comparisons could wrongly leave it out."""
+        lows, highs = self._bounds(max(1, len(self.methods) - 1))
+        is_beaten = np.any(lows > 0 if lower_is_better else highs < 0, axis=1).tolist()
+        return [method for method, beaten in zip(self.methods, is_beaten, strict=True) if not beaten] or self.methods
+
+    def ranks(self, lower_is_better: bool) -> dict[str, Interval]:
         """Of every method. The intervals hold together."""
-        n_pairs = max(1, math.comb(len(self.methods), 2))
-        return {
-            method: rank_of(self.leads(method, self.methods, lower_is_better, n_pairs, least).values())
-            for method in self.methods
-        }
+        if not self.methods:
+            return {}
+        means, _, counts = self._pairs
+        leads = np.stack([means, *self._bounds(max(1, math.comb(len(self.methods), 2))), counts], axis=-1)
+        leads = leads.transpose(1, 0, 2) if lower_is_better else leads
+        return {method: rank_of(np.delete(leads[place], place, axis=0)) for place, method in enumerate(self.methods)}
 
 
-def rank_of(leads: Iterable[Interval]) -> Interval:
-    """From 1. At best only the rivals that are surely ahead come before it, and at worst all but the surely behind.
+def rank_of(leads: Iterable[Interval] | np.ndarray) -> Interval:
+    """From 1. At best only the rivals that are surely ahead come before it, and at worst all but those surely not."""
+    estimates, lows, highs, counts = np.array(leads if isinstance(leads, np.ndarray) else list(leads)).reshape(-1, 4).T
+    bounded = counts[np.isfinite(lows)]
+    n = bounded.min() if len(bounded) else counts.max(initial=0)
+    seeming, best, worst = (1 + int((ends < 0).sum()) for ends in (estimates, highs, lows))
+    return Interval(seeming, best, worst, int(n))
 
-    A rival that had the very same score on every seed is level, and does not come before it.
+
+def means_of(rows: pd.DataFrame, by: list[str], measure: str, is_log: bool = False) -> pd.DataFrame:
+    """For drawing: each group's ``mean``, ``low``, ``high`` and ``n``. With too few seeds the ends are NaN.
+
+    On a logarithmic scale the ends are as many times the mean above it as below, so that neither is negative.
     """
-    leads = list(leads)
-    return Interval(
-        1 + sum(lead.estimate < 0 for lead in leads),
-        1 + sum(lead.high < 0 for lead in leads),
-        1 + sum(lead.low < 0 for lead in leads),
-        min((lead.n for lead in leads if lead.is_bounded), default=max((lead.n for lead in leads), default=0)),
-    )
+    by_seed = rows.groupby([*by, "seed"])[measure].mean().dropna()
+    found = by_seed.groupby(level=by).agg(mean="mean", spread="std", n="size")
+    halves = pd.Series(half_width(found["spread"], found["n"]), found.index).where(found["n"] >= LEAST_DRAWS)
+    if not is_log:
+        return found.assign(low=found["mean"] - halves, high=found["mean"] + halves)
+    factors = np.exp(halves / found["mean"])
+    return found.assign(low=found["mean"] / factors, high=found["mean"] * factors)

@@ -1,12 +1,20 @@
 """Tables of measures, in which a cell that has none says why."""
 
+import math
 from collections.abc import Callable, Mapping
 
 import pandas as pd
 
+from experiments.comparing.intervals import Interval, mean_interval
+from experiments.comparing.timings import ALLOWANCE
 from experiments.figures.naming import by_method, contended_mark, method_label
 from experiments.figures.tables import Table, number
 
+ABOUT_INTERVALS = " ± is the 95% interval of the mean, where there are three seeds or more."
+ABOUT_RATIOS = (
+    " After a ratio is its 95% interval over seeds. One with under three seeds, or of short times that were not "
+    f"taken in turns, gets a factor of {ALLOWANCE} either way instead."
+)
 _FAILURES = {"error": "error", "oom": "OOM", "dns": "DNS"}
 
 
@@ -21,13 +29,17 @@ def failure_mark(rows: pd.DataFrame) -> str:
     return "skipped" if len(rows) else "–"
 
 
-def mean_text(rows: pd.DataFrame, measure: str, show: Callable[[float], str] = number) -> str:
+def mean_text(rows: pd.DataFrame, measure: str, show: Callable[[float], str] = number, interval: bool = False) -> str:
     """The mean over seeds. If only some seeds finished, it says how many."""
     measured = rows[rows["status"] == "ok"]
     if measured.empty:
         return failure_mark(rows)
-    partial = f" ({len(measured)} of {len(rows)})" if len(measured) < len(rows) else ""
-    return show(measured[measure].mean()) + partial if measure in rows else "–"
+    if measure not in rows:
+        return "–"
+    text, found = show(measured[measure].mean()), mean_interval(measured[measure].dropna())
+    if interval and found.is_bounded and found.high > found.low:
+        text += f" ± {found.high - found.estimate:,.{len(text.partition('.')[2])}f}"
+    return text + (f" ({len(measured)} of {len(rows)})" if len(measured) < len(rows) else "")
 
 
 def fraction(value: float) -> str:
@@ -43,13 +55,18 @@ def by_dimension(frame: pd.DataFrame, measure: str, caption: str) -> Table:
     return Table(caption, ["Method", *(f"d = {dim}" for dim in dims)], rows)
 
 
-def by_measure(frame: pd.DataFrame, columns: Mapping[str, tuple[str, Callable[[float], str]]], caption: str) -> Table:
+def by_measure(
+    frame: pd.DataFrame,
+    columns: Mapping[str, tuple[str, Callable[[float], str]]],
+    caption: str,
+    intervals: bool = False,
+) -> Table:
     """``columns`` maps each heading to a measure and its format."""
     rows = [
-        [method_label(method), *(mean_text(method, *column) for column in columns.values())]
+        [method_label(method), *(mean_text(method, *column, interval=intervals) for column in columns.values())]
         for method in by_method(frame)
     ]
-    return Table(caption, ["Method", *columns], rows)
+    return Table(caption + (ABOUT_INTERVALS if intervals else ""), ["Method", *columns], rows)
 
 
 def headline_dim(frame: pd.DataFrame) -> int:
@@ -61,8 +78,33 @@ def whole(value: float) -> str:
     return "–" if pd.isna(value) else f"{value:,.0f}"
 
 
+def two_digits(value: float) -> str:
+    return number(float(f"{value:.2g}"), 2)
+
+
 def times(ratio: float) -> str:
-    return "–" if pd.isna(ratio) else f"{number(ratio)}×"
+    return "–" if pd.isna(ratio) else f"{two_digits(ratio)}×"
+
+
+def interval_text(found: Interval, show: Callable[[float], str] = two_digits, unit: str = "") -> str:
+    if math.isnan(found.estimate):
+        return "–"
+    if not found.is_bounded:
+        return f"{show(found.estimate)}{unit} (too few for an interval)"
+    ends = f" ({show(found.low)} to {show(found.high)})" if found.low < found.high else ""
+    return f"{show(found.estimate)}{unit}{ends}"
+
+
+def ratio_text(found: Interval) -> str:
+    return interval_text(found, unit="×")
+
+
+def rank_text(rank: Interval) -> str:
+    return " to ".join(dict.fromkeys(map(whole, (rank.low, rank.high))))
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}"
 
 
 def _limit(frame: pd.DataFrame, status: str, column: str, unit: str) -> str:

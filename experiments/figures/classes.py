@@ -2,21 +2,26 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from experiments.figures.cell_tables import fraction, headline_dim, mean_text
+from experiments.comparing.intervals import mean_interval
+from experiments.comparing.paired import means_of
+from experiments.figures.cell_tables import ABOUT_INTERVALS, fraction, headline_dim, interval_text, mean_text
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import SEEDS_NOTE, add_legend, line_style, measured
-from experiments.figures.looks import is_known, look_of
-from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label, stale_note
+from experiments.figures.looks import is_known
+from experiments.figures.naming import by_dataset, by_method, by_purpose, dataset_label, method_label, stale_note
 from experiments.figures.tables import Table
 from experiments.figures.theme import PAGE_WIDTH, new_figure, wrapped
 
 PACKAGE = "_kmodes_package"
+_ABOUT_PURPOSE = {
+    "test": " These are the test sets: nothing in our methods was chosen by them.",
+    "tuning": " These are the tuning sets: our methods' constants were chosen on them, which flatters those methods.",
+    "other": "",
+}
 _USUAL_KS = (5, 10, 20)
 _DRAWN = ["full_data", "cabin", "lsa", "spectral", "spectral_calibrated", "lsa_pipeline"]
 _CLUSTERERS = {"full_data": ", k-modes", "cabin": ", k-modes", "lsa": ", k-means", "lsa_pipeline": ", k-means"}
@@ -43,37 +48,45 @@ def class_rows(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[_has_k_of_classes(frame) & frame["dim"].isin([0, headline_dim(frame)])]
 
 
-def class_table(frame: pd.DataFrame) -> Table | None:
-    shown = class_rows(frame)
-    if shown.empty:
-        return None
-    datasets, rows = by_dataset(shown), []
-    for method in by_method(shown):
-        parts = [method[method["dataset"] == dataset["dataset"].iloc[0]] for dataset in datasets]
-        mean = np.mean([part["label_nmi"].mean() for part in parts])
-        rows.append([method_label(method), *(mean_text(part, "label_nmi", fraction) for part in parts), fraction(mean)])
-    caption = (
-        f"NMI with the true classes, with k as their number, at d = {headline_dim(frame):,}. The full data is "
-        f"clustered by one run of k-modes, as in the paper.{stale_note(shown)}"
+def _about(rows: pd.DataFrame) -> str:
+    return (
+        f"NMI with the true classes, with k as their number, at d = {headline_dim(rows):,}. The full data is clustered "
+        f"by one run of k-modes, as in the paper.{_ABOUT_PURPOSE[next(iter(by_purpose(rows)))]}{stale_note(rows)}"
     )
-    return Table(caption, ["Method", *map(dataset_label, datasets), "Mean"], rows)
+
+
+def class_table(shown: pd.DataFrame) -> Table:
+    """Of datasets that have one purpose."""
+    datasets, methods = by_dataset(shown), by_method(shown)
+    means = shown.reindex(columns=["method", "dataset", "label_nmi"]).groupby(["method", "dataset"])["label_nmi"].mean()
+    means = means.unstack()
+    has_leads, rows = "spectral" in means.index and len(datasets) > 2, []
+    for method in methods:
+        own = means.loc[method["method"].iloc[0]]
+        parts = [method[method["dataset"] == dataset["dataset"].iloc[0]] for dataset in datasets]
+        cells = [mean_text(part, "label_nmi", fraction, interval=True) for part in parts]
+        rows.append([method_label(method), *cells, fraction(own.mean(skipna=False))])
+        if has_leads:
+            lead = mean_interval(means.loc["spectral"] - own, max(1, len(methods) - 1))
+            rows[-1].append("–" if own.name == "spectral" else interval_text(lead, "{:+.2f}".format))
+    header = ["Method", *map(dataset_label, datasets), "Mean", *["Spectral's lead"] * has_leads]
+    about_leads = " For the lead, each dataset is one draw, so its interval is about other data of this kind."
+    return Table(_about(shown) + ABOUT_INTERVALS + about_leads * has_leads, header, rows)
 
 
 def _draw(rows: pd.DataFrame) -> Figure:
     datasets, methods = by_dataset(rows), by_method(rows)
     figure = new_figure(3.0, min(PAGE_WIDTH, 1.0 * len(datasets) + 3.5))
-    axes, looks = figure.subplots(), [look_of(method) for method in methods]
-    sns.pointplot(
-        rows, x="dataset", y="label_nmi", hue="method", order=[part["dataset"].iloc[0] for part in datasets],
-        hue_order=[method["method"].iloc[0] for method in methods], palette=[own.colour for own in looks],
-        markers=[own.marker for own in looks], linestyle="none", markersize=4.5, markeredgewidth=0,
-        dodge=0.6 if len(methods) > 1 else False, errorbar=("pi", 100), err_kws={"linewidth": 0.8},
-        legend=False, ax=axes,
-    )  # fmt: skip
+    axes, places = figure.subplots(), {part["dataset"].iloc[0]: place for place, part in enumerate(datasets)}
+    for number, method in enumerate(methods):
+        points, style = means_of(method, ["dataset"], "label_nmi"), line_style(method) | {"linestyle": ""}
+        x = points.index.map(places) + 0.12 * (number - (len(methods) - 1) / 2)
+        axes.vlines(x, points["low"], points["high"], color=style["color"], linewidth=0.8)
+        axes.plot(x, points["mean"], **style)
     for between in range(1, len(datasets)):
         axes.axvline(between - 0.5, color="#cccccc", linewidth=0.6)
-    axes.set(xlabel="", ylabel="NMI with the true classes", ylim=(-0.03, 1.0))
-    axes.set_xticks(range(len(datasets)), [wrapped(dataset_label(part), 18) for part in datasets])
+    axes.set(xlabel="", ylabel="NMI with the true classes", ylim=(-0.03, 1.0), xlim=(-0.5, len(datasets) - 0.5))
+    axes.set_xticks(range(len(datasets)), [wrapped(dataset_label(part), 14) for part in datasets])
     axes.grid(False, axis="x")
     styles = [
         line_style(method) | {"linestyle": "", "markersize": 5.5, "label": method_label(method)} for method in methods
@@ -83,11 +96,12 @@ def _draw(rows: pd.DataFrame) -> Figure:
 
 
 def class_exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    if not (table := class_table(frame)):
-        return []
-    rows = measured(class_rows(frame), "label_nmi")
-    drawn = rows[rows["method"].isin(_DRAWN) | ~rows["method"].map(is_known)]
-    drawn = drawn.assign(label=drawn["label"] + [_CLUSTERERS.get(method, "") for method in drawn["method"]])
-    caption = f"{table.caption} {SEEDS_NOTE}"
-    figures = [FigureExhibit("true_classes", caption, partial(_draw, drawn))] if len(drawn) else []
-    return [*figures, Exhibit.of_table("classes", table)]
+    found: list[Exhibit] = []
+    for place, (purpose, shown) in enumerate(by_purpose(class_rows(frame)).items()):
+        rows, start = measured(shown, "label_nmi"), f"{purpose}_sets_" if place else ""
+        drawn = rows[rows["method"].isin(_DRAWN) | ~rows["method"].map(is_known)]
+        drawn = drawn.assign(label=drawn["label"] + [_CLUSTERERS.get(method, "") for method in drawn["method"]])
+        if len(drawn):
+            found.append(FigureExhibit(f"{start}true_classes", f"{_about(shown)} {SEEDS_NOTE}", partial(_draw, drawn)))
+        found.append(Exhibit.of_table(f"{start}classes", class_table(shown)))
+    return found

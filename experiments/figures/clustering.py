@@ -18,6 +18,7 @@ from experiments.figures.panels import Control, Panel, by_cast_and_page, draw_pa
 from experiments.figures.tables import Table
 from experiments.records.runs import Run
 from experiments.support.paths import folder_name
+from experiments.support.words import listed
 
 _PURITY, _NMI, _ARI = Measure("purity", "Purity"), Measure("nmi", "NMI"), Measure("ari", "ARI")
 MEASURES = [
@@ -30,7 +31,7 @@ _FIGURES = {"figure6": _PURITY, "figure7": _NMI, "figure8": _ARI}
 _CHANCE = (
     " The level line is, for purity, the share of the largest reference cluster, which any clustering reaches; "
     "otherwise, the score of a second run on the full data from other starts. Each seed has its own reference, so a "
-    "hollow point, which has fewer seeds, is to be read against the others' bars."
+    "hollow point, which has few seeds, is mostly luck. Each panel has its own scale."
 )
 
 
@@ -45,13 +46,15 @@ def _panel(title: str, rows: pd.DataFrame, measure: Measure, full: pd.DataFrame)
     )
 
 
-def _figures(frame: pd.DataFrame, k: int, of_k: str) -> Iterator[Exhibit]:
+def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     """The paper draws NIPS apart, in Figure 9. Here that is the dataset nearest to it, under its own name."""
     reduced, full = frame[frame["dim"] > 0], frame[(frame["method"] == "full_data") & (frame["status"] == "ok")]
     datasets = by_dataset(reduced)
     nips = next((rows for rows in datasets if family_of(rows["dataset"].iloc[0]) == "nips"), None)
     others = reduced.drop(nips.index) if nips is not None and len(datasets) > 1 else reduced
-    against = f"against k-modes on the full data, with k = {k}; higher is better.{_CHANCE}"
+    ks = [f"{k:.0f}" for k in sorted(reduced["k"].unique())]
+    with_k = f"{'averaged over' if len(ks) > 1 else 'with'} k = {listed(ks)}"
+    against = f"against k-modes on the full data, {with_k}; higher is better.{_CHANCE}"
     figures = list(by_cast_and_page(others, on_first_page=4))
     for name, measure in _FIGURES.items():
         for suffix, about, parts, is_papers in figures:
@@ -66,7 +69,7 @@ def _figures(frame: pd.DataFrame, k: int, of_k: str) -> Iterator[Exhibit]:
     yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), is_extra=bool(of_k))
 
 
-def _scores(dataset: pd.DataFrame) -> Table:
+def _scores(dataset: pd.DataFrame, intervals: bool = False) -> Table:
     dim, k = headline_dim(dataset), dataset["k"].min()
     rows = quality_rows(dataset[dataset["dim"].isin([0, dim]) & (dataset["k"] == k)]).copy()
     columns = {"Purity": "purity", "Inverse purity": "inverse_purity", "NMI": "nmi", "ARI": "ari"}
@@ -81,17 +84,18 @@ def _scores(dataset: pd.DataFrame) -> Table:
         f"seeds. The full data's own row scores a second run from other starts.{stale_note(rows)}"
     )
     formats = {heading: (measure, fraction) for heading, measure in columns.items()}
-    return by_measure(rows, {**formats, "Bits per row": ("bits_per_row", whole)}, caption)
+    return by_measure(rows, {**formats, "Bits per row": ("bits_per_row", whole)}, caption, intervals)
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     protocol = quality_rows(protocol_rows(frame))
-    found: list[Exhibit] = []
-    for place, k in enumerate(sorted(map(int, protocol["k"][protocol["dim"] > 0].unique()))):
-        found += _figures(protocol[protocol["k"] == k], k, f"_k{k}" if place else "")
+    ks = sorted(map(int, protocol["k"][protocol["dim"] > 0].unique()))
+    found = list(_figures(protocol, "")) if ks else []
+    for k in ks if len(ks) > 1 else []:
+        found += _figures(protocol[protocol["k"] == k], f"_k{k}")
     for place, rows in enumerate(by_dataset(protocol)):
         name = folder_name(f"clusters_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_scores, rows), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_scores, rows, intervals=True), is_extra=place > 0))
     return [*found, *class_exhibits(quality_rows(frame))]
 
 
@@ -100,8 +104,8 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
-    tables = [_scores(protocol_rows(frame)), class_table(quality_rows(frame))]
-    return [table for table in tables if table]
+    tables = [_scores(protocol_rows(frame))]
+    return [*tables, class_table(labelled)] if len(labelled := class_rows(quality_rows(frame))) else tables
 
 
 def timed_summary(timed: pd.DataFrame) -> list[Table]:

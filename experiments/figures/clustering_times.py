@@ -7,8 +7,19 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from experiments.comparing.intervals import Interval
+from experiments.comparing.timings import seconds_by_seed, time_ratio
 from experiments.figures.casts import papers_cabin
-from experiments.figures.cell_tables import failure_mark, headline_dim, limits_note, mean_seconds, times, timing_note
+from experiments.figures.cell_tables import (
+    ABOUT_RATIOS,
+    failure_mark,
+    headline_dim,
+    limits_note,
+    mean_seconds,
+    ratio_text,
+    times,
+    timing_note,
+)
 from experiments.figures.classes import PACKAGE, protocol_rows
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.naming import by_dataset, contended_mark, current_record, dataset_label, stale_note
@@ -30,6 +41,13 @@ def engine_rows(dataset: pd.DataFrame, engine: str, cabin: str = "cabin") -> tup
     return rows[rows["method"] == f"full_data{suffix}"], rows[sketched]
 
 
+def speed_up(full: pd.DataFrame, sketched: pd.DataFrame) -> Interval:
+    if len(in_turns := seconds_by_seed(sketched, "full_data_seconds_in_turns")):
+        return time_ratio(in_turns, seconds_by_seed(sketched, "seconds_in_turns"), in_turns=True)
+    slow, fast = (seconds_by_seed(rows, "cluster_seconds") for rows in (full, sketched))
+    return time_ratio(slow, fast, in_turns=False)
+
+
 def _speed_ups(timed: pd.DataFrame) -> pd.DataFrame:
     """A row for each dataset and engine."""
     found = []
@@ -45,13 +63,13 @@ def _speed_ups(timed: pd.DataFrame) -> pd.DataFrame:
             row |= {"full": number(slow) if slow else failure_mark(full)}
             row |= {"sketched": number(fast) if fast else failure_mark(sketched)}
             if slow and fast:
-                by_seed = full.set_index("seed")["cluster_seconds"] / sketched.set_index("seed")["cluster_seconds"]
-                row |= {"ratio": slow / fast, "low": by_seed.min(), "high": by_seed.max()}
+                ratio = speed_up(full, sketched)
+                row |= {"ratio": ratio.estimate, "low": ratio.low, "high": ratio.high, "text": ratio_text(ratio)}
             else:
-                row |= {"absence": failure_mark(sketched if slow else full).replace("–", "not run")}
+                row |= {"text": failure_mark(sketched if slow else full).replace("–", "not run")}
             found.append(row)
     return pd.DataFrame(
-        found, columns=["dataset", "engine", "marks", "full", "sketched", "ratio", "low", "high", "absence"]
+        found, columns=["dataset", "engine", "marks", "full", "sketched", "ratio", "low", "high", "text"]
     )
 
 
@@ -70,11 +88,11 @@ def _failures(timed: pd.DataFrame) -> str:
 
 def speed_table(timed: pd.DataFrame) -> Table:
     rows = [
-        [row["dataset"], _ENGINES[row["engine"]], row["full"], row["sketched"], times(row["ratio"]) + row["marks"]]
+        [row["dataset"], _ENGINES[row["engine"]], row["full"], row["sketched"], row["text"] + row["marks"]]
         for row in _speed_ups(timed).to_dict("records")
     ]
     header = ["Dataset", "Engine", "Full data", "Sketches", "Speed-up"]
-    return Table(f"Seconds to cluster {_about(timed)}{_failures(timed)}", header, rows)
+    return Table(f"Seconds to cluster {_about(timed)}{ABOUT_RATIOS}{_failures(timed)}", header, rows)
 
 
 def _draw(found: pd.DataFrame) -> Figure:
@@ -91,7 +109,7 @@ def _draw(found: pd.DataFrame) -> Figure:
         is_known = pd.notna(row["ratio"])
         if is_known:
             axes.vlines(x, row["low"], row["high"], color="black", linewidth=0.8)
-        text = f"{number(row['ratio'], 2)}×{row['marks']}" if is_known else row["absence"]
+        text = times(row["ratio"]) + row["marks"] if is_known else row["text"]
         is_slower = row["ratio"] < 1
         end = min(row["ratio"], row["low"]) if is_slower else max(1, row["high"], row["ratio"])
         axes.annotate(
@@ -111,5 +129,5 @@ def _draw(found: pd.DataFrame) -> Figure:
 
 
 def figure_10(timed: pd.DataFrame) -> Exhibit:
-    caption = f"The ratio of the times to cluster {_about(timed)} Lines are the range over seeds.{_failures(timed)}"
+    caption = f"The ratio of the times to cluster {_about(timed)} Lines are its intervals.{_failures(timed)}"
     return FigureExhibit("figure10", caption, partial(_draw, _speed_ups(timed)))

@@ -4,9 +4,13 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from experiments.figures.cell_tables import fraction, headline_dim
+from experiments.comparing.paired import Scores
+from experiments.figures.cell_tables import fraction, headline_dim, rank_text
 from experiments.figures.naming import dataset_label, method_label
 from experiments.figures.tables import number
+from experiments.support.words import listed
+
+_MOST_NAMED = 3
 
 
 def at_headline(frame: pd.DataFrame) -> pd.DataFrame:
@@ -21,21 +25,25 @@ def ranking(
     show: Callable[[float], str] = number,
     where: str = "",
 ) -> list[str]:
-    """Which method is best at the headline dimension, which is next, and where Cabin stands."""
+    """Which method is best at the headline dimension, as far as the seeds can tell, and where Cabin stands."""
     rows = at_headline(frame)
-    if measure not in rows or rows[measure].isna().all():
+    if not (scores := Scores.of(rows, measure)).methods:
         return []
     means = rows.groupby("method")[measure].mean().dropna().sort_values(ascending=lowest, kind="stable")
     names = {method: method_label(rows[rows["method"] == method]) for method in means.index}
-    scores = [f"{names[method]} ({show(value)})" for method, value in means.items()]
     where = where or f"On {dataset_label(frame)} at d = {headline_dim(frame):,}"
     if len(means) == 1:
         return [f"{where}, the {what} of {names[means.index[0]]} is {show(means.iloc[0])}."]
-    relation = "level with" if show(means.iloc[0]) == show(means.iloc[1]) else "before"
-    best = "lowest" if lowest else "highest"
-    sentence = f"{where}, the {best} {what} is that of {scores[0]}, {relation} {scores[1]}"
-    if "cabin" in means.index[2:]:
-        sentence += f"; Cabin's ({show(means['cabin'])}) is number {means.index.get_loc('cabin') + 1} of {len(means)}"
+    ranks, start = scores.ranks(lowest), f"{where}, the {'lowest' if lowest else 'highest'} {what} is"
+    shown = {method: f"{names[method]} ({show(mean)})" for method, mean in means.items()}
+    leaders = [method for method in means.index if method in scores.possibly_best(lowest)]
+    if len(leaders) == 1:
+        sentence = f"{start} that of {shown[leaders[0]]}, before {shown[means.index.drop(leaders)[0]]}"
+    else:
+        others = [f"{len(leaders) - _MOST_NAMED} more"] if len(leaders) > _MOST_NAMED else []
+        sentence = f"{start} inconclusive among {listed([*map(shown.__getitem__, leaders[:_MOST_NAMED]), *others])}"
+    if "cabin" in means.index[2:] and "cabin" not in leaders:
+        sentence += f"; Cabin's ({show(means['cabin'])}) ranks {rank_text(ranks['cabin'])} of {len(means)}"
     return [f"{sentence}."]
 
 

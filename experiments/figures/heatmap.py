@@ -11,10 +11,19 @@ from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure
 
 from experiments.figures.casts import casts, papers_cabin
-from experiments.figures.cell_tables import by_measure, failure_mark, fraction, headline_dim, mean_text, times, whole
+from experiments.figures.cell_tables import (
+    ABOUT_INTERVALS,
+    by_measure,
+    failure_mark,
+    fraction,
+    headline_dim,
+    mean_text,
+    ratio_text,
+    whole,
+)
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit
-from experiments.figures.heatmap_times import entry_seconds, measured, time_table
+from experiments.figures.heatmap_times import measured, speed_up, time_table
 from experiments.figures.lines import set_title
 from experiments.figures.measure import MAE, RECALL, Measure
 from experiments.figures.naming import by_dataset, by_method, dataset_label, family_of, method_label, stale_note
@@ -130,11 +139,15 @@ def table_4(frame: pd.DataFrame) -> Table:
         [
             method_label(method),
             "–".join(dict.fromkeys(map(whole, method.get("bits_per_row", pd.Series([np.nan])).agg(["min", "max"])))),
-            *(mean_text(dataset[dataset["method"] == method["method"].iloc[0]], "mae") for dataset in datasets),
+            *(
+                mean_text(dataset[dataset["method"] == method["method"].iloc[0]], "mae", interval=True)
+                for dataset in datasets
+            ),
         ]
         for method in by_method(shown)
     ]
-    caption = f"Mean absolute error over all pairs, at {headline_dim(frame):,} dimensions.{stale_note(shown)}"
+    caption = f"Mean absolute error over all pairs, at {headline_dim(frame):,} dimensions.{ABOUT_INTERVALS}"
+    caption += stale_note(shown)
     return Table(caption, ["Method", "Bits per row", *map(dataset_label, datasets)], rows)
 
 
@@ -167,7 +180,7 @@ def conclusion(frame: pd.DataFrame) -> list[str]:
 
 
 def timed_conclusion(timed: pd.DataFrame) -> list[str]:
-    if not (seconds := entry_seconds(timed)):
+    if measured(timed, "cabin").empty:
         return []
-    dense, sparse = (times(seconds[rival] / seconds["with_sketching"]) for rival in ("dense", "sparse"))
+    dense, sparse = (ratio_text(speed_up(timed, rival)) for rival in ("dense", "exact"))
     return [f"Cham's speed is {dense} that of the paper's dense loop, and {sparse} that of exact sparse code."]

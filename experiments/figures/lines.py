@@ -1,4 +1,4 @@
-"""A line for each method, with its range over seeds; the marks of its failures; and the legend."""
+"""A line for each method, with its intervals; the marks of its failures; and the legend."""
 
 from typing import Any
 
@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
+from experiments.comparing.paired import means_of
 from experiments.figures.casts import OURS
 from experiments.figures.looks import in_method_order, is_known, look, plain_name
 from experiments.figures.naming import STALE_NOTE, by_method, method_label
 from experiments.figures.theme import INK, SMALL_TYPE, wrapped
 
-SEEDS_NOTE = "Points are means over seeds, and bars their range."
+SEEDS_NOTE = "Points are means over seeds, and bars their 95% intervals, where there are three seeds or more."
 _LANES = {"dns": "DNS", "oom": "OOM", "error": "error"}
 # In points. Some markers look smaller than others of their size.
 _EXTRA_SIZE = {"*": 3, "P": 1, "X": 1, "D": -0.7}
@@ -48,18 +50,30 @@ def measured(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
     return rows[(rows["status"] == "ok") & rows[list(columns)].notna().all(axis=1)]
 
 
+def _draw_rough_points(axes: Axes, points: pd.DataFrame, styles: dict[str, dict[str, Any]]) -> None:
+    for method, own in points.groupby("method"):
+        style = styles[str(method)]
+        hollow = {"markerfacecolor": "white", "markeredgecolor": style["color"], "markeredgewidth": 0.6, "zorder": 2}
+        axes.plot(own["x"], own["mean"], **style | hollow | {"linestyle": "", "alpha": 0.7})
+
+
 def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", varies: bool = False) -> None:
     """If the measure ``varies`` much with the seed, the methods are set a little apart, so that their bars do not
-    hide each other, and a point with fewer seeds than the others is hollow."""
-    rows = measured(rows, measure, x)
+    hide each other, and a point with under half the seeds of the others is hollow and stands alone."""
+    rows, point = measured(rows, measure, x), ["method", "variant", "dim"]
     if rows.empty:
         return
-    groups = rows.groupby(["method", "variant", "dim"])
-    points = groups[measure].agg(["mean", "min", "max", "size"]).assign(x=groups[x].mean().astype(float)).reset_index()
+    points = means_of(rows, point, measure, is_log=not varies).assign(x=rows.groupby(point)[x].mean().astype(float))
+    points = points.reset_index()
     variants = dict(zip(points["method"], points["variant"], strict=True))
     styles = {method: _style(method, variants[method]) for method in in_method_order(variants)}
-    if varies and len(styles) > 1:
-        points["x"] *= points["method"].map(dict(zip(styles, np.geomspace(0.89, 1.12, len(styles)), strict=True)))
+    if varies:
+        if len(styles) > 1:
+            points["x"] *= points["method"].map(dict(zip(styles, np.geomspace(0.93, 1.075, len(styles)), strict=True)))
+        is_rough = points["n"] < points["n"].max() / 2
+        _draw_rough_points(axes, points[is_rough], styles)
+        points = points[~is_rough]
+        styles = {method: style for method, style in styles.items() if method in set(points["method"])}
     colours, n_earlier = {method: style["color"] for method, style in styles.items()}, len(axes.lines)
     sns.lineplot(
         points, x="x", y="mean", hue="method", hue_order=list(styles), palette=colours, estimator=None, sort=False,
@@ -67,11 +81,10 @@ def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", var
     )  # fmt: skip
     for line, style in zip(axes.lines[n_earlier:], styles.values(), strict=True):
         line.set(**style)
-    axes.vlines(points["x"], points["min"], points["max"], list(points["method"].map(colours)), lw=0.7, alpha=0.55)
-    if varies:
-        for method, few in points[points["size"] < points["size"].max()].groupby("method"):
-            hollow = {"markerfacecolor": "white", "markeredgecolor": colours[str(method)], "markeredgewidth": 0.8}
-            axes.plot(few["x"], few["mean"], **styles[str(method)] | hollow | {"linestyle": ""})
+    # The means alone set the axes' limits, since the bars of a few seeds can be very long.
+    bars = [[(at, low), (at, high)] for at, low, high in points[["x", "low", "high"]].to_numpy()]
+    shades = list(points["method"].map(colours))
+    axes.add_collection(LineCollection(bars, colors=shades, linewidths=0.8, alpha=0.7), autolim=False)
     axes.set(xlabel="", ylabel="")
 
 

@@ -8,6 +8,11 @@ from experiments.records.record import Record
 # That of the paper's Table 1, and then the data that is most like Brain Cell.
 _DATASET_ORDER = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell", "worm_genes"]
 _DATASET_ORDER += ["classic3", "k1b", "wap", "worm", "splice", "ancestry"]
+# No constant, default or method was chosen by the first. The second were in view when ours were.
+TEST_SETS = ["fbis", "tr45", "pbmc", "kidney", "dermatology", "breast_w"]
+_TUNING_SETS = ["kos", "nips", "nips_pruned", "nytimes_1k", "worm_genes"]
+_TUNING_SETS += ["classic3", "k1b", "wap", "worm", "splice", "ancestry"]
+_DATASET_ORDER += TEST_SETS
 STALE_NOTE = "† Stale: the code, settings or data have changed since this was measured."
 
 
@@ -32,6 +37,15 @@ def by_dataset(frame: pd.DataFrame) -> list[pd.DataFrame]:
     return sorted((part for _, part in frame.groupby("dataset")), key=place)
 
 
+def by_purpose(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The test sets, the tuning sets and the other sets, as far as there are any. No score mixes them."""
+    if frame.empty:
+        return {}
+    is_test, is_tuning = frame["dataset_name"].isin(TEST_SETS), frame["dataset_name"].isin(_TUNING_SETS)
+    parts = {"test": frame[is_test], "tuning": frame[is_tuning], "other": frame[~is_test & ~is_tuning]}
+    return {purpose: rows for purpose, rows in parts.items() if len(rows)}
+
+
 def method_label(rows: pd.DataFrame) -> str:
     supervised = " (supervised)" if rows["supervised"].any() else ""
     return f"{rows['label'].iloc[0]}{supervised}{'†' if rows['stale'].any() else ''}"
@@ -39,9 +53,8 @@ def method_label(rows: pd.DataFrame) -> str:
 
 def dataset_label(rows: pd.DataFrame) -> str:
     first = {column: rows[column].iloc[0] for column in ("stand_in", "dataset_options", "settings", "dataset_name")}
-    notes = ", ".join(
-        filter(None, ["generated" if first["stand_in"] else "", first["dataset_options"], first["settings"]])
-    )
+    kind = "generated" if first["stand_in"] else "test set" if first["dataset_name"] in TEST_SETS else ""
+    notes = ", ".join(filter(None, [kind, first["dataset_options"], first["settings"]]))
     return f"{first['dataset_name']} ({notes})" if notes else str(first["dataset_name"])
 
 

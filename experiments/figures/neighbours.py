@@ -52,7 +52,7 @@ def _draw(datasets: list[pd.DataFrame]) -> Figure:
     return figure
 
 
-def _table(dataset: pd.DataFrame) -> Table:
+def _table(dataset: pd.DataFrame, intervals: bool = False) -> Table:
     dim = headline_dim(dataset)
     columns = {
         "Bits per row": ("bits_per_row", whole),
@@ -69,7 +69,7 @@ def _table(dataset: pd.DataFrame) -> Table:
         f"Held-out rows of {dataset_label(dataset)} at d = {dim}. Coverage is the share of true distances inside "
         f"their 95% interval, among the pairs that are not saturated.{stale_note(dataset)}"
     )
-    return by_measure(dataset[dataset["dim"] == dim], columns, caption)
+    return by_measure(dataset[dataset["dim"] == dim], columns, caption, intervals)
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
@@ -83,7 +83,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
             found.append(FigureExhibit(f"neighbours{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
     for place, rows in enumerate(by_dataset(frame)):
         name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_table, rows), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_table, rows, intervals=True), is_extra=place > 0))
     return found
 
 

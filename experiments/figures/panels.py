@@ -25,7 +25,7 @@ from experiments.figures.lines import (
 )
 from experiments.figures.looks import is_known
 from experiments.figures.measure import Measure
-from experiments.figures.naming import by_dataset, dataset_label, stale_note
+from experiments.figures.naming import by_dataset, by_method, dataset_label, stale_note
 from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
 
 
@@ -48,19 +48,25 @@ class Panel(NamedTuple):
     control: Control | None = None
 
 
+def _is_level(panel: Panel) -> "pd.Series[bool]":
+    """For the methods that have one size, where a level line can stand for them."""
+    return panel.rows["method"] == "density_only" if panel.measure.log else panel.rows["fixed_size"]
+
+
 def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
     rows, measure = panel.rows, panel.measure
-    is_level = rows["method"] == "density_only"
+    is_level = _is_level(panel)
     draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log)
-    draw_level(axes, rows[is_level], measure.column)
+    for level in by_method(rows[is_level]):
+        draw_level(axes, level, measure.column)
     if panel.control:
         axes.axhline(panel.control.value, **panel.control.style)
     dimension_axis(axes, dims)
     if not measure.log:
-        # Scores reach 1. The foot is 0, unless all are far above it.
-        least = min(axes.get_ylim()[0], 0.7)
-        foot = least if least > 0.2 else min(least, -0.04)
-        axes.set_ylim(foot, 1 + 0.04 * (1 - foot))
+        # Room for the bars, but none beyond 1, which no score passes.
+        foot, top = axes.get_ylim()
+        room = 0.08 * (top - foot)
+        axes.set_ylim(foot - room, min(top + room, 1 + room))
     elif len(found := measured(rows, measure.column)):
         error_axis(axes, found[measure.column])
     mark_failures(axes, rows)
@@ -95,7 +101,8 @@ def draw_panels(panels: Sequence[Panel]) -> Figure:
         axes.remove()
     figure.align_ylabels()
     controls = {panel.control.label: panel.control.style for panel in panels if panel.control}
-    entries = [*legend_entries(everything), *(Line2D([], [], **style) for style in controls.values())]
+    levels = tuple(method for panel in panels for method in panel.rows["method"][_is_level(panel)].unique())
+    entries = [*legend_entries(everything, levels), *(Line2D([], [], **style) for style in controls.values())]
     add_legend(figure, entries, beside=len(panels) == 1)
     return figure
 

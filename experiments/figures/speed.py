@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import pandas as pd
 
+from experiments.comparing.intervals import Interval
+from experiments.comparing.timings import seconds_by_seed, time_ratio
 from experiments.figures.casts import papers_cabin
 from experiments.figures.cell_tables import (
+    ABOUT_RATIOS,
     by_dimension,
     failure_mark,
     headline_dim,
     limits_note,
     mean_seconds,
-    times,
+    ratio_text,
     timing_note,
 )
 from experiments.figures.conclusions import ranking
@@ -34,14 +37,26 @@ from experiments.support.words import listed
 _SECONDS = Measure("seconds", "Seconds", lower_is_better=True, log=True, timed=True)
 _MEMORY = Measure("peak_memory_mb", "Peak memory (MB)", lower_is_better=True, log=True, timed=True)
 MEASURES = [_SECONDS, _MEMORY]
+ABOUT_IMPLEMENTATIONS = (
+    "Table 3 compares implementations, not algorithms. Ours of the hashing methods are compiled, and the others are "
+    "mostly general libraries at their defaults, so a million-fold lead over NNMF is a fact about two programs."
+)
 
 
-def _entry(rows: pd.DataFrame, cabin: str, cabin_seconds: float | None) -> str:
-    seconds = mean_seconds(rows)
-    if seconds is None:
+def speed_up(rows: pd.DataFrame, of_cabin: pd.DataFrame, cabin: str, comparisons: int = 1) -> Interval:
+    """Of Cabin over the method of these rows. ``of_cabin`` serves for records whose cells took no turns with it."""
+    own = seconds_by_seed(rows, "seconds")
+    if len(in_turns := seconds_by_seed(rows, f"{cabin}_seconds")):
+        return time_ratio(own, in_turns, True, comparisons)
+    return time_ratio(own, seconds_by_seed(of_cabin, "seconds"), False, comparisons)
+
+
+def _entry(dataset: pd.DataFrame, method: str, cabin: str) -> str:
+    rows = dataset[dataset["method"] == method]
+    if (seconds := mean_seconds(rows)) is None:
         return failure_mark(rows) + stale_mark(rows)
-    relative = cabin_seconds and rows["method"].iloc[0] != cabin
-    shown = times(seconds / (cabin_seconds or 1)) if relative else f"{number(seconds * 1000)} ms"
+    ratio = speed_up(rows, dataset[dataset["method"] == cabin], cabin)
+    shown = ratio_text(ratio) if ratio.n and method != cabin else f"{number(seconds * 1000)} ms"
     return shown + stale_mark(rows) + contended_mark(rows)
 
 
@@ -50,16 +65,15 @@ def table_3(frame: pd.DataFrame) -> Table:
     dim = headline_dim(frame)
     shown = frame[frame["dim"] == dim]
     datasets, cabin = by_dataset(shown), papers_cabin(shown)
-    own_seconds = [mean_seconds(dataset[dataset["method"] == cabin]) for dataset in datasets]
     rows = []
     for method in by_method(shown):
-        cells = [method[method["dataset"] == dataset["dataset"].iloc[0]] for dataset in datasets]
-        entries = (_entry(cell, cabin, seconds) for cell, seconds in zip(cells, own_seconds, strict=True))
+        entries = (_entry(dataset, method["method"].iloc[0], cabin) for dataset in datasets)
         rows.append([method_label(method).removesuffix("†"), *entries])
     which = "Cabin" if cabin == "cabin" else "Cabin, as its authors ran it,"
     caption = (
         f"Speed-up of {which} over each method in reducing to {dim:,} dimensions (above 1×, Cabin is faster), "
-        f"and Cabin's own time. {limits_note(shown)}{timing_note(shown)}{stale_note(shown)}"
+        f"and Cabin's own time. {ABOUT_IMPLEMENTATIONS}{ABOUT_RATIOS} {limits_note(shown)}{timing_note(shown)}"
+        f"{stale_note(shown)}"
     )
     return Table(caption, ["Method", *map(dataset_label, datasets)], rows)
 
@@ -91,6 +105,10 @@ def timed_summary(timed: pd.DataFrame) -> list[Table]:
 
 
 def timed_conclusion(timed: pd.DataFrame) -> list[str]:
+    if "cabin_seconds" in timed:
+        # Each time is scaled by how fast Cabin was in its turns, so that the machine's drift ranks no method.
+        pace = timed["cabin_seconds"] / timed.groupby("dim")["cabin_seconds"].transform("median")
+        timed = timed.assign(seconds=timed["seconds"] / pace.fillna(1))
     sentences = ranking(timed, "seconds", "time", show=lambda seconds: f"{number(1000 * seconds)} ms")
     stopped = by_method(timed[timed["status"].isin(["oom", "dns"])])
     if stopped:

@@ -11,8 +11,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from experiments.figures.casts import casts, pages
-from experiments.figures.cell_tables import failure_mark
-from experiments.figures.conclusions import at_headline, ranking
+from experiments.figures.cell_tables import failure_mark, headline_dim, interval_text, percent
+from experiments.figures.conclusions import at_headline
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import set_title
 from experiments.figures.looks import look, look_of
@@ -29,6 +29,7 @@ from experiments.figures.naming import (
 )
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, name_figure, new_figure
+from experiments.figures.variance_pairs import RIVALS, lowest_table, share_lowest
 from experiments.records.arrays import decode_array
 from experiments.support.paths import folder_name
 from experiments.support.words import listed
@@ -132,6 +133,8 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     found = list(_figures_4(binem)) if len(binem) else []
     if (steps["status"] == "ok").any():
         found += _figures_5(steps)
+    if table := lowest_table(steps):
+        found.append(Exhibit.of_table("lowest_variance", table))
     for place, rows in enumerate(by_dataset(steps)):
         name = folder_name(f"spread_{rows['dataset'].iloc[0]}")
         found.append(TableExhibit(name, partial(_spread_table, rows), is_extra=place > 0))
@@ -158,8 +161,8 @@ def _spread_table(steps: pd.DataFrame) -> Table:
         for method in by_method(steps)
     ]
     caption = (
-        f"The second step on {dataset_label(steps)}: the standard deviation of its estimate and, in brackets, its "
-        f"bias. * is out of range: its bias is the larger of the two.{stale_note(steps)}"
+        f"The second step on one pair of {dataset_label(steps)}: the standard deviation of its estimate and, in "
+        f"brackets, its bias. * is out of range: its bias is the larger of the two.{stale_note(steps)}"
     )
     return Table(caption, ["Method", *(f"d = {dim}" for dim in dims)], rows)
 
@@ -169,12 +172,16 @@ def conclusion(frame: pd.DataFrame) -> list[str]:
     if rows.empty:
         return []
     far_off = [method_label(method) for method in by_method(rows[~is_in_range(rows)])]
-    bias = f"Left out for their bias: {listed(far_off)}." if far_off else "No method is far off on average."
-    return [*ranking(rows[is_in_range(rows)], "std_error", "standard deviation"), bias]
+    bias = f"Far off on Figure 5's pair: {listed(far_off)}." if far_off else "No method is far off on Figure 5's pair."
+    if not (share := share_lowest(rows, "cabin", RIVALS)).n:
+        return [bias]
+    where = f"On {dataset_label(frame)} at d = {headline_dim(frame):,}"
+    return [f"{where}, BinSketch varies least for {interval_text(share, percent)} of {share.n:,} random pairs.", bias]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
     tables = list(map(_spread_table, by_dataset(_second_steps(frame))))
+    tables += filter(None, [lowest_table(_second_steps(frame))])
     measures = {
         "Pair's distance": "pair_distance",
         "Mean error": "mean_error",

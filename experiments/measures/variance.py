@@ -33,7 +33,7 @@ def _errors(context: Context, pairs: sp.csr_matrix) -> tuple[np.ndarray, Embeddi
 
 
 def _of_many_pairs(context: Context) -> dict[str, np.ndarray]:
-    rng = np.random.default_rng([context.settings.sample_seed, 1])
+    rng = np.random.default_rng([context.settings.sample_seed, context.seed, 1])
     errors, _ = _errors(context, _binary(context.X[random_pairs(context.X, context.settings.n_pairs, rng)]))
     deviations = errors - errors.mean(axis=0)
     # The fourth moment says how well the trials fix the second.

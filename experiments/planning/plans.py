@@ -12,8 +12,6 @@ from experiments.support.errors import UserError
 
 # The dimension of the paper's Tables 3 and 4 and Figure 10.
 TABLE_DIM = 1000
-# The kmodes package is slow, so it is timed on the first few seeds alone.
-_PACKAGE_SEEDS = 5
 
 # Cells on the unreduced data.
 FULL_DATA = MethodSettings.of({"name": "full_data", "label": "Full data", "measure": "full_clustering"})
@@ -54,7 +52,7 @@ def _cells(request: Request, checksum: str) -> Iterator[Cell]:
             yield cell(method, dim, seed, k, clusters)
     cabins = [names[name] for name in ("cabin", "cabin_authors") if name in names]
     if request.time_kmodes_package and request.settings.engine != "kmodes" and cabins:
-        for seed in request.seeds[:_PACKAGE_SEEDS]:
+        for seed in request.seeds[: request.kmodes_package_seeds]:
             clusters = cell(FULL_DATA, 0, seed, request.ks[0])
             for method in cabins:
                 yield cell(by_package(method), table_dim, seed, clusters.k, clusters)

@@ -39,6 +39,7 @@ class Request:
     force: bool
     pass_over: bool
     time_kmodes_package: bool
+    kmodes_package_seeds: int
     profile: str
     data_dir: Path
     results_dir: Path
@@ -150,6 +151,7 @@ def parse_request(composed: DictConfig, others: Sequence[Path] = ()) -> Request:
         force=_flag("force", config["force"]),
         pass_over=_flag("pass_over", config["pass_over"]),
         time_kmodes_package=config.get("method") is None if timing is None else _flag("time_kmodes_package", timing),
+        kmodes_package_seeds=whole_number("kmodes_package_seeds", config.get("kmodes_package_seeds", 1), 1),
         profile=config["profile"]["name"],
         data_dir=Path(str(config["data_dir"])).expanduser().absolute(),
         results_dir=results_dir,

@@ -1,68 +1,83 @@
 """Which method to use when, computed from the results on real data."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import pandas as pd
 
+from experiments.comparing.paired import Scores
 from experiments.figures.cell_tables import headline_dim, times
 from experiments.figures.classes import class_rows, quality_rows
+from experiments.figures.heatmap_times import speed_up
 from experiments.figures.lines import measured
 from experiments.figures.measure import RECALL, RMSE, Measure
-from experiments.figures.naming import method_label
+from experiments.figures.naming import by_dataset, by_purpose, method_label
 from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
 from experiments.records.runs import Run
-from experiments.support.words import counted
+
+_MOST_NAMED = 3
 
 
 class Advice(NamedTuple):
     goal: str
-    method: str
-    why: str
+    # For the test sets, the tuning sets and the other sets, as far as they were run.
+    by_purpose: dict[str, str]
     figure: str
 
 
-def _best(goal: str, rows: pd.DataFrame, measure: Measure, figure: str) -> list[Advice]:
-    """By the mean rank over datasets, among the methods that were run on all of them."""
+def best_method(rows: pd.DataFrame, measure: Measure) -> str | None:
+    """Among those that were run on every dataset, the one that is surely first on the most."""
     rows = measured(rows, measure.column)
-    if rows.empty:
-        return []
-    groups = rows.groupby(["dataset", "method"])[measure.column]
-    sign = 1 if measure.lower_is_better else -1
-    losses, spreads = (sign * groups.mean().unstack()).dropna(axis=1), groups.std().fillna(0).unstack()
-    if losses.shape[1] < 2:
-        return []
-    best, second = losses.rank(axis=1).mean().sort_values(kind="stable").index[:2]
-    n_won = (losses[best] - losses.min(axis=1) <= spreads[best]).sum()
-    best_label, second_label = (method_label(rows[rows["method"] == method]) for method in (best, second))
-    why = f"best or tied on {n_won} of {counted(len(losses), 'dataset')}; next is {second_label}"
-    return [Advice(goal, best_label, why, figure)]
+    datasets = by_dataset(rows) if len(rows) else []
+    ran = Counter(method for dataset in datasets for method in dataset["method"].unique())
+    if len(methods := [method for method, count in ran.items() if count == len(datasets)]) < 2:
+        return None
+    scores = (Scores.of(dataset[dataset["method"].isin(methods)], measure.column) for dataset in datasets)
+    leaders = [found.possibly_best(measure.lower_is_better) for found in scores]
+    possibly = Counter(name for names in leaders for name in names)
+    surely = Counter(names[0] for names in leaders if len(names) == 1)
+    best = max(possibly, key=lambda name: (surely[name], possibly[name]))
+    # Any of these could still turn out to be first on as many datasets.
+    rivals = [name for name in possibly if name != best and possibly[name] >= surely[best]]
+    if len(rivals) >= _MOST_NAMED:
+        return f"inconclusive among {len(rivals) + 1} methods"
+    names = " or ".join(method_label(rows[rows["method"] == name]) for name in (best, *rivals))
+    return f"{names}: inconclusive" if rivals else f"{names}: surely first on {surely[best]} of {len(datasets)}"
 
 
-def _exact(timed: pd.DataFrame) -> list[Advice]:
-    rows = measured(timed[timed["method"] == "cabin"], "seconds", "distance_seconds", "exact_seconds")
-    rows = rows[rows["dim"] == headline_dim(rows)]
-    if rows.empty:
-        return []
-    ratios = (rows["exact_seconds"] / (rows["seconds"] + rows["distance_seconds"])).groupby(rows["dataset"]).median()
-    span = " to ".join(dict.fromkeys(map(times, (ratios.min(), ratios.max()))))
-    return [Advice("Rows that fit in memory", "No sketch", f"no error, in {span} the time of Cabin", "frontier")]
+def _no_sketch(timed: pd.DataFrame) -> str | None:
+    ratios = [ratio.estimate for rows in by_dataset(timed) if (ratio := speed_up(rows, "exact")).n]
+    if not ratios:
+        return None
+    span = f"{times(min(ratios))} to {times(max(ratios))}" if len(ratios) > 1 else times(ratios[0])
+    return f"No sketch: no error, in {span} the time of Cabin"
+
+
+def _best(goal: str, rows: pd.DataFrame, measure: Measure, figure: str) -> Advice:
+    found = {purpose: best_method(part, measure) for purpose, part in by_purpose(rows).items()}
+    return Advice(goal, {purpose: text for purpose, text in found.items() if text}, figure)
 
 
 def advice(runs: dict[str, Run]) -> list[Advice]:
-    found = []
-    if "neighbours" in runs and len((real := runs["neighbours"].of_data(generated=False)).frame):
-        dim = headline_dim(real.frame)
-        rows = measured(real.frame, "bits_per_row")
+    real, found = {name: run.of_data(generated=False) for name, run in runs.items()}, []
+    if "heatmap" in real:
+        texts = {
+            purpose: text for purpose, rows in by_purpose(real["heatmap"].timed).items() if (text := _no_sketch(rows))
+        }
+        found.append(Advice("Rows that fit in memory", texts, "heatmap_times"))
+    if "neighbours" in real and len(rows := measured(real["neighbours"].frame, "bits_per_row", RMSE.column)):
+        dim = headline_dim(rows)
         # A method that stores more than the budget, or whose size is a mean, is no candidate.
         rows = rows[(rows["dim"] == dim) & (rows["bits_per_row"] <= dim) & (rows["method"] != "lossless")]
-        found += _exact(real.timed)
-        found += _best(f"Distances from {dim:,} bits a row", rows, RMSE, "neighbours")
-        found += _best("Nearest neighbours from them", rows, RECALL, "frontier")
-        found += _best("Neighbours by relative distance", rows, RELATIVE_RECALL, "neighbours")
-        found += _best("Near-duplicates", rows, NEAR_RMSE, "neighbours")
-        both = rows.assign(both=rows.get(RMSE.column, 0) + rows.get(NEAR_RMSE.column, 0))
-        found += _best("Far and near pairs alike", both, Measure("both", "", lower_is_better=True), "neighbours")
-    if "clustering" in runs and len(frame := runs["clustering"].of_data(generated=False).frame):
+        rows = rows.assign(both=rows[RMSE.column] + rows[NEAR_RMSE.column])
+        found += [
+            _best(f"Distances from {dim:,} bits a row", rows, RMSE, "neighbours"),
+            _best("Nearest neighbours from them", rows, RECALL, "frontier"),
+            _best("Neighbours by relative distance", rows, RELATIVE_RECALL, "neighbours"),
+            _best("Near-duplicates", rows, NEAR_RMSE, "neighbours"),
+            _best("Far and near pairs alike", rows, Measure("both", "", lower_is_better=True), "neighbours"),
+        ]
+    if "clustering" in real and len(frame := real["clustering"].frame):
         rows = class_rows(quality_rows(frame))
-        found += _best("Clusters that match true classes", rows, Measure("label_nmi", "NMI"), "true_classes")
-    return found
+        found.append(_best("Clusters that match true classes", rows, Measure("label_nmi", "NMI"), "true_classes"))
+    return [line for line in found if line.by_purpose]

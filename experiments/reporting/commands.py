@@ -1,6 +1,7 @@
-"""The commands that would make some results again."""
+"""The commands that would make some results again, or more of them."""
 
 import functools
+import itertools
 import json
 import re
 import shlex
@@ -10,11 +11,11 @@ from collections.abc import Iterable
 import pandas as pd
 
 from experiments.datasets.settings import OwnFile
-from experiments.figures.classes import PACKAGE, protocol_rows
+from experiments.figures.classes import PACKAGE
 from experiments.planning.request import Request, request_for
 from experiments.records.variants import as_typed
-from experiments.reporting.verdicts import Claim, Evidence
-from experiments.support.paths import read_config
+from experiments.reporting.claims.claim import PAPER, SPARSE_TWINS, Claim, Evidence, Finding
+from experiments.support.paths import config_names, read_config
 
 RUN = "python -m experiments.run"
 
@@ -34,14 +35,17 @@ def list_override(key: str, values: Iterable[object]) -> str:
     return shlex.quote(f"{key}=[{','.join(map(str, values))}]")
 
 
+def _as_override(key: str, value: object) -> str:
+    return shlex.quote(f"++dataset.{key}={json.dumps(value, ensure_ascii=False)}")
+
+
 def dataset_arguments(rows: pd.DataFrame) -> str:
     config = rows["record"].iloc[0].dataset.config
-    if not isinstance(config, OwnFile):
-        return override("dataset", config.name)
-    usual = read_config("dataset", "file")
+    name = "file" if isinstance(config, OwnFile) else config.name
+    usual = read_config("dataset", name) if name in config_names("dataset") else config.given
     changed = {key: value for key, value in config.given.items() if key != "path" and value != usual.get(key)}
-    options = (shlex.quote(f"++dataset.{key}={json.dumps(value)}") for key, value in changed.items())
-    return " ".join(["dataset=file", override("dataset.path", str(config.path)), *options])
+    path = [override("dataset.path", str(config.path))] if isinstance(config, OwnFile) else []
+    return " ".join([override("dataset", name), *path, *itertools.starmap(_as_override, changed.items())])
 
 
 def _start(evidence: Evidence, rows: pd.DataFrame) -> str:
@@ -60,12 +64,15 @@ def _methods(evidence: Evidence, methods: list[str]) -> str:
     return f"{words} time_kmodes_package={as_typed(methods[0].endswith(PACKAGE))}"
 
 
+def _seeds(seeds: list[int]) -> str:
+    if seeds != list(range(seeds[0], seeds[0] + len(seeds))):
+        return list_override("seeds", seeds)
+    return f"seeds={len(seeds)}" + (f" first_seed={seeds[0]}" if seeds[0] else "")
+
+
 def _repeats(cells: pd.DataFrame) -> str:
     """How one method was run at one size."""
-    usual, words = (
-        usual_request(cells["experiment"].iloc[0]).limits,
-        [list_override("seeds", sorted(set(cells["seed"])))],
-    )
+    usual, words = usual_request(cells["experiment"].iloc[0]).limits, [_seeds(sorted(set(cells["seed"])))]
     if "k" in cells:
         words.append(list_override("ks", sorted(set(map(int, cells["k"])))))
     # A larger limit matters only where the usual one would be near.
@@ -86,18 +93,55 @@ def _as_run(evidence: Evidence, rows: pd.DataFrame) -> list[str]:
     return [f"{_start(evidence, rows)} {_methods(evidence, alike)} {how}" for how, alike in methods.items()]
 
 
-def rerun_commands(claim: Claim, frame: pd.DataFrame) -> list[str]:
-    """They make the cells that decided the claim, or would decide it, and then judge it again."""
-    evidence, found = claim.evidence, claim.deciding
-    rows = frame[frame["dataset"] == found.key] if found.counts and len(frame) else frame[:0]
-    if len(rows):
-        rows = protocol_rows(rows) if "k" in rows else rows
-        rows = rows[rows["method"].isin(evidence.methods) & rows["dim"].between(*evidence.dims)]
-    if len(rows) and set(evidence.methods[:2]) <= set(rows["method"]):
-        commands = _as_run(evidence, rows)
+def _cells_of(evidence: Evidence, finding: Finding) -> pd.DataFrame:
+    """Those at the claim's sizes or, if it has none there, at any."""
+    if "method" not in finding.rows:
+        return finding.rows[:0]
+    rows = finding.rows[finding.rows["method"].isin(evidence.methods)]
+    at_its_sizes = rows[rows["dim"].between(*evidence.dims)]
+    return at_its_sizes if len(at_its_sizes) else rows
+
+
+def rerun_commands(claim: Claim) -> list[str]:
+    """They make the cells that decide the claim on the first of its datasets, and then judge it again."""
+    evidence = claim.evidence
+    deciding = (_cells_of(evidence, found) for found in claim.findings if found.counts and found.judgement.deciding)
+    if (cells := next(deciding, None)) is not None and len(cells):
+        commands = _as_run(evidence, cells)
     else:
         least, most = evidence.dims
-        size = f" dim={least}" if least == most else ""
+        size, dataset = f" dim={least}" if least == most else "", claim.about[0] if claim.about else "kos"
         methods = _methods(evidence, list(evidence.methods))
-        commands = [f"{RUN} +exp={evidence.experiment} dataset={evidence.dataset} {methods}{size}"]
+        commands = [f"{RUN} +exp={evidence.experiment} dataset={dataset} {methods}{size}"]
     return [*commands, "python -m experiments.report"]
+
+
+def _needed_methods(evidence: Evidence, finding: Finding) -> list[str]:
+    """Cabin, and the rivals of the open checks, in the versions that decide."""
+    rivals = {method for check in finding.judgement.open_checks for method in check.methods}
+    by_name = {}
+    # The authors' versions come after those of the text, and so replace them.
+    for method in evidence.methods:
+        by_name[SPARSE_TWINS.get(method, method).replace("_authors", "")] = method
+    first, *others = by_name
+    return [by_name[first], *(by_name[name] for name in others if name in rivals)]
+
+
+def settling_command(claim: Claim, finding: Finding, n_seeds: int, results_dir: str) -> str:
+    """It keeps the seeds that were run, and adds to them."""
+    evidence, methods = claim.evidence, _needed_methods(claim.evidence, finding)
+    cells, (least, most) = _cells_of(evidence, finding), evidence.dims
+    dims = {*cells["dim"], *[PAPER["table_dim"]] * (least <= PAPER["table_dim"] <= most)}
+    first = int(cells["seed"].min())
+    words = [_start(evidence, cells), _methods(evidence, methods), list_override("dims", sorted(dims))]
+    words.append(_seeds(list(range(first, first + n_seeds))))
+    if "k" in cells:
+        words.append(list_override("ks", sorted(set(map(int, cells["k"])))))
+    if methods[0].endswith(PACKAGE):
+        words.append(f"kmodes_package_seeds={n_seeds}")
+    # A method that was left out, or that met a limit, may be a slow one.
+    own = cells[cells["method"].isin(methods)]
+    is_slow = (own["cell_seconds"] > usual_request(evidence.experiment).limits.seconds / 4).any()
+    if own["method"].nunique() < len(methods) or own["status"].isin(["dns", "oom"]).any() or is_slow:
+        words += [f"limits.{name}={limit}" for name, limit in PAPER["limits"].items()]
+    return " ".join([*words, override("results_dir", results_dir)])

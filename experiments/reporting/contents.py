@@ -4,100 +4,91 @@ from collections import Counter
 
 import pandas as pd
 
-from experiments.figures.naming import stale_note
+from experiments.figures.naming import by_purpose, stale_note
 from experiments.figures.tables import Table
-from experiments.reporting.accuracy_claims import accuracy_claims, accuracy_controls
 from experiments.reporting.advice import advice
-from experiments.reporting.commands import rerun_commands
-from experiments.reporting.document import Judged, Report, Section
+from experiments.reporting.claims.accuracy import accuracy_claims
+from experiments.reporting.claims.claim import PAPERS_DATASETS, Claim
+from experiments.reporting.claims.clusters import cluster_claims
+from experiments.reporting.claims.controls import controls
+from experiments.reporting.claims.speed import speed_claims
+from experiments.reporting.claims.table1 import table_1_claim
+from experiments.reporting.claims.theory import theory_claims
+from experiments.reporting.claims.verdicts import severity
+from experiments.reporting.contests import contest_tables
+from experiments.reporting.document import Block, Report, Section
 from experiments.reporting.explorer import explorer_data
 from experiments.reporting.gallery import Gallery
 from experiments.reporting.gaps import gaps
+from experiments.reporting.judged import judged, word_for
 from experiments.reporting.origins import origin_sentence, origin_tables
+from experiments.reporting.overview import overview_of, verdicts_csv
 from experiments.reporting.reading import Selection, cells_of
-from experiments.reporting.speed_claims import speed_claims, speed_controls
-from experiments.reporting.table1 import table_1_claim
-from experiments.reporting.verdicts import PAPER, Claim, Finding
 from experiments.support.words import listed
 
 _HOW_JUDGED = (
-    "A verdict rests on those of the paper's datasets that were run, and the worst decides. For the others it is "
-    "untested, whatever other data shows. A difference within the seeds' standard deviation is a tie. "
-    "‡ marks a timing taken while other work shared the machine."
+    "Methods are compared seed by seed. After each figure is its 95% interval, widened so that all the comparisons of "
+    "a claim hold together. A verdict is given only if no values within those intervals would lead to another, and is "
+    "otherwise inconclusive. Cabin, BCS, H-LSH and FH are run as the paper's authors ran them. ‡ marks a timing taken "
+    "while other work shared the machine."
 )
+# As in the paper.
+_ORDER = ["table1", "lemma1", "lemma2", "theorem2", "lemma4", "speed", "rmse_lowest", "crossover", "variance_lowest"]
+_ORDER += ["clusters_top_few", "clusters_top_two", "kmodes_speed", "heatmap_mae", "heatmap_speed"]
 
 
-def _cells(finding: Finding, of_paper: bool) -> list[str]:
-    if not of_paper:
-        return [finding.dataset, finding.judgement.ours, finding.verdict]
-    return [finding.dataset, finding.judgement.paper, finding.judgement.ours, finding.marked_verdict, finding.beside]
-
-
-def _header(of_paper: bool) -> list[str]:
-    if not of_paper:
-        return ["On", "Found", "Answer"]
-    return ["On", "Paper", "Run as the authors did", "Verdict", "By our reading of the text"]
-
-
-def _judged(claims: list[Claim], frames: dict[str, pd.DataFrame], drawn: set[str], of_paper: bool) -> list[Judged]:
-    found = []
-    for number, claim in enumerate(claims, 1):
-        rows, deciding = [_cells(finding, of_paper) for finding in claim.findings], claim.deciding
-        is_doubted = deciding.marked_verdict != deciding.verdict
-        caveat = f" ({deciding.verdict}, {deciding.judgement.caveat})" if is_doubted else ""
-        found.append(
-            Judged(
-                anchor=f"{'claim' if of_paper else 'control'}{number}",
-                statement=claim.statement,
-                headline=claim.headline + caveat,
-                verdict=deciding.verdict,
-                figure=claim.evidence.figure if claim.evidence.figure in drawn else None,
-                rule=claim.rule,
-                findings=Table("", _header(of_paper), rows) if rows else None,
-                commands=rerun_commands(claim, frames[claim.evidence.experiment]),
-            )
-        )
-    return found
-
-
-def _answers(controls: list[Claim]) -> Table:
-    rows = []
-    for claim in controls:
-        counts = Counter(finding.verdict for finding in claim.findings if finding.counts)
-        rows.append([claim.statement, ", ".join(f"{what} on {n}" for what, n in counts.most_common()) or "untested"])
-    return Table(
-        "Questions that the paper does not ask. Any real data can answer them.", ["Question", "Datasets"], rows
+def _frames(runs: Selection) -> tuple[dict[str, pd.DataFrame], dict[str, pd.DataFrame]]:
+    """By experiment: (the results, the same with each machine's apart)."""
+    nothing = dict.fromkeys(runs.experiments, pd.DataFrame())
+    return (
+        nothing | {name: run.frame for name, run in runs.main.items()},
+        nothing | {name: run.timed for name, run in runs.main.items()},
     )
+
+
+def papers_claims(runs: Selection) -> list[Claim]:
+    frames, timed = _frames(runs)
+    claims = [table_1_claim(runs.main_cells), *theory_claims(frames["theory"]), *speed_claims(timed)]
+    claims += [*accuracy_claims(frames), *cluster_claims(frames["clustering"])]
+    return sorted(claims, key=lambda claim: _ORDER.index(claim.name))
+
+
+def _answers(questions: list[Claim], purposes: list[str]) -> Table:
+    lines = []
+    for claim in questions:
+        lines.append([claim.statement])
+        for purpose in purposes:
+            found = (found for found in claim.findings if found.counts and purpose in by_purpose(found.rows[:1]))
+            counts = Counter(finding.judgement.verdict for finding in found)
+            words = (f"{word_for(verdict, claim)} on {counts[verdict]}" for verdict in sorted(counts, key=severity))
+            lines[-1].append(", ".join(words) or "untested")
+    caption = "Questions that the paper does not ask. Our methods' constants were chosen on the tuning sets alone."
+    return Table(caption, ["Question", *(f"On the {purpose} sets" for purpose in purposes)], lines)
 
 
 def compose(runs: Selection, gallery: Gallery, results_dir: str) -> Report:
     """``results_dir`` is where the commands that fill the gaps would write."""
-    main = runs.main
-    frames = {name: main[name].frame if name in main else pd.DataFrame() for name in runs.experiments}
-    timed = {name: main[name].timed if name in main else pd.DataFrame() for name in runs.experiments}
-    everything, data = cells_of(runs.whole), runs.main_cells
-
+    (frames, timed), everything = _frames(runs), cells_of(runs.whole)
+    claims, questions = papers_claims(runs), controls(frames, timed)
     drawn = {exhibit.name for exhibit in gallery.exhibits}
-    claims = [*accuracy_claims(frames), *speed_claims(timed), table_1_claim(data)]
-    controls = [*accuracy_controls(frames), *speed_controls(timed)]
-    judged, how = _judged(claims, frames, drawn, of_paper=True), _HOW_JUDGED + stale_note(everything)
-    tested = [name for name in PAPER["table1"] if name in set(data["dataset"])]
+    of_paper = [judged(claim, claim.name, drawn, results_dir) for claim in claims]
+    ours: list[Block] = [_answers(questions, list(by_purpose(runs.main_cells))), *contest_tables(frames["neighbours"])]
+    ours += [judged(claim, f"control{number}", drawn, results_dir) for number, claim in enumerate(questions, 1)]
+    tested = [name for name in PAPERS_DATASETS if name in set(runs.main_cells["dataset"])]
     return Report(
-        about=origin_sentence(everything) + (f" The verdicts rest on {listed(tested)} alone." if tested else ""),
-        claims=judged,
-        unrun=[name for name in PAPER["table1"] if name not in tested],
-        advice=advice(main),
-        explorer=explorer_data(main),
+        about=origin_sentence(everything) + (f" Of the paper's six, it has {listed(tested)}." if tested else ""),
+        claims=of_paper,
+        overview=overview_of(claims),
+        verdicts_csv=verdicts_csv(claims),
+        advice=advice(runs.main),
+        explorer=explorer_data(runs.main),
         sections=[
             *gallery.main,
             *gallery.other_settings,
-            Section("claims", "Each claim", [how, *judged]),
-            Section(
-                "controls", "Our controls", [_answers(controls), *_judged(controls, frames, drawn, of_paper=False)]
-            ),
+            Section("claims", "Each claim", [_HOW_JUDGED + stale_note(everything), *of_paper]),
+            Section("controls", "Our controls", ours),
             *gallery.appendix,
             Section("missing", "What is missing", [gaps(frames, results_dir)]),
             Section("provenance", "Provenance", list(origin_tables(everything))),
         ],
-        verdicts=Table(how, ["Claim", *_header(True)], [[c.statement, *_cells(c.deciding, True)] for c in claims]),
     )

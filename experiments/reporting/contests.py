@@ -1,50 +1,51 @@
-"""Compare means over seeds. A difference within the seeds' spread is a tie."""
+"""Our sketches against their tuned opponents, at every size on every dataset."""
 
-from dataclasses import dataclass
+from collections import Counter
 
-import numpy as np
 import pandas as pd
 
+from experiments.comparing.paired import Scores
+from experiments.figures.casts import OPPONENTS, OURS
+from experiments.figures.measure import RMSE, Measure
+from experiments.figures.naming import by_purpose, method_label, stale_note
+from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.figures.tables import Table
+from experiments.support.words import listed
 
-def on_equal_seeds(rows: pd.DataFrame, measure: str, method: str) -> pd.DataFrame:
-    """Where the seed sets how hard the task is, a rival that ran fewer is compared with ``method`` on those alone.
-
-    Its scores are moved by as much as that method's mean over all seeds differs from its mean over these.
-    """
-    if measure not in rows:
-        return rows
-    point, done = ["dim", "k"], rows[(rows["status"] == "ok") & (rows["dim"] > 0)]
-    own = done[done["method"] == method].set_index([*point, "seed"])[measure]
-    lead = own.groupby(level=point).transform("mean") - own
-    shifts = done.join(lead.rename("shift"), on=[*point, "seed"]).groupby([*point, "method"])["shift"].transform("mean")
-    # Rounded, so that the shift of a rival with every seed is exactly 0.
-    return done.assign(**{measure: done[measure] + shifts.fillna(0).round(9)})
+_CAPTION = (
+    "A contest is one measure at one size on one dataset, on held-out rows. We win if one of our sketches is surely "
+    "ahead of every opponent, and lose if one opponent is surely ahead of all of ours. The intervals of a contest hold "
+    "together."
+)
 
 
-@dataclass(frozen=True)
-class Scores:
-    """A row for each point, such as a dimension, and a column for each method."""
+def contest(rows: pd.DataFrame, measure: Measure) -> tuple[str, list[str]] | None:
+    """(won, lost or inconclusive; the opponents that beat all of ours). None unless both sides ran."""
+    scores = Scores.of(rows, measure.column)
+    ours, theirs = ([method for method in side if method in scores.methods] for side in (OURS, OPPONENTS))
+    if not (ours and theirs):
+        return None
+    sides = {
+        (own, rival): scores.lead(own, rival, measure.lower_is_better, len(ours) * len(theirs)).side_of(0)
+        for own in ours
+        for rival in theirs
+    }
+    if winners := [rival for rival in theirs if all(sides[own, rival] < 0 for own in ours)]:
+        return "lost", winners
+    return "won" if any(all(sides[own, rival] > 0 for rival in theirs) for own in ours) else "inconclusive", []
 
-    means: pd.DataFrame
-    # The standard deviation over seeds, or 0 for a single seed.
-    spreads: pd.DataFrame
 
-    @classmethod
-    def of(cls, rows: pd.DataFrame, measure: str, by: tuple[str, ...] = ("dim",)) -> "Scores":
-        if measure not in rows:
-            return cls(pd.DataFrame(), pd.DataFrame())
-        measured = rows[(rows["status"] == "ok") & (rows["dim"] > 0)].dropna(subset=measure)
-        groups = measured.groupby([*by, "method"])[measure]
-        return cls(groups.mean().unstack(), groups.std().fillna(0).unstack())
-
-    def at(self, method: str) -> "Scores":
-        """At the points where this method was measured."""
-        points = self.means.reindex(columns=[method])[method].notna()
-        return Scores(self.means[points], self.spreads[points])
-
-    def standings(self, method: str, factor: float = 1) -> pd.DataFrame:
-        """Against each other method: -1 where this one is below ``factor`` times it, 1 where above, and 0 for a tie."""
-        rivals = self.means.columns.drop(method)
-        differences = (factor * self.means[rivals]).rsub(self.means[method], axis=0)
-        spreads = (factor * self.spreads[rivals]).clip(lower=self.spreads[method], axis=0)
-        return np.sign(differences).mask(differences.abs() <= spreads, 0)
+def contest_tables(frame: pd.DataFrame) -> list[Table]:
+    lines = []
+    for purpose, rows in by_purpose(frame[~frame["stand_in"]] if len(frame) else frame).items():
+        points = [point for _, point in rows.groupby(["dataset", "dim"])]
+        for measure in (RMSE, RELATIVE_RECALL, NEAR_RMSE):
+            held = [(point["dim"].iloc[0], found) for point in points if (found := contest(point, measure))]
+            counts = Counter(outcome for _, (outcome, _) in held)
+            sizes = [f"{dim:,}" for dim in sorted({dim for dim, (_, winners) in held if winners})]
+            winners = sorted({method_label(rows[rows["method"] == name]) for _, (_, names) in held for name in names})
+            if held:
+                numbers = [str(counts[outcome]) for outcome in ("won", "inconclusive", "lost")]
+                lines.append([f"{purpose} sets", measure.title, *numbers, listed(sizes) or "–", listed(winners) or "–"])
+    header = ["On", "Measure", "Won", "Inconclusive", "Lost", "Lost at bits", "Lost to"]
+    return [Table(_CAPTION + stale_note(frame), header, lines)] if lines else []

@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.tables import Table, markdown_text
 from experiments.reporting.advice import Advice
-from experiments.reporting.verdicts import Verdict
+from experiments.reporting.overview import Overview
 
 TITLE = "Cabin and Cham: the paper, reproduced"
-GROUPS = {
-    Verdict.REPRODUCED: "Reproduced",
-    Verdict.OTHER_SIZE: "Same direction, another size",
-    Verdict.CONTRADICTED: "Contradicted",
-    Verdict.UNTESTED: "Untested",
-}
+
+
+class Commands(NamedTuple):
+    purpose: str
+    lines: list[str]
 
 
 class Judged(NamedTuple):
@@ -22,17 +21,13 @@ class Judged(NamedTuple):
 
     anchor: str
     statement: str
-    headline: str
-    verdict: Verdict
     # The exhibit's name, if it was drawn.
     figure: str | None
     rule: str
-    # None if nothing was run.
-    findings: Table | None
-    commands: list[str]
+    blocks: list["Block"]
 
 
-Block = Table | Exhibit | Judged | str
+Block = Table | Exhibit | Judged | Commands | str
 
 
 class Section(NamedTuple):
@@ -46,17 +41,27 @@ class Report:
     # The data, the commit and the machine.
     about: str
     claims: list[Judged]
-    # The paper's datasets that were not run.
-    unrun: list[str]
+    # It has a row for each of the claims.
+    overview: Overview
+    verdicts_csv: bytes
     advice: list[Advice]
     explorer: dict[str, Any]
     sections: list[Section]
-    # For the terminal.
-    verdicts: Table
 
     @property
-    def groups(self) -> dict[str, list[Judged]]:
-        return {title: [claim for claim in self.claims if claim.verdict == kind] for kind, title in GROUPS.items()}
+    def verdicts(self) -> Table:
+        """For the terminal, by the claims' short names."""
+        rows = zip(self.claims, self.overview.rows, strict=True)
+        lines = [[claim.anchor, *(entry.text for entry in entries)] for claim, entries in rows]
+        return Table(self.overview.caption, self.overview.header, lines)
+
+    @property
+    def advice_table(self) -> Table:
+        purposes = [
+            name for name in ("test", "tuning", "other") if any(name in line.by_purpose for line in self.advice)
+        ]
+        rows = [[line.goal, *(line.by_purpose.get(name, "–") for name in purposes)] for line in self.advice]
+        return Table("", ["Which method when", *(f"On the {name} sets" for name in purposes)], rows)
 
 
 def _anchor(name: str) -> str:
@@ -68,12 +73,13 @@ def _block(block: Block) -> str:
         return f"{markdown_text(block)}\n"
     if isinstance(block, Table):
         return block.markdown()
-    if isinstance(block, Judged):
+    if isinstance(block, Commands):
         # Indented, since no text can end such a block early.
-        commands = "".join(f"    {' '.join(command.splitlines())}\n" for command in block.commands)
-        parts = [f"### {markdown_text(block.statement)}\n", f"Rule: {markdown_text(block.rule)}\n"]
-        findings = block.findings.markdown() if block.findings else "Nothing that bears on it was run.\n"
-        return _anchor(block.anchor) + "\n".join([*parts, findings, "To run it again:\n", commands])
+        return f"{block.purpose}\n\n" + "".join(f"    {' '.join(line.splitlines())}\n" for line in block.lines)
+    if isinstance(block, Judged):
+        figure = f" [Figure](#{block.figure})" if block.figure else ""
+        parts = [f"### {markdown_text(block.statement)}\n", f"Rule: {markdown_text(block.rule)}{figure}\n"]
+        return _anchor(block.anchor) + "\n".join([*parts, *map(_block, block.blocks)])
     heading = f"{_anchor(block.name)}### {markdown_text(block.title)}\n\n"
     if isinstance(block, FigureExhibit):
         return f"{heading}![{markdown_text(block.title)}]({block.name}.png)\n\n{markdown_text(block.caption)}\n"
@@ -82,19 +88,14 @@ def _block(block: Block) -> str:
 
 
 def _overview(report: Report) -> list[str]:
-    lines = [f"{markdown_text(report.about)}\n"]
-    for title, claims in report.groups.items():
-        lines.append(f"**{title}: {len(claims)}**\n")
-        for claim in claims:
-            figure = f"[figure](#{claim.figure}), " if claim.figure else ""
-            lines.append(f"- {markdown_text(claim.headline)} ({figure}[rule and command](#{claim.anchor}))")
-        lines.append("")
-    if report.unrun:
-        lines.append(f"Every claim is untested on {', '.join(report.unrun)}, which were not run.\n")
-    if report.advice:
-        table = Table("", ["For", "Use", "Because"], [list(line[:3]) for line in report.advice])
-        lines += ["## Which method when\n", table.markdown()]
-    return lines
+    header, rule, *rows = Table("", report.overview.header, report.verdicts.rows).markdown().splitlines()
+    # A table's cells are plain text, so the links are put in afterwards.
+    rows = [
+        row.replace(markdown_text(claim.anchor), f"[{markdown_text(claim.statement)}](#{claim.anchor})", 1)
+        for claim, row in zip(report.claims, rows, strict=True)
+    ]
+    lines = [f"{markdown_text(report.about)}\n", header, rule, *rows, f"\n{markdown_text(report.overview.caption)}\n"]
+    return [*lines, report.advice_table.markdown()] if report.advice else lines
 
 
 def as_markdown(report: Report) -> str:

@@ -1,9 +1,11 @@
 """The numbers behind the report's interactive plot and leaderboard."""
 
+import math
 from typing import Any
 
 import pandas as pd
 
+from experiments.comparing.paired import Scores, means_of
 from experiments.figures import presenter
 from experiments.figures.casts import OURS, WITH_OURS, casts
 from experiments.figures.cell_tables import failure_mark
@@ -35,32 +37,46 @@ def _shown(frame: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(k=rows["k"].fillna(0).astype(int) if "k" in rows else 0)
 
 
-def _spreads(rows: pd.DataFrame, column: str) -> dict[Any, list[float]]:
-    """For each point: the mean, the least and the most."""
-    if column not in rows:
+def _rounded(value: float) -> float | None:
+    return None if math.isnan(value) else float(f"{value:.4g}")
+
+
+def _means(rows: pd.DataFrame, measure: Measure) -> dict[Any, list[float | None]]:
+    """For each point: the mean, and the ends of its interval."""
+    if measure.column not in rows:
         return {}
-    table = rows[rows["status"] == "ok"].groupby(_POINT)[column].agg(["mean", "min", "max"]).dropna()
-    values = table.to_numpy(float).tolist()
-    return {point: [float(f"{value:.4g}") for value in three] for point, three in zip(table.index, values, strict=True)}
+    table = means_of(rows[rows["status"] == "ok"], _POINT, measure.column, measure.log)[["mean", "low", "high"]]
+    return {point: list(map(_rounded, three)) for point, three in zip(table.index, table.to_numpy(float), strict=True)}
 
 
-def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, list[float]]]]:
+def _with_ranks(sizes: list[pd.DataFrame], rows: pd.DataFrame, measure: Measure) -> dict[Any, list[float | None]]:
+    """And then the best and the worst rank that it may have."""
+    found = _means(rows, measure)
+    for at_size in sizes:
+        data_key, _, dim, k = (at_size[column].iloc[0] for column in _POINT)
+        for method, rank in Scores.of(at_size, measure.column).ranks(measure.lower_is_better).items():
+            found[data_key, method, dim, k] += [rank.low, rank.high]
+    return found
+
+
+def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, list[float | None]]]]:
     """Each machine's times are a measure of their own, so that no plot or column holds two machines'."""
     found, timed = [], _shown(run.timed)
+    sizes = [rows for _, rows in frame[frame["dim"] > 0].groupby(["data_key", "dim", "k"])]
     machines = list(timed["machine"].value_counts().index)
     for measure in getattr(presenter(run.experiment), "MEASURES", ()):
         if not measure.timed:
-            found.append((measure, _spreads(frame, measure.column)))
+            found.append((measure, _with_ranks(sizes, frame, measure)))
             continue
         for machine in machines:
             title = f"{measure.title} on {machine}" if len(machines) > 1 else measure.title
-            found.append((measure._replace(title=title), _spreads(timed[timed["machine"] == machine], measure.column)))
+            found.append((measure._replace(title=title), _means(timed[timed["machine"] == machine], measure)))
     return [column for column in found if column[1]]
 
 
 def _experiment(run: Run) -> dict[str, Any]:
     frame = _shown(run.frame)
-    columns, bits = _columns(run, frame), _spreads(frame, "bits_per_row")
+    columns, bits = _columns(run, frame), _means(frame, Measure("bits_per_row", ""))
     n_seeds = (frame["status"] == "ok").groupby([frame[column] for column in _POINT]).sum()
     failures = {point: failure_mark(rows) for point, rows in frame[frame["status"] != "ok"].groupby(_POINT)}
     datasets: dict[str, dict[str, Any]] = {
@@ -68,7 +84,7 @@ def _experiment(run: Run) -> dict[str, Any]:
     }
     for point, count in zip(n_seeds.index.tolist(), n_seeds.tolist(), strict=True):
         data_key, method, dim, k = point
-        values = [spreads.get(point) for _, spreads in columns]
+        values = [means.get(point) for _, means in columns]
         # explorer.js unpacks these in this order.
         datasets[data_key]["points"].append(
             [method, dim, k, bits.get(point, [None])[0], count, failures.get(point), values]

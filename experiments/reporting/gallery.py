@@ -7,9 +7,9 @@ from typing import NamedTuple
 from experiments.figures import present
 from experiments.figures.exhibit import Exhibit, exhibits_of
 from experiments.records.runs import Run
+from experiments.reporting.claims.table1 import table_1
 from experiments.reporting.document import Block, Section
 from experiments.reporting.reading import PAPER_ORDER, Selection, cells_of, of_real_data
-from experiments.reporting.table1 import table_1
 from experiments.support.paths import folder_name
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from experiments.figures.classes import PACKAGE
 from experiments.figures.naming import by_dataset, dataset_label
 from experiments.figures.tables import Table
+from experiments.reporting.claims.claim import PAPER
 from experiments.reporting.commands import RUN, dataset_arguments, list_override, override, usual_request
-from experiments.reporting.verdicts import PAPER
 from experiments.support.words import counted
 
 

@@ -10,7 +10,7 @@ from experiments.records.results import read_merged
 from experiments.records.runs import Run, runs_of
 from experiments.support.paths import config_names
 
-PAPER_ORDER = ["speed", "rmse", "variance", "clustering", "heatmap"]
+PAPER_ORDER = ["speed", "rmse", "variance", "clustering", "heatmap", "theory"]
 _OF_CELLS = ["experiment", "status", "stale", "contended", "limit_seconds", "limit_memory_gb", "threads", "machine"]
 _OF_CELLS += ["source", "frozen", "dataset", "dataset_name", "dataset_options", "stand_in", "record"]
 

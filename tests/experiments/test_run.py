@@ -6,7 +6,11 @@ import itertools
 import numpy as np
 import pytest
 from hydra._internal.utils import get_args_parser
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
+from experiments.figures.cell_tables import times
 from experiments.figures.tables import Table
 from experiments.measures.accuracy import Truth
 from experiments.measures.partitions import agreement
@@ -86,6 +90,18 @@ def test_scores_match_brute_force(corpus):
 def test_purity_and_its_inverse_differ():
     scores = agreement(np.array([0, 0, 1, 1]), np.zeros(4, int))
     assert (scores["purity"], scores["inverse_purity"], scores["ari"]) == (0.5, 1, 0)
+
+
+@given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 6)), min_size=1, max_size=40))
+def test_agreement_is_scikit_learns(pairs):
+    truth, found = np.array(pairs).T
+    scores = agreement(truth.astype(np.uint8), found)
+    assert scores["nmi"] == pytest.approx(normalized_mutual_info_score(truth, found), abs=1e-9)
+    assert scores["ari"] == pytest.approx(adjusted_rand_score(truth, found), abs=1e-9)
+
+
+def test_ratios_get_two_significant_digits():
+    assert list(map(times, (1_380_761, 0.6503, 9.97, 0.0021))) == ["1,400,000×", "0.65×", "10×", "0.0021×"]
 
 
 def test_users_text_stays_text_in_tables():

@@ -33,6 +33,9 @@ class Troublesome(CabinMethod):
     def nothing(self, X):
         pass
 
+    def dawdle(self, X):
+        time.sleep(0.2)
+
     def hang_in_c(self, X):
         if self.started:
             child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])

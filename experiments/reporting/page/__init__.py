@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from experiments.figures.exhibit import DOTS_AN_INCH
 from experiments.figures.tables import Table
-from experiments.reporting.document import TITLE, Judged, Report
+from experiments.reporting.document import TITLE, Commands, Judged, Report
 
 _FOLDER = Path(__file__).parent
 # A figure is shown at about one and a half times its printed size.
@@ -35,6 +35,7 @@ def as_html(report: Report, files: dict[str, bytes]) -> str:
     environment.filters["picture"] = _picture
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["judged"] = lambda block: isinstance(block, Judged)
+    environment.tests["commands"] = lambda block: isinstance(block, Commands)
     style, script = ((_FOLDER / name).read_text(encoding="utf-8") for name in ("page.css", "explorer.js"))
     drawn = {Path(name).stem for name in files}
     template = environment.get_template("page.html")

@@ -100,12 +100,12 @@ function trace(method, points, column, ends) {
     name: escaped(method.label),
     x: isLevel ? ends : own.map((point) => point[across]),
     y: values.map(([mean]) => mean),
-    error_y: { array: values.map(([mean, , most]) => most - mean), arrayminus: values.map(([mean, least]) => mean - least), thickness: 1, width: 0 },
+    error_y: { array: values.map(([mean, , high]) => (high ?? mean) - mean), arrayminus: values.map(([mean, low]) => mean - (low ?? mean)), thickness: 1, width: 0 },
     text: own.map(({ dim, bits, seeds }, at) => {
-      const [mean, least, most] = values[at].map(shown);
+      const [mean, low, high] = values[at];
       const size = [dim && `dimension ${shown(dim)}`, bits && `${shown(bits)} bits a row`].filter(Boolean).join(", ");
-      const spread = seeds > 1 ? ` (${least} to ${most} over ${seeds} seeds)` : "";
-      return `<b>${escaped(method.label)}</b><br>${mean}${spread}<br>${size}`;
+      const interval = low == null ? "" : ` (${shown(low)} to ${shown(high)})`;
+      return `<b>${escaped(method.label)}</b><br>${shown(mean)}${interval}${seeds > 1 ? ` over ${seeds} seeds` : ""}<br>${size}`;
     }),
     hovertemplate: "%{text}<extra></extra>",
     mode: "lines+markers",
@@ -143,6 +143,10 @@ function drawPlot(measure, column, methods, points) {
   byId("failures").textContent = unseen.some(Boolean) ? `Not drawn. ${unseen.filter(Boolean).join("; ")}.` : "";
 }
 
+function rankOf(values) {
+  return values?.[3] && distinct(values.slice(3)).join(" to ");
+}
+
 function drawLeaderboard(experiment, column, methods, points) {
   const sized = points.filter(({ dim }) => !dim || dim === Number(byId("size").value));
   const measures = experiment.measures.map((measure, at) => ({ ...measure, at, of: (point) => point.values[at]?.[0] }));
@@ -150,6 +154,7 @@ function drawLeaderboard(experiment, column, methods, points) {
     { title: "Method", lower: true, at: "method", of: (point) => point.label },
     { title: "Bits per row", lower: true, at: "bits", of: (point) => point.bits },
     measures[column],
+    { title: "Rank", lower: true, at: "rank", of: (point) => point.values[column]?.[3], text: (point) => rankOf(point.values[column]) },
     ...measures.filter(({ at }) => at !== column && points.some(({ values }) => values[at])),
   ];
   const { at, ascending } = sorting ?? { at: column, ascending: experiment.measures[column].lower };
@@ -175,7 +180,7 @@ function drawLeaderboard(experiment, column, methods, points) {
   }
   const lines = rows.map((point) => {
     const line = element("tr", "");
-    for (const value of columns.map(({ of }) => of(point))) {
+    for (const value of columns.map(({ of, text }) => (text ?? of)(point))) {
       line.append(element("td", typeof value === "number" ? shown(value) : (value ?? point.failure ?? "–")));
     }
     return line;

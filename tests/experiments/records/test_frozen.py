@@ -80,7 +80,9 @@ def test_a_cell_that_two_folders_have_counts_once(folder, tmp_path):
 
 def test_times_from_two_machines_never_meet(folder, tmp_path):
     cabin = next(record for record in frozen_records(folder / "frozen", "speed") if record.cell.method.name == "cabin")
-    visitor = replace(cabin, provenance={**cabin.provenance, "cpu": "Abacus"}, measures={"seconds": 50.0})
+    visitor = replace(
+        cabin, provenance={**cabin.provenance, "cpu": "Abacus"}, measures={"seconds": 50.0}, contended=False
+    )
     slower = replace(visitor, measures={"seconds": 100.0}, traits=replace(cabin.traits, label="Mine"))
     slower = replace(slower, cell=replace(cabin.cell, method=cabin.cell.method.changed(name="mine")))
     write_frozen(tmp_path, {"speed": [visitor, slower]})
@@ -88,11 +90,11 @@ def test_times_from_two_machines_never_meet(folder, tmp_path):
     assert [rows["machine"].nunique() for rows in by_dataset(run.timed)] == [1, 1]
     assert any("timed on" in dataset_label(rows) for rows in by_dataset(run.timed))
     rows = {row[0]: row[1:] for row in table_3(run.timed).rows}
-    assert sorted(rows["Mine"]) == ["2.00×", "–"] and rows["BCS"].index("–") == rows["Mine"].index("2.00×")
+    assert sorted(rows["Mine"]) == ["2.0× (0.50 to 8.0)", "–"] and rows["BCS"].index("–") != rows["Mine"].index("–")
     (explored,) = explorer_data({"speed": run})["experiments"]
     abacus = [measure["title"].startswith("Seconds on Abacus") for measure in explored["measures"]].index(True)
     times = {point[0]: point[-1][abacus] for point in explored["datasets"][0]["points"]}
-    assert times == {"cabin": [50.0] * 3, "mine": [100.0] * 3, "bcs": None}
+    assert times == {"cabin": [50.0, None, None], "mine": [100.0, None, None], "bcs": None}
 
 
 def test_a_rerun_agrees_and_notices_a_changed_value(folder, tmp_path, capsys):

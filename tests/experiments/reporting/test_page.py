@@ -35,7 +35,7 @@ def results(browser, tmp_path_factory):
     mine = ["method=bcs", "method.name=mine", f"+method.label='{MARKUP}'"]
     runs = [("rmse", "rows", ["methods=[cabin,simhash]"]), ("rmse", "rows", mine), ("heatmap", "rows", mine)]
     for experiment, name, methods in [*runs, ("rmse", "other", ["method=cabin"])]:
-        words = [f"+exp={experiment}", "dataset=file", f"dataset.path='{folder / name}.npy'", "dims=[16,64]", "seeds=2"]
+        words = [f"+exp={experiment}", "dataset=file", f"dataset.path='{folder / name}.npy'", "dims=[16,64]", "seeds=3"]
         request = request_for(*words, *methods, f"results_dir='{folder}'")
         run_cells(request, Share(request.limits, 1, 1), JobSummary())
     write_report(str(folder))
@@ -85,6 +85,7 @@ def test_a_reader_picks_hovers_and_sorts(page, results):
     labels = [{"cabin": "Cabin", "simhash": "SimHash", "mine": label}[method] for method in means.index]
     assert [" ".join(text.split()) for text in column(page, 1)] == [" ".join(text.split()) for text in labels]
     assert list(map(float, column(page, 3))) == pytest.approx(means.tolist(), rel=0.01)
+    assert column(page, 4)[0].startswith("1") and column(page, 4)[-1].endswith("3")
     page.get_by_role("button", name="Mean absolute error").click()
     assert list(map(float, column(page, 3))) == pytest.approx(means.tolist()[::-1], rel=0.01)
 
@@ -94,4 +95,4 @@ def test_a_reader_picks_hovers_and_sorts(page, results):
     page.locator("#plot").scroll_into_view_if_needed()
     page.locator("#plot .scatterlayer .point").last.hover(force=True)
     expect(page.locator("#plot .hovertext")).to_contain_text(label)
-    expect(page.locator("#plot .hovertext")).to_contain_text("over 2 seeds")
+    expect(page.locator("#plot .hovertext")).to_contain_text("over 3 seeds")

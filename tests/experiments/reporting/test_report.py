@@ -4,8 +4,10 @@ import csv
 import shlex
 import subprocess
 import sys
+from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
@@ -13,8 +15,9 @@ from experiments.figures import present
 from experiments.planning.plans import plan
 from experiments.records.arrays import decode_array
 from experiments.report import write_report
-from experiments.reporting.accuracy_claims import accuracy_controls
-from experiments.reporting.commands import rerun_commands
+from experiments.reporting.claims.accuracy import accuracy_claims
+from experiments.reporting.claims.controls import controls
+from experiments.reporting.commands import rerun_commands, settling_command
 from experiments.reporting.reading import read_all
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
@@ -29,6 +32,7 @@ SETTINGS = {
     "clustering": ["methods=[cabin,fh,lsa]", "ks=[3]"],
     "neighbours": ["methods=[cabin,calibrated,parity,density_only]", "dims=[64]"],
     "heatmap": ["methods=[cabin,bcs]"],
+    "theory": ["exp.trials=50"],
 }
 
 
@@ -51,7 +55,9 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
     wanted |= {f"table{number}.{kind}" for number in (1, 3, 4) for kind in ("csv", "tex")}
     assert wanted <= {path.name for path in folder.iterdir()}
     page = (folder / "report.html").read_text()
-    assert "<td>untested</td>" in page and "Reproduced: 0" in page
+    verdicts = pd.read_csv(folder / "verdicts.csv")
+    assert set(verdicts["verdict"][verdicts["role"] == "paper"]) == {"untested"} and verdicts["claim"].nunique() == 14
+    assert "(inconclusive)" in page and (folder / "theory.png").exists()
     for (run,) in read_all(tmp_path).values():
         sentences = present(run.experiment, "conclusion", run.frame)
         assert 1 <= len(sentences + present(run.experiment, "timed_conclusion", run.timed)) <= 3
@@ -68,15 +74,29 @@ def test_a_report_of_nothing_says_what_to_run(tmp_path):
 def test_a_verdicts_commands_ask_for_the_cells_that_decided_it(tmp_path):
     np.save(tmp_path / "rows.npy", np.random.default_rng(0).integers(3, size=(30, 40)))
     data = ["+exp=rmse", "dataset=file", f"dataset.path={tmp_path}/rows.npy", "dataset.transpose=true", "exp.n_rows=20"]
-    for words in (["method=cabin", "seeds=[1,4]"], ["method=density_only", "seed=2"]):
+    for words in (["method=cabin", "seeds=[1,4]"], ["method=density_only", "seed=4"]):
         request = request_for(*data, *words, "dims=[16,1000]", f"results_dir={tmp_path}")
         run_cells(request, Share(request.limits, 1, 1), JobSummary())
     frame = read_all(tmp_path)["rmse"][0].frame
-    claim = accuracy_controls({"rmse": frame, "neighbours": frame[:0]})[0]
-    *commands, _ = rerun_commands(claim, frame)
+    claim = controls(defaultdict(pd.DataFrame, rmse=frame), defaultdict(pd.DataFrame))[0]
+    *commands, _ = rerun_commands(claim)
+    assert all("dataset=file" in command for command in commands)
     requests = [request_for(*shlex.split(command)[3:], f"data_dir={tmp_path}") for command in commands]
     checksums = [prepare(request.dataset, tmp_path, request.cache_dir).info.checksum for request in requests]
     asked = {
         cell.key for request, checksum in zip(requests, checksums, strict=True) for cell in plan(request, checksum)
     }
     assert asked == {record.cell.key for record in frame["record"][frame["dim"] == 1000]} and len(asked) == 3
+
+
+def test_the_command_for_an_inconclusive_verdict_adds_what_it_lacks(tmp_path):
+    def crossover():
+        return accuracy_claims(defaultdict(pd.DataFrame, rmse=read_all(tmp_path)["rmse"][0].frame))[1]
+
+    run_here(tmp_path, "methods=[cabin_authors,bcs_authors]", "dim=2000", "first_seed=5")
+    (before,) = (claim := crossover()).findings
+    command = settling_command(claim, before, before.judgement.seeds_to_settle, str(tmp_path))
+    request = request_for(*shlex.split(command)[3:])
+    run_cells(request, Share(request.limits, 1, 1), summary := JobSummary())
+    assert before.judgement.verdict == "inconclusive" and summary.reused == 2
+    assert [check.found.n for check in crossover().findings[0].judgement.checks] == [5, 5]

@@ -107,6 +107,22 @@ def test_slurm_gives_the_same_results(tmp_path, slurm, expected):
     assert (set(rows["threads"]), set(rows["limit_memory_gb"])) == ({1}, {3.6})
 
 
+def test_slurm_is_told_of_a_job_that_failed(tmp_path, slurm):
+    done = run(
+        tmp_path,
+        "-m",
+        *GRID[:-2],
+        "dim=16,32",
+        *troublesome("fail", from_dim=32),
+        "hydra/launcher=submitit_slurm",
+        "hydra.launcher.mem_gb=4",
+    )
+    assert done.returncode == 1 and table(tmp_path / "results/rmse")["status"].tolist() == ["ok", "error"]
+    while "ING" in (states := subprocess.check_output(["squeue", "--states=all", "-h", "-o", "%T"], text=True)):
+        time.sleep(0.5)
+    assert sorted(states.split()) == ["COMPLETED", "FAILED"]
+
+
 def test_memory_keeps_to_slurm_and_to_control_groups(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "2")
     monkeypatch.setenv("SLURM_MEM_PER_CPU", "512")

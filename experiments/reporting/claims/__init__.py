@@ -1,0 +1,1 @@
+"""The paper's claims, and our own questions: what each rests on, and the verdict that follows."""

@@ -1,0 +1,86 @@
+"""A claim as the report sets it out: what was found on each dataset, what is open, and the commands."""
+
+from experiments.figures.tables import Table
+from experiments.reporting.claims.claim import Claim, Finding, counterpart
+from experiments.reporting.claims.verdicts import Check, Judgement, Verdict
+from experiments.reporting.commands import rerun_commands, settling_command
+from experiments.reporting.document import Block, Commands, Judged
+from experiments.support.words import counted, listed
+
+# Beyond this, the difference is too small to matter to anyone.
+_MOST_SEEDS = 100_000
+_ANSWERS = {Verdict.REPRODUCED: "yes", Verdict.CONTRADICTED: "no"}
+
+
+def word_for(verdict: Verdict, claim: Claim) -> str:
+    """Our own questions have no name in verdicts.csv, and are answered yes or no."""
+    return verdict if claim.name else _ANSWERS.get(verdict, verdict)
+
+
+def _found(check: Check | None) -> str:
+    if check is None:
+        return "–"
+    return f"{check.subject}: {check.text}" + (f"; the paper has {check.paper}" if check.paper != "–" else "")
+
+
+def _seeds_to_settle(judgement: Judgement) -> int | None:
+    needed = judgement.seeds_to_settle if judgement.verdict == Verdict.INCONCLUSIVE else None
+    return needed if needed and needed <= _MOST_SEEDS else None
+
+
+def _what_is_open(judgement: Judgement) -> list[str]:
+    if judgement.verdict != Verdict.INCONCLUSIVE:
+        return []
+    unmeasured = [check.subject for check in judgement.open_checks if not check.found.n]
+    sentences = [f"Not measured: {listed(unmeasured[:3])}{', and more' * (len(unmeasured) > 3)}."] if unmeasured else []
+    if not (needed := _seeds_to_settle(judgement)):
+        return [*sentences, "It is too near the line for more seeds to be likely to settle it."]
+    have = min(check.found.n for check in judgement.open_checks) // judgement.draws_a_seed
+    if have >= needed:
+        return [*sentences, f"{counted(needed, 'seed')} of each method, run with the present code, might settle it."]
+    return [*sentences, f"{counted(needed - have, 'more seed')}, {needed:,} in all, might settle it."]
+
+
+def _findings_table(claim: Claim) -> Table:
+    has_beside, lines = any(found.beside for found in claim.findings), []
+    for found in sorted(claim.findings, key=lambda found: not found.counts):
+        judgement, beside = found.judgement, found.beside
+        check, verdict = judgement.deciding, word_for(judgement.verdict, claim)
+        line = [found.label, verdict if found.counts else f"(related: {verdict})", _found(check)]
+        line += [f"{check.found.n:,}" if check else "0", " ".join([*judgement.notes, *_what_is_open(judgement)]) or "–"]
+        if has_beside:
+            line.append(f"{beside.verdict}. {_found(beside.deciding)}" if beside and beside.deciding else "–")
+        lines.append(line)
+    return Table(
+        "", ["On", "Verdict", "Deciding comparison", "Draws", "Notes", *[claim.beside_title] * has_beside], lines
+    )
+
+
+def _has_much_to_list(judgement: Judgement) -> bool:
+    return len({check.text for check in judgement.checks}) > 1
+
+
+def _checks_table(found: Finding) -> Table:
+    has_paper = any(check.paper != "–" for check in found.judgement.checks)
+    lines = [
+        [check.subject, *[check.paper] * has_paper, check.text, f"{check.found.n:,}", check.verdict]
+        for check in found.judgement.checks
+    ]
+    return Table("", [f"On {found.label}", *["Paper"] * has_paper, "Found", "Draws", "Verdict"], lines)
+
+
+def _settling(claim: Claim, results_dir: str) -> list[Block]:
+    needs = [(found, _seeds_to_settle(found.judgement)) for found in claim.findings]
+    lines = [settling_command(claim, found, needed, results_dir) for found, needed in needs if needed]
+    return [Commands("To settle what is inconclusive, a line for each dataset:", lines)] if lines else []
+
+
+def judged(claim: Claim, anchor: str, drawn: set[str], results_dir: str) -> Judged:
+    blocks: list[Block] = [_findings_table(claim) if claim.findings else "Nothing that bears on it was run."]
+    if claim.lists_checks:
+        near = (found for found in claim.findings if counterpart(found.rows) and _has_much_to_list(found.judgement))
+        blocks += map(_checks_table, near)
+    blocks += [*_settling(claim, results_dir), Commands("To run it again:", rerun_commands(claim))]
+    return Judged(
+        anchor, claim.statement, claim.evidence.figure if claim.evidence.figure in drawn else None, claim.rule, blocks
+    )

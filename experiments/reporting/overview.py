@@ -1,0 +1,91 @@
+"""All verdicts at a glance: one table of claim by dataset, and verdicts.csv."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from experiments.figures.tables import csv_bytes
+from experiments.reporting.claims.claim import PAPERS_DATASETS, Claim, Finding, counterpart
+from experiments.reporting.claims.verdicts import Verdict, severity
+from experiments.support.words import listed
+
+ABOUT_OVERVIEW = (
+    "A verdict rests only on the data that its claim is about. In brackets is what the same rule gives on related "
+    "data, which decides nothing."
+)
+_SHORT = {Verdict.OTHER_SIZE: "another size"}
+# Up to so many datasets that are unlike the paper's get a column each. More share one.
+_MOST_OTHERS = 2
+
+
+class Entry(NamedTuple):
+    text: str
+    # Set where the claim is about this data.
+    verdict: Verdict | None = None
+
+
+class Overview(NamedTuple):
+    header: list[str]
+    # For each claim, what follows its statement.
+    rows: list[list[Entry]]
+    caption: str
+
+
+def _about(claim: Claim) -> str:
+    if claim.about is None:
+        return "any rows"
+    return "all six" if list(claim.about) == PAPERS_DATASETS else ", ".join(claim.about)
+
+
+def _entry(claim: Claim, dataset: str) -> Entry:
+    found = next((found for found in claim.findings if found.dataset == dataset), None)
+    verdict = found.judgement.verdict if found else Verdict.UNTESTED
+    if found.counts if found else dataset in (claim.about or PAPERS_DATASETS):
+        return Entry(_SHORT.get(verdict, verdict), verdict)
+    return Entry("" if verdict == Verdict.UNTESTED else f"({_SHORT.get(verdict, verdict)})")
+
+
+def _tally(claim: Claim, datasets: list[str]) -> Entry:
+    counts = Counter(found.judgement.verdict for found in claim.findings if found.dataset in datasets)
+    counts.pop(Verdict.UNTESTED, None)
+    text = ", ".join(f"{counts[verdict]} {_SHORT.get(verdict, verdict)}" for verdict in sorted(counts, key=severity))
+    return Entry(f"({text})" if text and claim.about else text)
+
+
+def _place(found: Finding) -> tuple[int, str]:
+    """Each of the paper's datasets is followed by those that are named after it."""
+    return [*PAPERS_DATASETS, None].index(counterpart(found.rows)), found.dataset
+
+
+def overview_of(claims: list[Claim]) -> Overview:
+    by_name = {found.dataset: found for claim in claims for found in claim.findings}
+    ordered = sorted(by_name.values(), key=_place)
+    others = [found.dataset for found in ordered if not counterpart(found.rows)]
+    others = others if len(others) > _MOST_OTHERS else []
+    shown = [found for found in ordered if found.dataset not in others]
+    rows = [
+        [
+            Entry(_about(claim)),
+            *(_entry(claim, found.dataset) for found in shown),
+            *[_tally(claim, others)] * bool(others),
+        ]
+        for claim in claims
+    ]
+    header = ["Claim", "About", *(found.label for found in shown), *[f"{len(others)} other sets"] * bool(others)]
+    unrun = [name for name in PAPERS_DATASETS if name not in by_name]
+    return Overview(header, rows, ABOUT_OVERVIEW + (f" Every claim is untested on {listed(unrun)}." if unrun else ""))
+
+
+def verdicts_csv(claims: list[Claim]) -> bytes:
+    """docs/formats.md describes it."""
+    lines: list[list[object]] = [["claim", "dataset", "role", "verdict", "estimate", "low", "high", "n"]]
+    for claim in claims:
+        for found in claim.findings:
+            check, role = found.judgement.deciding, "paper" if found.counts else "related"
+            numbers = (
+                [*(float(f"{value:.6g}") for value in check.found[:3]), check.found.n] if check else ["", "", "", 0]
+            )
+            lines.append([claim.name, found.dataset, role, found.judgement.verdict.value, *numbers])
+        run = {found.dataset for found in claim.findings}
+        unrun = (name for name in claim.about or PAPERS_DATASETS if name not in run)
+        lines += [[claim.name, name, "paper", Verdict.UNTESTED.value, "", "", "", 0] for name in unrun]
+    return csv_bytes(lines)
