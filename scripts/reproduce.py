@@ -18,16 +18,18 @@ from hydra.errors import HydraException
 
 from experiments.datasets.download import local_file
 from experiments.datasets.settings import Download, built_in
+from experiments.figures.naming import TEST_SETS
 from experiments.planning.request import request_for
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import share_out
 from experiments.support.errors import UserError
 
 REAL = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
-REAL += ["classic3", "k1b", "wap", "worm", "worm_genes", "splice", "ancestry"]
+REAL += ["enron_spam", "braincell_part", "classic3", "k1b", "wap", "worm", "worm_genes", "splice", "ancestry"]
+REAL += TEST_SETS
 STAND_INS = ["enron_like", "nytimes_like", "pubmed_like", "braincell_like"]
 # Their rows are genes, which the paper does not cluster either.
-_NOT_CLUSTERED = ("braincell", "worm_genes")
+_NOT_CLUSTERED = ("braincell", "braincell_part", "worm_genes")
 
 _FAST = "methods=[cabin,bcs,hlsh,fh,simhash,calibrated,parity,cabin_authors,bcs_authors,hlsh_authors,fh_authors,"
 _FAST += "kt_fast,chi2,mi]"
@@ -45,18 +47,18 @@ class Step(NamedTuple):
 
 # The quickest first. The dense `kt` and `mca` are only timed, since their sparse twins give the same results.
 STEPS = [
-    Step("heatmap", "seeds=3"),
+    Step("theory", ""),
+    Step("heatmap", ""),
     Step("variance", ""),
     Step("neighbours", ""),
     Step("rmse", ""),
-    Step("speed", f"{_FAST} seeds=3"),
+    Step("speed", _FAST),
     Step("clustering", _FAST),
     Step("clustering", "methods=[spectral,spectral_calibrated,lsa_pipeline] dim=1000"),
-    Step("heatmap", "methods=[cabin,cabin_authors] seeds=3", "generated"),
-    Step("speed", f"{_FAST} seeds=3", "generated"),
+    Step("heatmap", "methods=[cabin,cabin_authors]", "generated"),
+    Step("speed", _FAST, "generated"),
     Step("clustering", "methods=[cabin,cabin_authors] dim=1000 k=5 time_kmodes_package=true limits.seconds=600"),
-    Step("speed", f"{_ALGEBRA} dims=[100,300,500,1000] seeds=3"),
-    Step("speed", f"{_ALGEBRA} dims=[2000,3000]"),
+    Step("speed", _ALGEBRA),
     Step("clustering", _ALGEBRA),
     Step("speed", f"methods=[lda,vae,nnmf,mca] dims=[100,300,1000] {_HALF_AN_HOUR}", "kos"),
     Step("speed", f"method=kt dim=1000 {_HALF_AN_HOUR}", "kos"),
@@ -74,7 +76,8 @@ def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
     files = {name: local_file(config, data_dir) for name in REAL if isinstance(config := built_in(name), Download)}
     found = {name: [f"dataset={name}"] for name, file in files.items() if file}
     for path in sorted(data_dir.glob("docword.*.txt.gz")):
-        if path not in files.values():
+        # The whole of NIPS makes its pruned copy needless.
+        if path not in files.values() and not (files["nips"] and "nips_pruned" in path.name):
             found[path.name.split(".")[1]] = ["dataset=file", f"dataset.path={path.name}"]
     return found | {name: [f"dataset={name}"] for name in STAND_INS}
 

@@ -68,7 +68,7 @@ def class_table(shown: pd.DataFrame) -> Table:
         rows.append([method_label(method), *cells, fraction(own.mean(skipna=False))])
         if has_leads:
             lead = mean_interval(means.loc["spectral"] - own, max(1, len(methods) - 1))
-            rows[-1].append("–" if own.name == "spectral" else interval_text(lead, "{:+.2f}".format))
+            rows[-1].append("–" if own.name == "spectral" else interval_text(lead, "{:+.2f}".format).replace("-", "−"))
     header = ["Method", *map(dataset_label, datasets), "Mean", *["Spectral's lead"] * has_leads]
     about_leads = " For the lead, each dataset is one draw, so its interval is about other data of this kind."
     return Table(_about(shown) + ABOUT_INTERVALS + about_leads * has_leads, header, rows)

@@ -48,13 +48,13 @@ def _draw_tails(axes: Axes, dataset: pd.DataFrame, result: str) -> None:
     axes.plot(chances, chances, **_BOUND)
     if f"{result}_binomial_{SIZED_CHANCE}" in dataset:
         axes.plot(chances, [dataset[f"{result}_binomial_{chance}"].mean() for chance in CHANCES], **_BINOMIAL)
-    methods = by_method(dataset)
-    for place, rows in enumerate(methods):
+    for place, rows in enumerate(by_method(dataset)):
         seen, lows, highs, _ = np.array([tail(rows, result, chance) for chance in CHANCES]).T
-        x, style = chances * 1.18 ** (place - (len(methods) - 1) / 2), line_style(rows) | {"linestyle": ""}
-        axes.vlines(x[seen > 0], lows[seen > 0], highs[seen > 0], color=style["color"], linewidth=0.8)
-        axes.plot(x[seen > 0], seen[seen > 0], **style)
-        axes.plot(x[seen == 0], highs[seen == 0], **style | {"marker": "v", "markersize": 5})
+        style, strayed = line_style(rows) | {"linestyle": ""}, seen > 0
+        axes.vlines(chances[strayed], lows[strayed], highs[strayed], color=style["color"], linewidth=0.8)
+        axes.plot(chances[strayed], seen[strayed], **style)
+        # These would hide each other.
+        axes.plot(1.15**place * chances[~strayed], highs[~strayed], **style | {"marker": "v", "markersize": 5})
     axes.set(xscale="log", yscale="log", xlim=(0.007, 0.7), ylim=(1e-4, 1.6))
     axes.set_xticks([0.01, 0.05, 0.5], ["0.01", "0.05", "0.5"])
     axes.set_xticks([], minor=True)
@@ -79,7 +79,7 @@ def _draw(datasets: list[pd.DataFrame]) -> Figure:
         for axes, (result, title) in zip(of_tails, _TAILS.items(), strict=True):
             _draw_tails(axes, rows, result)
             set_title(axes, f"{dataset_label(rows)}: {title}" if result == "lemma1" else title, width=26)
-        of_tails[0].set_ylabel("Share of trials beyond it")
+        of_tails[0].set_ylabel("Share of trials that stray")
         _draw_ones(of_ones, rows)
         set_title(of_ones, "Lemma 4")
     for axes in grid[-1, :3]:

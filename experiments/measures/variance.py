@@ -35,10 +35,7 @@ def _errors(context: Context, pairs: sp.csr_matrix) -> tuple[np.ndarray, Embeddi
 def _of_many_pairs(context: Context) -> dict[str, np.ndarray]:
     rng = np.random.default_rng([context.settings.sample_seed, context.seed, 1])
     errors, _ = _errors(context, _binary(context.X[random_pairs(context.X, context.settings.n_pairs, rng)]))
-    deviations = errors - errors.mean(axis=0)
-    # The fourth moment says how well the trials fix the second.
-    moments = {"pair_variances": np.mean(deviations**2, axis=0), "pair_fourth_moments": np.mean(deviations**4, axis=0)}
-    return {name: values.astype(np.float32) for name, values in {"pair_means": errors.mean(axis=0), **moments}.items()}
+    return {"pair_means": errors.mean(axis=0, dtype=np.float32), "pair_variances": errors.var(axis=0, dtype=np.float32)}
 
 
 def measure(context: Context) -> Outcome:

@@ -41,9 +41,14 @@ def _what_is_open(judgement: Judgement) -> list[str]:
     return [*sentences, f"{counted(needed - have, 'more seed')}, {needed:,} in all, might settle it."]
 
 
-def _findings_table(claim: Claim) -> Table:
-    has_beside, lines = any(found.beside for found in claim.findings), []
-    for found in sorted(claim.findings, key=lambda found: not found.counts):
+def _says_something(found: Finding) -> bool:
+    judgements = filter(None, (found.judgement, found.beside))
+    return any(judgement.deciding or (found.counts and judgement.notes) for judgement in judgements)
+
+
+def _findings_table(claim: Claim, shown: list[Finding]) -> Table:
+    has_beside, lines = any(found.beside for found in shown), []
+    for found in sorted(shown, key=lambda found: not found.counts):
         judgement, beside = found.judgement, found.beside
         check, verdict = judgement.deciding, word_for(judgement.verdict, claim)
         line = [found.label, verdict if found.counts else f"(related: {verdict})", _found(check)]
@@ -76,7 +81,8 @@ def _settling(claim: Claim, results_dir: str) -> list[Block]:
 
 
 def judged(claim: Claim, anchor: str, drawn: set[str], results_dir: str) -> Judged:
-    blocks: list[Block] = [_findings_table(claim) if claim.findings else "Nothing that bears on it was run."]
+    shown = list(filter(_says_something, claim.findings))
+    blocks: list[Block] = [_findings_table(claim, shown) if shown else "Nothing that could decide it was run."]
     if claim.lists_checks:
         near = (found for found in claim.findings if counterpart(found.rows) and _has_much_to_list(found.judgement))
         blocks += map(_checks_table, near)

@@ -131,7 +131,7 @@ def test_the_seeds_that_are_asked_for_do_settle_it():
 )
 def test_the_variance_is_judged_on_many_pairs(n_lowest, bias, verdict):
     def errors(variances, mean):
-        return {"pair_means": np.full(100, mean), "pair_variances": variances, "pair_fourth_moments": 3 * variances**2}
+        return {"pair_means": np.full(100, mean), "pair_variances": variances}
 
     values = dict.fromkeys(RIVALS, errors(np.where(np.arange(100) < n_lowest, 8.0, 2.0), bias))
     judgement = judgement_of("variance_lowest", made_up("variance", {"cabin": errors(np.full(100, 4.0), 0), **values}))
