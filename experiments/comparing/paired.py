@@ -14,15 +14,15 @@ from experiments.comparing.intervals import LEAST_DRAWS, Interval, half_width, m
 _SEEDED_TASKS = ("clustering", "speed")
 
 
-def _known_mean(values: np.ndarray, axis: int) -> np.ndarray:
-    """NaN where nothing is known, without the warning of ``numpy.nanmean``."""
+def _known_mean(values: np.ndarray) -> np.ndarray:
+    """Over the seeds. NaN where nothing is known, without the warning of ``numpy.nanmean``."""
     with np.errstate(invalid="ignore"):
-        return np.nansum(values, axis) / (~np.isnan(values)).sum(axis)
+        return np.nansum(values, axis=0) / (~np.isnan(values)).sum(axis=0)
 
 
 @dataclass(frozen=True)
 class Scores:
-    """One measure, at one size on one dataset. A seed is one draw, however many values of k it was run with."""
+    """One measure, at one size on one dataset. A seed is one draw: its mean over k, if it has every k."""
 
     # By seed, k and method. NaN where a cell has no value.
     values: np.ndarray
@@ -45,13 +45,17 @@ class Scores:
         is_constant = np.zeros(len(methods), bool)
         if rows["experiment"].iloc[0] not in _SEEDED_TASKS:
             is_constant[columns] = rows["deterministic"].to_numpy()[known]
-        return cls(np.where(is_constant, _known_mean(values, 0), values), list(methods), is_constant, least_seeds)
+        return cls(np.where(is_constant, _known_mean(values), values), list(methods), is_constant, least_seeds)
+
+    @cached_property
+    def _draws(self) -> np.ndarray:
+        return self.values.mean(axis=1)
 
     @cached_property
     def _pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each method less each other, on the cells that both ran: the mean, the spread and the number of seeds."""
-        draws = _known_mean(self.values[..., :, None] - self.values[..., None, :], 1)
-        means, counts = _known_mean(draws, 0), (~np.isnan(draws)).sum(axis=0)
+        draws = self._draws[:, :, None] - self._draws[:, None, :]
+        means, counts = _known_mean(draws), (~np.isnan(draws)).sum(axis=0)
         return means, np.sqrt(np.nansum((draws - means) ** 2, 0) / np.maximum(counts - 1, 1)), counts
 
     def _bounds(self, comparisons: int) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +67,7 @@ class Scores:
     def mean(self, method: str) -> Interval:
         if method not in self.methods:
             return Interval.unknown()
-        draws = _known_mean(self.values[..., place := self.methods.index(method)], 1)
+        draws = self._draws[:, place := self.methods.index(method)]
         return Interval.exact(float(draws[0])) if self.is_constant[place] else mean_interval(draws[~np.isnan(draws)])
 
     def difference(self, method: str, rival: str, comparisons: int = 1) -> Interval:
@@ -113,8 +117,9 @@ def means_of(rows: pd.DataFrame, by: list[str], measure: str, is_log: bool = Fal
 
     On a logarithmic scale the ends are as many times the mean above it as below, so that neither is negative.
     """
-    by_seed = rows.groupby([*by, "seed"])[measure].mean().dropna()
-    found = by_seed.groupby(level=by).agg(mean="mean", spread="std", n="size")
+    by_seed = rows.groupby([*by, "seed"])[measure].agg(["mean", "count"]).dropna()
+    has_every_k = by_seed["count"] == by_seed["count"].groupby(level=by).transform("max")
+    found = by_seed["mean"][has_every_k].groupby(level=by).agg(mean="mean", spread="std", n="size")
     halves = pd.Series(half_width(found["spread"], found["n"]), found.index).where(found["n"] >= LEAST_DRAWS)
     if not is_log:
         return found.assign(low=found["mean"] - halves, high=found["mean"] + halves)

@@ -22,7 +22,7 @@ _ABOUT_PURPOSE = {
     "tuning": " These are the tuning sets: our methods' constants were chosen on them, which flatters those methods.",
     "other": "",
 }
-_USUAL_KS = (5, 10, 20)
+USUAL_KS = (5, 10, 20)
 _DRAWN = ["full_data", "cabin", "lsa", "spectral", "spectral_calibrated", "lsa_pipeline"]
 _CLUSTERERS = {"full_data": ", k-modes", "cabin": ", k-modes", "lsa": ", k-means", "lsa_pipeline": ", k-means"}
 
@@ -40,7 +40,7 @@ def _has_k_of_classes(frame: pd.DataFrame) -> "pd.Series[bool]":
 
 def protocol_rows(frame: pd.DataFrame) -> pd.DataFrame:
     """Without a k that was run only because a dataset has so many classes."""
-    extra = _has_k_of_classes(frame) & ~frame["k"].isin(_USUAL_KS)
+    extra = _has_k_of_classes(frame) & ~frame["k"].isin(USUAL_KS)
     return frame[~extra | extra.groupby(frame["dataset"]).transform("all")]
 
 

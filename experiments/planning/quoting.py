@@ -35,15 +35,17 @@ def _as_path(text: str) -> str:
     return _quoted(os.path.expanduser(text))  # noqa: PTH111
 
 
-def _path_value(text: str, override: Override | None, sweeps: bool, folders: list[str]) -> str:
-    """In a sweep a comma divides paths, unless the whole is the name of a file or folder."""
+def _path_value(text: str, override: Override | None, may_be_several: bool, folders: list[str]) -> str:
+    """The name of a file or folder that exists is taken as it is, whatever it holds."""
     if text and any(os.path.exists(Path(folder, os.path.expanduser(text))) for folder in folders):  # noqa: PTH110, PTH111
         return _as_path(text).replace("${", r"\${")
-    if override and isinstance(value := override.value(), QuotedString):
-        return _as_path(value.text)
-    if override and (override.value() is None or "${" in text or (sweeps and text.startswith("choice("))):
+    if override and override.is_sweep_override() and not may_be_several:
+        return _as_path(text)
+    if override and isinstance(value := override.value(), str | QuotedString):
+        return _as_path(getattr(value, "text", value))
+    if override and (override.value() is None or override.is_sweep_override()):
         return text
-    return ",".join(map(_as_path, _items(text))) if sweeps else _as_path(text)
+    return ",".join(map(_as_path, _items(text))) if may_be_several else _as_path(text)
 
 
 def _text_value(text: str, sweeps: bool) -> str:
@@ -67,7 +69,9 @@ def quoted_for_hydra(arguments: list[str]) -> list[str]:
         key, equals, text = argument.partition("=")
         name, override = key.lstrip("+"), parsed(argument)
         if equals and name in _PATH_KEYS:
-            text = _path_value(text, override, sweeps, [".", data_dir] if name == "dataset.path" else ["."])
+            is_data = name == "dataset.path"
+            may_be_several = sweeps and (is_data or override is not None)
+            text = _path_value(text, override, may_be_several, [".", data_dir] if is_data else ["."])
         elif equals and name.startswith(("dataset.", "method.")) and not override and not text.startswith("{"):
             text = _text_value(text, sweeps)
         found.append(key + equals + text)

@@ -11,10 +11,12 @@ from collections.abc import Iterable
 import pandas as pd
 
 from experiments.datasets.settings import OwnFile
+from experiments.figures.cell_tables import headline_dim
 from experiments.figures.classes import PACKAGE
 from experiments.planning.request import Request, request_for
 from experiments.records.variants import as_typed
 from experiments.reporting.claims.claim import PAPER, SPARSE_TWINS, Claim, Evidence, Finding
+from experiments.reporting.claims.verdicts import Check
 from experiments.support.paths import config_names, read_config
 
 RUN = "python -m experiments.run"
@@ -48,12 +50,15 @@ def dataset_arguments(rows: pd.DataFrame) -> str:
     return " ".join([override("dataset", name), *path, *itertools.starmap(_as_override, changed.items())])
 
 
+def unusual_settings(rows: pd.DataFrame) -> list[str]:
+    """The experiment's settings that are not the defaults, as they would be typed."""
+    cell = rows["record"].iloc[0].cell
+    usual = usual_request(cell.experiment).settings.given
+    return [f"exp.{key}={as_typed(value)}" for key, value in cell.settings.given.items() if value != usual.get(key)]
+
+
 def _start(evidence: Evidence, rows: pd.DataFrame) -> str:
-    usual = usual_request(evidence.experiment).settings.given
-    changed = {
-        key: value for key, value in rows["record"].iloc[0].cell.settings.given.items() if value != usual.get(key)
-    }
-    settings = (shlex.quote(f"exp.{key}={as_typed(value)}") for key, value in changed.items())
+    settings = map(shlex.quote, unusual_settings(rows))
     return " ".join([RUN, f"+exp={evidence.experiment}", dataset_arguments(rows), *settings])
 
 
@@ -93,11 +98,14 @@ def _as_run(evidence: Evidence, rows: pd.DataFrame) -> list[str]:
     return [f"{_start(evidence, rows)} {_methods(evidence, alike)} {how}" for how, alike in methods.items()]
 
 
-def _cells_of(evidence: Evidence, finding: Finding) -> pd.DataFrame:
+def cells_behind(evidence: Evidence, finding: Finding) -> pd.DataFrame:
     """Those at the claim's sizes or, if it has none there, at any."""
     if "method" not in finding.rows:
         return finding.rows[:0]
-    rows = finding.rows[finding.rows["method"].isin(evidence.methods)]
+    # With exp.engine=kmodes, the package's cells have the plain names.
+    is_by_package = finding.rows["record"].iloc[0].cell.settings.engine == "kmodes"
+    methods = [method.removesuffix(PACKAGE) if is_by_package else method for method in evidence.methods]
+    rows = finding.rows[finding.rows["method"].isin(methods)]
     at_its_sizes = rows[rows["dim"].between(*evidence.dims)]
     return at_its_sizes if len(at_its_sizes) else rows
 
@@ -105,7 +113,7 @@ def _cells_of(evidence: Evidence, finding: Finding) -> pd.DataFrame:
 def rerun_commands(claim: Claim) -> list[str]:
     """They make the cells that decide the claim on the first of its datasets, and then judge it again."""
     evidence = claim.evidence
-    deciding = (_cells_of(evidence, found) for found in claim.findings if found.counts and found.judgement.deciding)
+    deciding = (cells_behind(evidence, found) for found in claim.findings if found.counts and found.judgement.deciding)
     if (cells := next(deciding, None)) is not None and len(cells):
         commands = _as_run(evidence, cells)
     else:
@@ -116,32 +124,39 @@ def rerun_commands(claim: Claim) -> list[str]:
     return [*commands, "python -m experiments.report"]
 
 
-def _needed_methods(evidence: Evidence, finding: Finding) -> list[str]:
-    """Cabin, and the rivals of the open checks, in the versions that decide."""
-    rivals = {method for check in finding.judgement.open_checks for method in check.methods}
-    by_name = {}
+def _needed_methods(evidence: Evidence, checks: list[Check]) -> tuple[str, ...]:
+    """Cabin, and the rivals of these checks, in the versions that decide."""
+    rivals, by_name = {method for check in checks for method in check.methods}, {}
     # The authors' versions come after those of the text, and so replace them.
     for method in evidence.methods:
         by_name[SPARSE_TWINS.get(method, method).replace("_authors", "")] = method
     first, *others = by_name
-    return [by_name[first], *(by_name[name] for name in others if name in rivals)]
+    return by_name[first], *(by_name[name] for name in others if name in rivals)
 
 
-def settling_command(claim: Claim, finding: Finding, n_seeds: int, results_dir: str) -> str:
-    """It keeps the seeds that were run, and adds to them."""
-    evidence, methods = claim.evidence, _needed_methods(claim.evidence, finding)
-    cells, (least, most) = _cells_of(evidence, finding), evidence.dims
-    dims = {*cells["dim"], *[PAPER["table_dim"]] * (least <= PAPER["table_dim"] <= most)}
-    first = int(cells["seed"].min())
-    words = [_start(evidence, cells), _methods(evidence, methods), list_override("dims", sorted(dims))]
-    words.append(_seeds(list(range(first, first + n_seeds))))
+def _more_seeds(evidence: Evidence, cells: pd.DataFrame, methods: tuple[str, ...], dims: list[int], count: int) -> str:
+    first, own = int(cells["seed"].min()), cells[cells["method"].isin(methods) & cells["dim"].isin(dims)]
+    words = [_start(evidence, cells), _methods(evidence, list(methods)), list_override("dims", dims)]
+    words.append(_seeds(list(range(first, first + count))))
     if "k" in cells:
         words.append(list_override("ks", sorted(set(map(int, cells["k"])))))
     if methods[0].endswith(PACKAGE):
-        words.append(f"kmodes_package_seeds={n_seeds}")
-    # A method that was left out, or that met a limit, may be a slow one.
-    own = cells[cells["method"].isin(methods)]
-    is_slow = (own["cell_seconds"] > usual_request(evidence.experiment).limits.seconds / 4).any()
-    if own["method"].nunique() < len(methods) or own["status"].isin(["dns", "oom"]).any() or is_slow:
+        words.append(f"kmodes_package_seeds={count}")
+    is_slow = own["status"].isin(["dns", "oom"]) | (
+        own["cell_seconds"] > usual_request(evidence.experiment).limits.seconds / 4
+    )
+    # A method that was left out may be a slow one too.
+    if is_slow.any() or own["method"].nunique() < len(methods):
         words += [f"limits.{name}={limit}" for name, limit in PAPER["limits"].items()]
-    return " ".join([*words, override("results_dir", results_dir)])
+    return " ".join(words)
+
+
+def settling_commands(claim: Claim, finding: Finding, n_seeds: int, results_dir: str) -> list[str]:
+    """They keep the seeds that were run, and add to them where a comparison is open."""
+    cells, checks, dims = cells_behind(claim.evidence, finding), defaultdict(list), defaultdict(list)
+    for check in finding.judgement.open_checks:
+        checks[check.dim or headline_dim(cells)].append(check)
+    for dim in sorted(checks):
+        dims[_needed_methods(claim.evidence, checks[dim])].append(dim)
+    where = override("results_dir", results_dir)
+    return [f"{_more_seeds(claim.evidence, cells, *group, n_seeds)} {where}" for group in dims.items()]

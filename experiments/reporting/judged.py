@@ -3,12 +3,14 @@
 from experiments.figures.tables import Table
 from experiments.reporting.claims.claim import Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Check, Judgement, Verdict
-from experiments.reporting.commands import rerun_commands, settling_command
+from experiments.reporting.commands import cells_behind, rerun_commands, settling_commands, unusual_settings
 from experiments.reporting.document import Block, Commands, Judged
+from experiments.support.paths import config_names, read_config
 from experiments.support.words import counted, listed
 
 # Beyond this, the difference is too small to matter to anyone.
 _MOST_SEEDS = 100_000
+_MOST_NAMED = 3
 _ANSWERS = {Verdict.REPRODUCED: "yes", Verdict.CONTRADICTED: "no"}
 
 
@@ -23,22 +25,42 @@ def _found(check: Check | None) -> str:
     return f"{check.subject}: {check.text}" + (f"; the paper has {check.paper}" if check.paper != "–" else "")
 
 
-def _seeds_to_settle(judgement: Judgement) -> int | None:
+def _seeds_to_settle(claim: Claim, found: Finding) -> int | None:
+    """None unless it is inconclusive, and running more could help."""
+    judgement, cells = found.judgement, cells_behind(claim.evidence, found)
     needed = judgement.seeds_to_settle if judgement.verdict == Verdict.INCONCLUSIVE else None
-    return needed if needed and needed <= _MOST_SEEDS else None
+    if not needed or needed > _MOST_SEEDS or cells.empty:
+        return None
+    is_whole = (cells["status"] == "ok").all() and all(check.found.n == 1 for check in judgement.open_checks)
+    # Then it is the allowance for a short timing that leaves it open.
+    return None if is_whole and cells.groupby("method")["seed"].nunique().min() >= needed else needed
 
 
-def _what_is_open(judgement: Judgement) -> list[str]:
+def _what_is_open(claim: Claim, found: Finding) -> list[str]:
+    judgement = found.judgement
     if judgement.verdict != Verdict.INCONCLUSIVE:
         return []
-    unmeasured = [check.subject for check in judgement.open_checks if not check.found.n]
-    sentences = [f"Not measured: {listed(unmeasured[:3])}{', and more' * (len(unmeasured) > 3)}."] if unmeasured else []
-    if not (needed := _seeds_to_settle(judgement)):
-        return [*sentences, "It is too near the line for more seeds to be likely to settle it."]
+    lacking = [check for check in judgement.open_checks if not check.found.is_bounded and check != judgement.deciding]
+    named = [f"{check.subject}: {check.text}" for check in lacking[:_MOST_NAMED]]
+    sentences = [f"Also open. {'; '.join(named)}{'; and more' * (len(lacking) > _MOST_NAMED)}."] if named else []
+    if not (needed := _seeds_to_settle(claim, found)):
+        return [*sentences, "More seeds are unlikely to settle it."]
     have = min(check.found.n for check in judgement.open_checks) // judgement.draws_a_seed
-    if have >= needed:
-        return [*sentences, f"{counted(needed, 'seed')} of each method, run with the present code, might settle it."]
+    if have <= 1 or have >= needed:
+        return [*sentences, f"It might be settled once every method has finished {counted(needed, 'seed')}."]
     return [*sentences, f"{counted(needed - have, 'more seed')}, {needed:,} in all, might settle it."]
+
+
+def _departures(claim: Claim, found: Finding) -> list[str]:
+    """Settings and options that are not the defaults, on which the verdict then rests."""
+    if (cells := cells_behind(claim.evidence, found)).empty:
+        return []
+    words = unusual_settings(cells)
+    for record in cells.drop_duplicates("method")["record"]:
+        method = record.cell.method
+        usual = read_config("method", method.name) if method.name in config_names("method") else method.given
+        words += [f"{method.name}'s {key}={value}" for key, value in method.given.items() if value != usual.get(key)]
+    return [f"Run with {listed(words)}."] if words else []
 
 
 def _says_something(found: Finding) -> bool:
@@ -52,7 +74,10 @@ def _findings_table(claim: Claim, shown: list[Finding]) -> Table:
         judgement, beside = found.judgement, found.beside
         check, verdict = judgement.deciding, word_for(judgement.verdict, claim)
         line = [found.label, verdict if found.counts else f"(related: {verdict})", _found(check)]
-        line += [f"{check.found.n:,}" if check else "0", " ".join([*judgement.notes, *_what_is_open(judgement)]) or "–"]
+        line += [
+            f"{check.found.n:,}" if check else "0",
+            " ".join([*judgement.notes, *_departures(claim, found), *_what_is_open(claim, found)]) or "–",
+        ]
         if has_beside:
             line.append(f"{beside.verdict}. {_found(beside.deciding)}" if beside and beside.deciding else "–")
         lines.append(line)
@@ -75,9 +100,11 @@ def _checks_table(found: Finding) -> Table:
 
 
 def _settling(claim: Claim, results_dir: str) -> list[Block]:
-    needs = [(found, _seeds_to_settle(found.judgement)) for found in claim.findings]
-    lines = [settling_command(claim, found, needed, results_dir) for found, needed in needs if needed]
-    return [Commands("To settle what is inconclusive, a line for each dataset:", lines)] if lines else []
+    lines = []
+    for found in claim.findings:
+        if needed := _seeds_to_settle(claim, found):
+            lines += settling_commands(claim, found, needed, results_dir)
+    return [Commands("To settle what is inconclusive:", lines)] if lines else []
 
 
 def judged(claim: Claim, anchor: str, drawn: set[str], results_dir: str) -> Judged:

@@ -1,19 +1,20 @@
 """All verdicts at a glance: one table of claim by dataset, and verdicts.csv."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from experiments.figures.naming import by_purpose
 from experiments.figures.tables import csv_bytes
 from experiments.reporting.claims.claim import PAPERS_DATASETS, Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Verdict, severity
-from experiments.support.words import listed
+from experiments.support.words import counted, listed
 
 ABOUT_OVERVIEW = (
     "A verdict rests only on the data that its claim is about. In brackets is what the same rule gives on related "
     "data, which decides nothing."
 )
 _SHORT = {Verdict.OTHER_SIZE: "another size"}
-# Up to so many datasets that are unlike the paper's get a column each. More share one.
+# Up to so many datasets that are unlike the paper's get a column each. More share one for each purpose.
 _MOST_OTHERS = 2
 
 
@@ -59,18 +60,20 @@ def _place(found: Finding) -> tuple[int, str]:
 def overview_of(claims: list[Claim]) -> Overview:
     by_name = {found.dataset: found for claim in claims for found in claim.findings}
     ordered = sorted(by_name.values(), key=_place)
-    others = [found.dataset for found in ordered if not counterpart(found.rows)]
-    others = others if len(others) > _MOST_OTHERS else []
-    shown = [found for found in ordered if found.dataset not in others]
+    others, shared = [found for found in ordered if not counterpart(found.rows)], defaultdict(list)
+    for found in others if len(others) > _MOST_OTHERS else []:
+        shared[next(iter(by_purpose(found.rows[:1])))].append(found.dataset)
+    shown = ordered[: -len(others)] if shared else ordered
+    groups = {counted(len(names), f"{purpose} set"): names for purpose, names in sorted(shared.items())}
     rows = [
         [
             Entry(_about(claim)),
             *(_entry(claim, found.dataset) for found in shown),
-            *[_tally(claim, others)] * bool(others),
+            *(_tally(claim, names) for names in groups.values()),
         ]
         for claim in claims
     ]
-    header = ["Claim", "About", *(found.label for found in shown), *[f"{len(others)} other sets"] * bool(others)]
+    header = ["Claim", "About", *(found.label for found in shown), *groups]
     unrun = [name for name in PAPERS_DATASETS if name not in by_name]
     return Overview(header, rows, ABOUT_OVERVIEW + (f" Every claim is untested on {listed(unrun)}." if unrun else ""))
 

@@ -38,6 +38,8 @@ class Runner:
             self._failures = []
         # Of the cells on the full data, which others build on.
         self._references: dict[str, Record] = {}
+        # Why a deterministic method gave up at a size. It may have found that out only after all its work.
+        self._refusals: dict[tuple[str, int], str] = {}
         self._other_load = OtherLoad()
 
     def settle(self, cell: Cell) -> tuple[Record, bool]:
@@ -48,6 +50,9 @@ class Runner:
                 record, reused = self._renewed(cell)
         if not reused and record.status in ("oom", "dns"):
             self._failures.append(record)
+        is_certain = record.traits.deterministic and not (record.traits.supervised or record.provisional)
+        if record.status == "skipped" and is_certain:
+            self._refusals[cell.method.name, cell.dim] = record.reason
         if cell.dim == 0:
             self._references[cell.key] = record
         return record, reused
@@ -67,6 +72,8 @@ class Runner:
         return record, False
 
     def _result(self, cell: Cell) -> dict[str, Any]:
+        if reason := self._refusals.get((cell.method.name, cell.dim)):
+            return {"status": "skipped", "reason": reason}
         if failure := self._earlier_failure(cell):
             status, dim, k = failure.status, failure.cell.dim, failure.cell.k
             reason = f"passed over after {status} at dim {dim}" + (f", k {k}" if k else "")

@@ -17,7 +17,7 @@ from experiments.measures.partitions import agreement
 from experiments.planning.arguments import check_arguments
 from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
-from experiments.planning.quoting import quoted_for_hydra
+from experiments.planning.quoting import parsed, quoted_for_hydra
 from experiments.support.errors import UserError
 from experiments.support.lazy_help import help_as_text
 from experiments.support.paths import config_names
@@ -175,3 +175,18 @@ def test_names_and_homes_reach_it_too(monkeypatch):
     request = request_for(*quoted_for_hydra(["+exp=rmse", "dataset=file", *typed, "cache_dir=${results_dir}/c"]))
     assert request.dataset.path == "/home/someone/absent (1), é.csv" and request.cache_dir == request.results_dir / "c"
     assert [request.dataset.given[key] for key in ("label_column", "drop")] == ["catégorie", ["âge", 3, "a, b"]]
+
+
+@pytest.mark.parametrize(
+    ("typed", "paths"),
+    [
+        ([r"results_dir=my\ out\(1\)"], ["my out(1)"]),
+        (["-m", r"dataset.path=a\,b.csv,c.csv"], ["a,b.csv", "c.csv"]),
+        (["-m", "results_dir=out (1), final"], ["out (1), final"]),
+        (["results_dir=a,b"], ["a,b"]),
+    ],
+)
+def test_hydras_own_escapes_and_sweeps_still_work(typed, paths):
+    override = parsed(quoted_for_hydra(typed)[-1])
+    values = override.sweep_iterator() if override.is_sweep_override() else [override.value()]
+    assert [getattr(value, "text", value) for value in values] == paths

@@ -21,6 +21,7 @@ from experiments.reporting.claims.claim import (
     counterpart,
     findings,
     label_of,
+    sizes_text,
     with_twins,
 )
 from experiments.reporting.claims.verdicts import Check, Judgement, Scale, Verdict, holds_above, lacking
@@ -33,7 +34,8 @@ _ABOUT_SIZES = (
 
 
 def _cabins_dims(rows: pd.DataFrame) -> list[int]:
-    return sorted(rows["dim"][(rows["method"] == "cabin") & (rows["status"] == "ok")].unique())
+    """With those at which it failed, which then stay open."""
+    return sorted(rows["dim"][rows["method"] == "cabin"].unique())
 
 
 def _is_central(dim: int) -> bool:
@@ -44,10 +46,13 @@ def _wins_above(level: float, dim: int) -> Scale:
     return holds_above(level, Verdict.CONTRADICTED if _is_central(dim) else Verdict.OTHER_SIZE)
 
 
-def _over_sizes(checks: list[Check], dims: Sequence[int]) -> list[Check]:
-    if checks and not any(map(_is_central, dims)):
-        return [*checks, lacking(f"d = {PAPER['table_dim']:,}", HASHING)]
-    return checks
+def _over_sizes(checks: list[Check], dims: Sequence[int], draws_a_seed: int = 1) -> Judgement:
+    if not checks:
+        return Judgement()
+    checks = sorted(checks, key=lambda check: check.found.low)
+    if not any(map(_is_central, dims)):
+        checks.append(lacking(sizes_text([PAPER["table_dim"]]), HASHING)._replace(dim=PAPER["table_dim"]))
+    return Judgement(checks, [f"At {sizes_text(dims)}."], draws_a_seed)
 
 
 def lead_text(lead: Interval) -> str:
@@ -67,8 +72,10 @@ def _lowest_rmse(rows: pd.DataFrame) -> Judgement:
                     scores.lead("cabin", rival, True, comparisons),
                     f"Lead over {label_of(rival)} at d = {dim:,}",
                 )
-                checks.append(_wins_above(0, dim).check(subject, lead, lead_text(lead), comparisons, [rival]))
-    return Judgement(_over_sizes(sorted(checks, key=lambda check: check.found.low), dims))
+                checks.append(
+                    _wins_above(0, dim).check(subject, lead, lead_text(lead), comparisons, [rival])._replace(dim=dim)
+                )
+    return _over_sizes(checks, dims)
 
 
 def _crossover(rows: pd.DataFrame) -> Judgement:
@@ -90,9 +97,8 @@ def _lowest_variance(rows: pd.DataFrame) -> Judgement:
             at_size, "cabin", [rival for rival in HASHING if can_reach(at_size, rival, dim)], len(dims)
         )
         subject, text = f"Share of pairs at d = {dim:,}", interval_text(share, percent)
-        checks.append(_wins_above(0.5, dim).check(subject, share, text, len(dims), HASHING))
-    checks.sort(key=lambda check: check.found.low)
-    return Judgement(_over_sizes(checks, dims), draws_a_seed=max(1, settings.n_pairs))
+        checks.append(_wins_above(0.5, dim).check(subject, share, text, len(dims), HASHING)._replace(dim=dim))
+    return _over_sizes(checks, dims, settings.n_pairs)
 
 
 def _mae(rows: pd.DataFrame) -> Judgement:
@@ -112,8 +118,8 @@ def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
         Claim(
             "rmse_lowest",
             "Cabin has the lowest RMSE (Figure 3)",
-            "At each size that was run, its RMSE is below those of BCS, H-LSH, FH and SimHash, and of KT if that was "
-            f"run. {_ABOUT_SIZES} On KOS, sizes from {crossover['dim']:,} are left to the next claim.",
+            "At each size that was run, its RMSE is below those of BCS, H-LSH, FH and SimHash, and of KT where that "
+            f"finished. {_ABOUT_SIZES} On KOS, sizes from {crossover['dim']:,} are left to the next claim.",
             PAPERS_DATASETS,
             findings(frames["rmse"], _lowest_rmse, PAPERS_DATASETS),
             Evidence("figure3", "rmse", [*hashing, "kt_fast"]),

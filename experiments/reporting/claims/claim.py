@@ -17,6 +17,7 @@ from experiments.figures.naming import by_dataset, dataset_label, stale_mark
 from experiments.planning.methods import build_method, method_traits
 from experiments.planning.request import method_config
 from experiments.reporting.claims.verdicts import Judgement
+from experiments.support.words import listed
 
 PAPER: Any = OmegaConf.to_container(OmegaConf.load(Path(__file__).with_name("paper.yaml")))
 PAPERS_DATASETS = list(PAPER["table1"])
@@ -80,6 +81,10 @@ def both_readings(*methods: str) -> list[str]:
 
 def label_of(method: str) -> str:
     return method_traits(_settings_of(method)).label
+
+
+def sizes_text(dims: Sequence[int]) -> str:
+    return f"d = {listed([f'{dim:,}' for dim in dims])}"
 
 
 def counterpart(rows: pd.DataFrame) -> str | None:

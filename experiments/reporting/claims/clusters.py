@@ -8,7 +8,7 @@ import pandas as pd
 from experiments.comparing.intervals import Interval, draws_to_settle
 from experiments.comparing.paired import Scores, rank_of
 from experiments.figures.cell_tables import rank_text
-from experiments.figures.classes import protocol_rows, quality_rows
+from experiments.figures.classes import USUAL_KS, protocol_rows, quality_rows
 from experiments.reporting.claims.claim import (
     HASHING,
     PAPER,
@@ -20,9 +20,10 @@ from experiments.reporting.claims.claim import (
     counterpart,
     findings,
     label_of,
+    sizes_text,
     with_twins,
 )
-from experiments.reporting.claims.verdicts import Check, Judgement, Verdict, holds_below
+from experiments.reporting.claims.verdicts import Check, Judgement, holds_below
 from experiments.support.words import counted, listed
 
 # One run of k-modes is mostly luck, and its scores are far from normal.
@@ -68,14 +69,16 @@ def _rank(at_size: pd.DataFrame, rivals: list[str], measure: str, subject: str, 
         text = f"{rank_text(rank)} of {len(leads) + 1}"
         if len(compared) < len(leads):
             text += f", and {rank_text(rank_of(compared))} of the {len(compared) + 1} with enough seeds"
-    check = holds_below(top + 0.5).check(subject, rank, text, methods=rivals)
+    undecided = [rival for rival, lead in zip(rivals, leads, strict=True) if lead.low < 0 <= lead.high]
+    check = holds_below(top + 0.5).check(subject, rank, text, methods=undecided)
     return check._replace(draws=_seeds_to_settle(leads, top, comparisons) if check.best != check.worst else None)
 
 
 def _too_few_seeds(rows: pd.DataFrame, rivals: dict[int, list[str]]) -> list[str]:
-    counts = rows[rows["status"] == "ok"].groupby(["method", "dim"])["seed"].nunique()
+    cells = rows[rows["status"] == "ok"].groupby(["method", "dim", "seed"]).size()
+    counts = (cells == rows["k"].nunique()).groupby(level=["method", "dim"]).sum()
     if rivals and (own := max(counts.get(("cabin", dim), 0) for dim in rivals)) < LEAST_SEEDS:
-        return [f"Cabin has {counted(own, 'seed')}, and a rank needs {LEAST_SEEDS}."]
+        return [f"Cabin has {counted(own, 'seed')}, and a rank needs {LEAST_SEEDS} with every k."]
     short = []
     for method in ["cabin", *_RIVALS]:
         dims = [
@@ -83,13 +86,15 @@ def _too_few_seeds(rows: pd.DataFrame, rivals: dict[int, list[str]]) -> list[str
         ]
         if dims:
             most = max(counts.get((method, dim), 0) for dim in dims)
-            where = f" at d = {listed([f'{dim:,}' for dim in dims])}" if len(dims) < len(rivals) else ""
+            where = f" at {sizes_text(dims)}" if len(dims) < len(rivals) else ""
             short.append(f"{label_of(method)} ({counted(most, 'seed') if most else 'none'}{where})")
     return [f"Under {LEAST_SEEDS} seeds, and so possibly on either side: {listed(short)}."] if short else []
 
 
 def _in_top(top: int, from_dim: int, rows: pd.DataFrame) -> Judgement:
     rows = with_twins(quality_rows(protocol_rows(rows)))
+    if (is_usual := rows["k"].isin(USUAL_KS)).any():
+        rows = rows[is_usual]
     dims = sorted(rows["dim"][(rows["method"] == "cabin") & (rows["dim"] >= from_dim)].unique())
     rivals = {dim: _rivals_at(rows, dim) for dim in dims}
     comparisons, checks = sum(map(len, rivals.values())) * sum(map(len, _MEASURES.values())), []
@@ -98,10 +103,9 @@ def _in_top(top: int, from_dim: int, rows: pd.DataFrame) -> Judgement:
         for title, measures in _MEASURES.items():
             subject = f"Rank in {title} at d = {dim:,}"
             readings = (_rank(at_size, rivals[dim], measure, subject, top, comparisons) for measure in measures)
-            checks.append(
-                min(readings, key=lambda check: (check.best != Verdict.REPRODUCED, check.found.high, check.found.low))
-            )
-    notes = _too_few_seeds(rows, rivals)
+            checks.append(min(readings, key=lambda check: (check.found.high, check.found.low))._replace(dim=dim))
+    ks = listed([f"{k:.0f}" for k in sorted(rows["k"].unique())])
+    notes = [f"At {sizes_text(dims)}, with k = {ks}.", *_too_few_seeds(rows, rivals)] if dims else []
     if checks and "restart_ari" in rows and (agreement := rows["restart_ari"].mean()) < _LEAST_AGREEMENT:
         notes.append(f"The reference clustering agrees with itself at an ARI of only {agreement:.2f}.")
     return Judgement(sorted(checks, key=lambda check: (-check.found.low, -check.found.high)), notes)

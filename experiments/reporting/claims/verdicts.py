@@ -42,6 +42,8 @@ class Check(NamedTuple):
     # The rivals that those draws would be of.
     methods: Sequence[str] = ()
     paper: str = "–"
+    # Where the claim is about several sizes.
+    dim: int | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -128,7 +130,7 @@ class Judgement:
         if self.verdict == Verdict.UNTESTED:
             return None
         candidates = self.open_checks or [check for check in self.checks if check.best == self._best]
-        measured = [check for check in (*candidates, *self.checks) if check.found.n]
+        measured = [check for check in candidates if check.found.n] or [check for check in self.checks if check.found.n]
         return next((check for check in measured if check.found.is_bounded), measured[0])
 
     @property

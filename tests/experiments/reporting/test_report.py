@@ -17,8 +17,10 @@ from experiments.records.arrays import decode_array
 from experiments.report import write_report
 from experiments.reporting.claims.accuracy import accuracy_claims
 from experiments.reporting.claims.controls import controls
-from experiments.reporting.commands import rerun_commands, settling_command
-from experiments.reporting.reading import read_all
+from experiments.reporting.commands import rerun_commands, settling_commands
+from experiments.reporting.contents import papers_claims
+from experiments.reporting.judged import judged
+from experiments.reporting.reading import Selection, read_all
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
 from experiments.running.supervisor import Supervisor
@@ -95,8 +97,15 @@ def test_the_command_for_an_inconclusive_verdict_adds_what_it_lacks(tmp_path):
 
     run_here(tmp_path, "methods=[cabin_authors,bcs_authors]", "dim=2000", "first_seed=5")
     (before,) = (claim := crossover()).findings
-    command = settling_command(claim, before, before.judgement.seeds_to_settle, str(tmp_path))
+    (command,) = settling_commands(claim, before, before.judgement.seeds_to_settle, str(tmp_path))
     request = request_for(*shlex.split(command)[3:])
     run_cells(request, Share(request.limits, 1, 1), summary := JobSummary())
     assert before.judgement.verdict == "inconclusive" and summary.reused == 2
     assert [check.found.n for check in crossover().findings[0].judgement.checks] == [5, 5]
+
+
+def test_a_run_on_the_kmodes_package_alone_is_judged_and_says_so(tmp_path):
+    run_here(tmp_path, "exp.engine=kmodes", "method=cabin_authors", "dim=1000", "k=5", exp="clustering")
+    (claim,) = (claim for claim in papers_claims(Selection.of(read_all(tmp_path))) if claim.name == "kmodes_speed")
+    table, *_, rerun = judged(claim, "", set(), "results").blocks
+    assert "Run with exp.engine=kmodes." in table.rows[0][4] and "experiments.run" in rerun.lines[0]

@@ -113,7 +113,19 @@ def test_a_rival_with_too_few_seeds_is_named_and_left_open():
     values = noisy({"cabin": 0.4, **ON_NIPS}, 60, 0.1) | {"nnmf": [0.99]}
     judgement = judgement_of("clusters_top_two", made_up("clustering", values, "nips", 3000, restart_ari=0.1))
     assert (judgement.verdict, judgement.deciding.found, judgement.seeds_to_settle) == (INCONCLUSIVE, (2, 2, 3, 60), 60)
-    assert "NNMF (1 seed)" in judgement.notes[0] and "agrees with itself" in judgement.notes[1]
+    assert "NNMF (1 seed)" in judgement.notes[1] and "agrees with itself" in judgement.notes[2]
+
+
+def test_a_seed_counts_only_if_it_has_every_k():
+    lost, won = (noisy({**ON_NIPS, "cabin": own}, count, 0.1) for own, count in ((0.01, 50), (0.9, 3)))
+    parts = made_up("clustering", lost, "nips", 3000), made_up("clustering", won, "nips", 3000, k=10)
+    judgement = judgement_of("clusters_top_two", *parts)
+    assert judgement.verdict == INCONCLUSIVE and "Cabin has 3 seeds" in judgement.notes[1]
+
+
+def test_a_size_at_which_cabin_failed_stays_open():
+    won = made_up("rmse", noisy({"cabin": 9, **RIVALS}))
+    assert judgement_of("rmse_lowest", won, made_up("rmse", {"cabin": "error"}, dim=300)).verdict == INCONCLUSIVE
 
 
 def test_the_seeds_that_are_asked_for_do_settle_it():

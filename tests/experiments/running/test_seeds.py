@@ -54,3 +54,18 @@ def test_a_pack_of_version_1_records_opens_whole():
     (pack,) = (FIXTURES / "record_pack_v1/records/packs").iterdir()
     stored = list(map(json.loads, lzma.decompress(pack.read_bytes()).splitlines()))
     assert [record.stored() for record in store.Store(FIXTURES / "record_pack_v1").records().values()] == stored != []
+
+
+def test_a_deterministic_method_that_gives_up_late_does_so_once(tmp_path):
+    rows = run_here(
+        tmp_path,
+        "method=mca_sparse",
+        "method.tolerance=0.1",
+        "method.benzecri=false",
+        "dims=[70]",
+        "seeds=3",
+        "k=3",
+        exp="clustering",
+    )[1]
+    own = rows[rows["method"] == "mca_sparse"]
+    assert own["reason"].str.contains("returned").all() and own["cell_seconds"].notna().tolist() == [True, False, False]
