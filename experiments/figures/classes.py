@@ -86,7 +86,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
     for between in range(1, len(datasets)):
         axes.axvline(between - 0.5, color="#cccccc", linewidth=0.6)
     axes.set(xlabel="", ylabel="NMI with the true classes", ylim=(-0.03, 1.0), xlim=(-0.5, len(datasets) - 0.5))
-    axes.set_xticks(range(len(datasets)), [wrapped(dataset_label(part), 14) for part in datasets])
+    axes.set_xticks(range(len(datasets)), [wrapped(dataset_label(part), 18).replace(" (", "\n(") for part in datasets])
     axes.grid(False, axis="x")
     styles = [
         line_style(method) | {"linestyle": "", "markersize": 5.5, "label": method_label(method)} for method in methods
