@@ -31,7 +31,8 @@ _FIGURES = {"figure6": _PURITY, "figure7": _NMI, "figure8": _ARI}
 _CHANCE = (
     " The level line is, for purity, the share of the largest reference cluster, which any clustering reaches; "
     "otherwise, the score of a second run on the full data from other starts. Each seed has its own reference, so a "
-    "hollow point, which has few seeds, is mostly luck. Each panel has its own scale."
+    "hollow point, which has few seeds, is mostly luck. Methods whose bars overlap may still differ, since a "
+    "verdict compares them seed by seed. Each panel has its own scale."
 )
 
 

@@ -22,6 +22,7 @@ _LANES = {"dns": "DNS", "oom": "OOM", "error": "error"}
 # In points. Some markers look smaller than others of their size.
 _EXTRA_SIZE = {"*": 3, "P": 1, "X": 1, "D": -0.7}
 _LANE_HEIGHT, _MARK_WIDTH = 8, 5.5
+_SEEDS_FOR_LIMITS = 10
 
 
 def _style(method: str, variant: int) -> dict[str, Any]:
@@ -81,10 +82,13 @@ def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", var
     )  # fmt: skip
     for line, style in zip(axes.lines[n_earlier:], styles.values(), strict=True):
         line.set(**style)
-    # The means alone set the axes' limits, since the bars of a few seeds can be very long.
     bars = [[(at, low), (at, high)] for at, low, high in points[["x", "low", "high"]].to_numpy()]
     shades = list(points["method"].map(colours))
     axes.add_collection(LineCollection(bars, colors=shades, linewidths=0.8, alpha=0.7), autolim=False)
+    # The bars of a few seeds can be very long, so those do not set the axes' limits.
+    for end in ("low", "high"):
+        axes.update_datalim(points[points["n"] >= _SEEDS_FOR_LIMITS][["x", end]].dropna().to_numpy(), updatex=False)
+    axes.autoscale_view()
     axes.set(xlabel="", ylabel="")
 
 

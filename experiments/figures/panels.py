@@ -63,10 +63,8 @@ def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
         axes.axhline(panel.control.value, **panel.control.style)
     dimension_axis(axes, dims)
     if not measure.log:
-        # Room for the bars, but none beyond 1, which no score passes.
-        foot, top = axes.get_ylim()
-        room = 0.08 * (top - foot)
-        axes.set_ylim(foot - room, min(top + room, 1 + room))
+        # No score passes 1.
+        axes.set_ylim(top=min(axes.get_ylim()[1], 1.02))
     elif len(found := measured(rows, measure.column)):
         error_axis(axes, found[measure.column])
     mark_failures(axes, rows)
