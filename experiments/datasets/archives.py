@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
-from sklearn.feature_extraction.text import CountVectorizer
 
 from experiments.datasets.data import Data, numbered
 from experiments.support.errors import UserError
@@ -32,6 +31,9 @@ def _members(archive: Path, pattern: str) -> Iterator[tuple[str, bytes]]:
 
 def count_words_of_mail(archive: Path) -> Data:
     """Enron-Spam: a row for each message, in the order of their paths, and the words in alphabetical order."""
+    # Imported late, since it takes a second and every run imports this module.
+    from sklearn.feature_extraction.text import CountVectorizer
+
     mail = dict(sorted(_members(archive, _MAIL)))
     texts = (content.decode("latin-1").lower().removeprefix("subject:") for content in mail.values())
     counts = CountVectorizer(token_pattern="[a-z]{2,}", stop_words="english", dtype=np.int32).fit_transform(texts)

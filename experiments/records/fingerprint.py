@@ -40,11 +40,9 @@ def _is_in_current_folder(module: str) -> bool:
     return Path(top).is_dir() or Path(f"{top}.py").is_file()
 
 
-def _imported_modules(node: ast.AST, package: str) -> list[str]:
+def _imported_modules(node: ast.Import | ast.ImportFrom, package: str) -> list[str]:
     if isinstance(node, ast.Import):
         return [alias.name for alias in node.names]
-    if not isinstance(node, ast.ImportFrom):
-        return []
     parents = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
     module = ".".join(filter(None, [*parents, node.module]))
     if module.split(".")[0] not in {*_OUR_PACKAGES, package.split(".")[0]} and not _is_in_current_folder(module):
@@ -73,14 +71,15 @@ def _read_module(module: str) -> tuple[str, list[str]]:
     if path is None:
         return "", []
     try:
-        tree = ast.parse(path.read_bytes())
+        tree = ast.parse(source := path.read_bytes())
     except SyntaxError:
         return "unparsable", []
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    imports = [] if module == _RECIPES_ON_USE else _modules_imported_on_use(tree)
+    imports = _modules_imported_on_use(tree) if b"import_module" in source and module != _RECIPES_ON_USE else []
     for node in ast.walk(tree):
-        imports += _imported_modules(node, package)
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            imports += _imported_modules(node, package)
+        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
             node.body = node.body[1:]
     return digest(_flatten(tree)), imports
 

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
+from experiments.datasets.settings import built_in
 from experiments.figures.cell_tables import times
 from experiments.figures.tables import Table
 from experiments.measures.accuracy import Truth
@@ -64,10 +65,11 @@ def test_every_config_composes():
     for exp, profile in itertools.product(config_names("exp"), config_names("profile")):
         assert plan(request_for(f"+exp={exp}", f"profile={profile}"), "checksum")
     for dataset in config_names("dataset"):
-        assert request_for("+exp=rmse", f"dataset={dataset}").dataset.name in (dataset, None)
-    for name in config_names("method"):
-        (method,) = request_for("+exp=rmse", f"method={name}").methods
-        assert (method.name, build_method(method, 8, 0).dim) == (name, 8)
+        assert built_in(dataset).name in (dataset, None)
+    methods = request_for("+exp=rmse", f"methods=[{','.join(config_names('method'))}]").methods
+    assert [(method.name, build_method(method, 8, 0).dim) for method in methods] == [
+        (name, 8) for name in config_names("method")
+    ]
     limits = request_for("+exp=speed", "profile=paper").limits
     assert (limits.seconds, limits.memory_gb) == (20 * 3600, 32)
 

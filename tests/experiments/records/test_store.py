@@ -1,7 +1,6 @@
 import errno
 import json
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -58,21 +57,15 @@ def test_resumes_unless_forced_or_damaged(tmp_path, capsys):
         ("experiments/measures/accuracy.py", "x = 1", True),
     ],
 )
-def test_only_the_code_that_computes_a_cell_makes_it_stale(tmp_path, monkeypatch, file, edit, stale):
-    def digest():
-        fingerprint._read_module.cache_clear()
-        return fingerprint.code_digest.__wrapped__("experiments.measures.rmse", "baselines.cabin")
-
-    before = digest()
-    for package in ("cabin", "baselines", "experiments"):
-        shutil.copytree(fingerprint._ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-    with (tmp_path / file).open("a") as source:
-        source.write(f"\n{edit}\n")
-    with monkeypatch.context() as patch:
-        patch.setattr(fingerprint, "_ROOT", tmp_path)
-        after = digest()
-    assert digest() == before
-    assert (after != before) == stale
+def test_only_the_code_that_computes_a_cell_makes_it_stale(monkeypatch, file, edit, stale):
+    modules, read = ("experiments.measures.rmse", "baselines.cabin"), Path.read_bytes
+    before, edited = fingerprint.code_digest(*modules), file.removesuffix(".py").replace("/", ".")
+    unedited = fingerprint._read_module
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + f"\n{edit}\n".encode() * path.match(file))
+    monkeypatch.setattr(
+        fingerprint, "_read_module", lambda name: (unedited.__wrapped__ if name == edited else unedited)(name)
+    )
+    assert (fingerprint.code_digest.__wrapped__(*modules) != before) == stale
 
 
 def test_a_full_disk_loses_no_finished_cell(tmp_path, monkeypatch):

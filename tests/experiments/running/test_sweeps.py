@@ -33,7 +33,7 @@ def test_a_sweep_ends_with_merged_tables(tmp_path, expected):
 
 
 def test_joblib_gives_the_same_results_marked_as_contended(tmp_path, expected):
-    done = run(tmp_path, "-m", *GRID, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+    done = run(tmp_path, "-m", *GRID[:-1], "dims=[16,32]", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
     assert done.returncode == 0, done.stderr
     rows = table(tmp_path / "results/rmse")
     assert rows["rmse"].tolist() == expected
