@@ -129,5 +129,7 @@ def _draw(found: pd.DataFrame) -> Figure:
 
 
 def figure_10(timed: pd.DataFrame) -> Exhibit:
-    caption = f"The ratio of the times to cluster {_about(timed)} Lines are its intervals.{_failures(timed)}"
+    caption = (
+        f"The ratio of the times to cluster {_about(timed)} Lines are its intervals.{ABOUT_RATIOS}{_failures(timed)}"
+    )
     return FigureExhibit("figure10", caption, partial(_draw, _speed_ups(timed)))

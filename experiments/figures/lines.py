@@ -22,7 +22,6 @@ _LANES = {"dns": "DNS", "oom": "OOM", "error": "error"}
 # In points. Some markers look smaller than others of their size.
 _EXTRA_SIZE = {"*": 3, "P": 1, "X": 1, "D": -0.7}
 _LANE_HEIGHT, _MARK_WIDTH = 8, 5.5
-_SEEDS_FOR_LIMITS = 10
 
 
 def _style(method: str, variant: int) -> dict[str, Any]:
@@ -73,7 +72,10 @@ def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", var
             points["x"] *= points["method"].map(dict(zip(styles, np.geomspace(0.93, 1.075, len(styles)), strict=True)))
         is_rough = points["n"] < points["n"].max() / 2
         _draw_rough_points(axes, points[is_rough], styles)
-        points = points[~is_rough]
+        # Such a measure is a score, which lies between about 0 and 1.
+        points = points.assign(
+            low=points["low"].clip(lower=points["mean"].clip(upper=0)), high=points["high"].clip(upper=1)
+        )[~is_rough]
         styles = {method: style for method, style in styles.items() if method in set(points["method"])}
     colours, n_earlier = {method: style["color"] for method, style in styles.items()}, len(axes.lines)
     sns.lineplot(
@@ -85,9 +87,9 @@ def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", var
     bars = [[(at, low), (at, high)] for at, low, high in points[["x", "low", "high"]].to_numpy()]
     shades = list(points["method"].map(colours))
     axes.add_collection(LineCollection(bars, colors=shades, linewidths=0.8, alpha=0.7), autolim=False)
-    # The bars of a few seeds can be very long, so those do not set the axes' limits.
-    for end in ("low", "high"):
-        axes.update_datalim(points[points["n"] >= _SEEDS_FOR_LIMITS][["x", end]].dropna().to_numpy(), updatex=False)
+    # The bars of a few seeds can be very long, and would squeeze a logarithmic axis.
+    for end in ("low", "high") if varies else ():
+        axes.update_datalim(points[["x", end]].dropna().to_numpy(), updatex=False)
     axes.autoscale_view()
     axes.set(xlabel="", ylabel="")
 

@@ -31,10 +31,11 @@ class Overview(NamedTuple):
     caption: str
 
 
-def _about(claim: Claim) -> str:
+def _about(claim: Claim, run: set[str]) -> str:
     if claim.about is None:
         return "any rows"
-    return "all six" if list(claim.about) == PAPERS_DATASETS else ", ".join(claim.about)
+    names = "all six" if list(claim.about) == PAPERS_DATASETS else ", ".join(claim.about)
+    return names if run.intersection(claim.about) else f"{names}: untested"
 
 
 def _entry(claim: Claim, dataset: str) -> Entry:
@@ -67,7 +68,7 @@ def overview_of(claims: list[Claim]) -> Overview:
     groups = {counted(len(names), f"{purpose} set"): names for purpose, names in sorted(shared.items())}
     rows = [
         [
-            Entry(_about(claim)),
+            Entry(_about(claim, set(by_name))),
             *(_entry(claim, found.dataset) for found in shown),
             *(_tally(claim, names) for names in groups.values()),
         ]

@@ -7,7 +7,8 @@ import psutil
 import pytest
 
 from experiments.running import supervisor
-from tests.helpers.harness import TINY, run, run_here, start, table, troublesome
+from experiments.running.summary import conclude
+from tests.helpers.harness import TINY, run_here, start, table, troublesome
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -66,12 +67,11 @@ def test_a_cell_cannot_disturb_the_next(tmp_path):
     assert after["rmse"][after["method.what"] == "default"].tolist() == alone["rmse"].tolist()
 
 
-def test_an_error_is_stored_and_retried_and_sets_the_exit_code(tmp_path):
+def test_an_error_is_stored_and_retried_and_sets_the_exit_code(tmp_path, capsys):
     settings = [*troublesome("fail", from_dim=32, cured=tmp_path / "cured"), "dims=[16,32]", "seeds=1"]
-    done = run(tmp_path, "+exp=rmse", *TINY, *settings)
-    assert done.returncode == 1
-    assert "ZeroDivisionError: on purpose" in done.stderr
-    assert "Traceback" not in done.stderr
+    assert conclude([run_here(tmp_path / "results", *settings)[0]], merge=False) == 1
+    said = capsys.readouterr().err
+    assert "ZeroDivisionError: on purpose" in said and "Traceback" not in said
     folder = tmp_path / "results/rmse/synthetic"
     assert table(folder)["status"].tolist() == ["ok", "error"]
     assert "in fail" in json.loads(next(folder.glob("records/cabin-d32-*")).read_text())["traceback"]
