@@ -37,7 +37,7 @@ def _cells(request: Request, checksum: str) -> Iterator[Cell]:
         yield cell(EXACT, 0, 0)
     if experiment == "variance" and "cabin" in names:
         yield cell(BINEM, 0, first_seed)
-    ks: Sequence[int | None] = request.ks if experiment == "clustering" else [None]
+    ks: Sequence[int | None] = sorted(request.ks) if experiment == "clustering" else [None]
     for method in request.methods:
         traits = method_traits(method)
         # The seed also picks the clusters' starts, and repeats a timing.
