@@ -37,7 +37,7 @@ def frozen_counts(results_dir: Path) -> dict[str, int]:
         if manifest["format_version"] > FROZEN_VERSION or manifest["record_version"] > RECORD_VERSION:
             raise UserError(f"{path} was written by a newer release. Upgrade cabin-sketch.")
         return dict(manifest["records"])
-    except DAMAGE as error:
+    except (OSError, *DAMAGE) as error:
         raise _damaged(path, error) from None
 
 
@@ -47,7 +47,7 @@ def frozen_records(results_dir: Path, experiment: str) -> list[Record]:
         return []
     try:
         records = read_pack(path)
-    except DAMAGE as error:
+    except (OSError, *DAMAGE) as error:
         raise _damaged(path, error) from None
     if len(records) != count:
         raise _damaged(path, f"it has {len(records):,} records of {count:,}")

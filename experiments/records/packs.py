@@ -8,8 +8,8 @@ from pathlib import Path
 from experiments.records.record import Record
 
 PACK_SUFFIX = ".jsonl.xz"
-# What reading a damaged pack may raise.
-DAMAGE = (OSError, EOFError, lzma.LZMAError, ValueError, KeyError, TypeError, AttributeError)
+# What reading a damaged pack may raise. A failing disk is not damage to the file.
+DAMAGE = (EOFError, lzma.LZMAError, ValueError, KeyError, TypeError, AttributeError)
 
 
 def packed(records: Iterable[Record], effort: int = lzma.PRESET_DEFAULT) -> bytes:

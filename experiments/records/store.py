@@ -34,9 +34,7 @@ def _records_in(path: Path) -> list[Record] | None:
             f"{path} holds {error}, and this release reads up to version {RECORD_VERSION}. "
             "Upgrade cabin-sketch, or use another results_dir."
         ) from None
-    except PermissionError:
-        raise
-    except (*DAMAGE, UserError):
+    except (FileNotFoundError, *DAMAGE, UserError):
         return None
 
 
