@@ -23,8 +23,8 @@ class Interval(NamedTuple):
     n: int
 
     @classmethod
-    def exact(cls, value: float, n: int = 1) -> "Interval":
-        return cls(value, value, value, n)
+    def exact(cls, value: float) -> "Interval":
+        return cls(value, value, value, 1)
 
     @classmethod
     def unknown(cls) -> "Interval":
@@ -55,9 +55,9 @@ def half_width(spread: ArrayLike, n: ArrayLike, comparisons: int = 1) -> np.ndar
     return special.stdtrit(np.subtract(n, 1), 1 - _CHANCE_OF_ERROR / 2 / comparisons) * spread / np.sqrt(n)
 
 
-def interval_of(mean: float, spread: float, n: int, comparisons: int = 1, least: int = LEAST_DRAWS) -> Interval:
-    """With fewer than ``least`` draws it has no bounds."""
-    if n < least:
+def interval_of(mean: float, spread: float, n: int, comparisons: int = 1) -> Interval:
+    """With too few draws it has no bounds."""
+    if n < LEAST_DRAWS:
         return Interval(float(mean), -math.inf, math.inf, int(n))
     half = half_width(spread, n, comparisons)
     return Interval(float(mean), float(mean - half), float(mean + half), int(n))

@@ -1,14 +1,14 @@
 """Compare methods seed by seed. One seed can make the task hard for all of them, and pairing takes that out."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from experiments.comparing.intervals import LEAST_DRAWS, Interval, half_width, mean_interval
+from experiments.comparing.intervals import LEAST_DRAWS, Interval, half_width
 
 # In these the seed also picks the clusters' starts, or repeats a timing, so no method is the same for every seed.
 _SEEDED_TASKS = ("clustering", "speed")
@@ -48,13 +48,10 @@ class Scores:
         return cls(np.where(is_constant, _known_mean(values), values), list(methods), is_constant, least_seeds)
 
     @cached_property
-    def _draws(self) -> np.ndarray:
-        return self.values.mean(axis=1)
-
-    @cached_property
     def _pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each method less each other, on the cells that both ran: the mean, the spread and the number of seeds."""
-        draws = self._draws[:, :, None] - self._draws[:, None, :]
+        by_seed = self.values.mean(axis=1)
+        draws = by_seed[:, :, None] - by_seed[:, None, :]
         means, counts = _known_mean(draws), (~np.isnan(draws)).sum(axis=0)
         return means, np.sqrt(np.nansum((draws - means) ** 2, 0) / np.maximum(counts - 1, 1)), counts
 
@@ -63,12 +60,6 @@ class Scores:
         halves = np.where(counts >= self.least_seeds, half_width(spreads, counts, comparisons), np.inf)
         halves[np.outer(self.is_constant, self.is_constant)] = 0
         return np.nan_to_num(means) - halves, np.nan_to_num(means) + halves
-
-    def mean(self, method: str) -> Interval:
-        if method not in self.methods:
-            return Interval.unknown()
-        draws = self._draws[:, place := self.methods.index(method)]
-        return Interval.exact(float(draws[0])) if self.is_constant[place] else mean_interval(draws[~np.isnan(draws)])
 
     def difference(self, method: str, rival: str, comparisons: int = 1) -> Interval:
         """The first less the second."""
@@ -103,9 +94,9 @@ class Scores:
         return {method: rank_of(np.delete(leads[place], place, axis=0)) for place, method in enumerate(self.methods)}
 
 
-def rank_of(leads: Iterable[Interval] | np.ndarray) -> Interval:
+def rank_of(leads: Sequence[Interval] | np.ndarray) -> Interval:
     """From 1. At best only the rivals that are surely ahead come before it, and at worst all but those surely not."""
-    estimates, lows, highs, counts = np.array(leads if isinstance(leads, np.ndarray) else list(leads)).reshape(-1, 4).T
+    estimates, lows, highs, counts = np.array(leads).reshape(-1, 4).T
     bounded = counts[np.isfinite(lows)]
     n = bounded.min() if len(bounded) else counts.max(initial=0)
     seeming, best, worst = (1 + int((ends < 0).sum()) for ends in (estimates, highs, lows))

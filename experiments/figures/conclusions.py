@@ -36,7 +36,7 @@ def ranking(
         return [f"{where}, the {what} of {names[means.index[0]]} is {show(means.iloc[0])}."]
     ranks, start = scores.ranks(lowest), f"{where}, the {'lowest' if lowest else 'highest'} {what} is"
     shown = {method: f"{names[method]} ({show(mean)})" for method, mean in means.items()}
-    leaders = [method for method in means.index if method in scores.possibly_best(lowest)]
+    leaders = list(means.index[means.index.isin(scores.possibly_best(lowest))])
     if len(leaders) == 1:
         sentence = f"{start} that of {shown[leaders[0]]}, before {shown[means.index.drop(leaders)[0]]}"
     else:
