@@ -29,9 +29,11 @@ from omegaconf import OmegaConf
 import cabin
 from baselines import method
 from cabin.cli import main
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 
-COMMANDS = ["info", "sketch", "distances", "nearest", "cluster"]
+IS_FIRST_RELEASE = not hasattr(cabin, "Index")
+COMMANDS = ["info", "sketch", "distances", "nearest", "cluster", *([] if IS_FIRST_RELEASE else ["link"])]
+CASES = Path(__file__).resolve().parents[1] / "fixtures/cases"
 # A calibrated fit goes through BLAS, whose last digits differ among machines. So these are stored, and replayed.
 FITTED = {
     "table.cabin": "sketch table.csv --sketcher calibrated --bits 128 --missing 9 --drop q3",
@@ -67,6 +69,29 @@ SKETCH_LINES = [
     "sketch counts.npz",
     "sketch counts.npz --bits 77 --seed 5 --transpose",
     "sketch new.csv --like table.cabin",
+]
+# What the second release added. Each line may use what an earlier one wrote.
+SECOND_FITTED = {"lowrank.cabin": "sketch counts.npz --sketcher lowrank --bits 128"}
+SECOND_LINES = [
+    "distances table.csv --relative",
+    "distances table.csv --skip-missing --phylip",
+    "distances table.csv --sketcher odd --max-distance 12",
+    "distances lowrank.cabin --max-distance 20",
+    "nearest counts.npz --relative -k 3",
+    "nearest counts.npz --relative --rerank -k 2",
+    "nearest table.csv --query new.csv --skip-missing -k 2",
+    "nearest table.csv --min-called 0.8 --fold -k 1",
+    "cluster table.csv --method spectral -k 4",
+    "link table.csv --no-skip-missing --thresholds 10,12 -o groups.tsv",
+    "link table.csv --no-skip-missing --thresholds 12,14 --previous groups.tsv --drop q1,q2 --tree tree.nwk",
+    *(f"distances cases/{name}" for name in ("alignment.fasta", "alignment.phy", "genotypes.vcf", "days.arff")),
+    *(f"distances cases/{name} --skip-missing" for name in ("alleles_zero.tsv", "mlst_report.tsv")),
+    *(f"distances cases/{name}" for name in ("survey_three_headers.csv", "units_and_total.csv")),
+]
+SECOND_SKETCH_LINES = [
+    "sketch table.csv --sketcher odd --fold",
+    "sketch counts.npz --like lowrank.cabin",
+    *(f"sketch cases/{name}" for name in ("alignment.fasta", "genotypes.vcf", "alleles_starred.tsv")),
 ]
 RUNS = {
     "rmse": "methods=[cabin,bcs,hlsh,fh,simhash,kt_fast,parity,cabin_cell_coin,density_only]",
@@ -208,6 +233,32 @@ def library_answers():
     return {question: plain(answer) for question, answer in found.items()}
 
 
+def second_library_answers():
+    table, counts, alignment = cabin.read("table.csv"), sp.load_npz("counts.npz"), cabin.read("cases/alignment.fasta")
+    odd, lowrank = cabin.ParitySketch(400, by_element=True).fit_sketch(counts), cabin.load_sketches("lowrank.cabin")
+    found = {
+        "relative": [cabin.hamming(counts[:9], relative=True), odd[:9].distances(relative=True)],
+        "skipping": [cabin.hamming(table, skip_missing=True), cabin.hamming(alignment)],
+        "links": [cabin.SingleLinkage(limit).fit(table).labels_ for limit in (11, [10, 13])],
+        "spectral": cabin.SpectralClustering(4).fit(table).labels_,
+        "low rank": lowrank.sketch_like(counts[:9]).distances(lowrank[::9]),
+        "exact graph": cabin.NeighborsTransformer(n_neighbors=2, relative=True).fit_transform(counts[:40]),
+    }
+    indexes = {
+        "exact": cabin.Index(counts),
+        "relative": cabin.Index(counts, relative=True),
+        "skipping": cabin.Index(counts, skip_missing=True),
+        "odd": cabin.Index(odd),
+        "reranked": cabin.Index(odd, rerank=counts),
+        "reranked, relative": cabin.Index(lowrank, rerank=counts, relative=True),
+    }
+    for name, index in indexes.items():
+        index.add(counts[:5])
+        radius = 0.6 if "relative" in name else 8
+        found[f"Index, {name}"] = [repr(index), index.nearest(counts[::30], 3), index.within(counts[:4], radius=radius)]
+    return {question: plain(answer) for question, answer in found.items()}
+
+
 def _cells(text):
     def number_or_text(cell):
         return float(cell) if re.fullmatch(r"-?\d+(\.\d+)?(e-?\d+)?", cell) else cell
@@ -215,12 +266,21 @@ def _cells(text):
     return [list(map(number_or_text, row)) for row in csv.reader(io.StringIO(text), delimiter="\t")]
 
 
-def command_answers():
-    """Asked in the folder of the data, in which it writes."""
-    found = {line: _cells(command(line)) for line in LINES}
-    for line in SKETCH_LINES:
+def _printed_and_sketched(lines, sketch_lines):
+    found = {line: _cells(command(line)) for line in lines}
+    for line in sketch_lines:
         command(f"{line} -o made.cabin")
         found[line] = Path("made.cabin").read_bytes().hex()
+    return found
+
+
+def second_command_answers():
+    return _printed_and_sketched(SECOND_LINES, SECOND_SKETCH_LINES) | {"tree": Path("tree.nwk").read_text()}
+
+
+def command_answers():
+    """Asked in the folder of the data, in which it writes."""
+    found = _printed_and_sketched(LINES, SKETCH_LINES)
     for line in ("distances table.csv --exact", "distances table.csv --bits 64"):
         command(f"{line} -o made.npy")
         found[f"{line} -o made.npy"] = plain(np.load("made.npy"))
@@ -243,12 +303,17 @@ def harness_answers(experiment):
     return lasting_columns(experiment)
 
 
+def copy_of_the_data(folder, target):
+    shutil.copytree(CASES, shutil.copytree(folder, target) / "cases")
+    return target
+
+
 def store(folder):
     make_data(folder)
     with contextlib.chdir(folder):
-        for name, line in FITTED.items():
+        for name, line in (FITTED if IS_FIRST_RELEASE else FITTED | SECOND_FITTED).items():
             command(f"{line} -o {name}")
-    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(shutil.copytree(folder, f"{scratch}/data")):
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(copy_of_the_data(folder, Path(scratch, "data"))):
         answers = {
             "signatures": signatures(),
             "flags": flags(),
@@ -257,6 +322,8 @@ def store(folder):
             "commands": command_answers(),
             "harness": {experiment: harness_answers(experiment) for experiment in RUNS},
         }
+        if not IS_FIRST_RELEASE:
+            answers |= {"second library": second_library_answers(), "second commands": second_command_answers()}
     (folder / "answers.json.gz").write_bytes(gzip.compress(json.dumps(answers).encode(), mtime=0))
 
 

@@ -1,26 +1,29 @@
-"""A program written against release 0.1.0 gets the same answers today."""
+"""A program written against a release gets the same answers today. 0.1.0 is commit 6571baa, and 0.2.0 is 9537e88."""
 
 import gzip
 import json
 import re
-import shutil
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests.helpers.files import FIXTURES
 from tests.helpers.harness import run_here
 from tests.release import questions
 
-FOLDER = Path(__file__).parent.parent / "fixtures/release_0.1.0"
-RELEASED = json.loads(gzip.decompress((FOLDER / "answers.json.gz").read_bytes()))
-pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
+ANSWERS = {
+    version: json.loads(gzip.decompress((FIXTURES / f"release_{version}/answers.json.gz").read_bytes()))
+    for version in ("0.1.0", "0.2.0")
+}
+pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning", "ignore:Under 75%")
 
 
-@pytest.fixture(autouse=True)
-def among_the_data(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(FOLDER, tmp_path / "data"))
+@pytest.fixture(params=ANSWERS)
+def released(request, tmp_path, monkeypatch):
+    """A release's answers. The test runs among the data that they are about."""
+    monkeypatch.chdir(questions.copy_of_the_data(FIXTURES / f"release_{request.param}", tmp_path / "data"))
+    return ANSWERS[request.param]
 
 
 def assert_same(found, expected, place, tolerance=1e-4):
@@ -37,9 +40,9 @@ def assert_same(found, expected, place, tolerance=1e-4):
         assert found == pytest.approx(expected, abs=tolerance), place
 
 
-def test_every_function_takes_what_it_took():
+def test_every_function_takes_what_it_took(released):
     today = questions.signatures()
-    for name, parameters in RELEASED["signatures"].items():
+    for name, parameters in released["signatures"].items():
         positional = [parameter for parameter in parameters if parameter[1] == "POSITIONAL_OR_KEYWORD"]
         assert today[name][: len(positional)] == positional, name
         assert all(parameter in today[name] for parameter in parameters), name
@@ -52,22 +55,22 @@ def test_every_function_takes_what_it_took():
     [("flags", questions.flags), ("configuration", questions.configuration_keys)],
     ids=["flags", "keys"],
 )
-def test_no_flag_or_key_is_gone(kind, ask):
+def test_no_flag_or_key_is_gone(released, kind, ask):
     today = ask()
-    for place, names in RELEASED[kind].items():
+    for place, names in released[kind].items():
         assert set(names) <= set(today[place]), place
 
 
-def test_every_target_is_where_it_was():
-    targets = [key.partition("=")[2] for keys in RELEASED["configuration"].values() for key in keys if "=" in key]
-    assert len(targets) == 23
+def test_every_target_is_where_it_was(released):
+    targets = [key.partition("=")[2] for keys in released["configuration"].values() for key in keys if "=" in key]
+    assert len(targets) >= 23
     for target in targets:
         module, _, name = target.rpartition(".")
         assert isinstance(getattr(import_module(module), name), type)
 
 
-def test_the_library_answers_as_it_did():
-    found, expected = questions.library_answers(), dict(RELEASED["library"])
+def test_the_library_answers_as_it_did(released):
+    found, expected = questions.library_answers(), dict(released["library"])
     for question in [question for question in expected if re.fullmatch("Parity.*standard errors", question)]:
         # Those at the edge of the range were too small, and have been corrected.
         before, now = (np.array(answers[question]["values"]) for answers in (expected, found))
@@ -86,16 +89,28 @@ def in_parts(sketch_file):
     return [raw[:12], raw[64:end], description]
 
 
-def test_the_commands_answer_as_they_did():
+def assert_same_output(*both):
     found, expected = (
         {line: in_parts(answer) if line.startswith("sketch") else answer for line, answer in answers.items()}
-        for answers in (questions.command_answers(), RELEASED["commands"])
+        for answers in both
     )
     # They print two decimals.
     assert_same(found, expected, "command", tolerance=0.0101)
 
 
+def test_the_commands_answer_as_they_did(released):
+    assert_same_output(questions.command_answers(), released["commands"])
+
+
+@pytest.mark.parametrize("released", ["0.2.0"], indirect=True)
+def test_what_the_second_release_added_answers_as_it_did(released):
+    assert_same(questions.second_library_answers(), released["second library"], "library")
+    assert_same_output(questions.second_command_answers(), released["second commands"])
+
+
 @pytest.mark.parametrize("experiment", questions.RUNS)
-def test_the_experiments_measure_what_they_did(experiment):
+def test_the_experiments_measure_what_they_did(experiment, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     run_here("results", *questions.harness_words(experiment), exp=experiment)
-    assert_same(questions.lasting_columns(experiment), RELEASED["harness"][experiment], experiment)
+    for answers in ANSWERS.values():
+        assert_same(questions.lasting_columns(experiment), answers["harness"][experiment], experiment)
