@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from baselines.method import Embedding, Method
 from cabin.data.conversion import as_rows
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 
 
 @dataclass

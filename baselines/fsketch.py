@@ -10,7 +10,7 @@ import numpy as np
 
 from baselines.tuning import Codec, Tuned, from_bits, to_bits
 from cabin.data.rows import Rows
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.kernels.hashing import hash_values
 
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 17, 31)

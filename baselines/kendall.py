@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from baselines.method import Embedding
 from baselines.selection import Selection
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 
 
 class Kendall(Selection):

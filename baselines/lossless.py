@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from baselines.method import Embedding, Method
 from cabin.data.conversion import as_rows
 from cabin.data.rows import Rows
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 
 model, stack = constriction.stream.model, constriction.stream.stack
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselines.tuning import Codec, Tuned, element_hashes, from_bits, length_bits, to_bits
 from cabin.data.rows import Rows
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges
 

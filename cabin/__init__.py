@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cabin.clustering.linkage.estimator import SingleLinkage
     from cabin.clustering.spectral.estimator import SpectralClustering, SpectralEmbedding
     from cabin.data.dataset import Dataset
-    from cabin.exact.pairwise import hamming
+    from cabin.exact.measure import hamming
     from cabin.readers.errors import ReadError
     from cabin.readers.formats import read
     from cabin.search.index import Index

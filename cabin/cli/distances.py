@@ -16,7 +16,7 @@ from cabin.cli.status import say
 from cabin.data.calls import skips
 from cabin.data.rows import Rows
 from cabin.distances.matrix import SquareMatrix
-from cabin.search.streams import later_rows_within
+from cabin.search.index import later_rows_within
 from cabin.sketches.choice import Choice
 from cabin.sketches.sketches import apply_recipe
 

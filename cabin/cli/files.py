@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from cabin.cli.arguments import SKETCHING_FLAGS
 from cabin.cli.status import progress, say
 from cabin.data.dataset import Dataset
-from cabin.readers.formats import open_source, options_from
+from cabin.readers.formats import open_reader, options_from
 from cabin.readers.options import Options
 from cabin.sketches.choice import AUTO
 from cabin.sketches.file import is_sketch_file
@@ -26,7 +26,7 @@ def reading_flags(arguments: Namespace) -> dict[str, Any]:
 class DataFile:
     def __init__(self, path: Path, flags: dict[str, Any], earlier: dict[str, Any] | None = None) -> None:
         self.path, self._n_said = path, 0
-        self.source = open_source(path, options_from(flags), earlier)
+        self.source = open_reader(path, options_from(flags), earlier)
 
     def consume(self, use: Callable[[Iterator[Dataset]], Result], doing: str = "Reading") -> Result:
         try:

@@ -7,8 +7,8 @@ from cabin.cli.files import DataFile, open_sketches, reading_flags
 from cabin.cli.output import destination
 from cabin.cli.sketching import choice_of, describe
 from cabin.cli.status import printable
-from cabin.data.census import Census
 from cabin.data.consensus import has_consensus
+from cabin.data.sampling import Census
 from cabin.sketches.sketches import Sketches
 from cabin.sketches.trial import Trial
 

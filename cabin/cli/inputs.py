@@ -25,7 +25,7 @@ from cabin.distances.source import DistanceSource
 from cabin.exact.measure import exact_source
 from cabin.readers.detection import detect_format
 from cabin.readers.formats import earlier_reading
-from cabin.readers.source import while_they_fit
+from cabin.readers.reader import while_they_fit
 from cabin.search.index import Index
 from cabin.sketches.choice import AUTO
 from cabin.sketches.sketches import Sketches, distances_of, require_comparable

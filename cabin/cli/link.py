@@ -12,11 +12,9 @@ from cabin.cli.previous import Previous, read_previous
 from cabin.cli.status import progress, say
 from cabin.clustering.linkage.groups import Groups, link
 from cabin.clustering.linkage.naming import first_free_number, keep_names
-from cabin.clustering.linkage.newick import newick
-from cabin.clustering.linkage.tree import Edges, spanning_tree
+from cabin.clustering.linkage.tree import Edges, newick, spanning_tree
 from cabin.sketches.sketches import Sketches
-from cabin.support.messages import first_few
-from cabin.support.spreadsheets import as_text
+from cabin.support.messages import as_text, first_few
 
 
 def _linked(arguments: Namespace, loaded: Loaded) -> tuple[np.ndarray, Edges | None]:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cabin.support.spreadsheets import as_text
+from cabin.support.messages import as_text
 
 _NEEDS_QUOTES = re.compile(r'[\t\r\n"]')
 _NOT_IN_PHYLIP = re.compile(r"[\s():;,\[\]']")

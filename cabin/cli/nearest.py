@@ -19,12 +19,10 @@ from cabin.data.profiles import Profiles
 from cabin.data.rows import Rows
 from cabin.data.sampling import sample_of_rows
 from cabin.search.hubs import N_HUBS, Places
-from cabin.search.index import Index
-from cabin.search.streams import nearest_of_own_rows
+from cabin.search.index import Index, nearest_of_own_rows
 from cabin.sketches.choice import Choice
-from cabin.sketches.lengths import row_lengths
 from cabin.sketches.recipe import Recipe
-from cabin.sketches.sketches import Sketches, apply_recipe, source_of
+from cabin.sketches.sketches import Sketches, apply_recipe, row_lengths, source_of
 from cabin.sketches.trial import settle
 
 _LINES_AT_A_TIME = 2**17

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cabin.readers.errors import ReadError
 from cabin.readers.text import decoded, line_chunks
-from cabin.support.spreadsheets import as_text
+from cabin.support.messages import as_text
 
 
 @dataclass(frozen=True)

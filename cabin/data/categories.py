@@ -16,9 +16,16 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.alleles import ALLELE_MARK, UNSURE_CALL, allele_of
 from cabin.support.messages import first_few, warn
 
+# What chewBBACA writes for an allele that it could not call, and for one that it has just added.
+ALLELE_MARK = re.compile(r"LNF|NIPH|NIPHEM|ALM|ASM|PLOT[35]|PLNF|LOTSC|PAMA|INF-(\*?\d+)")
+# Failed calls in a profile, and ordinary values in any other table.
+UNSURE_CALL = re.compile(r"0|-\d*")
+# mlst's partial match and its novel allele.
+MLST_MARK = re.compile(r"\d+\?|~\d+")
+# mlst's default report names the locus in every cell.
+NAMED_CALL = re.compile(r"[\w.'-]+\((-|~?\d+\??(?:,~?\d+\??)*)\)")
 MISSING = ("?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null")
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?")
 _WHOLE_WITH_POINT = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
@@ -26,6 +33,16 @@ _WHOLE_WITH_POINT = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
 _TRUTH_VALUES = {"TRUE": "true", "True": "true", "FALSE": "false", "False": "false"}
 _WIDE_FORMS = re.compile(r"[\uff00-\uffef]+")
 _MOST_REMEMBERED, _MOST_UNSURE = 500_000, 100_000
+
+
+def allele_of(text: str) -> str:
+    """The allele that a cell of a profile stands for, or "" for a failed call."""
+    if named := NAMED_CALL.fullmatch(text):
+        # One column holds other loci for isolates of another species, so the locus stays part of the call.
+        return text if allele_of(named[1]) else ""
+    if mark := ALLELE_MARK.fullmatch(text):
+        return mark[1] or ""
+    return "" if UNSURE_CALL.fullmatch(text) or re.fullmatch(r"\d+\?", text) else text
 
 
 def as_string(value: Any) -> str:

@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cabin.data import elements, merging
+from cabin.data import elements
 from cabin.data.rows import Rows
+from cabin.kernels.jit import inline, kernel
 from cabin.kernels.threads import over_ranges
 from cabin.support.memory import allocate
 
 NO_REFERENCE = np.empty((2, 0), np.int64)
+_1 = np.uint64(1)
 
 
 def commonest_values(rows: Rows) -> np.ndarray:
@@ -35,8 +37,58 @@ def departures(rows: Rows, reference: np.ndarray) -> Rows:
         return rows
     given, indptr = (rows.indptr, rows.attributes, rows.categories, reference), np.zeros(len(rows) + 1, np.int64)
     steps = len(rows.attributes) + len(rows) * reference.shape[1]
-    over_ranges(lambda *part: merging.count_departures(*given, indptr[1:], *part), len(rows), steps)
+    over_ranges(lambda *part: _count_departures(*given, indptr[1:], *part), len(rows), steps)
     size = int(np.cumsum(indptr, out=indptr)[-1])
     attributes, categories = _room(size, rows.attributes, reference[0]), _room(size, rows.categories, reference[1])
-    over_ranges(lambda *part: merging.write_departures(*given, indptr, attributes, categories, *part), len(rows), steps)
+    over_ranges(lambda *part: _write_departures(*given, indptr, attributes, categories, *part), len(rows), steps)
     return replace(rows, indptr=indptr, attributes=attributes, categories=categories)
+
+
+@inline
+def _skip_below(attributes: np.ndarray, at: np.uint64, last: np.uint64, attribute: int) -> np.uint64:
+    while at < last and attributes[at] < attribute:
+        at += _1
+    return at
+
+
+@kernel
+def _count_departures(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, reference: np.ndarray,
+    lengths: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    """In how many attributes each row differs from the reference, which is (attributes, categories)."""
+    for row in range(start, stop):
+        at, last = np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+        length = indptr[row + 1] - indptr[row] + reference.shape[1]
+        for other in range(reference.shape[1]):
+            at = _skip_below(attributes, at, last, reference[0, other])
+            if at < last and attributes[at] == reference[0, other]:
+                length -= 1 + (categories[at] == reference[1, other])
+                at += _1
+        lengths[row] = length
+
+
+@kernel
+def _write_departures(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, reference: np.ndarray,
+    new_indptr: np.ndarray, new_attributes: np.ndarray, new_categories: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    """XOR each row with the reference, and keep what is not 0."""
+    for row in range(start, stop):
+        at, last, place = np.uint64(indptr[row]), np.uint64(indptr[row + 1]), np.uint64(new_indptr[row])
+        for other in range(reference.shape[1]):
+            attribute, category = reference[0, other], reference[1, other]
+            while at < last and attributes[at] < attribute:
+                new_attributes[place], new_categories[place] = attributes[at], categories[at]
+                at, place = at + _1, place + _1
+            if at < last and attributes[at] == attribute:
+                category ^= categories[at]
+                at += _1
+            if category:
+                new_attributes[place], new_categories[place] = attribute, category
+                place += _1
+        for offset in range(last - at):
+            new_attributes[place + offset], new_categories[place + offset] = (
+                attributes[at + offset],
+                categories[at + offset],
+            )

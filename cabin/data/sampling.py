@@ -1,6 +1,6 @@
 """A random sample of a file's rows, of bounded size, drawn in one pass."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from cabin.data.rows import Rows
 
 # A row counts as one value more than it has, so that empty rows are bounded too.
 MOST_VALUES = 2**22
+_MOST_CATEGORIES_COUNTED = 10**6
 
 
 class Sample:
@@ -76,3 +77,23 @@ def sample_of_rows(rows: Rows) -> Rows:
         return rows
     size = min(len(rows), max(2, int(share * len(rows))))
     return rows.take(np.random.default_rng(0).choice(len(rows), size, replace=False))
+
+
+class Census:
+    """It draws a sample of the rows too."""
+
+    def __init__(self, batches: Iterator[Dataset]) -> None:
+        self.n_values = self.longest = 0
+        self.categories = np.empty(0, np.int64)
+        self.sample = Sample.of(map(self._count, batches))
+
+    def _count(self, batch: Dataset) -> Dataset:
+        self.n_values += batch.matrix.nnz
+        self.longest = max(self.longest, int(np.diff(batch.matrix.indptr).max(initial=0)))
+        if self.has_every_category:
+            self.categories = np.union1d(self.categories, np.unique(batch.matrix.data))
+        return batch
+
+    @property
+    def has_every_category(self) -> bool:
+        return len(self.categories) <= _MOST_CATEGORIES_COUNTED

@@ -57,6 +57,10 @@ class RelativeSource(DerivedSource):
     def stamp(self) -> Hashable:
         return self.plain.stamp()
 
+    def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
+        distances = self.plain.paired(rows, queries.plain, asking)
+        return over_lengths(distances, self.lengths[rows] + queries.lengths[asking])
+
     def any_saturated(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> bool:
         return self.plain.any_saturated(rows, queries.plain, asking)
 

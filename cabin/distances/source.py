@@ -91,8 +91,12 @@ class DistanceSource(ABC):
         """Changes when the rows' owner has changed them, so that old tiles are not used."""
         return None
 
+    def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
+        """The distance of each pair (``rows[i]``, ``asking[i]`` of the queries). Only a rerank's data needs it."""
+        raise NotImplementedError
+
     def any_saturated(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> bool:
-        """Whether any pair (``rows[i]``, ``asking[i]`` of the queries) is farther than can be measured."""
+        """Whether any of those pairs is farther than can be measured."""
         return False
 
     def warn_saturated(self, queries: Self) -> None:  # noqa: B027

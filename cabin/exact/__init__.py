@@ -1,5 +1,5 @@
 """True Hamming distances."""
 
-from cabin.exact.pairwise import hamming
+from cabin.exact.measure import hamming
 
 __all__ = ["hamming"]

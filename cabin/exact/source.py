@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from cabin.data import merging
 from cabin.data.reference import NO_REFERENCE, commonest_values, departures
 from cabin.data.rows import Rows, stack_rows
+from cabin.distances.relative import RelativeSource
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.inverted import InvertedIndex
+from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges
 
 _ROWS_FOR_REFERENCE, _LENGTH_TO_MIRROR = 24, 300
@@ -50,11 +51,6 @@ class ExactSource(DistanceSource):
         reference = useful_reference(rows.take(spaced_sample(len(rows))))
         return cls(departures(rows, reference), reference)
 
-    def comparable(self, rows: Rows) -> "ExactSource":
-        """Other rows, in the form of these."""
-        rows.require_columns(self.rows.columns)
-        return ExactSource(departures(rows, self.reference), self.reference)
-
     def __len__(self) -> int:
         return len(self.rows)
 
@@ -78,12 +74,35 @@ class ExactSource(DistanceSource):
     def repays_mirroring(self) -> bool:
         return len(self.rows.attributes) > _LENGTH_TO_MIRROR * len(self)
 
-    def paired(self, rows: np.ndarray, queries: "ExactSource", asking: np.ndarray) -> np.ndarray:
-        """The distance of each pair (``rows[i]``, ``asking[i]`` of the queries)."""
+    def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
         out, own, theirs = np.empty(len(rows), np.int32), self.rows, queries.rows
         arguments = (
             *(own.indptr, own.attributes, own.categories, rows),
             *(theirs.indptr, theirs.attributes, theirs.categories, asking),
         )
-        over_ranges(lambda *part: merging.paired_distances(*arguments, out, *part), len(out), 100 * len(out))
+        over_ranges(lambda *part: _paired_distances(*arguments, out, *part), len(out), 100 * len(out))
         return out
+
+
+def rerank_source(rows: Rows, relative: bool) -> DistanceSource:
+    """For checking single pairs, which a reference would not make quicker."""
+    source = ExactSource(rows, NO_REFERENCE)
+    return RelativeSource(source, rows.lengths.astype(np.float32)) if relative else source
+
+
+@kernel
+def _paired_distances(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, rows: np.ndarray,
+    other_indptr: np.ndarray, other_attributes: np.ndarray, other_categories: np.ndarray, other_rows: np.ndarray,
+    out: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    """The Hamming distance between ``rows[i]`` of one matrix and ``other_rows[i]`` of another."""
+    for pair in range(start, stop):
+        at, last = indptr[rows[pair]], indptr[rows[pair] + 1]
+        other, other_last = other_indptr[other_rows[pair]], other_indptr[other_rows[pair] + 1]
+        distance = last - at + other_last - other
+        while at < last and other < other_last:
+            own, theirs = attributes[np.uint64(at)], other_attributes[np.uint64(other)]
+            distance -= (own == theirs) * (1 + (categories[np.uint64(at)] == other_categories[np.uint64(other)]))
+            at, other = at + (own <= theirs), other + (theirs <= own)
+        out[pair] = distance

@@ -12,7 +12,7 @@ from cabin.readers.detection import detect_format
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Options
 from cabin.readers.pipes import as_file
-from cabin.readers.source import Source
+from cabin.readers.reader import Reader
 from cabin.support.messages import warn
 
 # Imported on use: some need slow libraries.
@@ -35,7 +35,7 @@ FORMATS = {
 _FILE_OPTIONS = ("format", "header", "separator", "encoding", "skip_lines", "sheet", "group")
 
 
-def open_source(path: str | os.PathLike[str], options: Options, earlier: dict[str, Any] | None = None) -> Source:
+def open_reader(path: str | os.PathLike[str], options: Options, earlier: dict[str, Any] | None = None) -> Reader:
     path = Path(path).expanduser()
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
@@ -73,7 +73,7 @@ def read_like(path: str | os.PathLike[str], reading: dict[str, Any]) -> Dataset:
     given = reading.get("options", {})
     with as_file(path) as file:
         alike = "format" in given or (file.exists() and detect_format(file) == reading.get("format"))
-        return open_source(file, options_from(given if alike else {}), reading).whole()
+        return open_reader(file, options_from(given if alike else {}), reading).whole()
 
 
 def options_from(values: dict[str, Any]) -> Options:
@@ -111,7 +111,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
     """
     checked = options_from(options)
     with as_file(path) as file:
-        source = open_source(file, checked)
+        source = open_reader(file, checked)
         data = source.whole()
     for caution in source.cautions:
         warn(f"{path}: {caution}.")

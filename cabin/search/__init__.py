@@ -1,1 +1,1 @@
-"""Nearest neighbours, from any source of distances."""
+"""The index of nearest neighbours, of data or of sketches."""

@@ -1,6 +1,7 @@
 """The index that users build once and query often."""
 
 import threading
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +9,15 @@ import numpy as np
 
 from cabin.data.calls import skips, warn_if_coded_apart, warn_of_unskipped
 from cabin.data.conversion import as_rows, reading_of
+from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Queries, Searcher
 from cabin.distances.segments import Segments
 from cabin.exact.measure import ExactMeasure, checked_data
-from cabin.search.searcher import Queries, Searcher, data_for_rerank
-from cabin.sketches.sketches import Sketches, apply_recipe, distances_of, require_comparable
+from cabin.exact.source import rerank_source
+from cabin.sketches.sketches import Sketches, apply_recipe, data_for_rerank, distances_of, require_comparable
 
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
+_PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**21, 16
 
 
 class Index:
@@ -59,14 +62,15 @@ class Index:
             warn_of_unskipped(self._reading, skip_missing)
             data = None
             if rerank is not None:
-                data = Segments(data_for_rerank(as_rows(rerank, self._reading), X.recipe.columns, len(X)))
+                rows = as_rows(rerank, self._reading)
+                data, self._width = Segments(data_for_rerank(X, rows, relative)), rows.n_columns
             self._searcher = Searcher(Segments(distances_of(X, relative)), data, X.recipe.widens_rerank)
         elif rerank is not None:
             raise ValueError("An index of data is exact already. Leave rerank out, or pass sketches of the data as X.")
         else:
-            rows = checked_data(X, skip_missing)
-            self._reading, self._measure = rows.reading, ExactMeasure(rows, relative, skip_missing)
-            self._searcher = Searcher(Segments(self._measure.source(rows)))
+            exact = checked_data(X, skip_missing)
+            self._reading, self._measure = exact.reading, ExactMeasure(exact, relative, skip_missing)
+            self._searcher = Searcher(Segments(self._measure.source(exact)))
         self._searcher.rows.lay_out()
 
     def __len__(self) -> int:
@@ -127,5 +131,24 @@ class Index:
         sketches = replace(apply_recipe(like.recipe, rows), _history=like._history)
         if data is None:
             return Queries(distances_of(sketches, relative))
-        rows.require_width(data.empty.rows.n_columns)
-        return Queries(distances_of(sketches, relative), data.empty.comparable(rows))
+        rows.require_width(self._width)
+        return Queries(distances_of(sketches, relative), rerank_source(rows, relative))
+
+
+def nearest_of_own_rows(index: Index, rows: slice, k: int) -> tuple[np.ndarray, np.ndarray]:
+    searcher = index._searcher
+    # A fixed number of candidates is as many as if the row itself were one more neighbour.
+    candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1
+    return searcher.nearest(searcher.own_rows(rows), k, candidates)
+
+
+def later_rows_within(index: Index, rows: slice, radius: float) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Yield (rows, later rows, their distances), in the order of the rows."""
+    # The first run is short, in case the radius lets nearly every pair through.
+    start, step = rows.start, _FEWEST_ROWS
+    while start < rows.stop:
+        stop = min(start + step, rows.stop)
+        pairs = index._searcher.later_pairs(slice(start, stop), radius)
+        yield pairs
+        a_row = len(pairs[0]) / (stop - start) + 1
+        start, step = stop, int(np.clip(_PAIRS_AT_A_TIME / a_row, _FEWEST_ROWS, 8 * step))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cabin.data.conversion import as_rows, row_names_of
+from cabin.distances.selection import merge_nearest
 from cabin.readers.formats import earlier_reading, read_like
-from cabin.search.selection import merge_nearest
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe
 

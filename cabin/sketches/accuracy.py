@@ -7,10 +7,10 @@ import numpy as np
 
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
+from cabin.distances.scan import scan_nearest
 from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.source import ExactSource
-from cabin.search.scan import scan_nearest
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe, source_of
 

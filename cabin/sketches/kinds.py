@@ -8,9 +8,9 @@ from cabin.sketches.recipe import Recipe
 _RECIPES = {
     "cabin": ("cabin.recipe", "CabinRecipe"),
     "binsketch": ("cabin.recipe", "BinSketchRecipe"),
-    "binsketch-flags": ("cabin.flags", "FlagsRecipe"),
+    "binsketch-flags": ("cabin.recipe", "FlagsRecipe"),
     "parity": ("parity.recipe", "ParityRecipe"),
-    "odd": ("parity.odd", "OddRecipe"),
+    "odd": ("parity.recipe", "OddRecipe"),
     "lowrank": ("lowrank.recipe", "LowRankRecipe"),
     "calibrated": ("calibrated.recipe", "CalibratedRecipe"),
 }

@@ -13,14 +13,14 @@ from cabin.data.conversion import as_rows, row_names_of
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.relative import RelativeSource
+from cabin.distances.searcher import Queries, Searcher
 from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
-from cabin.exact.source import ExactSource
-from cabin.search.searcher import Queries, Searcher, data_for_rerank
+from cabin.exact.source import rerank_source
 from cabin.sketches import file as sketch_file
-from cabin.sketches.lengths import row_lengths
 from cabin.sketches.recipe import Recipe
-from cabin.sketches.source import History, SketchSource
+from cabin.sketches.source import History, SaturationWarning, SketchSource
+from cabin.support.messages import warn
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -153,8 +153,8 @@ class Sketches:
         return self._indexes[relative][1]
 
     def _search(self, queries: "Sketches | None", rerank: Any, relative: bool) -> tuple[Searcher, Queries | None]:
-        def data(X: Any, sketches: Sketches) -> ExactSource:
-            return data_for_rerank(as_rows(X, self._reading), self.recipe.columns, len(sketches))
+        def data(X: Any, sketches: Sketches) -> DistanceSource:
+            return data_for_rerank(sketches, as_rows(X, self._reading), relative)
 
         searcher = Searcher(self._index(bool(relative)), None, self.recipe.widens_rerank)
         if queries is None:
@@ -209,6 +209,13 @@ def distances_of(sketches: Sketches, relative: bool) -> DistanceSource:
     return RelativeSource(source, row_lengths(sketches.recipe, source)) if relative else source
 
 
+def data_for_rerank(sketches: Sketches, rows: Rows, relative: bool) -> DistanceSource:
+    rows.require_columns(sketches.recipe.columns)
+    if len(rows) != len(sketches):
+        raise ValueError(f"rerank has {len(rows):,} rows for {len(sketches):,} sketches: they must be the same.")
+    return rerank_source(rows, relative)
+
+
 def contents_of(sketches: Sketches) -> sketch_file.Contents:
     return sketch_file.Contents(
         sketches.packed, sketches.recipe, sketches._longest_row, sketches.row_names, sketches._reading
@@ -232,3 +239,25 @@ def cham(a: Sketches, b: Sketches | None = None) -> np.ndarray:
     """
     _require_sketches(a)
     return a.distances(b)
+
+
+def row_lengths(recipe: Recipe, source: SketchSource) -> np.ndarray:
+    """A sketch with a reference holds only departures from it. Its row's length is its distance to an empty row."""
+    departing, n_reference = source.lengths(), recipe.reference.shape[1]
+    if source.saturation is not None and not source.history.warned and (departing >= source.ceiling).any():
+        source.history.warned = True
+        warn(
+            f"Some rows are longer than these sketches can measure, {source.ceiling:.0f} values, so their relative "
+            "distances are too large. The range grows with n_bits.",
+            SaturationWarning,
+        )
+    if not n_reference:
+        return departing
+    # An empty row departs from the reference by the reference itself.
+    empty = recipe.pack(
+        Rows(np.array([0, n_reference]), recipe.reference[0], recipe.reference[1], 2**62, recipe.columns)
+    )
+    quiet = replace(source, saturation=None)
+    estimates = distance_matrix(replace(quiet, packed=empty), quiet)[0]
+    most = departing + n_reference if recipe.columns is None else np.float32(len(recipe.columns))
+    return np.minimum(np.maximum(estimates, np.abs(departing - n_reference)), most)

@@ -8,12 +8,11 @@ import numpy as np
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.relative import RelativeSource
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.sketches.accuracy import Accuracy, Probe
 from cabin.sketches.choice import AUTO, Choice
 from cabin.sketches.learning import MIN_BITS
-from cabin.sketches.lengths import row_lengths
-from cabin.sketches.sketches import apply_recipe
+from cabin.sketches.sketches import apply_recipe, row_lengths
 from cabin.sketches.source import SketchSource
 from cabin.support.memory import available_bytes
 

@@ -1,11 +1,13 @@
-"""Warnings, and lists in messages."""
+"""Text for the user: warnings, notes, and their own words made safe to show."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parents[1])
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
@@ -19,3 +21,9 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 def first_few(names: Sequence[str], most: int = 5) -> str:
     shown = ", ".join(names[:most])
     return f"{shown} and more" if len(names) > most else shown
+
+
+def as_text(cell: str) -> str:
+    """Prefix an apostrophe to a cell that a spreadsheet would evaluate."""
+    formula = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
+    return f"'{cell}" if formula and not _PLAIN_NUMBER.fullmatch(cell) else cell

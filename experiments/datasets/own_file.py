@@ -5,7 +5,7 @@ from pathlib import Path
 import pooch
 
 from cabin.readers.errors import ReadError
-from cabin.readers.formats import open_source, options_from
+from cabin.readers.formats import open_reader, options_from
 from cabin.readers.text import Progress
 from experiments.datasets.data import Data, numbered, small_codes
 from experiments.datasets.settings import Download, OwnFile, built_in
@@ -36,7 +36,7 @@ def name_of(config: OwnFile, path: Path) -> str:
 
 def read_own_file(path: Path, config: OwnFile, progress: Progress) -> Data:
     try:
-        dataset = open_source(path, options_from(config.reading_options)).whole(progress)
+        dataset = open_reader(path, options_from(config.reading_options)).whole(progress)
     except TypeError as error:
         raise UserError(str(error)) from None
     except ReadError as error:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cabin.support.spreadsheets import as_text
+from cabin.support.messages import as_text
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

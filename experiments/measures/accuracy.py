@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges
 from experiments.datasets.data import sample_rows

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.sketches.cabin.estimator import BinEm
 from experiments.measures.accuracy import sampled_truth
 from experiments.measures.context import Context, Outcome

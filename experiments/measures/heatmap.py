@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from experiments.measures.accuracy import Truth, sampled_truth
 from experiments.measures.context import CABINS, Context, Outcome
 from experiments.measures.exact import MOST_DENSE_COLUMNS

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from baselines.method import Skip
 from cabin.distances.relative import over_lengths
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from experiments.datasets.data import sample_rows
 from experiments.measures.accuracy import Truth
 from experiments.measures.context import Context, Outcome

@@ -13,7 +13,7 @@ from baselines.cabin import CabinMethod
 from baselines.method import Skip
 from baselines.other_coins import OtherCoins
 from cabin.data.conversion import as_rows
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.kernels.threads import runs
 from cabin.sketches.cabin.estimator import BinSketch, binary_embedding
 from cabin.sketches.sizing import theorem_size

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Embedding, Skip
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.sketches.cabin.estimator import BinEm
 from experiments.datasets.data import sample_rows
 from experiments.measures.context import Context, Outcome

@@ -9,8 +9,7 @@ from sklearn.base import ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from cabin.clustering.kmodes import lloyd
-from cabin.clustering.kmodes.fitting import GIVEN, MAX_ITER, best_run, space_of, unfinished
+from cabin.clustering.kmodes.fitting import GIVEN, MAX_ITER, Clustering, best_run, space_of, unfinished
 from cabin.clustering.kmodes.spaces import ElementSpace
 from cabin.data.conversion import is_frame
 from cabin.data.estimator import CategoricalEstimator, resolve_seed
@@ -114,7 +113,7 @@ class KModes(ClusterMixin, CategoricalEstimator):
         return centres
 
 
-def _centre_sketches(data: Sketches, run: lloyd.Clustering) -> Sketches:
+def _centre_sketches(data: Sketches, run: Clustering) -> Sketches:
     """Side values take no part in the clustering: a centre gets those of its nearest row."""
     skipped = data.recipe.side_bytes
     bits = np.array(run.centres).view(np.uint8)[:, : data.packed.shape[1] - skipped]

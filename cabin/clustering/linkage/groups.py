@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from cabin.distances.scan import scan_later_pairs
 from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.threads import runs
-from cabin.search.scan import scan_later_pairs
 
 _ROWS_AT_A_TIME = 4096
 

@@ -5,7 +5,8 @@ rows in the low digits, so no two are equal, and the heights that remain name th
 is not needed.
 """
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from cabin.kernels.jit import kernel
 from cabin.kernels.threads import runs
 
 _NEVER = np.iinfo(np.int64).max
+_PLAIN_LABEL = re.compile(r"[\w.+|/#@*-]+")
 
 
 class Edges(NamedTuple):
@@ -57,3 +59,36 @@ def spanning_tree(source: DistanceSource, n_columns: int, progress: Callable[[fl
     distances, pairs = np.divmod(np.sort(heights[:-1]), n_rows**2)
     firsts, seconds = np.divmod(pairs, n_rows)
     return Edges(firsts, seconds, distances.astype(np.float32))
+
+
+def _label(name: str) -> str:
+    if _PLAIN_LABEL.fullmatch(name):
+        return name
+    return "'" + " ".join(name.splitlines()).replace("'", "''") + "'"
+
+
+def newick(edges: Edges, name_of: Callable[[int], str]) -> Iterator[str]:
+    """The text in pieces, rooted at the first row.
+
+    Tree viewers know samples only as leaves, so a row that others hang from is a leaf at length 0 from their node.
+    """
+    neighbours: list[list[tuple[int, int]]] = [[] for _ in range(len(edges.firsts) + 1)]
+    for first, second, distance in zip(*(array.tolist() for array in edges), strict=True):
+        neighbours[first].append((second, int(distance)))
+        neighbours[second].append((first, int(distance)))
+    # A chain may be deeper than Python can recurse. This holds texts, and (row, its parent, what closes it).
+    waiting: list[str | tuple[int, int, str]] = [(0, -1, ";\n")]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, str):
+            yield item
+            continue
+        row, parent, ending = item
+        children = [(child, length) for child, length in neighbours[row] if child != parent]
+        if parent >= 0 and not children:
+            yield _label(name_of(row)) + ending
+            continue
+        yield f"({_label(name_of(row))}:0"
+        waiting.append(f"){ending}")
+        for child, length in reversed(children):
+            waiting += [(child, row, f":{length}"), ","]

@@ -22,7 +22,7 @@ from cabin.readers.genomes.alphabets import (
     guess_alphabet,
     meanings,
 )
-from cabin.readers.source import Source
+from cabin.readers.reader import Reader
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 
@@ -74,7 +74,7 @@ def _find_differences(
     return -1
 
 
-class AlignmentSource(Source):
+class AlignmentReader(Reader):
     takes = ("alphabet", "min_called")
     format_name: str
 

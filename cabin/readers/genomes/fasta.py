@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cabin.readers.errors import ReadError
-from cabin.readers.genomes.alignments import MOST_SITES, AlignmentSource, Sequences
+from cabin.readers.genomes.alignments import MOST_SITES, AlignmentReader, Sequences
 from cabin.readers.text import Progress, decoded, line_chunks
 
 
@@ -23,7 +23,7 @@ def _records(text: bytes, headings: list[int], end: int) -> Sequences:
     return Sequences(text, [decoded(found[0]) if found else "" for found in words], starts, [*headings[1:], end])
 
 
-class Fasta(AlignmentSource):
+class Fasta(AlignmentReader):
     format_name = "FASTA"
 
     def _require_only_comments(self, start: bytes, first_line: int) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from cabin.kernels.threads import runs
 from cabin.readers.errors import MAX_ROWS, ReadError
-from cabin.readers.genomes.alignments import MOST_SITES, AlignmentSource, Sequences
+from cabin.readers.genomes.alignments import MOST_SITES, AlignmentReader, Sequences
 from cabin.readers.genomes.alphabets import count_strange_letters
 from cabin.readers.text import CHUNK_BYTES, Progress, decoded, line_chunks
 
@@ -56,7 +56,7 @@ def _fits(parsed: Parsed, n_rows: int, n_sites: int) -> bool:
     return len(parsed[1]) == n_rows and all(len(letters) == n_sites for letters in parsed[1])
 
 
-class Phylip(AlignmentSource):
+class Phylip(AlignmentReader):
     format_name = "PHYLIP"
 
     def _lines(self) -> Iterator[bytes]:

@@ -11,10 +11,10 @@ import scipy.sparse as sp
 from cabin.data.consensus import MISSING_CALL, require_same_sites
 from cabin.data.dataset import Dataset
 from cabin.kernels.threads import runs
-from cabin.readers import source
+from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.genomes import genotypes
-from cabin.readers.source import Source
+from cabin.readers.reader import Reader
 from cabin.readers.text import Progress, count_lines, decoded, line_at, line_chunks
 from cabin.support.memory import available_bytes
 
@@ -40,7 +40,7 @@ def _genotypes_of_bases() -> dict[int, str]:
     return {code: f"{'NACGT'[a]}/{'NACGT'[b]}" for code, (a, b) in zip(codes.tolist(), pairs, strict=True)}
 
 
-class Vcf(Source):
+class Vcf(Reader):
     takes = ("min_called",)
 
     def open(self) -> None:
@@ -108,5 +108,5 @@ class Vcf(Source):
             self.reading["has_missing_calls"] = True
             self.note("read as missing: genotypes with an allele that is not called")
         n_rows = len(self._samples)
-        for rows in runs(n_rows, max(1, source.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):
+        for rows in runs(n_rows, max(1, reader.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):
             yield Dataset(matrix[rows], self._samples[rows], sites)

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.readers import source
+from cabin.readers import reader
 from cabin.readers.errors import ReadError, check_declared_size
-from cabin.readers.matrices.source import MatrixSource
+from cabin.readers.matrices.reader import MatrixReader
 from cabin.readers.text import Progress
 
 _DAMAGE = (
@@ -24,7 +24,7 @@ _DAMAGE = (
 )
 
 
-class Arrays(MatrixSource):
+class Arrays(MatrixReader):
     def open(self) -> None:
         try:
             matrix = self._load()
@@ -55,6 +55,6 @@ class Arrays(MatrixSource):
         return matrix.tocoo()
 
     def entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
-        for start in range(0, self._matrix.nnz, source.BATCH_VALUES):
-            span = slice(start, start + source.BATCH_VALUES)
+        for start in range(0, self._matrix.nnz, reader.BATCH_VALUES):
+            span = slice(start, start + reader.BATCH_VALUES)
             yield np.array([self._matrix.row[span], self._matrix.col[span], self.codes(self._matrix.data[span])])

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices import parsing
-from cabin.readers.source import canonical
+from cabin.readers.reader import canonical
 from cabin.readers.text import Progress, count_lines, line_at, line_chunks, numbered_lines
 
 FRACTIONAL = (

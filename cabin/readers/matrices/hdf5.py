@@ -8,12 +8,12 @@ import numpy as np
 
 from cabin.data.categories import as_string
 from cabin.kernels.threads import runs
-from cabin.readers import source
+from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.foreign import LOOM
 from cabin.readers.matrices.annotations import Annotations, strings
 from cabin.readers.matrices.listings import CELLS_AS_ROWS
-from cabin.readers.matrices.source import MatrixSource
+from cabin.readers.matrices.reader import MatrixReader
 from cabin.readers.text import Progress
 
 _MOST_BAND_BYTES = 2**29
@@ -22,15 +22,15 @@ _MOST_BAND_BYTES = 2**29
 def dense_blocks(node: h5py.Dataset) -> Iterator[tuple[int, np.ndarray]]:
     """(first row, rows). A chunk is decompressed whole for every read, so reads span chunks where memory allows."""
     width = max(node.shape[1], 1)
-    step = max(1, source.BATCH_VALUES // width)
+    step = max(1, reader.BATCH_VALUES // width)
     chunk_rows = min(node.chunks[0] if node.chunks else 1, _MOST_BAND_BYTES // (width * node.dtype.itemsize))
     for band in runs(len(node), max(step, chunk_rows)):
         values = node[band]
         yield from ((band.start + rows.start, values[rows]) for rows in runs(len(values), step))
 
 
-class Hdf5(MatrixSource):
-    takes = (*MatrixSource.takes, "group", "label_column")
+class Hdf5(MatrixReader):
+    takes = (*MatrixReader.takes, "group", "label_column")
 
     @contextmanager
     def _opened(self) -> Iterator[h5py.File]:
@@ -118,8 +118,8 @@ class Hdf5(MatrixSource):
         indptr = group["indptr"][:].astype(np.int64) if whole else np.array([-1])
         if indptr[0] or indptr[-1] != n_values or (np.diff(indptr) < 0).any():
             raise ValueError("indptr does not agree with the shape and the values")
-        for start in range(0, n_values, source.BATCH_VALUES):
-            stop = min(start + source.BATCH_VALUES, n_values)
+        for start in range(0, n_values, reader.BATCH_VALUES):
+            stop = min(start + reader.BATCH_VALUES, n_values)
             first, last = np.searchsorted(indptr, [start, stop - 1], side="right") - 1
             major = np.arange(first, last + 1).repeat(np.diff(indptr[first : last + 2].clip(start, stop)))
             minor = indices[start:stop].astype(np.int64)

@@ -7,14 +7,14 @@ import numpy as np
 
 from cabin.readers.errors import ReadError
 from cabin.readers.matrices.entries import EntryFile, open_docword
-from cabin.readers.matrices.source import MatrixSource
+from cabin.readers.matrices.reader import MatrixReader
 from cabin.readers.text import Progress, most_text_bytes, numbered_lines
 
 CELLS_AS_ROWS = "rows are cells and columns are genes (--transpose turns it)"
 _MIRROR_SIGNS = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 
-class Docword(MatrixSource):
+class Docword(MatrixReader):
     def open(self) -> None:
         self.note("UCI docword")
         self._file = open_docword(self.path)
@@ -24,7 +24,7 @@ class Docword(MatrixSource):
         return self._file.entries(progress)
 
 
-class MatrixMarket(MatrixSource):
+class MatrixMarket(MatrixReader):
     def open(self) -> None:
         self.note("Matrix Market")
         self._open_matrix(self.path)

@@ -12,7 +12,7 @@ from cabin.data.dataset import Dataset
 from cabin.readers.errors import MAX_COLUMNS, ReadError
 from cabin.readers.matrices import parsing
 from cabin.readers.matrices.entries import FRACTIONAL
-from cabin.readers.source import Source, StartAgain
+from cabin.readers.reader import Reader, StartAgain
 from cabin.readers.text import Progress, line_at, line_chunks, numbered_lines
 
 _FAULTS = {
@@ -41,7 +41,7 @@ def _rises_after_first(fields: list[str]) -> bool:
     return indices == sorted(indices)
 
 
-class Svmlight(Source):
+class Svmlight(Reader):
     takes = ("transpose", "zero_based", "weighted_labels")
 
     def open(self) -> None:

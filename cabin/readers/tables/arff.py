@@ -9,10 +9,10 @@ import numpy as np
 
 from cabin.data.categories import distinct_names
 from cabin.data.dataset import Dataset
-from cabin.readers import source
+from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.layout import Layout
-from cabin.readers.tables.source import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableSource
+from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
 from cabin.readers.text import Progress, decoded, line_chunks
 
 MOST_ATTRIBUTES = 10**6
@@ -47,7 +47,7 @@ def _values(text: str) -> list[str] | None:
     return None
 
 
-class Arff(TableSource):
+class Arff(TableReader):
     takes = tuple(option for option in TABLE_OPTIONS if option != "default_missing")
 
     def _lines(self, progress: Progress | None) -> Iterator[tuple[int, str]]:
@@ -133,7 +133,7 @@ class Arff(TableSource):
         rows, columns = self._rows(progress), self.columns
         coders = {at: (place, self.codes.of(columns.names[at])) for place, at in enumerate(columns.kept)}
         defaults = None
-        size = min(max(1, source.BATCH_VALUES // len(self._defaults)), source.BATCH_ROWS)
+        size = min(max(1, reader.BATCH_VALUES // len(self._defaults)), reader.BATCH_ROWS)
         while run := list(itertools.islice(rows, size)):
             codes = np.empty((len(run), len(coders)), np.int64)
             if dense := {number: row for number, row in enumerate(run) if isinstance(row, list)}:

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from cabin.kernels.threads import runs
-from cabin.readers import source
+from cabin.readers import reader
 from cabin.readers.errors import ReadError
-from cabin.readers.source import StartAgain
-from cabin.readers.tables.grid import GRID_OPTIONS, Block, GridSource
+from cabin.readers.reader import StartAgain
+from cabin.readers.tables.grid import GRID_OPTIONS, Block, GridReader
 from cabin.readers.tables.layout import Line
 from cabin.readers.tables.tokens import Tokens, tokenise
 from cabin.readers.text import MAX_LINE_BYTES, Progress, line_chunks
@@ -34,7 +34,7 @@ def _parse(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-class Delimited(GridSource):
+class Delimited(GridReader):
     takes = (*GRID_OPTIONS, "separator", "encoding")
 
     def open(self) -> None:
@@ -125,18 +125,18 @@ class Delimited(GridSource):
         return n_separators >= max(1, len(cells) - 1) and n_lines > max(1, widths.total() / 2)
 
     def lines(self, progress: Progress | None) -> Iterator[Line]:
-        reader, line = _parse(itertools.chain(self._text_lines(progress), [_END]), self._separator), self._skipped + 1
+        records, line = _parse(itertools.chain(self._text_lines(progress), [_END]), self._separator), self._skipped + 1
         try:
-            for cells in reader:
+            for cells in records:
                 if cells == [_END]:
                     return
                 if cells and _END in cells[-1]:
                     break
-                if self._skipped + reader.line_num > line and self._swallows_rows(cells):
+                if self._skipped + records.line_num > line and self._swallows_rows(cells):
                     problem = "a stray quote here joins whole rows into one cell. Remove it, or double it in quotes."
                     raise ReadError(self.path, problem, line)
                 yield line, cells
-                line = self._skipped + reader.line_num + 1
+                line = self._skipped + records.line_num + 1
         except csv.Error:
             pass
         raise ReadError(self.path, "a quote opens here and never closes: the file is cut short or corrupt.", line)
@@ -174,7 +174,7 @@ class Delimited(GridSource):
             coding = zip(tokens.texts, map(coders.__getitem__, tokens.kinds), strict=True)
             codes = np.array([0 if coder is None else coder[text] for text, coder in coding], np.int64)
             texts = np.array(tokens.texts, object)
-            for rows in runs(len(tokens.numbers), source.BATCH_ROWS):
+            for rows in runs(len(tokens.numbers), reader.BATCH_ROWS):
                 numbers = tokens.numbers[rows]
                 ids, labels = (
                     None if at is None else texts[numbers[:, at]].tolist() for at in (columns.id, columns.label)

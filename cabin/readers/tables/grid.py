@@ -10,12 +10,12 @@ import numpy as np
 
 from cabin.data.categories import distinct_names
 from cabin.data.dataset import Dataset
-from cabin.readers import source
+from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.extra_rows import kind_of_row, starts_like_total, total_label, with_choices
 from cabin.readers.tables.layout import Layout, Line, find_layout, starts_with_a_header
 from cabin.readers.tables.loci import is_mlst_line
-from cabin.readers.tables.source import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableSource
+from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
 from cabin.readers.text import Progress
 
 GRID_OPTIONS = (*TABLE_OPTIONS, "header", "skip_lines", "keep_all_rows")
@@ -37,7 +37,7 @@ class Block(NamedTuple):
         return Block(self.codes[:-1], ids, labels, self.first_cells[:-1], [])
 
 
-class GridSource(TableSource):
+class GridReader(TableReader):
     @abstractmethod
     def lines(self, progress: Progress | None) -> Iterator[Line]: ...
 
@@ -133,7 +133,7 @@ class GridSource(TableSource):
     def blocks(self, progress: Progress | None) -> Iterator[Block]:
         rows = self._checked_rows(progress)
         # Cells are Python strings until they are coded, so these blocks are small.
-        size = min(max(1, source.BATCH_VALUES // 4 // self.layout.width), source.BATCH_ROWS)
+        size = min(max(1, reader.BATCH_VALUES // 4 // self.layout.width), reader.BATCH_ROWS)
         while run := list(itertools.islice(rows, size)):
             ids, labels = (
                 None if at is None else [row[at] for row in run] for at in (self.columns.id, self.columns.label)

@@ -2,8 +2,7 @@
 
 import re
 
-from cabin.data.alleles import ALLELE_MARK
-from cabin.data.categories import MISSING, NUMBER, tidy
+from cabin.data.categories import ALLELE_MARK, MISSING, NUMBER, tidy
 
 ID_NAME = re.compile(
     r"(?i)(\.\d+)?|unnamed: 0|(row|sample|isolate)?[ _.]?(id|name)s?|sample|file|isolate|accession|barcode|index"

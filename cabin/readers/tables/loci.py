@@ -6,8 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from statistics import median
 
-from cabin.data.alleles import ALLELE_MARK, MLST_MARK, NAMED_CALL, UNSURE_CALL
-from cabin.data.categories import MISSING, Codes
+from cabin.data.categories import ALLELE_MARK, MISSING, MLST_MARK, NAMED_CALL, UNSURE_CALL, Codes
 from cabin.readers.tables.identifiers import never_repeats
 
 # BIGSdb adds the scheme's name to a heading, in brackets.

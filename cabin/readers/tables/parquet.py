@@ -15,11 +15,11 @@ import pyarrow.parquet
 from cabin.data.categories import as_string, distinct_names, frame_codes
 from cabin.data.conversion import only_numbers_rows
 from cabin.data.dataset import Dataset
-from cabin.readers import source
+from cabin.readers import reader
 from cabin.readers.detection import parquet_parts
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.layout import Layout
-from cabin.readers.tables.source import HEAD_ROWS, TABLE_OPTIONS, TableSource
+from cabin.readers.tables.reader import HEAD_ROWS, TABLE_OPTIONS, TableReader
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 
@@ -56,7 +56,7 @@ def _with_fine_times_as_text(block: pyarrow.RecordBatch) -> pyarrow.RecordBatch:
     return pyarrow.RecordBatch.from_arrays(columns, block.schema.names)
 
 
-class Parquet(TableSource):
+class Parquet(TableReader):
     takes = TABLE_OPTIONS
 
     @contextmanager
@@ -98,7 +98,7 @@ class Parquet(TableSource):
             self._names = names = self._names_in(self._parts[0], file)[0]
             types, n_rows = file.schema_arrow, file.metadata.num_rows
             indexes = (types.pandas_metadata or {}).get("index_columns", [])
-        self._size = min(max(1, source.BATCH_VALUES // max(len(names), 1)), source.BATCH_ROWS)
+        self._size = min(max(1, reader.BATCH_VALUES // max(len(names), 1)), reader.BATCH_ROWS)
         n_wanted = min(self._size, HEAD_ROWS)
         rows = (list(row) for columns in self._blocks(n_wanted) for row in zip(*map(_texts, columns), strict=True))
         body = list(itertools.islice(rows, n_wanted))

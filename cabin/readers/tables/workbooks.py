@@ -15,7 +15,7 @@ import openpyxl
 
 from cabin.data.categories import as_string
 from cabin.readers.errors import ReadError
-from cabin.readers.tables.grid import GRID_OPTIONS, GridSource
+from cabin.readers.tables.grid import GRID_OPTIONS, GridReader
 from cabin.readers.tables.layout import Line
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
@@ -53,7 +53,7 @@ def _has_table(sheet: Any) -> bool:
     return sum(sum(value is not None for value in values) > 1 for values in rows) > 1
 
 
-class Workbook(GridSource):
+class Workbook(GridReader):
     takes = (*GRID_OPTIONS, "sheet")
 
     def open(self) -> None:

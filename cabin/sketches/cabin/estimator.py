@@ -11,8 +11,7 @@ from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.cabin import encoding
-from cabin.sketches.cabin.flags import FlagsRecipe
-from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe, holds_flags
+from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe, FlagsRecipe, holds_flags
 from cabin.sketches.estimator import Sketcher
 from cabin.sketches.recipe import Recipe
 

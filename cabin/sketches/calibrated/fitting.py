@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from cabin.data import elements
 from cabin.data.rows import Rows
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.sketches.calibrated import blending, encoding
 from cabin.sketches.calibrated.side import N_FACTORS
 from cabin.sketches.learning import LENGTH_BYTES, element_keys, element_matrix, private_gains, training_sample

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
-from cabin.exact.pairwise import hamming
+from cabin.exact import hamming
 from cabin.kernels.hashing import set_bit
 from cabin.kernels.jit import kernel
 from cabin.kernels.products import product

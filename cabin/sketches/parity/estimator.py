@@ -9,8 +9,7 @@ from cabin.data.categories import TableCodes, as_string, column_attributes, tidy
 from cabin.data.estimator import resolve_seed
 from cabin.data.rows import Rows
 from cabin.sketches.estimator import Sketcher
-from cabin.sketches.parity.odd import OddRecipe
-from cabin.sketches.parity.recipe import CELL_BITS, ParityRecipe
+from cabin.sketches.parity.recipe import CELL_BITS, OddRecipe, ParityRecipe
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches
 

@@ -8,7 +8,7 @@ from PIL import Image
 
 import cabin
 from cabin.data import sampling
-from cabin.readers import source, text
+from cabin.readers import reader, text
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
 from tests.helpers import truth
@@ -70,7 +70,7 @@ def test_the_harness_reads_the_same_files(run, tmp_path):
 def test_a_big_file_is_fitted_on_a_sample_and_streamed(run, corpus, tmp_path, monkeypatch):
     monkeypatch.setattr(sampling, "MOST_VALUES", 2000)
     monkeypatch.setattr(text, "CHUNK_BYTES", 5000)
-    monkeypatch.setattr(source, "BATCH_ROWS", 20)
+    monkeypatch.setattr(reader, "BATCH_ROWS", 20)
     truth.write_docword(tmp_path / "docword.big", corpus.matrix.toarray())
     assert "Fitted on a random" in run("sketch docword.big -o big").err
     stored = cabin.load_sketches("big")

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 import cabin
 from cabin.cli import jobs
 from cabin.cli.start import announcing_compilation
-from cabin.readers import source
+from cabin.readers import reader
 from tests.helpers import truth
 from tests.helpers.commands import table
 from tests.helpers.files import outside_file
@@ -81,7 +81,7 @@ def test_the_stated_error_is_the_true_one(run):
 
 def test_data_that_does_not_fit_is_sketched_as_by_auto(run, monkeypatch):
     expected = run("nearest types.csv --sketcher auto").out
-    monkeypatch.setattr(source, "available_bytes", lambda: 10_000)
+    monkeypatch.setattr(reader, "available_bytes", lambda: 10_000)
     printed = run("nearest types.csv")
     assert printed.out == expected and "does not fit in memory" in printed.err
     assert "does not fit" not in run("nearest types.csv --exact").err

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import cabin
-from cabin.readers import source, text
+from cabin.readers import reader, text
 from tests.helpers import truth
 from tests.helpers.commands import table
 from tests.helpers.files import CASES, outside_file
@@ -24,7 +24,7 @@ def profiles(run):
 
 
 def test_distances_and_neighbours_skip(run, monkeypatch):
-    monkeypatch.setattr(source, "BATCH_ROWS", 7)
+    monkeypatch.setattr(reader, "BATCH_ROWS", 7)
     monkeypatch.setattr(text, "CHUNK_BYTES", 4000)
     np.testing.assert_array_equal(table(run("distances p.tsv --skip-missing"), index_col=0), SKIPPED)
     pairs = table(run("distances p.tsv --skip-missing --max-distance 6")).to_numpy().tolist()

@@ -8,8 +8,7 @@ from scipy.spatial.distance import squareform
 import cabin
 from cabin.clustering.linkage import groups
 from cabin.clustering.linkage.naming import keep_names
-from cabin.clustering.linkage.newick import newick
-from cabin.clustering.linkage.tree import Edges, spanning_tree
+from cabin.clustering.linkage.tree import Edges, newick, spanning_tree
 from cabin.data.conversion import as_rows
 from cabin.distances import matrix
 from cabin.exact.measure import exact_source

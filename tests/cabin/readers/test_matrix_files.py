@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 
 import cabin
-from cabin.readers import source, text
+from cabin.readers import reader, text
 from tests.helpers import truth
 from tests.helpers.files import outside_file
 
@@ -80,8 +80,8 @@ WRITERS = {
 @pytest.mark.parametrize("transpose", [False, True])
 def test_each_format_in_many_small_pieces(tmp_path, corpus, form, transpose, monkeypatch):
     monkeypatch.setattr(text, "CHUNK_BYTES", 300)
-    monkeypatch.setattr(source, "BATCH_VALUES", 50)
-    monkeypatch.setattr(source, "BATCH_ROWS", 7)
+    monkeypatch.setattr(reader, "BATCH_VALUES", 50)
+    monkeypatch.setattr(reader, "BATCH_ROWS", 7)
     dense = corpus.matrix[:40].toarray()
     dense[[0, 17, 18, 39]], dense[30, [0, -1]] = 0, 3
     WRITERS[form](tmp_path / "data", sp.csr_matrix(dense))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import cabin
-from cabin.readers import source, text
+from cabin.readers import reader, text
 from tests.helpers import truth
 
 CLEAN = "id,colour,legs,code,town\n" + "".join(
@@ -49,7 +49,7 @@ SAVED = {
 @pytest.mark.parametrize("form", SAVED)
 def test_a_table_as_people_save_it(tmp_path, form, monkeypatch):
     monkeypatch.setattr(text, "CHUNK_BYTES", 64)
-    monkeypatch.setattr(source, "BATCH_ROWS", 5)
+    monkeypatch.setattr(reader, "BATCH_ROWS", 5)
     assert_is_the_clean_table(read(tmp_path, SAVED[form]))
 
 

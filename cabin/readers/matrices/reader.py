@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data import validation
 from cabin.data.dataset import Dataset
-from cabin.readers import source
+from cabin.data.matrices import whole_numbers
+from cabin.readers import reader
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices.entries import FRACTIONAL
-from cabin.readers.source import Source, StartAgain
+from cabin.readers.reader import Reader, StartAgain
 from cabin.readers.text import Progress
 
 
-class MatrixSource(Source):
+class MatrixReader(Reader):
     """A subclass's ``open`` calls ``declare``, and may then set ``names`` and ``labels``."""
 
     def declare(self, n_rows: int, n_columns: int, n_values: int, rows_along: int = 0) -> None:
@@ -49,7 +49,7 @@ class MatrixSource(Source):
         if values.dtype.kind != "f":
             raise ReadError(self.path, f"its values are of type {values.dtype}, and must be whole numbers.")
         codes = np.empty(len(values), np.int64)
-        if (at := validation.whole_numbers(values.astype(np.float64), codes, 0, len(codes))) >= 0:
+        if (at := whole_numbers(values.astype(np.float64), codes, 0, len(codes))) >= 0:
             raise ReadError(self.path, f"an entry ({values[at]}) {FRACTIONAL}{remedy}")
         return codes
 
@@ -72,8 +72,8 @@ class MatrixSource(Source):
         row_names, column_names = self.names[self._axis], self.names[1 - self._axis]
         done = 0
         for stop, piece in self._whole_rows(pieces if self._in_order else self._sorted_on_disk(pieces)):
-            for first in range(done, stop, source.BATCH_ROWS):
-                done = min(first + source.BATCH_ROWS, stop)
+            for first in range(done, stop, reader.BATCH_ROWS):
+                done = min(first + reader.BATCH_ROWS, stop)
                 indptr = np.searchsorted(piece[0], np.arange(first, done + 1))
                 _, columns, values = piece[:, indptr[0] : indptr[-1]]
                 matrix = sp.csr_matrix((values, columns, indptr - indptr[0]), (done - first, self._shape[1]))
@@ -95,7 +95,7 @@ class MatrixSource(Source):
 
     def _sorted_on_disk(self, pieces: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         """Deal the entries into temporary files by ranges of rows, and sort one file at a time."""
-        n_files = min(self._n_values // (2 * source.BATCH_VALUES) + 1, 2**15)
+        n_files = min(self._n_values // (2 * reader.BATCH_VALUES) + 1, 2**15)
         rows_each = -(-self._shape[0] // n_files)
         with tempfile.TemporaryDirectory(prefix="cabin-") as folder:
             for piece in pieces:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from cabin.distances.segments import Layout, Segments
+from cabin.distances.selection import Pairs, keep_nearest, list_within, merge_nearest, new_heaps
 from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 from cabin.kernels.threads import RANGES_PER_THREAD, count_threads, for_each, runs
-from cabin.search.selection import Pairs, keep_nearest, list_within, merge_nearest, new_heaps
 
 _BLOCK_ENTRIES = 2**20
 # A cache line after each line of a block, or the lines would all compete for the same places in the cache.

@@ -13,7 +13,7 @@ from cabin.data.calls import is_profile
 from cabin.data.categories import Codes, TableCodes, distinct_names
 from cabin.data.dataset import Dataset
 from cabin.readers.errors import ReadError
-from cabin.readers.source import Source
+from cabin.readers.reader import Reader
 from cabin.readers.tables.columns import Columns
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.loci import kind_of_call
@@ -21,7 +21,7 @@ from cabin.readers.tables.spellings import Spellings
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 
-TABLE_OPTIONS = (*Source.takes, "id_column", "label_column", "drop", "missing", "default_missing", "alleles", "fold")
+TABLE_OPTIONS = (*Reader.takes, "id_column", "label_column", "drop", "missing", "default_missing", "alleles", "fold")
 # So much of a table is looked at for the guesses.
 HEAD_ROWS, HEAD_CELLS = 1000, 300_000
 _MOST_COLUMNS_OF_NUMBERS_WATCHED = 100
@@ -35,7 +35,7 @@ def _as_csr(codes: np.ndarray) -> sp.csr_matrix:
     return sp.csr_matrix((codes[present], columns, indptr), codes.shape)
 
 
-class TableSource(Source):
+class TableReader(Reader):
     def choose_columns(self, layout: Layout, unwanted: Iterable[int] = ()) -> None:
         if self.options.fold and self.earlier.get("columns") and not self.earlier.get("fold"):
             raise ReadError(self.path, "the rows to compare with were read without --fold. Read both in one way.")

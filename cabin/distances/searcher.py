@@ -6,15 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabin.data.reference import NO_REFERENCE
-from cabin.data.rows import Rows
-from cabin.distances.relative import RelativeSource, over_lengths
+from cabin.distances.relative import RelativeSource
+from cabin.distances.scan import scan_later_pairs, scan_nearest, scan_within
 from cabin.distances.segments import Segments
+from cabin.distances.selection import Pairs, merge_nearest, without_self
 from cabin.distances.source import DistanceSource
-from cabin.exact.source import ExactSource
 from cabin.kernels.threads import runs
-from cabin.search.scan import scan_later_pairs, scan_nearest, scan_within
-from cabin.search.selection import Pairs, merge_nearest, without_self
 from cabin.support.checks import is_count
 
 CANDIDATES_A_NEIGHBOUR, _MOST_CANDIDATES_A_NEIGHBOUR, _GROWTH = 5, 320, 4
@@ -24,7 +21,7 @@ _PAIRS_AT_A_TIME = 2**22
 class Queries(NamedTuple):
     source: DistanceSource
     # The same rows as data, for a rerank.
-    data: ExactSource | None = None
+    data: DistanceSource | None = None
     # If they are some of the rows that are searched, the number of the first. None is then its own neighbour.
     first_row: int | None = None
 
@@ -33,7 +30,7 @@ class Queries(NamedTuple):
 class Searcher:
     rows: Segments
     # The same rows as data, for a rerank.
-    data: Segments[ExactSource] | None = None
+    data: Segments | None = None
     # As ``Recipe.widens_rerank``. A relative rerank always does.
     widens: bool = False
 
@@ -119,7 +116,9 @@ class Searcher:
         """A rerank checks the rows that are estimated to be a little farther too."""
         if queries.data is None:
             return radius
-        scale = np.maximum(2 * queries.data.rows.lengths, 1) if self.is_relative else 1
+        scale = (
+            np.maximum(2.0 * queries.data.lengths, 1, dtype=float) if isinstance(queries.data, RelativeSource) else 1
+        )
         return radius + 4 * (radius * scale + 1) ** 0.5 / scale
 
     def pairs(self, queries: Queries, radius: float) -> Pairs:
@@ -148,9 +147,6 @@ class Searcher:
         distances = np.empty(len(rows), np.float32)
         for source, places, numbers in self.data.locate(rows):
             distances[places] = source.paired(numbers, queries.data, asking[places])
-            if self.is_relative:
-                lengths = source.rows.lengths_of(numbers) + queries.data.rows.lengths_of(asking[places])
-                distances[places] = over_lengths(distances[places], lengths)
         return distances
 
     def _check_range(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> None:
@@ -159,11 +155,3 @@ class Searcher:
             if source.any_saturated(numbers, queries.source, asking[places]):
                 source.warn_saturated(queries.source)
                 return
-
-
-def data_for_rerank(rows: Rows, columns: tuple[str, ...] | None, n_sketches: int) -> ExactSource:
-    """Check that these can be the rows that were sketched."""
-    rows.require_columns(columns)
-    if len(rows) != n_sketches:
-        raise ValueError(f"rerank has {len(rows):,} rows for {n_sketches:,} sketches: they must be the same.")
-    return ExactSource(rows, NO_REFERENCE)

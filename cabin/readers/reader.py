@@ -34,7 +34,7 @@ class StartAgain(Exception):
     """The source has learned something that voids the rows it gave. It will now give them rightly."""
 
 
-class Source(ABC):
+class Reader(ABC):
     # The options that mean something for this format, beside `format`.
     takes: ClassVar[tuple[str, ...]] = ("transpose", "min_called")
 
