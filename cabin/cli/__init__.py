@@ -9,8 +9,9 @@ import warnings
 from argparse import Namespace
 from importlib import import_module
 
-from cabin.cli.arguments import parse
+from cabin.cli.arguments import as_flag, parse
 from cabin.cli.status import say
+from cabin.support.options import spelled
 
 _OUT_OF_MEMORY = "Out of memory. `cabin sketch` needs little, and the other commands take the file that it writes."
 
@@ -34,7 +35,7 @@ def main(argv: list[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings(action="default", category=UserWarning):
-            warnings.showwarning = lambda message, *_: say(f"Warning: {_in_flags(message)}")
+            warnings.showwarning = lambda message, *_: say(f"Warning: {spelled(message, as_flag)}")
             _run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -47,13 +48,6 @@ def main(argv: list[str] | None = None) -> int:
         say(f"cabin: {error.filename}: {error.strerror}." if error.filename else f"cabin: {error}")
         return 2
     except (ValueError, MemoryError) as error:
-        say(f"cabin: {_in_flags(error) or _OUT_OF_MEMORY}")
+        say(f"cabin: {spelled(error, as_flag) or _OUT_OF_MEMORY}")
         return 2
     return 0
-
-
-def _in_flags(message: object) -> str:
-    """The library's messages name its parameters."""
-    text = str(message).replace('reference="mode"', "--reference mode")
-    text = text.replace("skip_missing=True", "--skip-missing").replace("skip_missing=False", "--no-skip-missing")
-    return text.replace("n_bits=", "--bits ").replace("n_bits", "--bits")

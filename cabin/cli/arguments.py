@@ -2,11 +2,13 @@
 
 import argparse
 import math
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from cabin import __version__
+from cabin.support.options import Option
 
 _SKETCHERS = ["auto", "cabin", "calibrated", "lowrank", "parity", "odd"]
 _FORMATS = [
@@ -24,12 +26,21 @@ _FORMATS = [
     "phylip",
     "vcf",
 ]
+# The library's options whose flags have other names.
+_OTHER_NAMES = {"n_bits": "bits", "sketch_like": "like", "threshold": "thresholds"}
 _EXACT_BY_DEFAULT = ("distances", "nearest")
 SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
 _MISSING = (
     "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null are missing. A missing value differs from "
     "every present one and equals another missing one. In a table 0 is a category; in a matrix it is missing."
 )
+
+
+def as_flag(named: Option) -> str:
+    name, value = _OTHER_NAMES.get(named.name, named.name).replace("_", "-"), named.value
+    if value is None or isinstance(value, bool):
+        return f"--no-{name}" if value is False else f"--{name}"
+    return f"--{name} {shlex.quote(','.join(map(str, value)) if isinstance(value, list) else str(value))}"
 
 
 def default_sketcher(command: str) -> str:

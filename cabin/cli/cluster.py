@@ -1,7 +1,6 @@
 """`cabin cluster`."""
 
 from argparse import Namespace
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,8 @@ from cabin.clustering.kmodes.fitting import MAX_ITER, best_run, space_of, unfini
 from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_few_clusters
 from cabin.clustering.traits import Trait, telling_traits
 from cabin.data.categories import column_attributes
-from cabin.data.consensus import has_consensus
 from cabin.data.profiles import Profiles
+from cabin.data.reading import Reading
 from cabin.data.rows import Rows
 from cabin.sketches.file import is_sketch_file
 from cabin.sketches.sketches import Sketches
@@ -57,15 +56,15 @@ def _spectrally(arguments: Namespace, rows: Rows | Sketches, seed: int, warns: b
     return found.labels
 
 
-def _trait_text(trait: Trait, names: dict[int, str], texts: dict[int, str], reading: dict[str, Any]) -> str:
+def _trait_text(trait: Trait, names: dict[int, str], texts: dict[int, str], reading: Reading) -> str:
     name = names.get(trait.attribute, str(trait.attribute))
     if name.isdecimal():
         name = f"column {name}"
     if trait.category:
-        unnamed = "a genotype of longer alleles" if "sites_digest" in reading else trait.category
+        unnamed = "a genotype of longer alleles" if reading.sites_digest is not None else trait.category
         what = f"{name} = {texts.get(trait.category, unnamed)}"
-    elif has_consensus(reading):
-        what = f"{name} is not the {'consensus' if 'consensus' in reading else 'reference'}"
+    elif reading.has_consensus:
+        what = f"{name} is not the {'consensus' if reading.consensus else 'reference'}"
     else:
         what = f"has {name}"
     return f"{what} ({trait.inside:.0%} against {trait.outside:.0%})"
@@ -82,7 +81,7 @@ def _descriptions(loaded: Loaded, labels: np.ndarray, n_clusters: int) -> list[s
         names = dict(enumerate(sample.data.column_names or ()))
     else:
         names = dict(zip(column_attributes(rows.columns).tolist(), rows.columns, strict=True))
-    if "consensus" in rows.reading:
+    if rows.reading.consensus is not None:
         names = {site: f"site {site + 1}" for site in np.unique(rows.attributes).tolist()}
     found = telling_traits(rows, labels[sample.row_numbers], n_clusters, _TRAITS)
     return [

@@ -13,7 +13,6 @@ from cabin.cli.inputs import Loaded, load
 from cabin.cli.jobs import Job, quicker_by, warn_if_long
 from cabin.cli.output import PairWriter, tabbed
 from cabin.cli.status import say
-from cabin.data.calls import skips
 from cabin.data.rows import Rows
 from cabin.distances.matrix import SquareMatrix
 from cabin.search.index import later_rows_within
@@ -86,7 +85,7 @@ def _advice(arguments: Namespace, loaded: Loaded, seconds: float) -> str:
         sketches = apply_recipe(Choice("parity").fit(loaded.rows), loaded.rows)
         return _close_pairs(replace(loaded, rows=sketches), arguments.max_distance)
 
-    could_sketch = isinstance(loaded.rows, Rows) and not skips(loaded.skip_missing, loaded.rows.reading)
+    could_sketch = isinstance(loaded.rows, Rows) and not loaded.rows.reading.skips(loaded.skip_missing)
     if could_sketch and (time := quicker_by(by_parity, seconds)):
         return f"--sketcher parity is quicker, about {time}, but gives estimates."
     return "--sketcher would save little here. A lower --max-distance is quicker."

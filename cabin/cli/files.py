@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 from cabin.cli.arguments import SKETCHING_FLAGS
 from cabin.cli.status import progress, say
 from cabin.data.dataset import Dataset
+from cabin.data.reading import Reading
 from cabin.readers.formats import open_reader, options_from
 from cabin.readers.options import Options
 from cabin.sketches.choice import AUTO
 from cabin.sketches.file import is_sketch_file
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, load_sketches
+from cabin.support.options import joined
 
 Result = TypeVar("Result")
 
@@ -24,7 +26,7 @@ def reading_flags(arguments: Namespace) -> dict[str, Any]:
 
 
 class DataFile:
-    def __init__(self, path: Path, flags: dict[str, Any], earlier: dict[str, Any] | None = None) -> None:
+    def __init__(self, path: Path, flags: dict[str, Any], earlier: Reading | None = None) -> None:
         self.path, self._n_said = path, 0
         self.source = open_reader(path, options_from(flags), earlier)
 
@@ -35,9 +37,9 @@ class DataFile:
         finally:
             unsaid, cautions = self.source.notes[self._n_said :], self.source.cautions
             if notes := [note for note in unsaid if note not in cautions]:
-                say(f"{self.path}: {'; '.join(notes)}")
+                say(f"{self.path}: " + joined("; ", notes))
             for caution in filter(cautions.__contains__, unsaid):
-                say(f"Warning: {self.path}: {caution}.")
+                say(f"Warning: {self.path}: " + caution + ".")
             self._n_said = len(self.source.notes)
 
 

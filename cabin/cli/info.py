@@ -3,14 +3,15 @@
 import shlex
 from argparse import Namespace
 
+from cabin.cli.arguments import as_flag
 from cabin.cli.files import DataFile, open_sketches, reading_flags
 from cabin.cli.output import destination
 from cabin.cli.sketching import choice_of, describe
 from cabin.cli.status import printable
-from cabin.data.consensus import has_consensus
 from cabin.data.sampling import Census
 from cabin.sketches.sketches import Sketches
 from cabin.sketches.trial import Trial
+from cabin.support.options import spelled
 
 
 def _facts(facts: dict[str, str]) -> list[str]:
@@ -60,7 +61,7 @@ def _about_data(arguments: Namespace) -> list[str]:
     bound = "" if census.has_every_category else "at least "
     lines = _facts(
         {
-            "Read as": f"\n{'':12}".join(file.source.notes),
+            "Read as": f"\n{'':12}".join(spelled(note, as_flag) for note in file.source.notes),
             "Shape": f"{n_rows:,} rows × {n_columns:,} columns",
             "Density": f"{census.n_values:,} values, {100 * census.n_values / max(n_rows * n_columns, 1):.3g}% of the "
             f"cells; {census.n_values / n_rows:,.1f} a row, and at most {census.longest:,}",
@@ -69,7 +70,7 @@ def _about_data(arguments: Namespace) -> list[str]:
             "every value, and equals missing",
         }
     )
-    if has_consensus(file.source.reading):
+    if file.source.reading.has_consensus:
         lines[-3:] = _facts(
             {
                 "Held as": f"differences from a consensus: {census.n_values / n_rows:,.1f} a row, with missing calls",

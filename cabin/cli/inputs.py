@@ -19,6 +19,7 @@ from cabin.data.calls import warn_of_missing
 from cabin.data.conversion import as_rows, gather_compactly
 from cabin.data.dataset import join
 from cabin.data.profiles import Profiles
+from cabin.data.reading import Reading
 from cabin.data.rows import Rows
 from cabin.data.sampling import Sample
 from cabin.distances.source import DistanceSource
@@ -73,12 +74,12 @@ class Loaded:
         return exact_source(self.rows, self.relative, self.skip_missing)
 
 
-def _query_flags(flags: dict[str, Any], query: Path, earlier: dict[str, Any]) -> dict[str, Any]:
-    alike = query.is_file() and detect_format(query) == earlier["format"]
+def _query_flags(flags: dict[str, Any], query: Path, earlier: Reading) -> dict[str, Any]:
+    alike = query.is_file() and detect_format(query) == earlier.format
     return {flag: value for flag, value in flags.items() if flag == "min_called" or (alike and flag in _SHARED_FLAGS)}
 
 
-def _data_files(arguments: Namespace, paths: list[Path], earlier: dict[str, Any] | None = None) -> Iterator[DataFile]:
+def _data_files(arguments: Namespace, paths: list[Path], earlier: Reading | None = None) -> Iterator[DataFile]:
     """Read each before asking for the next, which is opened in the same way."""
     file = DataFile(paths[0], reading_flags(arguments), earlier)
     yield file
@@ -92,7 +93,9 @@ def _read_whole(arguments: Namespace, file: DataFile) -> Loaded:
         rows, names = file.consume(lambda batches: gather_compactly(batches if insists else while_they_fit(batches)))
         return Loaded(rows, Names(names))
     data = file.consume(lambda batches: join(batches if insists else while_they_fit(batches, compactly=False)))
-    described = Described(Sample.of([data]), file.source.texts()) if arguments.command == "cluster" else None
+    described = (
+        Described(Sample.of([data]), dict(file.source.reading.texts)) if arguments.command == "cluster" else None
+    )
     return Loaded(as_rows(data), Names(data.row_names), data.labels, described)
 
 
@@ -113,7 +116,7 @@ def _as_sketches(arguments: Namespace, paths: list[Path], like: Sketches | None 
     loaded: list[Loaded] = []
     for file in _data_files(arguments, paths, earlier):
         (sketches, labels), sample = sketch_file(arguments, file, SketchStream.gather, like, measured=bool(loaded))
-        described = Described(sample, file.source.texts()) if arguments.command == "cluster" else None
+        described = Described(sample, dict(file.source.reading.texts)) if arguments.command == "cluster" else None
         loaded.append(replace(Loaded.of_sketches(sketches, labels), described=described))
         like = sketches
     return loaded

@@ -4,8 +4,7 @@ from argparse import Namespace
 
 from cabin.cli.arguments import asks_for_sketch
 from cabin.cli.status import say
-from cabin.data.calls import count_missing, is_profile
-from cabin.data.consensus import has_consensus
+from cabin.data.calls import count_missing
 from cabin.data.profiles import Profiles
 from cabin.data.rows import Rows
 
@@ -20,10 +19,10 @@ def refuse_skipping_by_sketch(arguments: Namespace) -> None:
 def check_unskipped(arguments: Namespace, sample: Rows) -> None:
     """Of data that is sketched or clustered, where a missing call counts as a difference."""
     reading = sample.reading
-    has_missing_calls = reading.get("has_missing_calls") or (is_profile(reading) and count_missing(sample))
+    has_missing_calls = reading.has_missing_calls or (reading.is_allele_profile and count_missing(sample))
     if arguments.skip_missing is False or not has_missing_calls:
         return
-    if arguments.command in ("distances", "nearest") and has_consensus(reading):
+    if arguments.command in ("distances", "nearest") and reading.has_consensus:
         raise ValueError(
             f"This file has missing calls, which are skipped by default. {_CANNOT_SKIP} Use the data with no flag "
             "that asks for a sketch, or count them as differences with --no-skip-missing."
@@ -36,7 +35,7 @@ def check_unskipped(arguments: Namespace, sample: Rows) -> None:
 
 def require_choice(arguments: Namespace, data: Rows | Profiles) -> None:
     """In a table of allele numbers, the groups depend too much on it for a default."""
-    if arguments.skip_missing is None and data.reading.get("profile") and (n_missing := count_missing(data)):
+    if arguments.skip_missing is None and data.reading.profile and (n_missing := count_missing(data)):
         raise ValueError(
             f"{arguments.file} has failed calls ({n_missing:,}). Say --skip-missing to compare only the loci that both "
             "rows have, as typing tools do, or --no-skip-missing to count a failed call as a difference."

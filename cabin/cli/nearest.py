@@ -13,8 +13,6 @@ from cabin.cli.jobs import Job, quicker_by, warn_if_long
 from cabin.cli.output import pair_lines
 from cabin.cli.sketching import choice_of, fit, say_accuracy
 from cabin.cli.status import say
-from cabin.data.calls import skips
-from cabin.data.consensus import has_consensus
 from cabin.data.profiles import Profiles
 from cabin.data.rows import Rows
 from cabin.data.sampling import sample_of_rows
@@ -71,7 +69,7 @@ def _advice(base: Loaded, queries: Loaded | None, k: int, seconds: float) -> str
         recipe = Choice("cabin").fit(sample_of_rows(base.rows))
         return _job(_reranking(recipe, base.rows, base.relative), base, queries, k)
 
-    could_sketch = isinstance(base.rows, Rows) and not skips(base.skip_missing, base.rows.reading)
+    could_sketch = isinstance(base.rows, Rows) and not base.rows.reading.skips(base.skip_missing)
     if could_sketch and (time := quicker_by(reranked, seconds)):
         return f"--rerank is quicker, about {time}, but may miss some neighbours."
     return "--rerank and --sketcher would save little here. It is quicker to look up fewer rows, with --query."
@@ -105,5 +103,5 @@ def run(arguments: Namespace) -> None:
     job.write(arguments.output, "Searching", b"query\trank\tneighbour\tdistance\n")
     reading = base.rows._reading if isinstance(base.rows, Sketches) else base.rows.reading
     # Differences from a consensus are few in a typical row, not in a short one.
-    if not (arguments.relative or arguments.skip_missing or has_consensus(reading)):
+    if not (arguments.relative or arguments.skip_missing or reading.has_consensus):
         _warn_of_hubs(places, base.rows)

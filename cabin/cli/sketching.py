@@ -75,7 +75,7 @@ def say_accuracy(arguments: Namespace, recipe: Recipe, sample: Rows, stored: Ske
 
 def _fit_on_file(arguments: Namespace, file: DataFile) -> tuple[Recipe, Sample | None]:
     choice = choice_of(arguments)
-    if not choice.needs_rows(is_table="columns" in file.source.reading):
+    if not choice.needs_rows(is_table=bool(file.source.reading.columns)):
         return fit(choice, as_rows(np.zeros((1, 1), np.int32))), None
     sample = file.consume(Sample.of)
     with progress("Choosing a sketch"):

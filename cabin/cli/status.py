@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from cabin.cli.arguments import as_flag
+from cabin.support.options import spelled
+
 _SECONDS_BETWEEN_LOG_LINES = 10
 _names: dict[str, str] = {}
 
@@ -31,7 +34,7 @@ def printable(text: str) -> str:
 
 
 def say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    print(printable(spelled(text, as_flag)), file=sys.stderr, flush=True)
 
 
 @contextmanager

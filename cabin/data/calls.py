@@ -1,45 +1,35 @@
-"""Which values are missing, whether they are to be skipped, and what users should know of them.
-
-A table's ``reading["profile"]`` says how surely it is a table of allele calls:
-
-- "marked": it has a caller's marks, or the user said so. Its 0, - and negative numbers were read as missing.
-- "likely": it has a profile's shape. They keep their codes, which changes no plain distance or stored sketch, and
-  become missing only when missing values are skipped.
-- "possible": it holds whole numbers. They are categories.
-"""
+"""Which values are missing, and what users should know of them."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from cabin.data.categories import code_of
-from cabin.data.consensus import MISSING_CALL, has_consensus, require_same_sites
+from cabin.data.consensus import require_same_sites
 from cabin.data.profiles import Profiles
+from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.rows import Rows
 from cabin.support.messages import first_few, warn
+from cabin.support.options import option
 
 _FEW_CALLED = 0.75
+_SKIP, _DO_NOT_SKIP = option("skip_missing", True), option("skip_missing", False)
 
 
-def is_profile(reading: dict[str, Any]) -> bool:
-    return reading.get("profile") in ("marked", "likely")
-
-
-def failed_codes(*readings: dict[str, Any]) -> np.ndarray:
+def failed_codes(*readings: Reading) -> np.ndarray:
     """The categories that are missing values too, among rows that were read in these ways."""
-    if any(map(has_consensus, readings)):
+    if any(reading.has_consensus for reading in readings):
         return np.array([MISSING_CALL])
-    if not any(map(is_profile, readings)):
+    if not any(reading.is_allele_profile for reading in readings):
         return np.empty(0, np.int64)
-    tokens = {"0", "-"}.union(*(reading.get("unsure_calls", ()) for reading in readings))
+    tokens = {"0", "-"}.union(*(reading.unsure_calls for reading in readings))
     return np.array([code_of(token) for token in tokens])
 
 
-def count_called(indptr: np.ndarray, categories: np.ndarray, n_columns: int, reading: dict[str, Any]) -> np.ndarray:
+def count_called(indptr: np.ndarray, categories: np.ndarray, n_columns: int, reading: Reading) -> np.ndarray:
     """How many values each row of a CSR matrix has."""
     failed = np.diff(np.searchsorted(np.flatnonzero(np.isin(categories, failed_codes(reading))), indptr))
-    return (n_columns if has_consensus(reading) else np.diff(indptr)) - failed
+    return (n_columns if reading.has_consensus else np.diff(indptr)) - failed
 
 
 def called(data: Rows | Profiles) -> np.ndarray:
@@ -53,38 +43,37 @@ def count_missing(data: Rows | Profiles) -> int:
     return len(data) * data.n_columns - int(called(data).sum())
 
 
-def skips(skip_missing: bool | None, reading: dict[str, Any]) -> bool:
-    return has_consensus(reading) if skip_missing is None else bool(skip_missing)
-
-
 def warn_of_missing(data: Rows | Profiles, skip_missing: bool | None, name_of: Callable[[int], str] = str) -> None:
     """Of whatever makes the distances other than a user would expect."""
-    if skips(skip_missing, data.reading):
+    if data.reading.skips(skip_missing):
         _warn_of_unsure_calls(data.reading)
         _warn_of_thin_rows(data, name_of)
-    elif skip_missing is None and is_profile(data.reading) and (n_failed := count_missing(data)):
+    elif skip_missing is None and data.reading.is_allele_profile and (n_failed := count_missing(data)):
         warn(
             f"This allele profile has failed calls ({n_failed:,}), and each counts as a difference from a called "
-            "allele. skip_missing=True compares only the loci that both rows have, as typing tools do; "
-            "skip_missing=False keeps this count."
+            "allele. "
+            + _SKIP
+            + " compares only the loci that both rows have, as typing tools do; "
+            + _DO_NOT_SKIP
+            + " keeps this count."
         )
 
 
-def warn_of_unskipped(reading: dict[str, Any], skip_missing: bool | None) -> None:
+def warn_of_unskipped(reading: Reading, skip_missing: bool | None) -> None:
     """Of sketches whose data would skip its missing calls by default."""
-    if skip_missing is None and reading.get("has_missing_calls"):
+    if skip_missing is None and reading.has_missing_calls:
         warn(
             "These sketches count each missing call as a difference, where an index of the data would skip it. "
-            "skip_missing=False says that this is meant."
+            + _DO_NOT_SKIP
+            + " says that this is meant."
         )
 
 
-def _warn_of_unsure_calls(reading: dict[str, Any]) -> None:
-    if reading.get("profile") == "possible" and (tokens := reading.get("unsure_calls")):
-        warn(
-            f"This table holds {first_few(tokens)}, read as a value and so not skipped. If that is a failed call, "
-            f"read the file with --missing {tokens[0]}, or with --alleles. --no-alleles says that it is not."
-        )
+def _warn_of_unsure_calls(reading: Reading) -> None:
+    if reading.profile == "possible" and (tokens := reading.unsure_calls):
+        problem = f"This table holds {first_few(tokens)}, read as a value and so not skipped. If that is a failed call"
+        remedy = "read the file with " + option("missing", [tokens[0]]) + ", or with " + option("alleles", True)
+        warn(f"{problem}, " + remedy + ". " + option("alleles", False) + " says that it is not.")
 
 
 def _warn_of_thin_rows(data: Rows | Profiles, name_of: Callable[[int], str]) -> None:
@@ -95,30 +84,30 @@ def _warn_of_thin_rows(data: Rows | Profiles, name_of: Callable[[int], str]) -> 
         names = first_few([f"{name_of(row)} ({shares[row]:.0%})" for row in thinnest])
         warn(
             f"Under {_FEW_CALLED:.0%} of the values are called in {len(thin):,} of the {len(data):,} rows: {names}. "
-            "With little to compare, such a row seems near to all others. Read the file with --min-called 0.9, or "
-            "another share, to leave them out."
+            "With little to compare, such a row seems near to all others. To leave them out, read the file with "
+            + option("min_called", 0.9)
+            + ", or another share."
         )
 
 
-def require_read_alike(reading: dict[str, Any], other: dict[str, Any]) -> None:
+def require_read_alike(reading: Reading, other: Reading) -> None:
     """Rows that were read apart may have other codes for the same cells."""
     require_same_sites(reading, other)
-    if reading.get("consensus") != other.get("consensus"):
+    if reading.consensus != other.consensus:
         raise ValueError(
             "These alignments were sketched as differences from two consensus sequences, so their sketches cannot "
-            "be compared. Sketch one with --like the other or, in Python, with the other's sketch_like."
+            "be compared. Sketch one like the other, with " + option("sketch_like") + "."
         )
     warn_if_coded_apart(reading, other)
 
 
-def warn_if_coded_apart(reading: dict[str, Any], other: dict[str, Any]) -> None:
-    if not (reading.get("format") and other.get("format")):
+def warn_if_coded_apart(reading: Reading, other: Reading) -> None:
+    if not (reading.format and other.format):
         return
-    if bool(reading.get("fold")) != bool(other.get("fold")):
-        warn("Only one of these tables was read with --fold, so equal cells may count as different. Read both alike.")
-    marked = [way for way in (reading, other) if way.get("profile") == "marked"]
-    if len(marked) == 1 and marked[0].get("unsure_calls"):
-        warn(
-            f"Only one of these tables was read with {first_few(marked[0]['unsure_calls'])} as a failed call, so equal "
-            "cells may count as different. Read both with --alleles, or sketch one with --like the other."
-        )
+    problem = ", so equal cells may count as different. Read both alike."
+    if reading.fold != other.fold:
+        warn("Only one of these tables was read with " + option("fold", True) + problem)
+    marked = [way for way in (reading, other) if way.profile == "marked"]
+    if len(marked) == 1 and marked[0].unsure_calls:
+        cause = f"{first_few(marked[0].unsure_calls)} as a failed call, as by " + option("alleles", True)
+        warn("Only one of these tables was read with " + cause + problem)

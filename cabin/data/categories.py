@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from cabin.data.reading import Reading
 from cabin.support.messages import first_few, warn
 
 # What chewBBACA writes for an allele that it could not call, and for one that it has just added.
@@ -149,21 +150,16 @@ class AlleleCodes(Codes):
         return allele if self._keeps_stars else allele.lstrip("*")
 
 
-def follows_first_rules(reading: dict[str, Any]) -> bool:
-    """Whether a file was read by release 0.1.0. Its sketches need further files to be read just as it was."""
-    return reading["rules"] == 1 if "rules" in reading else "format" in reading
-
-
 class TableCodes:
     """The codes of each column of a table that was read in this way."""
 
-    def __init__(self, reading: dict[str, Any]) -> None:
-        defaults = MISSING if reading.get("default_missing", True) else ()
-        missing, fold = [*defaults, *reading.get("missing", ())], bool(reading.get("fold"))
-        self._first_rules, self._has_alleles = follows_first_rules(reading), bool(reading.get("alleles"))
-        self._text_columns = set(reading.get("text_columns", ()))
+    def __init__(self, reading: Reading) -> None:
+        defaults = MISSING if reading.default_missing else ()
+        missing, fold = [*defaults, *reading.missing], reading.fold
+        self._first_rules, self._has_alleles = reading.edition == 1, bool(reading.alleles)
+        self._text_columns = set(reading.text_columns)
         self.plain = Codes(missing, fold)
-        self.alleles = AlleleCodes(missing, fold, reading.get("profile") == "marked", not self._first_rules)
+        self.alleles = AlleleCodes(missing, fold, reading.profile == "marked", not self._first_rules)
 
     def of(self, column: str) -> Codes:
         return self.alleles if self._has_alleles and column not in self._text_columns else self.plain

@@ -4,28 +4,23 @@ In their matrix, 0 is the consensus and ``MISSING_CALL`` is missing. An alignmen
 ASCII, and its consensus is part of how it was read. That of genotypes is the reference allele of each site.
 """
 
+from copy import copy
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.reference import departures
 from cabin.data.rows import Rows
 
-MISSING_CALL = -1
+
+def _kind(reading: Reading) -> str:
+    if reading.consensus is not None:
+        return f"an alignment of {len(reading.consensus):,} sites ({reading.alphabet})"
+    return "a VCF file" if reading.sites_digest is not None else "a table or a matrix"
 
 
-def has_consensus(reading: dict[str, Any]) -> bool:
-    return "consensus" in reading or "sites_digest" in reading
-
-
-def _kind(reading: dict[str, Any]) -> str:
-    if "consensus" in reading:
-        return f"an alignment of {len(reading['consensus']):,} sites ({reading['alphabet']})"
-    return "a VCF file" if "sites_digest" in reading else "a table or a matrix"
-
-
-def require_same_kind(reading: dict[str, Any], other: dict[str, Any]) -> None:
+def require_same_kind(reading: Reading, other: Reading) -> None:
     if _kind(reading) != _kind(other):
         raise ValueError(
             f"One set of rows is {_kind(reading)} and the other {_kind(other)}, so they cannot be compared. "
@@ -33,24 +28,25 @@ def require_same_kind(reading: dict[str, Any], other: dict[str, Any]) -> None:
         )
 
 
-def require_same_sites(reading: dict[str, Any], other: dict[str, Any]) -> None:
+def require_same_sites(reading: Reading, other: Reading) -> None:
     require_same_kind(reading, other)
-    if reading.get("sites_digest") != other.get("sites_digest"):
+    if reading.sites_digest != other.sites_digest:
         raise ValueError(
             "The VCF files do not list the same sites in the same order. Merge them, as `bcftools merge` does."
         )
 
 
-def on_consensus(rows: Rows, reading: dict[str, Any]) -> Rows:
+def on_consensus(rows: Rows, reading: Reading) -> Rows:
     """The rows as differences from the consensus of other rows, which were read in this way."""
     require_same_sites(reading, rows.reading)
-    if reading.get("consensus") == rows.reading.get("consensus"):
+    if reading.consensus == rows.reading.consensus:
         return rows
-    old, new = (np.frombuffer(way["consensus"].encode(), np.uint8) for way in (rows.reading, reading))
+    old, new = (np.frombuffer(str(way.consensus).encode(), np.uint8) for way in (rows.reading, reading))
     # As letters XORed with the consensus, they move to another by one more XOR.
     xored = replace(rows, categories=np.maximum(rows.categories, 0) ^ old[rows.attributes])
     sites = np.flatnonzero(old != new)
     moved = departures(xored, np.array([sites, old[sites] ^ new[sites]], np.int64))
     letters = moved.categories ^ new[moved.attributes]
-    categories = np.where(letters == 0, MISSING_CALL, letters)
-    return replace(moved, categories=categories, reading={**rows.reading, "consensus": reading["consensus"]})
+    moved_reading = copy(rows.reading)
+    moved_reading.consensus = reading.consensus
+    return replace(moved, categories=np.where(letters == 0, MISSING_CALL, letters), reading=moved_reading)

@@ -9,11 +9,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from cabin.data.categories import TableCodes, as_string, column_attributes, distinct_names, frame_codes
-from cabin.data.consensus import has_consensus, on_consensus, require_same_sites
+from cabin.data.consensus import on_consensus, require_same_sites
 from cabin.data.dataset import Dataset, join
 from cabin.data.matrices import matrix_rows
 from cabin.data.numbering import Numbering
 from cabin.data.profiles import Profiles, suits_profiles
+from cabin.data.reading import Reading
 from cabin.data.rows import Rows
 
 
@@ -36,11 +37,11 @@ def row_names_of(X: Any) -> np.ndarray | None:
     return np.array([as_string(name) for name in X.index], object)
 
 
-def reading_of(X: Any) -> dict[str, Any]:
+def reading_of(X: Any) -> Reading:
     """How ``X`` was read from a file, if it was."""
     if isinstance(X, Dataset):
         return X._reading
-    return X.reading if isinstance(X, Rows | Profiles) else {}
+    return X.reading if isinstance(X, Rows | Profiles) else Reading()
 
 
 def _names_of(table: Dataset) -> list[str]:
@@ -55,7 +56,7 @@ def _table_rows(matrix: sp.csr_matrix, names: list[str]) -> Rows:
     return Rows(ordered.indptr.astype(np.int64), hashes[order][ordered.indices], ordered.data, len(names), tuple(names))
 
 
-def as_rows(X: Any, reading: dict[str, Any] | None = None) -> Rows:
+def as_rows(X: Any, reading: Reading | None = None) -> Rows:
     """Validate a table, or a sparse or dense matrix of category codes, without changing or densifying it.
 
     ``reading`` is that of rows which these are to be compared with. A DataFrame's cells are read as theirs were, and
@@ -64,9 +65,9 @@ def as_rows(X: Any, reading: dict[str, Any] | None = None) -> Rows:
     if isinstance(X, Rows):
         rows = X
     elif is_frame(X):
-        codes = frame_codes(X, TableCodes(reading or {}))
+        codes = frame_codes(X, TableCodes(reading or Reading()))
         rows = _table_rows(sp.csc_matrix(codes), distinct_names(X.columns))
-        if reading and not has_consensus(reading):
+        if reading and not reading.has_consensus:
             rows = replace(rows, reading=reading)
     elif isinstance(X, Dataset):
         rows = _table_rows(X.matrix, _names_of(X)) if X.is_table else matrix_rows(X.matrix)
@@ -76,7 +77,7 @@ def as_rows(X: Any, reading: dict[str, Any] | None = None) -> Rows:
     return rows if reading is None else on_consensus(rows, reading)
 
 
-def as_compact(X: Any, reading: dict[str, Any] | None = None) -> Rows | Profiles:
+def as_compact(X: Any, reading: Reading | None = None) -> Rows | Profiles:
     """As ``as_rows``, but a wide and well filled table that was read from a file becomes ``Profiles``."""
     if isinstance(X, Dataset) and is_wide_table(X):
         X = gather_profiles([X])

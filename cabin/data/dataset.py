@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+
+from cabin.data.reading import Reading
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +34,7 @@ class Dataset:
     is_table: bool = False
     notes: list[str] = field(default_factory=list)
     # Sketches keep it, so that further data is read in the same way.
-    _reading: dict[str, Any] = field(default_factory=dict)
+    _reading: Reading = field(default_factory=Reading)
 
     def __repr__(self) -> str:
         n_rows, n_columns = self.matrix.shape

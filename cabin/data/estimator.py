@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from cabin.data.conversion import as_rows, is_frame, reading_of
 from cabin.data.profiles import Profiles
+from cabin.data.reading import Reading
 from cabin.data.rows import Rows
 
 
@@ -28,7 +29,7 @@ class CategoricalEstimator(BaseEstimator):
     """Validation shared by every estimator that takes categorical rows."""
 
     _columns: tuple[str, ...] | None
-    _reading: dict[str, Any]
+    _reading: Reading
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -57,7 +58,7 @@ class CategoricalEstimator(BaseEstimator):
         """A fit must leave nothing of an earlier one."""
         for name in ("n_features_in_", "feature_names_in_"):
             self.__dict__.pop(name, None)
-        self._columns, self._reading = None, {}
+        self._columns, self._reading = None, Reading()
 
     def _rows_like_fitted(self, X: Any) -> Rows:
         check_is_fitted(self)

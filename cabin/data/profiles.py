@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from cabin.data.categories import column_attributes
 from cabin.data.numbering import Numbering
+from cabin.data.reading import Reading
 from cabin.data.rows import Rows
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges, runs
@@ -27,7 +27,7 @@ class Profiles:
     # Rising. They and the rest are as in ``Rows``.
     attributes: np.ndarray
     columns: tuple[str, ...] | None
-    reading: dict[str, Any] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
     @classmethod
     def of(cls, parts: Iterable[Rows]) -> "Profiles":

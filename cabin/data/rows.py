@@ -1,12 +1,12 @@
 """The one internal form of categorical data."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from cabin.data.categories import column_attributes
+from cabin.data.reading import Reading
 from cabin.support.messages import first_few
 
 
@@ -21,7 +21,7 @@ class Rows:
     # A table's column names. Its attributes are their hashes; a matrix's are positions.
     columns: tuple[str, ...] | None = None
     # How they were read from a file, if they were.
-    reading: dict[str, Any] = field(default_factory=dict, compare=False)
+    reading: Reading = field(default_factory=Reading, compare=False)
 
     def __len__(self) -> int:
         return len(self.indptr) - 1

@@ -12,7 +12,7 @@ from cabin.distances.segments import Segments
 from cabin.distances.selection import Pairs, merge_nearest, without_self
 from cabin.distances.source import DistanceSource
 from cabin.kernels.threads import runs
-from cabin.support.checks import is_count
+from cabin.support.options import is_count
 
 CANDIDATES_A_NEIGHBOUR, _MOST_CANDIDATES_A_NEIGHBOUR, _GROWTH = 5, 320, 4
 _PAIRS_AT_A_TIME = 2**22

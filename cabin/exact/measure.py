@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.calls import called, failed_codes, skips, warn_if_coded_apart, warn_of_missing
-from cabin.data.consensus import MISSING_CALL, has_consensus
+from cabin.data.calls import called, failed_codes, warn_if_coded_apart, warn_of_missing
 from cabin.data.conversion import as_compact, is_frame, reading_of, row_names_of
 from cabin.data.profiles import Profiles, suits_profiles
+from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.reference import departures
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
@@ -33,7 +33,7 @@ def _as_rows(data: Rows | Profiles) -> Iterator[Rows]:
 
 def _masks(rows: Rows) -> Rows:
     """Rows that differ just where one of the two is missing."""
-    if has_consensus(rows.reading):
+    if rows.reading.has_consensus:
         return rows.where(rows.categories == MISSING_CALL)
     return replace(rows, categories=np.ones(len(rows.categories), np.int32))
 
@@ -47,20 +47,20 @@ class ExactMeasure:
 
     def __init__(self, data: Rows | Profiles, relative: bool = False, skip_missing: bool | None = None) -> None:
         self._columns, self._n_columns, self._reading = data.columns, data.n_columns, data.reading
-        self._relative, self._skips = relative, skips(skip_missing, data.reading)
+        self._relative, self._skips = relative, data.reading.skips(skip_missing)
         some = self._with_failed_calls_missing(data.take(spaced_sample(len(data))))
         sample = some if isinstance(some, Rows) else some.rows()
         self._reference = useful_reference(sample)
         self._mask_reference = useful_reference(_masks(sample)) if self._skips else None
         self._is_dense = (
             suits_profiles(len(sample), data.n_columns, len(sample.attributes))
-            and not has_consensus(data.reading)
+            and not data.reading.has_consensus
             and len(departures(sample, self._reference).attributes) > _MOST_DEPARTING * len(sample.attributes)
         )
 
     def _with_failed_calls_missing(self, data: Rows | Profiles) -> Rows | Profiles:
         failed = failed_codes(self._reading, data.reading)
-        return data.without(failed) if self._skips and len(failed) and not has_consensus(data.reading) else data
+        return data.without(failed) if self._skips and len(failed) and not data.reading.has_consensus else data
 
     def source(self, data: Rows | Profiles) -> DistanceSource:
         """Of the data itself, or of rows that are to be compared with it."""
@@ -75,9 +75,7 @@ class ExactMeasure:
         source = self._dense(data) if self._is_dense else self._sparse(data)
         if not self._relative:
             return source
-        return RelativeSource(
-            source, (called(data) if has_consensus(data.reading) else data.lengths).astype(np.float32)
-        )
+        return RelativeSource(source, (called(data) if data.reading.has_consensus else data.lengths).astype(np.float32))
 
     def _dense(self, data: Rows | Profiles) -> DistanceSource:
         return DenseSource(data if isinstance(data, Profiles) else Profiles.of([data]), self._skips)
@@ -95,7 +93,7 @@ def exact_source(data: Rows | Profiles, relative: bool = False, skip_missing: bo
     return ExactMeasure(data, relative, skip_missing).source(data)
 
 
-def checked_data(X: Any, skip_missing: bool | None, reading: dict[str, Any] | None = None) -> Rows | Profiles:
+def checked_data(X: Any, skip_missing: bool | None, reading: Reading | None = None) -> Rows | Profiles:
     """What a user passed, with a warning of what its missing values do."""
     if isinstance(X, Rows | Profiles):
         # The library's own callers have warned already.

@@ -11,6 +11,7 @@ from pathlib import Path
 from cabin.readers.errors import ReadError
 from cabin.readers.foreign import refusal_by_bytes, refusal_by_lines
 from cabin.readers.text import numbered_lines
+from cabin.support.options import option
 
 _SIGNATURES = {b"\x89HDF": "hdf5", b"PAR1\x15": "parquet", b"\x93NUMPY": "npz"}
 _SUFFIXES = {
@@ -111,5 +112,5 @@ def detect_format(path: Path) -> str:
         return by_name
     lines = _first_lines(path)
     if problem := refusal_by_lines(lines):
-        raise ReadError(path, f"{problem} If it is a table after all, say --format csv.")
+        raise ReadError(path, f"{problem} If it is a table after all, say " + option("format", "csv") + ".")
     return _declared_format(lines) or by_name or _likely_format(path, lines)

@@ -14,7 +14,7 @@ class ReadError(ValueError):
 
     def __init__(self, path: Path | str, problem: str = "", line: int | None = None) -> None:
         place = f"{path}" if line is None else f"{path}, line {line:,}"
-        super().__init__(f"{place}: {problem}" if problem else place)
+        super().__init__(f"{place}: " + problem if problem else place)
 
 
 def check_declared_size(path: Path, n_rows: int, n_columns: int, n_values: int) -> None:

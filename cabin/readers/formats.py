@@ -8,12 +8,14 @@ from typing import Any
 
 from cabin.data.consensus import require_same_kind
 from cabin.data.dataset import Dataset
+from cabin.data.reading import Reading
 from cabin.readers.detection import detect_format
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Options
 from cabin.readers.pipes import as_file
 from cabin.readers.reader import Reader
 from cabin.support.messages import warn
+from cabin.support.options import option
 
 # Imported on use: some need slow libraries.
 FORMATS = {
@@ -35,7 +37,7 @@ FORMATS = {
 _FILE_OPTIONS = ("format", "header", "separator", "encoding", "skip_lines", "sheet", "group")
 
 
-def open_reader(path: str | os.PathLike[str], options: Options, earlier: dict[str, Any] | None = None) -> Reader:
+def open_reader(path: str | os.PathLike[str], options: Options, earlier: Reading | None = None) -> Reader:
     path = Path(path).expanduser()
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
@@ -47,37 +49,39 @@ def open_reader(path: str | os.PathLike[str], options: Options, earlier: dict[st
     module, class_name = FORMATS[name]
     reader = getattr(import_module(f"cabin.readers.{module}"), class_name)
     if foreign := sorted(options.given().keys() - {"format", *reader.takes}):
-        raise ReadError(path, f"it is read as {name}, to which --{foreign[0].replace('_', '-')} does not apply.")
-    if options.skip_lines < 0 or (options.transpose and options.label_column is not None):
-        raise ReadError(path, "--skip-lines cannot be negative, and a transposed file has no --label-column.")
+        raise ReadError(path, f"it is read as {name}, to which " + option(foreign[0]) + " does not apply.")
+    if options.skip_lines < 0:
+        raise ReadError(path, option("skip_lines") + " cannot be negative.")
+    if options.transpose and options.label_column is not None:
+        raise ReadError(path, "a transposed file has no " + option("label_column") + ".")
     if options.min_called is not None and not 0 <= options.min_called <= 1:
-        raise ReadError(path, f"--min-called is a share from 0 to 1, such as 0.9, not {options.min_called:g}.")
-    if earlier and earlier.get("format") == name and earlier.get("transpose"):
+        raise ReadError(path, option("min_called") + f" is a share, such as 0.9, not {options.min_called:g}.")
+    if earlier and earlier.format == name and earlier.transpose:
         options = replace(options, transpose=True)
-    source = reader(path, options, earlier or {})
-    source.reading |= {"format": name, "transpose": options.transpose, "rules": source.rules}
+    source = reader(path, options, earlier or Reading())
+    source.reading.format, source.reading.transpose, source.reading.rules = name, options.transpose, source.rules
     if earlier:
         require_same_kind(earlier, source.reading)
-    if given := {option: value for option, value in options.given().items() if option in _FILE_OPTIONS}:
-        source.reading["options"] = given
+    if given := {key: value for key, value in options.given().items() if key in _FILE_OPTIONS}:
+        source.reading.options = given
     return source
 
 
-def earlier_reading(reading: dict[str, Any], columns: tuple[str, ...] | None) -> dict[str, Any]:
+def earlier_reading(reading: Reading, columns: tuple[str, ...] | None) -> Reading:
     """How some sketches' data was read or, if it came from no file, at least its columns."""
-    return reading or {"columns": columns or ()}
+    return reading or Reading.from_stored({"columns": columns or ()})
 
 
-def read_like(path: str | os.PathLike[str], reading: dict[str, Any]) -> Dataset:
+def read_like(path: str | os.PathLike[str], reading: Reading) -> Dataset:
     """Read a further part of the same data. If it has the same format, it gets the same options."""
-    given = reading.get("options", {})
+    given = dict(reading.options)
     with as_file(path) as file:
-        alike = "format" in given or (file.exists() and detect_format(file) == reading.get("format"))
+        alike = "format" in given or (file.exists() and detect_format(file) == reading.format)
         return open_reader(file, options_from(given if alike else {}), reading).whole()
 
 
 def options_from(values: dict[str, Any]) -> Options:
-    if unknown := values.keys() - (valid := {option.name for option in fields(Options)}):
+    if unknown := values.keys() - (valid := {field.name for field in fields(Options)}):
         raise TypeError(f"There is no option {min(unknown)!r}. Choose from: {', '.join(sorted(valid))}.")
     drop, missing = (values.get(key, ()) for key in ("drop", "missing"))
     drop, missing = ([value] if isinstance(value, str | int) else list(value) for value in (drop, missing))
@@ -114,5 +118,5 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
         source = open_reader(file, checked)
         data = source.whole()
     for caution in source.cautions:
-        warn(f"{path}: {caution}.")
+        warn(f"{path}: " + caution + ".")
     return data

@@ -4,25 +4,24 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 
 from cabin.data.calls import count_called
-from cabin.data.categories import follows_first_rules
 from cabin.data.conversion import is_wide_table
 from cabin.data.dataset import Dataset, join
+from cabin.data.reading import Reading
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.options import Options
 from cabin.readers.text import Progress
 from cabin.support.memory import available_bytes
 from cabin.support.messages import first_few
+from cabin.support.options import option
 
 Result = TypeVar("Result")
 
-# The edition of the rules by which files are read. A file is read by those of the sketches that it is to join.
-RULES = 2
 # A run of rows ends at about this many values, or at this many rows.
 BATCH_VALUES, BATCH_ROWS = 2**20, 2**16
 # What reading, converting and indexing take at their peak. A table's codes and attributes are twice as wide.
@@ -38,14 +37,14 @@ class Reader(ABC):
     # The options that mean something for this format, beside `format`.
     takes: ClassVar[tuple[str, ...]] = ("transpose", "min_called")
 
-    def __init__(self, path: Path, options: Options, earlier: dict[str, Any]) -> None:
+    def __init__(self, path: Path, options: Options, earlier: Reading) -> None:
         """``earlier`` is the ``reading`` of a file that this one is to be compared with."""
         self.path, self.options, self.earlier = path, options, earlier
-        self.rules = 1 if follows_first_rules(earlier) else RULES
+        self.rules = earlier.edition
         self.notes: list[str] = []
         # Those of the notes that tell of a doubt about the distances.
         self.cautions: list[str] = []
-        self.reading: dict[str, Any] = {}
+        self.reading = Reading()
         self.open()
 
     @abstractmethod
@@ -55,10 +54,6 @@ class Reader(ABC):
     @abstractmethod
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         """The rows in order. Call it through ``consume``."""
-
-    def texts(self) -> dict[int, str]:
-        """What the codes that have been read stand for, where that is not the number itself."""
-        return {}
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -84,7 +79,8 @@ class Reader(ABC):
                 n_rows += batch.matrix.shape[0]
                 yield replace(batch, _reading=self.reading)
             if not n_rows:
-                raise ReadError(self.path, "it has no rows of data. If a table's one row is data, say --no-header.")
+                remedy = "If a table's one row is data, say " + option("header", False)
+                raise ReadError(self.path, "it has no rows of data. " + remedy + ".")
 
         while True:
             try:
@@ -105,9 +101,13 @@ class Reader(ABC):
                 labels = None if batch.labels is None else batch.labels[kept]
                 yield replace(batch, matrix=matrix[kept], row_names=names[kept].tolist(), labels=labels)
         if len(left_out) == n_rows:
-            raise ReadError(self.path, f"no row has {least:g} of its values called. Lower --min-called.")
+            raise ReadError(
+                self.path, f"no row has {least:g} of its values called. Lower " + option("min_called") + "."
+            )
         if left_out:
-            self.note(f"--min-called left out {len(left_out):,} of {n_rows:,} rows: {first_few(left_out, 10)}")
+            self.note(
+                option("min_called") + f" left out {len(left_out):,} of {n_rows:,} rows: {first_few(left_out, 10)}"
+            )
 
     def whole(self, progress: Progress | None = None) -> Dataset:
         return replace(self.consume(join, progress), notes=self.notes)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.calls import skips, warn_if_coded_apart, warn_of_unskipped
+from cabin.data.calls import warn_if_coded_apart, warn_of_unskipped
 from cabin.data.conversion import as_rows, reading_of
 from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Queries, Searcher
 from cabin.distances.segments import Segments
@@ -79,7 +79,7 @@ class Index:
     def __repr__(self) -> str:
         relative = ", relative" if self._searcher.is_relative else ""
         if self._like is None:
-            skipping = ", skipping missing values" if skips(self._skip_missing, self._reading) else ""
+            skipping = ", skipping missing values" if self._reading.skips(self._skip_missing) else ""
             return f"<Index: {len(self):,} rows, exact{relative}{skipping}>"
         reranked = "" if self._searcher.data is None else ", reranked"
         sketches = f"{self._like.n_bits:,} bits, {self._like.recipe.algorithm}"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cabin.data.conversion import as_rows, row_names_of
+from cabin.data.reading import Reading
 from cabin.distances.selection import merge_nearest
 from cabin.readers.formats import earlier_reading, read_like
 from cabin.sketches.recipe import Recipe
@@ -16,7 +17,7 @@ from cabin.sketches.sketches import Sketches, apply_recipe
 _FAN_IN = 16
 
 
-def _sketch(recipe: Recipe, reading: dict[str, Any], partition: Any) -> Sketches:
+def _sketch(recipe: Recipe, reading: Reading, partition: Any) -> Sketches:
     data = read_like(partition, reading) if isinstance(partition, str | os.PathLike) else partition
     return apply_recipe(recipe, as_rows(data, reading), row_names_of(data), reading)
 

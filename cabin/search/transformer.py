@@ -13,7 +13,7 @@ from cabin.data.rows import Rows
 from cabin.search.index import Index
 from cabin.sketches.cabin.estimator import Cabin
 from cabin.sketches.sketches import Sketches
-from cabin.support.checks import is_count
+from cabin.support.options import is_count
 
 
 class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):

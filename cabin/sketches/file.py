@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from cabin.data.consensus import has_consensus
+from cabin.data.reading import Reading
 from cabin.sketches.kinds import recipe_class
 from cabin.sketches.recipe import Recipe
 from cabin.support.atomic import atomic_write
@@ -37,7 +37,7 @@ class Contents(NamedTuple):
     longest_row: int
     row_names: np.ndarray | None
     # How the data was read, so that more can be read in the same way.
-    reading: dict[str, Any]
+    reading: Reading
 
 
 def _checksum(file: BinaryIO) -> int:
@@ -51,7 +51,7 @@ def _checksum(file: BinaryIO) -> int:
 def _version_for(contents: Contents) -> int:
     """A reader of version 1 would give other codes to the cells of a further file."""
     reading = contents.reading
-    needs_more = has_consensus(reading) or reading.get("fold") or reading.get("profile") == "marked"
+    needs_more = reading.has_consensus or reading.fold or reading.profile == "marked"
     return VERSION if needs_more else contents.recipe.file_version
 
 
@@ -80,7 +80,7 @@ def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> int:
             "arrays": arrays,
             "names_offset": None if part.row_names is None else file.tell(),
             "longest_row": longest,
-            "reading": part.reading,
+            "reading": part.reading.stored(),
         }
         names.seek(0)
         shutil.copyfileobj(names, file)
@@ -147,7 +147,7 @@ def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
                 names = np.array(json.loads(b"[%b]" % file.read(offset - start)[:-1].replace(b"\n", b",")), object)
             if _BODY + shape[0] * shape[1] > offset or (names is not None and len(names) != shape[0]):
                 raise ValueError("its sizes disagree")
-            longest, reading = int(description["longest_row"]), dict(description["reading"])
+            longest, reading = int(description["longest_row"]), Reading.from_stored(dict(description["reading"]))
         except (ValueError, KeyError, TypeError, OverflowError) as error:
             raise SketchFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None
         if mmap and shape[0]:

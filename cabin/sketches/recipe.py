@@ -10,8 +10,8 @@ from cabin.data.reference import NO_REFERENCE, commonest_values, departures
 from cabin.data.rows import Rows
 from cabin.sketches.sizing import practical_size
 from cabin.sketches.source import Scoring
-from cabin.support.checks import is_count
 from cabin.support.memory import allocate
+from cabin.support.options import is_count, option
 
 MAX_BITS = 2**24
 
@@ -31,13 +31,15 @@ class Recipe(ABC):
     file_version: ClassVar[int] = 1
     # Whether a plain rerank takes more candidates where its first ones may be too few.
     widens_rerank: ClassVar[bool] = False
+    fewest_bits: ClassVar[int] = 1
 
     @classmethod
     def fit(cls, rows: Rows, n_bits: int | str, seed: int, reference: str | None, **options: Any) -> tuple[Self, Rows]:
         """The recipe for rows like these, and their ``sparse`` form, which had to be made on the way."""
         automatic = isinstance(n_bits, str) and n_bits == "auto"
-        if not (automatic or (is_count(n_bits) and int(n_bits) <= MAX_BITS)):
-            raise ValueError(f'n_bits must be "auto" or an integer from 1 to {MAX_BITS:,}, got {n_bits!r}.')
+        if not (automatic or (is_count(n_bits) and cls.fewest_bits <= int(n_bits) <= MAX_BITS)):
+            limits = f"at least {cls.fewest_bits} and at most {MAX_BITS:,}"
+            raise ValueError(option("n_bits") + f" must be a whole number of {limits}, got {n_bits!r}.")
         if reference not in (None, "mode"):
             raise ValueError(f'reference must be None or "mode", got {reference!r}.')
         modes = commonest_values(rows) if reference else NO_REFERENCE
@@ -62,7 +64,7 @@ class Recipe(ABC):
         return departures(rows, self.reference)
 
     def pack(self, sparse: Rows) -> np.ndarray:
-        remedy = "Sketch fewer rows at a time, or lower n_bits."
+        remedy = "Sketch fewer rows at a time, or lower " + option("n_bits") + "."
         packed = allocate((len(sparse), self.n_bytes), np.uint8, remedy, zeroed=True)
         self.encode(sparse, packed)
         return packed
@@ -119,6 +121,5 @@ class Recipe(ABC):
         if self != other:
             raise ValueError(
                 f"These sketches were made by different recipes ({'; '.join(self._differences(other)[:3])}), so "
-                "their bits are unrelated. Sketch both sets of rows with the same fitted model: `sketch_like` "
-                "in Python, --like on the command line."
+                "their bits are unrelated. Sketch one set of rows like the other, with " + option("sketch_like") + "."
             )

@@ -10,6 +10,7 @@ import numpy as np
 
 from cabin.data.calls import require_read_alike
 from cabin.data.conversion import as_rows, row_names_of
+from cabin.data.reading import Reading
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.relative import RelativeSource
@@ -21,6 +22,7 @@ from cabin.sketches import file as sketch_file
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import History, SaturationWarning, SketchSource
 from cabin.support.messages import warn
+from cabin.support.options import option
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +44,7 @@ class Sketches:
     recipe: Recipe
     _longest_row: int = 0
     row_names: np.ndarray | None = None
-    _reading: dict[str, Any] = field(default_factory=dict)
+    _reading: Reading = field(default_factory=Reading)
     _history: History = field(default_factory=History)
 
     @property
@@ -189,14 +191,14 @@ def _joined_names(parts: list[Sketches]) -> np.ndarray | None:
     return np.array(names, object) if names else None
 
 
-def pack_sketches(recipe: Recipe, sparse: Rows, names: np.ndarray | None, reading: dict[str, Any]) -> Sketches:
+def pack_sketches(recipe: Recipe, sparse: Rows, names: np.ndarray | None, reading: Reading) -> Sketches:
     return Sketches(recipe.pack(sparse), recipe, int(sparse.lengths.max(initial=0)), names, reading)
 
 
 def apply_recipe(
-    recipe: Recipe, rows: Rows, names: np.ndarray | None = None, reading: dict[str, Any] | None = None
+    recipe: Recipe, rows: Rows, names: np.ndarray | None = None, reading: Reading | None = None
 ) -> Sketches:
-    return pack_sketches(recipe, recipe.sparse(rows), names, rows.reading or reading or {})
+    return pack_sketches(recipe, recipe.sparse(rows), names, rows.reading or reading or Reading())
 
 
 def source_of(sketches: Sketches) -> SketchSource:
@@ -248,7 +250,7 @@ def row_lengths(recipe: Recipe, source: SketchSource) -> np.ndarray:
         source.history.warned = True
         warn(
             f"Some rows are longer than these sketches can measure, {source.ceiling:.0f} values, so their relative "
-            "distances are too large. The range grows with n_bits.",
+            "distances are too large. The range grows with " + option("n_bits") + ".",
             SaturationWarning,
         )
     if not n_reference:

@@ -1,12 +1,12 @@
 """Sketch a file a run of rows at a time, and keep a sample on which to measure the result."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
 from cabin.data.conversion import as_rows, row_names_of
 from cabin.data.dataset import Dataset
+from cabin.data.reading import Reading
 from cabin.data.sampling import Sample
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe
@@ -16,7 +16,7 @@ class SketchStream:
     """One reading of a file. Iterate over it once."""
 
     def __init__(
-        self, recipe: Recipe, batches: Iterable[Dataset], reading: dict[str, Any], sample: Sample | None = None
+        self, recipe: Recipe, batches: Iterable[Dataset], reading: Reading, sample: Sample | None = None
     ) -> None:
         """Without a sample of these rows, one is drawn on the way."""
         self._recipe, self._batches, self._reading = recipe, batches, reading

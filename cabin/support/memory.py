@@ -36,6 +36,6 @@ def allocate(shape: tuple[int, ...], dtype: Any, remedy: str, zeroed: bool = Fal
     if needed > ALWAYS_FITS and needed > (available := available_bytes()):
         raise MemoryError(
             f"A {' × '.join(f'{size:,}' for size in shape)} result needs {needed / 1e9:,.1f} GB of memory, "
-            f"and {available / 1e9:,.1f} GB is free. {remedy}"
+            f"and {available / 1e9:,.1f} GB is free. " + remedy
         )
     return np.zeros(shape, dtype) if zeroed else np.empty(shape, dtype)

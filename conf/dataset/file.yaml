@@ -18,3 +18,8 @@ skip_lines: 0
 sheet: null
 group: null
 zero_based: null
+weighted_labels: null
+fold: null
+keep_all_rows: null
+alphabet: null
+min_called: null

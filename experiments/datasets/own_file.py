@@ -1,5 +1,6 @@
 """A user's own file as a dataset."""
 
+import shlex
 from pathlib import Path
 
 import pooch
@@ -7,6 +8,7 @@ import pooch
 from cabin.readers.errors import ReadError
 from cabin.readers.formats import open_reader, options_from
 from cabin.readers.text import Progress
+from cabin.support.options import Option, joined, spelled
 from experiments.datasets.data import Data, numbered, small_codes
 from experiments.datasets.settings import Download, OwnFile, built_in
 from experiments.support.console import err
@@ -34,12 +36,17 @@ def name_of(config: OwnFile, path: Path) -> str:
     return f"{name}_file"
 
 
+def _as_key(named: Option) -> str:
+    key, value = f"dataset.{named.name}", named.value
+    if isinstance(value, list):
+        return shlex.quote(f"{key}=[{','.join(value)}]")
+    return key if value is None else f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+
+
 def read_own_file(path: Path, config: OwnFile, progress: Progress) -> Data:
     try:
         dataset = open_reader(path, options_from(config.reading_options)).whole(progress)
-    except TypeError as error:
-        raise UserError(str(error)) from None
-    except ReadError as error:
-        raise UserError(f"{error}\nHere a flag such as --no-header is spelled dataset.header=false.") from None
-    err.print(f"{path}: {'; '.join(dataset.notes)}")
+    except (TypeError, ReadError) as error:
+        raise UserError(spelled(error, _as_key)) from None
+    err.print(f"{path}: {spelled(joined('; ', dataset.notes), _as_key)}")
     return Data(small_codes(dataset.matrix) if dataset.is_table else dataset.matrix, numbered(dataset.labels))

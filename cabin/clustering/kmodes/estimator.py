@@ -15,8 +15,8 @@ from cabin.data.conversion import is_frame
 from cabin.data.estimator import CategoricalEstimator, resolve_seed
 from cabin.data.rows import Rows
 from cabin.sketches.sketches import Sketches, require_comparable
-from cabin.support.checks import is_count
 from cabin.support.messages import warn
+from cabin.support.options import is_count
 
 
 class KModes(ClusterMixin, CategoricalEstimator):

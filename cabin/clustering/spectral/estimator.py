@@ -12,8 +12,8 @@ from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_fe
 from cabin.data.estimator import CategoricalEstimator, CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
 from cabin.sketches.sketches import Sketches, require_comparable
-from cabin.support.checks import is_count
 from cabin.support.messages import warn
+from cabin.support.options import is_count
 
 
 class _OfRowsOrSketches(CategoricalEstimator):

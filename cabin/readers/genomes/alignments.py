@@ -3,13 +3,13 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.consensus import MISSING_CALL
 from cabin.data.dataset import Dataset
+from cabin.data.reading import MISSING_CALL
 from cabin.kernels.jit import kernel
 from cabin.kernels.lanes import LANE_BYTES, count_same_letters
 from cabin.readers.errors import ReadError
@@ -25,6 +25,7 @@ from cabin.readers.genomes.alphabets import (
 from cabin.readers.reader import Reader
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
+from cabin.support.options import option
 
 MOST_SITES = 2**28
 # The consensus is that of the first sequences: so many, or as many as have so many sites between them.
@@ -82,25 +83,23 @@ class AlignmentReader(Reader):
     def sequences(self, progress: Progress | None) -> Iterator[Sequences]: ...
 
     def open(self) -> None:
-        alphabet = self.options.alphabet or self.earlier.get("alphabet")
+        alphabet = self.options.alphabet or self.earlier.alphabet
         if alphabet not in (None, *ALPHABETS):
             raise ReadError(self.path, f"there is no alphabet {alphabet!r}. Choose from: {', '.join(ALPHABETS)}.")
         head = self._head()
-        guessed = "" if alphabet else " (guessed; or say --alphabet)"
+        guessed = "" if alphabet else " (guessed; or say " + option("alphabet") + ")"
         self._alphabet = alphabet = alphabet or guess_alphabet(head)
-        self.note(f"{self.format_name} alignment of {head.shape[1]:,} sites, alphabet {alphabet}{guessed}")
+        self.note(f"{self.format_name} alignment of {head.shape[1]:,} sites, alphabet {alphabet}" + guessed)
         dots_repeat = dots_repeat_the_first(head)
         if dots_repeat:
             self.note("a dot is the first sequence's letter")
         self._table = meanings(alphabet, dots_repeat)
         self._first = self._table[head[0]]
-        consensus = self.earlier.get("consensus", "")
-        if len(consensus) != head.shape[1]:
-            consensus = self._consensus_of(head)
-        self.reading: dict[str, Any] = {"alphabet": alphabet, "consensus": consensus}
-
-    def texts(self) -> dict[int, str]:
-        return {MISSING_CALL: "missing", **{ord(letter): letter for letter in ALPHABETS[self._alphabet][0]}}
+        self._consensus = self.earlier.consensus or ""
+        if len(self._consensus) != head.shape[1]:
+            self._consensus = self._consensus_of(head)
+        self.reading.alphabet, self.reading.consensus = alphabet, self._consensus
+        self.reading.texts = {MISSING_CALL: "missing", **{ord(letter): letter for letter in ALPHABETS[alphabet][0]}}
 
     def _head(self) -> np.ndarray:
         """The first sequences, as a row of bytes each."""
@@ -146,10 +145,11 @@ class AlignmentReader(Reader):
         if not len(unknown):
             return self._wrong_length(name, len(letters))
         problem = f"the sequence {name!r} has {chr(letters[unknown[0]])!a} at site {unknown[0] + 1:,}"
-        return ReadError(self.path, f"{problem}, which is not of the alphabet {self._alphabet}. Check --alphabet.")
+        problem += f", which is not of the alphabet {self._alphabet}."
+        return ReadError(self.path, f"{problem} Check " + option("alphabet") + ".")
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
-        padded = np.frombuffer(self.reading["consensus"].encode() + bytes([_NO_LETTER]) * (LANE_BYTES + 1), np.uint8)
+        padded = np.frombuffer(self._consensus.encode() + bytes([_NO_LETTER]) * (LANE_BYTES + 1), np.uint8)
         names: Counter[str] = Counter()
         for part in self.sequences(progress):
             indptr, found = np.zeros(len(part.names) + 1, np.int64), np.empty((2, len(part.text) + 1), np.int32)
@@ -158,7 +158,7 @@ class AlignmentReader(Reader):
                 raise self._fault_in(part, faulty)
             sites, letters = (array[: indptr[-1]].copy() for array in found)
             if (letters == MISSING_CALL).any():
-                self.reading["has_missing_calls"] = True
+                self.reading.has_missing_calls = True
                 self.note("read as missing: gaps, and unknown or ambiguous letters")
             names.update(part.names)
             yield Dataset(sp.csr_matrix((letters, sites, indptr), (len(part.names), self._n_sites)), part.names)

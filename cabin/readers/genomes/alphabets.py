@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cabin.data.consensus import MISSING_CALL
+from cabin.data.reading import MISSING_CALL
 
 # Beside these, a byte stands for its capital letter.
 BLANK, UNKNOWN, AS_FIRST = 0, -2, -3

@@ -6,7 +6,7 @@ docs/formats.md specifies it.
 
 import numpy as np
 
-from cabin.data.consensus import MISSING_CALL
+from cabin.data.reading import MISSING_CALL
 from cabin.kernels.hashing import combine, mix
 from cabin.kernels.jit import inline, kernel
 

@@ -8,8 +8,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.consensus import MISSING_CALL, require_same_sites
+from cabin.data.consensus import require_same_sites
 from cabin.data.dataset import Dataset
+from cabin.data.reading import MISSING_CALL
 from cabin.kernels.threads import runs
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
@@ -51,10 +52,8 @@ class Vcf(Reader):
             problem = "it lists sites but no samples, or its columns are not parted by tabs. Genotypes are needed."
             raise ReadError(self.path, problem, self._header_line)
         # It is known once the sites have been read.
-        self.reading = {"sites_digest": None}
-
-    def texts(self) -> dict[int, str]:
-        return {MISSING_CALL: "missing", **_genotypes_of_bases()}
+        self.reading.sites_digest = ""
+        self.reading.texts = {MISSING_CALL: "missing", **_genotypes_of_bases()}
 
     def _header(self) -> tuple[int, list[str]]:
         for first, chunk in line_chunks(self.path, size=2**16):
@@ -101,11 +100,11 @@ class Vcf(Reader):
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         matrix, sites = self._by_samples(progress)
-        self.reading["sites_digest"] = hashlib.sha256("\n".join(sites).upper().encode()).hexdigest()
+        self.reading.sites_digest = hashlib.sha256("\n".join(sites).upper().encode()).hexdigest()
         if self.earlier:
             require_same_sites(self.earlier, self.reading)
         if (matrix.data == MISSING_CALL).any():
-            self.reading["has_missing_calls"] = True
+            self.reading.has_missing_calls = True
             self.note("read as missing: genotypes with an allele that is not called")
         n_rows = len(self._samples)
         for rows in runs(n_rows, max(1, reader.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):

@@ -15,8 +15,10 @@ from cabin.readers.matrices.annotations import Annotations, strings
 from cabin.readers.matrices.listings import CELLS_AS_ROWS
 from cabin.readers.matrices.reader import MatrixReader
 from cabin.readers.text import Progress
+from cabin.support.options import option
 
 _MOST_BAND_BYTES = 2**29
+_FOR_COUNTS = " " + option("group") + " can choose a matrix of raw counts."
 
 
 def dense_blocks(node: h5py.Dataset) -> Iterator[tuple[int, np.ndarray]]:
@@ -58,8 +60,8 @@ class Hdf5(MatrixReader):
             fault = (
                 f"it has no matrix {chosen!r}" if chosen else f"it holds {len(choices)} matrices, which is ambiguous"
             )
-            remedy = f"Choose with --group: {', '.join(choices)}." if choices else "Is it a 10x or h5ad file?"
-            raise ReadError(self.path, f"{fault}. {remedy}")
+            remedy = "Choose with " + option("group") + f": {', '.join(choices)}."
+            raise ReadError(self.path, f"{fault}. " + (remedy if choices else "Is it a 10x or h5ad file?"))
         return chosen
 
     def _open_tenx(self, file: h5py.File) -> None:
@@ -67,8 +69,8 @@ class Hdf5(MatrixReader):
         self._name = self._choose(groups, groups[0] if len(groups) == 1 else None)
         group, self._major = file[self._name], 1
         if self.options.label_column is not None:
-            raise ReadError(self.path, "a 10x file has no labels: leave out --label-column.")
-        self.note(f"10x HDF5 version {3 if 'features' in group else 2}, group {self._name}; {CELLS_AS_ROWS}")
+            raise ReadError(self.path, "a 10x file has no labels: leave out " + option("label_column") + ".")
+        self.note(f"10x HDF5 version {3 if 'features' in group else 2}, group {self._name}; " + CELLS_AS_ROWS)
         n_genes, n_cells = map(int, group["shape"][:])
         self.declare(n_genes, n_cells, len(group["data"]), rows_along=1)
         for axis, what, key in ((0, "genes", "features/id"), (0, "genes", "genes"), (1, "cells", "barcodes")):
@@ -79,7 +81,7 @@ class Hdf5(MatrixReader):
         layers = [f"layers/{name}" for name in file.get("layers", ())]
         self._name = self._choose([name for name in ("X", "raw/X") if name in file] + layers, "X")
         node = file[self._name]
-        self.note(f"h5ad, matrix {self._name}; {CELLS_AS_ROWS}")
+        self.note(f"h5ad, matrix {self._name}; " + CELLS_AS_ROWS)
         if isinstance(node, h5py.Dataset):
             self.declare(node.shape[0], node.shape[1], node.size)
         else:
@@ -103,7 +105,7 @@ class Hdf5(MatrixReader):
         with self._opened() as file:
             node = file[self._name]
             for share, rows, columns, values in (self._dense if isinstance(node, h5py.Dataset) else self._sparse)(node):
-                yield np.array([rows, columns, self.codes(values, " --group can choose a matrix of raw counts.")])
+                yield np.array([rows, columns, self.codes(values, _FOR_COUNTS)])
                 if progress:
                     progress(share)
 

@@ -9,8 +9,9 @@ from cabin.readers.errors import ReadError
 from cabin.readers.matrices.entries import EntryFile, open_docword
 from cabin.readers.matrices.reader import MatrixReader
 from cabin.readers.text import Progress, most_text_bytes, numbered_lines
+from cabin.support.options import option
 
-CELLS_AS_ROWS = "rows are cells and columns are genes (--transpose turns it)"
+CELLS_AS_ROWS = "rows are cells and columns are genes (" + option("transpose", True) + " turns it)"
 _MIRROR_SIGNS = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 
@@ -35,8 +36,8 @@ class MatrixMarket(MatrixReader):
         cells_along = self._cells_along(lists[1] if lists else None)
         self._declare(rows_along=cells_along or 0)
         if cells_along is not None:
-            self.reading["cells_along"] = cells_along
-            self.note("a 10x matrix, so rows are cells (--format mtx reads it as it is stored)")
+            self.reading.cells_along = cells_along
+            self.note("a 10x matrix, so rows are cells (" + option("format", "mtx") + " reads it as it is stored)")
             self._name_by(lists if cells_along else lists[::-1], cells_along)
 
     def _beside(self, prefix: str, *names: str) -> Path | None:
@@ -45,12 +46,12 @@ class MatrixMarket(MatrixReader):
 
     def _cells_along(self, barcodes: Path | None) -> int | None:
         """The stored axis of the cells, or None if the matrix is to be read as any other."""
-        if self.earlier.get("format") == "mtx":
-            return self.earlier.get("cells_along")
+        if self.earlier.format == "mtx":
+            return self.earlier.cells_along
         if barcodes is None or self.options.format:
             return None
         if self.options.transpose:
-            self.note("--transpose turns it as it is stored, which for 10x makes cells the rows")
+            self.note(option("transpose", True) + " turns it as it is stored, which for 10x makes cells the rows")
             return None
         n_cells = sum(1 for _ in numbered_lines(barcodes))
         return 0 if n_cells == self._file.n_rows != self._file.n_columns else 1
@@ -119,7 +120,7 @@ class MatrixMarket(MatrixReader):
 
 class TenxFolder(MatrixMarket):
     def open(self) -> None:
-        self.note(f"10x folder; {CELLS_AS_ROWS}")
+        self.note("10x folder; " + CELLS_AS_ROWS)
         if not (matrix := self._find("matrix.mtx")):
             raise ReadError(
                 self.path,

@@ -50,20 +50,20 @@ class MatrixReader(Reader):
             raise ReadError(self.path, f"its values are of type {values.dtype}, and must be whole numbers.")
         codes = np.empty(len(values), np.int64)
         if (at := whole_numbers(values.astype(np.float64), codes, 0, len(codes))) >= 0:
-            raise ReadError(self.path, f"an entry ({values[at]}) {FRACTIONAL}{remedy}")
+            raise ReadError(self.path, f"an entry ({values[at]}) {FRACTIONAL}" + remedy)
         return codes
 
     def _check_columns(self) -> None:
         names = self.names[1 - self._axis]
-        digest = names and hashlib.sha256("\n".join(names).encode()).hexdigest()
-        self.reading |= {"n_columns": self._shape[1], "names_digest": digest}
-        if digest and self.earlier.get("names_digest") not in (None, digest):
+        digest = hashlib.sha256("\n".join(names).encode()).hexdigest() if names else None
+        self.reading.n_columns, self.reading.names_digest = self._shape[1], digest
+        if digest and self.earlier.names_digest not in (None, digest):
             raise ReadError(
                 self.path,
                 "its columns are not those of the other file, or not in the same order. A matrix's columns are "
                 "compared by position: give both files the same ones.",
             )
-        if (before := self.earlier.get("n_columns", self._shape[1])) != self._shape[1]:
+        if (before := self.earlier.n_columns) not in (None, self._shape[1]):
             self.note(f"it has {self._shape[1]:,} columns and the other file {before:,}; they are matched by position")
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:

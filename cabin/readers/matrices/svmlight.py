@@ -14,11 +14,13 @@ from cabin.readers.matrices import parsing
 from cabin.readers.matrices.entries import FRACTIONAL
 from cabin.readers.reader import Reader, StartAgain
 from cabin.readers.text import Progress, line_at, line_chunks, numbered_lines
+from cabin.support.options import option, or_say
 
+_WEIGHTED, _ZERO_BASED = option("weighted_labels", True), option("zero_based", True)
 _FAULTS = {
-    parsing.MALFORMED: "is not a label and index:value pairs. It is corrupt or cut short, or needs --weighted-labels.",
+    parsing.MALFORMED: "is not a label and index:value pairs. It is corrupt or cut short, or needs " + _WEIGHTED + ".",
     parsing.FRACTIONAL: FRACTIONAL,
-    parsing.OUT_OF_RANGE: "has index 0, but indices were to count from 1. Say --zero-based for every file.",
+    parsing.OUT_OF_RANGE: "has index 0, but indices were to count from 1. Say " + _ZERO_BASED + " for every file.",
 }
 _PAIR = re.compile(r"\d+:([-+]?\d+(\.0*)?|[-+]?[\d.]+[eE]\+?\d+|nan)", re.IGNORECASE)
 _FIRST_LINES = 1000
@@ -45,12 +47,12 @@ class Svmlight(Reader):
     takes = ("transpose", "zero_based", "weighted_labels")
 
     def open(self) -> None:
-        self._settled = self.earlier.get("zero_based") if self.options.zero_based is None else self.options.zero_based
+        self._settled = self.earlier.zero_based if self.options.zero_based is None else self.options.zero_based
         weighted = self.options.weighted_labels
-        if weighted is None and self.earlier.get("weighted_labels"):
+        if weighted is None and self.earlier.weighted_labels:
             weighted = True
         self._weighted, self._about_weights = self._guess_weights() if weighted is None else (weighted, "")
-        self.reading["weighted_labels"] = self._weighted
+        self.reading.weighted_labels = self._weighted
         self._count_from(0 if self._settled else 1)
 
     def _guess_weights(self) -> tuple[bool, str]:
@@ -65,15 +67,13 @@ class Svmlight(Reader):
             and all(map(_rises_after_first, doubtful))
             and max(map(len, doubtful)) > 2
         ):
-            return True, "; guessed that lines start with label:weight (or say --no-weighted-labels)"
-        return (
-            False,
-            "; guessed that a line's first pair is no label:weight (or say --weighted-labels)" if doubtful else "",
-        )
+            return True, "; guessed that lines start with label:weight" + or_say("weighted_labels", False)
+        guess = "; guessed that a line's first pair is no label:weight" + or_say("weighted_labels", True)
+        return False, guess if doubtful else ""
 
     def _count_from(self, first: int) -> None:
-        self.reading["zero_based"], self._first = not first, first
-        self.notes[:] = [f"svmlight with indices from {first}; labels are not attributes{self._about_weights}"]
+        self.reading.zero_based, self._first = not first, first
+        self.notes[:] = [f"svmlight with indices from {first}; labels are not attributes" + self._about_weights]
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         return self.turned(self._stored_batches(progress))
@@ -90,7 +90,7 @@ class Svmlight(Reader):
                 raise StartAgain
             if status != parsing.OK:
                 offset, content = line_at(chunk, place)
-                raise ReadError(self.path, f"the line that starts {content!r} {_FAULTS[status]}", line + offset)
+                raise ReadError(self.path, f"the line that starts {content!r} " + _FAULTS[status], line + offset)
             columns, values = pairs[:, : rows[0, n_rows]]
             if (width := max(width, int(columns.max(initial=0)) + 1)) > MAX_COLUMNS:
                 raise ReadError(self.path, f"an index at or after this line passes the limit of {MAX_COLUMNS:,}.", line)

@@ -1,12 +1,11 @@
 """Settle which of a table's columns are attributes, and how their cells are read."""
 
 import re
-import shlex
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
 
 from cabin.data.categories import tidy
+from cabin.data.reading import Reading
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Column, Options
 from cabin.readers.tables.identifiers import guess_id_column, is_text, never_repeats, survey_bookkeeping
@@ -20,6 +19,7 @@ from cabin.readers.tables.loci import (
     schemes_of,
 )
 from cabin.support.messages import first_few
+from cabin.support.options import joined, option, or_say
 
 _FRACTION = re.compile(r"[+-]?\d*\.\d*[1-9]\d*")
 
@@ -28,18 +28,19 @@ class Columns:
     """All are places in a line: ``kept``, ``unused``, and ``id`` and ``label`` unless they are None."""
 
     def __init__(
-        self, path: Path, layout: Layout, options: Options, earlier: dict[str, Any], rules: int,
+        self, path: Path, layout: Layout, options: Options, earlier: Reading, rules: int,
         note: Callable[[str], None], unwanted: Iterable[int],
     ) -> None:  # fmt: skip
         self._path, self._options, self._earlier, self._rules, self._note = path, options, earlier, rules, note
         self.names = names = layout.names
-        self._known = set() if options.transpose else set(earlier.get("columns", ()))
+        self._known = set() if options.transpose else set(earlier.columns)
         head = list(zip(*(cells for cells in layout.body if len(cells) == layout.width), strict=True))
         cells = {place: list(head[place]) if head else [] for place in range(layout.width)}
 
-        self.id, self.label = self._chosen("id_column"), self._chosen("label_column")
+        self.id = self._chosen(options.id_column, earlier.id_column)
+        self.label = self._chosen(options.label_column, earlier.label_column)
         dropped = {*map(self._place, options.drop), *unwanted} - {self.id, self.label}
-        dropped |= {place for place, name in enumerate(names) if name in earlier.get("drop", ())}
+        dropped |= {place for place, name in enumerate(names) if name in earlier.drop}
         # A separator at the end of each line, or a spreadsheet's unused columns.
         nameless = [at for at in cells if re.fullmatch(r"(\.\d+)?", names[at]) and layout.has_header]
         self.unused = [at for at in nameless if not any(map(str.strip, cells[at]))]
@@ -54,9 +55,10 @@ class Columns:
         no_loci = [at for at in loci.no_loci if names[at] not in self._known]
         self.kept = [at for at in cells if at not in no_loci]
         if not self.kept:
-            raise ReadError(path, "no column is left to compare. Check --separator, --drop and --id-column.")
+            suspects = joined(", ", map(option, ("separator", "drop", "id_column")))
+            raise ReadError(path, "no column is left to compare. Check these: " + suspects + ".")
         if no_loci:
-            note(f"left out {first_few([names[at] for at in no_loci], 12)}, as no loci (or say --no-alleles)")
+            note(f"left out {first_few([names[at] for at in no_loci], 12)}, as no loci" + or_say("alleles", False))
         self.cells = {at: cells[at] for at in self.kept}
         self.reading = self._reading(sorted({*dropped, *no_loci}), loci)
         self._note_odd_columns(loci)
@@ -73,8 +75,7 @@ class Columns:
         shown = first_few(names, 12)
         raise ReadError(self._path, f"there is no column {column!r}. Give a position from 0, or one of: {shown}")
 
-    def _chosen(self, option: str) -> int | None:
-        given, before = getattr(self._options, option), self._earlier.get(option)
+    def _chosen(self, given: Column | None, before: str | None) -> int | None:
         if given is None:
             return self.names.index(before) if before in self.names else None
         return None if given is False else self._place(given)
@@ -85,65 +86,62 @@ class Columns:
         if len(cells) > 1:
             self.id = 0 if is_typed and 0 in open_to_guess else guess_id_column(self.names, open_to_guess, self._rules)
         if self.id is None:
-            self._note("guessed no id column (or name one with --id-column)")
+            self._note("guessed no id column (or name one with " + option("id_column") + ")")
         else:
-            self._note(
-                f"guessed that column {self.names[self.id] or self.id!r} holds row names (or say --no-id-column)"
-            )
+            name = self.names[self.id] or self.id
+            self._note(f"guessed that column {name!r} holds row names" + or_say("id_column", False))
 
     def _loci(self, cells: dict[int, list[str]]) -> Loci:
         asked, earlier = self._options.alleles, self._earlier
         if self._rules == 1:
             return Loci()
-        if "format" in earlier and "alleles" in earlier and asked is None:
-            as_text = set(earlier.get("text_columns", ()))
-            return Loci(earlier.get("profile"), [], [at for at in cells if self.names[at] in as_text])
+        if earlier.format is not None and earlier.alleles is not None and asked is None:
+            as_text = set(earlier.text_columns)
+            return Loci(earlier.profile, [], [at for at in cells if self.names[at] in as_text])
         if self._is_mlst_report and asked is not False:
             return Loci("marked", [at for at in cells if at < 3])
         loci = find_loci(self.names, cells, asked)
         # The rows to compare with came from a DataFrame, whose 0 was a category.
-        is_literal = bool(earlier.get("columns")) and "format" not in earlier and not asked
+        is_literal = bool(earlier.columns) and not earlier.format and not asked
         return Loci("likely", loci.no_loci, loci.text) if is_literal and loci.profile == "marked" else loci
 
-    def _reading(self, dropped: list[int], loci: Loci) -> dict[str, Any]:
-        options, earlier, names = self._options, self._earlier, self.names
+    def _reading(self, dropped: list[int], loci: Loci) -> Reading:
+        options, earlier, names, reading = self._options, self._earlier, self.names, Reading()
         alleles: bool | None = loci.profile is not None
         if self._rules == 1:
-            alleles = earlier.get("alleles") if options.alleles is None else options.alleles
-        return {
-            "id_column": None if self.id is None else names[self.id],
-            "label_column": None if self.label is None else names[self.label],
-            "drop": [names[at] for at in dropped],
-            "missing": list(dict.fromkeys([*earlier.get("missing", ()), *options.missing])),
-            "default_missing": options.default_missing and earlier.get("default_missing", True),
-            "alleles": alleles_by_first_rules(list(self.cells.values())) if alleles is None else alleles,
-            "columns": [names[at] for at in self.kept],
-            "rules": self._rules,
-            "profile": loci.profile,
-            "text_columns": [names[at] for at in loci.text],
-            "fold": options.fold or bool(earlier.get("fold")),
-        }
+            alleles = earlier.alleles if options.alleles is None else options.alleles
+        reading.id_column = None if self.id is None else names[self.id]
+        reading.label_column = None if self.label is None else names[self.label]
+        reading.drop = [names[at] for at in dropped]
+        reading.missing = list(dict.fromkeys([*earlier.missing, *options.missing]))
+        reading.default_missing = options.default_missing and earlier.default_missing
+        reading.alleles = alleles_by_first_rules(list(self.cells.values())) if alleles is None else alleles
+        reading.columns = [names[at] for at in self.kept]
+        reading.rules, reading.profile = self._rules, loci.profile
+        reading.text_columns = [names[at] for at in loci.text]
+        reading.fold = options.fold or earlier.fold
+        return reading
 
     def _note_odd_columns(self, loci: Loci) -> None:
         names = self.names
         measured = [at for at, cells in self.cells.items() if _count_fractions(cells) > 20]
         if measured:
             shown = first_few([names[at] for at in measured])
-            self._note(f"each fractional value in {shown} is its own category: --drop measurements")
-        self.doubts = []
+            self._note(f"each fractional value in {shown} is its own category: for measurements, see " + option("drop"))
+        self.doubts: list[str] = []
         if loci.text and loci.profile != "possible":
             shown = first_few([names[at] for at in loci.text])
-            self.doubts.append(f"beside the loci, what is in {shown} is compared too. If it is no locus, --drop it")
+            compared = f"beside the loci, what is in {shown} is compared too."
+            self.doubts.append(f"{compared} If it is no locus, leave it out with " + option("drop"))
         if bookkeeping := survey_bookkeeping([names[at] for at in self.kept]):
-            flag = f"--drop {shlex.quote(','.join(bookkeeping))}"
-            self.doubts.append(
-                f"the survey tool's own columns are compared as if they were answers, unless you say {flag}"
-            )
+            compared = "the survey tool's own columns are compared as if they were answers"
+            self.doubts.append(f"{compared}, unless you say " + option("drop", bookkeeping))
         distinct = [at for at, cells in self.cells.items() if len(set(cells)) == len(cells) >= 10]
         distinct = [at for at in distinct if never_repeats(self.cells[at]) and is_text(self.cells[at])]
         if distinct and not self._options.transpose:
             shown = first_few([names[at] for at in distinct])
-            self._note(f"no value recurs in {shown}, which adds to every distance alike (see --drop and --id-column)")
+            remedy = "(see " + option("drop") + " and " + option("id_column") + ")"
+            self._note(f"no value recurs in {shown}, which adds to every distance alike " + remedy)
 
 
 def _count_fractions(cells: list[str]) -> int:

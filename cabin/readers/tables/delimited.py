@@ -18,6 +18,7 @@ from cabin.readers.tables.grid import GRID_OPTIONS, Block, GridReader
 from cabin.readers.tables.layout import Line
 from cabin.readers.tables.tokens import Tokens, tokenise
 from cabin.readers.text import MAX_LINE_BYTES, Progress, line_chunks
+from cabin.support.options import option, or_say
 
 _SEPARATORS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "space"}
 _BY_NAME = {**{name: mark for mark, name in _SEPARATORS.items()}, "\\t": "\t"}
@@ -54,8 +55,8 @@ class Delimited(GridReader):
         if len(self._separator) != 1 or self._separator in '"\r\n':
             raise ReadError(self.path, f"the separator must be one character or one of: {', '.join(_BY_NAME)}.")
         name = _SEPARATORS.get(self._separator, repr(self._separator))
-        guessed = "" if given else " (guessed; or say --separator)"
-        self.notes.insert(0, f"table, separator {name}{guessed}")
+        guessed = "" if given else " (guessed; or say " + option("separator") + ")"
+        self.notes.insert(0, f"table, separator {name}" + guessed)
         self._refuse_prose(head)
         self.find_table()
         self._is_plain = self.is_long and self._separator.isascii() and self._separator != " "
@@ -70,7 +71,8 @@ class Delimited(GridReader):
         is_regular = max(widths, default=0) > 1 and any(w > 1 and n > 0.6 * len(rows) for w, n in widths.items())
         wordy = sum(len(line.split()) > 4 for line in lines)
         if not is_regular and 2 * wordy >= len(lines) > 0 and len(set(lines)) > 0.8 * len(lines) and max(widths) < 8:
-            raise ReadError(self.path, "it is running text, not a table. If it is one after all, say --format csv.")
+            remedy = "If it is one after all, say " + option("format", "csv")
+            raise ReadError(self.path, "it is running text, not a table. " + remedy + ".")
 
     def _guess_separator(self, head: list[str]) -> str:
         """The one that splits most lines into the same number of fields."""
@@ -89,7 +91,7 @@ class Delimited(GridReader):
         ranked = sorted(fits, key=lambda mark: (fits[mark][0], mark == "\t", mark == ";", fits[mark][1]))
         if len(ranked) > 1 and fits[ranked[-1]] == fits[ranked[-2]] and ranked[-1] != "\t":
             both = " or ".join(_SEPARATORS[separator] for separator in ranked[-2:])
-            raise ReadError(self.path, f"the separator could be a {both}. Say which with --separator.")
+            raise ReadError(self.path, f"the separator could be a {both}. Say which with " + option("separator") + ".")
         return ranked[-1] if ranked else ","
 
     def _decode(self, chunk: bytes, line: int, after_utf8: bool) -> str:
@@ -98,10 +100,11 @@ class Delimited(GridReader):
             return chunk.decode("cp1252" if self._legacy and not _UTF8_LETTER.search(chunk) else "utf-8")
         except UnicodeDecodeError as error:
             if self._legacy or after_utf8 or _UTF8_LETTER.search(chunk):
-                problem = "the text is corrupt here, or is neither UTF-8 nor Windows-1252. Name it with --encoding."
+                problem = "the text is corrupt here, or is neither UTF-8 nor Windows-1252."
+                problem += " Name it with " + option("encoding") + "."
                 raise ReadError(self.path, problem, line + chunk.count(b"\n", 0, error.start)) from None
         self._legacy = True
-        self.note("not UTF-8, so guessed Windows-1252 (or say --encoding)")
+        self.note("not UTF-8, so guessed Windows-1252" + or_say("encoding"))
         return self._decode(chunk, line, after_utf8)
 
     def _text_lines(self, progress: Progress | None) -> Iterator[str]:
@@ -165,7 +168,7 @@ class Delimited(GridReader):
         """Several times as fast as the csv module, which takes over at the first thing that is not plain."""
         columns, coders = self.columns, [None, self.codes.plain, self.codes.alleles]
         kinds = np.zeros(self.layout.width, np.int64)
-        kinds[columns.kept] = [1 if self.codes.of(name) is self.codes.plain else 2 for name in self.reading["columns"]]
+        kinds[columns.kept] = [1 if self.codes.of(name) is self.codes.plain else 2 for name in self.reading.columns]
         for chunk in self._plain_chunks(progress):
             tokens = tokenise(chunk, self._separator, kinds)
             if tokens is None or self._needs_care(tokens):

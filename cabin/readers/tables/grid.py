@@ -17,6 +17,7 @@ from cabin.readers.tables.layout import Layout, Line, find_layout, starts_with_a
 from cabin.readers.tables.loci import is_mlst_line
 from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
 from cabin.readers.text import Progress
+from cabin.support.options import option, or_say
 
 GRID_OPTIONS = (*TABLE_OPTIONS, "header", "skip_lines", "keep_all_rows")
 _MOST_EXTRA_HEADERS = 3
@@ -62,7 +63,7 @@ class GridReader(TableReader):
 
     def find_table(self) -> None:
         head = self._head()
-        self._keeps_all = self.options.keep_all_rows or self.rules == 1 or bool(self.earlier.get("keep_all_rows"))
+        self._keeps_all = self.options.keep_all_rows or self.rules == 1 or self.earlier.keep_all_rows
         layout = self._layout_of(head)
         extra: list[tuple[str, list[str]]] = []
         while layout.has_header and layout.body and not self._keeps_all and len(extra) < _MOST_EXTRA_HEADERS:
@@ -73,7 +74,8 @@ class GridReader(TableReader):
             extra.append((kind, row))
         if layout.has_header and starts_with_a_header(layout.body):
             line = head[layout.n_leading][0]
-            self.note(f"line {line} looks like a header too, but is read as data (--skip-lines passes over a title)")
+            remedy = "(" + option("skip_lines") + " passes over a title)"
+            self.note(f"line {line} looks like a header too, but is read as data " + remedy)
         self.first_line = head[min(layout.n_leading, len(head) - 1)][0]
         # Where Total is one of a column's values, it is data.
         earlier_rows = layout.body if self.is_long else layout.body[:-1]
@@ -81,7 +83,7 @@ class GridReader(TableReader):
         if not self.is_long and len(layout.body) > 1 and not self._totals_are_data and total_label(layout.body[-1]):
             layout = replace(layout, body=earlier_rows)
         self.choose_columns(layout)
-        self.reading |= {"keep_all_rows": self._keeps_all, "extra_rows": extra}
+        self.reading.keep_all_rows, self.reading.extra_rows = self._keeps_all, extra
 
     def _layout_of(self, head: list[Line]) -> Layout:
         options, rows, start = self.options, [cells for _, cells in head], None
@@ -90,7 +92,7 @@ class GridReader(TableReader):
         elif self.rules > 1 and options.header is not False and self._starts_with_several_headers(rows):
             # The first of them could be taken for a title.
             options, start = replace(options, header=True), 0
-        return find_layout(self.path, head, options, self.earlier.get("columns", ()), self.notes, start)
+        return find_layout(self.path, head, options, self.earlier.columns, self.notes, start)
 
     def _starts_with_several_headers(self, rows: list[list[str]]) -> bool:
         if len(rows) < 2 or not all(map(str.strip, rows[0][:2])) or rows[0][0].lstrip().startswith("#"):
@@ -99,10 +101,10 @@ class GridReader(TableReader):
 
     def _kind_of_row(self, headings: Sequence[str], rows: list[list[str]]) -> str | None:
         """A query may have too few rows to tell by, but it has the extra rows of the first file."""
-        before = [kind for kind, cells in self.earlier.get("extra_rows", ()) if cells == rows[0]]
+        before = [kind for kind, cells in self.earlier.extra_rows if cells == rows[0]]
         if before and len(rows[0]) == len(headings):
             return str(before[0])
-        return kind_of_row(headings, rows, [*self.options.missing, *self.earlier.get("missing", ())])
+        return kind_of_row(headings, rows, [*self.options.missing, *self.earlier.missing])
 
     def _without_extra_row(self, layout: Layout, line: int) -> tuple[Layout, str] | None:
         """If the first row of the body is not data: the layout without it, and what it is."""
@@ -112,9 +114,9 @@ class GridReader(TableReader):
         if kind == "choices":
             headings = with_choices(layout.headings, layout.body[0])
             layout = replace(layout, headings=headings, names=distinct_names(headings))
-            self.note(f"joined line {line}, a further header, to the first (or say --keep-all-rows)")
+            self.note(f"joined line {line}, a further header, to the first" + or_say("keep_all_rows", True))
         else:
-            self.note(f"left out line {line}, as {kind} (or say --keep-all-rows)")
+            self.note(f"left out line {line}, as {kind}" + or_say("keep_all_rows", True))
         return replace(layout, n_leading=layout.n_leading + 1, body=layout.body[1:]), kind
 
     def _checked_rows(self, progress: Progress | None) -> Iterator[list[str]]:
@@ -151,7 +153,7 @@ class GridReader(TableReader):
                 and not self._totals_are_data
                 and (label := total_label(block.last_row))
             ):
-                self.note(f"left out the last row, {label!r}, as a row of totals (or say --keep-all-rows)")
+                self.note(f"left out the last row, {label!r}, as a row of totals" + or_say("keep_all_rows", True))
                 block = block.without_last_row()
             if len(block.codes):
                 yield block

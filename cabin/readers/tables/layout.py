@@ -12,6 +12,7 @@ from cabin.data.categories import MISSING, NUMBER, Codes, distinct_names
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Options
 from cabin.readers.tables.identifiers import ID_NAME
+from cabin.support.options import option, or_say
 
 # A line's number, and its cells.
 Line = tuple[int, list[str]]
@@ -19,6 +20,7 @@ Line = tuple[int, list[str]]
 _MOST_TITLE_LINES, _MOST_COLUMNS_WEIGHED = 50, 200
 # In natural logarithms of the odds of a header.
 _PRIOR_ODDS, _UNDECIDED, _CERTAIN = 1.0, 0.5, 4.0
+_PASS_OVER, _NO_HEADER = "pass over it with " + option("skip_lines"), option("header", False)
 
 
 @dataclass(frozen=True)
@@ -128,22 +130,19 @@ def find_layout(
         if any(len(cells) != width for cells in doubtful):
             line = next(line for line, cells in head if len(cells) != width and not _is_comment(cells))
             problem = f"this line does not have the {width:,} fields of most lines: the table is ragged."
-            raise ReadError(path, f"{problem} Correct it or, if it is a title, pass over it with --skip-lines.", line)
+            raise ReadError(path, f"{problem} Correct it or, if it is a title, " + _PASS_OVER + ".", line)
         if width > 2:
-            problem = "this could be a title or a row of data. Pass over it with --skip-lines, or say --no-header."
+            problem = "this could be a title or a row of data. Say " + _NO_HEADER + ", or " + _PASS_OVER + "."
             raise ReadError(path, problem, head[rows.index(doubtful[0])][0])
         start, has_header, titles = rows.index(doubtful[0]), False, titles[: rows.index(doubtful[0])]
     elif options.header is None and abs(odds) < _UNDECIDED:
-        raise ReadError(path, "this could be a header or a row of data. Say --header or --no-header.", head[start][0])
+        problem = "this could be a header or a row of data. Say " + option("header", True) + " or " + _NO_HEADER + "."
+        raise ReadError(path, problem, head[start][0])
     if titles:
         notes.append(f"passed over a title or comment, up to line {head[start - 1][0]}")
     if options.header is None:
-        guess = (
-            f"that line {head[start][0]} is a header (or say --no-header)"
-            if has_header
-            else "no header (or say --header)"
-        )
-        notes.append(f"guessed {guess}")
+        guess = f"that line {head[start][0]} is a header" if has_header else "no header"
+        notes.append(f"guessed {guess}" + or_say("header", not has_header))
     body = rows[start + 1 :] if has_header else rows[start:]
     if has_header and len(first) != width:
         padded = _short_header(path, head[start][0], first, width, body)
@@ -157,4 +156,4 @@ def _short_header(path: Path, line: int, names: list[str], width: int, body: lis
     if len(names) == width - 1 and len({cells[0] for cells in body}) == len(body) > 1:
         return ["", *names]
     problem = f"the header has {len(names):,} fields, but most lines have {width:,}: the table is ragged."
-    raise ReadError(path, f"{problem} Correct it or, if this line is a title, pass over it with --skip-lines.", line)
+    raise ReadError(path, f"{problem} Correct it or, if this line is a title, " + _PASS_OVER + ".", line)

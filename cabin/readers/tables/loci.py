@@ -1,4 +1,4 @@
-"""Tell whether a table is an allele profile, and which of its columns are loci. ``data.calls`` says what follows."""
+"""Tell whether a table is an allele profile, and which of its columns are loci. ``data.reading`` says what follows."""
 
 import functools
 import re
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from cabin.data.categories import ALLELE_MARK, MISSING, MLST_MARK, NAMED_CALL, UNSURE_CALL, Codes
+from cabin.data.reading import Profile
 from cabin.readers.tables.identifiers import never_repeats
 
 # BIGSdb adds the scheme's name to a heading, in brackets.
@@ -23,7 +24,7 @@ _MANY_LOCI = 100
 
 @dataclass(frozen=True)
 class Loci:
-    profile: str | None = None
+    profile: Profile | None = None
     # Places: of what describes the isolate and is left out, and of what is compared as ordinary text.
     no_loci: list[int] = field(default_factory=list)
     text: list[int] = field(default_factory=list)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -106,7 +107,8 @@ class Parquet(TableReader):
         stored = [name for name in indexes if name in types.names]
         naming = [n for n in stored if not (n.startswith("__") and pyarrow.types.is_integer(types.field(n).type))]
         if naming and self.options.id_column is None:
-            self.earlier = {**self.earlier, "id_column": naming[0]}
+            self.earlier = copy(self.earlier)
+            self.earlier.id_column = naming[0]
             self.note("the pandas index holds row names")
         self.choose_columns(Layout(0, len(names), names, True, body), map(names.index, stored))
         self._spaced_ids = _spaced_ids(indexes, n_rows) if len(self._parts) == 1 else None

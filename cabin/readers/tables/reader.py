@@ -9,7 +9,6 @@ from operator import itemgetter
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.calls import is_profile
 from cabin.data.categories import Codes, TableCodes, distinct_names
 from cabin.data.dataset import Dataset
 from cabin.readers.errors import ReadError
@@ -20,11 +19,13 @@ from cabin.readers.tables.loci import kind_of_call
 from cabin.readers.tables.spellings import Spellings
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
+from cabin.support.options import option, or_say
 
 TABLE_OPTIONS = (*Reader.takes, "id_column", "label_column", "drop", "missing", "default_missing", "alleles", "fold")
 # So much of a table is looked at for the guesses.
 HEAD_ROWS, HEAD_CELLS = 1000, 300_000
 _MOST_COLUMNS_OF_NUMBERS_WATCHED = 100
+_OR_NO_ALLELES = or_say("alleles", False)
 
 
 def _as_csr(codes: np.ndarray) -> sp.csr_matrix:
@@ -37,21 +38,19 @@ def _as_csr(codes: np.ndarray) -> sp.csr_matrix:
 
 class TableReader(Reader):
     def choose_columns(self, layout: Layout, unwanted: Iterable[int] = ()) -> None:
-        if self.options.fold and self.earlier.get("columns") and not self.earlier.get("fold"):
-            raise ReadError(self.path, "the rows to compare with were read without --fold. Read both in one way.")
+        if self.options.fold and self.earlier.columns and not self.earlier.fold:
+            problem = "the rows to compare with were read without " + option("fold", True)
+            raise ReadError(self.path, problem + ". Read both in one way.")
         self.layout = layout
         self.columns = Columns(self.path, layout, self.options, self.earlier, self.rules, self.note, unwanted)
         self.reading = self.columns.reading
         self.codes = TableCodes(self.reading)
         for doubt in self.columns.doubts:
             self.caution(doubt)
-        watched = list(enumerate(self.reading["columns"]))
+        watched = list(enumerate(self.reading.columns))
         if len(watched) > _MOST_COLUMNS_OF_NUMBERS_WATCHED:
             watched = [(place, name) for place, name in watched if self.codes.of(name) is self.codes.plain]
-        self._spellings = Spellings([] if self.reading["fold"] else watched)
-
-    def texts(self) -> dict[int, str]:
-        return self.codes.texts()
+        self._spellings = Spellings([] if self.reading.fold else watched)
 
     @abstractmethod
     def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]: ...
@@ -64,38 +63,36 @@ class TableReader(Reader):
         self._note_calls()
         if met := self.codes.plain.missing_met | self.codes.alleles.missing_met:
             self.note(f"read as missing: {', '.join(token or 'blank' for token in sorted(met))}")
-        if doubt := self._spellings.doubt(self.texts()):
+        self.reading.texts = self.codes.texts()
+        if doubt := self._spellings.doubt(self.reading.texts):
             self.caution(doubt)
 
     def _note_calls(self) -> None:
-        calls, unsure = self.codes.alleles, first_few(self.reading.get("unsure_calls", []))
-        if self.reading["profile"] == "marked":
+        calls, unsure = self.codes.alleles, first_few(self.reading.unsure_calls)
+        if self.reading.profile == "marked":
             failed = "LNF and the like, 0, - and negative numbers are failed calls"
-            self.note(f"allele profiles: {failed}, and INF-n is allele n (or say --no-alleles)")
+            self.note(f"allele profiles: {failed}, and INF-n is allele n" + _OR_NO_ALLELES)
         elif calls.marks_met:
-            self.note(
-                "allele profiles: failed calls such as LNF are missing, and INF-n is allele n (or say --no-alleles)"
-            )
-        if self.reading["profile"] == "likely" and unsure:
-            self.note(
-                f"guessed allele profiles, so where missing values are skipped, {unsure} is a failed call, "
-                "as with --missing 0 (or say --no-alleles)"
-            )
+            self.note("allele profiles: failed calls such as LNF are missing, and INF-n is allele n" + _OR_NO_ALLELES)
+        if self.reading.profile == "likely" and unsure:
+            guess = f"guessed allele profiles, so where missing values are skipped, {unsure} is a failed call"
+            self.note(f"{guess}, as with " + option("missing", ["0"]) + _OR_NO_ALLELES)
         odd = sorted(repr(cell.strip()) for cell, code in calls.items() if code and kind_of_call(cell) == "other")
-        if odd and is_profile(self.reading):
-            self.caution(f"unknown calls count as alleles: {first_few(odd)}. If they are failed ones, use --missing")
+        if odd and self.reading.is_allele_profile:
+            remedy = "If they are failed ones, use " + option("missing")
+            self.caution(f"unknown calls count as alleles: {first_few(odd)}. " + remedy)
 
     def batch(self, codes: np.ndarray, ids: list[str] | None, labels: list[str] | None) -> Dataset:
         self._spellings.add(codes)
         calls = self.codes.alleles
         if self.rules > 1 and calls.unsure_met:
-            self.reading["unsure_calls"] = sorted(calls.unsure_met, key=lambda token: (token != "0", token))
-        if calls.marks_met and self.reading["profile"] == "possible":
-            self.reading["profile"] = "likely"
+            self.reading.unsure_calls = sorted(calls.unsure_met, key=lambda token: (token != "0", token))
+        if calls.marks_met and self.reading.profile == "possible":
+            self.reading.profile = "likely"
         return Dataset(
             _as_csr(codes),
             None if ids is None else list(map(str.strip, ids)),
-            self.reading["columns"] if self.layout.has_header or not self.options.transpose else None,
+            list(self.reading.columns) if self.layout.has_header or not self.options.transpose else None,
             None if labels is None else np.array(list(map(Codes.spelling, labels)), object),
             is_table=True,
         )
@@ -112,7 +109,7 @@ class TableReader(Reader):
 
     @cached_property
     def _places_by_codes(self) -> list[tuple[Codes, np.ndarray]]:
-        are_plain = np.array([self.codes.of(name) is self.codes.plain for name in self.reading["columns"]])
+        are_plain = np.array([self.codes.of(name) is self.codes.plain for name in self.reading.columns])
         both = [(self.codes.plain, np.flatnonzero(are_plain)), (self.codes.alleles, np.flatnonzero(~are_plain))]
         return [(codes, places) for codes, places in both if len(places)]
 

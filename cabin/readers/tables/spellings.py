@@ -1,12 +1,13 @@
 """Notice values of a column that may be one value, spelled in two ways."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from cabin.data.categories import folded
 from cabin.support.messages import first_few
+from cabin.support.options import option
 
 _MOST_COLUMNS, _MOST_VALUES = 1000, 5000
 
@@ -23,7 +24,7 @@ class Spellings:
                 ordered = np.sort(codes[:, place])
                 met.update(ordered[:1].tolist(), ordered[1:][ordered[1:] != ordered[:-1]].tolist())
 
-    def doubt(self, texts: dict[int, str]) -> str | None:
+    def doubt(self, texts: Mapping[int, str]) -> str | None:
         found = []
         for place, met in self._met.items():
             alike = defaultdict(list)
@@ -35,4 +36,5 @@ class Spellings:
         if not found:
             return None
         more = f"; and so do {len(found) - 5:,} more columns" if len(found) > 5 else ""
-        return f"column {'; column '.join(found[:5])}{more}. They count as different values, and --fold merges them"
+        remedy = "They count as different values, and " + option("fold", True) + " merges them"
+        return f"column {'; column '.join(found[:5])}{more}. " + remedy

@@ -19,6 +19,7 @@ from cabin.readers.tables.grid import GRID_OPTIONS, GridReader
 from cabin.readers.tables.layout import Line
 from cabin.readers.text import Progress
 from cabin.support.messages import first_few
+from cabin.support.options import option
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, IndexError, EOFError, SyntaxError)
 _STRICT_NAMESPACE = re.compile(rb"(?<==[\"'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
@@ -68,8 +69,8 @@ class Workbook(GridReader):
         name = self.options.sheet or next(filter(_has_table, shown), shown[0]).title
         if name not in titles:
             raise ReadError(self.path, f"there is no sheet {name!r}. Choose from: {', '.join(titles)}.")
-        others = " (--sheet picks another)" if len(titles) > 1 else ""
-        self.note(f"Excel workbook, sheet {name!r}{others}")
+        others = " (" + option("sheet") + " picks another)" if len(titles) > 1 else ""
+        self.note(f"Excel workbook, sheet {name!r}" + others)
         if hidden := [repr(sheet.title) for sheet in sheets if sheet not in shown and sheet.title != name]:
             self.note(f"passed over hidden sheets: {first_few(hidden)}")
         return str(name)

@@ -17,6 +17,7 @@ from cabin.sketches.sizing import practical_size
 from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import UnionScoring, collision_variance, set_sizes
 from cabin.support.messages import warn
+from cabin.support.options import option
 
 # Where the average column is used this often, hashing each column once is cheaper than each value.
 _USES_TO_MEMOISE = 24
@@ -72,11 +73,13 @@ class BinSketchRecipe(Recipe):
         return out
 
     def saturation(self, longest_row: int) -> str:
-        dense = "" if self.reference.size else ' If the rows are mostly alike, reference="mode" would help too.'
-        return (
-            f"The {self.n_bits:,}-bit sketches are saturated: some pairs have every bit set between them, "
-            f"so their estimates are unreliable. n_bits={practical_size(np.array([longest_row]))} would do.{dense}"
+        message = (
+            f"The {self.n_bits:,}-bit sketches are saturated: some pairs have every bit set between them, so their "
+            "estimates are unreliable. " + option("n_bits", practical_size(np.array([longest_row]))) + " would do."
         )
+        if self.reference.size:
+            return message
+        return message + " If the rows are mostly alike, " + option("reference", "mode") + " would help too."
 
 
 class CabinRecipe(BinSketchRecipe):

@@ -42,11 +42,10 @@ class CalibratedRecipe(Recipe):
 
     algorithm = "calibrated"
     widens_rerank = True
+    fewest_bits = MIN_BITS
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
-        if n_bits < MIN_BITS:
-            raise ValueError(f"n_bits must be at least {MIN_BITS}, to hold a row's length and score, got {n_bits}.")
         return calibrate(sparse, n_bits, seed)
 
     @property

@@ -39,11 +39,10 @@ class LowRankRecipe(Recipe):
     algorithm = "lowrank"
     file_version = 2
     widens_rerank = True
+    fewest_bits = MIN_BITS
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
-        if n_bits < MIN_BITS:
-            raise ValueError(f"n_bits must be at least {MIN_BITS}, to hold a row's length, got {n_bits}.")
         learned, held_out = fitting.learn_scores(sparse, n_bits, seed)
         unweighted = LowRankRecipe(n_bits, seed, coefficients=np.zeros(0, np.float32), **learned)
         parts = unweighted.scoring.parts(unweighted.pack(held_out))

@@ -15,7 +15,7 @@ from cabin.sketches.parity.scoring import ParityScoring
 from cabin.sketches.recipe import MAX_BITS, Recipe
 from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import collision_variance
-from cabin.support.checks import is_count
+from cabin.support.options import is_count, option
 
 CELL_BITS = 5
 # A pair is in range if unrelated rows would differ in more cells by this many standard deviations.
@@ -39,7 +39,8 @@ class ParityRecipe(Recipe):
             raise ValueError(f"cell_bits must be a whole number from 1 to 8, got {cell_bits!r}.")
         least, most = 2 * cell_bits, (MAX_BITS >> cell_bits) * cell_bits
         if not least <= n_bits <= most:
-            raise ValueError(f"With cell_bits={cell_bits}, n_bits must be from {least} to {most:,}, got {n_bits}.")
+            limits = f"from {least} to {most:,} for buckets of {cell_bits} bits"
+            raise ValueError(option("n_bits") + f" must be {limits}, got {n_bits}.")
         return {"cell_bits": int(cell_bits)}
 
     @property
@@ -115,7 +116,7 @@ class ParityRecipe(Recipe):
         return (
             f"Some pairs are beyond the range of these {self.n_bits:,}-bit parity sketches. They are given as "
             f"{self.max_distance:.2f}, which means about that far or farther, or as the relative distance 1. "
-            "The range grows with n_bits."
+            "The range grows with " + option("n_bits") + "."
         )
 
 
@@ -127,14 +128,13 @@ class OddRecipe(ParityRecipe):
     """
 
     algorithm = "odd"
+    fewest_bits = 8
     file_version = 2
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
         if options.get("cell_bits", CELL_BITS) != CELL_BITS:
             raise ValueError("With by_element there are no cells: leave cell_bits out.")
-        if n_bits < 8:
-            raise ValueError(f"n_bits must be at least 8, got {n_bits}.")
         return {"cell_bits": 1}
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:

@@ -93,7 +93,7 @@ def test_a_profile_of_plain_numbers_has_its_zeros_skipped(tmp_path, kind):
 
 def test_in_other_tables_zero_is_a_value_and_a_doubt(tmp_path):
     data = read_text(tmp_path, "g.csv", "id,a,b,c\nx,0,1,NA\ny,1,1,2\nz,0,2,0\n")
-    with pytest.warns(UserWarning, match="--missing 0"):
+    with pytest.warns(UserWarning, match="missing=.'0'"):
         assert cabin.hamming(data, skip_missing=True)[0].tolist() == [0, 1, 1]
 
 

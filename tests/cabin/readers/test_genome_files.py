@@ -79,7 +79,7 @@ def test_sketches_of_alignments_share_a_consensus_or_refuse(tmp_path):
     sketches = model.fit_sketch(whole)
     for again in (model.sketch(part), sketches.sketch_like(part)):
         assert again.distances(sketches)[0, 0] == 0
-    with pytest.raises(ValueError, match="--like"):
+    with pytest.raises(ValueError, match="sketch_like"):
         sketches.distances(cabin.ParitySketch(512).fit_sketch(part))
     with pytest.raises(ValueError, match="alignment of 150 sites"):
         cabin.hamming(whole, CALLS)

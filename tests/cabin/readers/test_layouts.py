@@ -61,7 +61,7 @@ def test_an_id_column_that_is_not_the_first(tmp_path, heading, cells, is_id):
 )
 def test_spellings_are_named_and_folded(tmp_path, pair):
     content = f"id,x,y\na,{pair[0]},p\nb,{pair[1]},p\nc,other,q\n"
-    with pytest.warns(UserWarning, match="column x has .*--fold"):
+    with pytest.warns(UserWarning, match="column x has .*fold=True"):
         assert cabin.hamming(read_text(tmp_path, "t.csv", content))[0, 1] == 1
     assert cabin.hamming(read_text(tmp_path, "t.csv", content, fold=True))[0].tolist() == [0, 0, 2]
 
@@ -136,6 +136,6 @@ def test_a_bigsdb_export_names_its_year_and_leaves_out_its_types(tmp_path):
 
 def test_a_survey_is_named_by_its_responses_and_its_bookkeeping_is_pointed_out(tmp_path):
     lines = [f"2024-01-0{n} 10:00,Done,100,True,R_{n},{'ab'[n % 2]}" for n in range(1, 8)]
-    with pytest.warns(UserWarning, match="--drop StartDate,Status,Progress,Finished"):
+    with pytest.warns(UserWarning, match="drop=.'StartDate', 'Status', 'Progress', 'Finished'"):
         data = read_text(tmp_path, "q.csv", "\n".join(["StartDate,Status,Progress,Finished,ResponseId,Q1", *lines]))
     assert data.row_names[0] == "R_1"

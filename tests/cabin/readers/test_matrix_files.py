@@ -132,7 +132,7 @@ def test_binary_files_are_not_trusted(tmp_path):
         with pytest.raises(cabin.ReadError, match=message):
             cabin.read(tmp_path / "a.npz")
     write_h5ad(tmp_path / "a.h5ad", np.eye(2) / 2)
-    with pytest.raises(cabin.ReadError, match=r"fractional.*--group"):
+    with pytest.raises(cabin.ReadError, match=r"fractional.*`group`"):
         cabin.read(tmp_path / "a.h5ad")
 
 
@@ -167,6 +167,6 @@ def test_public_matrices(tmp_path):
     }
     assert {name: cabin.read(shutil.copy(shared(name), tmp_path / "unnamed")).matrix.shape for name in shapes} == shapes
     assert cabin.read(shared("tenx_v2_two_genomes.h5"), group="hg19_chr21").matrix.shape == (12, 343)
-    for name, reason in (("tenx_v2_two_genomes.h5", "ambiguous.*--group"), ("docword.truncated.txt", "cut short")):
+    for name, reason in (("tenx_v2_two_genomes.h5", "ambiguous.*`group`"), ("docword.truncated.txt", "cut short")):
         with pytest.raises(cabin.ReadError, match=reason):
             cabin.read(shared(name))

@@ -1,0 +1,95 @@
+"""How a file was read. A sketch file stores it, so that further data can be read in the same way."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Self
+
+# The edition of the readers' guesses and rules. A file is read by that of the sketches which it is to join.
+RULES = 2
+# In an alignment or among genotypes, where 0 stands for the consensus.
+MISSING_CALL = -1
+_NOT_STORED = ("texts", "column_names")
+
+# How surely a table is an allele profile, with a locus in each column:
+# - "marked": it has a caller's marks, or the user said so. Its 0, - and negative numbers were read as missing.
+# - "likely": it has a profile's shape. They keep their codes, which changes no plain distance or stored sketch, and
+#   become missing only when missing values are skipped.
+# - "possible": it holds whole numbers. They are categories.
+Profile = Literal["marked", "likely", "possible"]
+
+
+class Reading:
+    """A reader sets the fields that apply to its format, and only those are stored. Their names are the file's keys."""
+
+    # None for data that came from no file.
+    format: str | None = None
+    transpose: bool = False
+    # See ``edition``.
+    rules: int | None = None
+    # Those of the user's options that say where in the file the data is.
+    options: Mapping[str, Any] = {}
+
+    # Of a table. ``columns`` are those that are compared.
+    columns: Sequence[str] = ()
+    id_column: str | None = None
+    label_column: str | None = None
+    drop: Sequence[str] = ()
+    missing: Sequence[str] = ()
+    default_missing: bool = True
+    fold: bool = False
+    keep_all_rows: bool = False
+    # What each row that was no data is, and its cells.
+    extra_rows: Sequence[tuple[str, list[str]]] = ()
+    # Whether cells are read as allele calls, but for those of ``text_columns``.
+    alleles: bool | None = None
+    text_columns: Sequence[str] = ()
+    profile: Profile | None = None
+    # The cells that are failed calls if this is a profile, such as 0.
+    unsure_calls: Sequence[str] = ()
+
+    # Of a matrix. An svmlight file declares no width.
+    n_columns: int | None = None
+    names_digest: str | None = None
+    # The stored axis of a 10x matrix's barcodes.
+    cells_along: int | None = None
+    zero_based: bool | None = None
+    weighted_labels: bool = False
+
+    # Of an alignment, or of a VCF file's sites.
+    alphabet: str | None = None
+    consensus: str | None = None
+    sites_digest: str | None = None
+    has_missing_calls: bool = False
+
+    # For showing the data, and not stored: what its codes stand for, and the names of a matrix's columns.
+    texts: Mapping[int, str] = {}
+    column_names: Sequence[str] = ()
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
+        reading = cls()
+        vars(reading).update((key, value) for key, value in stored.items() if key in cls.__annotations__)
+        return reading
+
+    def stored(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in _NOT_STORED}
+
+    def __bool__(self) -> bool:
+        return bool(self.stored())
+
+    @property
+    def edition(self) -> int:
+        """Of the rules that it was read by. The first release did not store it."""
+        return self.rules or (1 if self.format else RULES)
+
+    @property
+    def has_consensus(self) -> bool:
+        """Whether rows are held as their differences from a consensus. That of genotypes is the reference genome."""
+        return self.consensus is not None or self.sites_digest is not None
+
+    @property
+    def is_allele_profile(self) -> bool:
+        return self.profile in ("marked", "likely")
+
+    def skips(self, skip_missing: bool | None) -> bool:
+        """Whether missing values are skipped, given what the user said."""
+        return self.has_consensus if skip_missing is None else bool(skip_missing)
