@@ -6,86 +6,67 @@ The names in ``__all__`` are the public interface; the modules that hold them ma
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
-    from cabin.clustering.kmodes.estimator import KModes
-    from cabin.clustering.linkage.estimator import SingleLinkage
-    from cabin.clustering.spectral.estimator import SpectralClustering, SpectralEmbedding
-    from cabin.data.dataset import Dataset
-    from cabin.exact.measure import hamming
-    from cabin.readers.errors import ReadError
-    from cabin.readers.formats import read
-    from cabin.search.index import Index
-    from cabin.search.partitioned import DaskSketches
-    from cabin.search.transformer import NeighborsTransformer
-    from cabin.sketches.cabin.estimator import BinEm, BinSketch, Cabin
-    from cabin.sketches.calibrated.estimator import CalibratedSketch
-    from cabin.sketches.file import SketchFileError
-    from cabin.sketches.lowrank.estimator import LowRankSketch
-    from cabin.sketches.parity.estimator import ParitySketch
-    from cabin.sketches.sizing import theorem_size
-    from cabin.sketches.sketches import Sketches, cham, load_sketches
-    from cabin.sketches.source import SaturationWarning
-
-__all__ = [
-    "BinEm",
-    "BinSketch",
-    "Cabin",
-    "CalibratedSketch",
-    "DaskSketches",
-    "Dataset",
-    "Index",
-    "KModes",
-    "LowRankSketch",
-    "NeighborsTransformer",
-    "ParitySketch",
-    "ReadError",
-    "SaturationWarning",
-    "SingleLinkage",
-    "SketchFileError",
-    "Sketches",
-    "SpectralClustering",
-    "SpectralEmbedding",
-    "cham",
-    "hamming",
-    "load_sketches",
-    "read",
-    "theorem_size",
-]
+    from cabin.clustering.kmodes.estimator import KModes as KModes
+    from cabin.clustering.linkage.estimator import SingleLinkage as SingleLinkage
+    from cabin.clustering.spectral.estimator import SpectralClustering as SpectralClustering
+    from cabin.clustering.spectral.estimator import SpectralEmbedding as SpectralEmbedding
+    from cabin.data.dataset import Dataset as Dataset
+    from cabin.exact.measure import hamming as hamming
+    from cabin.readers.errors import ReadError as ReadError
+    from cabin.readers.opening import read as read
+    from cabin.search.index import Index as Index
+    from cabin.search.partitioned import DaskSketches as DaskSketches
+    from cabin.search.transformer import NeighborsTransformer as NeighborsTransformer
+    from cabin.sketches.cabin.estimator import BinEm as BinEm
+    from cabin.sketches.cabin.estimator import BinSketch as BinSketch
+    from cabin.sketches.cabin.estimator import Cabin as Cabin
+    from cabin.sketches.calibrated.estimator import CalibratedSketch as CalibratedSketch
+    from cabin.sketches.file import SketchFileError as SketchFileError
+    from cabin.sketches.lowrank.estimator import LowRankSketch as LowRankSketch
+    from cabin.sketches.making import recommend as recommend
+    from cabin.sketches.making import sketch as sketch
+    from cabin.sketches.parity.estimator import ParitySketch as ParitySketch
+    from cabin.sketches.sizing import theorem_size as theorem_size
+    from cabin.sketches.sketches import Sketches as Sketches
+    from cabin.sketches.sketches import cham as cham
+    from cabin.sketches.sketches import load_sketches as load_sketches
+    from cabin.sketches.source import SaturationWarning as SaturationWarning
+    from cabin.support.progress import show_progress as show_progress
 
 # Loaded on first use: scikit-learn and numba take seconds to import, and not every caller needs both.
-_MODULES = {
-    "BinEm": "sketches.cabin.estimator",
-    "BinSketch": "sketches.cabin.estimator",
-    "Cabin": "sketches.cabin.estimator",
-    "CalibratedSketch": "sketches.calibrated.estimator",
-    "DaskSketches": "search.partitioned",
-    "Dataset": "data.dataset",
-    "Index": "search.index",
-    "KModes": "clustering.kmodes.estimator",
-    "LowRankSketch": "sketches.lowrank.estimator",
-    "NeighborsTransformer": "search.transformer",
-    "ParitySketch": "sketches.parity.estimator",
-    "ReadError": "readers.errors",
-    "SaturationWarning": "sketches.source",
-    "SingleLinkage": "clustering.linkage.estimator",
-    "SketchFileError": "sketches.file",
-    "Sketches": "sketches.sketches",
-    "SpectralClustering": "clustering.spectral.estimator",
-    "SpectralEmbedding": "clustering.spectral.estimator",
-    "cham": "sketches.sketches",
-    "hamming": "exact",
-    "load_sketches": "sketches.sketches",
-    "read": "readers.formats",
-    "theorem_size": "sketches.sizing",
+_NAMES = {
+    "clustering.kmodes.estimator": ["KModes"],
+    "clustering.linkage.estimator": ["SingleLinkage"],
+    "clustering.spectral.estimator": ["SpectralClustering", "SpectralEmbedding"],
+    "data.dataset": ["Dataset"],
+    "exact.measure": ["hamming"],
+    "readers.errors": ["ReadError"],
+    "readers.opening": ["read"],
+    "search.index": ["Index"],
+    "search.partitioned": ["DaskSketches"],
+    "search.transformer": ["NeighborsTransformer"],
+    "sketches.cabin.estimator": ["BinEm", "BinSketch", "Cabin"],
+    "sketches.calibrated.estimator": ["CalibratedSketch"],
+    "sketches.file": ["SketchFileError"],
+    "sketches.lowrank.estimator": ["LowRankSketch"],
+    "sketches.making": ["recommend", "sketch"],
+    "sketches.parity.estimator": ["ParitySketch"],
+    "sketches.sizing": ["theorem_size"],
+    "sketches.sketches": ["Sketches", "cham", "load_sketches"],
+    "sketches.source": ["SaturationWarning"],
+    "support.progress": ["show_progress"],
 }
+__all__ = sorted(name for names in _NAMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'cabin' has no attribute {name!r}")
-    return getattr(import_module(f"cabin.{_MODULES[name]}"), name)
+    for module, names in _NAMES.items():
+        if name in names:
+            return getattr(import_module(f"cabin.{module}"), name)
+    raise AttributeError(f"module 'cabin' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

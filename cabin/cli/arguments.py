@@ -8,28 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from cabin import __version__
+from cabin.readers.formats import FORMATS
+from cabin.sketches.algorithms import AUTO, SKETCHERS
 from cabin.support.options import Option
 
-_SKETCHERS = ["auto", "cabin", "calibrated", "lowrank", "parity", "odd"]
-_FORMATS = [
-    "csv",
-    "xlsx",
-    "parquet",
-    "docword",
-    "mtx",
-    "10x",
-    "hdf5",
-    "svmlight",
-    "npz",
-    "arff",
-    "fasta",
-    "phylip",
-    "vcf",
-]
+INPUTS = ("file", "query", "like", "previous")
 # The library's options whose flags have other names.
 _OTHER_NAMES = {"n_bits": "bits", "sketch_like": "like", "threshold": "thresholds"}
 _EXACT_BY_DEFAULT = ("distances", "nearest")
-SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
+_SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
 _MISSING = (
     "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null are missing. A missing value differs from "
     "every present one and equals another missing one. In a table 0 is a category; in a matrix it is missing."
@@ -44,13 +31,13 @@ def as_flag(named: Option) -> str:
 
 
 def default_sketcher(command: str) -> str:
-    # Cabin's coins drop half of the values, which in a narrow table may be those that tell the clusters apart.
+    # Cabin drops half of the values, which in a narrow table may be those that tell the clusters apart.
     return "calibrated" if command == "cluster" else "cabin"
 
 
 def asks_for_sketch(arguments: argparse.Namespace) -> bool:
     # In `cluster` the seed also picks the starts.
-    flags = [flag for flag in SKETCHING_FLAGS if (flag, arguments.command) != ("seed", "cluster")]
+    flags = [flag for flag in _SKETCHING_FLAGS if (flag, arguments.command) != ("seed", "cluster")]
     return bool(arguments.rerank or any(getattr(arguments, flag) is not None for flag in flags))
 
 
@@ -82,7 +69,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file", _MISSING, argument_default=argparse.SUPPRESS).add_argument
     either: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
     several: dict[str, Any] = {"action": "extend", "type": lambda text: text.split(",")}
-    add("--format", choices=_FORMATS, help="csv covers any separator; npz covers .npy")
+    add("--format", choices=list(FORMATS), help="csv covers any separator; npz covers .npy")
     add("--header", help="whether the first row names the columns", **either)
     add("--id-column", metavar="COLUMN", help="the column of row names: a name, or a position from 0")
     add("--no-id-column", dest="id_column", action="store_false", help="there are no row names")
@@ -113,27 +100,15 @@ def _add_sketching(parser: argparse.ArgumentParser, command: str) -> None:
     add("--reference", choices=["mode", "none"], help="sketch departures from each column's mode; default for tables")
     if command != "info":
         which = f"auto takes the sketcher and size that `info` recommends; otherwise {default_sketcher(command)}"
-        add("--sketcher", choices=_SKETCHERS, help=which)
+        add("--sketcher", choices=[AUTO, *SKETCHERS], help=which)
 
 
 def parse(argv: list[str] | None) -> argparse.Namespace:
     about = "Hamming distances, neighbours and clusters of the rows of a categorical file."
     parser = argparse.ArgumentParser(prog="cabin", description=about)
     parser.add_argument("--version", action="version", version=__version__)
-    parser.set_defaults(
-        like=None,
-        query=None,
-        plot=None,
-        tree=None,
-        previous=None,
-        skip_missing=None,
-        **dict.fromkeys(SKETCHING_FLAGS),
-        exact=False,
-        rerank=False,
-        relative=False,
-        method=None,
-        short_of_memory=False,
-    )
+    parser.set_defaults(**dict.fromkeys([*INPUTS, *_SKETCHING_FLAGS, "plot", "tree", "skip_missing", "method"]))
+    parser.set_defaults(exact=False, rerank=False, relative=False)
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str) -> Any:

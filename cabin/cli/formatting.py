@@ -1,16 +1,51 @@
-"""Write distances as text."""
+"""Rows' names and distances as text."""
+
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from cabin.data.rows import name_of
 from cabin.kernels.jit import kernel
+from cabin.support.messages import as_text
 
+_NEEDS_QUOTES = re.compile(r'[\t\r\n"]')
+_NOT_IN_PHYLIP = re.compile(r"[\s():;,\[\]']")
+_MOST_REMEMBERED = 2**20
 # A tab, ten digits, a point and four decimals.
-MOST_CHARACTERS = 16
+_MOST_CHARACTERS = 16
 _TAB, _NEWLINE, _POINT, _ZERO = b"\t\n.0"
 
 
+class Names(dict[int, bytes]):
+    """Look up a row to get its name as one cell of a tab-separated line. A search may need few of millions."""
+
+    def __init__(self, names: Sequence[str] | np.ndarray | None) -> None:
+        self._names = names
+
+    def first(self, n_rows: int) -> list[bytes]:
+        return [self[row] for row in range(n_rows)]
+
+    def for_phylip(self, n_rows: int) -> list[bytes]:
+        """Padded to ten characters, and never cut. What would end a name there, or in a tree, becomes _."""
+        texts = [name_of(self._names, row) for row in range(n_rows)]
+        names = [_NOT_IN_PHYLIP.sub("_", text) or "_" for text in texts]
+        if len(set(names)) < len(set(texts)):
+            raise ValueError("Some rows would get one name in PHYLIP, where blanks and ():;,[]' become _. Rename them.")
+        return [name.encode(errors="backslashreplace").ljust(10) for name in names]
+
+    def __missing__(self, row: int) -> bytes:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        cell = as_text(name_of(self._names, row))
+        if _NEEDS_QUOTES.search(cell):
+            cell = '"' + cell.replace('"', '""') + '"'
+        self[row] = encoded = cell.encode(errors="backslashreplace")
+        return encoded
+
+
 @kernel
-def tabbed_numbers(values: np.ndarray, decimals: int, text: np.ndarray) -> int:
+def _tabbed_numbers(values: np.ndarray, decimals: int, text: np.ndarray) -> int:
     """A tab before each value, which is rounded to 2 or 4 decimals if it is not whole. Returns the length."""
     at = 0
     for value in values:
@@ -33,7 +68,7 @@ def tabbed_numbers(values: np.ndarray, decimals: int, text: np.ndarray) -> int:
 
 
 @kernel
-def join_pairs(
+def _join_pairs(
     names: np.ndarray, starts: np.ndarray, lengths: np.ndarray, firsts: np.ndarray, seconds: np.ndarray,
     numbers: np.ndarray, text: np.ndarray,
 ) -> None:  # fmt: skip
@@ -50,3 +85,31 @@ def join_pairs(
             at, read = at + 1, read + 1
         text[at] = _NEWLINE
         at, read = at + 1, read + 1
+
+
+def tabbed(values: np.ndarray, relative: bool) -> bytes:
+    text = np.empty(_MOST_CHARACTERS * len(values), np.uint8)
+    return text[: _tabbed_numbers(values, 4 if relative else 2, text)].tobytes()
+
+
+def pair_lines(starts: Iterable[bytes], distances: np.ndarray, relative: bool) -> bytes:
+    """A line for each distance, after the cells that lead to it."""
+    return b"".join(
+        b"%b\t%b\n" % line for line in zip(starts, tabbed(distances, relative).split(b"\t")[1:], strict=True)
+    )
+
+
+class PairWriter:
+    """Lines of two names and a distance, of which there may be many millions."""
+
+    def __init__(self, names: list[bytes], relative: bool) -> None:
+        self._names, self._relative = np.frombuffer(b"".join(names), np.uint8), relative
+        self._lengths = np.array([len(name) for name in names], np.int64)
+        self._starts = np.cumsum(self._lengths) - self._lengths
+
+    def lines(self, firsts: np.ndarray, seconds: np.ndarray, distances: np.ndarray) -> bytes:
+        numbers = np.frombuffer(tabbed(distances, self._relative), np.uint8)
+        size = self._lengths[firsts].sum() + self._lengths[seconds].sum() + len(numbers) + 2 * len(firsts)
+        text = np.empty(size, np.uint8)
+        _join_pairs(self._names, self._starts, self._lengths, firsts, seconds, numbers, text)
+        return text.tobytes()

@@ -4,13 +4,13 @@ import shlex
 from argparse import Namespace
 
 from cabin.cli.arguments import as_flag
-from cabin.cli.files import DataFile, open_sketches, reading_flags
+from cabin.cli.inputs import choice_of, reading_flags, stored_sketches
 from cabin.cli.output import destination
-from cabin.cli.sketching import choice_of, describe
-from cabin.cli.status import printable
-from cabin.data.sampling import Census
+from cabin.data.sampling import CountingSampler
+from cabin.readers.opening import opened
 from cabin.sketches.sketches import Sketches
-from cabin.sketches.trial import Trial
+from cabin.sketches.trial import Recommendation, try_sketchers
+from cabin.support.messages import printable
 from cabin.support.options import spelled
 
 
@@ -22,7 +22,7 @@ def _about_sketches(sketches: Sketches) -> list[str]:
     recipe = sketches.recipe
     return _facts(
         {
-            "Holds": f"{describe(recipe)}, seed {recipe.seed}",
+            "Holds": f"{recipe}, seed {recipe.seed}",
             "Rows": f"{len(sketches):,}, {'unnamed' if sketches.row_names is None else 'named'}",
             "Made from": f"a table of {len(recipe.columns):,} columns" if recipe.columns else "a matrix of codes",
             "Size": f"{sketches.packed.size:,} bytes of sketches, and {recipe.model_bytes:,} of fitted state",
@@ -30,60 +30,42 @@ def _about_sketches(sketches: Sketches) -> list[str]:
     )
 
 
-def _about_trial(trial: Trial, arguments: Namespace) -> list[str]:
-    best, rows = trial.best, f"{trial.n_scored:,} {'held-out' if trial.held_out else 'fitted'} rows"
-    flags = f"--sketcher {best.choice.sketcher} --bits {best.choice.bits}"
+def _about_trial(advice: Recommendation, arguments: Namespace) -> list[str]:
+    flags = f"--sketcher {advice.sketcher} --bits {advice.n_bits}"
     for flag in ("seed", "reference"):
         if getattr(arguments, flag) is not None:
             flags += f" --{flag} {getattr(arguments, flag)}"
-    return [
-        "",
-        f"Trial on {rows}. They are {trial.mean_distance:,.1f} apart on average, "
-        f"and {best.near.nearest:,.1f} from their nearest neighbour.",
-        f"{'Sketcher':<12}{'Bits':>7}{'RMSE':>8}{'RMSE, nearest':>16}{'Recall@10':>12}{'Model (bytes)':>16}",
-        *(
-            f"{s.choice.sketcher:<12}{s.choice.bits:>7,}{s.rmse:>8.2f}{s.near.error:>16.2f}{s.recall:>12.2f}"
-            f"{s.model_bytes:>16,}"
-            for s in trial.scores
-        ),
-        "",
-        f"Recommended: {best.choice.sketcher} at {best.choice.bits:,} bits, "
-        f"with an expected error of {best.rmse:.2f} (RMSE).",
-        f"  cabin sketch {shlex.quote(str(arguments.file_as_given))} {flags} -o OUT",
-        "`distances` and `nearest` need no sketch: with no flag they are exact.",
-    ]
+    command = f"  cabin sketch {shlex.quote(str(arguments.file_as_given))} {flags} -o OUT"
+    return ["", str(advice), command, "`distances` and `nearest` need no sketch: with no flag they are exact."]
 
 
 def _about_data(arguments: Namespace) -> list[str]:
-    file = DataFile(arguments.file, reading_flags(arguments))
-    census = file.consume(Census)
-    n_rows, n_columns = census.sample.n_rows, census.sample.data.matrix.shape[1]
-    bound = "" if census.has_every_category else "at least "
-    lines = _facts(
-        {
-            "Read as": f"\n{'':12}".join(spelled(note, as_flag) for note in file.source.notes),
-            "Shape": f"{n_rows:,} rows × {n_columns:,} columns",
-            "Density": f"{census.n_values:,} values, {100 * census.n_values / max(n_rows * n_columns, 1):.3g}% of the "
-            f"cells; {census.n_values / n_rows:,.1f} a row, and at most {census.longest:,}",
-            "Categories": f"{bound}{len(census.categories):,} distinct values",
-            "Missing": f"{'a blank or a missing token' if census.sample.data.is_table else 'a zero'}; it differs from "
-            "every value, and equals missing",
-        }
-    )
-    if file.source.reading.has_consensus:
-        lines[-3:] = _facts(
-            {
-                "Held as": f"differences from a consensus: {census.n_values / n_rows:,.1f} a row, with missing calls",
-                "Missing": "skipped by `distances`, `nearest` and `link`; in a sketch, a difference from every call",
-            }
+    with opened(arguments.file, reading_flags(arguments)) as reader:
+        counts = reader.consume(CountingSampler)
+    rows, _, n_rows = counts.sample()
+    facts = {
+        "Read as": f"\n{'':12}".join(spelled(note, as_flag) for note in reader.notes),
+        "Shape": f"{n_rows:,} rows × {rows.n_columns:,} columns",
+    }
+    a_row, share = counts.n_values / n_rows, counts.n_values / max(n_rows * rows.n_columns, 1)
+    if reader.reading.has_consensus:
+        facts["Held as"] = f"differences from a consensus: {a_row:,.1f} a row, with missing calls"
+        facts["Missing"] = "skipped by `distances`, `nearest` and `link`; in a sketch, a difference from every call"
+    else:
+        in_rows = f"{a_row:,.1f} a row, and at most {counts.longest_row:,}"
+        missing = "a zero" if rows.columns is None else "a blank or a missing token"
+        facts["Density"] = f"{counts.n_values:,} values, {100 * share:.3g}% of the cells; {in_rows}"
+        facts["Categories"] = (
+            f"{'' if counts.has_every_category else 'at least '}{len(counts.categories):,} distinct values"
         )
-    if n_rows < 2 or not n_columns:
-        return lines
-    return lines + _about_trial(Trial(census.sample.rows, choice_of(arguments)), arguments)
+        facts["Missing"] = f"{missing}; it differs from every value, and equals missing"
+    if n_rows < 2 or not rows.n_columns:
+        return _facts(facts)
+    return _facts(facts) + _about_trial(try_sketchers(rows, choice_of(arguments)), arguments)
 
 
 def run(arguments: Namespace) -> None:
-    sketches = open_sketches(arguments, arguments.file)
+    sketches = stored_sketches(arguments, arguments.file)
     lines = _about_data(arguments) if sketches is None else _about_sketches(sketches)
     with destination(arguments.output) as file:
         file.write(printable("\n".join([*lines, ""])).encode(errors="backslashreplace"))

@@ -1,135 +1,127 @@
-"""From the files on the command line to rows or sketches."""
+"""Which files the flags name, and whether they are to be used as data or as sketches."""
 
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cabin.cli.arguments import wants_exact
-from cabin.cli.files import DataFile, open_sketches, reading_flags
-from cabin.cli.missing import check_unskipped, refuse_skipping_by_sketch, require_choice
-from cabin.cli.names import Names
-from cabin.cli.sketching import sketch_file
-from cabin.cli.status import say
-from cabin.data.calls import warn_of_missing
-from cabin.data.conversion import as_rows, gather_compactly
-from cabin.data.dataset import join
-from cabin.data.profiles import Profiles
+from cabin.cli.arguments import asks_for_sketch, default_sketcher, wants_exact
+from cabin.cli.output import say
+from cabin.data.calls import CANNOT_SKIP, has_missing_calls, warn_of_counted_calls, warn_of_missing
 from cabin.data.reading import Reading
-from cabin.data.rows import Rows
+from cabin.data.rows import ExactRows
 from cabin.data.sampling import Sample
-from cabin.distances.source import DistanceSource
-from cabin.exact.measure import exact_source
 from cabin.readers.detection import detect_format
-from cabin.readers.formats import earlier_reading
-from cabin.readers.reader import while_they_fit
-from cabin.search.index import Index
-from cabin.sketches.choice import AUTO
-from cabin.sketches.sketches import Sketches, distances_of, require_comparable
-from cabin.sketches.streaming import SketchStream
+from cabin.readers.opening import opened
+from cabin.readers.options import Options
+from cabin.readers.reader import Reader
+from cabin.sketches.algorithms import AUTO
+from cabin.sketches.choice import Choice
+from cabin.sketches.file import is_sketch_file
+from cabin.sketches.making import report_accuracy, sketch_file
+from cabin.sketches.sketches import Sketches, load_sketches, reading_to_follow
+from cabin.support.options import option
 
 # A query file of the same format gets these flags too. It takes its columns from how the first file was read.
 _SHARED_FLAGS = ("separator", "encoding", "group")
 
 
-class Described(NamedTuple):
-    """Some of the rows as data, and the texts of a table's codes."""
-
-    sample: Sample
-    texts: dict[int, str]
-
-
-@dataclass(frozen=True)
-class Loaded:
-    rows: Rows | Profiles | Sketches
-    names: Names
+class Loaded(NamedTuple):
+    rows: Any
+    # For `cluster`, of a data file: some of the data, and any known classes.
+    sample: Sample | None = None
     labels: np.ndarray | None = None
-    # For `cluster`, of a data file.
-    described: Described | None = None
-    # Which distance is asked for.
-    relative: bool = False
-    skip_missing: bool | None = None
-
-    @classmethod
-    def of_sketches(cls, sketches: Sketches, labels: np.ndarray | None = None) -> "Loaded":
-        return cls(sketches, Names(sketches.row_names), labels)
-
-    @property
-    def is_exact(self) -> bool:
-        return not isinstance(self.rows, Sketches)
-
-    def index(self) -> Index:
-        return Index(self.rows, relative=self.relative, skip_missing=self.skip_missing)
-
-    def all_names(self) -> list[bytes]:
-        return [self.names[row] for row in range(len(self.rows))]
-
-    def source(self) -> DistanceSource:
-        if isinstance(self.rows, Sketches):
-            return distances_of(self.rows, self.relative)
-        return exact_source(self.rows, self.relative, self.skip_missing)
 
 
-def _query_flags(flags: dict[str, Any], query: Path, earlier: Reading) -> dict[str, Any]:
-    alike = query.is_file() and detect_format(query) == earlier.format
-    return {flag: value for flag, value in flags.items() if flag == "min_called" or (alike and flag in _SHARED_FLAGS)}
+def reading_flags(arguments: Namespace) -> dict[str, Any]:
+    return {field.name: getattr(arguments, field.name) for field in fields(Options) if field.name in arguments}
 
 
-def _data_files(arguments: Namespace, paths: list[Path], earlier: Reading | None = None) -> Iterator[DataFile]:
+def choice_of(arguments: Namespace) -> Choice:
+    asked = (arguments.sketcher, arguments.bits, arguments.seed, arguments.reference, arguments.relative)
+    return Choice(*asked, could_be_exact=arguments.command != "sketch")
+
+
+def stored_sketches(arguments: Namespace, path: Path) -> Sketches | None:
+    """None if it is a data file."""
+    if not is_sketch_file(path):
+        return None
+    needs = {"--exact": arguments.exact, "--rerank": arguments.rerank, "--skip-missing": arguments.skip_missing}
+    if asked := [what for what, is_asked in (needs | {"`link`": arguments.command == "link"}).items() if is_asked]:
+        raise ValueError(f"{path} is a sketch file, but {asked[0]} needs the data itself. Name the data file instead.")
+    sketches, choice = load_sketches(path, mmap=True), choice_of(arguments)
+    # In `cluster` the seed also picks the starts.
+    (replace(choice, seed=None) if arguments.command == "cluster" else choice).require_made_by(sketches.recipe, path)
+    if (flags := reading_flags(arguments)) and not arguments.query:
+        raise ValueError(f"{path} is a sketch file, to which " + option(min(flags)) + " does not apply.")
+    return sketches
+
+
+def _readers(arguments: Namespace, paths: list[Path], earlier: Reading | None = None) -> Iterator[Reader]:
     """Read each before asking for the next, which is opened in the same way."""
-    file = DataFile(paths[0], reading_flags(arguments), earlier)
-    yield file
-    for path in paths[1:]:
-        yield DataFile(path, _query_flags(reading_flags(arguments), path, file.source.reading), file.source.reading)
+    flags = reading_flags(arguments)
+    for number, path in enumerate(paths):
+        if number and earlier is not None:
+            shared = _SHARED_FLAGS if path.is_file() and detect_format(path) == earlier.format else ()
+            flags = {flag: value for flag, value in flags.items() if flag in (*shared, "min_called")}
+        with opened(path, flags, earlier) as reader:
+            reader.keeps_labels = arguments.command == "cluster"
+            yield reader
+        earlier = reader.reading
 
 
-def _read_whole(arguments: Namespace, file: DataFile) -> Loaded:
-    insists = arguments.exact or arguments.rerank
-    if arguments.command != "cluster" and not arguments.rerank:
-        rows, names = file.consume(lambda batches: gather_compactly(batches if insists else while_they_fit(batches)))
-        return Loaded(rows, Names(names))
-    data = file.consume(lambda batches: join(batches if insists else while_they_fit(batches, compactly=False)))
-    described = (
-        Described(Sample.of([data]), dict(file.source.reading.texts)) if arguments.command == "cluster" else None
-    )
-    return Loaded(as_rows(data), Names(data.row_names), data.labels, described)
+def _check_unskipped(arguments: Namespace, rows: ExactRows) -> None:
+    """Of data that is sketched or clustered, where a missing call counts as a difference."""
+    if arguments.skip_missing is False:
+        return
+    if arguments.command != "cluster" and rows.reading.has_consensus and has_missing_calls(rows):
+        raise ValueError(
+            f"This file has missing calls, which are skipped by default. {CANNOT_SKIP} Use the data with no flag "
+            "that asks for a sketch, or count them as differences with --no-skip-missing."
+        )
+    warn_of_counted_calls(rows)
 
 
 def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
-    loaded = [_read_whole(arguments, file) for file in _data_files(arguments, paths)]
-    rows = [part.rows for part in loaded if not isinstance(part.rows, Sketches)]
-    rows[-1].require_columns(rows[0].columns)
-    # An svmlight file declares no width.
-    width = max(part.n_columns for part in rows)
-    return [
-        replace(part, rows=replace(part.rows, n_columns=width)) if isinstance(part.rows, Rows) else part
-        for part in loaded
-    ]
+    is_cluster, insists, loaded = arguments.command == "cluster", arguments.exact or arguments.rerank, []
+    for reader in _readers(arguments, paths):
+        rows = reader.rows(sparse=is_cluster or arguments.rerank, must_fit=not insists)
+        loaded.append(Loaded(rows, Sample.of(rows.sparse()) if is_cluster else None, reader.labels_read()))
+    loaded[-1].rows.require_columns(loaded[0].rows.columns)
+    for part in loaded:
+        if is_cluster or (arguments.rerank and not arguments.exact):
+            _check_unskipped(arguments, part.rows)
+        elif arguments.command != "link":
+            warn_of_missing(part.rows, arguments.skip_missing)
+    return loaded
 
 
-def _as_sketches(arguments: Namespace, paths: list[Path], like: Sketches | None = None) -> list[Loaded]:
-    earlier = None if like is None else earlier_reading(like._reading, like.recipe.columns)
+def _as_sketches(arguments: Namespace, paths: list[Path], choice: Choice, like: Sketches | None) -> list[Loaded]:
+    choice = replace(choice, sketcher=choice.sketcher or default_sketcher(arguments.command))
     loaded: list[Loaded] = []
-    for file in _data_files(arguments, paths, earlier):
-        (sketches, labels), sample = sketch_file(arguments, file, SketchStream.gather, like, measured=bool(loaded))
-        described = Described(sample, dict(file.source.reading.texts)) if arguments.command == "cluster" else None
-        loaded.append(replace(Loaded.of_sketches(sketches, labels), described=described))
+    for reader in _readers(arguments, paths, None if like is None else reading_to_follow(like)):
+        sketches, sample = sketch_file(reader, choice, like, Sketches.concatenate)
+        _check_unskipped(arguments, sample.rows)
+        if not loaded:
+            report_accuracy(choice, sketches.recipe, sample.rows, like)
+        loaded.append(Loaded(sketches, sample if reader.keeps_labels else None, reader.labels_read()))
         like = sketches
     return loaded
 
 
 def _load(arguments: Namespace) -> list[Loaded]:
-    refuse_skipping_by_sketch(arguments)
-    paths = [path for path in (arguments.file, arguments.query) if path]
-    stored = [open_sketches(arguments, path) for path in paths]
+    if arguments.skip_missing and asks_for_sketch(arguments):
+        raise ValueError(f"{CANNOT_SKIP} For --skip-missing, leave out the flags that ask for a sketch.")
+    paths, choice = [path for path in (arguments.file, arguments.query) if path], choice_of(arguments)
+    stored = [stored_sketches(arguments, path) for path in paths]
     if like := [sketches for sketches in stored if sketches is not None]:
-        require_comparable(like[0], like[-1])
+        like[0]._alike(like[-1])
         return [
-            _as_sketches(arguments, [path], like[0])[0] if sketches is None else Loaded.of_sketches(sketches)
+            _as_sketches(arguments, [path], choice, like[0])[0] if sketches is None else Loaded(sketches)
             for path, sketches in zip(paths, stored, strict=True)
         ]
     if arguments.exact or arguments.rerank:
@@ -143,23 +135,13 @@ def _load(arguments: Namespace) -> list[Loaded]:
         with suppress(MemoryError):
             return _as_data(arguments, paths)
         say("The data does not fit in memory, so distances are estimated from sketches, as by --sketcher auto.")
-        arguments.sketcher, arguments.short_of_memory = AUTO, True
-    return _as_sketches(arguments, paths)
+        choice = replace(choice, sketcher=AUTO, is_short_of_memory=True)
+    return _as_sketches(arguments, paths, choice, None)
 
 
 def load(arguments: Namespace) -> list[Loaded]:
     """The command's file and any query file: both as data, or both as sketches of one recipe."""
     loaded = _load(arguments)
-    skip_missing = arguments.skip_missing
-    for part in loaded:
-        if isinstance(part.rows, Sketches):
-            continue
-        if arguments.command == "link":
-            require_choice(arguments, part.rows)
-        if isinstance(part.rows, Rows) and (
-            arguments.command == "cluster" or (arguments.rerank and not arguments.exact)
-        ):
-            check_unskipped(arguments, part.rows)
-        else:
-            warn_of_missing(part.rows, skip_missing, part.names.text)
-    return [replace(part, relative=arguments.relative, skip_missing=skip_missing) for part in loaded]
+    # Two matrices may differ in width, of which their reader has told.
+    widths = {part.rows.n_columns for part in loaded} - {None}
+    return [part._replace(rows=part.rows.widened(max(widths))) for part in loaded] if len(widths) > 1 else loaded

@@ -1,16 +1,16 @@
 """Write a long result a run of rows at a time, and say beforehand if it will take long."""
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from cabin.cli.output import destination, is_stream
-from cabin.cli.status import progress, say
+from cabin.cli.output import destination, is_stream, say
 from cabin.kernels.threads import runs
 from cabin.sketches.source import SaturationWarning
-from cabin.support.forecast import forecast_seconds
+from cabin.support.progress import forecast_seconds, progress, show_progress
 
 _LONG_SECONDS = 20
 # Fewer pairs of rows than this are never worth a forecast.
@@ -25,10 +25,13 @@ class Job:
     work: Callable[[slice], Iterable[bytes]]
 
     def seconds(self) -> float:
-        return forecast_seconds(lambda rows: sum(map(len, self.work(rows))), self.n_rows, self.step)
+        with show_progress(False):
+            return forecast_seconds(lambda rows: sum(map(len, self.work(rows))), self.n_rows, self.step)
 
     def write(self, output: Path | None, title: str, header: bytes) -> None:
-        with destination(output) as file, progress(title, is_stream(output)) as update:
+        # A bar would be drawn among the results.
+        shares_terminal = is_stream(output) and sys.stdout.isatty() and sys.stderr.isatty()
+        with destination(output) as file, show_progress(not shares_terminal), progress(title) as update:
             file.write(header)
             for rows in runs(self.n_rows, self.step):
                 file.writelines(self.work(rows))

@@ -1,22 +1,27 @@
-"""Results, on standard output or in a file that is either whole or untouched."""
+"""Messages on standard error. Results on standard output, or in a file that is either whole or untouched."""
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
-
-from cabin.cli import formatting
+from cabin.cli.arguments import INPUTS, as_flag
 from cabin.readers.pipes import is_pipe
 from cabin.support.atomic import atomic_write
+from cabin.support.messages import printable
+from cabin.support.options import spelled
+
+
+def say(message: object, before: str = "") -> None:
+    """A text, a warning or an error, with its options spelled as flags."""
+    print(printable(before + spelled(message, as_flag)), file=sys.stderr, flush=True)
 
 
 def check_targets(arguments: Namespace) -> None:
     """Before any work is done."""
-    inputs = (arguments.file, arguments.query, arguments.like, arguments.previous)
+    inputs = [getattr(arguments, name) for name in INPUTS]
     used = [path.resolve() for path in inputs if path and not is_pipe(path)]
     for path in filter(None, (arguments.output, arguments.plot, arguments.tree)):
         if path.resolve() in used:
@@ -38,31 +43,3 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
         # A device or a named pipe must be written to, not replaced.
         with path.open("wb") if is_stream(path) else atomic_write(path) as file:
             yield file
-
-
-def tabbed(values: np.ndarray, relative: bool) -> bytes:
-    text = np.empty(formatting.MOST_CHARACTERS * len(values), np.uint8)
-    return text[: formatting.tabbed_numbers(values, 4 if relative else 2, text)].tobytes()
-
-
-def pair_lines(starts: Iterable[bytes], distances: np.ndarray, relative: bool) -> bytes:
-    """A line for each distance, after the cells that lead to it."""
-    return b"".join(
-        b"%b\t%b\n" % line for line in zip(starts, tabbed(distances, relative).split(b"\t")[1:], strict=True)
-    )
-
-
-class PairWriter:
-    """Lines of two names and a distance, of which there may be many millions."""
-
-    def __init__(self, names: list[bytes], relative: bool) -> None:
-        self._names, self._relative = np.frombuffer(b"".join(names), np.uint8), relative
-        self._lengths = np.array([len(name) for name in names], np.int64)
-        self._starts = np.cumsum(self._lengths) - self._lengths
-
-    def lines(self, firsts: np.ndarray, seconds: np.ndarray, distances: np.ndarray) -> bytes:
-        numbers = np.frombuffer(tabbed(distances, self._relative), np.uint8)
-        size = self._lengths[firsts].sum() + self._lengths[seconds].sum() + len(numbers) + 2 * len(firsts)
-        text = np.empty(size, np.uint8)
-        formatting.join_pairs(self._names, self._starts, self._lengths, firsts, seconds, numbers, text)
-        return text.tobytes()

@@ -1,17 +1,15 @@
 """Which values are missing, and what users should know of them."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from cabin.data.categories import code_of
 from cabin.data.consensus import require_same_sites
-from cabin.data.profiles import Profiles
 from cabin.data.reading import MISSING_CALL, Reading
-from cabin.data.rows import Rows
+from cabin.data.rows import ExactRows, name_of
 from cabin.support.messages import first_few, warn
 from cabin.support.options import option
 
+CANNOT_SKIP = "Sketches do not say which values are missing, so they cannot skip them."
 _FEW_CALLED = 0.75
 _SKIP, _DO_NOT_SKIP = option("skip_missing", True), option("skip_missing", False)
 
@@ -32,22 +30,22 @@ def count_called(indptr: np.ndarray, categories: np.ndarray, n_columns: int, rea
     return (n_columns if reading.has_consensus else np.diff(indptr)) - failed
 
 
-def called(data: Rows | Profiles) -> np.ndarray:
-    if isinstance(data, Rows):
-        return count_called(data.indptr, data.categories, data.n_columns, data.reading)
+def called(data: ExactRows) -> np.ndarray:
     failed = failed_codes(data.reading)
-    return np.concatenate([part.without(failed).lengths for part in data.in_parts()])
+    present = np.concatenate([part.without(failed).lengths for part in data.in_parts()])
+    # Where rows are held as differences, what is not stored is the consensus, and is called.
+    return data.n_columns - (data.lengths - present) if data.reading.has_consensus else present
 
 
-def count_missing(data: Rows | Profiles) -> int:
+def count_missing(data: ExactRows) -> int:
     return len(data) * data.n_columns - int(called(data).sum())
 
 
-def warn_of_missing(data: Rows | Profiles, skip_missing: bool | None, name_of: Callable[[int], str] = str) -> None:
+def warn_of_missing(data: ExactRows, skip_missing: bool | None) -> None:
     """Of whatever makes the distances other than a user would expect."""
     if data.reading.skips(skip_missing):
         _warn_of_unsure_calls(data.reading)
-        _warn_of_thin_rows(data, name_of)
+        _warn_of_thin_rows(data)
     elif skip_missing is None and data.reading.is_allele_profile and (n_failed := count_missing(data)):
         warn(
             f"This allele profile has failed calls ({n_failed:,}), and each counts as a difference from a called "
@@ -69,6 +67,19 @@ def warn_of_unskipped(reading: Reading, skip_missing: bool | None) -> None:
         )
 
 
+def has_missing_calls(data: ExactRows) -> bool:
+    return data.reading.has_missing_calls or (data.reading.is_allele_profile and count_missing(data) > 0)
+
+
+def warn_of_counted_calls(data: ExactRows) -> None:
+    """Of data that is sketched or clustered, where nothing can be skipped."""
+    if has_missing_calls(data):
+        warn(
+            "Here each missing call counts as a difference from a called one. Only exact distances, neighbours and "
+            "links can pass over them, with " + _SKIP + "."
+        )
+
+
 def _warn_of_unsure_calls(reading: Reading) -> None:
     if reading.profile == "possible" and (tokens := reading.unsure_calls):
         problem = f"This table holds {first_few(tokens)}, read as a value and so not skipped. If that is a failed call"
@@ -76,12 +87,12 @@ def _warn_of_unsure_calls(reading: Reading) -> None:
         warn(f"{problem}, " + remedy + ". " + option("alleles", False) + " says that it is not.")
 
 
-def _warn_of_thin_rows(data: Rows | Profiles, name_of: Callable[[int], str]) -> None:
+def _warn_of_thin_rows(data: ExactRows) -> None:
     shares = called(data) / max(data.n_columns, 1)
     thin = np.flatnonzero(shares < _FEW_CALLED)
     if len(thin):
         thinnest = thin[np.argsort(shares[thin], kind="stable")[:6]].tolist()
-        names = first_few([f"{name_of(row)} ({shares[row]:.0%})" for row in thinnest])
+        names = first_few([f"{name_of(data.row_names, row)} ({shares[row]:.0%})" for row in thinnest])
         warn(
             f"Under {_FEW_CALLED:.0%} of the values are called in {len(thin):,} of the {len(data):,} rows: {names}. "
             "With little to compare, such a row seems near to all others. To leave them out, read the file with "

@@ -1,7 +1,8 @@
-"""From what users pass to ``Rows``, with the checks on the way."""
+"""The door: whatever a user passes becomes a ``RowSet`` here, with the checks on the way."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +12,24 @@ import scipy.sparse as sp
 from cabin.data.categories import TableCodes, as_string, column_attributes, distinct_names, frame_codes
 from cabin.data.consensus import on_consensus, require_same_sites
 from cabin.data.dataset import Dataset, join
+from cabin.data.dense import DenseRows, is_wide_and_full
 from cabin.data.matrices import matrix_rows
 from cabin.data.numbering import Numbering
-from cabin.data.profiles import Profiles, suits_profiles
 from cabin.data.reading import Reading
-from cabin.data.rows import Rows
+from cabin.data.rows import NEEDS_DATA, ExactRows, Rows, RowSet
+
+# The first column of a learned sketcher's output, if scikit-learn is told to give DataFrames.
+_FIRST_LEARNED_BIT = re.compile(r"(calibrated|lowrank)sketch0")
+
+
+class LearnedBits(np.ndarray):
+    """The 0/1 matrix of a learned sketch. Some bits spell numbers, so counting those that differ gives no distance."""
+
+    # A copy or a part of the matrix has none.
+    sketches: RowSet | None = None
+
+    def __array_wrap__(self, result: np.ndarray, context: Any = None, return_scalar: bool = False) -> Any:
+        return result[()] if return_scalar else np.asarray(result)
 
 
 def is_frame(X: Any) -> bool:
@@ -27,27 +41,6 @@ def only_numbers_rows(name: Any, start: int, step: int) -> bool:
     return name is None and (start, step) == (0, 1)
 
 
-def row_names_of(X: Any) -> np.ndarray | None:
-    if isinstance(X, Dataset):
-        return None if X.row_names is None else np.array(X.row_names, object)
-    if not is_frame(X):
-        return None
-    if type(X.index).__name__ == "RangeIndex" and only_numbers_rows(X.index.name, X.index.start, X.index.step):
-        return None
-    return np.array([as_string(name) for name in X.index], object)
-
-
-def reading_of(X: Any) -> Reading:
-    """How ``X`` was read from a file, if it was."""
-    if isinstance(X, Dataset):
-        return X._reading
-    return X.reading if isinstance(X, Rows | Profiles) else Reading()
-
-
-def _names_of(table: Dataset) -> list[str]:
-    return table.column_names or list(map(str, range(table.matrix.shape[1])))
-
-
 def _table_rows(matrix: sp.csr_matrix, names: list[str]) -> Rows:
     hashes = column_attributes(names)
     order = np.argsort(hashes)
@@ -56,68 +49,90 @@ def _table_rows(matrix: sp.csr_matrix, names: list[str]) -> Rows:
     return Rows(ordered.indptr.astype(np.int64), hashes[order][ordered.indices], ordered.data, len(names), tuple(names))
 
 
-def as_rows(X: Any, reading: Reading | None = None) -> Rows:
+def _frame_rows(frame: Any, like: Reading | None) -> Rows:
+    reading = Reading() if not like or like.has_consensus else like
+    codes = TableCodes(reading)
+    rows = _table_rows(sp.csc_matrix(frame_codes(frame, codes)), distinct_names(frame.columns))
+    if like is None:
+        reading.texts = codes.texts()
+    index = frame.index
+    is_numbered = type(index).__name__ == "RangeIndex" and only_numbers_rows(index.name, index.start, index.step)
+    names = None if is_numbered else np.array([as_string(name) for name in index], object)
+    return replace(rows, reading=reading, row_names=names)
+
+
+def _column_names(table: Dataset) -> list[str]:
+    return table.column_names or list(map(str, range(table.matrix.shape[1])))
+
+
+def as_rows(X: Any, like: Reading | None = None) -> Rows:
     """Validate a table, or a sparse or dense matrix of category codes, without changing or densifying it.
 
-    ``reading`` is that of rows which these are to be compared with. A DataFrame's cells are read as theirs were, and
-    an alignment gets their consensus.
+    ``like`` is the reading of rows which these are to be compared with. A DataFrame's cells are read as theirs were,
+    and an alignment gets their consensus.
     """
-    if isinstance(X, Rows):
-        rows = X
+    if isinstance(X, ExactRows):
+        rows = X.sparse()
+    elif isinstance(X, RowSet):
+        raise TypeError(NEEDS_DATA)
     elif is_frame(X):
-        codes = frame_codes(X, TableCodes(reading or Reading()))
-        rows = _table_rows(sp.csc_matrix(codes), distinct_names(X.columns))
-        if reading and not reading.has_consensus:
-            rows = replace(rows, reading=reading)
+        rows = _frame_rows(X, like)
     elif isinstance(X, Dataset):
-        rows = _table_rows(X.matrix, _names_of(X)) if X.is_table else matrix_rows(X.matrix)
-        rows = replace(rows, reading=X._reading)
+        rows = _table_rows(X.matrix, _column_names(X)) if X.is_table else matrix_rows(X.matrix)
+        names = None if X.row_names is None else np.array(X.row_names, object)
+        rows = replace(rows, reading=X._reading, row_names=names)
     else:
         rows = matrix_rows(X)
-    return rows if reading is None else on_consensus(rows, reading)
+    return rows if like is None else on_consensus(rows, like)
 
 
-def as_compact(X: Any, reading: Reading | None = None) -> Rows | Profiles:
-    """As ``as_rows``, but a wide and well filled table that was read from a file becomes ``Profiles``."""
+def as_exact(X: Any, like: Reading | None = None) -> ExactRows:
+    """As ``as_rows``, but a wide and well filled table that was read from a file becomes ``DenseRows``."""
     if isinstance(X, Dataset) and is_wide_table(X):
-        X = gather_profiles([X])
-    if not isinstance(X, Profiles):
-        return as_rows(X, reading)
-    if reading is not None:
-        require_same_sites(reading, X.reading)
+        X = _gather_dense([X])
+    if not isinstance(X, DenseRows):
+        return as_rows(X, like)
+    if like is not None:
+        require_same_sites(like, X.reading)
     return X
 
 
+def sketches_in(X: Any) -> Any:
+    """The sketches that ``X`` is, or that the step before in a pipeline turned into it. None if it is data."""
+    if isinstance(X, RowSet):
+        return None if X.is_exact else X
+    if isinstance(X, LearnedBits) and X.sketches is not None:
+        return X.sketches
+    if isinstance(X, LearnedBits) or (is_frame(X) and X.shape[1] and _FIRST_LEARNED_BIT.fullmatch(str(X.columns[0]))):
+        raise ValueError(
+            "These are the bare bits of a learned sketch, and counting those that differ does not estimate a distance. "
+            "Pass what the sketcher's `sketch` returns, or in a pipeline use NeighborsTransformer(sketcher) alone."
+        )
+    return None
+
+
 def is_wide_table(data: Dataset) -> bool:
-    return data.is_table and suits_profiles(data.matrix.shape[0], data.matrix.shape[1], data.matrix.nnz)
+    return data.is_table and is_wide_and_full(data.matrix.shape[0], data.matrix.shape[1], data.matrix.nnz)
 
 
-def gather_compactly(batches: Iterable[Dataset]) -> tuple[Rows | Profiles, list[str] | None]:
-    """The rows and their names. A wide table never is in memory in its larger form."""
+def gather_exact(batches: Iterable[Dataset]) -> ExactRows:
+    """As ``as_exact`` of them all. A wide table never is in memory in its larger form."""
     batches = iter(batches)
-    names: list[str] = []
     first = next(batches)
-    if not is_wide_table(first):
-        data = join([first, *batches])
-        return as_rows(data), data.row_names
-
-    def noting_names() -> Iterator[Dataset]:
-        for batch in itertools.chain([first], batches):
-            names.extend(batch.row_names or ())
-            yield batch
-
-    return gather_profiles(noting_names()), names or None
+    every_batch = itertools.chain([first], batches)
+    return _gather_dense(every_batch) if is_wide_table(first) else as_rows(join(every_batch))
 
 
-def gather_profiles(batches: Iterable[Dataset]) -> Profiles:
-    """Of a table, whose batches need not be in memory together."""
+def _gather_dense(batches: Iterable[Dataset]) -> DenseRows:
     numbering = Numbering()
     parts: list[np.ndarray] = []
+    row_names: list[str] = []
     for batch in batches:
         if not parts:
-            names = _names_of(batch)
-            attributes, places = np.unique(column_attributes(names), return_inverse=True)
-        matrix = batch.matrix
-        parts.append(numbering.of_cells(matrix.indptr, matrix.indices, matrix.data, places))
+            columns = _column_names(batch)
+            attributes, positions = np.unique(column_attributes(columns), return_inverse=True)
+        parts.append(numbering.of_cells(batch.matrix.indptr, batch.matrix.indices, batch.matrix.data, positions))
+        row_names += batch.row_names or ()
     cells = parts[0] if len(parts) == 1 else np.concatenate(parts)
-    return Profiles(cells, numbering.categories(), attributes, tuple(names), batch._reading)
+    names = np.array(row_names, object) if row_names else None
+    return DenseRows(cells, numbering.categories(), attributes, tuple(columns), batch._reading, names)

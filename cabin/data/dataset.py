@@ -1,5 +1,6 @@
 """What a file holds, or a run of its rows."""
 
+import html
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -7,6 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from cabin.data.reading import Reading
+
+_ROWS_SHOWN, _MOST_COLUMNS_SHOWN = 5, 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +43,17 @@ class Dataset:
         n_rows, n_columns = self.matrix.shape
         return f"<Dataset: {n_rows:,} rows, {n_columns:,} columns, {self.matrix.nnz:,} values>"
 
+    def _repr_html_(self) -> str:
+        # Imported late, since conversion needs this class.
+        from cabin.data.conversion import as_rows
+        from cabin.data.legend import Legend
+
+        names = self.row_names and self.row_names[:_ROWS_SHOWN]
+        first = as_rows(replace(self, matrix=self.matrix[:_ROWS_SHOWN], row_names=names))
+        table = Legend(first).frame(first).to_html(max_cols=20) if first.n_columns <= _MOST_COLUMNS_SHOWN else ""
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        return f"<p>{html.escape(repr(self))}</p>{table}<ul>{notes}</ul>"
+
 
 def join(batches: Iterable[Dataset]) -> Dataset:
     """Later batches may be wider, where a format declares no width."""
@@ -49,5 +63,6 @@ def join(batches: Iterable[Dataset]) -> Dataset:
     arrays = [np.concatenate([getattr(matrix, name) for matrix in matrices]) for name in ("data", "indices")]
     matrix = sp.csr_matrix((*arrays, np.cumsum(lengths)), shape=(len(lengths) - 1, last.matrix.shape[1]))
     names = None if last.row_names is None else [name for part in parts for name in part.row_names or ()]
-    labels = None if last.labels is None else np.concatenate([np.asarray(part.labels) for part in parts])
+    has_labels = all(part.labels is not None for part in parts)
+    labels = np.concatenate([np.asarray(part.labels) for part in parts]) if has_labels else None
     return replace(last, matrix=matrix, row_names=names, labels=labels)

@@ -1,17 +1,16 @@
 """What the library's scikit-learn estimators have in common."""
 
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from cabin.data.conversion import as_rows, is_frame, reading_of
-from cabin.data.profiles import Profiles
+from cabin.data.conversion import as_rows, is_frame, sketches_in
 from cabin.data.reading import Reading
-from cabin.data.rows import Rows
+from cabin.support.options import is_count
 
 
 def resolve_seed(random_state: Any) -> int:
@@ -28,51 +27,58 @@ def resolve_seed(random_state: Any) -> int:
 class CategoricalEstimator(BaseEstimator):
     """Validation shared by every estimator that takes categorical rows."""
 
-    _columns: tuple[str, ...] | None
-    _reading: Reading
+    # Whether it takes sketches as well as data.
+    _takes_sketches: ClassVar[bool] = False
+    # No rows, but all that later rows must agree with.
+    _like: Any
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.categorical = tags.input_tags.allow_nan = True
         return tags
 
-    def _rows_to_fit(self, X: Any) -> Rows:
-        rows = as_rows(X)
-        self._remember(X, rows)
-        return rows
+    def _converted(self, X: Any, like: Reading | None = None) -> Any:
+        sketches = sketches_in(X) if self._takes_sketches else None
+        return as_rows(X, like) if sketches is None else sketches
 
-    def _remember(self, X: Any, rows: Rows | Profiles) -> None:
-        """The columns of what is being fitted, and how it was read."""
-        shape = (len(rows), rows.n_columns)
-        if 0 in shape:
-            what = "feature(s)" if len(rows) else "sample(s)"
+    def _data_to_fit(self, X: Any, *counts: str) -> Any:
+        """``counts`` are the parameters that must be whole numbers of at least 1."""
+        for name in counts:
+            if not is_count(getattr(self, name)):
+                raise ValueError(f"{name} must be a whole number of at least 1, got {getattr(self, name)!r}.")
+        data = self._converted(X)
+        if not len(data) or data.n_columns == 0:
+            what, shape = "feature(s)" if len(data) else "sample(s)", (len(data), data.n_columns)
             raise ValueError(f"Found array with 0 {what} (shape={shape}) while a minimum of 1 is required.")
-        self._forget_data()
-        self.n_features_in_, self._columns, self._reading = rows.n_columns, rows.columns, reading_of(X)
-        # scikit-learn compares these with the frame's own, and has none unless all are strings.
-        names = X.columns if is_frame(X) else rows.columns
-        if names is not None and all(type(name) is str for name in names):
-            self.feature_names_in_ = np.array(names if len(set(names)) == len(names) else rows.columns, object)
-
-    def _forget_data(self) -> None:
-        """A fit must leave nothing of an earlier one."""
+        # A fit must leave nothing of an earlier one.
         for name in ("n_features_in_", "feature_names_in_"):
             self.__dict__.pop(name, None)
-        self._columns, self._reading = None, Reading()
+        self._like = data.take(np.arange(0))
+        if data.is_exact:
+            self.n_features_in_ = data.n_columns
+            # scikit-learn compares these with the frame's own, and has none unless all are strings.
+            names = X.columns if is_frame(X) else data.columns
+            if names is not None and all(type(name) is str for name in names):
+                self.feature_names_in_ = np.array(names if len(set(names)) == len(names) else data.columns, object)
+        return data
 
-    def _rows_like_fitted(self, X: Any) -> Rows:
-        check_is_fitted(self)
-        rows = as_rows(X, self._reading)
-        if not hasattr(self, "n_features_in_"):
-            # It was fitted on sketches, whose recipe checks the columns.
-            return rows
-        rows.require_columns(self._columns)
-        if rows.n_columns != self.n_features_in_:
-            raise ValueError(
-                f"X has {rows.n_columns} features, but {type(self).__name__} is expecting "
-                f"{self.n_features_in_} features as input."
-            )
-        return rows
+    def _checked(self, X: Any) -> Any:
+        """Later data or sketches, each of its own kind. Data must have the fitted columns."""
+        check_is_fitted(self, "_like")
+        data = self._converted(X, self._like.reading)
+        if data.is_exact and self._like.is_exact:
+            data.require_columns(self._like.columns)
+            if data.n_columns != self.n_features_in_:
+                raise ValueError(
+                    f"X has {data.n_columns} features, but {type(self).__name__} is expecting "
+                    f"{self.n_features_in_} features as input."
+                )
+        return data
+
+    def _like_fitted(self, X: Any) -> Any:
+        """The same, in the form of what was fitted."""
+        data = self._checked(X)
+        return self._like.comparable(data)
 
 
 class CategoricalTransformer(TransformerMixin, CategoricalEstimator):

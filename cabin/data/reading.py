@@ -1,6 +1,7 @@
 """How a file was read. A sketch file stores it, so that further data can be read in the same way."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import Any, Literal, Self
 
 # The edition of the readers' guesses and rules. A file is read by that of the sketches which it is to join.
@@ -72,6 +73,13 @@ class Reading:
 
     def stored(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in _NOT_STORED}
+
+    def with_width(self, n_columns: int) -> Self:
+        """Of a matrix that is taken to have this many columns, if it declared a number at all."""
+        changed = copy(self)
+        if self.n_columns is not None:
+            changed.n_columns = n_columns
+        return changed
 
     def __bool__(self) -> bool:
         return bool(self.stored())

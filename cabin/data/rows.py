@@ -1,6 +1,9 @@
-"""The one internal form of categorical data."""
+"""Sets of rows: what all kinds have in common, and the sparse kind, in which most data is held."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,66 +12,88 @@ from cabin.data.categories import column_attributes
 from cabin.data.reading import Reading
 from cabin.support.messages import first_few
 
+NEEDS_DATA = "This works on true distances, so it needs the data itself, not its sketches."
 
-@dataclass(frozen=True)
-class Rows:
-    """CSR arrays with rising attributes in each row and no zero category. They may be the caller's own."""
 
-    indptr: np.ndarray
-    attributes: np.ndarray
-    categories: np.ndarray
-    n_columns: int
-    # A table's column names. Its attributes are their hashes; a matrix's are positions.
-    columns: tuple[str, ...] | None = None
-    # How they were read from a file, if they were.
-    reading: Reading = field(default_factory=Reading, compare=False)
+class RowSet(ABC):
+    """``Rows``, ``DenseRows`` or ``Sketches``. Whatever a user passes becomes one of these, once, in ``conversion``."""
 
-    def __len__(self) -> int:
-        return len(self.indptr) - 1
+    # Whether it holds the values themselves, and so gives true distances.
+    is_exact: ClassVar[bool]
+
+    if TYPE_CHECKING:
+
+        @property
+        def reading(self) -> Reading: ...
+
+        @property
+        def row_names(self) -> np.ndarray | None: ...
+
+        @property
+        def n_columns(self) -> int | None: ...
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def take(self, numbers: slice | np.ndarray) -> Self:
+        """Some of the rows."""
+
+    @abstractmethod
+    def comparable(self, other: "RowSet") -> "RowSet":
+        """The other rows, in a form that can be compared with these, or an error that says why they cannot."""
+
+    @abstractmethod
+    def widened(self, n_columns: int) -> Self:
+        """The same rows, as if the further columns of a wider matrix were missing in them."""
+
+
+def name_of(names: Sequence[str] | np.ndarray | None, row: int) -> str:
+    """Rows without names are numbered from 0."""
+    return str(row if names is None else names[row])
+
+
+def require_width(found: int, expected: int) -> None:
+    if found != expected:
+        raise ValueError(f"These rows have {found} columns and the others {expected}: they must be equal.")
+
+
+class ExactRows(RowSet):
+    """``Rows`` or ``DenseRows``."""
+
+    is_exact = True
+
+    if TYPE_CHECKING:
+
+        @property
+        def n_columns(self) -> int: ...
+
+        @property
+        def columns(self) -> tuple[str, ...] | None: ...
 
     @property
+    @abstractmethod
     def lengths(self) -> np.ndarray:
         """The paper's density of each row: its number of non-missing attributes."""
-        return np.diff(self.indptr)
 
-    def lengths_of(self, numbers: np.ndarray) -> np.ndarray:
-        return self.indptr[numbers + 1] - self.indptr[numbers]
-
-    def to_csr(self) -> sp.csr_matrix:
-        """With the columns in their original places."""
-        shape = (len(self), self.n_columns)
-        if self.columns is None:
-            return sp.csr_matrix((self.categories, self.attributes, self.indptr), shape=shape)
-        hashes = column_attributes(self.columns)
-        order = np.argsort(hashes)
-        places = order[np.searchsorted(hashes[order], self.attributes)]
-        return sp.csr_matrix((self.categories, places, self.indptr), shape=shape).sorted_indices()
-
-    def require_width(self, expected: int) -> None:
-        if self.n_columns != expected:
-            raise ValueError(f"These rows have {self.n_columns} columns and the others {expected}: they must be equal.")
-
-    def without(self, categories: np.ndarray) -> "Rows":
+    @abstractmethod
+    def without(self, categories: np.ndarray) -> Self:
         """With these categories missing."""
-        return self.where(~np.isin(self.categories, categories))
 
-    def where(self, keep: np.ndarray) -> "Rows":
-        """The same rows with only the stored values marked in ``keep``."""
-        kept = np.flatnonzero(keep)
-        indptr = np.searchsorted(kept, self.indptr)
-        return replace(self, indptr=indptr, attributes=self.attributes[kept], categories=self.categories[kept])
+    @abstractmethod
+    def in_parts(self) -> Iterator[Self]:
+        """At least one run of rows. Each is small enough to be made ``sparse``."""
 
-    def take(self, numbers: slice | np.ndarray) -> "Rows":
-        """Some rows: a view for a slice without a step, and a copy for row numbers."""
-        if isinstance(numbers, slice):
-            indptr = self.indptr[numbers.start : numbers.stop + 1]
-            kept: slice | np.ndarray = slice(indptr[0], indptr[-1])
-            indptr = indptr - indptr[0]
-        else:
-            lengths = self.lengths_of(numbers)
-            indptr = np.concatenate([[0], np.cumsum(lengths)])
-            kept = np.repeat(self.indptr[numbers] - indptr[:-1], lengths) + np.arange(indptr[-1])
-        return replace(self, indptr=indptr, attributes=self.attributes[kept], categories=self.categories[kept])
+    @abstractmethod
+    def sparse(self) -> "Rows": ...
+
+    def comparable(self, other: RowSet) -> "ExactRows":
+        if not isinstance(other, ExactRows):
+            raise TypeError(NEEDS_DATA)
+        if other.columns is not self.columns:
+            other.require_columns(self.columns)
+        require_width(other.n_columns, self.n_columns)
+        return other
 
     def require_columns(self, expected: tuple[str, ...] | None) -> None:
         """These rows must be a table with the same names in any order or, for None, a matrix."""
@@ -90,8 +115,71 @@ class Rows:
             )
 
 
+@dataclass(frozen=True)
+class Rows(ExactRows):
+    """CSR arrays with rising attributes in each row and no zero category. They may be the caller's own."""
+
+    indptr: np.ndarray
+    attributes: np.ndarray
+    categories: np.ndarray
+    n_columns: int
+    # A table's column names. Its attributes are their hashes; a matrix's are column numbers.
+    columns: tuple[str, ...] | None = None
+    reading: Reading = field(default_factory=Reading, compare=False)
+    row_names: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(self.indptr) - 1
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.diff(self.indptr)
+
+    def in_parts(self) -> Iterator["Rows"]:
+        yield self
+
+    def sparse(self) -> "Rows":
+        return self
+
+    def widened(self, n_columns: int) -> "Rows":
+        return replace(self, n_columns=n_columns, reading=self.reading.with_width(n_columns))
+
+    def to_csr(self) -> sp.csr_matrix:
+        """With the columns in their original places."""
+        shape = (len(self), self.n_columns)
+        if self.columns is None:
+            return sp.csr_matrix((self.categories, self.attributes, self.indptr), shape=shape)
+        hashes = column_attributes(self.columns)
+        order = np.argsort(hashes)
+        places = order[np.searchsorted(hashes[order], self.attributes)]
+        return sp.csr_matrix((self.categories, places, self.indptr), shape=shape).sorted_indices()
+
+    def without(self, categories: np.ndarray) -> "Rows":
+        return self.where(~np.isin(self.categories, categories))
+
+    def where(self, keep: np.ndarray) -> "Rows":
+        """The same rows with only the stored values marked in ``keep``."""
+        kept = np.flatnonzero(keep)
+        indptr = np.searchsorted(kept, self.indptr)
+        return replace(self, indptr=indptr, attributes=self.attributes[kept], categories=self.categories[kept])
+
+    def take(self, numbers: slice | np.ndarray) -> "Rows":
+        """Some rows: a view for a slice without a step, and a copy for row numbers."""
+        if isinstance(numbers, slice):
+            indptr = self.indptr[numbers.start : numbers.stop + 1]
+            kept: slice | np.ndarray = slice(indptr[0], indptr[-1])
+            indptr = indptr - indptr[0]
+        else:
+            lengths = self.indptr[numbers + 1] - self.indptr[numbers]
+            indptr = np.concatenate([[0], np.cumsum(lengths)])
+            kept = np.repeat(self.indptr[numbers] - indptr[:-1], lengths) + np.arange(indptr[-1])
+        names = None if self.row_names is None else self.row_names[numbers]
+        attributes, categories = self.attributes[kept], self.categories[kept]
+        return replace(self, indptr=indptr, attributes=attributes, categories=categories, row_names=names)
+
+
 def stack_rows(parts: list[Rows]) -> Rows:
     indptr = np.concatenate([[0], np.cumsum(np.concatenate([part.lengths for part in parts]))])
     attributes = np.concatenate([part.attributes for part in parts])
     categories = np.concatenate([part.categories for part in parts])
-    return replace(parts[0], indptr=indptr, attributes=attributes, categories=categories)
+    return replace(parts[0], indptr=indptr, attributes=attributes, categories=categories, row_names=None)

@@ -1,8 +1,8 @@
-"""A random sample of a file's rows, of bounded size, drawn in one pass."""
+"""A random sample of bounded size. It is the same whether the rows are in memory or come from a file in runs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,84 +15,83 @@ MOST_VALUES = 2**22
 _MOST_CATEGORIES_COUNTED = 10**6
 
 
-class Sample:
-    """Each row draws a number, and stays while that is below a rate, which halves whenever too much is held."""
-
-    def __init__(self) -> None:
-        self.n_rows, self._rate, self._size = 0, 1.0, 0
-        # Runs of rows, with the numbers that they drew and their own.
-        self._held: list[tuple[Dataset, np.ndarray, np.ndarray]] = []
-        self._rng = np.random.default_rng(0)
+class Sample(NamedTuple):
+    rows: Rows
+    # Their numbers, among so many.
+    numbers: np.ndarray
+    n_rows: int
 
     @classmethod
-    def of(cls, batches: Iterable[Dataset]) -> "Sample":
-        sample = cls()
-        for batch in batches:
-            sample.add(batch)
-        return sample
-
-    def add(self, batch: Dataset) -> None:
-        numbers = self.n_rows + np.arange(batch.matrix.shape[0])
-        self.n_rows += len(numbers)
-        self._held.append(self._thinned(batch, self._rng.random(len(numbers)), numbers))
-        self._size += _size(self._held[-1][0])
-        while self._size > MOST_VALUES and sum((draws < self._rate / 2).sum() for _, draws, _ in self._held) > 1:
-            self._rate /= 2
-            self._held = [self._thinned(*part) for part in self._held]
-            self._size = sum(_size(part[0]) for part in self._held)
-
-    @cached_property
-    def data(self) -> Dataset:
-        """Ask once every batch has been added. It sets ``row_numbers``."""
-        data = join(batch for batch, _, _ in self._held)
-        self.row_numbers = np.concatenate([numbers for _, _, numbers in self._held])
-        self._held.clear()
-        return data
-
-    @cached_property
-    def rows(self) -> Rows:
-        return as_rows(self.data)
+    def of(cls, rows: Rows) -> "Sample":
+        if len(rows.attributes) + len(rows) <= MOST_VALUES:
+            return cls(rows, np.arange(len(rows)), len(rows))
+        draws = np.random.default_rng(0).random(len(rows))
+        numbers = np.flatnonzero(draws < _rate_that_fits(1.0, draws, rows.lengths))
+        return cls(rows.take(numbers), numbers, len(rows))
 
     @property
     def is_whole(self) -> bool:
-        return self._rate == 1
-
-    def _thinned(
-        self, batch: Dataset, draws: np.ndarray, numbers: np.ndarray
-    ) -> tuple[Dataset, np.ndarray, np.ndarray]:
-        if self.is_whole:
-            return batch, draws, numbers
-        kept = np.flatnonzero(draws < self._rate)
-        return replace(batch, matrix=batch.matrix[kept], row_names=None, labels=None), draws[kept], numbers[kept]
+        return len(self.rows) == self.n_rows
 
 
-def _size(batch: Dataset) -> int:
-    return int(batch.matrix.nnz + batch.matrix.shape[0])
+def _rate_that_fits(rate: float, draws: np.ndarray, lengths: np.ndarray) -> float:
+    """Each row draws a number, and stays while that is below a rate, which is halved for as long as too much stays."""
+    while (lengths[draws < rate] + 1).sum() > MOST_VALUES and (draws < rate / 2).sum() > 1:
+        rate /= 2
+    return rate
 
 
-def sample_of_rows(rows: Rows) -> Rows:
-    """The rows themselves, or as many of them as a ``Sample`` may hold."""
-    share = MOST_VALUES / (len(rows.attributes) + len(rows))
-    if share >= 1:
-        return rows
-    size = min(len(rows), max(2, int(share * len(rows))))
-    return rows.take(np.random.default_rng(0).choice(len(rows), size, replace=False))
+class _Run(NamedTuple):
+    batch: Dataset
+    draws: np.ndarray
+    numbers: np.ndarray
+
+    def thinned(self, rate: float) -> "_Run":
+        kept, batch = np.flatnonzero(self.draws < rate), self.batch
+        if len(kept) == len(self.draws):
+            return self
+        names = None if batch.row_names is None else [batch.row_names[row] for row in kept.tolist()]
+        batch = replace(batch, matrix=batch.matrix[kept], row_names=names, labels=None)
+        return _Run(batch, self.draws[kept], self.numbers[kept])
 
 
-class Census:
-    """It draws a sample of the rows too."""
+class Sampler:
+    """Draws a sample in one pass over a file."""
 
-    def __init__(self, batches: Iterator[Dataset]) -> None:
-        self.n_values = self.longest = 0
-        self.categories = np.empty(0, np.int64)
-        self.sample = Sample.of(map(self._count, batches))
+    def __init__(self, batches: Iterable[Dataset] = ()) -> None:
+        self._n_rows, self._rate, self._rng = 0, 1.0, np.random.default_rng(0)
+        self._held: list[_Run] = []
+        for batch in batches:
+            self.add(batch)
 
-    def _count(self, batch: Dataset) -> Dataset:
+    def add(self, batch: Dataset) -> None:
+        numbers = self._n_rows + np.arange(batch.matrix.shape[0])
+        self._n_rows += len(numbers)
+        self._held.append(_Run(batch, self._rng.random(len(numbers)), numbers).thinned(self._rate))
+        if sum(run.batch.matrix.nnz + len(run.draws) for run in self._held) > MOST_VALUES:
+            lengths = np.concatenate([np.diff(run.batch.matrix.indptr) for run in self._held])
+            self._rate = _rate_that_fits(self._rate, np.concatenate([run.draws for run in self._held]), lengths)
+            self._held = [run.thinned(self._rate) for run in self._held]
+
+    def sample(self) -> Sample:
+        """Ask once, when every batch has been added."""
+        data, numbers = join(run.batch for run in self._held), np.concatenate([run.numbers for run in self._held])
+        self._held.clear()
+        return Sample(as_rows(data), numbers, self._n_rows)
+
+
+class CountingSampler(Sampler):
+    """It also counts over every row."""
+
+    n_values = longest_row = 0
+    categories: np.ndarray = np.empty(0, np.int64)
+
+    def add(self, batch: Dataset) -> None:
+        super().add(batch)
         self.n_values += batch.matrix.nnz
-        self.longest = max(self.longest, int(np.diff(batch.matrix.indptr).max(initial=0)))
+        self.longest_row = max(self.longest_row, int(np.diff(batch.matrix.indptr).max(initial=0)))
         if self.has_every_category:
             self.categories = np.union1d(self.categories, np.unique(batch.matrix.data))
-        return batch
 
     @property
     def has_every_category(self) -> bool:

@@ -12,6 +12,7 @@ from cabin.kernels.lanes import SQUARE_SIDE, mirror_square
 from cabin.kernels.planes import CLOSED, TILE_ROWS, count_tiles
 from cabin.kernels.threads import count_threads, over_ranges, runs
 from cabin.support.memory import allocate
+from cabin.support.progress import Progress, progress
 
 # Filled by one call, and mirrored while they are in the cache.
 _PIECE_ENTRIES = 2**18
@@ -41,7 +42,9 @@ def _close_below_diagonal(reach: np.ndarray, first_row: int, first_column: int) 
         reach[max(first_below, 0) :, tile] = CLOSED
 
 
-def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, is_square: bool, n_wanted: int) -> bool:
+def _fill_columns(
+    queries: DistanceSource, segment: Segment, out: np.ndarray, is_square: bool, n_wanted: int, update: Progress
+) -> bool:
     """Returns whether any distance is saturated. If ``is_square``, the queries are the rows."""
     symmetric, tiles = is_square and queries.repays_mirroring, segment.tiles()
     n_queries = segment.end if symmetric else len(queries)
@@ -69,6 +72,7 @@ def _fill_columns(queries: DistanceSource, segment: Segment, out: np.ndarray, is
         saturated = tiles.fill(prepared(group.start, group.stop), span.start, reach, out[group], left)
         if symmetric:
             _mirror(out, group.start, group.stop, left, min(right, segment.end))
+        update((segment.first_row + n_rows * group.stop / n_queries) / n_wanted)
         return saturated
 
     # Threads take runs of pieces, so that they do not wait on each other for the same new pages of memory.
@@ -80,9 +84,11 @@ def _distances(queries: DistanceSource, rows: Segments, is_square: bool, n_wante
     """Columns beyond ``n_wanted`` may be left unwritten."""
     n_wanted = len(rows) if n_wanted is None else n_wanted
     out = allocate((len(queries), len(rows)), queries.dtype, f"Work in blocks of rows instead: `{queries.blockwise}`.")
-    for segment in rows:
-        if len(queries) and segment.first_row < n_wanted and _fill_columns(queries, segment, out, is_square, n_wanted):
-            segment.source.warn_saturated(queries)
+    with progress("Comparing") as update:
+        for segment in rows:
+            is_wanted = len(queries) and segment.first_row < n_wanted
+            if is_wanted and _fill_columns(queries, segment, out, is_square, n_wanted, update):
+                segment.source.warn_saturated(queries)
     return out
 
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from cabin.distances.segments import Layout, Segments
+from cabin.distances.segments import Segment, Segments
 from cabin.distances.selection import Pairs, keep_nearest, list_within, merge_nearest, new_heaps
 from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 from cabin.kernels.threads import RANGES_PER_THREAD, count_threads, for_each, runs
+from cabin.support.progress import Progress, progress
 
 _BLOCK_ENTRIES = 2**20
 # A cache line after each line of a block, or the lines would all compete for the same places in the cache.
@@ -74,11 +75,13 @@ class _Scan:
         self.n_takers = 1 if len(self._groups) >= RANGES_PER_THREAD * self._n_threads else self._n_threads
 
     def run(self, collect: Collector) -> None:
-        for segment in self._rows:
-            if self._groups:
-                self._scan_segment(segment.layout(), segment.first_row, collect)
+        with progress("Searching") as update:
+            for segment in self._rows:
+                if self._groups:
+                    self._scan_segment(segment, collect, update)
 
-    def _scan_segment(self, layout: Layout, first_row: int, collect: Collector) -> None:
+    def _scan_segment(self, segment: Segment, collect: Collector, update: Progress) -> None:
+        layout, first_row = segment.layout(), segment.first_row
         n_tiles = len(layout.lows)
         most = _BLOCK_ENTRIES // (self._groups[0].stop * TILE_ROWS)
         most = max(1, min(most, n_tiles // (RANGES_PER_THREAD * self.n_takers)))
@@ -97,6 +100,7 @@ class _Scan:
                     layout.tiles.fill(prepared, span.start, reach, block, 0)
                     order = layout.order[span.start * TILE_ROWS : span.stop * TILE_ROWS]
                     collect(taker, group, block, reach, order, first_row)
+            update((first_row + len(segment.source) * group.stop / len(self._queries)) / len(self._rows))
 
         turns = []
         for group in self._groups:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cabin.distances.neighbours import Neighbours
 from cabin.distances.relative import RelativeSource
 from cabin.distances.scan import scan_later_pairs, scan_nearest, scan_within
 from cabin.distances.segments import Segments
@@ -31,7 +32,7 @@ class Searcher:
     rows: Segments
     # The same rows as data, for a rerank.
     data: Segments | None = None
-    # As ``Recipe.widens_rerank``. A relative rerank always does.
+    # Whether a rerank takes more candidates where its first ones may be too few. A relative one always does.
     widens: bool = False
 
     @property
@@ -52,7 +53,7 @@ class Searcher:
         for segment in self.rows:
             yield self.own_rows(slice(segment.first_row, segment.end))
 
-    def nearest(self, queries: Queries | None, k: int, candidates: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    def nearest(self, queries: Queries | None, k: int, candidates: int | None = None) -> Neighbours:
         """As ``Sketches.nearest``. Without queries, the rows ask."""
         among_self = queries is None or queries.first_row is not None
         most = len(self.rows) - 1 if among_self else len(self.rows)
@@ -64,9 +65,9 @@ class Searcher:
             raise ValueError(f"candidates={candidates} is fewer than k={k}.")
         found = [self._nearest(batch, int(k), candidates, most) for batch in self._batches(queries)]
         if len(found) == 1:
-            return found[0]
+            return Neighbours(*found[0])
         distances, indices = zip(*found, strict=True)
-        return np.concatenate(distances), np.concatenate(indices)
+        return Neighbours(np.concatenate(distances), np.concatenate(indices))
 
     def _estimated(self, queries: Queries, asking: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
         """For some of the queries."""
@@ -101,7 +102,7 @@ class Searcher:
         # If the later half of the candidates still gave a neighbour, so may those after them.
         return distances, indices, exact[:, wanted // 2 :].min(axis=1) < distances[:, -1]
 
-    def within(self, queries: Queries | None, radius: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    def within(self, queries: Queries | None, radius: float) -> Neighbours:
         """As ``Sketches.within``."""
         if not radius >= 0:
             raise ValueError(f"radius must be at least 0, not {radius!r}.")
@@ -110,7 +111,7 @@ class Searcher:
             found = self.pairs(batch, radius).by_query(len(batch.source))
             distances += found[0]
             indices += found[1]
-        return distances, indices
+        return Neighbours(distances, indices)
 
     def _reach(self, queries: Queries, radius: float) -> float | np.ndarray:
         """A rerank checks the rows that are estimated to be a little farther too."""

@@ -1,17 +1,17 @@
 """Choose how the exact distances of some data are worked out, and put any comparable rows into that form."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cabin.data.calls import called, failed_codes, warn_if_coded_apart, warn_of_missing
-from cabin.data.conversion import as_compact, is_frame, reading_of, row_names_of
-from cabin.data.profiles import Profiles, suits_profiles
+from cabin.data.conversion import as_exact, is_frame
+from cabin.data.dataset import Dataset
+from cabin.data.dense import DenseRows, is_wide_and_full
 from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.reference import departures
-from cabin.data.rows import Rows
+from cabin.data.rows import ExactRows, Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.relative import RelativeSource
 from cabin.distances.source import DistanceSource
@@ -21,14 +21,6 @@ from cabin.exact.source import ExactSource, spaced_sample, useful_reference
 
 # If rows depart from the modes in more of their cells, an index of departures takes longer to build than it saves.
 _MOST_DEPARTING = 0.1
-
-
-def _as_rows(data: Rows | Profiles) -> Iterator[Rows]:
-    """A run at a time, since all of a large profile would not fit."""
-    if isinstance(data, Rows):
-        yield data
-    else:
-        yield from (part.rows() for part in data.in_parts())
 
 
 def _masks(rows: Rows) -> Rows:
@@ -45,61 +37,52 @@ def _joined(parts: list[ExactSource]) -> ExactSource:
 class ExactMeasure:
     """It keeps none of the data."""
 
-    def __init__(self, data: Rows | Profiles, relative: bool = False, skip_missing: bool | None = None) -> None:
-        self._columns, self._n_columns, self._reading = data.columns, data.n_columns, data.reading
-        self._relative, self._skips = relative, data.reading.skips(skip_missing)
-        some = self._with_failed_calls_missing(data.take(spaced_sample(len(data))))
-        sample = some if isinstance(some, Rows) else some.rows()
+    def __init__(self, data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> None:
+        self.like, self._relative, self._skips = data.take(np.arange(0)), relative, data.reading.skips(skip_missing)
+        sample = self._with_failed_calls_missing(data.take(spaced_sample(len(data)))).sparse()
         self._reference = useful_reference(sample)
         self._mask_reference = useful_reference(_masks(sample)) if self._skips else None
         self._is_dense = (
-            suits_profiles(len(sample), data.n_columns, len(sample.attributes))
+            is_wide_and_full(len(sample), data.n_columns, len(sample.attributes))
             and not data.reading.has_consensus
             and len(departures(sample, self._reference).attributes) > _MOST_DEPARTING * len(sample.attributes)
         )
 
-    def _with_failed_calls_missing(self, data: Rows | Profiles) -> Rows | Profiles:
-        failed = failed_codes(self._reading, data.reading)
+    def _with_failed_calls_missing(self, data: ExactRows) -> ExactRows:
+        failed = failed_codes(self.like.reading, data.reading)
         return data.without(failed) if self._skips and len(failed) and not data.reading.has_consensus else data
 
-    def source(self, data: Rows | Profiles) -> DistanceSource:
+    def source(self, data: ExactRows) -> DistanceSource:
         """Of the data itself, or of rows that are to be compared with it."""
-        if data.columns is not self._columns:
-            data.require_columns(self._columns)
-        if data.n_columns != self._n_columns:
-            raise ValueError(
-                f"These rows have {data.n_columns} columns and the others {self._n_columns}: they must be equal."
-            )
-        warn_if_coded_apart(self._reading, data.reading)
+        warn_if_coded_apart(self.like.reading, self.like.comparable(data).reading)
         data = self._with_failed_calls_missing(data)
         source = self._dense(data) if self._is_dense else self._sparse(data)
         if not self._relative:
             return source
         return RelativeSource(source, (called(data) if data.reading.has_consensus else data.lengths).astype(np.float32))
 
-    def _dense(self, data: Rows | Profiles) -> DistanceSource:
-        return DenseSource(data if isinstance(data, Profiles) else Profiles.of([data]), self._skips)
+    def _dense(self, data: ExactRows) -> DistanceSource:
+        return DenseSource(data if isinstance(data, DenseRows) else DenseRows.of(data), self._skips)
 
-    def _sparse(self, data: Rows | Profiles) -> DistanceSource:
+    def _sparse(self, data: ExactRows) -> DistanceSource:
         plain, masks = [], []
-        for rows in _as_rows(data):
+        for rows in (part.sparse() for part in data.in_parts()):
             plain.append(ExactSource(departures(rows, self._reference), self._reference))
             if self._mask_reference is not None:
                 masks.append(ExactSource(departures(_masks(rows), self._mask_reference), self._mask_reference))
         return SkippingSource(_joined(plain), _joined(masks)) if self._skips else _joined(plain)
 
 
-def exact_source(data: Rows | Profiles, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
+def exact_source(data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
     return ExactMeasure(data, relative, skip_missing).source(data)
 
 
-def checked_data(X: Any, skip_missing: bool | None, reading: Reading | None = None) -> Rows | Profiles:
+def checked_data(X: Any, skip_missing: bool | None, like: Reading | None = None) -> ExactRows:
     """What a user passed, with a warning of what its missing values do."""
-    if isinstance(X, Rows | Profiles):
-        # The library's own callers have warned already.
-        return as_compact(X, reading)
-    data = as_compact(X, reading)
-    warn_of_missing(data, skip_missing, lambda row: str(row if (names := row_names_of(X)) is None else names[row]))
+    data = as_exact(X, like)
+    # Whoever converted it has warned already.
+    if not isinstance(X, ExactRows):
+        warn_of_missing(data, skip_missing)
     return data
 
 
@@ -123,12 +106,9 @@ def hamming(X: Any, Y: Any = None, relative: bool = False, skip_missing: bool | 
     [[0.0, 0.5], [0.5, 0.0]]
     """
     # A DataFrame's cells are read as those of the other side's file were.
-    rows = checked_data(X, skip_missing, reading_of(Y) if is_frame(X) else None)
+    rows = checked_data(X, skip_missing, Y._reading if is_frame(X) and isinstance(Y, Dataset) else None)
     if Y is None:
         return distance_matrix(exact_source(rows, relative, skip_missing))
-    others = checked_data(Y, skip_missing, rows.reading)
-    others.require_columns(rows.columns)
-    if rows.n_columns != others.n_columns:
-        raise ValueError(f"X has {rows.n_columns} columns and Y has {others.n_columns}: they must be equal.")
+    others = rows.comparable(checked_data(Y, skip_missing, rows.reading))
     measure = ExactMeasure(others, relative, skip_missing)
     return distance_matrix(measure.source(rows), measure.source(others))

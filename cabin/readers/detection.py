@@ -10,22 +10,10 @@ from pathlib import Path
 
 from cabin.readers.errors import ReadError
 from cabin.readers.foreign import refusal_by_bytes, refusal_by_lines
+from cabin.readers.formats import FORMATS, ZIP
 from cabin.readers.text import numbered_lines
 from cabin.support.options import option
 
-_SIGNATURES = {b"\x89HDF": "hdf5", b"PAR1\x15": "parquet", b"\x93NUMPY": "npz"}
-_SUFFIXES = {
-    **dict.fromkeys((".csv", ".tsv", ".tab"), "csv"),
-    **dict.fromkeys((".svm", ".svmlight", ".libsvm"), "svmlight"),
-    **dict.fromkeys((".h5", ".h5ad", ".hdf5"), "hdf5"),
-    **dict.fromkeys((".fasta", ".fa", ".fas", ".fna", ".faa", ".afa", ".mfa"), "fasta"),
-    **dict.fromkeys((".phy", ".phylip"), "phylip"),
-    **{".uci": "docword", ".mtx": "mtx", ".xlsx": "xlsx", ".parquet": "parquet", ".npz": "npz", ".npy": "npz"},
-    **{".vcf": "vcf", ".arff": "arff"},
-}
-_SVMLIGHT_LINE = re.compile(r"(\S+\s+)?(qid:\d+\s+)?\d+:([-+.\deE]+|nan)(\s|$)")
-_FASTA_START = re.compile(r"(;.*\n)*>.*\n[A-Za-z0-9?*. -]+\n")
-_PHYLIP_START = re.compile(r"\d+[ \t]+\d+([ \t]+[A-Za-z ]+)?\n\S.*?(?:[A-Za-z?-]{4}|[01?-]{10})")
 _FIRST_LINES, _FIRST_BYTES = 30, 16
 
 
@@ -49,11 +37,17 @@ def _first_bytes(path: Path) -> bytes:
 
 def _zipped_format(path: Path) -> str | None:
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        names = archive.namelist()
-        if "xl/workbook.xml" in names or any(name.endswith(".npy") for name in names):
-            return "xlsx" if "xl/workbook.xml" in names else "npz"
+        for name, known in FORMATS.items():
+            if known.member and any(re.fullmatch(known.member, member) for member in archive.namelist()):
+                return name
         raise ReadError(path, "it is a zip archive, or a spreadsheet other than .xlsx. Unpack it, or save it as CSV.")
     return None
+
+
+def _by_signature(start: bytes) -> str | None:
+    return next(
+        (name for name, known in FORMATS.items() if known.signature and start.startswith(known.signature)), None
+    )
 
 
 def _binary_format(path: Path) -> str | None:
@@ -63,36 +57,11 @@ def _binary_format(path: Path) -> str | None:
     if start.startswith(b"\x1f\x8b"):
         with suppress(OSError, EOFError, zlib.error), gzip.open(path) as file:
             inner = file.read(_FIRST_BYTES)
-        if inner.startswith((*_SIGNATURES, b"PK\x03")):
+        if _by_signature(inner):
             raise ReadError(path, "only text formats are read through gzip. Decompress it first.")
     if problem := refusal_by_bytes(inner):
         raise ReadError(path, problem)
-    if start.startswith(b"PK\x03"):
-        return _zipped_format(path)
-    return next((name for signature, name in _SIGNATURES.items() if start.startswith(signature)), None)
-
-
-def _declared_format(lines: list[str]) -> str | None:
-    """Of a text that says what it is, whatever its name."""
-    if lines and lines[0].lower().startswith(("##fileformat=vcf", "#chrom\tpos\tid\tref\talt")):
-        return "vcf"
-    return "arff" if any(line.lower().startswith("@relation") for line in lines) else None
-
-
-def _likely_format(path: Path, lines: list[str]) -> str:
-    text = "".join(f"{line[:1000]}\n" for line in lines)
-    if text.lower().startswith("%%matrixmarket"):
-        return "mtx"
-    if _FASTA_START.match(text):
-        return "fasta"
-    # A table of two columns would have two words in every line, and short ones.
-    if _PHYLIP_START.match(text) and len(lines[1]) > min(int(lines[0].split()[1][:9]), 40) > 3:
-        return "phylip"
-    lines = [line for line in lines if line[0] not in "#%"]
-    listed = len(lines) > 3 and all(map(str.isdigit, lines[:3])) and len(lines[3].split()) == 3
-    if listed or (path.name.startswith("docword.") and lines and lines[0].isdigit()):
-        return "docword"
-    return "svmlight" if 2 * sum(bool(_SVMLIGHT_LINE.match(line)) for line in lines) > len(lines) else "csv"
+    return _zipped_format(path) if start.startswith(ZIP) else _by_signature(start)
 
 
 def _first_lines(path: Path) -> list[str]:
@@ -107,10 +76,15 @@ def detect_format(path: Path) -> str:
         return "parquet" if not any(path.glob("*matrix.mtx*")) and parquet_parts(path) else "10x"
     if binary := _binary_format(path):
         return binary
-    by_name = _SUFFIXES.get(Path(path.name.lower().removesuffix(".gz")).suffix)
-    if by_name in ("hdf5", "parquet", "npz", "xlsx"):
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    by_name = next((name for name, known in FORMATS.items() if suffix in known.suffixes.split()), None)
+    if by_name and FORMATS[by_name].signature:
         return by_name
     lines = _first_lines(path)
     if problem := refusal_by_lines(lines):
         raise ReadError(path, f"{problem} If it is a table after all, say " + option("format", "csv") + ".")
-    return _declared_format(lines) or by_name or _likely_format(path, lines)
+    for name, known in FORMATS.items():
+        if known.declaration and re.search(known.declaration, "\n".join(lines), re.IGNORECASE | re.MULTILINE):
+            return name
+    texts = (name for name, known in FORMATS.items() if not known.signature)
+    return by_name or next((name for name in texts if FORMATS[name].reader_class().recognises(path, lines)), "csv")

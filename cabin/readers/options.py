@@ -1,6 +1,6 @@
 """How a file is to be read. Whatever is left at None is guessed, and the guess is reported."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -31,6 +31,14 @@ class Options:
     keep_all_rows: bool = False
     alphabet: str | None = None
     min_called: float | None = None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Options":
+        if unknown := values.keys() - (valid := {option.name for option in fields(cls)}):
+            raise TypeError(f"There is no option {min(unknown)!r}. Choose from: {', '.join(sorted(valid))}.")
+        drop, missing = (values.get(key, ()) for key in ("drop", "missing"))
+        drop, missing = ([value] if isinstance(value, str | int) else list(value) for value in (drop, missing))
+        return cls(**{**values, "drop": drop, "missing": list(map(str, missing))})
 
     def given(self) -> dict[str, Any]:
         values = {option: getattr(self, option.name) for option in fields(self)}

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PosixPath, WindowsPath
 from typing import Any
 
 from cabin.readers.errors import ReadError
@@ -22,17 +22,23 @@ def is_pipe(path: Path) -> bool:
     return str(path) == STANDARD_INPUT
 
 
-def shown_name(path: Path) -> str:
-    return "standard input" if str(path) == STANDARD_INPUT else str(path)
+class _CopyOfPipe(PosixPath if os.name == "posix" else WindowsPath):  # type: ignore[misc]
+    """It opens as the copy, and messages give the pipe's name."""
+
+    pipe_name = ""
+
+    def __fspath__(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return self.pipe_name or super().__str__()
 
 
 def _copy(path: Path, copy: Path) -> None:
     if path.exists():
         stream: Any = path.open("rb")
     elif sys.stdin is None or sys.stdin.isatty():
-        raise ReadError(
-            shown_name(path), "nothing is piped in. Name a file, or use it as in `zcat x.gz | cabin info -`."
-        )
+        raise ReadError(copy, "nothing is piped in. Name a file, or use it as in `zcat x.gz | cabin info -`.")
     else:
         stream = contextlib.nullcontext(sys.stdin.buffer)
     with stream as pipe:
@@ -41,25 +47,21 @@ def _copy(path: Path, copy: Path) -> None:
                 shutil.copyfileobj(pipe, file)
         except OSError as error:
             raise OSError(
-                f"Could not copy {shown_name(path)} to {tempfile.gettempdir()}: {error.strerror}. "
+                f"Could not copy {copy} to {tempfile.gettempdir()}: {error.strerror}. "
                 "Set TMPDIR to a folder with more room, or save it to a file first."
             ) from None
 
 
 @contextmanager
 def as_file(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """The path itself or, for a pipe, a temporary copy of all that it holds. Errors name the pipe."""
-    path = Path(path).expanduser()
+    """The path itself or, for a pipe, a temporary copy of all that it holds."""
+    path = (path if isinstance(path, Path) else Path(path)).expanduser()
     if not is_pipe(path):
         yield path
         return
     with tempfile.TemporaryDirectory(prefix="cabin-") as folder:
         # The name may tell the format.
-        copy = Path(folder, path.name)
+        copy = _CopyOfPipe(folder, path.name)
+        copy.pipe_name = "standard input" if str(path) == STANDARD_INPUT else str(path)
         _copy(path, copy)
-        try:
-            yield copy
-        except ValueError as error:
-            if str(copy) in str(error):
-                error.args = (str(error).replace(str(copy), shown_name(path)),)
-            raise
+        yield copy

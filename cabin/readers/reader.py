@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar, TypeVar
@@ -10,15 +11,16 @@ import numpy as np
 import scipy.sparse as sp
 
 from cabin.data.calls import count_called
-from cabin.data.conversion import is_wide_table
+from cabin.data.conversion import as_rows, gather_exact, is_wide_table
 from cabin.data.dataset import Dataset, join
 from cabin.data.reading import Reading
+from cabin.data.rows import ExactRows
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.options import Options
-from cabin.readers.text import Progress
 from cabin.support.memory import available_bytes
-from cabin.support.messages import first_few
-from cabin.support.options import option
+from cabin.support.messages import first_few, tell, warn
+from cabin.support.options import joined, option
+from cabin.support.progress import Progress, progress
 
 Result = TypeVar("Result")
 
@@ -44,8 +46,16 @@ class Reader(ABC):
         self.notes: list[str] = []
         # Those of the notes that tell of a doubt about the distances.
         self.cautions: list[str] = []
-        self.reading = Reading()
+        self.reading, self._n_told = Reading(), 0
+        # Labels take memory, so they are kept only if that is asked for.
+        self.keeps_labels = False
+        self._label_runs: list[np.ndarray] = []
         self.open()
+
+    @classmethod
+    def recognises(cls, path: Path, lines: list[str]) -> bool:
+        """Whether a text with these first lines, and no telling name, is likely to be of this format."""
+        return False
 
     @abstractmethod
     def open(self) -> None:
@@ -70,23 +80,31 @@ class Reader(ABC):
             self.note("some cells are listed more than once, and their values are added up")
         return matrix
 
-    def consume(self, use: Callable[[Iterator[Dataset]], Result], progress: Progress | None = None) -> Result:
-        """Hand the batches to ``use``, which must leave nothing behind if it is interrupted."""
+    def consume(self, use: Callable[[Iterator[Dataset]], Result], doing: str = "Reading") -> Result:
+        """Hand the batches to ``use``, which must leave nothing behind if it is interrupted. Then tell the notes."""
+        try:
+            with progress(f"{doing} {self.path}") as update:
+                while True:
+                    with suppress(StartAgain):
+                        return use(self._batches_to_use(update))
+        finally:
+            untold, self._n_told = self.notes[self._n_told :], len(self.notes)
+            if notes := [note for note in untold if note not in self.cautions]:
+                tell(f"{self.path}: " + joined("; ", notes))
+            for caution in [note for note in untold if note in self.cautions]:
+                warn(f"{self.path}: " + caution + ".")
 
-        def checked() -> Iterator[Dataset]:
-            n_rows = 0
-            for batch in self.batches(progress):
-                n_rows += batch.matrix.shape[0]
-                yield replace(batch, _reading=self.reading)
-            if not n_rows:
-                remedy = "If a table's one row is data, say " + option("header", False)
-                raise ReadError(self.path, "it has no rows of data. " + remedy + ".")
-
-        while True:
-            try:
-                return use(checked() if self.options.min_called is None else self._well_called(checked()))
-            except StartAgain:
-                continue
+    def _batches_to_use(self, update: Progress) -> Iterator[Dataset]:
+        n_rows, batches = 0, self.batches(update)
+        self._label_runs.clear()
+        for batch in batches if self.options.min_called is None else self._well_called(batches):
+            n_rows += batch.matrix.shape[0]
+            if self.keeps_labels and batch.labels is not None:
+                self._label_runs.append(batch.labels)
+            yield replace(batch, _reading=self.reading)
+        if not n_rows:
+            remedy = "If a table's one row is data, say " + option("header", False)
+            raise ReadError(self.path, "it has no rows of data. " + remedy + ".")
 
     def _well_called(self, batches: Iterator[Dataset]) -> Iterator[Dataset]:
         """Rows without names get their numbers in the file, which would otherwise shift."""
@@ -100,7 +118,7 @@ class Reader(ABC):
             if kept.any():
                 labels = None if batch.labels is None else batch.labels[kept]
                 yield replace(batch, matrix=matrix[kept], row_names=names[kept].tolist(), labels=labels)
-        if len(left_out) == n_rows:
+        if 0 < len(left_out) == n_rows:
             raise ReadError(
                 self.path, f"no row has {least:g} of its values called. Lower " + option("min_called") + "."
             )
@@ -109,8 +127,20 @@ class Reader(ABC):
                 option("min_called") + f" left out {len(left_out):,} of {n_rows:,} rows: {first_few(left_out, 10)}"
             )
 
-    def whole(self, progress: Progress | None = None) -> Dataset:
-        return replace(self.consume(join, progress), notes=self.notes)
+    def labels_read(self) -> np.ndarray | None:
+        return np.concatenate(self._label_runs) if self._label_runs else None
+
+    def whole(self) -> Dataset:
+        return replace(self.consume(join), notes=self.notes)
+
+    def rows(self, sparse: bool, must_fit: bool) -> ExactRows:
+        """Wide ones are dense, unless they must be ``sparse``. ``must_fit`` stops early if memory is too short."""
+
+        def gather(batches: Iterator[Dataset]) -> ExactRows:
+            batches = _while_they_fit(batches, sparse) if must_fit else batches
+            return as_rows(join(batches)) if sparse else gather_exact(batches)
+
+        return self.consume(gather)
 
     def turned(self, batches: Iterator[Dataset]) -> Iterator[Dataset]:
         """The batches, transposed in memory if that was asked for."""
@@ -132,12 +162,12 @@ def canonical(matrix: sp.csr_matrix) -> sp.csr_matrix:
     return matrix
 
 
-def while_they_fit(batches: Iterable[Dataset], compactly: bool = True) -> Iterator[Dataset]:
+def _while_they_fit(batches: Iterable[Dataset], sparse: bool) -> Iterator[Dataset]:
     """Raises MemoryError as soon as it is plain that exact work on the whole would not fit."""
     needed, free = 0, available_bytes()
     for batch in batches:
         a_value = _PEAK_BYTES_A_CELL if batch.is_table else _PEAK_BYTES_A_VALUE
-        if compactly and is_wide_table(batch):
+        if not sparse and is_wide_table(batch):
             a_value = _PEAK_BYTES_A_WIDE_CELL
         needed += a_value * batch.matrix.nnz + _PEAK_BYTES_A_ROW * batch.matrix.shape[0]
         if needed > free:

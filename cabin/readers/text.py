@@ -3,13 +3,14 @@
 import codecs
 import gzip
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from cabin.readers.errors import ReadError
+from cabin.support.progress import Progress
 
 CHUNK_BYTES = 2**22
 MAX_LINE_BYTES = 2**28
@@ -21,9 +22,6 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-
-# Told the share of the file that has been read.
-Progress = Callable[[float], None]
 
 
 def _marked_encoding(start: bytes) -> str | None:

@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.calls import warn_if_coded_apart, warn_of_unskipped
-from cabin.data.conversion import as_rows, reading_of
+from cabin.data.calls import CANNOT_SKIP, warn_if_coded_apart, warn_of_unskipped
+from cabin.data.conversion import as_rows, sketches_in
+from cabin.data.rows import name_of
+from cabin.distances.neighbours import Neighbours
 from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Queries, Searcher
 from cabin.distances.segments import Segments
-from cabin.exact.measure import ExactMeasure, checked_data
+from cabin.distances.source import DistanceSource
+from cabin.exact.measure import ExactMeasure, checked_data, exact_source
 from cabin.exact.source import rerank_source
-from cabin.sketches.sketches import Sketches, apply_recipe, data_for_rerank, distances_of, require_comparable
+from cabin.sketches.sketches import Sketches, data_for_rerank, source_of
 
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
@@ -48,47 +51,30 @@ class Index:
     """
 
     def __init__(self, X: Any, *, rerank: Any = None, relative: bool = False, skip_missing: bool | None = None) -> None:
-        # No rows, but all that is needed to sketch more. None over data.
-        self._like: Sketches | None = None
         if isinstance(rerank, bool):
             raise TypeError("rerank takes the data that was sketched, not True or False.")
-        self._skip_missing = skip_missing
-        if isinstance(X, Sketches):
-            if skip_missing:
-                raise ValueError(
-                    "Sketches do not say which values are missing, so they cannot skip them. Pass the data as X."
-                )
-            self._like, self._reading = X[:0], X._reading or reading_of(rerank)
-            warn_of_unskipped(self._reading, skip_missing)
-            data = None
-            if rerank is not None:
-                rows = as_rows(rerank, self._reading)
-                data, self._width = Segments(data_for_rerank(X, rows, relative)), rows.n_columns
-            self._searcher = Searcher(Segments(distances_of(X, relative)), data, X.recipe.widens_rerank)
-        elif rerank is not None:
+        sketches = sketches_in(X)
+        if sketches is None and rerank is not None:
             raise ValueError("An index of data is exact already. Leave rerank out, or pass sketches of the data as X.")
+        if sketches is not None and skip_missing:
+            raise ValueError(f"{CANNOT_SKIP} Pass the data as X.")
+        self._kind: _OfData | _OfSketches
+        if sketches is None:
+            self._kind = _OfData(X, relative, skip_missing)
         else:
-            exact = checked_data(X, skip_missing)
-            self._reading, self._measure = exact.reading, ExactMeasure(exact, relative, skip_missing)
-            self._searcher = Searcher(Segments(self._measure.source(exact)))
+            self._kind = _OfSketches(sketches, rerank, relative, skip_missing)
+        self._searcher = self._kind.searcher
+        self._names: list[str] | np.ndarray | None = self._kind.names
         self._searcher.rows.lay_out()
 
     def __len__(self) -> int:
         return len(self._searcher.rows)
 
     def __repr__(self) -> str:
-        relative = ", relative" if self._searcher.is_relative else ""
-        if self._like is None:
-            skipping = ", skipping missing values" if self._reading.skips(self._skip_missing) else ""
-            return f"<Index: {len(self):,} rows, exact{relative}{skipping}>"
-        reranked = "" if self._searcher.data is None else ", reranked"
-        sketches = f"{self._like.n_bits:,} bits, {self._like.recipe.algorithm}"
-        return f"<Index: {len(self):,} rows of {sketches}{reranked}{relative}>"
+        return f"<Index: {len(self):,} rows{self._kind}>"
 
-    def nearest(
-        self, queries: Any = None, k: int = 10, *, candidates: int | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The k nearest rows to each query, as (float32 distances, indices), nearest first, with ties in row order.
+    def nearest(self, queries: Any = None, k: int = 10, *, candidates: int | None = None) -> Neighbours:
+        """The k nearest rows to each query, nearest first, with ties in row order.
 
         Parameters
         ----------
@@ -97,45 +83,96 @@ class Index:
         candidates : int, optional
             With a rerank, how many rows are checked for each query. By default it is 5·k. With calibrated sketches
             or relative distances that grows, up to 320·k, for as long as the later half holds a neighbour.
-        """
-        return self._searcher.nearest(None if queries is None else self._comparable(queries), k, candidates)
 
-    def within(self, queries: Any = None, *, radius: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
+        Returns
+        -------
+        Neighbours
+            It unpacks as (float32 distances, indices), and its ``to_frame()`` has the rows' names.
+        """
+        asking, names = (None, self._names) if queries is None else self._kind.queries(queries)
+        return self._searcher.nearest(asking, k, candidates)._named(names, self._names)
+
+    def within(self, queries: Any = None, *, radius: float) -> Neighbours:
         """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
 
         With a rerank, the rows estimated to be within radius + 4·√(radius + 1) are checked; for relative
         distances, the same in proportion.
         """
-        return self._searcher.within(None if queries is None else self._comparable(queries), radius)
+        asking, names = (None, self._names) if queries is None else self._kind.queries(queries)
+        return self._searcher.within(asking, radius)._named(names, self._names)
 
     def add(self, more: Any) -> None:
         """Copy in more rows, of any kind that queries may be. They are numbered on from ``len(index)``."""
-        rows = self._comparable(more)
+        rows, names = self._kind.queries(more)
         with _ADDING:
+            if names is not None or self._names is not None:
+                self._add_names(names, len(rows.source))
             # The data goes first, so that a search in another thread finds no row that it cannot check.
             if self._searcher.data is not None and rows.data is not None:
                 self._searcher.data.add(rows.data)
             self._searcher.rows.add(rows.source)
 
-    def _comparable(self, X: Any) -> Queries:
-        like, data, relative = self._like, self._searcher.data, self._searcher.is_relative
-        if isinstance(X, Sketches):
-            if like is None or data is not None:
-                raise TypeError("This index gives exact distances, so it needs the data itself, not its sketches.")
-            require_comparable(like, X)
-            return Queries(distances_of(X, relative))
-        if like is None:
-            return Queries(self._measure.source(checked_data(X, self._skip_missing, self._reading)))
-        rows = as_rows(X, self._reading)
-        warn_if_coded_apart(self._reading, rows.reading)
-        sketches = replace(apply_recipe(like.recipe, rows), _history=like._history)
-        if data is None:
-            return Queries(distances_of(sketches, relative))
-        rows.require_width(self._width)
-        return Queries(distances_of(sketches, relative), rerank_source(rows, relative))
+    def _add_names(self, names: np.ndarray | None, n_added: int) -> None:
+        """Among named rows, those without a name get their number. A list grows without being copied."""
+        if not isinstance(self._names, list):
+            self._names = [name_of(self._names, row) for row in range(len(self))]
+        self._names.extend(map(str, range(len(self), len(self) + n_added)) if names is None else names)
 
 
-def nearest_of_own_rows(index: Index, rows: slice, k: int) -> tuple[np.ndarray, np.ndarray]:
+class _OfData:
+    def __init__(self, X: Any, relative: bool, skip_missing: bool | None) -> None:
+        data = checked_data(X, skip_missing)
+        self._measure, self._skip_missing = ExactMeasure(data, relative, skip_missing), skip_missing
+        self.searcher, self.names = Searcher(Segments(self._measure.source(data))), data.row_names
+
+    def __str__(self) -> str:
+        skipping = ", skipping missing values" if self._measure.like.reading.skips(self._skip_missing) else ""
+        return f", exact{', relative' if self.searcher.is_relative else ''}{skipping}"
+
+    def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
+        """And their names."""
+        data = checked_data(X, self._skip_missing, self._measure.like.reading)
+        return Queries(self._measure.source(data)), data.row_names
+
+
+class _OfSketches:
+    def __init__(self, sketches: Sketches, rerank: Any, relative: bool, skip_missing: bool | None) -> None:
+        # No rows, but all that is needed to sketch more.
+        self._like, self._relative, data = sketches[:0], relative, None
+        if rerank is not None:
+            rows = as_rows(rerank, sketches.reading or None)
+            data = Segments(data_for_rerank(sketches, rows, relative))
+            self._like_data = rows.take(np.arange(0))
+            self._like = replace(self._like, _reading=sketches.reading or rows.reading)
+        warn_of_unskipped(self._like.reading, skip_missing)
+        self.searcher = Searcher(Segments(source_of(sketches, relative)), data, sketches.recipe.learns)
+        self.names = sketches.row_names
+
+    def __str__(self) -> str:
+        reranked, relative = "" if self.searcher.data is None else ", reranked", ", relative" if self._relative else ""
+        return f" of {self._like.n_bits:,} bits, {self._like.recipe.algorithm}{reranked}{relative}"
+
+    def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
+        given, data = sketches_in(X), None
+        if given is None:
+            given = as_rows(X, self._like.reading)
+            warn_if_coded_apart(self._like.reading, given.reading)
+        if self.searcher.data is not None:
+            data = rerank_source(self._like_data.comparable(given).sparse(), self._relative)
+        sketches = self._like.comparable(given)
+        if given.is_exact:
+            # With the index's own record of warnings, a search in blocks warns once.
+            sketches = replace(sketches, _history=self._like._history)
+        return Queries(source_of(sketches, self._relative), data), sketches.row_names
+
+
+def distance_source(data: Any, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
+    """Of any ``RowSet``."""
+    return exact_source(data, relative, skip_missing) if data.is_exact else source_of(data, relative)
+
+
+def nearest_of_own_rows(index: Index, rows: slice, k: int) -> Neighbours:
+    """A part of ``index.nearest()``, for a caller that cannot hold the whole."""
     searcher = index._searcher
     # A fixed number of candidates is as many as if the row itself were one more neighbour.
     candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1

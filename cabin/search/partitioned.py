@@ -2,24 +2,23 @@
 
 import os
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from cabin.data.conversion import as_rows, row_names_of
-from cabin.data.reading import Reading
+from cabin.distances.neighbours import Neighbours
 from cabin.distances.selection import merge_nearest
-from cabin.readers.formats import earlier_reading, read_like
-from cabin.sketches.recipe import Recipe
-from cabin.sketches.sketches import Sketches, apply_recipe
+from cabin.readers.opening import read_like
+from cabin.sketches.sketches import Sketches, joined_names, reading_to_follow
 
 # How many partitions' results one task merges.
 _FAN_IN = 16
 
 
-def _sketch(recipe: Recipe, reading: Reading, partition: Any) -> Sketches:
-    data = read_like(partition, reading) if isinstance(partition, str | os.PathLike) else partition
-    return apply_recipe(recipe, as_rows(data, reading), row_names_of(data), reading)
+def _sketch(like: Sketches, partition: Any) -> Sketches:
+    is_path = isinstance(partition, str | os.PathLike)
+    return like.sketch_like(read_like(partition, reading_to_follow(like)) if is_path else partition)
 
 
 def _search(part: Sketches, first_row: int, queries: Sketches, k: int, relative: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -53,14 +52,12 @@ class DaskSketches:
             import dask
         except ImportError:
             raise ImportError("DaskSketches needs Dask: run `pip install 'dask[distributed]'`.") from None
-        self.recipe = like.recipe if isinstance(like, Sketches) else getattr(like, "recipe_", None)
-        if self.recipe is None:
-            raise ValueError("Fit the sketcher first, on a sample of the rows.")
-        recipe = dask.delayed(self.recipe, traverse=False)
-        reading = dask.delayed(earlier_reading(like._reading, self.recipe.columns), traverse=False)
-        parts = (
-            dask.delayed(_sketch)(recipe, reading, dask.delayed(part, traverse=False)) for part in _partitions(data)
-        )
+        if not isinstance(like, Sketches):
+            if not hasattr(like, "recipe_"):
+                raise ValueError("Fit the sketcher first, on a sample of the rows.")
+            like = like.sketch(like._like)
+        self.recipe, shared = like.recipe, dask.delayed(like[:0], traverse=False)
+        parts = (dask.delayed(_sketch)(shared, dask.delayed(part, traverse=False)) for part in _partitions(data))
         self._parts = dask.persist(*parts)
         self._sizes = dask.compute(*map(dask.delayed(len), self._parts))
 
@@ -73,7 +70,7 @@ class DaskSketches:
 
         return Sketches.concatenate(dask.compute(*self._parts))
 
-    def nearest(self, queries: Sketches, k: int = 10, *, relative: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    def nearest(self, queries: Sketches, k: int = 10, *, relative: bool = False) -> Neighbours:
         """As ``Sketches.nearest``. Rows are numbered through the partitions in order."""
         from dask import delayed
 
@@ -84,4 +81,10 @@ class DaskSketches:
         found = [delayed(_search)(part, first, shared, k, relative) for part, first, size in places if size]
         while len(found) > 1:
             found = [delayed(merge_nearest)(found[at : at + _FAN_IN], k) for at in range(0, len(found), _FAN_IN)]
-        return found[0].compute()
+        return Neighbours(*found[0].compute())._named(queries.row_names, self._row_names)
+
+    @cached_property
+    def _row_names(self) -> np.ndarray | None:
+        import dask
+
+        return joined_names(dask.compute(*(part.row_names for part in self._parts)), self._sizes)

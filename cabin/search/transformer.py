@@ -1,25 +1,20 @@
 """Neighbours in the form that scikit-learn's graph methods take."""
 
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, clone
-from sklearn.utils.validation import check_is_fitted
 
 from cabin.data.estimator import CategoricalTransformer
-from cabin.data.rows import Rows
 from cabin.search.index import Index
 from cabin.sketches.cabin.estimator import Cabin
-from cabin.sketches.sketches import Sketches
-from cabin.support.options import is_count
 
 
 class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
     """Turn categorical rows, or ``Sketches``, into a sparse graph of distances to their nearest fitted rows.
 
-    DBSCAN, t-SNE and others take it with ``metric="precomputed"``.
+    DBSCAN, t-SNE and others take it with ``metric="precomputed"``. For UMAP and scanpy, see docs/clusters.md.
 
     Parameters
     ----------
@@ -48,15 +43,12 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
     [0, 0, -1]
     """
 
+    _takes_sketches = True
+
     def __init__(
-        self,
-        sketcher: Any = None,
-        *,
-        n_neighbors: int = 5,
-        radius: float | None = None,
-        rerank: bool = False,
+        self, sketcher: Any = None, *, n_neighbors: int = 5, radius: float | None = None, rerank: bool = False,
         relative: bool = False,
-    ) -> None:
+    ) -> None:  # fmt: skip
         self.sketcher = sketcher
         self.n_neighbors = n_neighbors
         self.radius = radius
@@ -64,40 +56,31 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         self.relative = relative
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        if not is_count(self.n_neighbors):
-            raise ValueError(f"n_neighbors must be a whole number of at least 1, got {self.n_neighbors!r}.")
-        if isinstance(X, Sketches):
-            self._forget_data()
-            self.sketches_, self._reading, self._index = X, X._reading, None
-        else:
-            rows = self._rows_to_fit(X)
+        data = self._data_to_fit(X, "n_neighbors")
+        self.sketches_, self._index_of_data = data, None
+        if data.is_exact:
             sketcher = Cabin(reference="mode") if self.sketcher is None else clone(self.sketcher)
-            self.sketches_ = replace(sketcher.fit_sketch(rows), _reading=self._reading)
-            self._index = self._index_of_data(rows)
-        self._n_features_out = len(self.sketches_)
+            self.sketches_ = sketcher.fit_sketch(data)
+            if self.sketcher is None:
+                self._index_of_data = Index(data, relative=self.relative)
+            elif self.rerank:
+                self._index_of_data = Index(self.sketches_, rerank=data, relative=self.relative, skip_missing=False)
+        self._n_features_out = len(data)
         return self
-
-    def _index_of_data(self, rows: Rows) -> Index | None:
-        if self.sketcher is None:
-            return Index(rows, relative=self.relative)
-        return Index(self.sketches_, rerank=rows, relative=self.relative, skip_missing=False) if self.rerank else None
 
     def transform(self, X: Any) -> sp.csr_matrix:
         """Each row holds its neighbours nearest first. A distance of 0 is stored."""
-        check_is_fitted(self)
-        queries: Any = X if isinstance(X, Sketches) else self._rows_like_fitted(X)
-        fitted: Any = self.sketches_
-        options = {"relative": self.relative}
-        if self._index is not None and not isinstance(X, Sketches):
-            fitted, options = self._index, {}
-        elif self.rerank:
-            raise ValueError("rerank=True needs the data itself, not its sketches.")
-        elif not isinstance(X, Sketches):
-            queries = self.sketches_.sketch_like(queries)
+        queries = self._checked(X)
+        fitted: Any = self._index_of_data
+        options = {}
+        if fitted is None or not queries.is_exact:
+            if self.rerank:
+                raise ValueError("rerank=True needs the data itself, not its sketches.")
+            fitted, queries, options = self.sketches_, self.sketches_.comparable(queries), {"relative": self.relative}
         if self.radius is None:
-            found: Any = fitted.nearest(queries, min(self.n_neighbors + 1, len(fitted)), **options)
+            found = fitted.nearest(queries, min(self.n_neighbors + 1, len(fitted)), **options)
         else:
             found = fitted.within(queries, radius=self.radius, **options)
         distances, indices = (np.concatenate([np.empty(0, np.int64), *arrays]) for arrays in found)
-        indptr = np.cumsum([0, *map(len, found[1])])
+        indptr = np.cumsum([0, *map(len, found.indices)])
         return sp.csr_matrix((distances.astype(np.float64), indices, indptr), shape=(len(queries), len(fitted)))

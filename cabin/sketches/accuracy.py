@@ -1,6 +1,5 @@
 """How well some sketches do where it matters: between rows and their nearest neighbours."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +45,7 @@ class Probe:
     def accuracy(self, sketches: Sketches) -> Accuracy:
         """Of the sketches of the whole sample."""
         # Saturation is part of the error here, and draws no warning.
-        source = replace(source_of(sketches), saturation=None)
+        source = source_of(sketches, warns=False)
         to_true = distance_matrix(source.take(self._probes), source.take(self._neighbours)).diagonal()
         to_found, found = _nearest_other(source, self._probes)
         errors = np.concatenate(
@@ -62,6 +61,6 @@ def measure(recipe: Recipe, sample: Rows) -> Accuracy | None:
 
 def estimated_nearest(sketches: Sketches) -> float:
     """The mean distance to a nearest neighbour, as far as some sketches of two or more rows can tell."""
-    source = replace(source_of(sketches), saturation=None)
+    source = source_of(sketches, warns=False)
     source = source.take(np.arange(0, len(source), -(-len(source) // _MOST_STORED_ROWS)))
     return float(_nearest_other(source, np.arange(0, len(source), -(-len(source) // MOST_PROBES)))[0].mean())

@@ -1,40 +1,66 @@
-"""Which sketch to make of a file, as its user has asked."""
+"""Which sketch to make, as the user has asked."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from cabin.data.rows import Rows
-from cabin.sketches.kinds import recipe_class
+from cabin.sketches.algorithms import AUTO, SKETCHERS, recipe_class
 from cabin.sketches.recipe import Recipe
-
-AUTO = "auto"
-LEARNED = ("calibrated", "lowrank")
+from cabin.support.options import option
 
 
 @dataclass(frozen=True)
 class Choice:
-    # An algorithm, or AUTO for the best in a trial.
-    sketcher: str
-    # What is None is chosen from the data.
-    bits: int | None = None
-    seed: int = 0
+    """What is None was not asked for."""
+
+    # One of ``SKETCHERS``, or AUTO for the best in a trial. By default it is the paper's.
+    sketcher: str | None = None
+    n_bits: int | None = None
+    seed: int | None = None
     # "mode" or "none".
     reference: str | None = None
     # Whether it is for relative distances, which a trial then judges by.
     relative: bool = False
+    # Whether it stands in for data that could have been used itself, or for data that does not fit in memory.
+    could_be_exact: bool = False
+    is_short_of_memory: bool = False
+
+    def __post_init__(self) -> None:
+        for name, valid in (("sketcher", [AUTO, *SKETCHERS]), ("reference", ["mode", "none"])):
+            if getattr(self, name) not in (None, *valid):
+                raise ValueError(option(name, getattr(self, name)) + f" is not known. Choose from: {', '.join(valid)}.")
+        if self.seed is not None and not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**64):
+            raise ValueError(option("seed") + " must be a whole number between 0 and 2**64 - 1.")
+
+    @property
+    def _recipe_class(self) -> type[Recipe]:
+        return recipe_class(self.sketcher or "cabin")
 
     def _takes_modes(self, is_table: bool) -> bool:
         if self.reference is not None:
             return self.reference == "mode"
-        # A parity sketch cancels what rows share by itself.
-        return self.sketcher in LEARNED or (is_table and self.sketcher not in ("parity", "odd"))
+        return self._recipe_class.takes_modes_of in (("all", "tables") if is_table else ("all",))
 
     def needs_rows(self, is_table: bool) -> bool:
         """Whether the recipe depends on the data at all."""
-        learns = self.sketcher in (AUTO, *LEARNED) or (self.sketcher == "cabin" and not self.bits)
-        return learns or is_table or self._takes_modes(is_table)
+        if self.sketcher == AUTO or is_table or self._takes_modes(is_table):
+            return True
+        return self._recipe_class.learns or not (self.n_bits or self._recipe_class.usual_bits)
 
     def fit(self, rows: Rows) -> Recipe:
-        if not rows.n_columns:
-            raise ValueError("The data has no columns, so there is nothing to sketch.")
+        if not (rows.n_columns and len(rows)):
+            raise ValueError("The data has no columns or no rows, so there is nothing to sketch.")
         reference = "mode" if self._takes_modes(rows.columns is not None) else None
-        return recipe_class(self.sketcher).fit(rows, self.bits or "auto", self.seed, reference)[0]
+        n_bits = "auto" if self.n_bits is None else self.n_bits
+        return self._recipe_class.fit(rows, n_bits, int(self.seed or 0), reference)[0]
+
+    def require_made_by(self, recipe: Recipe, source: object) -> None:
+        """Stored sketches fix the recipe, so a wish for another must not be ignored. ``source`` names them."""
+        fixed = {"sketcher": recipe.algorithm, "n_bits": recipe.n_bits, "seed": recipe.seed}
+        # Where most values are missing, the modes are too, and nothing tells the two references apart.
+        if recipe.reference.size:
+            fixed["reference"] = "mode"
+        for name, value in fixed.items():
+            if getattr(self, name) not in (None, AUTO, value):
+                remedy = ". Leave that option out, or sketch the data again."
+                raise ValueError(f"{source} was sketched with " + option(name, value) + remedy)

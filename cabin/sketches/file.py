@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from cabin.data.reading import Reading
-from cabin.sketches.kinds import recipe_class
+from cabin.sketches.algorithms import recipe_class
 from cabin.sketches.recipe import Recipe
 from cabin.support.atomic import atomic_write
 from cabin.support.memory import allocate
@@ -55,8 +55,8 @@ def _version_for(contents: Contents) -> int:
     return VERSION if needs_more else contents.recipe.file_version
 
 
-def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> int:
-    """Write runs of rows of one recipe, holding one at a time. Returns the number of rows."""
+def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> Recipe:
+    """Write runs of rows of one recipe, holding one at a time. Returns the recipe."""
     with atomic_write(path) as file, tempfile.TemporaryFile() as names:
         file.seek(_BODY)
         n_rows = longest = 0
@@ -89,7 +89,7 @@ def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> int:
         preamble = _PREAMBLE.pack(MAGIC, _version_for(part), _checksum(file), size, offset)
         file.seek(0)
         file.write(preamble + zlib.crc32(preamble).to_bytes(4, "little"))
-    return n_rows
+    return part.recipe
 
 
 def is_sketch_file(path: Path) -> bool:
@@ -134,7 +134,7 @@ def _read_recipe(file: BinaryIO, description: dict[str, Any]) -> Recipe:
 
 
 def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
-    path = Path(path)
+    path = path if isinstance(path, Path) else Path(path)
     with path.open("rb") as file:
         offset = _check(file, path)
         try:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from cabin.support.memory import allocate
 from cabin.support.options import is_count, option
 
 MAX_BITS = 2**24
+# A larger size, or a sketcher that must store a model, has to beat its rival by this factor.
+PRICE = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +28,20 @@ class Recipe(ABC):
     columns: tuple[str, ...] | None = field(default=None, kw_only=True, repr=False)
     reference: np.ndarray = field(default_factory=lambda: NO_REFERENCE, kw_only=True, repr=False)
 
+    # Its name in ``algorithms``.
     algorithm: ClassVar[str]
     # The first version of the sketch file that can hold it.
-    file_version: ClassVar[int] = 1
-    # Whether a plain rerank takes more candidates where its first ones may be too few.
-    widens_rerank: ClassVar[bool] = False
+    file_version: ClassVar[int] = 2
     fewest_bits: ClassVar[int] = 1
+    # The size if none is asked for. None takes it from the rows' lengths.
+    usual_bits: ClassVar[int | None] = None
+    # Whether ``learn`` looks at the rows.
+    learns: ClassVar[bool] = False
+    # For which data it sketches departures from the columns' modes, unless the user says.
+    takes_modes_of: ClassVar[Literal["all", "tables", "none"]] = "tables"
+    # In a trial, its error counts this many times. A slow one is tried only where it may be needed.
+    price: ClassVar[float] = 1
+    is_slow: ClassVar[bool] = False
 
     @classmethod
     def fit(cls, rows: Rows, n_bits: int | str, seed: int, reference: str | None, **options: Any) -> tuple[Self, Rows]:
@@ -44,14 +54,10 @@ class Recipe(ABC):
             raise ValueError(f'reference must be None or "mode", got {reference!r}.')
         modes = commonest_values(rows) if reference else NO_REFERENCE
         sparse = departures(rows, modes)
-        size = min(cls.automatic_size(sparse), MAX_BITS) if automatic else int(n_bits)
+        size = (cls.usual_bits or min(practical_size(sparse.lengths), MAX_BITS)) if automatic else int(n_bits)
         columns = None if rows.columns is None else tuple(sorted(rows.columns))
         own_fields = cls.learn(sparse, size, seed, **options)
         return cls(size, seed, columns=columns, reference=modes, **own_fields), sparse
-
-    @staticmethod
-    def automatic_size(sparse: Rows) -> int:
-        return practical_size(sparse.lengths)
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
@@ -98,6 +104,10 @@ class Recipe(ABC):
     def model_bytes(self) -> int:
         """The size of the fitted state, which ``n_bits`` does not count."""
         return sum(value.nbytes for value in self.state().values() if isinstance(value, np.ndarray))
+
+    def __str__(self) -> str:
+        modes = ", of departures from each column's commonest value" if self.reference.size else ""
+        return f"{self.algorithm} sketches of {self.n_bits:,} bits{modes}"
 
     def state(self) -> dict[str, Any]:
         return {part.name: getattr(self, part.name) for part in fields(self)}

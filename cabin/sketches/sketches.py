@@ -1,7 +1,7 @@
 """Packed sketches, and what can be estimated from them."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from cabin.data.calls import require_read_alike
-from cabin.data.conversion import as_rows, row_names_of
+from cabin.data.conversion import as_rows
 from cabin.data.reading import Reading
-from cabin.data.rows import Rows
+from cabin.data.rows import ExactRows, Rows, RowSet, require_width
 from cabin.distances.matrix import distance_matrix
+from cabin.distances.neighbours import Neighbours
 from cabin.distances.relative import RelativeSource
 from cabin.distances.searcher import Queries, Searcher
 from cabin.distances.segments import Segments
@@ -26,8 +27,8 @@ from cabin.support.options import option
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sketches:
-    """The sketches of some rows, with the recipe that made them. Get them from a sketcher's ``sketch``.
+class Sketches(RowSet):
+    """The sketches of some rows, with the recipe that made them. Get them from ``cabin.sketch`` or a sketcher.
 
     Index them like an array to select rows; join them with ``+`` or ``Sketches.concatenate``.
 
@@ -47,9 +48,20 @@ class Sketches:
     _reading: Reading = field(default_factory=Reading)
     _history: History = field(default_factory=History)
 
+    is_exact = False
+
     @property
     def n_bits(self) -> int:
         return self.recipe.n_bits
+
+    @property
+    def reading(self) -> Reading:
+        return self._reading
+
+    @property
+    def n_columns(self) -> int | None:
+        """Of the data that was sketched, if that is known."""
+        return self._reading.n_columns if self.recipe.columns is None else len(self.recipe.columns)
 
     def __len__(self) -> int:
         return len(self.packed)
@@ -65,6 +77,18 @@ class Sketches:
         names = None if self.row_names is None else self.row_names[rows]
         return replace(self, packed=np.ascontiguousarray(self.packed[rows]), row_names=names)
 
+    def take(self, numbers: slice | np.ndarray) -> "Sketches":
+        return self[numbers]
+
+    def widened(self, n_columns: int) -> "Sketches":
+        return replace(self, _reading=self._reading.with_width(n_columns))
+
+    def comparable(self, other: RowSet) -> "Sketches":
+        _require_same_width(self, other)
+        if isinstance(other, Sketches):
+            return self._alike(other)
+        return apply_recipe(self.recipe, as_rows(other), self._reading)
+
     def __add__(self, other: "Sketches") -> "Sketches":
         return Sketches.concatenate([self, other])
 
@@ -75,17 +99,17 @@ class Sketches:
         if not parts:
             raise ValueError("There is nothing to concatenate: pass at least one Sketches.")
         for part in parts:
-            _require_sketches(part)
-            require_comparable(parts[0], part)
+            _require_sketches(parts[0])._alike(part)
         packed, longest = np.concatenate([part.packed for part in parts]), max(part._longest_row for part in parts)
-        return Sketches(packed, parts[0].recipe, longest, _joined_names(parts), parts[0]._reading)
+        names = joined_names([part.row_names for part in parts], map(len, parts))
+        return Sketches(packed, parts[0].recipe, longest, names, parts[0]._reading)
 
     def sketch_like(self, X: Any) -> "Sketches":
         """Sketch more rows by the same recipe, so that they compare with these.
 
         If these came from a file, the cells of a DataFrame are read as that file's were.
         """
-        return apply_recipe(self.recipe, as_rows(X, self._reading), row_names_of(X), self._reading)
+        return self.comparable(as_rows(X, self._reading))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the bits, recipe, fitted state and row names to one file, which ``cabin.load_sketches`` reads."""
@@ -96,12 +120,12 @@ class Sketches:
 
         With ``relative``, they are over the two rows' estimated numbers of values, as in ``hamming``.
         """
-        others = None if other is None else distances_of(self._comparable(other), relative)
-        return distance_matrix(distances_of(self, relative), others)
+        others = None if other is None else source_of(self._alike(other), relative)
+        return distance_matrix(source_of(self, relative), others)
 
     def standard_errors(self, other: "Sketches | None" = None) -> np.ndarray:
         """The standard error of each entry of ``distances(other)``; infinite where a pair is saturated."""
-        return self.recipe.standard_errors(self.packed, self._comparable(other).packed)
+        return self.recipe.standard_errors(self.packed, self.packed if other is None else self._alike(other).packed)
 
     def nearest(
         self,
@@ -111,8 +135,8 @@ class Sketches:
         rerank: Any = None,
         candidates: int | None = None,
         relative: bool = False,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The k nearest of these rows to each query, as (distances, indices), nearest first.
+    ) -> Neighbours:
+        """The k nearest of these rows to each query, as in ``Index.nearest``.
 
         The result is what sorting ``queries.distances(self)`` would give, with ties in row order.
         The first search builds an index, which later ones use again: see ``Index``.
@@ -127,92 +151,110 @@ class Sketches:
             As in ``distances``.
         """
         searcher, asking = self._search(queries, rerank, relative)
-        return searcher.nearest(asking, k, candidates)
+        return searcher.nearest(asking, k, candidates)._named(
+            (self if queries is None else queries).row_names, self.row_names
+        )
 
     def within(
         self, queries: "Sketches | None" = None, *, radius: float, rerank: Any = None, relative: bool = False
-    ) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    ) -> Neighbours:
         """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
 
         The arguments are as in ``nearest``. With ``rerank``, the rows estimated to be within
         radius + 4·√(radius + 1) are checked, and those truly within ``radius`` are returned.
         """
         searcher, asking = self._search(queries, rerank, relative)
-        return searcher.within(asking, radius)
+        return searcher.within(asking, radius)._named((self if queries is None else queries).row_names, self.row_names)
 
     @cached_property
     def _indexes(self) -> dict[bool, tuple[Hashable, Segments]]:
         return {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_indexes"}
+        """Without the index, and without the texts of the data's values."""
+        state = {name: value for name, value in vars(self).items() if name != "_indexes"}
+        return state | {"_reading": Reading.from_stored(self._reading.stored())}
 
     def _index(self, relative: bool) -> Segments:
         # Segments notice changed bits by themselves, but the rows' lengths are worked out here.
-        stamp = source_of(self).stamp() if relative else None
+        stamp = plain_source(self).stamp() if relative else None
         if relative not in self._indexes or self._indexes[relative][0] != stamp:
-            self._indexes[relative] = (stamp, Segments(distances_of(self, relative)))
+            self._indexes[relative] = (stamp, Segments(source_of(self, relative)))
         return self._indexes[relative][1]
 
     def _search(self, queries: "Sketches | None", rerank: Any, relative: bool) -> tuple[Searcher, Queries | None]:
         def data(X: Any, sketches: Sketches) -> DistanceSource:
             return data_for_rerank(sketches, as_rows(X, self._reading), relative)
 
-        searcher = Searcher(self._index(bool(relative)), None, self.recipe.widens_rerank)
+        searcher = Searcher(self._index(bool(relative)), None, self.recipe.learns)
         if queries is None:
             return searcher if rerank is None else replace(searcher, data=Segments(data(rerank, self))), None
-        asking = distances_of(self._comparable(queries), relative)
+        asking = source_of(self._alike(queries), relative)
         if rerank is None:
             return searcher, Queries(asking)
         if not (isinstance(rerank, tuple) and len(rerank) == 2):
             raise ValueError("With queries, rerank must be the pair (the data that was sketched, the queries' data).")
         return replace(searcher, data=Segments(data(rerank[0], self))), Queries(asking, data(rerank[1], queries))
 
-    def _comparable(self, other: "Sketches | None") -> "Sketches":
-        if other is None:
-            return self
-        _require_sketches(other)
-        require_comparable(self, other)
+    def _alike(self, other: "Sketches") -> "Sketches":
+        """The other sketches, if they can be compared with these."""
+        self.recipe.require_same(_require_sketches(other).recipe)
+        require_read_alike(self._reading, other._reading)
+        widths = (self._reading.n_columns, other._reading.n_columns)
+        if None not in widths and widths[0] != widths[1]:
+            warn(f"These sketches are of matrices with {widths[0]:,} and {widths[1]:,} columns, matched by position.")
         return other
 
 
-def require_comparable(sketches: Sketches, other: Sketches) -> None:
-    sketches.recipe.require_same(other.recipe)
-    require_read_alike(sketches._reading, other._reading)
+def _require_same_width(sketches: Sketches, other: RowSet) -> None:
+    """Of matrices. An svmlight file declares no width, and a table's columns are checked by name."""
+    expected, found = sketches.reading.n_columns, other.n_columns
+    is_matrix = not isinstance(other, ExactRows) or other.columns is None
+    if expected is not None and found is not None and is_matrix and other.reading.format != "svmlight":
+        require_width(found, expected)
 
 
-def _joined_names(parts: list[Sketches]) -> np.ndarray | None:
-    if all(part.row_names is None for part in parts):
+def joined_names(parts: Sequence[np.ndarray | None], sizes: Iterable[int]) -> np.ndarray | None:
+    if all(part is None for part in parts):
         return None
     names: list[str] = []
-    for part in parts:
-        numbers = range(len(names), len(names) + len(part))
-        names.extend(map(str, numbers) if part.row_names is None else part.row_names)
+    for part, size in zip(parts, sizes, strict=True):
+        names.extend(map(str, range(len(names), len(names) + size)) if part is None else part)
     return np.array(names, object) if names else None
 
 
-def pack_sketches(recipe: Recipe, sparse: Rows, names: np.ndarray | None, reading: Reading) -> Sketches:
-    return Sketches(recipe.pack(sparse), recipe, int(sparse.lengths.max(initial=0)), names, reading)
+def pack_sketches(recipe: Recipe, rows: Rows, sparse: Rows, like: Reading | None = None) -> Sketches:
+    """``sparse`` is the recipe's form of the rows. If they came from no file, they count as read ``like`` others."""
+    reading = rows.reading or like or Reading()
+    if not reading and rows.columns is None:
+        reading = Reading.from_stored({"n_columns": rows.n_columns})
+    return Sketches(recipe.pack(sparse), recipe, int(sparse.lengths.max(initial=0)), rows.row_names, reading)
 
 
-def apply_recipe(
-    recipe: Recipe, rows: Rows, names: np.ndarray | None = None, reading: Reading | None = None
-) -> Sketches:
-    return pack_sketches(recipe, recipe.sparse(rows), names, rows.reading or reading or Reading())
+def apply_recipe(recipe: Recipe, rows: Rows, like: Reading | None = None) -> Sketches:
+    return pack_sketches(recipe, rows, recipe.sparse(rows), like)
 
 
-def source_of(sketches: Sketches) -> SketchSource:
+def reading_to_follow(sketches: Sketches) -> Reading:
+    """How their data was read or, if it came from no file, at least its columns."""
+    return sketches.reading or Reading.from_stored({"columns": sketches.recipe.columns or ()})
+
+
+def plain_source(sketches: Sketches, warns: bool = True) -> SketchSource:
+    """Unless it ``warns``, it says nothing of pairs that are too far apart to be measured."""
     recipe, packed = sketches.recipe, np.asarray(sketches.packed)
-    return SketchSource(packed, recipe.scoring, recipe.saturation, sketches._longest_row, sketches._history)
+    saturation = recipe.saturation if warns else None
+    return SketchSource(packed, recipe.scoring, saturation, sketches._longest_row, sketches._history)
 
 
-def distances_of(sketches: Sketches, relative: bool) -> DistanceSource:
-    source = source_of(sketches)
+def source_of(sketches: Sketches, relative: bool = False, warns: bool = True) -> DistanceSource:
+    source = plain_source(sketches, warns)
     return RelativeSource(source, row_lengths(sketches.recipe, source)) if relative else source
 
 
 def data_for_rerank(sketches: Sketches, rows: Rows, relative: bool) -> DistanceSource:
     rows.require_columns(sketches.recipe.columns)
+    _require_same_width(sketches, rows)
     if len(rows) != len(sketches):
         raise ValueError(f"rerank has {len(rows):,} rows for {len(sketches):,} sketches: they must be the same.")
     return rerank_source(rows, relative)
@@ -229,9 +271,10 @@ def load_sketches(path: str | os.PathLike[str], mmap: bool = False) -> Sketches:
     return Sketches(*sketch_file.read(path, mmap))
 
 
-def _require_sketches(value: object) -> None:
+def _require_sketches(value: object) -> Sketches:
     if not isinstance(value, Sketches):
         raise TypeError(f"Expected Sketches, got {type(value).__name__}. Use `model.sketch(X)` to make them.")
+    return value
 
 
 def cham(a: Sketches, b: Sketches | None = None) -> np.ndarray:
@@ -239,8 +282,7 @@ def cham(a: Sketches, b: Sketches | None = None) -> np.ndarray:
 
     With n(x) = ln(1 − |x|/d) / ln(1 − 1/d), it is 2·(2·n(a OR b) − n(a) − n(b)). Same as ``a.distances(b)``.
     """
-    _require_sketches(a)
-    return a.distances(b)
+    return _require_sketches(a).distances(b)
 
 
 def row_lengths(recipe: Recipe, source: SketchSource) -> np.ndarray:

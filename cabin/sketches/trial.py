@@ -2,30 +2,27 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
-from cabin.distances.relative import RelativeSource
 from cabin.exact import hamming
 from cabin.sketches.accuracy import Accuracy, Probe
-from cabin.sketches.choice import AUTO, Choice
+from cabin.sketches.algorithms import SKETCHERS, recipe_class
+from cabin.sketches.choice import Choice
 from cabin.sketches.learning import MIN_BITS
-from cabin.sketches.sketches import apply_recipe, row_lengths
-from cabin.sketches.source import SketchSource
-from cabin.support.memory import available_bytes
+from cabin.sketches.recipe import PRICE
+from cabin.sketches.sketches import apply_recipe, source_of
+from cabin.support.progress import progress
 
-_SKETCHERS = ("cabin", "calibrated", "parity", "odd")
-# The low-rank sketch is slow to fit, so it is tried only with rows enough to learn from, and an error to lower.
-_FEWEST_FOR_LOW_RANK = 300
+# A slow sketcher is tried only with so many rows to learn from, and so large an error to lower.
+_FEWEST_FOR_SLOW, _LEAST_ERROR_FOR_SLOW = 300, 0.5
 _MOST_SCORED, _NEIGHBOURS = 1000, 10
 # Fewer rows than this are all fitted and all scored.
 _FEWEST_TO_SPLIT = 20
-# A larger size, or a sketcher that learns a model, must beat its rival by this factor. So must one that is slow too.
-_PRICE = 1.25
-_PRICES = {"calibrated": _PRICE, "lowrank": _PRICE**2}
-# Relative distances crowd together, so there the recall decides: each of those prices is this much of it.
+# Relative distances crowd together, so there the recall decides: each factor of PRICE costs this much of it.
 _RECALL_FOR_A_PRICE, _RECALL_ENOUGH = 0.02, 0.8
 # Sizes grow until the error between neighbours is this share of their distance.
 _GOOD_ENOUGH, _GROWTH, MOST_BITS = 0.05, 4, 4096
@@ -33,7 +30,9 @@ _GOOD_ENOUGH, _GROWTH, MOST_BITS = 0.05, 4, 4096
 
 @dataclass(frozen=True)
 class Score:
-    choice: Choice
+    sketcher: str
+    n_bits: int
+    relative: bool
     # Over all pairs of the scored rows.
     rmse: float
     near: Accuracy
@@ -46,81 +45,133 @@ class Score:
 
     @property
     def loss(self) -> float:
-        price = _PRICES.get(self.choice.sketcher, 1)
-        if self.choice.relative:
-            return _RECALL_FOR_A_PRICE * math.log(price, _PRICE) - self.recall
+        price = recipe_class(self.sketcher).price
+        if self.relative:
+            return _RECALL_FOR_A_PRICE * math.log(price, PRICE) - self.recall
         return price * self.error
 
     @property
     def is_good_enough(self) -> bool:
-        if self.choice.relative and self.recall < _RECALL_ENOUGH:
+        if self.relative and self.recall < _RECALL_ENOUGH:
             return False
         return self.near.error <= _GOOD_ENOUGH * self.near.nearest
 
     def repays_its_size(self, smaller: "Score") -> bool:
-        finds_more = self.choice.relative and self.recall > smaller.recall + 2 * _RECALL_FOR_A_PRICE
-        return finds_more or _PRICE * self.near.error < smaller.near.error or _PRICE * self.error < smaller.error
+        finds_more = self.relative and self.recall > smaller.recall + 2 * _RECALL_FOR_A_PRICE
+        return finds_more or PRICE * self.near.error < smaller.near.error or PRICE * self.error < smaller.error
 
 
 def _off_diagonal(matrix: np.ndarray) -> np.ndarray:
     return matrix[~np.eye(len(matrix), dtype=bool)].reshape(len(matrix), -1).astype(np.float64)
 
 
-class Trial:
-    def __init__(self, sample: Rows, asked: Choice, most_bits: int = MOST_BITS) -> None:
-        """The sample has two rows or more. What was asked of the size, seed and reference holds for every sketcher."""
-        self._sample, self.held_out = sample, len(sample) >= _FEWEST_TO_SPLIT
+@dataclass(frozen=True, repr=False)
+class Recommendation:
+    """What ``cabin.recommend`` returns. Printed, it is what `cabin info` says of its trial.
+
+    Attributes
+    ----------
+    sketcher, n_bits
+        What to give to ``cabin.sketch``.
+    rmse : float
+        The error to expect of it.
+    trial : DataFrame
+        A line for each sketcher and size that was tried.
+    """
+
+    _best: Score
+    _scores: list[Score]
+    _about_rows: str
+
+    @property
+    def sketcher(self) -> str:
+        return self._best.sketcher
+
+    @property
+    def n_bits(self) -> int:
+        return self._best.n_bits
+
+    @property
+    def rmse(self) -> float:
+        return self._best.rmse
+
+    @property
+    def trial(self) -> Any:
+        import pandas as pd
+
+        columns = ["sketcher", "n_bits", "rmse", "rmse_nearest", "recall_at_10", "model_bytes"]
+        return pd.DataFrame(self._lines(), columns=columns)
+
+    def _lines(self) -> list[tuple[Any, ...]]:
+        return [(s.sketcher, s.n_bits, s.rmse, s.near.error, s.recall, s.model_bytes) for s in self._scores]
+
+    def _advice(self) -> str:
+        expected = f"with an expected error of {self.rmse:.2f} (RMSE)"
+        return f"Recommended: {self.sketcher} at {self.n_bits:,} bits, {expected}."
+
+    def __repr__(self) -> str:
+        header = f"{'Sketcher':<12}{'Bits':>7}{'RMSE':>8}{'RMSE, nearest':>16}{'Recall@10':>12}{'Model (bytes)':>16}"
+        lines = ["{:<12}{:>7,}{:>8.2f}{:>16.2f}{:>12.2f}{:>16,}".format(*line) for line in self._lines()]
+        return "\n".join([self._about_rows, header, *lines, "", self._advice()])
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._about_rows}</p>{self.trial.round(2).to_html(index=False)}<p><b>{self._advice()}</b></p>"
+
+
+class _Trial:
+    def __init__(self, sample: Rows, relative: bool) -> None:
+        self._sample, self.is_held_out = sample, len(sample) >= _FEWEST_TO_SPLIT
         order = np.random.default_rng(0).permutation(len(sample))
-        self.n_scored = min(len(sample) // 2, _MOST_SCORED) if self.held_out else len(sample)
-        self._scored = order[: self.n_scored]
-        self._fitted = sample.take(order[self.n_scored :]) if self.held_out else sample
-        self._probe, scored = Probe(sample, self._scored), sample.take(self._scored)
+        self.scored = order[: min(len(sample) // 2, _MOST_SCORED)] if self.is_held_out else order
+        self._fitted = sample.take(order[len(self.scored) :]) if self.is_held_out else sample
+        self._probe, scored = Probe(sample, self.scored), sample.take(self.scored)
         # A sketch counts a missing call as a difference, and is judged on that distance.
-        self._exact = _off_diagonal(hamming(scored, skip_missing=False))
-        self._ranked = _off_diagonal(hamming(scored, relative=asked.relative, skip_missing=False))
-        self.mean_distance = float(self._exact.mean())
+        self.exact = _off_diagonal(hamming(scored, skip_missing=False))
+        self._ranked = _off_diagonal(hamming(scored, relative=relative, skip_missing=False))
 
-        n_bits = replace(asked, sketcher="cabin").fit(sample).n_bits
-        self.scores: list[Score] = []
-        self.best = self._best_of_size(replace(asked, bits=n_bits))
-        while not asked.bits and n_bits < most_bits and not self.best.is_good_enough:
-            n_bits = min(_GROWTH * n_bits, most_bits)
-            larger = self._best_of_size(replace(asked, bits=n_bits))
-            if larger.repays_its_size(self.best):
-                self.best = larger
+    def scores_at(self, n_bits: int, asked: Choice) -> list[Score]:
+        names = [name for name in SKETCHERS if recipe_class(name).fewest_bits <= n_bits]
+        if n_bits < MIN_BITS:
+            names = ["cabin"]
+        scores = [self._score(name, n_bits, asked) for name in names if not recipe_class(name).is_slow]
+        if len(self._fitted) >= _FEWEST_FOR_SLOW and min(score.rmse for score in scores) > _LEAST_ERROR_FOR_SLOW:
+            scores += [self._score(name, n_bits, asked) for name in names if recipe_class(name).is_slow]
+        return scores
 
-    def _best_of_size(self, choice: Choice) -> Score:
-        names = _SKETCHERS if (choice.bits or 0) >= MIN_BITS else ("cabin",)
-        scores = [self._score(replace(choice, sketcher=name)) for name in names]
-        if len(scores) > 1 and len(self._fitted) >= _FEWEST_FOR_LOW_RANK and min(score.rmse for score in scores) > 0.5:
-            scores.append(self._score(replace(choice, sketcher="lowrank")))
-        self.scores += scores
-        return min(scores, key=lambda score: score.loss)
-
-    def _score(self, choice: Choice) -> Score:
-        recipe = choice.fit(self._fitted)
+    def _score(self, sketcher: str, n_bits: int, asked: Choice) -> Score:
+        recipe = replace(asked, sketcher=sketcher, n_bits=n_bits).fit(self._fitted)
         sketches = apply_recipe(recipe, self._sample)
-        scored = SketchSource(sketches.packed[self._scored], recipe.scoring)
-        estimates = ranked = _off_diagonal(distance_matrix(scored))
-        if choice.relative:
-            ranked = _off_diagonal(distance_matrix(RelativeSource(scored, row_lengths(recipe, scored))))
-        k = min(_NEIGHBOURS, self.n_scored - 1)
+        scored = sketches[self.scored]
+        estimates = ranked = _off_diagonal(distance_matrix(source_of(scored, warns=False)))
+        if asked.relative:
+            ranked = _off_diagonal(distance_matrix(source_of(scored, relative=True, warns=False)))
+        k = min(_NEIGHBOURS, len(scored) - 1)
         found, radii = np.argsort(ranked, kind="stable")[:, :k], np.partition(self._ranked, k - 1)[:, k - 1 : k]
         recall = float((np.take_along_axis(self._ranked, found, 1) <= radii).mean())
-        rmse = float(np.sqrt(np.mean((estimates - self._exact) ** 2)))
-        return Score(choice, rmse, self._probe.accuracy(sketches), recall, recipe.model_bytes)
+        rmse = float(np.sqrt(np.mean((estimates - self.exact) ** 2)))
+        return Score(sketcher, n_bits, asked.relative, rmse, self._probe.accuracy(sketches), recall, recipe.model_bytes)
 
 
-def settle(asked: Choice, sample: Rows, most_bits: int = MOST_BITS) -> Choice:
-    """The choice, with a sketcher and a size in place of AUTO."""
-    if asked.sketcher != AUTO:
-        return asked
+def try_sketchers(sample: Rows, asked: Choice, most_bits: int = MOST_BITS) -> Recommendation:
+    """What was asked of the size, seed and reference holds for every sketcher."""
     if len(sample) < 2:
-        # Nothing can be measured or learned, and this sketch needs neither.
-        return replace(asked, sketcher="parity")
-    return Trial(sample, asked, most_bits).best.choice
-
-
-def most_bits(n_rows: int) -> int:
-    """Beyond this size, the rows' sketches and their index would crowd the memory that is free."""
-    return min(MOST_BITS, available_bytes() // (32 * n_rows) * 64)
+        raise ValueError("A trial needs at least two rows.")
+    sizes = [replace(asked, sketcher="cabin").fit(sample).n_bits]
+    while not asked.n_bits and sizes[-1] < most_bits:
+        sizes.append(min(_GROWTH * sizes[-1], most_bits))
+    with progress("Choosing a sketch") as update:
+        trial = _Trial(sample, asked.relative)
+        scores = trial.scores_at(sizes[0], asked)
+        best = min(scores, key=lambda score: score.loss)
+        for n_tried, n_bits in enumerate(sizes[1:], 1):
+            if best.is_good_enough:
+                break
+            update(n_tried / len(sizes))
+            larger = trial.scores_at(n_bits, asked)
+            scores, rival = scores + larger, min(larger, key=lambda score: score.loss)
+            best = rival if rival.repays_its_size(best) else best
+    about_rows = (
+        f"Trial on {len(trial.scored):,} {'held-out' if trial.is_held_out else 'fitted'} rows. They are "
+        f"{trial.exact.mean():,.1f} apart on average, and {best.near.nearest:,.1f} from their nearest neighbour."
+    )
+    return Recommendation(best, scores, about_rows)

@@ -1,6 +1,7 @@
 """Text for the user: warnings, notes, and their own words made safe to show."""
 
 import inspect
+import logging
 import re
 import warnings
 from collections.abc import Sequence
@@ -16,6 +17,16 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame is not None and Path(frame.f_code.co_filename).is_relative_to(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def tell(message: str) -> None:
+    """Of what was guessed, chosen or measured. The command prints it; in Python it goes to the logger "cabin"."""
+    logging.getLogger("cabin").info(message)
+
+
+def printable(text: str) -> str:
+    """Names from users' files must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda control: repr(control[0])[1:-1], text)
 
 
 def first_few(names: Sequence[str], most: int = 5) -> str:

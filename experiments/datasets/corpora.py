@@ -8,7 +8,7 @@ import numpy as np
 
 from cabin.readers.errors import ReadError
 from cabin.readers.matrices.entries import entries_to_csr, open_docword
-from cabin.readers.text import Progress
+from cabin.support.progress import Progress
 from experiments.datasets.data import Data, sample_rows
 
 _VALUES_PER_PIECE = 2**24

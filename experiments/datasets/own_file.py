@@ -1,13 +1,13 @@
 """A user's own file as a dataset."""
 
 import shlex
+import warnings
 from pathlib import Path
 
 import pooch
 
 from cabin.readers.errors import ReadError
-from cabin.readers.formats import open_reader, options_from
-from cabin.readers.text import Progress
+from cabin.readers.opening import read
 from cabin.support.options import Option, joined, spelled
 from experiments.datasets.data import Data, numbered, small_codes
 from experiments.datasets.settings import Download, OwnFile, built_in
@@ -43,9 +43,11 @@ def _as_key(named: Option) -> str:
     return key if value is None else f"{key}={str(value).lower() if isinstance(value, bool) else value}"
 
 
-def read_own_file(path: Path, config: OwnFile, progress: Progress) -> Data:
+def read_own_file(path: Path, config: OwnFile) -> Data:
     try:
-        dataset = open_reader(path, options_from(config.reading_options)).whole(progress)
+        # The doubts are among the notes, which are printed with their options spelled as keys.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            dataset = read(path, **config.reading_options)
     except (TypeError, ReadError) as error:
         raise UserError(spelled(error, _as_key)) from None
     err.print(f"{path}: {spelled(joined('; ', dataset.notes), _as_key)}")

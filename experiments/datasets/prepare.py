@@ -8,8 +8,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from cabin.readers.errors import ReadError
-from cabin.readers.text import Progress
 from cabin.support.atomic import PARTIAL_SUFFIX
+from cabin.support.progress import progress, show_progress
 from experiments.datasets import corpora, download, generated, own_file
 from experiments.datasets.data import Data
 from experiments.datasets.own_function import call_function
@@ -25,7 +25,7 @@ from experiments.datasets.settings import (
     dataset_settings,
 )
 from experiments.records.fingerprint import code_digest, digest
-from experiments.support.console import err, progress_bar
+from experiments.support.console import err
 from experiments.support.errors import UserError
 from experiments.support.paths import folder_name
 
@@ -41,7 +41,7 @@ class Prepared:
     n_classes: int
 
 
-def _parse(config: DatasetSettings, source: Path | None, classes: Path | None, progress: Progress) -> Data:
+def _parse(config: DatasetSettings, source: Path | None, classes: Path | None) -> Data:
     if isinstance(config, Generated):
         return generated.generate(
             config.n_rows, config.n_columns, config.max_category, config.max_length, config.mean_length,
@@ -51,12 +51,13 @@ def _parse(config: DatasetSettings, source: Path | None, classes: Path | None, p
         return call_function(config)
     assert source is not None
     if isinstance(config, OwnFile):
-        return own_file.read_own_file(source, config, progress)
+        return own_file.read_own_file(source, config)
     download.check_checksum(source, config, str(source))
-    if config.kind == "uci":
-        return corpora.read_uci(source, config.header, config.sample, config.seed, progress)
-    if config.kind == "tenx_genes":
-        return corpora.read_tenx_genes(source, config.header, config.sample, config.max_length, config.seed, progress)
+    with progress(f"Reading {source.name}") as update:
+        if config.kind == "uci":
+            return corpora.read_uci(source, config.header, config.sample, config.seed, update)
+        if config.kind == "tenx_genes":
+            return corpora.read_tenx_genes(source, config.header, config.sample, config.max_length, config.seed, update)
     if classes and config.classes:
         download.check_checksum(classes, config.classes, str(classes))
     return read_related(config, source, classes)
@@ -88,9 +89,8 @@ def _parse_and_keep(config: DatasetSettings, source: Path | None, classes: Path 
         leftover.unlink()
     action = f"Reading {source}" if source else f"Making {config.name}"
     err.print(f"{action} (once; it is then cached)")
-    with progress_bar() as bar:
-        task = bar.add_task("", total=1)
-        data = _parse(config, source, classes, lambda share: bar.update(task, completed=share))
+    with show_progress():
+        data = _parse(config, source, classes)
     if min(data.matrix.shape[0] - 1, data.matrix.shape[1]) < 1:
         raise UserError(f"The experiments need at least two rows and a column; the data is {data.matrix.shape}.")
     data.save(parsed)

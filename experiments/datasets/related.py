@@ -12,8 +12,8 @@ import scipy.io
 import scipy.sparse as sp
 
 from cabin.data.conversion import as_rows
-from cabin.readers.formats import read
 from cabin.readers.matrices.hdf5 import dense_blocks
+from cabin.readers.opening import read
 from experiments.datasets.archives import count_words_of_mail, genes_of_zarr
 from experiments.datasets.data import Data, numbered, sample_rows, small_codes
 from experiments.datasets.settings import Download

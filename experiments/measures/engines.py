@@ -14,7 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from baselines.method import Embedding
 from cabin.clustering.kmodes.fitting import MAX_ITER, best_run, space_of
 from cabin.clustering.kmodes.spaces import Space
-from cabin.data.conversion import as_rows
+from cabin.data.conversion import as_rows, sketches_in
 from cabin.sketches.cabin.recipe import BinSketchRecipe
 from cabin.sketches.sketches import Sketches
 from experiments.measures.context import Context
@@ -57,9 +57,7 @@ class Clusterer:
         if isinstance(values, np.ndarray):
             self._cluster = partial(_by_kmeans, values, context.settings.kmeans_init)
         elif context.settings.engine != "kmodes":
-            space, (self._layout_seconds,) = context.timed(
-                lambda: space_of(values if isinstance(values, Sketches) else as_rows(values))
-            )
+            space, (self._layout_seconds,) = context.timed(lambda: space_of(sketches_in(values) or as_rows(values)))
             self._cluster = partial(_by_kmodes, space)
         elif isinstance(values, Sketches):
             dense = np.unpackbits(values.packed, axis=1, count=values.n_bits, bitorder="little")

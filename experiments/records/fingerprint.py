@@ -11,7 +11,7 @@ from typing import Any
 
 _OUR_PACKAGES = {"cabin", "baselines", "experiments"}
 # What it imports on use only opens stored sketches. Following that would tie every sketcher's records to the others'.
-_RECIPES_ON_USE = "cabin.sketches.kinds"
+_RECIPES_ON_USE = "cabin.sketches.algorithms"
 _ROOT = Path(__file__).resolve().parents[2]
 
 

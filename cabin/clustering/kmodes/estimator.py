@@ -1,6 +1,5 @@
 """The scikit-learn clusterer."""
 
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,17 +8,16 @@ from sklearn.base import ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from cabin.clustering.kmodes.fitting import GIVEN, MAX_ITER, Clustering, best_run, space_of, unfinished
-from cabin.clustering.kmodes.spaces import ElementSpace
+from cabin.clustering.describing import DescribeMixin
+from cabin.clustering.kmodes.fitting import GIVEN, MAX_ITER, best_run, space_of, unfinished
 from cabin.data.conversion import is_frame
 from cabin.data.estimator import CategoricalEstimator, resolve_seed
-from cabin.data.rows import Rows
-from cabin.sketches.sketches import Sketches, require_comparable
+from cabin.data.legend import Legend
+from cabin.data.rows import Rows, RowSet
 from cabin.support.messages import warn
-from cabin.support.options import is_count
 
 
-class KModes(ClusterMixin, CategoricalEstimator):
+class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
     """k-modes clustering of categorical rows, or of their ``Sketches``.
 
     Each row joins the centre at the least Hamming distance, and each centre takes its cluster's commonest
@@ -45,6 +43,7 @@ class KModes(ClusterMixin, CategoricalEstimator):
     cost_ : int
         The sum of the rows' distances to their centres; for sketches, in differing bits.
     cluster_centers_ : a sparse matrix, a DataFrame or ``Sketches``, as the data is
+        For the result of ``cabin.read`` it holds codes. ``centers_frame()`` has the categories that they stand for.
     n_iter_ : int
 
     Examples
@@ -54,6 +53,8 @@ class KModes(ClusterMixin, CategoricalEstimator):
     >>> model.labels_.tolist(), model.cost_
     ([0, 0, 1, 1], 2)
     """
+
+    _takes_sketches = True
 
     def __init__(
         self, n_clusters: int = 8, *, n_init: int = 10, init: Any = "k-modes++", max_iter: int = MAX_ITER,
@@ -66,59 +67,48 @@ class KModes(ClusterMixin, CategoricalEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        for name in ("n_clusters", "n_init", "max_iter"):
-            if not is_count(getattr(self, name)):
-                raise ValueError(f"{name} must be a whole number of at least 1, got {getattr(self, name)!r}.")
-        self._forget_data()
-        data = X if isinstance(X, Sketches) else self._rows_to_fit(X)
+        data = self._data_to_fit(X, "n_clusters", "n_init", "max_iter")
         if len(data) < self.n_clusters:
             raise ValueError(f"n_samples={len(data)} rows are too few for n_clusters={self.n_clusters}.")
-        given = self._given_centres(data)
+        given = self._given_centres()
         space = space_of(data, given)
         init = self.init if given is None else GIVEN
         best = best_run(space, self.n_clusters, init, self.n_init, self.max_iter, resolve_seed(self.random_state))
         self.labels_, self.cost_, self.n_iter_ = best.labels, best.cost, best.n_iter
-        if isinstance(data, Sketches):
-            self._centres: Any = _centre_sketches(data, best)
-            self.cluster_centers_ = self._centres
-        else:
-            assert isinstance(space, ElementSpace)
-            self._centres = space.to_rows(best.centres)
-            codes = self._centres.to_csr()
-            self.cluster_centers_ = _in_own_words(codes, data, X) if is_frame(X) else codes
+        self._centres: Any = space.as_row_set(best.centres)
+        self.cluster_centers_ = self._centres.to_csr() if data.is_exact else self._centres
+        if is_frame(X):
+            self.cluster_centers_ = _in_own_words(self.cluster_centers_, data, X)
+        self._keep_for_describing(data)
         if problem := unfinished(best):
             warn(problem, ConvergenceWarning)
         return self
 
     def predict(self, X: Any) -> np.ndarray:
         """The nearest centre of each row. ``X`` must be of the kind that was fitted."""
-        check_is_fitted(self)
-        space = space_of(self._like(X, self._centres), self._centres)
+        space = space_of(self._of_same_kind(X), self._centres)
         return space.assign([space.row(space.n_rows + number) for number in range(len(self._centres))])[0]
 
-    def _like(self, X: Any, fitted: Rows | Sketches) -> Any:
-        if isinstance(X, Sketches) != isinstance(fitted, Sketches):
-            raise TypeError("Sketches and unsketched rows cannot be mixed: pass the kind that is being clustered.")
-        if not isinstance(fitted, Sketches):
-            return self._rows_like_fitted(X)
-        require_comparable(fitted, X)
-        return X
+    def centers_frame(self) -> Any:
+        """The centres as a DataFrame, with the data's own column names and categories. None is missing."""
+        check_is_fitted(self)
+        if not self._centres.is_exact:
+            raise ValueError("Sketches do not say what was in a row. `describe(X)` tells it from the data.")
+        return Legend(self._centres).frame(self._centres)
 
-    def _given_centres(self, data: Rows | Sketches) -> Any:
-        if not (isinstance(self.init, Sketches) or sp.issparse(self.init) or np.ndim(self.init) == 2):
+    def _of_same_kind(self, X: Any) -> Any:
+        data = self._checked(X)
+        if data.is_exact != self._like.is_exact:
+            raise TypeError("Sketches and unsketched rows cannot be mixed: pass the kind that is being clustered.")
+        return self._like.comparable(data)
+
+    def _given_centres(self) -> Any:
+        if not (isinstance(self.init, RowSet) or sp.issparse(self.init) or np.ndim(self.init) == 2):
             return None
-        centres = self._like(self.init, data)
+        centres = self._of_same_kind(self.init)
         if len(centres) != self.n_clusters:
             raise ValueError(f"init has {len(centres)} centres, but n_clusters={self.n_clusters}.")
         return centres
-
-
-def _centre_sketches(data: Sketches, run: Clustering) -> Sketches:
-    """Side values take no part in the clustering: a centre gets those of its nearest row."""
-    skipped = data.recipe.side_bytes
-    bits = np.array(run.centres).view(np.uint8)[:, : data.packed.shape[1] - skipped]
-    nearest = [int(space_of(data).assign([centre])[1].argmin()) if skipped else 0 for centre in run.centres]
-    return replace(data, packed=np.hstack([data.packed[nearest, :skipped], bits]), row_names=None)
 
 
 def _in_own_words(centres: sp.csr_matrix, rows: Rows, frame: Any) -> Any:

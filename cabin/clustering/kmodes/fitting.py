@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from cabin.clustering.kmodes.spaces import BitSpace, ElementSpace, Space
-from cabin.data.rows import stack_rows
-from cabin.sketches.sketches import Sketches
+from cabin.support.progress import progress
 
 MAX_ITER = 300
 _STARTS = ("k-modes++", "cao", "random")
@@ -81,10 +80,7 @@ def iterate(space: Space, starts: list[np.ndarray], max_iter: int) -> Clustering
 
 def space_of(data: Any, centres: Any = None) -> Space:
     """The rows to cluster. Any centres follow them: ``row`` reaches them, but they join no cluster."""
-    if isinstance(data, Sketches):
-        packed, skipped = (data if centres is None else data + centres).packed, data.recipe.side_bytes
-        return BitSpace(packed[:, skipped:], data.n_bits - 8 * skipped, len(data))
-    return ElementSpace(data if centres is None else stack_rows([data, centres]), len(data))
+    return (ElementSpace if data.is_exact else BitSpace)(data, centres)
 
 
 def _starting_rows(space: Space, k: int, init: Any, rng: np.random.Generator) -> Iterable[int]:
@@ -110,7 +106,12 @@ def best_run(space: Space, k: int, init: Any, n_init: int, max_iter: int, seed: 
     def run() -> Clustering:
         return iterate(space, [space.row(row) for row in _starting_rows(space, k, init, rng)], max_iter)
 
-    return min((run() for _ in range(n_init if is_random else 1)), key=lambda found: found.cost)
+    with progress("Clustering") as update:
+        best = run()
+        for n_done in range(1, n_init if is_random else 1):
+            update(n_done / n_init)
+            best = min(best, run(), key=lambda found: found.cost)
+    return best
 
 
 def unfinished(run: Clustering) -> str | None:

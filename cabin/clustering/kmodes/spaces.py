@@ -1,14 +1,16 @@
 """The two kinds of rows that k-modes clusters. Each gives it the same few operations."""
 
-from typing import Protocol
+from dataclasses import replace
+from typing import Any, Protocol
 
 import numpy as np
 
 from cabin.clustering.kmodes import steps
 from cabin.data import elements
-from cabin.data.rows import Rows
+from cabin.data.rows import Rows, stack_rows
 from cabin.kernels.planes import as_words
 from cabin.kernels.threads import over_ranges
+from cabin.sketches.sketches import Sketches
 
 
 class Space(Protocol):
@@ -28,13 +30,19 @@ class Space(Protocol):
     def agreements(self) -> np.ndarray:
         """For each row, the sum over attributes of the number of rows that have the same value."""
 
+    def as_row_set(self, centres: list[np.ndarray]) -> Any:
+        """``Rows`` or ``Sketches``, whichever is being clustered."""
+
 
 class BitSpace:
     """Centres are rows of words."""
 
-    def __init__(self, packed: np.ndarray, n_bits: int, n_rows: int) -> None:
-        self._with_centres = as_words(packed)
-        self._words, self._n_bits, self.n_rows = self._with_centres[:n_rows], n_bits, n_rows
+    def __init__(self, sketches: Sketches, centres: Sketches | None) -> None:
+        self._sketches, self._side_bytes, self.n_rows = sketches, sketches.recipe.side_bytes, len(sketches)
+        self._with_centres = as_words(
+            (sketches if centres is None else sketches + centres).packed[:, self._side_bytes :]
+        )
+        self._words, self._n_bits = self._with_centres[: self.n_rows], sketches.n_bits - 8 * self._side_bytes
         self._labels, self._counts = np.empty(0, np.int32), np.empty((0, 0), np.int32)
 
     def row(self, number: int) -> np.ndarray:
@@ -68,12 +76,20 @@ class BitSpace:
         all_zero = self._n_bits * self.n_rows - ones.sum()
         return all_zero + steps.sum_over_bits(self._words, 2 * ones - self.n_rows)
 
+    def as_row_set(self, centres: list[np.ndarray]) -> Sketches:
+        """Side values take no part in the clustering: a centre gets those of its nearest row."""
+        packed, skipped = self._sketches.packed, self._side_bytes
+        bits = np.array(centres).view(np.uint8)[:, : packed.shape[1] - skipped]
+        nearest = [int(self.assign([centre])[1].argmin()) if skipped else 0 for centre in centres]
+        return replace(self._sketches, packed=np.hstack([packed[nearest, :skipped], bits]), row_names=None)
+
 
 class ElementSpace:
     """Centres are the numbers of their (attribute, category) pairs."""
 
-    def __init__(self, rows: Rows, n_rows: int) -> None:
-        self._indptr, self._n_columns, self._columns, self.n_rows = rows.indptr, rows.n_columns, rows.columns, n_rows
+    def __init__(self, rows: Rows, centres: Rows | None) -> None:
+        self.n_rows, rows = len(rows), rows if centres is None else stack_rows([rows, centres])
+        self._indptr, self._like = rows.indptr, rows.take(np.arange(0))
         self._numbers, _, self._entries = elements.number_elements(rows.attributes, rows.categories)
         self._parents = self._entries[:, elements.PARENT].astype(np.int32)
         self._categories = self._entries[:, elements.CATEGORY].copy()
@@ -111,12 +127,13 @@ class ElementSpace:
 
     def agreements(self) -> np.ndarray:
         counts = elements.count_elements(self._numbers, self._entries)
-        all_missing = float(self._n_columns) * self.n_rows - len(self._numbers)
+        all_missing = float(self._like.n_columns) * self.n_rows - len(self._numbers)
         changes = np.concatenate([[0], np.cumsum((counts + counts[self._parents] - self.n_rows)[self._numbers])])
         return all_missing + np.diff(changes[self._indptr])
 
-    def to_rows(self, centres: list[np.ndarray]) -> Rows:
+    def as_row_set(self, centres: list[np.ndarray]) -> Rows:
         attributes = self._entries[:, elements.ATTRIBUTE]
         pairs = np.concatenate([centre[np.argsort(attributes[centre])] for centre in centres])
         indptr = np.cumsum([0, *map(len, centres)])
-        return Rows(indptr, attributes[pairs], self._categories[pairs], self._n_columns, self._columns)
+        values = {"attributes": attributes[pairs], "categories": self._categories[pairs]}
+        return replace(self._like, indptr=indptr, **values, row_names=None)

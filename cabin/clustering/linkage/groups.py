@@ -1,15 +1,21 @@
 """The groups that chains of near rows form, at several thresholds."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from cabin.clustering.linkage.earlier import EarlierGroups
+from cabin.clustering.linkage.tree import Edges, spanning_tree
+from cabin.data.rows import ExactRows
 from cabin.distances.scan import scan_later_pairs
 from cabin.distances.segments import Segments
-from cabin.distances.source import DistanceSource
+from cabin.exact.measure import exact_source
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.threads import runs
+from cabin.support.messages import tell
+from cabin.support.progress import progress
 
 _ROWS_AT_A_TIME = 4096
 
@@ -63,13 +69,39 @@ class Groups:
         return _numbered(self._forests)[self._places].T
 
 
+class Links(NamedTuple):
+    # As ``Groups.labels``.
+    labels: np.ndarray
+    # For each threshold, the name of each row's group: its label counted from 1, unless it had one before.
+    names: list[Sequence[str] | np.ndarray]
+    # How the earlier groups have changed, in sentences.
+    changes: list[str]
+    tree: Edges | None
+
+
 def link(
-    source: DistanceSource, thresholds: Sequence[float], progress: Callable[[float], None] | None = None
-) -> np.ndarray:
-    """As ``Groups.labels``. Pairs are used as they are found, and none is kept."""
-    rows, groups = Segments(source), Groups(len(source), thresholds)
-    for own in runs(len(source), _ROWS_AT_A_TIME):
-        scan_later_pairs(rows, own, max(thresholds), groups.join)
-        if progress:
-            progress(1 - (1 - own.stop / len(source)) ** 2)
-    return groups.labels()
+    data: ExactRows, thresholds: Sequence[float], skip_missing: bool | None, earlier: EarlierGroups | None = None,
+    with_tree: bool = False,
+) -> Links:  # fmt: skip
+    if earlier is not None:
+        earlier.match(data)
+    groups, tree = Groups(len(data), thresholds), None
+    if with_tree:
+        groups.join(*(tree := spanning_tree(data, skip_missing)))
+    else:
+        # Pairs are used as they are found, and none is kept.
+        rows = Segments(exact_source(data, skip_missing=skip_missing))
+        with progress("Linking") as update:
+            for own in runs(len(data), _ROWS_AT_A_TIME):
+                scan_later_pairs(rows, own, max(thresholds), groups.join)
+                update(1 - (1 - own.stop / len(data)) ** 2)
+    links = Links(groups.labels(), [], [], tree)
+    for threshold, labels in zip(thresholds, links.labels.T, strict=True):
+        sizes = np.bincount(labels)
+        counts = f"groups: {len(sizes):,}; of several rows: {(sizes > 1).sum():,}; largest: {sizes.max():,}"
+        names, changes = (labels + 1, []) if earlier is None else earlier.names_at(threshold, labels.tolist())
+        for sentence in (f"At {threshold}, {counts}.", *changes):
+            tell(sentence)
+        links.names.append(names)
+        links.changes.extend(changes)
+    return links

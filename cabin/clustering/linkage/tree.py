@@ -6,15 +6,16 @@ is not needed.
 """
 
 import re
-from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from cabin.data.rows import ExactRows, name_of
 from cabin.distances.matrix import SquareMatrix
-from cabin.distances.source import DistanceSource
+from cabin.exact.measure import exact_source
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import runs
+from cabin.support.progress import progress
 
 _NEVER = np.iinfo(np.int64).max
 _PLAIN_LABEL = re.compile(r"[\w.+|/#@*-]+")
@@ -46,16 +47,17 @@ def _add_rows(lines: np.ndarray, first_row: int, heights: np.ndarray, partners: 
                 partners[other] = row
 
 
-def spanning_tree(source: DistanceSource, n_columns: int, progress: Callable[[float], None] | None = None) -> Edges:
+def spanning_tree(data: ExactRows, skip_missing: bool | None) -> Edges:
     """Shortest edges first. Of equally short ones, those to earlier rows are preferred."""
-    n_rows, matrix = len(source), SquareMatrix(source)
+    n_rows, n_columns = len(data), data.n_columns
     if (n_columns + 1) * n_rows**2 >= _NEVER:
         raise ValueError(f"{n_rows:,} rows of {n_columns:,} columns are too many for a tree. Make one for each group.")
     heights, partners = np.empty(n_rows, np.int64), np.empty(n_rows, np.uint32)
-    for rows in runs(n_rows, matrix.lines_at_a_time):
-        _add_rows(matrix.lines_to_diagonal(rows), rows.start, heights, partners)
-        if progress:
-            progress((rows.stop / n_rows) ** 2)
+    matrix = SquareMatrix(exact_source(data, skip_missing=skip_missing))
+    with progress("Linking") as update:
+        for rows in runs(n_rows, matrix.lines_at_a_time):
+            _add_rows(matrix.lines_to_diagonal(rows), rows.start, heights, partners)
+            update((rows.stop / n_rows) ** 2)
     distances, pairs = np.divmod(np.sort(heights[:-1]), n_rows**2)
     firsts, seconds = np.divmod(pairs, n_rows)
     return Edges(firsts, seconds, distances.astype(np.float32))
@@ -67,8 +69,8 @@ def _label(name: str) -> str:
     return "'" + " ".join(name.splitlines()).replace("'", "''") + "'"
 
 
-def newick(edges: Edges, name_of: Callable[[int], str]) -> Iterator[str]:
-    """The text in pieces, rooted at the first row.
+def newick(edges: Edges, names: np.ndarray | None) -> str:
+    """Rooted at the first row.
 
     Tree viewers know samples only as leaves, so a row that others hang from is a leaf at length 0 from their node.
     """
@@ -78,17 +80,19 @@ def newick(edges: Edges, name_of: Callable[[int], str]) -> Iterator[str]:
         neighbours[second].append((first, int(distance)))
     # A chain may be deeper than Python can recurse. This holds texts, and (row, its parent, what closes it).
     waiting: list[str | tuple[int, int, str]] = [(0, -1, ";\n")]
+    pieces = []
     while waiting:
         item = waiting.pop()
         if isinstance(item, str):
-            yield item
+            pieces.append(item)
             continue
         row, parent, ending = item
         children = [(child, length) for child, length in neighbours[row] if child != parent]
         if parent >= 0 and not children:
-            yield _label(name_of(row)) + ending
+            pieces.append(_label(name_of(names, row)) + ending)
             continue
-        yield f"({_label(name_of(row))}:0"
+        pieces.append(f"({_label(name_of(names, row))}:0")
         waiting.append(f"){ending}")
         for child, length in reversed(children):
             waiting += [(child, row, f":{length}"), ","]
+    return "".join(pieces)

@@ -5,40 +5,12 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted
 
+from cabin.clustering.describing import DescribeMixin
 from cabin.clustering.spectral import kmeans
 from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_few_clusters
 from cabin.data.estimator import CategoricalEstimator, CategoricalTransformer, resolve_seed
-from cabin.data.rows import Rows
-from cabin.sketches.sketches import Sketches, require_comparable
 from cabin.support.messages import warn
-from cabin.support.options import is_count
-
-
-class _OfRowsOrSketches(CategoricalEstimator):
-    def _data_to_fit(self, X: Any, *counts: str) -> Rows | Sketches:
-        for name in counts:
-            if not is_count(getattr(self, name)):
-                raise ValueError(f"{name} must be a whole number of at least 1, got {getattr(self, name)!r}.")
-        self._like = X[:0] if isinstance(X, Sketches) else None
-        if not isinstance(X, Sketches):
-            return self._rows_to_fit(X)
-        if not len(X):
-            raise ValueError("There are no sketches to fit on.")
-        self._forget_data()
-        return X
-
-    def _data_like_fitted(self, X: Any) -> Rows | Sketches:
-        check_is_fitted(self)
-        if self._like is None:
-            if isinstance(X, Sketches):
-                raise TypeError("This was fitted on data, so it needs the data itself, not its sketches.")
-            return self._rows_like_fitted(X)
-        if not isinstance(X, Sketches):
-            return self._like.sketch_like(X)
-        require_comparable(self._like, X)
-        return X
 
 
 def _beside_the_mean(points: np.ndarray) -> np.ndarray:
@@ -50,7 +22,7 @@ def _beside_the_mean(points: np.ndarray) -> np.ndarray:
     return (turned * np.where(triangle.diagonal() < 0, np.float32(-1), np.float32(1)))[:, 1:]
 
 
-class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, _OfRowsOrSketches, CategoricalTransformer):
+class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
     """Coordinates in which categorical rows, or their ``Sketches``, lie near those that share their rarer values.
 
     From data it is a regularised correspondence analysis; from sketches, the like of it on estimated similarities to
@@ -72,6 +44,8 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, _OfRowsOrSketches, Cate
     (5, 2)
     """
 
+    _takes_sketches = True
+
     def __init__(self, n_components: int = 2, *, random_state: Any = 0) -> None:
         self.n_components = n_components
         self.random_state = random_state
@@ -88,11 +62,11 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, _OfRowsOrSketches, Cate
 
     def transform(self, X: Any) -> np.ndarray:
         """Place new rows. If it was fitted on sketches, they may be data or sketches."""
-        data = self._data_like_fitted(X)
+        data = self._like_fitted(X)
         return self._sphere.place(data)[:, :-1] @ self._axes
 
 
-class SpectralClustering(ClusterMixin, _OfRowsOrSketches):
+class SpectralClustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
     """Clusters of categorical rows, or of their ``Sketches``: k-means in the space of ``SpectralEmbedding``.
 
     Use it for sparse rows of uneven length, such as documents and cells, of which ``KModes`` makes one big cluster.
@@ -119,6 +93,8 @@ class SpectralClustering(ClusterMixin, _OfRowsOrSketches):
     ([1, 1, 0, 0, 0, 2], [1])
     """
 
+    _takes_sketches = True
+
     def __init__(self, n_clusters: int = 8, *, n_init: int = 10, random_state: Any = 0) -> None:
         self.n_clusters = n_clusters
         self.n_init = n_init
@@ -130,11 +106,12 @@ class SpectralClustering(ClusterMixin, _OfRowsOrSketches):
             raise ValueError(f"n_samples={len(data)} rows are too few for n_clusters={self.n_clusters}.")
         self._run = cluster_spectrally(data, int(self.n_clusters), int(self.n_init), resolve_seed(self.random_state))
         self.labels_ = self._run.labels
-        if problem := too_few_clusters(self._run, self.n_clusters):
+        self._keep_for_describing(data)
+        if problem := too_few_clusters(self.labels_, self.n_clusters):
             warn(problem, ConvergenceWarning)
         return self
 
     def predict(self, X: Any) -> np.ndarray:
         """The cluster of each new row. If it was fitted on sketches, they may be data or sketches."""
-        data = self._data_like_fitted(X)
+        data = self._like_fitted(X)
         return kmeans.assign(self._run.sphere.place(data), self._run.centres)[0]

@@ -8,8 +8,7 @@ import numpy as np
 from cabin.clustering.spectral import kmeans
 from cabin.clustering.spectral.of_rows import RowMap
 from cabin.clustering.spectral.of_sketches import SketchMap
-from cabin.data.rows import Rows
-from cabin.sketches.sketches import Sketches
+from cabin.data.rows import RowSet
 
 # Beside a typical row's, the squared length of a coordinate that all rows share. Without it, a row with little to
 # go on would be put as far out, in a chance direction, as one that clearly belongs somewhere.
@@ -20,7 +19,7 @@ class Sphere:
     """Places rows on the unit sphere. The first coordinate says mostly how much a row has in common with all others."""
 
     def __init__(self, data: Any, n_vectors: int, rng: np.random.Generator) -> None:
-        self._map: Any = (SketchMap if isinstance(data, Sketches) else RowMap)(data, n_vectors, rng)
+        self._map: Any = (RowMap if data.is_exact else SketchMap)(data, n_vectors, rng)
         self._n_vectors, scores = n_vectors, self._map.scores(data)
         self._shared = (
             math.sqrt(_SHARED * float(np.einsum("ij,ij->", scores, scores, dtype=np.float64)) / len(data)) or 1.0
@@ -45,7 +44,7 @@ class SpectralRun(NamedTuple):
     labels: np.ndarray
 
 
-def cluster_spectrally(data: Rows | Sketches, k: int, n_init: int, seed: int) -> SpectralRun:
+def cluster_spectrally(data: RowSet, k: int, n_init: int, seed: int) -> SpectralRun:
     rng = np.random.default_rng(seed)
     # Twice the vectors that k clean clusters need, since real ones have parts.
     sphere = Sphere(data, 2 * k + 1, rng)
@@ -53,8 +52,8 @@ def cluster_spectrally(data: Rows | Sketches, k: int, n_init: int, seed: int) ->
     return SpectralRun(sphere, centres, kmeans.assign(sphere.points, centres)[0])
 
 
-def too_few_clusters(run: SpectralRun, k: int) -> str | None:
-    if (found := np.count_nonzero(np.bincount(run.labels))) < k:
+def too_few_clusters(labels: np.ndarray, k: int) -> str | None:
+    if (found := np.count_nonzero(np.bincount(labels))) < k:
         return (
             f"Only {found} of the {k} clusters could be formed: the rows are too few, too alike, or have too little "
             "in common to be told apart further."

@@ -1,28 +1,22 @@
 """The same from estimated similarities, to a bounded number of landmark rows (Nyström's method)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from cabin.clustering.spectral.eigen import leading_eigenvectors
 from cabin.clustering.spectral.of_rows import REGULARISER
 from cabin.distances.matrix import SquareMatrix
 from cabin.kernels.threads import runs
-from cabin.sketches.sketches import Sketches, source_of
+from cabin.sketches.sketches import Sketches, plain_source
 from cabin.sketches.source import SketchSource
 
 _MOST_LANDMARKS, _ROWS_AT_A_TIME = 4096, 512
 
 
-def _quiet(sketches: Sketches) -> SketchSource:
-    """Far pairs may saturate, and hardly matter here."""
-    return replace(source_of(sketches), saturation=None)
-
-
 class SketchMap:
     def __init__(self, sketches: Sketches, n_vectors: int, rng: np.random.Generator) -> None:
         chosen = np.sort(rng.choice(len(sketches), min(len(sketches), _MOST_LANDMARKS), replace=False))
-        landmarks = _quiet(sketches).take(chosen)
+        # Far pairs may saturate, and hardly matter here.
+        landmarks = plain_source(sketches, warns=False).take(chosen)
         self._landmarks, self._lengths = SquareMatrix(landmarks), landmarks.lengths()
         sums = np.maximum(self._multiply(landmarks, np.ones((len(chosen), 1), np.float32)), 0)
         self._padding = max(REGULARISER * float(sums.mean()), 1e-6)
@@ -49,5 +43,5 @@ class SketchMap:
         return out
 
     def scores(self, sketches: Sketches) -> np.ndarray:
-        found = self._multiply(_quiet(sketches), self._loadings)
+        found = self._multiply(plain_source(sketches, warns=False), self._loadings)
         return found[:, :-1] / np.sqrt(np.maximum(found[:, -1:], 0) + self._padding)

@@ -1,4 +1,4 @@
-"""``Profiles`` as a source of exact distances."""
+"""``DenseRows`` as a source of exact distances."""
 
 import math
 import threading
@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 
+from cabin.data.dense import DenseRows
 from cabin.data.numbering import Numbering
-from cabin.data.profiles import Profiles
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.dense import parities, slices
 from cabin.exact.source import ExactSource
@@ -24,14 +24,14 @@ from cabin.kernels.threads import over_ranges
 _SLICING = threading.Lock()
 
 
-def _count_bits(profiles: Profiles) -> int:
+def _count_bits(rows: DenseRows) -> int:
     """Enough for each number, and for that of a category that only a query has."""
-    return len(profiles.categories).bit_length()
+    return len(rows.categories).bit_length()
 
 
 @dataclass(frozen=True)
 class DenseSource(DistanceSource):
-    profiles: Profiles
+    rows: DenseRows
     skips: bool
 
     dtype = np.int32
@@ -41,14 +41,13 @@ class DenseSource(DistanceSource):
     blockwise = ExactSource.blockwise
 
     def __len__(self) -> int:
-        return len(self.profiles)
+        return len(self.rows)
 
     def take(self, rows: slice | np.ndarray) -> Self:
-        return replace(self, profiles=self.profiles.take(rows))
+        return replace(self, rows=self.rows.take(rows))
 
     def joined(self, others: Sequence[Self]) -> Self:
-        parts = (part.rows() for source in (self, *others) for part in source.profiles.in_parts())
-        return replace(self, profiles=Profiles.of(parts))
+        return replace(self, rows=DenseRows.of(self.rows, *(other.rows for other in others)))
 
     def positions(self) -> np.ndarray:
         return np.zeros(len(self), np.float32)
@@ -58,7 +57,7 @@ class DenseSource(DistanceSource):
 
     @property
     def tile_bytes(self) -> int:
-        return len(self) * (self.profiles.cells.shape[1] * (_count_bits(self.profiles) + 1) // 8 + 8 * parities.N_WORDS)
+        return len(self) * (self.rows.cells.shape[1] * (_count_bits(self.rows) + 1) // 8 + 8 * parities.N_WORDS)
 
 
 @dataclass
@@ -72,11 +71,11 @@ class _DenseTiles(Tiles):
     """A short reach goes through the parity sketches, and a long one through slices, cut when first needed."""
 
     def __init__(self, source: DenseSource, order: np.ndarray) -> None:
-        self._profiles, self._skips, self._order = source.profiles, source.skips, order
+        self._profiles, self._skips, self._order = source.rows, source.skips, order
         self._numbering: Numbering | None = None
         self._blocks: np.ndarray | None = None
-        self._shape = (source.profiles.cells.shape[1] // 64, _count_bits(source.profiles) + 1)
-        n_tiles, cells = count_tiles(len(order)), source.profiles.cells
+        self._shape = (source.rows.cells.shape[1] // 64, _count_bits(source.rows) + 1)
+        n_tiles, cells = count_tiles(len(order)), source.rows.cells
         # The last tile is filled up with its last row, which leaves its least bound as it is.
         filled = order[np.minimum(np.arange(n_tiles * TILE_ROWS), len(order) - 1)]
         by_row = self._sketched(cells, cells.size)[filled].reshape(n_tiles, TILE_ROWS, -1)
@@ -98,7 +97,7 @@ class _DenseTiles(Tiles):
         over_ranges(cut, len(out), cells.size if side_by_side > 1 else 0)
         return out.reshape(len(out), -1)
 
-    def _in_own_numbers(self, queries: Profiles) -> np.ndarray:
+    def _in_own_numbers(self, queries: DenseRows) -> np.ndarray:
         own = self._profiles
         if queries.categories is own.categories:
             return queries.cells
@@ -107,7 +106,7 @@ class _DenseTiles(Tiles):
         return self._numbering.look_up(queries.categories[queries.cells], own.cells.dtype)
 
     def prepare(self, queries: DenseSource) -> _Queries:
-        cells = self._in_own_numbers(queries.profiles)
+        cells = self._in_own_numbers(queries.rows)
         return _Queries(cells, self._sketched(cells))
 
     def fill(self, prepared: _Queries, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:

@@ -23,9 +23,9 @@ from cabin.readers.genomes.alphabets import (
     meanings,
 )
 from cabin.readers.reader import Reader
-from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 from cabin.support.options import option
+from cabin.support.progress import Progress
 
 MOST_SITES = 2**28
 # The consensus is that of the first sequences: so many, or as many as have so many sites between them.

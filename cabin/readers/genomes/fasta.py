@@ -1,10 +1,13 @@
 """Aligned FASTA."""
 
+import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from cabin.readers.errors import ReadError
 from cabin.readers.genomes.alignments import MOST_SITES, AlignmentReader, Sequences
-from cabin.readers.text import Progress, decoded, line_chunks
+from cabin.readers.text import decoded, line_chunks
+from cabin.support.progress import Progress
 
 
 def _headings(text: bytes) -> Iterator[int]:
@@ -25,6 +28,10 @@ def _records(text: bytes, headings: list[int], end: int) -> Sequences:
 
 class Fasta(AlignmentReader):
     format_name = "FASTA"
+
+    @classmethod
+    def recognises(cls, path: Path, lines: list[str]) -> bool:
+        return bool(re.match(r"(;.*\n)*>.*\n[A-Za-z0-9?*. -]+\n", "".join(f"{line[:1000]}\n" for line in lines)))
 
     def _require_only_comments(self, start: bytes, first_line: int) -> None:
         for line, text in enumerate(start.split(b"\n"), first_line):

@@ -6,15 +6,18 @@ interleaved in blocks.
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from cabin.kernels.threads import runs
 from cabin.readers.errors import MAX_ROWS, ReadError
 from cabin.readers.genomes.alignments import MOST_SITES, AlignmentReader, Sequences
 from cabin.readers.genomes.alphabets import count_strange_letters
-from cabin.readers.text import CHUNK_BYTES, Progress, decoded, line_chunks
+from cabin.readers.text import CHUNK_BYTES, decoded, line_chunks
+from cabin.support.progress import Progress
 
 MOST_BYTES = 2**32
 _HEADER = re.compile(rb"\s*(\d{1,18})\s+(\d{1,18})(\s+[A-Za-z ]+)?\s*")
+_START = re.compile(r"\d+[ \t]+\d+([ \t]+[A-Za-z ]+)?\n\S.*?(?:[A-Za-z?-]{4}|[01?-]{10})")
 _STRICT_WIDTH = 10
 
 # Names, and their sequences.
@@ -58,6 +61,12 @@ def _fits(parsed: Parsed, n_rows: int, n_sites: int) -> bool:
 
 class Phylip(AlignmentReader):
     format_name = "PHYLIP"
+
+    @classmethod
+    def recognises(cls, path: Path, lines: list[str]) -> bool:
+        is_like = _START.match("".join(f"{line[:1000]}\n" for line in lines))
+        # A table of two columns would have two words in every line, and short ones.
+        return bool(is_like) and len(lines[1]) > min(int(lines[0].split()[1][:9]), 40) > 3
 
     def _lines(self) -> Iterator[bytes]:
         n_bytes = 0

@@ -16,8 +16,9 @@ from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.genomes import genotypes
 from cabin.readers.reader import Reader
-from cabin.readers.text import Progress, count_lines, decoded, line_at, line_chunks
+from cabin.readers.text import count_lines, decoded, line_at, line_chunks
 from cabin.support.memory import available_bytes
+from cabin.support.progress import Progress
 
 _FIXED_COLUMNS = 9
 # CHROM, POS, REF and FILTER.
@@ -101,6 +102,7 @@ class Vcf(Reader):
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         matrix, sites = self._by_samples(progress)
         self.reading.sites_digest = hashlib.sha256("\n".join(sites).upper().encode()).hexdigest()
+        self.reading.column_names = sites
         if self.earlier:
             require_same_sites(self.earlier, self.reading)
         if (matrix.data == MISSING_CALL).any():

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from cabin.readers import reader
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices.reader import MatrixReader
-from cabin.readers.text import Progress
+from cabin.support.progress import Progress
 
 _DAMAGE = (
     ValueError,

@@ -10,7 +10,8 @@ import scipy.sparse as sp
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices import parsing
 from cabin.readers.reader import canonical
-from cabin.readers.text import Progress, count_lines, line_at, line_chunks, numbered_lines
+from cabin.readers.text import count_lines, line_at, line_chunks, numbered_lines
+from cabin.support.progress import Progress
 
 FRACTIONAL = (
     "holds a fractional value. Categories are compared for equality, so they must be whole numbers: "

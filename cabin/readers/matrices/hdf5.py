@@ -14,8 +14,8 @@ from cabin.readers.foreign import LOOM
 from cabin.readers.matrices.annotations import Annotations, strings
 from cabin.readers.matrices.listings import CELLS_AS_ROWS
 from cabin.readers.matrices.reader import MatrixReader
-from cabin.readers.text import Progress
 from cabin.support.options import option
+from cabin.support.progress import Progress
 
 _MOST_BAND_BYTES = 2**29
 _FOR_COUNTS = " " + option("group") + " can choose a matrix of raw counts."

@@ -8,14 +8,21 @@ import numpy as np
 from cabin.readers.errors import ReadError
 from cabin.readers.matrices.entries import EntryFile, open_docword
 from cabin.readers.matrices.reader import MatrixReader
-from cabin.readers.text import Progress, most_text_bytes, numbered_lines
+from cabin.readers.text import most_text_bytes, numbered_lines
 from cabin.support.options import option
+from cabin.support.progress import Progress
 
 CELLS_AS_ROWS = "rows are cells and columns are genes (" + option("transpose", True) + " turns it)"
 _MIRROR_SIGNS = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 
 class Docword(MatrixReader):
+    @classmethod
+    def recognises(cls, path: Path, lines: list[str]) -> bool:
+        lines = [line for line in lines if line[0] not in "#%"]
+        has_sizes = len(lines) > 3 and all(map(str.isdigit, lines[:3])) and len(lines[3].split()) == 3
+        return has_sizes or (path.name.startswith("docword.") and bool(lines) and lines[0].isdigit())
+
     def open(self) -> None:
         self.note("UCI docword")
         self._file = open_docword(self.path)
@@ -26,6 +33,10 @@ class Docword(MatrixReader):
 
 
 class MatrixMarket(MatrixReader):
+    @classmethod
+    def recognises(cls, path: Path, lines: list[str]) -> bool:
+        return bool(lines) and lines[0].lower().startswith("%%matrixmarket")
+
     def open(self) -> None:
         self.note("Matrix Market")
         self._open_matrix(self.path)

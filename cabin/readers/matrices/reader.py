@@ -15,7 +15,7 @@ from cabin.readers import reader
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices.entries import FRACTIONAL
 from cabin.readers.reader import Reader, StartAgain
-from cabin.readers.text import Progress
+from cabin.support.progress import Progress
 
 
 class MatrixReader(Reader):
@@ -57,6 +57,7 @@ class MatrixReader(Reader):
         names = self.names[1 - self._axis]
         digest = hashlib.sha256("\n".join(names).encode()).hexdigest() if names else None
         self.reading.n_columns, self.reading.names_digest = self._shape[1], digest
+        self.reading.column_names = names or ()
         if digest and self.earlier.names_digest not in (None, digest):
             raise ReadError(
                 self.path,

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,8 +14,9 @@ from cabin.readers.errors import MAX_COLUMNS, ReadError
 from cabin.readers.matrices import parsing
 from cabin.readers.matrices.entries import FRACTIONAL
 from cabin.readers.reader import Reader, StartAgain
-from cabin.readers.text import Progress, line_at, line_chunks, numbered_lines
+from cabin.readers.text import line_at, line_chunks, numbered_lines
 from cabin.support.options import option, or_say
+from cabin.support.progress import Progress
 
 _WEIGHTED, _ZERO_BASED = option("weighted_labels", True), option("zero_based", True)
 _FAULTS = {
@@ -23,6 +25,7 @@ _FAULTS = {
     parsing.OUT_OF_RANGE: "has index 0, but indices were to count from 1. Say " + _ZERO_BASED + " for every file.",
 }
 _PAIR = re.compile(r"\d+:([-+]?\d+(\.0*)?|[-+]?[\d.]+[eE]\+?\d+|nan)", re.IGNORECASE)
+_LINE = re.compile(r"(\S+\s+)?(qid:\d+\s+)?\d+:([-+.\deE]+|nan)(\s|$)")
 _FIRST_LINES = 1000
 
 
@@ -45,6 +48,11 @@ def _rises_after_first(fields: list[str]) -> bool:
 
 class Svmlight(Reader):
     takes = ("transpose", "zero_based", "weighted_labels")
+
+    @classmethod
+    def recognises(cls, path: Path, lines: list[str]) -> bool:
+        lines = [line for line in lines if line[0] not in "#%"]
+        return 2 * sum(bool(_LINE.match(line)) for line in lines) > len(lines)
 
     def open(self) -> None:
         self._settled = self.earlier.zero_based if self.options.zero_based is None else self.options.zero_based

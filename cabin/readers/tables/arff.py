@@ -13,7 +13,8 @@ from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
-from cabin.readers.text import Progress, decoded, line_chunks
+from cabin.readers.text import decoded, line_chunks
+from cabin.support.progress import Progress
 
 MOST_ATTRIBUTES = 10**6
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""

@@ -17,8 +17,9 @@ from cabin.readers.reader import StartAgain
 from cabin.readers.tables.grid import GRID_OPTIONS, Block, GridReader
 from cabin.readers.tables.layout import Line
 from cabin.readers.tables.tokens import Tokens, tokenise
-from cabin.readers.text import MAX_LINE_BYTES, Progress, line_chunks
+from cabin.readers.text import MAX_LINE_BYTES, line_chunks
 from cabin.support.options import option, or_say
+from cabin.support.progress import Progress
 
 _SEPARATORS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "space"}
 _BY_NAME = {**{name: mark for mark, name in _SEPARATORS.items()}, "\\t": "\t"}

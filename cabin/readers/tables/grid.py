@@ -16,8 +16,8 @@ from cabin.readers.tables.extra_rows import kind_of_row, starts_like_total, tota
 from cabin.readers.tables.layout import Layout, Line, find_layout, starts_with_a_header
 from cabin.readers.tables.loci import is_mlst_line
 from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
-from cabin.readers.text import Progress
 from cabin.support.options import option, or_say
+from cabin.support.progress import Progress
 
 GRID_OPTIONS = (*TABLE_OPTIONS, "header", "skip_lines", "keep_all_rows")
 _MOST_EXTRA_HEADERS = 3

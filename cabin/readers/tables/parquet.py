@@ -21,8 +21,8 @@ from cabin.readers.detection import parquet_parts
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.reader import HEAD_ROWS, TABLE_OPTIONS, TableReader
-from cabin.readers.text import Progress
 from cabin.support.messages import first_few
+from cabin.support.progress import Progress
 
 _NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 

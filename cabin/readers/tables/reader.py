@@ -17,9 +17,9 @@ from cabin.readers.tables.columns import Columns
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.loci import kind_of_call
 from cabin.readers.tables.spellings import Spellings
-from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 from cabin.support.options import option, or_say
+from cabin.support.progress import Progress
 
 TABLE_OPTIONS = (*Reader.takes, "id_column", "label_column", "drop", "missing", "default_missing", "alleles", "fold")
 # So much of a table is looked at for the guesses.

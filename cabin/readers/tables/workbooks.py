@@ -17,9 +17,9 @@ from cabin.data.categories import as_string
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.grid import GRID_OPTIONS, GridReader
 from cabin.readers.tables.layout import Line
-from cabin.readers.text import Progress
 from cabin.support.messages import first_few
 from cabin.support.options import option
+from cabin.support.progress import Progress
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, IndexError, EOFError, SyntaxError)
 _STRICT_NAMESPACE = re.compile(rb"(?<==[\"'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")

@@ -78,11 +78,11 @@ class BinEm(OneToOneFeatureMixin, CategoricalTransformer):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        self._rows_to_fit(X)
+        self._data_to_fit(X)
         self.seed_ = resolve_seed(self.random_state)
         return self
 
     def transform(self, X: Any) -> sp.csr_matrix:
         """A sparse 0/1 matrix of the shape of ``X``. A table's columns come in the order that was fitted."""
-        rows = replace(self._rows_like_fitted(X), columns=self._columns)
+        rows = replace(self._checked(X), columns=self._like.columns)
         return (rows.where(binary_embedding(rows, self.seed_)).to_csr() != 0).astype(np.uint8)

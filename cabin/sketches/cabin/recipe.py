@@ -31,6 +31,7 @@ def holds_flags(rows: Rows) -> bool:
 
 class BinSketchRecipe(Recipe):
     algorithm = "binsketch"
+    file_version = 1
     _tosses_coins = False
 
     def sparse(self, rows: Rows) -> Rows:

@@ -14,7 +14,7 @@ from cabin.sketches.calibrated.fitting import calibrate
 from cabin.sketches.calibrated.lookup import key_table, memoise_slots
 from cabin.sketches.calibrated.scoring import CalibratedScoring
 from cabin.sketches.learning import LENGTH_BYTES, MIN_BITS
-from cabin.sketches.recipe import Recipe
+from cabin.sketches.recipe import PRICE, Recipe
 from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import set_sizes
 
@@ -41,7 +41,10 @@ class CalibratedRecipe(Recipe):
     coefficients: np.ndarray = field(repr=False)
 
     algorithm = "calibrated"
-    widens_rerank = True
+    file_version = 1
+    learns = True
+    takes_modes_of = "all"
+    price = PRICE
     fewest_bits = MIN_BITS
 
     @staticmethod

@@ -17,7 +17,7 @@ from cabin.kernels.threads import runs
 from cabin.sketches.learning import LENGTH_BYTES, MIN_BITS, element_keys, length_code
 from cabin.sketches.lowrank import fitting
 from cabin.sketches.lowrank.scoring import HEADER_BYTES, VARIANCE, LowRankScoring
-from cabin.sketches.recipe import Recipe
+from cabin.sketches.recipe import PRICE, Recipe
 from cabin.sketches.source import SketchSource
 
 _VALUES_AT_A_TIME = 2**21
@@ -37,8 +37,9 @@ class LowRankRecipe(Recipe):
     coefficients: np.ndarray = field(repr=False)
 
     algorithm = "lowrank"
-    file_version = 2
-    widens_rerank = True
+    learns = is_slow = True
+    takes_modes_of = "all"
+    price = PRICE**2
     fewest_bits = MIN_BITS
 
     @staticmethod

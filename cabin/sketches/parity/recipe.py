@@ -27,10 +27,10 @@ class ParityRecipe(Recipe):
     cell_bits: int
 
     algorithm = "parity"
-
-    @staticmethod
-    def automatic_size(sparse: Rows) -> int:
-        return 1024
+    file_version = 1
+    usual_bits = 1024
+    # What rows share cancels by itself.
+    takes_modes_of = "none"
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:

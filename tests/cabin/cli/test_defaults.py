@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 import cabin
 from cabin.cli import jobs
-from cabin.cli.start import announcing_compilation
+from cabin.cli.running import FirstCompilation
 from cabin.readers import reader
 from tests.helpers import truth
 from tests.helpers.commands import table
@@ -111,7 +111,7 @@ sys.exit("sklearn" in sys.modules or "pandas" in sys.modules)"""
 
 
 def test_compiling_is_announced_once(capsys):
-    with announcing_compilation():
+    with numba.core.event.install_listener("numba:compile", FirstCompilation()):
         assert capsys.readouterr().err == ""
         assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
     assert capsys.readouterr().err.count("Compiling") == 1

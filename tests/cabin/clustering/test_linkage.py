@@ -7,11 +7,10 @@ from scipy.spatial.distance import squareform
 
 import cabin
 from cabin.clustering.linkage import groups
-from cabin.clustering.linkage.naming import keep_names
+from cabin.clustering.linkage.earlier import keep_names
 from cabin.clustering.linkage.tree import Edges, newick, spanning_tree
 from cabin.data.conversion import as_rows
 from cabin.distances import matrix
-from cabin.exact.measure import exact_source
 from cabin.exact.source import ExactSource
 from tests.helpers import truth
 
@@ -29,7 +28,7 @@ def check_against_scipy(X, skip_missing):
     model = cabin.SingleLinkage(thresholds, skip_missing=skip_missing).fit(X)
     for threshold, labels in zip(thresholds, model.labels_.T, strict=True):
         assert labels.tolist() == in_order_of_rows(fcluster(merges, threshold, "distance"))
-    edges = spanning_tree(exact_source(as_rows(X), skip_missing=skip_missing), X.shape[1])
+    edges = spanning_tree(as_rows(X), skip_missing)
     assert edges.distances.tolist() == merges[:, 2].tolist() == distances[edges.firsts, edges.seconds].tolist()
     joined = groups.Groups(len(X), [np.inf])
     joined.join(*edges)
@@ -58,9 +57,9 @@ def test_bad_thresholds(threshold):
 
 def test_newick():
     edges = Edges(np.array([0, 1, 1]), np.array([1, 2, 3]), np.array([2.0, 0.0, 5.0]))
-    assert "".join(newick(edges, ["a", "b c", "it's", "(d)"].__getitem__)) == "(a:0,('b c':0,'it''s':0,'(d)':5):2);\n"
+    assert newick(edges, ["a", "b c", "it's", "(d)"]) == "(a:0,('b c':0,'it''s':0,'(d)':5):2);\n"
     chain = Edges(np.arange(5000), np.arange(1, 5001), np.ones(5000))
-    assert "".join(newick(chain, str)).endswith("5000:1" + "):1" * 4999 + ");\n")
+    assert newick(chain, None).endswith("5000:1" + "):1" * 4999 + ");\n")
 
 
 def test_names_outlive_additions_merges_and_splits():

@@ -99,7 +99,7 @@ def test_version_1_records_open_whole(tmp_path):
 
 def test_a_reader_that_is_imported_on_use_counts_as_code(monkeypatch):
     before, read = fingerprint.code_digest("experiments.datasets.prepare"), fingerprint._read_module
-    for reader, _ in FORMATS.values():
+    for reader in {known.module for known in FORMATS.values()}:
         edited = f"cabin.readers.{reader}"
         monkeypatch.setattr(fingerprint, "_read_module", lambda name, it=edited: ("", []) if name == it else read(name))
         assert fingerprint.code_digest.__wrapped__("experiments.datasets.prepare") != before, reader

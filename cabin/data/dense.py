@@ -1,6 +1,6 @@
 """Wide, well filled rows, such as allele profiles, at two bytes a cell. ``Rows`` would take sixteen."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,19 +8,19 @@ import numpy as np
 from cabin.data.categories import column_attributes
 from cabin.data.numbering import Numbering
 from cabin.data.reading import Reading
-from cabin.data.rows import Rows
+from cabin.data.rows import ExactRows, Rows
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges, runs
 
 _FEWEST_COLUMNS, _CELLS_AT_A_TIME = 128, 2**20
 
 
-def suits_profiles(n_rows: int, n_columns: int, n_values: int) -> bool:
+def is_wide_and_full(n_rows: int, n_columns: int, n_values: int) -> bool:
     return n_columns >= _FEWEST_COLUMNS and 2 * n_values > n_rows * n_columns
 
 
 @dataclass(frozen=True)
-class Profiles:
+class DenseRows(ExactRows):
     # A number for each row and attribute, as ``Numbering`` gives them, and the category that each stands for.
     cells: np.ndarray
     categories: np.ndarray
@@ -28,15 +28,17 @@ class Profiles:
     attributes: np.ndarray
     columns: tuple[str, ...] | None
     reading: Reading = field(default_factory=Reading)
+    row_names: np.ndarray | None = None
 
     @classmethod
-    def of(cls, parts: Iterable[Rows]) -> "Profiles":
+    def of(cls, *parts: ExactRows) -> "DenseRows":
+        """A copy of all these rows."""
         numbering, cells = Numbering(), []
-        for rows in parts:
-            places = np.arange(rows.n_columns)
-            attributes = places if rows.columns is None else np.sort(column_attributes(rows.columns))
+        for rows in (run.sparse() for part in parts for run in part.in_parts()):
+            in_order = np.arange(rows.n_columns)
+            attributes = in_order if rows.columns is None else np.sort(column_attributes(rows.columns))
             columns = rows.attributes if rows.columns is None else np.searchsorted(attributes, rows.attributes)
-            cells.append(numbering.of_cells(rows.indptr, columns, rows.categories, places))
+            cells.append(numbering.of_cells(rows.indptr, columns, rows.categories, in_order))
         return cls(np.concatenate(cells), numbering.categories(), attributes, rows.columns, rows.reading)
 
     def __len__(self) -> int:
@@ -46,31 +48,27 @@ class Profiles:
     def n_columns(self) -> int:
         return len(self.attributes)
 
-    def _runs(self) -> list[slice]:
-        """At least one."""
-        return runs(len(self), max(1, _CELLS_AT_A_TIME // self.n_columns)) or [slice(0, 0)]
+    def take(self, numbers: slice | np.ndarray) -> "DenseRows":
+        names = None if self.row_names is None else self.row_names[numbers]
+        return replace(self, cells=self.cells[numbers], row_names=names)
 
-    def take(self, numbers: slice | np.ndarray) -> "Profiles":
-        return replace(self, cells=self.cells[numbers])
+    def widened(self, n_columns: int) -> "DenseRows":
+        """It is a table, whose columns must agree by name."""
+        return self
 
-    def in_parts(self) -> Iterator["Profiles"]:
-        return map(self.take, self._runs())
+    def in_parts(self) -> Iterator["DenseRows"]:
+        return map(self.take, runs(len(self), max(1, _CELLS_AT_A_TIME // self.n_columns)) or [slice(0, 0)])
 
-    def require_columns(self, expected: tuple[str, ...] | None) -> None:
-        self.take(slice(0, 0)).rows().require_columns(expected)
-
-    def rows(self) -> Rows:
-        numbers, places = np.nonzero(self.cells)
-        indptr = np.searchsorted(numbers, np.arange(len(self) + 1))
-        categories = self.categories[self.cells[numbers, places]]
-        return Rows(indptr, self.attributes[places], categories, self.n_columns, self.columns, self.reading)
+    def sparse(self) -> Rows:
+        rows, columns = np.nonzero(self.cells)
+        indptr, categories = np.searchsorted(rows, np.arange(len(self) + 1)), self.categories[self.cells[rows, columns]]
+        return Rows(indptr, self.attributes[columns], categories, self.n_columns, self.columns, self.reading)
 
     @property
     def lengths(self) -> np.ndarray:
         return np.concatenate([np.count_nonzero(part.cells, axis=1) for part in self.in_parts()])
 
-    def without(self, categories: np.ndarray) -> "Profiles":
-        """With these categories missing."""
+    def without(self, categories: np.ndarray) -> "DenseRows":
         unwanted = np.isin(self.categories, categories)
         if not unwanted.any():
             return self

@@ -1,0 +1,101 @@
+"""How far a long call has come, and how long it will take."""
+
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from cabin.support.messages import printable
+
+# Told the share of the work that is done.
+Progress = Callable[[float], None]
+
+_SECONDS_TO_FIRST_BAR, _SECONDS_BETWEEN_BARS, _SECONDS_BETWEEN_LOG_LINES, _BAR_WIDTH = 1, 0.1, 10, 20
+# A forecast times runs of rows this far through the job. Each grows until it takes long enough to be timed.
+_TIMED_AT, _SECONDS_A_RUN = (1 / 6, 1 / 2, 5 / 6), 0.05
+# None is: in a notebook alone.
+_is_shown: ContextVar[bool | None] = ContextVar("progress is shown", default=None)
+
+
+@contextmanager
+def show_progress(shown: bool = True) -> Iterator[None]:
+    """Within this block, long calls show how far they have come, on standard error. In a notebook they do anyway.
+
+    Parameters
+    ----------
+    shown : bool
+        False hides progress, in a notebook too.
+
+    Examples
+    --------
+    >>> import cabin
+    >>> with cabin.show_progress():
+    ...     distances, indices = cabin.Index([[1, 2], [1, 3]]).nearest(k=1)
+    """
+    token = _is_shown.set(shown)
+    try:
+        yield
+    finally:
+        _is_shown.reset(token)
+
+
+class _Display:
+    """A bar that is drawn over itself or, in a log file, a line now and then."""
+
+    def __init__(self, title: str) -> None:
+        self._title, self._started, self._width = title, time.monotonic(), 0
+        self._is_bar = "ipykernel" in sys.modules or sys.stderr.isatty()
+        self._due = self._started + (_SECONDS_TO_FIRST_BAR if self._is_bar else _SECONDS_BETWEEN_LOG_LINES)
+
+    def update(self, share: float) -> None:
+        if (now := time.monotonic()) < self._due:
+            return
+        self._due = now + (_SECONDS_BETWEEN_BARS if self._is_bar else _SECONDS_BETWEEN_LOG_LINES)
+        if not self._is_bar:
+            print(printable(f"{self._title}: {share:.0%}"), file=sys.stderr, flush=True)
+            return
+        bar = ("#" * int(share * _BAR_WIDTH)).ljust(_BAR_WIDTH)
+        line = printable(f"[{bar}] {share:4.0%} {now - self._started:.0f} s  {self._title}")
+        self._width = shutil.get_terminal_size().columns - 1
+        # The cursor is left at the start, so that a message meanwhile is written over the bar.
+        print("\r" + line[: self._width], end="\r", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._width:
+            print(" " * self._width, end="\r", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Progress]:
+    """Of calls within calls, only the outermost is shown."""
+    shown = _is_shown.get()
+    if not ("ipykernel" in sys.modules if shown is None else shown):
+        yield lambda share: None
+        return
+    display = _Display(title)
+    try:
+        with show_progress(False):
+            yield display.update
+    finally:
+        display.clear()
+
+
+def _seconds(work: Callable[[slice], object], start: int, size: int) -> float:
+    began = time.perf_counter()
+    work(slice(start, start + size))
+    return time.perf_counter() - began
+
+
+def forecast_seconds(work: Callable[[slice], object], n_rows: int, step: int) -> float:
+    """For ``work`` on all rows, ``step`` at a time."""
+    # The first call loads or compiles kernels, and lays the rows out.
+    work(slice(0, 1))
+    most, rates = max(1, min(step, n_rows // 50)), []
+    for share in _TIMED_AT:
+        start, size = int(share * (n_rows - most)), min(16, most)
+        while (seconds := _seconds(work, start, size)) < _SECONDS_A_RUN and size < most:
+            size = min(4 * size, most)
+        rates.append(seconds / size)
+    return n_rows * sum(rates) / len(rates)
