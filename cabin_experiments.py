@@ -7,12 +7,23 @@
   check    test that methods keep their contract:  cabin-experiments check mine --config-dir myconf
 
 Each takes --help. They work in a folder that has its own `experiments` or `baselines` package.
+In Python, this module's `run` and `results` return DataFrames.
 """
 
+import io
+import json
 import os
+import signal
+import subprocess
 import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
+from typing import Any
+
+__all__ = ["results", "run"]
 
 _COMMANDS = ("run", "report", "verify", "freeze", "check")
 _HOME = Path(__file__).resolve().parent
@@ -30,6 +41,110 @@ def _put_ours_first() -> None:
     os.environ["PYTHONSAFEPATH"] = "1"
     inherited = os.environ.get("PYTHONPATH", "").split(os.pathsep)
     os.environ["PYTHONPATH"] = os.pathsep.join(entry for entry in inherited if entry and not _hides_ours(entry))
+
+
+def _as_value(value: Any) -> str:
+    """As Hydra reads it."""
+    if isinstance(value, str | os.PathLike):
+        text = os.fspath(value)
+        return text if text.isidentifier() and text.isascii() else "'" + text.replace("'", "\\'") + "'"
+    if hasattr(value, "__iter__"):
+        return f"[{','.join(map(_as_value, value))}]"
+    return "null" if value is None else str(value)
+
+
+def _as_arguments(settings: dict[str, Any], prefix: str = "") -> Iterator[str]:
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            yield from _as_arguments(value, f"{prefix}{key}.")
+        elif key == "config_dir":
+            yield f"--config-dir={value}"
+        else:
+            yield f"{prefix}{key}={_as_value(value)}"
+
+
+def run(experiment: str, *arguments: str, **settings: Any) -> Any:
+    """Run an experiment as `cabin-experiments run` does, with the same records, limits and resuming.
+
+    It runs in a process of its own, so each call sees the latest edits to your methods. Its messages are passed on.
+
+    Parameters
+    ----------
+    experiment : str
+        Such as "rmse".
+    *arguments : str
+        Any of the command's own, such as "dataset.path=votes.csv" or "-m".
+    **settings
+        Its keys, as in ``dataset="kos", dims=[100, 1000], limits={"seconds": 60}, config_dir="myconf"``.
+
+    Returns
+    -------
+    DataFrame
+        The experiment's results.csv for that dataset, which has the cells of earlier runs in that folder too.
+    """
+    import pandas as pd
+
+    # Hydra wants its flags after all the keys.
+    words = sorted([f"+exp={experiment}", *_as_arguments(settings), *arguments], key=lambda word: word.startswith("-"))
+    with tempfile.TemporaryDirectory(prefix="cabin-") as scratch:
+        listing = Path(scratch, "folders.json")
+        code, last_lines = _run_and_relay([sys.executable, __file__, "run", *words], listing)
+        folders = json.loads(listing.read_text()) if listing.exists() else []
+    if code not in (0, 1) or not folders:
+        raise ValueError(last_lines)
+    if code:
+        warnings.warn('Some cells ended in an error. See the columns "status" and "reason".', stacklevel=2)
+    return pd.concat([pd.read_csv(Path(folder, "results.csv")) for folder in folders], ignore_index=True)
+
+
+def _run_and_relay(command: list[str], listing: Path) -> tuple[int, str]:
+    """(the exit code, the last lines). A notebook shows only what passes through ``sys.stdout``."""
+    environment = {**os.environ, "CABIN_FOLDERS_FILE": str(listing), "PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1"}
+    pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+    lines: list[str] = []
+    with subprocess.Popen(command, env=environment, errors="replace", **pipes) as process:
+        try:
+            for line in process.stdout or ():
+                print(line, end="", flush=True)
+                lines = [*lines[-4:], line]
+        except KeyboardInterrupt:
+            process.send_signal(signal.SIGTERM)
+            process.communicate()
+            raise
+    return process.returncode, "".join(lines).strip()
+
+
+def results(folder: str | os.PathLike[str] = "results", experiment: str | None = None) -> Any:
+    """The stored results of a folder, with a row for each cell.
+
+    Parameters
+    ----------
+    folder : path
+        "published" is the run that comes with the package.
+    experiment : str, optional
+        By default all are given, and each has values in its own columns alone.
+
+    Returns
+    -------
+    DataFrame
+        The columns of results.csv, after ``experiment``.
+    """
+    import pandas as pd
+
+    sys.path.sort(key=_hides_ours)
+    from experiments.records import fingerprint
+    from experiments.records.results import read_merged, results_csv
+    from experiments.support.paths import config_names, results_folder
+
+    # Code may have been edited since the last call, which makes records stale.
+    fingerprint.forget_code()
+    names, tables = config_names("exp") if experiment is None else [experiment], {}
+    for name in names:
+        if len(frame := read_merged([results_folder(os.fspath(folder))], name)):
+            tables[name] = pd.read_csv(io.BytesIO(results_csv(frame)), low_memory=False)
+    if not tables:
+        raise ValueError(f'{folder} has no records of {" or ".join(names)}. Run one first, or name "published".')
+    return pd.concat(tables, names=["experiment", None]).reset_index("experiment").reset_index(drop=True)
 
 
 def main() -> int:

@@ -36,7 +36,8 @@ class Cell:
     @property
     def code(self) -> str:
         """A digest of the code that computes it: its measure, its method, and what they import."""
-        return code_digest(self.measure_module, self.method.module)
+        recipe = self.method.options.get("recipe") if self.method.module == "baselines.sketcher" else None
+        return code_digest(self.measure_module, self.method.module, *([recipe.rpartition(".")[0]] if recipe else []))
 
     @property
     def key(self) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hydra import compose, initialize_config_dir
+from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -15,10 +16,12 @@ from experiments.datasets.settings import DatasetSettings, dataset_settings
 from experiments.planning.settings import ExperimentSettings, MethodSettings
 from experiments.support.errors import UserError
 from experiments.support.limits import Limits
-from experiments.support.paths import CONF, cache_folder, config_names, read_config
+from experiments.support.paths import CONF, cache_folder, config_names, read_config, sketcher_methods
 
 GROUP_NOUNS = {"exp": "experiment", "dataset": "dataset", "method": "method", "profile": "profile"}
 _CHOICES = {"engine": ("cabin", "kmodes"), "kmeans_init": ("k-means++", "shared")}
+for _name, _settings in sketcher_methods().items():
+    ConfigStore.instance().store(_name, _settings, group="method")
 
 
 @dataclass(frozen=True)

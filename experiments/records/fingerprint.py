@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 _OUR_PACKAGES = {"cabin", "baselines", "experiments"}
-# What it imports on use only opens stored sketches. Following that would tie every sketcher's records to the others'.
+# It imports every sketcher on use. Following that would tie each one's records to the others'.
 _RECIPES_ON_USE = "cabin.sketches.algorithms"
 _ROOT = Path(__file__).resolve().parents[2]
 
@@ -106,3 +106,8 @@ def code_digest(*modules: str) -> str:
             codes[module], imports = _read_module(module)
             waiting += imports
     return digest(codes)
+
+
+def forget_code() -> None:
+    code_digest.cache_clear()
+    _read_module.cache_clear()

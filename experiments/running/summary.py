@@ -1,5 +1,7 @@
 """The end of a run: write tables and figures, print what was found, and choose the exit code."""
 
+import json
+import os
 from collections import Counter
 from pathlib import Path
 
@@ -70,6 +72,9 @@ def _print_files(files: list[Path]) -> None:
 
 def conclude(summaries: list[JobSummary], merge: bool) -> int:
     folders = sorted({Path(summary.folder) for summary in summaries if summary.folder})
+    if listing := os.environ.get("CABIN_FOLDERS_FILE"):
+        # For cabin_experiments.run, which returns their tables.
+        Path(listing).write_text(json.dumps(list(map(str, folders))))
     problems = list(dict.fromkeys(summary.problem for summary in summaries if summary.problem))
     merged = {folder.parent for folder in folders} if merge else set()
     files: list[Path] = []

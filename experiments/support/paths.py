@@ -12,6 +12,7 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from cabin.sketches.algorithms import SKETCHERS
 from experiments.support.errors import UserError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -40,13 +41,32 @@ def cache_folder(configured: str | None, results: Path) -> Path:
     return usual if is_writable(usual) else results / ".cache"
 
 
+def sketcher_methods() -> dict[str, dict[str, Any]]:
+    """The settings of a method for each of the library's sketchers that has no file in conf/method."""
+    target = "baselines.sketcher.LibrarySketch"
+    return {
+        name: {
+            "name": name,
+            "label": name.capitalize(),
+            "_target_": target,
+            "recipe": f"cabin.sketches.{module}.{kind}",
+        }
+        for name, (module, kind) in SKETCHERS.items()
+        # That one's method is called parity_elements.
+        if name != "odd" and not (CONF / "method" / f"{name}.yaml").exists()
+    }
+
+
 def config_names(group: str, others: Sequence[Path] = ()) -> list[str]:
     """Ours, and those in any other folders of configuration."""
-    return sorted({path.stem for folder in (CONF, *others) for path in (folder / group).glob("*.yaml")})
+    names = {path.stem for folder in (CONF, *others) for path in (folder / group).glob("*.yaml")}
+    return sorted(names.union(sketcher_methods() if group == "method" else ()))
 
 
 def read_config(group: str, name: str, others: Sequence[Path] = ()) -> dict[str, Any]:
     """A file of ours or, failing that, of the other folders, as it is written."""
+    if group == "method" and name in sketcher_methods():
+        return sketcher_methods()[name]
     path = next(path for folder in (CONF, *others) if (path := folder / group / f"{name}.yaml").is_file())
     try:
         loaded = OmegaConf.to_container(OmegaConf.load(path))
