@@ -1,7 +1,7 @@
 """The paper's hashing methods as its authors' notebooks run them, which is where its numbers come from.
 
-They differ from the text in two ways. BinEm tosses a fresh coin for every cell. And the columns are shuffled and dealt
-into buckets of equal size, where the text hashes each on its own.
+They differ from the text in two ways. BinEm draws a fresh random bit for every cell. And the columns are shuffled
+and dealt into buckets of equal size, where the text hashes each on its own.
 """
 
 from dataclasses import replace
@@ -24,22 +24,22 @@ from cabin.sketches.source import SketchSource
 
 
 def shuffled_columns(rows: Rows, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """(a number for each value's column, each such number's place in a shuffle of all columns)."""
+    """(a number for each value's column, each such number's rank in a shuffle of all columns)."""
     rng = np.random.default_rng(seed)
     if rows.n_columns <= len(rows.attributes):
         return rows.attributes, rng.permutation(rows.n_columns)
-    # Most columns are unused, and need no place.
+    # Most columns are unused, and need no rank.
     used, numbers = np.unique(rows.attributes, return_inverse=True)
     return numbers, rng.choice(rows.n_columns, len(used), replace=False)
 
 
 @kernel
 def _dealt_bits(
-    indptr: np.ndarray, columns: np.ndarray, buckets: np.ndarray, seed: np.uint64, toss: bool, parity: bool,
+    indptr: np.ndarray, columns: np.ndarray, buckets: np.ndarray, seed: np.uint64, kept_values: bool, parity: bool,
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """OR, or XOR, each kept value into its column's bucket. A column in bucket -1 is left out."""
-    key, always = seed_key(seed), np.uint64(not toss)
+    key, always = seed_key(seed), np.uint64(not kept_values)
     for row in range(start, stop):
         bits = out[row]
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
@@ -55,15 +55,15 @@ class _Dealt(BitSketch):
     keeps_duplicates = False
     takes_parity: ClassVar[bool] = False
 
-    def buckets(self, places: np.ndarray) -> np.ndarray:
-        return places % self.dim
+    def buckets(self, ranks: np.ndarray) -> np.ndarray:
+        return ranks % self.dim
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
         rows, self.n_columns = as_rows(X), X.shape[1]
-        columns, places = shuffled_columns(rows, self.seed)
+        columns, ranks = shuffled_columns(rows, self.seed)
         out = np.zeros((len(rows), (self.dim + 7) // 8), np.uint8)
         settings = (np.uint64(self.seed), self.apply_binem, self.takes_parity)
-        arguments = (rows.indptr, columns, self.buckets(places), *settings, out)
+        arguments = (rows.indptr, columns, self.buckets(ranks), *settings, out)
         over_ranges(lambda *part: _dealt_bits(*arguments, *part), len(rows), len(columns))
         return Embedding.of_bits(out, self.dim)
 
@@ -90,8 +90,8 @@ class AuthorsHammingLSH(_Dealt):
     def max_dim(self, n_rows: int, n_columns: int) -> int:
         return n_columns
 
-    def buckets(self, places: np.ndarray) -> np.ndarray:
-        return np.where(places < self.dim, places, -1)
+    def buckets(self, ranks: np.ndarray) -> np.ndarray:
+        return np.where(ranks < self.dim, ranks, -1)
 
     def distances(self, embedding: Embedding) -> np.ndarray:
         return super().distances(embedding) * (self.binem_scale * self.n_columns / self.dim)
@@ -102,6 +102,6 @@ class AuthorsFeatureHashing(FeatureHashing):
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
         rows = as_rows(X)
-        columns, places = shuffled_columns(rows, self.seed)
-        positive = np.random.default_rng([self.seed, 1]).integers(2, size=len(places))
-        return self.summed(replace(rows, attributes=columns), 2 * (places % self.dim) + positive)
+        columns, ranks = shuffled_columns(rows, self.seed)
+        positive = np.random.default_rng([self.seed, 1]).integers(2, size=len(ranks))
+        return self.summed(replace(rows, attributes=columns), 2 * (ranks % self.dim) + positive)

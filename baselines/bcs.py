@@ -6,21 +6,21 @@ import scipy.sparse as sp
 from baselines.bitsketch import BitSketch
 from baselines.method import Embedding
 from cabin.data.conversion import as_rows
-from cabin.kernels.hashing import bucket, coin, combine, seed_key
+from cabin.kernels.hashing import bucket, combine, psi_bit, seed_key
 from cabin.kernels.jit import kernel
 
 
 @kernel
 def _parities(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, dim: int,
-    toss: bool, out: np.ndarray, start: int, stop: int,
+    kept_values: bool, out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    key, always = seed_key(seed), np.uint64(not toss)
+    key, always = seed_key(seed), np.uint64(not kept_values)
     for row in range(start, stop):
         bits = out[row]
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             hashed = combine(key, attributes[at])
-            position, kept = bucket(hashed, dim), coin(hashed, categories[at]) | always
+            position, kept = bucket(hashed, dim), psi_bit(hashed, categories[at]) | always
             bits[position >> np.uint64(3)] ^= np.uint8(kept << (position & np.uint64(7)))
 
 

@@ -1,14 +1,14 @@
-"""Algorithm 1 as printed: one coin per category, shared by all attributes."""
+"""Algorithm 1 as printed: one random bit per category, shared by all attributes."""
 
 import numpy as np
 
-from baselines.other_coins import OtherCoins
+from baselines.other_psi import OtherPsi
 from cabin.kernels.hashing import hash_values
 
 
-class CabinSharedPsi(OtherCoins):
+class CabinSharedPsi(OtherPsi):
     label = "Cabin, shared ψ"
 
-    def toss(self, categories: np.ndarray) -> np.ndarray:
+    def kept_values(self, categories: np.ndarray) -> np.ndarray:
         # The lowest bit, since π uses the high ones.
         return (hash_values(categories, np.uint64(self.seed)) & np.uint64(1)).astype(bool)

@@ -17,7 +17,7 @@ def _signed_sums(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, dim: int,
     table: np.ndarray, buckets: np.ndarray, values: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """A bucket's sum goes in the place of its first value; the places of its others get 0.
+    """A bucket's sum goes in the position of its first value; the positions of its others get 0.
 
     ``table`` holds twice each column's bucket, plus 1 for a positive sign. If it is empty, columns are hashed.
     """

@@ -6,16 +6,16 @@ import scipy.sparse as sp
 from baselines.bitsketch import BitSketch
 from baselines.method import Embedding
 from cabin.data.conversion import as_rows
-from cabin.kernels.hashing import coin, combine, seed_key, set_bit
+from cabin.kernels.hashing import combine, psi_bit, seed_key, set_bit
 from cabin.kernels.jit import kernel
 
 
 @kernel
 def _sampled_bits(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, sample: np.ndarray,
-    toss: bool, out: np.ndarray, start: int, stop: int,
+    kept_values: bool, out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    key, always = seed_key(seed), np.uint64(not toss)
+    key, always = seed_key(seed), np.uint64(not kept_values)
     # Chained on the attribute's low bits: a table over all columns would grow with the dimension.
     heads, following = np.full(2**15, -1, np.int32), np.empty(len(sample), np.int32)
     for position in range(len(sample)):
@@ -28,7 +28,7 @@ def _sampled_bits(
             while position >= 0 and sample[position] != attributes[at]:
                 position = following[position]
             if position >= 0:
-                set_bit(bits, np.uint64(position), coin(combine(key, attributes[at]), categories[at]) | always)
+                set_bit(bits, np.uint64(position), psi_bit(combine(key, attributes[at]), categories[at]) | always)
 
 
 class HammingLSH(BitSketch):

@@ -38,7 +38,7 @@ def _read_in_full(coder: Any) -> int:
     width = coder.decode(_WIDTH)
     if width < 2:
         return int(width)
-    return sum(int(bit) << place for place, bit in enumerate(coder.decode(_BIT, width - 1))) | 1 << (width - 1)
+    return sum(int(bit) << position for position, bit in enumerate(coder.decode(_BIT, width - 1))) | 1 << (width - 1)
 
 
 def _unsigned(code: int) -> int:
@@ -53,14 +53,14 @@ class RowModel:
     """Given a row's length, its columns are independent, and so are their codes."""
 
     def __init__(self, training: Rows) -> None:
-        self.columns, places, counts = np.unique(training.attributes, return_inverse=True, return_counts=True)
+        self.columns, positions, counts = np.unique(training.attributes, return_inverse=True, return_counts=True)
         # Each column's rate in a row of length 1, such that a row of the mean length has it as often as these do.
-        mean_length = max(len(places), 1) / max(len(training), 1)
+        mean_length = max(len(positions), 1) / max(len(training), 1)
         self.rates = -np.log1p(-(counts - 0.3) / (len(training) + 0.5)) / mean_length
         codes, uses = np.unique(training.categories, return_counts=True)
         self.codes = np.sort(codes[np.argsort(-uses, kind="stable")[:_N_CODES]])
         table = np.zeros((len(self.columns), max(len(self.codes) + 1, 2)), np.float32)
-        np.add.at(table, (places, self._symbols(training.categories)), 1)
+        np.add.at(table, (positions, self._symbols(training.categories)), 1)
         overall = table.sum(axis=0) + 0.5
         self.shares = table + _PRIOR_VALUES * overall / overall.sum()
         self._unseen_codes = model.Categorical(overall.astype(np.float64), perfect=False)
@@ -81,9 +81,9 @@ class RowModel:
         return self.shares[present].astype(np.float64)
 
     def _messages(self, attributes: np.ndarray, categories: np.ndarray) -> Iterator[Message]:
-        places = np.searchsorted(self.columns, attributes)
-        seen = np.append(self.columns, -1)[places] == attributes
-        present = np.bincount(places[seen], minlength=len(self.columns)) > 0
+        positions = np.searchsorted(self.columns, attributes)
+        seen = np.append(self.columns, -1)[positions] == attributes
+        present = np.bincount(positions[seen], minlength=len(self.columns)) > 0
         yield from _in_full(len(attributes))
         yield present.astype(np.int32), _PRESENCE, self._chances(len(attributes))
         for gap in np.diff(attributes[~seen], prepend=0).tolist():
@@ -113,8 +113,8 @@ class RowModel:
         )
         order = np.argsort(attributes)
         categories = np.append(self.codes, 0).astype(np.int64)[symbols[order]]
-        for place in np.flatnonzero(categories == 0):
-            categories[place] = _signed(_read_in_full(coder))
+        for position in np.flatnonzero(categories == 0):
+            categories[position] = _signed(_read_in_full(coder))
         return attributes[order], categories
 
 

@@ -16,7 +16,7 @@ class Parity(CabinMethod):
 
     label = "Parity"
     in_paper = False
-    # Two cells of any width.
+    # Two buckets of any width.
     min_dim = 16
 
     def sketch(self, X: sp.csr_matrix) -> Sketches:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pkgutil import resolve_name
 
+import numpy as np
 import scipy.sparse as sp
 
 from baselines.cabin import CabinMethod
@@ -29,3 +30,9 @@ class LibrarySketch(CabinMethod):
         training = rows if self.training is None else as_rows(self.training)
         recipe, _ = kind.fit(training, self.dim, self.seed, "mode" if kind.takes_modes_of == "all" else None)
         return apply_recipe(recipe, rows)
+
+    def standard_errors(self) -> np.ndarray | None:
+        try:
+            return super().standard_errors()
+        except NotImplementedError:
+            return None

@@ -39,9 +39,9 @@ class Basis:
         """Scaled so that long rows do not dominate, and their scores spread like short ones'."""
         hashes, owners = element_hashes(rows, 0), np.repeat(np.arange(len(rows)), 2 * rows.lengths)
         known = np.isin(hashes, self.elements)
-        places = (owners[known], np.searchsorted(self.elements, hashes[known]))
+        entries = (owners[known], np.searchsorted(self.elements, hashes[known]))
         weights = (1 / np.sqrt(np.maximum(rows.lengths, 1))).astype(np.float32)[owners[known]]
-        return sp.csr_matrix((weights, places), (len(rows), len(self.elements)))
+        return sp.csr_matrix((weights, entries), (len(rows), len(self.elements)))
 
     def scores(self, rows: Rows) -> np.ndarray:
         return self.members(rows) @ self.loadings

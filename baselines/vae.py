@@ -86,9 +86,9 @@ class VAE(Method):
             total = 0.0
             for chosen in torch.randperm(n_rows).split(self.batch_size):
                 batch = X[chosen.numpy()]
-                mean, log_variance, places = encode(batch)
+                mean, log_variance, entries = encode(batch)
                 code = mean + torch.randn_like(mean) * (log_variance / 2).exp()
-                likelihood = (decoder(code).log_softmax(dim=1)[places] * torch.tensor(batch.data)).sum()
+                likelihood = (decoder(code).log_softmax(dim=1)[entries] * torch.tensor(batch.data)).sum()
                 divergence = (mean**2 + log_variance.exp() - log_variance - 1).sum() / 2
                 loss = self.beta * divergence - likelihood
                 optimiser.zero_grad()

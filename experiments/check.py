@@ -9,7 +9,7 @@ from experiments.planning.request import method_config
 from experiments.planning.settings import MethodSettings
 from experiments.support.console import err, out
 from experiments.support.errors import UserError
-from experiments.support.outside import admit
+from experiments.support.outside import make_importable
 
 
 def _class_of(settings: MethodSettings) -> Any:
@@ -26,7 +26,7 @@ def main() -> int:
     parser.add_argument("methods", nargs="+", metavar="METHOD")
     parser.add_argument("--config-dir", type=Path, help="a folder that holds method/METHOD.yaml")
     arguments = parser.parse_args()
-    admit(Path.cwd())
+    make_importable(Path.cwd())
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from baselines.contract import BrokenContract, check_method
     from baselines.method import Skip

@@ -60,7 +60,7 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     if not is_writable(target):
         raise UserError(f"Cannot write in {target}. Name a folder that you can write to, with output_dir=FOLDER.")
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
-    from experiments.figures.drawing import Drawers, write_files
+    from experiments.figures.drawing import DrawingProcesses, write_files
     from experiments.reporting.contents import compose
     from experiments.reporting.document import as_markdown
     from experiments.reporting.gallery import gallery_of
@@ -68,7 +68,7 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     from experiments.reporting.reading import Selection, read_all
     from experiments.running.summary import print_table
 
-    with Drawers(sum(map(_count_records, folders.values())) // _RECORDS_A_FIGURE) as drawers:
+    with DrawingProcesses(sum(map(_count_records, folders.values())) // _RECORDS_A_FIGURE) as drawers:
         runs = Selection.of(read_all(*folders.values()))
         gallery = gallery_of(runs)
         wait_for_files = drawers.start(gallery.exhibits)

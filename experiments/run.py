@@ -12,7 +12,7 @@ from experiments.planning.quoting import quoted_for_hydra
 from experiments.support.console import err
 from experiments.support.errors import UserError
 from experiments.support.lazy_help import help_as_text
-from experiments.support.outside import admit
+from experiments.support.outside import make_importable
 from experiments.support.paths import CONF, require_writable
 
 
@@ -41,7 +41,7 @@ def _launch() -> int:
 
 def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    admit(Path.cwd())
+    make_importable(Path.cwd())
     sys.argv[1:] = quoted_for_hydra(sys.argv[1:])
     try:
         if results := check_arguments(sys.argv[1:]):

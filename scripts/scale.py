@@ -36,7 +36,9 @@ def _blocks(n_rows: int) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
 
 def _lines(columns: list[np.ndarray], separator: str) -> bytes:
     text, options = pyarrow.BufferOutputStream(), pyarrow.csv.WriteOptions(include_header=False, delimiter=separator)
-    pyarrow.csv.write_csv(pyarrow.table({str(place): column for place, column in enumerate(columns)}), text, options)
+    pyarrow.csv.write_csv(
+        pyarrow.table({str(position): column for position, column in enumerate(columns)}), text, options
+    )
     return bytes(text.getvalue())
 
 
@@ -57,7 +59,7 @@ def write_svmlight(path: Path, n_rows: int) -> None:
 
 def write_csv(path: Path, n_rows: int) -> None:
     with path.open("wb") as file:
-        file.write(",".join(["id", *(f"q{place}" for place in range(LENGTH))]).encode() + b"\n")
+        file.write(",".join(["id", *(f"q{position}" for position in range(LENGTH))]).encode() + b"\n")
         file.writelines(_lines([rows, *values.T], ",") for rows, _, values in _blocks(n_rows))
 
 

@@ -56,13 +56,13 @@ def _tabbed_numbers(values: np.ndarray, decimals: int, text: np.ndarray) -> int:
         text[at], n_digits, rest = _TAB, 1, whole // 10
         while rest:
             n_digits, rest = n_digits + 1, rest // 10
-        for place in range(at + n_digits, at, -1):
-            text[place], whole = _ZERO + whole % 10, whole // 10
+        for digit in range(at + n_digits, at, -1):
+            text[digit], whole = _ZERO + whole % 10, whole // 10
         at += n_digits + 1
         if fraction:
             text[at] = _POINT
-            for place in range(at + decimals, at, -1):
-                text[place], fraction = _ZERO + fraction % 10, fraction // 10
+            for digit in range(at + decimals, at, -1):
+                text[digit], fraction = _ZERO + fraction % 10, fraction // 10
             at += decimals + 1
     return at
 

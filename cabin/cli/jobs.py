@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cabin.cli.output import destination, is_stream, say
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.sketches.source import SaturationWarning
 from cabin.support.progress import forecast_seconds, progress, show_progress
 
@@ -33,7 +33,7 @@ class Job:
         shares_terminal = is_stream(output) and sys.stdout.isatty() and sys.stderr.isatty()
         with destination(output) as file, show_progress(not shares_terminal), progress(title) as update:
             file.write(header)
-            for rows in runs(self.n_rows, self.step):
+            for rows in split_range(self.n_rows, self.step):
                 file.writelines(self.work(rows))
                 update(rows.stop / self.n_rows)
 

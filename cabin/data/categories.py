@@ -131,9 +131,9 @@ class Codes(dict[str, int]):
 class AlleleCodes(Codes):
     """Of a column of allele calls. Unless the file is known to be a profile, only chewBBACA's marks are read."""
 
-    def __init__(self, missing: Iterable[str], fold: bool, is_profile: bool, keeps_stars: bool) -> None:
+    def __init__(self, missing: Iterable[str], fold: bool, is_allele_profile: bool, keeps_stars: bool) -> None:
         super().__init__(missing, fold)
-        self._is_profile, self._keeps_stars = is_profile, keeps_stars
+        self._is_allele_profile, self._keeps_stars = is_allele_profile, keeps_stars
         self.marks_met = False
         self.unsure_met: set[str] = set()
 
@@ -142,7 +142,7 @@ class AlleleCodes(Codes):
         self.marks_met |= mark is not None
         if UNSURE_CALL.fullmatch(text) and text not in self._missing and len(self.unsure_met) < _MOST_UNSURE:
             self.unsure_met.add(text)
-        if self._is_profile:
+        if self._is_allele_profile:
             return allele_of(text)
         if mark is None:
             return text
@@ -178,8 +178,8 @@ def frame_codes(frame: Any, table: TableCodes) -> np.ndarray:
     """The dense codes of a pandas DataFrame."""
     out = np.empty(frame.shape[::-1], np.int64)
     fractional, names = [], distinct_names(frame.columns)
-    for place, (name, column) in enumerate(frame.items()):
-        codes = table.of(names[place])
+    for position, (name, column) in enumerate(frame.items()):
+        codes = table.of(names[position])
         if column.dtype == object:
             # To pandas, 1 and True are one value, and lists are none at all.
             with table.in_full():
@@ -189,7 +189,7 @@ def frame_codes(frame: Any, table: TableCodes) -> np.ndarray:
         if column.dtype.kind == "f" and (values != np.round(values)).any():
             fractional.append(str(name))
         # pandas numbers a missing value -1, which picks the last.
-        out[place] = np.array([*(codes[as_string(value)] for value in values), 0], np.int64)[numbers]
+        out[position] = np.array([*(codes[as_string(value)] for value in values), 0], np.int64)[numbers]
     if fractional:
         warn(
             f"There are fractional values in {first_few(fractional)}. Each distinct value counts as its own "

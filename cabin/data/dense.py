@@ -10,7 +10,7 @@ from cabin.data.numbering import Numbering
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows
 from cabin.kernels.jit import kernel
-from cabin.kernels.threads import over_ranges, runs
+from cabin.kernels.threads import over_ranges, split_range
 
 _FEWEST_COLUMNS, _CELLS_AT_A_TIME = 128, 2**20
 
@@ -57,7 +57,7 @@ class DenseRows(ExactRows):
         return self
 
     def in_parts(self) -> Iterator["DenseRows"]:
-        return map(self.take, runs(len(self), max(1, _CELLS_AT_A_TIME // self.n_columns)) or [slice(0, 0)])
+        return map(self.take, split_range(len(self), max(1, _CELLS_AT_A_TIME // self.n_columns)) or [slice(0, 0)])
 
     def sparse(self) -> Rows:
         rows, columns = np.nonzero(self.cells)

@@ -41,7 +41,7 @@ def _find_faults(
 
 @kernel
 def whole_numbers(values: np.ndarray, out: np.ndarray, start: int, stop: int) -> int:
-    """Convert floats to codes, NaN to 0. Returns the place of the first that is no code, or -1."""
+    """Convert floats to codes, NaN to 0. Returns the position of the first that is no code, or -1."""
     for at in range(np.uint64(start), np.uint64(stop)):
         value = values[at]
         if abs(value) < 2.0**63 and np.int64(value) == value:

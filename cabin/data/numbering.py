@@ -30,7 +30,7 @@ def _new_slots(categories: np.ndarray, n_found: int) -> np.ndarray:
 
 @kernel
 def _number_until_full(
-    indptr: np.ndarray, columns: np.ndarray, codes: np.ndarray, places: np.ndarray, first_row: int,
+    indptr: np.ndarray, columns: np.ndarray, codes: np.ndarray, positions: np.ndarray, first_row: int,
     slots: np.ndarray, categories: np.ndarray, n_found: int, most: int, cells: np.ndarray,
 ) -> tuple[int, int]:  # fmt: skip
     for row in range(first_row, len(cells)):
@@ -42,7 +42,7 @@ def _number_until_full(
                     return row, n_found
                 slots[slot], categories[n_found] = n_found, codes[at]
                 n_found += 1
-            line[np.uint64(places[np.uint64(columns[at])])] = slots[slot]
+            line[np.uint64(positions[np.uint64(columns[at])])] = slots[slot]
     return len(cells), n_found
 
 
@@ -69,15 +69,15 @@ class Numbering:
         """What each number stands for."""
         return self._categories[: self._n_found].copy()
 
-    def of_cells(self, indptr: np.ndarray, columns: np.ndarray, codes: np.ndarray, places: np.ndarray) -> np.ndarray:
-        """The dense numbers of a CSR matrix, whose column c goes to ``places[c]``."""
-        width = -(-len(places) // CELLS_A_STEP) * CELLS_A_STEP
+    def of_cells(self, indptr: np.ndarray, columns: np.ndarray, codes: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """The dense numbers of a CSR matrix, whose column c goes to ``positions[c]``."""
+        width = -(-len(positions) // CELLS_A_STEP) * CELLS_A_STEP
         short = self._n_found <= _MOST_SHORT_NUMBERS
         cells, row = np.zeros((len(indptr) - 1, width), np.uint16 if short else np.uint32), 0
         while True:
             most = min(len(self._categories), np.iinfo(cells.dtype).max)
             table = (self._slots, self._categories, self._n_found, most)
-            row, self._n_found = _number_until_full(indptr, columns, codes, places, row, *table, cells)
+            row, self._n_found = _number_until_full(indptr, columns, codes, positions, row, *table, cells)
             if row == len(cells):
                 return cells
             if self._n_found == len(self._categories):

@@ -75,20 +75,20 @@ def _write_departures(
 ) -> None:  # fmt: skip
     """XOR each row with the reference, and keep what is not 0."""
     for row in range(start, stop):
-        at, last, place = np.uint64(indptr[row]), np.uint64(indptr[row + 1]), np.uint64(new_indptr[row])
+        at, last, written = np.uint64(indptr[row]), np.uint64(indptr[row + 1]), np.uint64(new_indptr[row])
         for other in range(reference.shape[1]):
             attribute, category = reference[0, other], reference[1, other]
             while at < last and attributes[at] < attribute:
-                new_attributes[place], new_categories[place] = attributes[at], categories[at]
-                at, place = at + _1, place + _1
+                new_attributes[written], new_categories[written] = attributes[at], categories[at]
+                at, written = at + _1, written + _1
             if at < last and attributes[at] == attribute:
                 category ^= categories[at]
                 at += _1
             if category:
-                new_attributes[place], new_categories[place] = attribute, category
-                place += _1
+                new_attributes[written], new_categories[written] = attribute, category
+                written += _1
         for offset in range(last - at):
-            new_attributes[place + offset], new_categories[place + offset] = (
+            new_attributes[written + offset], new_categories[written + offset] = (
                 attributes[at + offset],
                 categories[at + offset],
             )

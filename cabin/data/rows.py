@@ -145,14 +145,14 @@ class Rows(ExactRows):
         return replace(self, n_columns=n_columns, reading=self.reading.with_width(n_columns))
 
     def to_csr(self) -> sp.csr_matrix:
-        """With the columns in their original places."""
+        """With the columns in their original positions."""
         shape = (len(self), self.n_columns)
         if self.columns is None:
             return sp.csr_matrix((self.categories, self.attributes, self.indptr), shape=shape)
         hashes = column_attributes(self.columns)
         order = np.argsort(hashes)
-        places = order[np.searchsorted(hashes[order], self.attributes)]
-        return sp.csr_matrix((self.categories, places, self.indptr), shape=shape).sorted_indices()
+        positions = order[np.searchsorted(hashes[order], self.attributes)]
+        return sp.csr_matrix((self.categories, positions, self.indptr), shape=shape).sorted_indices()
 
     def without(self, categories: np.ndarray) -> "Rows":
         return self.where(~np.isin(self.categories, categories))

@@ -10,7 +10,7 @@ from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import kernel
 from cabin.kernels.lanes import SQUARE_SIDE, mirror_square
 from cabin.kernels.planes import CLOSED, TILE_ROWS, count_tiles
-from cabin.kernels.threads import count_threads, over_ranges, runs
+from cabin.kernels.threads import count_threads, over_ranges, split_range
 from cabin.support.memory import allocate
 from cabin.support.progress import Progress, progress
 
@@ -53,8 +53,8 @@ def _fill_columns(
     tiles_a_piece = max(1, _PIECE_ENTRIES // (min(n_queries, queries.queries_at_a_time) * TILE_ROWS))
     pieces = [
         (group, span)
-        for group in runs(n_queries, queries.queries_at_a_time)
-        for span in runs(count_tiles(n_rows), tiles_a_piece)
+        for group in split_range(n_queries, queries.queries_at_a_time)
+        for span in split_range(count_tiles(n_rows), tiles_a_piece)
         if not symmetric or group.start < segment.first_row + span.stop * TILE_ROWS
     ]
 

@@ -15,7 +15,7 @@ from cabin.kernels.planes import CLOSED, TILE_ROWS
 
 # More than single precision can round away.
 _SLACK = np.float32(1 + 1e-5)
-# No sum of lengths is larger, so positions over this still bound the distances, and they keep their order.
+# No sum of lengths is larger, so norms over this still bound the distances, and they keep their order.
 _MOST_VALUES = np.float32(2**40)
 _1 = np.float32(1)
 
@@ -48,8 +48,8 @@ class RelativeSource(DerivedSource):
         lengths = np.concatenate([part.lengths for part in (self, *others)])
         return replace(self, plain=self.plain.joined([other.plain for other in others]), lengths=lengths)
 
-    def positions(self) -> np.ndarray:
-        return self.plain.positions() / _MOST_VALUES
+    def norms(self) -> np.ndarray:
+        return self.plain.norms() / _MOST_VALUES
 
     def tiles(self, order: np.ndarray | None) -> Tiles:
         return _RelativeTiles(self, order)
@@ -72,18 +72,18 @@ class _RelativeTiles(Tiles):
     def __init__(self, source: RelativeSource, order: np.ndarray | None) -> None:
         chosen, firsts = slice(None) if order is None else order, np.arange(0, len(source), TILE_ROWS)
         self._plain, self._dtype, self._lengths = source.plain.tiles(order), source.plain.dtype, source.lengths[chosen]
-        positions, self._ceiling = source.plain.positions()[chosen], np.float32(source.plain.ceiling)
-        lows, highs = np.minimum.reduceat(positions, firsts), np.maximum.reduceat(positions, firsts)
+        norms, self._ceiling = source.plain.norms()[chosen], np.float32(source.plain.ceiling)
+        lows, highs = np.minimum.reduceat(norms, firsts), np.maximum.reduceat(norms, firsts)
         self._bounds = (lows, highs, np.maximum.reduceat(self._lengths, firsts))
 
     def prepare(self, queries: RelativeSource) -> tuple[Any, np.ndarray, np.ndarray]:
-        return self._plain.prepare(queries.plain), queries.plain.positions(), queries.lengths
+        return self._plain.prepare(queries.plain), queries.plain.norms(), queries.lengths
 
     def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
-        ready, positions, lengths = prepared
+        ready, norms, lengths = prepared
         plain: np.ndarray = out.view(self._dtype)
         limits = reach.copy()
-        _to_plain_reach(positions, lengths, *self._bounds, first_tile, reach)
+        _to_plain_reach(norms, lengths, *self._bounds, first_tile, reach)
         saturated = self._plain.fill(ready, first_tile, reach, plain, first_column)
         _divide(lengths, self._lengths, self._ceiling, first_tile, limits, reach, plain, out, first_column)
         return saturated
@@ -91,18 +91,18 @@ class _RelativeTiles(Tiles):
 
 @kernel
 def _to_plain_reach(
-    positions: np.ndarray, lengths: np.ndarray, lows: np.ndarray, highs: np.ndarray, longest: np.ndarray,
+    norms: np.ndarray, lengths: np.ndarray, lows: np.ndarray, highs: np.ndarray, longest: np.ndarray,
     first_tile: int, reach: np.ndarray,
 ) -> None:  # fmt: skip
     for query in range(len(reach)):
-        position = positions[query]
+        norm = norms[query]
         for number in range(reach.shape[1]):
             limit, tile = reach[query, number], first_tile + number
             if limit >= _1:
                 reach[query, number] = np.inf
             elif limit != CLOSED:
                 plain = _SLACK * limit * max(lengths[query] + longest[tile], _1)
-                gap = max(lows[tile] - _SLACK * position, position - _SLACK * highs[tile])
+                gap = max(lows[tile] - _SLACK * norm, norm - _SLACK * highs[tile])
                 reach[query, number] = plain if gap <= plain else CLOSED
 
 

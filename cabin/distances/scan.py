@@ -10,7 +10,7 @@ from cabin.distances.selection import Pairs, keep_nearest, list_within, merge_ne
 from cabin.distances.source import DistanceSource
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
-from cabin.kernels.threads import RANGES_PER_THREAD, count_threads, for_each, runs
+from cabin.kernels.threads import RANGES_PER_THREAD, count_threads, for_each, split_range
 from cabin.support.progress import Progress, progress
 
 _BLOCK_ENTRIES = 2**20
@@ -21,20 +21,18 @@ _FIRST_TILES, _GROWTH = 2, 4
 # Bounds are widened by this share, which is more than single precision can round away.
 _SLACK = np.float32(1e-5)
 
-# Takes (the taker's number within its group, the group, block, reach, order, first row); see ``selection``.
+# Takes (the thread's number within its group, the group, block, reach, order, first row); see ``selection``.
 Collector = Callable[[int, slice, np.ndarray, np.ndarray, np.ndarray, int], None]
 
 
 @kernel
-def _open_tiles(
-    positions: np.ndarray, limits: np.ndarray, lows: np.ndarray, highs: np.ndarray, reach: np.ndarray
-) -> bool:
+def _open_tiles(norms: np.ndarray, limits: np.ndarray, lows: np.ndarray, highs: np.ndarray, reach: np.ndarray) -> bool:
     """Set each query's reach in each tile. Returns whether any tile is open."""
     any_open = False
-    for query in range(len(positions)):
-        position, limit = positions[query], limits[query]
+    for query in range(len(norms)):
+        norm, limit = norms[query], limits[query]
         for tile in range(len(lows)):
-            gap = max(lows[tile] - position, position - highs[tile]) - _SLACK * max(highs[tile], position)
+            gap = max(lows[tile] - norm, norm - highs[tile]) - _SLACK * max(highs[tile], norm)
             reach[query, tile] = limit if gap <= limit else CLOSED
             any_open |= gap <= limit
     return any_open
@@ -59,20 +57,20 @@ def _spans(n_tiles: int, home: int, most: int, from_the_shortest: bool) -> list[
 
 
 class _Scan:
-    """One search. Queries go in groups of like position; if the groups are few, several threads take each."""
+    """One search. Queries go in groups of like norm; if the groups are few, several threads take each."""
 
     def __init__(
         self, rows: Segments, queries: DistanceSource, limit: float | np.ndarray, first_own: int | None = None
     ) -> None:
         """If the queries are the rows from ``first_own`` on, only later rows than each are wanted."""
         self._rows, self._queries, self._first_own = rows, queries, first_own
-        positions = queries.positions()
-        self.order = np.argsort(positions, kind="stable")
-        self._positions = positions[self.order]
+        norms = queries.norms()
+        self.order = np.argsort(norms, kind="stable")
+        self._positions = norms[self.order]
         self.limits = np.full(len(queries), limit, np.float32)[self.order]
-        self._groups = runs(len(queries), queries.queries_at_a_time)
+        self._groups = split_range(len(queries), queries.queries_at_a_time)
         self._n_threads = count_threads(len(queries) * len(rows))
-        self.n_takers = 1 if len(self._groups) >= RANGES_PER_THREAD * self._n_threads else self._n_threads
+        self.n_threads_a_group = 1 if len(self._groups) >= RANGES_PER_THREAD * self._n_threads else self._n_threads
 
     def run(self, collect: Collector) -> None:
         with progress("Searching") as update:
@@ -84,22 +82,22 @@ class _Scan:
         layout, first_row = segment.layout(), segment.first_row
         n_tiles = len(layout.lows)
         most = _BLOCK_ENTRIES // (self._groups[0].stop * TILE_ROWS)
-        most = max(1, min(most, n_tiles // (RANGES_PER_THREAD * self.n_takers)))
+        most = max(1, min(most, n_tiles // (RANGES_PER_THREAD * self.n_threads_a_group)))
 
         def take(turn: tuple[int, slice, Iterator[slice]]) -> None:
-            taker, group, spans = turn
-            positions, limits = self._positions[group], self.limits[group]
+            thread, group, spans = turn
+            norms, limits = self._positions[group], self.limits[group]
             prepared = layout.tiles.prepare(self._queries.take(self.order[group]))
-            block = np.empty((len(positions), most * TILE_ROWS + _PADDING), self._queries.dtype)
+            block = np.empty((len(norms), most * TILE_ROWS + _PADDING), self._queries.dtype)
             earliest = 0 if self._first_own is None else self._first_own + self.order[group].min() - first_row
             for span in spans:
                 if self._first_own is not None and layout.last_rows[span].max() <= earliest:
                     continue
-                reach = np.empty((len(positions), span.stop - span.start), np.float32)
-                if _open_tiles(positions, limits, layout.lows[span], layout.highs[span], reach):
+                reach = np.empty((len(norms), span.stop - span.start), np.float32)
+                if _open_tiles(norms, limits, layout.lows[span], layout.highs[span], reach):
                     layout.tiles.fill(prepared, span.start, reach, block, 0)
                     order = layout.order[span.start * TILE_ROWS : span.stop * TILE_ROWS]
-                    collect(taker, group, block, reach, order, first_row)
+                    collect(thread, group, block, reach, order, first_row)
             update((first_row + len(segment.source) * group.stop / len(self._queries)) / len(self._rows))
 
         turns = []
@@ -107,22 +105,22 @@ class _Scan:
             middle = self._positions[(group.start + group.stop) // 2]
             home = min(int(layout.highs.searchsorted(middle)), n_tiles - 1)
             spans = iter(_spans(n_tiles, home, most, self._queries.favours_short_rows))
-            turns += [(taker, group, spans) for taker in range(self.n_takers)]
+            turns += [(thread, group, spans) for thread in range(self.n_threads_a_group)]
         for_each(take, turns, self._n_threads)
 
 
 def scan_nearest(rows: Segments, queries: DistanceSource, k: int) -> tuple[np.ndarray, np.ndarray]:
     """(distances, indices), nearest first."""
     scan = _Scan(rows, queries, np.inf)
-    heaps, members = new_heaps(scan.n_takers, len(queries), k)
+    heaps, members = new_heaps(scan.n_threads_a_group, len(queries), k)
 
-    def collect(taker: int, group: slice, *block: Any) -> None:
-        keep_nearest(*block, scan.limits[group], heaps[taker, group], members[taker, group])
+    def collect(thread: int, group: slice, *block: Any) -> None:
+        keep_nearest(*block, scan.limits[group], heaps[thread, group], members[thread, group])
 
     scan.run(collect)
     distances, indices = merge_nearest(list(zip(heaps, members, strict=True)), k)
-    places = np.argsort(scan.order)
-    return distances[places], indices[places]
+    as_asked = np.argsort(scan.order)
+    return distances[as_asked], indices[as_asked]
 
 
 def _limit(queries: DistanceSource, radius: float | np.ndarray) -> float | np.ndarray:
@@ -136,7 +134,7 @@ def scan_within(rows: Segments, queries: DistanceSource, radius: float | np.ndar
     """The radius is one for all queries, or one for each."""
     scan, found = _Scan(rows, queries, _limit(queries, radius)), []
 
-    def collect(taker: int, group: slice, *block: Any) -> None:
+    def collect(thread: int, group: slice, *block: Any) -> None:
         asking, near, distances = list_within(*block, scan.limits[group])
         found.append((scan.order[group][asking], near, distances))
 
@@ -151,7 +149,7 @@ def scan_later_pairs(
     queries = rows.take(own)
     scan = _Scan(rows, queries, _limit(queries, radius), own.start)
 
-    def collect(taker: int, group: slice, *block: Any) -> None:
+    def collect(thread: int, group: slice, *block: Any) -> None:
         asking, near, distances = list_within(*block, scan.limits[group])
         asking = scan.order[group][asking] + own.start
         later = near > asking

@@ -12,7 +12,7 @@ from cabin.distances.scan import scan_later_pairs, scan_nearest, scan_within
 from cabin.distances.segments import Segments
 from cabin.distances.selection import Pairs, merge_nearest, without_self
 from cabin.distances.source import DistanceSource
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.support.options import is_count
 
 CANDIDATES_A_NEIGHBOUR, _MOST_CANDIDATES_A_NEIGHBOUR, _GROWTH = 5, 320, 4
@@ -88,7 +88,7 @@ class Searcher:
         distances, indices = np.empty((len(asking), k), np.float32), np.empty((len(asking), k), np.int64)
         while len(asking):
             unsure = np.zeros(len(asking), bool)
-            for part in runs(len(asking), max(1024, _PAIRS_AT_A_TIME // wanted)):
+            for part in split_range(len(asking), max(1024, _PAIRS_AT_A_TIME // wanted)):
                 some = asking[part]
                 distances[some], indices[some], unsure[part] = self._reranked(queries, some, k, wanted)
             asking, wanted = asking[unsure & (wanted < last)], min(_GROWTH * wanted, last)
@@ -146,13 +146,13 @@ class Searcher:
     def _exact(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> np.ndarray:
         assert self.data is not None and queries.data is not None
         distances = np.empty(len(rows), np.float32)
-        for source, places, numbers in self.data.locate(rows):
-            distances[places] = source.paired(numbers, queries.data, asking[places])
+        for source, positions, numbers in self.data.locate(rows):
+            distances[positions] = source.paired(numbers, queries.data, asking[positions])
         return distances
 
     def _check_range(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> None:
         """Warn if a pair that is returned is saturated. Those that were passed over do not matter."""
-        for source, places, numbers in self.rows.locate(rows):
-            if source.any_saturated(numbers, queries.source, asking[places]):
+        for source, positions, numbers in self.rows.locate(rows):
+            if source.any_saturated(numbers, queries.source, asking[positions]):
                 source.warn_saturated(queries.source)
                 return

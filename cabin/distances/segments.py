@@ -7,7 +7,7 @@ import numpy as np
 
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.kernels.planes import TILE_ROWS
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.support.memory import ALWAYS_FITS, available_bytes
 
 Source = TypeVar("Source", bound=DistanceSource)
@@ -17,11 +17,11 @@ _SEGMENT_SHARE, _KEPT_SHARE = 1 / 8, 1 / 3
 
 
 class Layout(NamedTuple):
-    """Tiles of rows in order of position, which lets a query skip those that must be too far from it."""
+    """Tiles of rows in order of norm, which lets a query skip those that must be too far from it."""
 
     tiles: Tiles
     order: np.ndarray
-    # The least and the greatest position in each tile.
+    # The least and the greatest norm in each tile.
     lows: np.ndarray
     highs: np.ndarray
     # The greatest row number in each.
@@ -29,12 +29,12 @@ class Layout(NamedTuple):
 
     @classmethod
     def of(cls, source: DistanceSource) -> "Layout":
-        positions = source.positions()
-        in_order = bool((positions[1:] >= positions[:-1]).all())
-        order = (np.arange(len(positions)) if in_order else np.argsort(positions)).astype(np.int32)
+        norms = source.norms()
+        in_order = bool((norms[1:] >= norms[:-1]).all())
+        order = (np.arange(len(norms)) if in_order else np.argsort(norms)).astype(np.int32)
         firsts = np.arange(0, len(order), TILE_ROWS)
         lasts = np.minimum(firsts + TILE_ROWS, len(order)) - 1
-        lows, highs = positions[order[firsts]], positions[order[lasts]]
+        lows, highs = norms[order[firsts]], norms[order[lasts]]
         return cls(source.tiles(order), order, lows, highs, np.maximum.reduceat(order, firsts))
 
 
@@ -92,7 +92,7 @@ class Segments(Generic[Source]):
             fitting = int(_SEGMENT_SHARE * free / max(source.tile_bytes, 1) * len(source))
             size, room = min(size, max(fitting // TILE_ROWS, 1) * TILE_ROWS), _KEPT_SHARE * (free + kept)
         segments, first_row = list(before), before[-1].end if before else 0
-        for rows in runs(len(source), size):
+        for rows in split_range(len(source), size):
             part = source.take(rows)
             kept += part.tile_bytes
             segments.append(Segment(part, first_row + rows.start, self._keep and kept <= room, is_copy))
@@ -124,8 +124,8 @@ class Segments(Generic[Source]):
         return parts[0] if len(parts) == 1 else self.empty.joined(parts)
 
     def locate(self, rows: np.ndarray) -> Iterator[tuple[Source, np.ndarray, np.ndarray]]:
-        """For each segment that holds some of these rows: it, their places in ``rows``, and their numbers in it."""
+        """For each segment that holds some of these rows: it, their positions in ``rows``, and their numbers in it."""
         for segment in self:
-            places = np.flatnonzero((segment.first_row <= rows) & (rows < segment.end))
-            if len(places):
-                yield segment.source, places, rows[places] - segment.first_row
+            positions = np.flatnonzero((segment.first_row <= rows) & (rows < segment.end))
+            if len(positions):
+                yield segment.source, positions, rows[positions] - segment.first_row

@@ -14,7 +14,7 @@ from cabin.kernels.planes import CLOSED, TILE_ROWS
 from cabin.support.memory import allocate
 
 # Distances that are checked at once for any that is near enough.
-_GLANCE = 64
+_CHECKED_AT_ONCE = 64
 
 
 class Pairs(NamedTuple):
@@ -78,15 +78,15 @@ def _is_farther(distance: float, index: int, other_distance: float, other_index:
 @inline
 def _replace_farthest(distances: np.ndarray, indices: np.ndarray, distance: float, index: int) -> None:
     """The arrays are a heap with the farthest row on top."""
-    place = 0
-    while 2 * place + 1 < len(distances):
-        child, sibling = 2 * place + 1, min(2 * place + 2, len(distances) - 1)
+    node = 0
+    while 2 * node + 1 < len(distances):
+        child, sibling = 2 * node + 1, min(2 * node + 2, len(distances) - 1)
         if _is_farther(distances[sibling], indices[sibling], distances[child], indices[child]):
             child = sibling
         if _is_farther(distance, index, distances[child], indices[child]):
             break
-        distances[place], indices[place], place = distances[child], indices[child], child
-    distances[place], indices[place] = distance, index
+        distances[node], indices[node], node = distances[child], indices[child], child
+    distances[node], indices[node] = distance, index
 
 
 @kernel
@@ -104,12 +104,12 @@ def keep_nearest(
         for tile in range(reach.shape[1]):
             if reach[query, tile] == CLOSED:
                 continue
-            for start in range(tile * TILE_ROWS, min((tile + 1) * TILE_ROWS, len(order)), _GLANCE):
-                glance = block[query, start : min(start + _GLANCE, len(order))]
-                if not _count_within(glance, limit):
+            for start in range(tile * TILE_ROWS, min((tile + 1) * TILE_ROWS, len(order)), _CHECKED_AT_ONCE):
+                some = block[query, start : min(start + _CHECKED_AT_ONCE, len(order))]
+                if not _count_within(some, limit):
                     continue
-                for at in range(len(glance)):
-                    distance, row = np.float32(glance[at]), first_row + order[start + at]
+                for at in range(len(some)):
+                    distance, row = np.float32(some[at]), first_row + order[start + at]
                     if distance <= limit and _is_farther(heap[0], members[0], distance, row):
                         _replace_farthest(heap, members, distance, row)
                         limit = min(limit, heap[0])

@@ -35,7 +35,7 @@ class DistanceSource(ABC):
     """Some rows, in a form that gives their distances to comparable rows. It never changes them."""
 
     dtype: ClassVar[type]
-    # Whether the rows of the lowest positions are near to all, and so worth searching early.
+    # Whether the rows of the lowest norms are near to all, and so worth searching early.
     favours_short_rows: ClassVar[bool] = True
 
     @property
@@ -65,8 +65,8 @@ class DistanceSource(ABC):
         """A copy of these rows, followed by the others."""
 
     @abstractmethod
-    def positions(self) -> np.ndarray:
-        """A float32 for each row, such that no distance is less than the difference of the pair's positions."""
+    def norms(self) -> np.ndarray:
+        """A float32 for each row, such as its length. No distance is less than the difference of the pair's norms."""
 
     @abstractmethod
     def tiles(self, order: np.ndarray | None) -> Tiles:

@@ -57,17 +57,17 @@ def _invert(
     indptr: np.ndarray, numbers: np.ndarray, order: np.ndarray, parents: np.ndarray, planes: np.ndarray,
     starts: np.ndarray, tiles: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
-    """Fill the tiles, and return the rising places of each rare element's rows, from ``starts[element]``."""
+    """Fill the tiles, and return the rising positions of each rare element's rows, from ``starts[element]``."""
     free, listed = starts.copy(), np.empty(starts[-1], np.uint32)
-    for place, row in enumerate(order):
-        tile, byte, bit = tiles[place // TILE_ROWS], place % LANE_BYTES, 1 << (place % TILE_ROWS // LANE_BYTES)
+    for position, row in enumerate(order):
+        tile, byte, bit = tiles[position // TILE_ROWS], position % LANE_BYTES, 1 << (position % TILE_ROWS // LANE_BYTES)
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             pair = np.uint64(numbers[at])
             for element in (pair, np.uint64(parents[pair])):
                 if planes[element] >= 0:
                     tile[np.uint64(planes[element] * LANE_BYTES + byte)] |= bit
                 else:
-                    listed[np.uint64(free[element])] = place
+                    listed[np.uint64(free[element])] = position
                     free[element] += 1
     return listed
 
@@ -102,11 +102,11 @@ def _list_elements(
 
 
 @inline
-def _first_from(listed: np.ndarray, start: int, stop: int, place: int) -> int:
-    """Where the first entry of at least ``place`` is, in a rising part of the list."""
+def _first_from(listed: np.ndarray, start: int, stop: int, position: int) -> int:
+    """Where the first entry of at least ``position`` is, in a rising part of the list."""
     while start < stop:
         middle = (start + stop) >> 1
-        if listed[np.uint64(middle)] < place:
+        if listed[np.uint64(middle)] < position:
             start = middle + 1
         else:
             stop = middle
@@ -129,7 +129,7 @@ def _fill(
 ) -> None:  # fmt: skip
     octets, shared = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32)
     shift = first_column - first_tile * TILE_ROWS
-    # The places from each query's first open tile to its last.
+    # The positions from each query's first open tile to its last.
     lows, highs = np.full(len(reach), len(lengths)), np.zeros(len(reach), np.int64)
     for number in range(reach.shape[1]):
         tile, start = tiles[first_tile + number], (first_tile + number) * TILE_ROWS

@@ -33,7 +33,7 @@ class SkippingSource(DerivedSource):
         plain = self.plain.joined([other.plain for other in others])
         return replace(self, plain=plain, masks=self.masks.joined([other.masks for other in others]))
 
-    def positions(self) -> np.ndarray:
+    def norms(self) -> np.ndarray:
         # Any two rows may be 0 apart, whatever their lengths.
         return np.zeros(len(self), np.float32)
 

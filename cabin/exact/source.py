@@ -60,7 +60,7 @@ class ExactSource(DistanceSource):
     def joined(self, others: Sequence[Self]) -> Self:
         return replace(self, rows=stack_rows([self.rows, *(other.rows for other in others)]))
 
-    def positions(self) -> np.ndarray:
+    def norms(self) -> np.ndarray:
         return self.rows.lengths.astype(np.float32)
 
     def tiles(self, order: np.ndarray | None) -> Tiles:

@@ -35,8 +35,8 @@ def bucket(hashed: np.uint64, n_buckets: int) -> np.uint64:
 
 
 @inline
-def coin(attribute_hash: np.uint64, category: int) -> np.uint64:
-    """ψ: one fair coin for each (attribute, category) pair."""
+def psi_bit(attribute_hash: np.uint64, category: int) -> np.uint64:
+    """ψ: a random bit, 0 or 1 with equal chance, for each (attribute, category) pair."""
     return combine(attribute_hash, category) >> np.uint64(63)
 
 

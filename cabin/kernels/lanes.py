@@ -56,8 +56,8 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def copy_pair(_: Any, target: Any, place: Any, source: Any, index: Any) -> Any:
-    """Copy the ``index``-th 16 bytes of one contiguous array to the ``place``-th of another, in one move."""
+def copy_pair(_: Any, target: Any, position: Any, source: Any, index: Any) -> Any:
+    """Copy the ``index``-th 16 bytes of one contiguous array to the ``position``-th of another, in one move."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pair = ir.VectorType(ir.IntType(64), 2).as_pointer()
@@ -174,8 +174,8 @@ def add_popcounts(_: Any, totals: Any, words: Any) -> Any:
 
 
 @intrinsic
-def count_same_letters(_: Any, text: Any, at: Any, capitals: Any, place: Any) -> Any:
-    """How far, up to 32 bytes, ``text[at:]`` matches ``capitals[place:]`` in either letter case."""
+def count_same_letters(_: Any, text: Any, at: Any, capitals: Any, position: Any) -> Any:
+    """How far, up to 32 bytes, ``text[at:]`` matches ``capitals[position:]`` in either letter case."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         octets = ir.VectorType(ir.IntType(8), LANE_BYTES)

@@ -50,8 +50,8 @@ def for_each(task: Callable[[Item], Result], items: Sequence[Item], n_threads: i
 
     def drain() -> None:
         try:
-            for place, item in waiting:
-                results[place] = task(item)
+            for position, item in waiting:
+                results[position] = task(item)
         finally:
             # After an error or an interrupt, the other threads must find nothing left.
             list(waiting)
@@ -63,7 +63,7 @@ def for_each(task: Callable[[Item], Result], items: Sequence[Item], n_threads: i
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-    return [results[place] for place in range(len(items))]
+    return [results[position] for position in range(len(items))]
 
 
 def over_ranges(task: Callable[[int, int], Result], n_items: int, steps: float) -> list[Result]:
@@ -76,6 +76,6 @@ def over_ranges(task: Callable[[int, int], Result], n_items: int, steps: float) 
     return for_each(lambda ends: task(*ends), ranges, n_threads)
 
 
-def runs(n_items: int, size: int) -> list[slice]:
+def split_range(n_items: int, size: int) -> list[slice]:
     """Consecutive slices of at most ``size`` that cover ``n_items``."""
     return [slice(start, min(start + size, n_items)) for start in range(0, n_items, size)]

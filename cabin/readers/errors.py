@@ -13,8 +13,8 @@ class ReadError(ValueError):
     """A file cannot be read as it is. The message names the place, the cause and the remedy."""
 
     def __init__(self, path: Path | str, problem: str = "", line: int | None = None) -> None:
-        place = f"{path}" if line is None else f"{path}, line {line:,}"
-        super().__init__(f"{place}: " + problem if problem else place)
+        where = f"{path}" if line is None else f"{path}, line {line:,}"
+        super().__init__(f"{where}: " + problem if problem else where)
 
 
 def check_declared_size(path: Path, n_rows: int, n_columns: int, n_values: int) -> None:

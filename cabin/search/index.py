@@ -162,7 +162,7 @@ class _OfSketches:
         sketches = self._like.comparable(given)
         if given.is_exact:
             # With the index's own record of warnings, a search in blocks warns once.
-            sketches = replace(sketches, _history=self._like._history)
+            sketches = replace(sketches, _shared=self._like._shared)
         return Queries(source_of(sketches, self._relative), data), sketches.row_names
 
 

@@ -77,8 +77,8 @@ class DaskSketches:
         if not 1 <= k <= len(self):
             raise ValueError(f"k must be from 1 to {len(self)}, the number of rows to choose from, not {k!r}.")
         shared, firsts = delayed(queries, traverse=False), np.cumsum([0, *self._sizes])
-        places = zip(self._parts, firsts, self._sizes, strict=False)
-        found = [delayed(_search)(part, first, shared, k, relative) for part, first, size in places if size]
+        partitions = zip(self._parts, firsts, self._sizes, strict=False)
+        found = [delayed(_search)(part, first, shared, k, relative) for part, first, size in partitions if size]
         while len(found) > 1:
             found = [delayed(merge_nearest)(found[at : at + _FAN_IN], k) for at in range(0, len(found), _FAN_IN)]
         return Neighbours(*found[0].compute())._named(queries.row_names, self._row_names)

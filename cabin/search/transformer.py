@@ -1,5 +1,6 @@
 """Neighbours in the form that scikit-learn's graph methods take."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -60,7 +61,7 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         self.sketches_, self._index_of_data = data, None
         if data.is_exact:
             sketcher = Cabin(reference="mode") if self.sketcher is None else clone(self.sketcher)
-            self.sketches_ = sketcher.fit_sketch(data)
+            self.sketches_ = sketcher.fit_sketch(replace(data, row_names=None))
             if self.sketcher is None:
                 self._index_of_data = Index(data, relative=self.relative)
             elif self.rerank:

@@ -8,7 +8,7 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin
 from cabin.data.conversion import LearnedBits
 from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe, pack_sketches
 from cabin.support.memory import allocate
@@ -45,7 +45,7 @@ class Sketcher(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
         """The sketches as a 0/1 matrix of shape (n_rows, n_bits), one byte a bit."""
         sketches = Sketcher.sketch(self, X)
         out = allocate((len(sketches), self.n_bits_), np.uint8, "`sketch` keeps the bits packed, in an eighth.")
-        for rows in runs(len(sketches), _ROWS_AT_A_TIME):
+        for rows in split_range(len(sketches), _ROWS_AT_A_TIME):
             out[rows] = np.unpackbits(sketches.packed[rows], axis=1, count=self.n_bits_, bitorder="little")
         if not self.recipe_.side_bytes:
             return out

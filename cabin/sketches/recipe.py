@@ -83,9 +83,9 @@ class Recipe(ABC):
     @abstractmethod
     def scoring(self) -> Scoring: ...
 
-    @abstractmethod
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         """Of each estimate; infinite where the pair is saturated."""
+        raise NotImplementedError(f"{self.algorithm} sketches give no standard errors.")
 
     def saturation(self, longest_row: int) -> str:
         """The warning for pairs that are farther than can be measured."""

@@ -35,7 +35,7 @@ def theorem_size(density: float, delta: float = 0.05) -> TheoremSize:
 def practical_size(lengths: np.ndarray) -> int:
     """Four bits for each value of a long row (the 95th percentile), in whole words.
 
-    For two unrelated rows of s values, BinEm's coins add a variance of 2s at any size d, and collisions
+    For two unrelated rows of s values, BinEm adds a variance of 2s at any size d, and collisions
     about 5s²/d. At d = 4s collisions are the smaller part, and more bits buy little. The size is also at
     least the longest row, so that no pair saturates.
     """

@@ -21,7 +21,7 @@ from cabin.distances.source import DistanceSource
 from cabin.exact.source import rerank_source
 from cabin.sketches import file as sketch_file
 from cabin.sketches.recipe import Recipe
-from cabin.sketches.source import History, SaturationWarning, SketchSource
+from cabin.sketches.source import SaturationWarning, SharedState, SketchSource
 from cabin.support.messages import warn
 from cabin.support.options import option
 
@@ -46,7 +46,7 @@ class Sketches(RowSet):
     _longest_row: int = 0
     row_names: np.ndarray | None = None
     _reading: Reading = field(default_factory=Reading)
-    _history: History = field(default_factory=History)
+    _shared: SharedState = field(default_factory=SharedState)
 
     is_exact = False
 
@@ -244,7 +244,7 @@ def plain_source(sketches: Sketches, warns: bool = True) -> SketchSource:
     """Unless it ``warns``, it says nothing of pairs that are too far apart to be measured."""
     recipe, packed = sketches.recipe, np.asarray(sketches.packed)
     saturation = recipe.saturation if warns else None
-    return SketchSource(packed, recipe.scoring, saturation, sketches._longest_row, sketches._history)
+    return SketchSource(packed, recipe.scoring, saturation, sketches._longest_row, sketches._shared)
 
 
 def source_of(sketches: Sketches, relative: bool = False, warns: bool = True) -> DistanceSource:
@@ -288,8 +288,8 @@ def cham(a: Sketches, b: Sketches | None = None) -> np.ndarray:
 def row_lengths(recipe: Recipe, source: SketchSource) -> np.ndarray:
     """A sketch with a reference holds only departures from it. Its row's length is its distance to an empty row."""
     departing, n_reference = source.lengths(), recipe.reference.shape[1]
-    if source.saturation is not None and not source.history.warned and (departing >= source.ceiling).any():
-        source.history.warned = True
+    if source.saturation is not None and not source.shared.warned and (departing >= source.ceiling).any():
+        source.shared.warned = True
         warn(
             f"Some rows are longer than these sketches can measure, {source.ceiling:.0f} values, so their relative "
             "distances are too large. The range grows with " + option("n_bits") + ".",

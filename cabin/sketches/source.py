@@ -11,7 +11,7 @@ import numpy as np
 
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.kernels.planes import TILE_ROWS, count_tiles
-from cabin.kernels.threads import count_threads, for_each, runs
+from cabin.kernels.threads import count_threads, for_each, split_range
 from cabin.support.messages import warn
 
 _CHUNK_BYTES = 2**21
@@ -30,8 +30,8 @@ class Scoring(ABC):
     extra_bytes: ClassVar[int]
 
     @abstractmethod
-    def positions(self, packed: np.ndarray) -> np.ndarray:
-        """As ``DistanceSource.positions``."""
+    def norms(self, packed: np.ndarray) -> np.ndarray:
+        """As ``DistanceSource.norms``."""
 
     @abstractmethod
     def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles: ...
@@ -43,7 +43,7 @@ class Scoring(ABC):
 
     def lengths(self, packed: np.ndarray) -> np.ndarray:
         """The estimated number of values that went into each sketch."""
-        return self.positions(packed)
+        return self.norms(packed)
 
     def any_saturated(self, packed: np.ndarray, others: np.ndarray) -> bool:
         """Of the pairs (``packed[i]``, ``others[i]``)."""
@@ -51,7 +51,7 @@ class Scoring(ABC):
 
 
 @dataclass
-class History:
+class SharedState:
     """Shared by some sketches and their slices, which may be views of the same bits."""
 
     # So that working block by block warns once.
@@ -61,15 +61,15 @@ class History:
 
 def chunks(packed: np.ndarray, n_rows: int) -> list[slice]:
     """Runs of whole tiles that are small enough to copy."""
-    return runs(n_rows, max(1, _CHUNK_BYTES // max(packed.shape[1], 1) // TILE_ROWS) * TILE_ROWS)
+    return split_range(n_rows, max(1, _CHUNK_BYTES // max(packed.shape[1], 1) // TILE_ROWS) * TILE_ROWS)
 
 
 def for_each_chunk(task: Callable[[np.ndarray, slice], None], packed: np.ndarray, order: np.ndarray | None) -> None:
     """Call ``task(some rows in order, their tiles)`` until all rows have been met."""
 
-    def of_chunk(places: slice) -> None:
-        rows = packed[places] if order is None else packed.take(order[places], axis=0)
-        task(rows, slice(places.start // TILE_ROWS, count_tiles(places.stop)))
+    def of_chunk(part: slice) -> None:
+        rows = packed[part] if order is None else packed.take(order[part], axis=0)
+        task(rows, slice(part.start // TILE_ROWS, count_tiles(part.stop)))
 
     for_each(of_chunk, chunks(packed, len(packed)), count_threads(packed.size / 8))
 
@@ -81,7 +81,7 @@ class SketchSource(DistanceSource):
     # Words the warning, given the most values that went into a sketch. Without it there is none.
     saturation: Callable[[int], str] | None = None
     longest_row: int = 0
-    history: History = field(default_factory=History)
+    shared: SharedState = field(default_factory=SharedState)
 
     dtype = np.float32
     queries_at_a_time = 1024
@@ -108,8 +108,8 @@ class SketchSource(DistanceSource):
         for_each(of_chunk, chunks(self.packed, len(self)), count_threads(self.packed.size / 8))
         return found
 
-    def positions(self) -> np.ndarray:
-        return self._of_each_row(self.scoring.positions)
+    def norms(self) -> np.ndarray:
+        return self._of_each_row(self.scoring.norms)
 
     def lengths(self) -> np.ndarray:
         return self._of_each_row(self.scoring.lengths)
@@ -127,7 +127,7 @@ class SketchSource(DistanceSource):
 
     def stamp(self) -> Hashable:
         step = 1 if self.packed.size <= _MOST_BYTES_CHECKED else max(1, len(self) // _ROWS_CHECKED)
-        return self.history.n_edits, zlib.crc32(np.ascontiguousarray(self.packed[::step]).data)
+        return self.shared.n_edits, zlib.crc32(np.ascontiguousarray(self.packed[::step]).data)
 
     def any_saturated(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> bool:
         return any(
@@ -136,6 +136,6 @@ class SketchSource(DistanceSource):
         )
 
     def warn_saturated(self, queries: Self) -> None:
-        if self.saturation is not None and not (self.history.warned and queries.history.warned):
-            self.history.warned = queries.history.warned = True
+        if self.saturation is not None and not (self.shared.warned and queries.shared.warned):
+            self.shared.warned = queries.shared.warned = True
             warn(self.saturation(max(self.longest_row, queries.longest_row)), SaturationWarning)

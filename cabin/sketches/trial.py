@@ -9,7 +9,7 @@ import numpy as np
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.exact import hamming
-from cabin.sketches.accuracy import Accuracy, Probe
+from cabin.sketches.accuracy import Accuracy, NearestPairs
 from cabin.sketches.algorithms import SKETCHERS, recipe_class
 from cabin.sketches.choice import Choice
 from cabin.sketches.learning import MIN_BITS
@@ -124,7 +124,7 @@ class _Trial:
         order = np.random.default_rng(0).permutation(len(sample))
         self.scored = order[: min(len(sample) // 2, _MOST_SCORED)] if self.is_held_out else order
         self._fitted = sample.take(order[len(self.scored) :]) if self.is_held_out else sample
-        self._probe, scored = Probe(sample, self.scored), sample.take(self.scored)
+        self._nearest_pairs, scored = NearestPairs(sample, self.scored), sample.take(self.scored)
         # A sketch counts a missing call as a difference, and is judged on that distance.
         self.exact = _off_diagonal(hamming(scored, skip_missing=False))
         self._ranked = _off_diagonal(hamming(scored, relative=relative, skip_missing=False))
@@ -149,7 +149,9 @@ class _Trial:
         found, radii = np.argsort(ranked, kind="stable")[:, :k], np.partition(self._ranked, k - 1)[:, k - 1 : k]
         recall = float((np.take_along_axis(self._ranked, found, 1) <= radii).mean())
         rmse = float(np.sqrt(np.mean((estimates - self.exact) ** 2)))
-        return Score(sketcher, n_bits, asked.relative, rmse, self._probe.accuracy(sketches), recall, recipe.model_bytes)
+        return Score(
+            sketcher, n_bits, asked.relative, rmse, self._nearest_pairs.accuracy(sketches), recall, recipe.model_bytes
+        )
 
 
 def try_sketchers(sample: Rows, asked: Choice, most_bits: int = MOST_BITS) -> Recommendation:

@@ -55,7 +55,7 @@ class UnionScoring(Scoring):
 
     extra_bytes = 4
 
-    def positions(self, packed: np.ndarray) -> np.ndarray:
+    def norms(self, packed: np.ndarray) -> np.ndarray:
         return self.sizes[row_weights(as_words(packed))]
 
     def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles:
@@ -143,7 +143,10 @@ def _greatest(weights: np.ndarray) -> int:
     return greatest
 
 
+def bit_scoring(n_bytes: int, scale: float = 1) -> UnionScoring:
+    """The number of bits that differ, times a scale: the same formula with n(x) = scale · |x|."""
+    return UnionScoring(scale * np.arange(8 * n_bytes + 1, dtype=np.float32), 8 * n_bytes + 1)
+
+
 def bit_distances(packed: np.ndarray) -> np.ndarray:
-    """The plain Hamming distance between packed rows: the same formula with n(x) = |x|."""
-    n_bits = 8 * packed.shape[1]
-    return distance_matrix(SketchSource(packed, UnionScoring(np.arange(n_bits + 1, dtype=np.float32), n_bits + 1)))
+    return distance_matrix(SketchSource(packed, bit_scoring(packed.shape[1])))

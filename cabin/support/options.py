@@ -20,6 +20,8 @@ class Option(NamedTuple):
 
 
 def _in_python(named: Option) -> str:
+    if isinstance(named.value, str):
+        return f'{named.name}="{named.value}"'
     if named.value is not None:
         return f"{named.name}={named.value!r}"
     # A name that is one plain word would be lost in its sentence.

@@ -91,7 +91,10 @@ class Scores:
         means, _, counts = self._pairs
         leads = np.stack([means, *self._bounds(max(1, math.comb(len(self.methods), 2))), counts], axis=-1)
         leads = leads.transpose(1, 0, 2) if lower_is_better else leads
-        return {method: rank_of(np.delete(leads[place], place, axis=0)) for place, method in enumerate(self.methods)}
+        return {
+            method: rank_of(np.delete(leads[position], position, axis=0))
+            for position, method in enumerate(self.methods)
+        }
 
 
 def rank_of(leads: Sequence[Interval] | np.ndarray) -> Interval:

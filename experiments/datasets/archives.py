@@ -49,11 +49,11 @@ def genes_of_zarr(archive: Path) -> np.ndarray:
         raise UserError(f"Unpacking {archive} needs numcodecs: pip install numcodecs") from None
     parts = dict(_members(archive, _ZARR_PART))
     layout = json.loads(parts[".zarray"])
-    (n_cells, n_genes), (height, width) = layout["shape"], layout["chunks"]
-    counts = np.zeros((n_cells, n_genes), np.float32)
-    for top, left in itertools.product(range(0, n_cells, height), range(0, n_genes, width)):
+    (n_barcodes, n_genes), (height, width) = layout["shape"], layout["chunks"]
+    counts = np.zeros((n_barcodes, n_genes), np.float32)
+    for top, left in itertools.product(range(0, n_barcodes, height), range(0, n_genes, width)):
         # A chunk of zeros need not be stored, and one at an edge is stored at full size.
         if packed := parts.get(f"{top // height}.{left // width}"):
             chunk = np.frombuffer(Blosc().decode(packed), layout["dtype"]).reshape(height, width, order=layout["order"])
-            counts[top : top + height, left : left + width] = chunk[: n_cells - top, : n_genes - left]
+            counts[top : top + height, left : left + width] = chunk[: n_barcodes - top, : n_genes - left]
     return counts.T

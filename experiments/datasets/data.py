@@ -62,8 +62,8 @@ def small_codes(matrix: sp.csr_matrix) -> sp.csr_matrix:
     """Number each column's categories from 1, commonest first: some baselines treat codes as counts."""
     columns = matrix.tocsc()
     for start, stop in itertools.pairwise(columns.indptr):
-        _, places, counts = np.unique(columns.data[start:stop], return_inverse=True, return_counts=True)
-        columns.data[start:stop] = 1 + np.argsort(np.argsort(-counts, kind="stable"))[places]
+        _, which, counts = np.unique(columns.data[start:stop], return_inverse=True, return_counts=True)
+        columns.data[start:stop] = 1 + np.argsort(np.argsort(-counts, kind="stable"))[which]
     return columns.astype(np.int32).tocsr()
 
 

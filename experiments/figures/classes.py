@@ -11,8 +11,8 @@ from experiments.comparing.paired import means_of
 from experiments.figures.cell_tables import ABOUT_INTERVALS, fraction, headline_dim, interval_text, mean_text
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import SEEDS_NOTE, add_legend, line_style, measured
-from experiments.figures.looks import is_known
 from experiments.figures.naming import by_dataset, by_method, by_purpose, dataset_label, method_label, stale_note
+from experiments.figures.styles import is_known
 from experiments.figures.tables import Table
 from experiments.figures.theme import PAGE_WIDTH, new_figure, wrapped
 
@@ -77,10 +77,10 @@ def class_table(shown: pd.DataFrame) -> Table:
 def _draw(rows: pd.DataFrame) -> Figure:
     datasets, methods = by_dataset(rows), by_method(rows)
     figure = new_figure(3.0, min(PAGE_WIDTH, 1.0 * len(datasets) + 3.5))
-    axes, places = figure.subplots(), {part["dataset"].iloc[0]: place for place, part in enumerate(datasets)}
+    axes, positions = figure.subplots(), {part["dataset"].iloc[0]: position for position, part in enumerate(datasets)}
     for number, method in enumerate(methods):
         points, style = means_of(method, ["dataset"], "label_nmi"), line_style(method) | {"linestyle": ""}
-        x = points.index.map(places) + 0.12 * (number - (len(methods) - 1) / 2)
+        x = points.index.map(positions) + 0.12 * (number - (len(methods) - 1) / 2)
         axes.vlines(x, points["low"], points["high"], color=style["color"], linewidth=0.8)
         axes.plot(x, points["mean"], **style)
     for between in range(1, len(datasets)):
@@ -97,8 +97,8 @@ def _draw(rows: pd.DataFrame) -> Figure:
 
 def class_exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     found: list[Exhibit] = []
-    for place, (purpose, shown) in enumerate(by_purpose(class_rows(frame)).items()):
-        rows, start = measured(shown, "label_nmi"), f"{purpose}_sets_" if place else ""
+    for position, (purpose, shown) in enumerate(by_purpose(class_rows(frame)).items()):
+        rows, start = measured(shown, "label_nmi"), f"{purpose}_sets_" if position else ""
         drawn = rows[rows["method"].isin(_DRAWN) | ~rows["method"].map(is_known)]
         drawn = drawn.assign(label=drawn["label"] + [_CLUSTERERS.get(method, "") for method in drawn["method"]])
         if len(drawn):

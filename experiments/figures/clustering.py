@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from experiments.figures.casts import casts
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
 from experiments.figures.classes import class_exhibits, class_rows, class_table, protocol_rows, quality_rows
 from experiments.figures.clustering_times import figure_10, speed_table
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.measure import Measure
+from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
-from experiments.figures.panels import Control, Panel, by_cast_and_page, draw_panels, notes
+from experiments.figures.panels import Control, Panel, by_group_and_page, draw_panels, notes
 from experiments.figures.tables import Table
 from experiments.records.runs import Run
 from experiments.support.paths import folder_name
@@ -56,17 +56,17 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     ks = [f"{k:.0f}" for k in sorted(reduced["k"].unique())]
     with_k = f"{'averaged over' if len(ks) > 1 else 'with'} k = {listed(ks)}"
     against = f"against k-modes on the full data, {with_k}; higher is better.{_CHANCE}"
-    figures = list(by_cast_and_page(others, on_first_page=4))
+    figures = list(by_group_and_page(others, on_first_page=4))
     for name, measure in _FIGURES.items():
         for suffix, about, parts, is_papers in figures:
             draw = partial(draw_panels, [_panel(dataset_label(rows), rows, measure, full) for rows in parts])
             caption = f"{measure.title} of the reduced data's clusters {against}{about}"
             yield FigureExhibit(name + of_k + suffix, caption, draw, is_extra=bool(of_k) or not is_papers)
     ninth = datasets[0] if nips is None else nips
-    cast = casts(ninth)[0]
-    rows = ninth[ninth["method"].isin(cast.methods)]
+    method_group = method_groups(ninth)[0]
+    rows = ninth[ninth["method"].isin(method_group.methods)]
     panels = [_panel(dataset_label(rows), rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
-    caption = f"Purity, ARI and NMI on {dataset_label(rows)} {against}{cast.about}{notes(rows)}"
+    caption = f"Purity, ARI and NMI on {dataset_label(rows)} {against}{method_group.about}{notes(rows)}"
     yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), is_extra=bool(of_k))
 
 
@@ -94,9 +94,9 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     found = list(_figures(protocol, "")) if ks else []
     for k in ks if len(ks) > 1 else []:
         found += _figures(protocol[protocol["k"] == k], f"_k{k}")
-    for place, rows in enumerate(by_dataset(protocol)):
+    for position, rows in enumerate(by_dataset(protocol)):
         name = folder_name(f"clusters_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_scores, rows, intervals=True), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_scores, rows, intervals=True), is_extra=position > 0))
     return [*found, *class_exhibits(quality_rows(frame))]
 
 

@@ -9,7 +9,6 @@ from matplotlib.patches import Patch
 
 from experiments.comparing.intervals import Interval
 from experiments.comparing.timings import seconds_by_seed, time_ratio
-from experiments.figures.casts import papers_cabin
 from experiments.figures.cell_tables import (
     ABOUT_RATIOS,
     failure_mark,
@@ -22,6 +21,7 @@ from experiments.figures.cell_tables import (
 )
 from experiments.figures.classes import PACKAGE, protocol_rows
 from experiments.figures.exhibit import Exhibit, FigureExhibit
+from experiments.figures.method_groups import papers_cabin
 from experiments.figures.naming import by_dataset, contended_mark, current_record, dataset_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure, plain_log_axis, wrapped

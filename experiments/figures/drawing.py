@@ -46,7 +46,7 @@ def _ignoring_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-class Drawers:
+class DrawingProcesses:
     """Processes for about so many figures, or none for a few. They start at once, and work beside the caller."""
 
     def __init__(self, n_figures: int) -> None:
@@ -81,7 +81,7 @@ class Drawers:
 
 
 def files_of(exhibits: list[Exhibit]) -> dict[str, bytes]:
-    with Drawers(sum(isinstance(exhibit, FigureExhibit) for exhibit in exhibits)) as drawers:
+    with DrawingProcesses(sum(isinstance(exhibit, FigureExhibit) for exhibit in exhibits)) as drawers:
         return drawers.start(exhibits)()
 
 

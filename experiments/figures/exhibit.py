@@ -109,10 +109,10 @@ def _rendered(figure: Figure) -> dict[str, bytes]:
 def exhibits_of(run: Run) -> list[Exhibit]:
     """The main figure is first, and the paper's are in its order."""
 
-    def place(exhibit: Exhibit) -> float:
+    def sort_key(exhibit: Exhibit) -> float:
         if found := re.match(r"figure(\d+)", exhibit.name):
             return int(found[1])
         return 0 if exhibit.name.startswith("frontier") else math.inf
 
     found = [*present(run.experiment, "exhibits", run.frame), *present(run.experiment, "timed_exhibits", run)]
-    return sorted(found, key=place)
+    return sorted(found, key=sort_key)

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.figures.casts import pages
 from experiments.figures.cell_tables import timing_note
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import (
@@ -21,6 +20,7 @@ from experiments.figures.lines import (
     set_title,
 )
 from experiments.figures.measure import RECALL
+from experiments.figures.method_groups import pages
 from experiments.figures.naming import by_dataset, dataset_label, stale_note
 from experiments.figures.theme import INK, SMALL_TYPE, new_figure, plain_log_axis
 from experiments.records.runs import Run

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure
 
-from experiments.figures.casts import casts, papers_cabin
 from experiments.figures.cell_tables import (
     ABOUT_INTERVALS,
     by_measure,
@@ -26,6 +25,7 @@ from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.heatmap_times import measured, speed_up, time_table
 from experiments.figures.lines import set_title
 from experiments.figures.measure import MAE, RECALL, Measure
+from experiments.figures.method_groups import method_groups, papers_cabin
 from experiments.figures.naming import by_dataset, by_method, dataset_label, family_of, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import PAGE_WIDTH, name_figure, new_figure
@@ -118,18 +118,18 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
         caption = f"Exact and estimated Hamming distances in {dataset_label(dataset)}. Colours follow the square root."
         caption += shown
         yield FigureExhibit("figure11", caption, partial(_draw_figure_11, exact, estimated, cabin))
-    for cast in casts(rows):
+    for method_group in method_groups(rows):
         # The paper's figure has no control.
-        members = rows[rows["method"].isin(cast.methods)]
-        if not cast.suffix and cast.about:
+        members = rows[rows["method"].isin(method_group.methods)]
+        if not method_group.suffix and method_group.about:
             members = members[members["method"] != "density_only"]
         if _matrix(members) is not None:
             caption = (
                 f"Each method's error in {dataset_label(dataset)}. Darker is better, on one scale that follows the "
-                f"square root. MAE is over all pairs and seeds.{cast.about}{shown}"
+                f"square root. MAE is over all pairs and seeds.{method_group.about}{shown}"
             )
             draw = partial(_draw_figure_12, exact, by_method(members))
-            yield FigureExhibit(f"figure12{cast.suffix}", caption, draw, is_extra=bool(cast.suffix))
+            yield FigureExhibit(f"figure12{method_group.suffix}", caption, draw, is_extra=bool(method_group.suffix))
 
 
 def table_4(frame: pd.DataFrame) -> Table:
@@ -154,10 +154,10 @@ def table_4(frame: pd.DataFrame) -> Table:
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     """The paper draws them for Brain Cell, whose rows are genes."""
 
-    def place(rows: pd.DataFrame) -> tuple[bool, bool]:
+    def sort_key(rows: pd.DataFrame) -> tuple[bool, bool]:
         return rows["stand_in"].iloc[0], family_of(rows["dataset"].iloc[0]) not in ("braincell", "worm_genes")
 
-    candidates = (list(_figures(dataset)) for dataset in sorted(by_dataset(frame), key=place))
+    candidates = (list(_figures(dataset)) for dataset in sorted(by_dataset(frame), key=sort_key))
     return [*next(filter(None, candidates), []), Exhibit.of_table("table4", table_4(frame))]
 
 

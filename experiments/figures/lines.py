@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from experiments.comparing.paired import means_of
-from experiments.figures.casts import OURS
-from experiments.figures.looks import in_method_order, is_known, look, plain_name
+from experiments.figures.method_groups import OURS
 from experiments.figures.naming import STALE_NOTE, by_method, method_label
+from experiments.figures.styles import in_method_order, is_known, plain_name, style_for
 from experiments.figures.theme import INK, SMALL_TYPE, wrapped
 
 SEEDS_NOTE = "Points are means over seeds, and bars their 95% intervals, where there are three seeds or more."
@@ -26,7 +26,7 @@ _LANE_HEIGHT, _MARK_WIDTH = 8, 5.5
 
 def _style(method: str, variant: int) -> dict[str, Any]:
     """Cabin, our methods and the user's stand out."""
-    colour, marker, dashes = look(method, variant)
+    colour, marker, dashes = style_for(method, variant)
     leads = plain_name(method) in ("cabin", "cabin_authors", *OURS) or not is_known(method)
     return {
         "color": colour,
@@ -121,8 +121,8 @@ def mark_failures(axes: Axes, rows: pd.DataFrame) -> None:
             methods = by_method(failed)
             # Marks at an end of the axis spread inward.
             share = (np.log(dim) - left) / (right - left)
-            for place, method in enumerate(methods):
-                shift = _MARK_WIDTH * (place - share * (len(methods) - 1))
+            for position, method in enumerate(methods):
+                shift = _MARK_WIDTH * (position - share * (len(methods) - 1))
                 where = offset_copy(axes.get_xaxis_transform(), figure, shift, height, units="points")
                 style = line_style(method)
                 style["markersize"] += 1.2
@@ -144,11 +144,11 @@ def add_legend(figure: Figure, entries: list[Line2D], beside: bool = False) -> N
     longest = max(len(line) for label in labels for line in label.splitlines())
     most = max(1, int(figure.get_figwidth() / (0.45 + 0.055 * longest)))
     n_lines = -(-len(labels) // most)
-    place = (
+    location = (
         {"loc": "outside right center"}
         if beside
         else {"loc": "outside lower center", "ncols": -(-len(labels) // n_lines)}
     )
     stale = STALE_NOTE.partition(":")[0] if any("†" in label for label in labels) else None
-    options: dict[str, Any] = {"handlelength": 2.8, "columnspacing": 1.2, "labelspacing": 0.35, **place}
+    options: dict[str, Any] = {"handlelength": 2.8, "columnspacing": 1.2, "labelspacing": 0.35, **location}
     figure.legend(entries, labels, title=stale, title_fontsize=SMALL_TYPE, **options)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from experiments.figures.looks import in_method_order, plain_name
+from experiments.figures.styles import in_method_order, plain_name
 from experiments.records.record import Record
 
 # That of the paper's Table 1, and then the data that is most like Brain Cell.
@@ -30,11 +30,11 @@ def family_of(dataset: str) -> str:
 def by_dataset(frame: pd.DataFrame) -> list[pd.DataFrame]:
     """Real data first."""
 
-    def place(part: pd.DataFrame) -> tuple[bool, int, str]:
+    def sort_key(part: pd.DataFrame) -> tuple[bool, int, str]:
         name = part["dataset"].iloc[0]
         return bool(part["stand_in"].iloc[0]), [*_DATASET_ORDER, family_of(name)].index(family_of(name)), name
 
-    return sorted((part for _, part in frame.groupby("dataset")), key=place)
+    return sorted((part for _, part in frame.groupby("dataset")), key=sort_key)
 
 
 def by_purpose(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:

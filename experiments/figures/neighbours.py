@@ -5,13 +5,13 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.figures.casts import pages
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
 from experiments.figures.conclusions import about_estimates
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
 from experiments.figures.lines import SEEDS_NOTE, add_legend, legend_entries, measured, set_title
 from experiments.figures.measure import RECALL, RMSE, Measure
+from experiments.figures.method_groups import pages
 from experiments.figures.naming import by_dataset, dataset_label, stale_note
 from experiments.figures.panels import error_axis
 from experiments.figures.tables import Table, number
@@ -81,9 +81,9 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
                 f"changed. {ABOUT_BITS} {SEEDS_NOTE}{stale_note(pd.concat(datasets))}"
             )
             found.append(FigureExhibit(f"neighbours{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
-    for place, rows in enumerate(by_dataset(frame)):
+    for position, rows in enumerate(by_dataset(frame)):
         name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_table, rows, intervals=True), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_table, rows, intervals=True), is_extra=position > 0))
     return found
 
 

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from experiments.figures.casts import casts, pages
 from experiments.figures.cell_tables import limits_note
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import (
@@ -23,9 +22,10 @@ from experiments.figures.lines import (
     measured,
     set_title,
 )
-from experiments.figures.looks import is_known
 from experiments.figures.measure import Measure
+from experiments.figures.method_groups import method_groups, pages
 from experiments.figures.naming import by_dataset, by_method, dataset_label, stale_note
+from experiments.figures.styles import is_known
 from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
 
 
@@ -89,11 +89,11 @@ def draw_panels(panels: Sequence[Panel]) -> Figure:
     figure = new_figure(3.2 if len(panels) == 1 else 2.15 * down + 0.75)
     grid, dims = figure.subplots(down, across, squeeze=False).ravel(), sorted(everything["dim"].unique())
     n_lanes = max(count_lanes(panel.rows) for panel in panels)
-    for place, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
+    for position, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
         _draw(axes, panel, dims, n_lanes)
-        if place % across == 0 or panel.measure != panels[place - 1].measure:
+        if position % across == 0 or panel.measure != panels[position - 1].measure:
             axes.set_ylabel(panel.measure.title)
-        if place + across >= len(panels):
+        if position + across >= len(panels):
             axes.set_xlabel("Reduced dimension")
     for axes in grid[len(panels) :]:
         axes.remove()
@@ -112,22 +112,27 @@ def notes(rows: pd.DataFrame) -> str:
     return f" {SEEDS_NOTE}{failures if failed else ''}{stale_note(rows)}"
 
 
-def by_cast_and_page(
+def by_group_and_page(
     frame: pd.DataFrame, on_first_page: int = 6
 ) -> Iterator[tuple[str, str, list[pd.DataFrame], bool]]:
-    """For each figure: what is added to its name and its caption, its datasets, and whether it is the paper's cast."""
+    """For each figure: what its name and its caption gain, its datasets, and whether it has the paper's methods."""
     # Figures may be drawn in other processes, and these need no records.
     frame = frame.drop(columns="record")
-    for cast in casts(frame):
-        for page, datasets in pages(by_dataset(frame[frame["method"].isin(cast.methods)]), on_first_page):
-            yield cast.suffix + page, cast.about + notes(pd.concat(datasets)), datasets, not cast.suffix
+    for method_group in method_groups(frame):
+        for page, datasets in pages(by_dataset(frame[frame["method"].isin(method_group.methods)]), on_first_page):
+            yield (
+                method_group.suffix + page,
+                method_group.about + notes(pd.concat(datasets)),
+                datasets,
+                not method_group.suffix,
+            )
 
 
 def line_figures(
     name: str, caption: str, frame: pd.DataFrame, measure: Measure, reported: Sequence[str] = ()
 ) -> Iterator[Exhibit]:
     """The report shows those of the paper's methods or the user's, and those whose suffixes are ``reported``."""
-    for suffix, about, datasets, is_papers in by_cast_and_page(frame):
+    for suffix, about, datasets, is_papers in by_group_and_page(frame):
         panels = [Panel(dataset_label(rows), rows, measure) for rows in datasets]
         has_users = not all(is_known(method) for rows in datasets for method in rows["method"].unique())
         is_extra = not (is_papers or has_users or suffix in reported)

@@ -6,7 +6,6 @@ import pandas as pd
 
 from experiments.comparing.intervals import Interval
 from experiments.comparing.timings import seconds_by_seed, time_ratio
-from experiments.figures.casts import papers_cabin
 from experiments.figures.cell_tables import (
     ABOUT_RATIOS,
     by_dimension,
@@ -20,6 +19,7 @@ from experiments.figures.cell_tables import (
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.measure import Measure
+from experiments.figures.method_groups import papers_cabin
 from experiments.figures.naming import (
     by_dataset,
     by_method,

@@ -57,8 +57,8 @@ def number(value: float, digits: int = 3) -> str:
     """Rounded to significant digits, but never with an exponent."""
     if not math.isfinite(value):
         return "–"
-    places = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{value:,.{max(places, 0)}f}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{value:,.{max(decimals, 0)}f}"
 
 
 @dataclass

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.comparing.intervals import Interval, interval_of, share_interval
-from experiments.figures.casts import pages
 from experiments.figures.cell_tables import failure_mark, headline_dim, times, whole
 from experiments.figures.conclusions import at_headline
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import add_legend, legend_entries, line_style, measured, set_title
+from experiments.figures.method_groups import pages
 from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, new_figure, plain_log_axis
@@ -48,13 +48,13 @@ def _draw_tails(axes: Axes, dataset: pd.DataFrame, result: str) -> None:
     axes.plot(chances, chances, **_BOUND)
     if f"{result}_binomial_{SIZED_CHANCE}" in dataset:
         axes.plot(chances, [dataset[f"{result}_binomial_{chance}"].mean() for chance in CHANCES], **_BINOMIAL)
-    for place, rows in enumerate(by_method(dataset)):
+    for position, rows in enumerate(by_method(dataset)):
         seen, lows, highs, _ = np.array([tail(rows, result, chance) for chance in CHANCES]).T
         style, strayed = line_style(rows) | {"linestyle": ""}, seen > 0
         axes.vlines(chances[strayed], lows[strayed], highs[strayed], color=style["color"], linewidth=0.8)
         axes.plot(chances[strayed], seen[strayed], **style)
         # These would hide each other.
-        axes.plot(1.15**place * chances[~strayed], highs[~strayed], **style | {"marker": "v", "markersize": 5})
+        axes.plot(1.15**position * chances[~strayed], highs[~strayed], **style | {"marker": "v", "markersize": 5})
     axes.set(xscale="log", yscale="log", xlim=(0.007, 0.7), ylim=(1e-4, 1.6))
     axes.set_xticks([0.01, 0.05, 0.5], ["0.01", "0.05", "0.5"])
     axes.set_xticks([], minor=True)
@@ -64,10 +64,10 @@ def _draw_tails(axes: Axes, dataset: pd.DataFrame, result: str) -> None:
 def _draw_ones(axes: Axes, dataset: pd.DataFrame) -> None:
     methods = by_method(dataset)
     axes.axhline(0.5, **_BOUND)
-    for place, rows in enumerate(methods):
+    for position, rows in enumerate(methods):
         found, style = kept_share(rows, "lemma4"), line_style(rows)
-        axes.vlines(place, found.low, found.high, color=style["color"], linewidth=0.8)
-        axes.plot(place, found.estimate, **style)
+        axes.vlines(position, found.low, found.high, color=style["color"], linewidth=0.8)
+        axes.plot(position, found.estimate, **style)
     axes.set(xlim=(-0.7, len(methods) - 0.3), xticks=[], ylabel="Ones for each non-zero")
     axes.margins(y=0.2)
 

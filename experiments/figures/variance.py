@@ -10,13 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from experiments.figures.casts import casts, pages
 from experiments.figures.cell_tables import failure_mark, headline_dim, interval_text, percent
 from experiments.figures.conclusions import at_headline
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import set_title
-from experiments.figures.looks import look, look_of
 from experiments.figures.measure import RMSE, Measure
+from experiments.figures.method_groups import method_groups, pages
 from experiments.figures.naming import (
     by_dataset,
     by_method,
@@ -27,6 +26,7 @@ from experiments.figures.naming import (
     stale_mark,
     stale_note,
 )
+from experiments.figures.styles import style_for, style_of
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, name_figure, new_figure
 from experiments.figures.variance_pairs import RIVALS, lowest_table, share_lowest
@@ -61,7 +61,7 @@ def _draw_boxes(axes: Axes, trials: dict[str, np.ndarray], order: list[str], col
 
 def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
     width = min(PAGE_WIDTH, 1.7 * len(datasets) + 0.8)
-    figure, colour = new_figure(3.6, width), look("cabin").colour
+    figure, colour = new_figure(3.6, width), style_for("cabin").colour
     grid = figure.subplots(2, len(datasets), squeeze=False)
     for (one_pair, all_pairs), rows in zip(grid.T, datasets, strict=True):
         for axes, name in ((one_pair, "errors"), (all_pairs, "average_errors")):
@@ -94,13 +94,13 @@ def _draw_figure_5(steps: pd.DataFrame) -> Figure:
     figure = new_figure(2.0 * down + 0.4, PAGE_WIDTH if across > 1 else PAGE_WIDTH / 2)
     # Each panel takes two columns, so that a short last line can be centred.
     grid = figure.add_gridspec(down, 2 * across)
-    for place, rows in enumerate(methods):
-        line, column = divmod(place, across)
+    for panel, rows in enumerate(methods):
+        line, column = divmod(panel, across)
         start = 2 * column + max(0, across * (line + 1) - len(methods))
         axes, done = figure.add_subplot(grid[line, start : start + 2]), rows[rows["status"] == "ok"]
         trials = {dims[dim]: _trials(part, "errors") for dim, part in done.groupby("dim")}
         if trials:
-            _draw_boxes(axes, trials, list(dims.values()), look_of(rows).colour, 0.6)
+            _draw_boxes(axes, trials, list(dims.values()), style_of(rows).colour, 0.6)
         for position, dim in enumerate(dims):
             if dims[dim] not in trials and len(failed := rows[rows["dim"] == dim]):
                 axes.text(position, 0, failure_mark(failed), rotation=90, ha="center", va="center", size=SMALL_TYPE)
@@ -115,16 +115,16 @@ def _draw_figure_5(steps: pd.DataFrame) -> Figure:
 def _figures_5(steps: pd.DataFrame) -> Iterator[Exhibit]:
     """The paper draws it for Enron."""
     datasets = sorted(by_dataset(steps), key=lambda rows: family_of(rows["dataset"].iloc[0]) != "enron")
-    for place, dataset in enumerate(datasets):
-        for cast in casts(dataset):
-            rows = dataset[dataset["method"].isin(cast.methods)]
+    for position, dataset in enumerate(datasets):
+        for method_group in method_groups(dataset):
+            rows = dataset[dataset["method"].isin(method_group.methods)]
             caption = (
                 f"The error of the second step, over {current_record(rows).cell.settings.trials:,} seeds: "
                 f"HD(u′, v′) less its estimate, for the BinEm vectors of one random pair of {dataset_label(rows)}, "
                 f"which are {dataset['pair_distance'].max():,.0f} apart. Each panel has its own scale. "
-                f"{_BOXES}{cast.about}{stale_note(rows)}"
+                f"{_BOXES}{method_group.about}{stale_note(rows)}"
             )
-            name = folder_name(f"figure5{cast.suffix}" + (f"_{rows['dataset'].iloc[0]}" if place else ""))
+            name = folder_name(f"figure5{method_group.suffix}" + (f"_{rows['dataset'].iloc[0]}" if position else ""))
             yield FigureExhibit(name, caption, partial(_draw_figure_5, rows), is_extra=name != "figure5")
 
 
@@ -135,9 +135,9 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures_5(steps)
     if table := lowest_table(steps):
         found.append(Exhibit.of_table("lowest_variance", table))
-    for place, rows in enumerate(by_dataset(steps)):
+    for position, rows in enumerate(by_dataset(steps)):
         name = folder_name(f"spread_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_spread_table, rows), is_extra=place > 0))
+        found.append(TableExhibit(name, partial(_spread_table, rows), is_extra=position > 0))
     return found
 
 

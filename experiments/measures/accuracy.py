@@ -28,11 +28,11 @@ def _score_rows(
         values[:] = np.inf
         for other in range(len(exact)):
             if estimates[row, other] < values[k - 1] and other != row:
-                place = k - 1
-                while place and values[place - 1] > estimates[row, other]:
-                    values[place], nearest[place] = values[place - 1], nearest[place - 1]
-                    place -= 1
-                values[place], nearest[place] = estimates[row, other], other
+                position = k - 1
+                while position and values[position - 1] > estimates[row, other]:
+                    values[position], nearest[position] = values[position - 1], nearest[position - 1]
+                    position -= 1
+                values[position], nearest[position] = estimates[row, other], other
         hits = 0
         for found in nearest:
             hits += exact[row, found] <= radii[row]

@@ -1,4 +1,4 @@
-"""Lemmas 1, 2 and 4 and Theorem 2. Each trial takes a random pair of rows, and new coins and buckets.
+"""Lemmas 1, 2 and 4 and Theorem 2. Each trial takes a random pair of rows, and a new ψ and π.
 
 A tail is the share of the trials whose deviation is so large that the paper gives it at most a certain chance.
 """
@@ -11,10 +11,10 @@ from scipy import stats
 
 from baselines.cabin import CabinMethod
 from baselines.method import Skip
-from baselines.other_coins import OtherCoins
+from baselines.other_psi import OtherPsi
 from cabin.data.conversion import as_rows
 from cabin.exact import hamming
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.sketches.cabin.estimator import BinSketch, binary_embedding
 from cabin.sketches.sizing import theorem_size
 from cabin.sketches.unions import set_sizes
@@ -29,12 +29,14 @@ _BITS_AT_A_TIME = 2**28
 
 
 def _after_binem(context: Context, pairs: sp.csr_matrix) -> sp.csr_matrix:
-    """Each pair gets its own coins, and is moved to columns of its own, where one hash gives it its own buckets."""
+    """Each pair gets its own ψ, and is moved to columns of its own, where one hash gives it its own buckets."""
     assert context.build is not None
     rows, kept = as_rows(pairs), []
-    for place, seed in zip(range(0, len(rows), 2), trial_seeds(context), strict=False):
-        method, pair = context.build(context.dim, seed), rows.take(slice(place, place + 2))
-        kept.append(method.toss(pair.categories) if isinstance(method, OtherCoins) else binary_embedding(pair, seed))
+    for position, seed in zip(range(0, len(rows), 2), trial_seeds(context), strict=False):
+        method, pair = context.build(context.dim, seed), rows.take(slice(position, position + 2))
+        kept.append(
+            method.kept_values(pair.categories) if isinstance(method, OtherPsi) else binary_embedding(pair, seed)
+        )
     shifts = np.repeat(np.arange(len(rows)) // 2 * rows.n_columns, rows.lengths)
     moved = replace(rows, attributes=rows.attributes + shifts, n_columns=len(rows) * rows.n_columns)
     return (moved.where(np.concatenate(kept)).to_csr() != 0).astype(np.int8)
@@ -47,7 +49,7 @@ def _distances(pairs: sp.csr_matrix) -> np.ndarray:
 def sketch_weights(binary: sp.csr_matrix, n_bits: int, seed: int) -> np.ndarray:
     """For each pair, the ones in its first sketch, in its second, and in either."""
     weights = []
-    for run in runs(binary.shape[0], 2 * max(1, _BITS_AT_A_TIME // n_bits)):
+    for run in split_range(binary.shape[0], 2 * max(1, _BITS_AT_A_TIME // n_bits)):
         bits = BinSketch(n_bits, seed).fit_sketch(binary[run]).packed
         weights.append([np.bitwise_count(part).sum(axis=1) for part in (bits[::2], bits[1::2], bits[::2] | bits[1::2])])
     return np.hstack(weights)
@@ -58,25 +60,25 @@ def cham_of_pairs(binary: sp.csr_matrix, n_bits: int, seed: int) -> np.ndarray:
     return 2 * (2 * either - first - second)
 
 
-def binomial_tails(tosses: np.ndarray, chance: float) -> np.ndarray:
+def binomial_tails(n_values: np.ndarray, chance: float) -> np.ndarray:
     """How likely fair coins really are to stray as far from half as the lemmas give this chance."""
-    return np.minimum(1, 2 * stats.binom.cdf(np.floor(tosses / 2 - _deviation(tosses, chance)), tosses, 0.5))
+    return np.minimum(1, 2 * stats.binom.cdf(np.floor(n_values / 2 - _deviation(n_values, chance)), n_values, 0.5))
 
 
-def _deviation(tosses: np.ndarray, chance: float) -> np.ndarray:
+def _deviation(n_values: np.ndarray, chance: float) -> np.ndarray:
     """The ε at which exp(−2ε² / tosses) is this chance."""
-    return np.sqrt(tosses * np.log(1 / chance) / 2)
+    return np.sqrt(n_values * np.log(1 / chance) / 2)
 
 
-def _of_coins(lemma: str, tosses: np.ndarray, heads: np.ndarray) -> dict[str, float]:
-    """Two equal rows toss no coin, and are left out."""
-    tosses, heads = tosses[tosses > 0], heads[tosses > 0]
-    if not len(tosses):
+def _of_binem(lemma: str, n_values: np.ndarray, n_kept: np.ndarray) -> dict[str, float]:
+    """Two equal rows have no difference to keep, and are left out."""
+    n_values, n_kept = n_values[n_values > 0], n_kept[n_values > 0]
+    if not len(n_values):
         return {}
-    found = _of_shares(lemma, heads / tosses)
+    found = _of_shares(lemma, n_kept / n_values)
     for chance in CHANCES:
-        found[f"{lemma}_tail_{chance}"] = (np.abs(heads - tosses / 2) >= _deviation(tosses, chance)).mean()
-        found[f"{lemma}_binomial_{chance}"] = binomial_tails(tosses, chance).mean()
+        found[f"{lemma}_tail_{chance}"] = (np.abs(n_kept - n_values / 2) >= _deviation(n_values, chance)).mean()
+        found[f"{lemma}_binomial_{chance}"] = binomial_tails(n_values, chance).mean()
     return found
 
 
@@ -124,7 +126,7 @@ def _of_theorem(context: Context, binary: sp.csr_matrix, distances: np.ndarray) 
 
 def measure(context: Context) -> Outcome:
     method = context.method(context.X)
-    if not (type(method) is CabinMethod or isinstance(method, OtherCoins)):
+    if not (type(method) is CabinMethod or isinstance(method, OtherPsi)):
         raise Skip("the lemmas are about Cabin: use cabin, cabin_shared_psi or cabin_cell_coin")
     if not context.X.nnz:
         raise Skip("every row is empty")
@@ -133,8 +135,8 @@ def measure(context: Context) -> Outcome:
     ones = sketch_weights(binary, context.dim, context.seed)[0]
     return Outcome(
         {
-            **_of_coins("lemma1", lengths, np.diff(binary.indptr)[::2]),
-            **_of_coins("lemma2", distances, _distances(binary)),
+            **_of_binem("lemma1", lengths, np.diff(binary.indptr)[::2]),
+            **_of_binem("lemma2", distances, _distances(binary)),
             **_of_shares("lemma4", ones / np.maximum(lengths, 1)),
             **_of_theorem(context, binary, distances),
         }

@@ -45,8 +45,8 @@ def in_turns(
     while len(turns) < _MOST_TURNS and spent + last < min(seconds, context.seconds_for_repeats):
         # In a new order each time, since one action leaves the caches warm or cold for the next.
         order = np.random.default_rng([context.seed, len(turns)]).permutation(len(actions))
-        times = {place: _seconds(context, actions[place]) for place in order}
-        turns.append([times[place] for place in range(len(actions))])
+        times = {position: _seconds(context, actions[position]) for position in order}
+        turns.append([times[position] for position in range(len(actions))])
         last = sum(times.values())
         spent += last
         if len(turns) % least == 0 and _is_narrow(np.log(turns)):

@@ -5,8 +5,8 @@ from collections import Counter
 import pandas as pd
 
 from experiments.comparing.paired import Scores
-from experiments.figures.casts import OPPONENTS, OURS
 from experiments.figures.measure import RMSE, Measure
+from experiments.figures.method_groups import OPPONENTS, OURS
 from experiments.figures.naming import by_purpose, method_label, stale_note
 from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
 from experiments.figures.tables import Table

@@ -7,12 +7,12 @@ import pandas as pd
 
 from experiments.comparing.paired import Scores, means_of
 from experiments.figures import presenter
-from experiments.figures.casts import OURS, WITH_OURS, casts
 from experiments.figures.cell_tables import failure_mark
 from experiments.figures.classes import quality_rows
-from experiments.figures.looks import in_method_order, is_known, look_of, plain_name
 from experiments.figures.measure import Measure
+from experiments.figures.method_groups import OURS, WITH_OURS, method_groups
 from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label
+from experiments.figures.styles import in_method_order, is_known, plain_name, style_of
 from experiments.records.runs import Run
 
 _TITLES = {
@@ -94,12 +94,12 @@ def _experiment(run: Run) -> dict[str, Any]:
         "title": _TITLES.get(run.experiment, run.experiment),
         "measures": [{"title": m.title, "lower": m.lower_is_better, "log": m.log} for m, _ in columns],
         "datasets": list(datasets.values()),
-        "chosen": methods if run.experiment == "neighbours" else casts(frame)[0].methods,
+        "chosen": methods if run.experiment == "neighbours" else method_groups(frame)[0].methods,
     }
 
 
 def _method(rows: pd.DataFrame) -> dict[str, Any]:
-    name, (colour, marker, dashes) = rows["method"].iloc[0], look_of(rows)
+    name, (colour, marker, dashes) = rows["method"].iloc[0], style_of(rows)
     if not is_known(name):
         group = "Yours"
     elif plain_name(name) in WITH_OURS:

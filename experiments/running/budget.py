@@ -30,8 +30,8 @@ class SeedBudget:
         self._seconds = seconds
         self._seeds: dict[Hashable, dict[int, int]] = defaultdict(dict)
         for cell in cells:
-            places = self._seeds[_point(cell)]
-            places.setdefault(cell.seed, len(places))
+            order = self._seeds[_point(cell)]
+            order.setdefault(cell.seed, len(order))
         self._of_first_seed: dict[Hashable, list[Record]] = defaultdict(list)
         self._left_out: set[str] = set()
         # The names of the methods that got fewer seeds than were planned, though they can run.
@@ -42,13 +42,13 @@ class SeedBudget:
             self._of_first_seed[point].append(record)
 
     def allows(self, cell: Cell) -> bool:
-        places, first = self._seeds[_point(cell)], self._of_first_seed[_point(cell)]
-        if self._seconds is None or places[cell.seed] == 0:
+        order, first = self._seeds[_point(cell)], self._of_first_seed[_point(cell)]
+        if self._seconds is None or order[cell.seed] == 0:
             return True
         finished = [record for record in first if record.status == "ok"]
         affordable = self._seconds // max(_cost(finished), 1e-9) if finished else 0
-        count = len(places) if affordable >= len(places) else min(affordable, _FEW_SEEDS)
-        if places[cell.seed] < count and cell.builds_on not in self._left_out:
+        count = len(order) if affordable >= len(order) else min(affordable, _FEW_SEEDS)
+        if order[cell.seed] < count and cell.builds_on not in self._left_out:
             return True
         self._left_out.add(cell.key)
         if finished and cell.method.name not in self.short:

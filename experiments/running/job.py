@@ -29,7 +29,7 @@ from experiments.running.runner import Runner
 from experiments.running.supervisor import Supervisor
 from experiments.support.console import err, progress_bar
 from experiments.support.errors import UserError
-from experiments.support.outside import admit
+from experiments.support.outside import make_importable
 from experiments.support.paths import CONF, require_writable
 from experiments.support.words import listed
 
@@ -86,7 +86,7 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
             bar.update(task, completed=done, description=f"{title}: {cell!s:<40}")
             if not budget.allows(cell):
                 continue
-            record, reused = runner.settle(cell)
+            record, reused = runner.record_of(cell)
             budget.note(record)
             summary.statuses[record.status] += 1
             summary.reused += reused
@@ -122,7 +122,7 @@ def run_job(config: DictConfig) -> JobSummary:
     try:
         # Paths and the user's own modules are meant from where the command was given, whatever hydra.job.chdir says.
         with contextlib.chdir(hydra.runtime.cwd):
-            admit(Path.cwd())
+            make_importable(Path.cwd())
             folders = [Path(source.path) for source in hydra.runtime.config_sources if source.schema == "file"]
             request = parse_request(config, [folder for folder in folders if folder != CONF])
             require_writable(request.results_dir)

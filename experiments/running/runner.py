@@ -42,7 +42,7 @@ class Runner:
         self._refusals: dict[tuple[str, int], str] = {}
         self._other_load = OtherLoad()
 
-    def settle(self, cell: Cell) -> tuple[Record, bool]:
+    def record_of(self, cell: Cell) -> tuple[Record, bool]:
         """The cell's record, and whether it was already stored."""
         record, reused = self._stored(cell), True
         if not (record and still_holds(record, self._share.limits)):

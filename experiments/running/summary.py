@@ -28,8 +28,8 @@ _MOST_ERRORS_SHOWN = 10
 
 def print_table(table: Table) -> None:
     shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False)
-    for place, heading in enumerate(table.header):
-        shown.add_column(Text(heading), justify="right" if place else "left", overflow="fold")
+    for position, heading in enumerate(table.header):
+        shown.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
     for row in table.rows:
         shown.add_row(*map(Text, row))
     # A log file has no width to fit.
@@ -41,9 +41,9 @@ def print_table(table: Table) -> None:
 def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
     """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
     files = [folder / "results.csv"]
-    for place, run in enumerate(runs_of(frame)):
+    for position, run in enumerate(runs_of(frame)):
         made = files_of(exhibits_of(run))
-        if place == 0:
+        if position == 0:
             files += write_files(made, folder)
         if run.settings:
             files += write_files(made, _folder_of(run, folder))

@@ -108,7 +108,7 @@ class Supervisor:
         self._child: _Child | None = None
         self._subject: Any = None
         # Resident bytes when the worker was new, and after the first cell of the current subject.
-        self._fresh = self._settled = 0
+        self._fresh = self._after_set_up = 0
 
     def close(self) -> None:
         child, self._child = self._child, None
@@ -132,11 +132,11 @@ class Supervisor:
         if result["status"] not in ("ok", "skipped"):
             self.close()
         elif new or not same_subject:
-            self._subject, self._settled = subject, _resident_bytes(child.members)
+            self._subject, self._after_set_up = subject, _resident_bytes(child.members)
         return result
 
     def _is_reusable(self, child: _Child, threads: int, same_subject: bool) -> bool:
-        growth = _resident_bytes(child.members) - (self._settled if same_subject else self._fresh)
+        growth = _resident_bytes(child.members) - (self._after_set_up if same_subject else self._fresh)
         return child.popen.poll() is None and child.threads == threads and growth <= _TOLERATED_GROWTH
 
     def _watch(self, child: _Child, request: dict[str, Any], limits: Limits, new: bool) -> dict[str, Any]:

@@ -28,7 +28,7 @@ from experiments.measures.context import Context
 from experiments.planning.cells import Cell
 from experiments.planning.methods import build_method, method_class
 from experiments.records.arrays import decode_array, encode_array
-from experiments.support.outside import admit
+from experiments.support.outside import make_importable
 
 
 def _send(channel: TextIO, **message: Any) -> None:
@@ -138,7 +138,7 @@ def main() -> None:
     # Ctrl-C is the supervisor's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     faulthandler.enable()
-    admit(Path.cwd())
+    make_importable(Path.cwd())
     # If Linux runs out of memory it should kill this process, not the sweep.
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")

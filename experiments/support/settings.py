@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.support.console import err, out
 from experiments.support.errors import UserError
-from experiments.support.outside import admit
+from experiments.support.outside import make_importable
 
 
 def _settings(arguments: list[str], keys: dict[str, str]) -> dict[str, str]:
@@ -31,7 +31,7 @@ def run_command(action: Callable[..., int], keys: dict[str, str], usage: str) ->
     if {"-h", "--help"} & set(sys.argv):
         out.print(usage)
         return 0
-    admit(Path.cwd())
+    make_importable(Path.cwd())
     try:
         return action(**_settings(sys.argv[1:], keys))
     except (UserError, OSError) as error:

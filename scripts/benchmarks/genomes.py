@@ -18,7 +18,7 @@ from scipy.spatial.distance import cdist, pdist
 import cabin
 from benchmarks.processes import run_python
 from benchmarks.timing import Bench, Comparison, Growth, compare
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 
 YERSINIA, SARS_COV_2 = "yersinia.profile.gz", "sars_cov_2.fasta.gz"
 _UNKNOWN_AS_GAP = bytes(byte if byte in b"ACGT\n" else ord("-") for byte in range(256))
@@ -44,7 +44,7 @@ def _scipy_pairs(alleles: np.ndarray, threads: int) -> None:
         cdist(alleles[rows], alleles[rows.stop :], "hamming")
 
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(band, runs(len(alleles), len(alleles) if threads == 1 else 128)))
+        list(pool.map(band, split_range(len(alleles), len(alleles) if threads == 1 else 128)))
 
 
 def _profiles(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison]:

@@ -10,7 +10,7 @@ import cabin
 from benchmarks.pairs import BITS, half_full
 from benchmarks.spliced import spliced
 from benchmarks.timing import Bench, Comparison, Size, compare
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 
 ROWS, HALF_FULL_ROWS, QUERIES, K = 1_000_000, 200_000, 1000, 10
 # Queries differ in cost, so the time of a small batch is the mean of this many.
@@ -22,7 +22,7 @@ def _against_faiss(about: str, rows: cabin.Sketches, queries: cabin.Sketches, si
     theirs.add(rows.packed)
 
     def of_size(size: int) -> Comparison:
-        batches = [queries[run] for run in runs(len(queries), size)[:_BATCHES]]
+        batches = [queries[run] for run in split_range(len(queries), size)[:_BATCHES]]
         found = compare(
             f"{K} nearest for {size:,}, {about}",
             lambda: [ours.nearest(batch, K) for batch in batches],

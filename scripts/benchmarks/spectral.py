@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import cabin
 from baselines.lsa_pipeline import LSAPipeline
 from benchmarks.timing import Bench, Comparison, Growth, compare
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 
 K, VALUES, COLUMNS = 10, 100, 30_000
 
@@ -26,7 +26,7 @@ def _topics(n_rows: int) -> tuple[sp.csr_matrix, np.ndarray]:
     rng, band = np.random.default_rng(0), COLUMNS // VALUES
     topics, own = rng.integers(K, size=n_rows), rng.integers(band - 10, size=(K, VALUES))
     columns = np.empty((n_rows, VALUES), np.int32)
-    for rows in runs(n_rows, 10_000):
+    for rows in split_range(n_rows, 10_000):
         shape = columns[rows].shape
         common, topical = band * rng.random(shape) ** 3, own[topics[rows]] + rng.integers(10, size=shape)
         columns[rows] = band * np.arange(VALUES) + np.where(rng.random(shape) < 0.2, topical, common)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 
 _ROWS_AT_A_TIME = 50_000
 
@@ -13,7 +13,7 @@ _ROWS_AT_A_TIME = 50_000
 def spliced(documents: sp.csr_matrix, n_rows: int) -> Iterator[sp.csr_matrix]:
     """Runs of rows. Each has one document's counts of the words before a random one, and another's of the rest."""
     rng, (n_documents, n_words) = np.random.default_rng(0), documents.shape
-    for run in runs(n_rows, _ROWS_AT_A_TIME):
+    for run in split_range(n_rows, _ROWS_AT_A_TIME):
         size = run.stop - run.start
         cuts = rng.integers(n_words, size=size)
         before, after = (documents[rng.integers(n_documents, size=size)] for _ in range(2))

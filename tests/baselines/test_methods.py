@@ -25,7 +25,7 @@ def test_hashing_methods_against_dense_definitions(corpus):
     X, dim = corpus.matrix[:20].toarray(), 300
     X[0, :2] = -5, 1000
     columns = range(X.shape[1])
-    coins = np.array([[value and truth.psi(0, a, value) for a, value in enumerate(row)] for row in X])
+    kept_bits = np.array([[value and truth.psi(0, a, value) for a, value in enumerate(row)] for row in X])
     buckets = np.eye(dim, dtype=int)[[truth.pi(0, a, dim) for a in columns]]
     signs = np.array([2 * (truth.attribute_hash(0, a) & 1) - 1 for a in columns])
 
@@ -36,12 +36,12 @@ def test_hashing_methods_against_dense_definitions(corpus):
         return method, values, method.distances(embedding)
 
     _, values, estimates = run("bcs")
-    np.testing.assert_array_equal(values, coins @ buckets % 2)
+    np.testing.assert_array_equal(values, kept_bits @ buckets % 2)
     np.testing.assert_array_equal(estimates, 2 * truth.hamming(values))
     corrected = -dim * np.log(1 - 2 * truth.hamming(values) / dim)
     np.testing.assert_allclose(run("bcs_corrected")[2], corrected, rtol=1e-4)
     method, values, estimates = run("hlsh")
-    np.testing.assert_array_equal(values, coins[:, method.sample])
+    np.testing.assert_array_equal(values, kept_bits[:, method.sample])
     np.testing.assert_allclose(estimates, 2 * truth.hamming(values) * X.shape[1] / dim, rtol=1e-6)
     _, values, estimates = run("fh")
     np.testing.assert_array_equal(values, (X * signs) @ buckets)

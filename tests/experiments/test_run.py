@@ -4,12 +4,15 @@ import io
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from hydra._internal.utils import get_args_parser
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
+import cabin_experiments
+from experiments.datasets.prepare import prepare
 from experiments.datasets.settings import built_in
 from experiments.figures.cell_tables import times
 from experiments.figures.tables import Table
@@ -26,15 +29,34 @@ from tests.helpers import truth
 from tests.helpers.harness import TINY, request_for, run, table
 
 
-def test_rmse_end_to_end_from_another_folder(tmp_path):
-    done = run(tmp_path, "+exp=rmse", *TINY, "dims=[32,64]", "seeds=2")
-    assert done.returncode == 0, done.stderr
-    folder = tmp_path / "results/rmse/synthetic"
-    assert "RMSE on synthetic (generated)" in done.stdout
-    assert str(folder) in done.stdout
+def test_rmse_end_to_end_from_python_in_another_folder(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    returned = cabin_experiments.run("rmse", *TINY, dims=[32, 64], seeds=2, limits={"seconds": 77})
+    folder, printed = tmp_path / "results/rmse/synthetic", capsys.readouterr().out
+    pd.testing.assert_frame_equal(returned, pd.read_csv(folder / "results.csv"))
+    pd.testing.assert_frame_equal(returned, cabin_experiments.results().drop(columns="experiment"))
+    assert set(returned["limit_seconds"]) == {77}
+    assert "RMSE on synthetic (generated)" in printed
+    assert str(folder) in printed
     assert set(table(folder)["status"]) == {"ok"}
     assert (folder / "figure3.pdf").read_bytes().startswith(b"%PDF")
     assert [path.name for path in tmp_path.iterdir()] == ["results"]
+
+
+def test_python_gets_the_published_results_and_plain_refusals(tmp_path):
+    published = cabin_experiments.results("published", "heatmap")
+    assert {"kos", "cabin"} <= {*published["dataset"], *published["method"]}
+    with pytest.raises(ValueError, match="Did you mean kos"):
+        cabin_experiments.run("rmse", dataset="koss")
+    with pytest.raises(ValueError, match="no records"):
+        cabin_experiments.results(tmp_path)
+
+
+def test_a_files_options_are_spelled_as_keys(tmp_path):
+    (tmp_path / "odd.csv").write_text("a;b,c\n1;2,3\n4;5,6\n")
+    request = request_for("+exp=rmse", "dataset=file", "dataset.path=odd.csv", "dataset.fold=true")
+    with pytest.raises(UserError, match=r"Say which with dataset\.separator\."):
+        prepare(request.dataset, tmp_path, tmp_path)
 
 
 @pytest.mark.parametrize(

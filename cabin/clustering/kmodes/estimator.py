@@ -115,7 +115,7 @@ def _in_own_words(centres: sp.csr_matrix, rows: Rows, frame: Any) -> Any:
     """The centres as a DataFrame. Each value is copied from a row that has it."""
     codes, wanted = rows.to_csr().tocsc(), centres.toarray()
     values = [
-        frame.iloc[(codes[:, place].toarray() == wanted[:, place]).argmax(axis=0), place].tolist()
-        for place in range(frame.shape[1])
+        frame.iloc[(codes[:, position].toarray() == wanted[:, position]).argmax(axis=0), position].tolist()
+        for position in range(frame.shape[1])
     ]
     return type(frame)(list(zip(*values, strict=True)), columns=frame.columns)

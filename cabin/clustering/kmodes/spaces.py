@@ -102,18 +102,18 @@ class ElementSpace:
         in_a_centre = np.zeros(len(self._parents), bool)
         in_a_centre[self._parents[np.concatenate(centres)]] = True
         relevant = np.flatnonzero(in_a_centre[self._parents])
-        places = np.zeros(len(self._parents), np.int32)
-        places[relevant] = np.arange(1, len(relevant) + 1)
+        lines = np.zeros(len(self._parents), np.int32)
+        lines[relevant] = np.arange(1, len(relevant) + 1)
         gains = np.zeros((len(relevant) + 1, len(centres)), np.int8)
         for number, pairs in enumerate(centres):
-            gains[places[self._parents[pairs]], number] = 1
-        gains[1:] = gains[places[self._parents[relevant]]]
+            gains[lines[self._parents[pairs]], number] = 1
+        gains[1:] = gains[lines[self._parents[relevant]]]
         for number, pairs in enumerate(centres):
-            gains[places[pairs], number] = 2
+            gains[lines[pairs], number] = 2
 
         labels, distances = np.empty((2, self.n_rows), np.int32)
         sizes = np.array([len(pairs) for pairs in centres])
-        arguments = (self._indptr, self._numbers, places, gains, sizes, labels, distances)
+        arguments = (self._indptr, self._numbers, lines, gains, sizes, labels, distances)
         over_ranges(lambda *part: steps.nearest_element_centres(*arguments, *part), self.n_rows, len(self._numbers))
         return labels, distances
 

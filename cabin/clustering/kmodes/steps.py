@@ -41,18 +41,18 @@ def move_bit_counts(
 
 @kernel
 def nearest_element_centres(
-    indptr: np.ndarray, numbers: np.ndarray, places: np.ndarray, gains: np.ndarray, sizes: np.ndarray,
+    indptr: np.ndarray, numbers: np.ndarray, lines: np.ndarray, gains: np.ndarray, sizes: np.ndarray,
     labels: np.ndarray, distances: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """``gains[places[pair], centre]`` is how many of a value's two elements the centre has; place 0 is none."""
+    """``gains[lines[pair], centre]`` is how many of a value's two elements the centre has; line 0 is none."""
     shared = np.empty(len(sizes), np.int32)
     for row in range(start, stop):
         shared[:] = 0
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
-            place = np.uint64(places[np.uint64(numbers[at])])
-            if place:
+            line = np.uint64(lines[np.uint64(numbers[at])])
+            if line:
                 for centre in range(len(shared)):
-                    shared[centre] += gains[place, centre]
+                    shared[centre] += gains[line, centre]
         best = 0
         for centre in range(1, len(shared)):
             if sizes[centre] - shared[centre] < sizes[best] - shared[best]:

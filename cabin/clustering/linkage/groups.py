@@ -13,7 +13,7 @@ from cabin.distances.scan import scan_later_pairs
 from cabin.distances.segments import Segments
 from cabin.exact.measure import exact_source
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.support.messages import tell
 from cabin.support.progress import progress
 
@@ -56,7 +56,7 @@ def _numbered(forests: np.ndarray) -> np.ndarray:
 
 class Groups:
     def __init__(self, n_rows: int, thresholds: Sequence[float]) -> None:
-        self._thresholds, self._places = np.unique(np.array(thresholds, np.float64), return_inverse=True)
+        self._thresholds, self._as_asked = np.unique(np.array(thresholds, np.float64), return_inverse=True)
         self._forests = np.tile(np.arange(n_rows), (len(self._thresholds), 1))
         self._joining = threading.Lock()
 
@@ -66,7 +66,7 @@ class Groups:
 
     def labels(self) -> np.ndarray:
         """A column for each threshold. Groups are numbered from 0, in the order of their first rows."""
-        return _numbered(self._forests)[self._places].T
+        return _numbered(self._forests)[self._as_asked].T
 
 
 class Links(NamedTuple):
@@ -92,7 +92,7 @@ def link(
         # Pairs are used as they are found, and none is kept.
         rows = Segments(exact_source(data, skip_missing=skip_missing))
         with progress("Linking") as update:
-            for own in runs(len(data), _ROWS_AT_A_TIME):
+            for own in split_range(len(data), _ROWS_AT_A_TIME):
                 scan_later_pairs(rows, own, max(thresholds), groups.join)
                 update(1 - (1 - own.stop / len(data)) ** 2)
     links = Links(groups.labels(), [], [], tree)

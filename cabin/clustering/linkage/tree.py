@@ -14,7 +14,7 @@ from cabin.data.rows import ExactRows, name_of
 from cabin.distances.matrix import SquareMatrix
 from cabin.exact.measure import exact_source
 from cabin.kernels.jit import kernel
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.support.progress import progress
 
 _NEVER = np.iinfo(np.int64).max
@@ -55,7 +55,7 @@ def spanning_tree(data: ExactRows, skip_missing: bool | None) -> Edges:
     heights, partners = np.empty(n_rows, np.int64), np.empty(n_rows, np.uint32)
     matrix = SquareMatrix(exact_source(data, skip_missing=skip_missing))
     with progress("Linking") as update:
-        for rows in runs(n_rows, matrix.lines_at_a_time):
+        for rows in split_range(n_rows, matrix.lines_at_a_time):
             _add_rows(matrix.lines_to_diagonal(rows), rows.start, heights, partners)
             update((rows.stop / n_rows) ** 2)
     distances, pairs = np.divmod(np.sort(heights[:-1]), n_rows**2)

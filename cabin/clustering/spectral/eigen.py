@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 
 # A block has a few more vectors than are wanted, and a whole number of a processor's vectors.
 _SPARE, _LANES, _BLOCKS = 3, 8, 8
@@ -30,7 +30,7 @@ def leading_eigenvectors(
     else:
         basis = np.empty((size, _BLOCKS * width), np.float32, order="F")
         projected, block = np.zeros((_BLOCKS * width,) * 2, np.float32), rng.standard_normal((size, width), np.float32)
-        for run in runs(_BLOCKS * width, width):
+        for run in split_range(_BLOCKS * width, width):
             basis[:, run] = _orthonormal(block, basis[:, : run.start], rng)
             block = multiply(np.ascontiguousarray(basis[:, run]))
             projected[: run.stop, run] = basis[:, : run.stop].T @ block

@@ -63,7 +63,7 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer)
     def transform(self, X: Any) -> np.ndarray:
         """Place new rows. If it was fitted on sketches, they may be data or sketches."""
         data = self._like_fitted(X)
-        return self._sphere.place(data)[:, :-1] @ self._axes
+        return self._sphere.points_of(data)[:, :-1] @ self._axes
 
 
 class SpectralClustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
@@ -114,4 +114,4 @@ class SpectralClustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
     def predict(self, X: Any) -> np.ndarray:
         """The cluster of each new row. If it was fitted on sketches, they may be data or sketches."""
         data = self._like_fitted(X)
-        return kmeans.assign(self._run.sphere.place(data), self._run.centres)[0]
+        return kmeans.assign(self._run.sphere.points_of(data), self._run.centres)[0]

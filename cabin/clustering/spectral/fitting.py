@@ -34,7 +34,7 @@ class Sphere:
         points /= np.sqrt(np.einsum("ij,ij->i", points, points))[:, None]
         return points
 
-    def place(self, data: Any) -> np.ndarray:
+    def points_of(self, data: Any) -> np.ndarray:
         return self._on_sphere(self._map.scores(data))
 
 

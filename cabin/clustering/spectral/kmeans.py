@@ -9,23 +9,23 @@ from cabin.kernels.threads import count_threads, for_each
 
 # Starts are tried on so many points, and the best is then run on all.
 _MOST_TRIED, _MOST_ROUNDS = 20_000, 100
-# It has settled once a round lowers the cost by less than this share.
+# It ends once a round lowers the cost by less than this share.
 _TOLERANCE = 1e-4
 
 
 @kernel
-def _assign(points: np.ndarray, turned: np.ndarray, labels: np.ndarray, squares: np.ndarray) -> np.ndarray:
-    """Find each point's nearest centre, of which ``turned`` has one in each column. Returns the clusters' sums."""
-    sums, distances = np.zeros(turned.shape[::-1]), np.empty(turned.shape[1], np.float32)
+def _assign(points: np.ndarray, transposed: np.ndarray, labels: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    """Find each point's nearest centre, of which ``transposed`` has one in each column. Returns the clusters' sums."""
+    sums, distances = np.zeros(transposed.shape[::-1]), np.empty(transposed.shape[1], np.float32)
     for row in range(len(points)):
         distances[:] = 0
-        for axis in range(len(turned)):
+        for axis in range(len(transposed)):
             value = points[row, axis]
             for centre in range(len(distances)):
-                distances[centre] += (turned[axis, centre] - value) * (turned[axis, centre] - value)
+                distances[centre] += (transposed[axis, centre] - value) * (transposed[axis, centre] - value)
         labels[row] = best = distances.argmin()
         squares[row] = distances[best]
-        for axis in range(len(turned)):
+        for axis in range(len(transposed)):
             sums[best, axis] += points[row, axis]
     return sums
 
@@ -34,9 +34,9 @@ def assign(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndar
     """(each point's nearest centre, its squared distance, the sum of each cluster's points)."""
     labels, squares = np.empty(len(points), np.int32), np.empty(len(points), np.float32)
     # Padded with centres that are never nearest, to whole vectors.
-    turned = np.full((centres.shape[1], -(-len(centres) // 8) * 8), 1e9, np.float32)
-    turned[:, : len(centres)] = centres.T
-    return labels, squares, _assign(points, turned, labels, squares)[: len(centres)]
+    transposed = np.full((centres.shape[1], -(-len(centres) // 8) * 8), 1e9, np.float32)
+    transposed[:, : len(centres)] = centres.T
+    return labels, squares, _assign(points, transposed, labels, squares)[: len(centres)]
 
 
 def _squares_to(points: np.ndarray, row: int) -> np.ndarray:
@@ -57,7 +57,7 @@ def _spread_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.n
     return points[chosen]
 
 
-def _settle(points: np.ndarray, centres: np.ndarray) -> tuple[float, np.ndarray]:
+def _iterate(points: np.ndarray, centres: np.ndarray) -> tuple[float, np.ndarray]:
     """(cost, centres)."""
     cost = math.inf
     for _ in range(_MOST_ROUNDS):
@@ -76,10 +76,10 @@ def find_centres(points: np.ndarray, k: int, n_init: int, rng: np.random.Generat
     tried = points[rng.choice(len(points), size, replace=False)] if len(points) > size else points
 
     def run(own: np.random.Generator) -> tuple[float, np.ndarray]:
-        return _settle(tried, _spread_starts(tried, k, own))
+        return _iterate(tried, _spread_starts(tried, k, own))
 
     found = for_each(run, rng.spawn(n_init), count_threads(n_init * k * tried.size))
     centres = min(found, key=lambda result: result[0])[1]
     if tried is not points:
-        centres = _settle(points, centres)[1]
+        centres = _iterate(points, centres)[1]
     return centres[np.argsort(-np.bincount(assign(points, centres)[0], minlength=len(centres)), kind="stable")]

@@ -8,7 +8,7 @@ from cabin.data import elements
 from cabin.data.reference import commonest_values, departures
 from cabin.data.rows import Rows
 from cabin.kernels.products import product
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 
 # Added to each row's and element's count, as a share of the mean, or the shortest and rarest would each take a vector.
 REGULARISER = 0.1
@@ -63,7 +63,7 @@ class RowMap:
         out = np.zeros((len(rows), self._loadings.shape[1]), np.float32)
 
         n_runs = 1 + len(rows.attributes) // _VALUES_AT_A_TIME
-        for run in runs(len(rows), max(1, -(-len(rows) // n_runs))):
+        for run in split_range(len(rows), max(1, -(-len(rows) // n_runs))):
             part = departures(rows.take(run), self._reference)
             numbers = elements.look_up(part.attributes, part.categories, self._slots, self._entries)
             out[run] = product(self._values(part, numbers), self._loadings)

@@ -5,7 +5,7 @@ import numpy as np
 from cabin.clustering.spectral.eigen import leading_eigenvectors
 from cabin.clustering.spectral.of_rows import REGULARISER
 from cabin.distances.matrix import SquareMatrix
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.sketches.sketches import Sketches, plain_source
 from cabin.sketches.source import SketchSource
 
@@ -31,7 +31,7 @@ class SketchMap:
         """Each row's cosines with the landmarks, times the vectors. The cosines are made a run of rows at a time."""
         out, lengths = np.empty((len(source), vectors.shape[1]), np.float32), source.lengths()
         scaled = vectors / np.sqrt(2 * np.maximum(self._lengths, 1))[:, None]
-        for run in runs(len(source), _ROWS_AT_A_TIME):
+        for run in split_range(len(source), _ROWS_AT_A_TIME):
             distances = self._landmarks.to(source.take(run))
             # A row must not count its own landmark, which would outweigh all others. One twin is left out for it.
             twins = np.arange(len(distances)), distances.argmin(axis=1)

@@ -1,9 +1,9 @@
 """A parity sketch of each row, which rules out most far pairs and never a near one.
 
-The columns are dealt into cells, and a cell is the XOR of two-bit hashes of its values. Rows that differ in z cells
-differ in at least z columns. To skip missing values, a cell counts only if neither row lacks a value in it.
+The columns are dealt into buckets, and a bucket is the XOR of two-bit hashes of its values. Rows that differ in z
+buckets differ in at least z columns. To skip missing values, a bucket counts only if neither row lacks a value in it.
 
-A sketch is, for each 64 cells, a word of low bits, a word of high bits, and a word that says which cells count.
+A sketch is, for each 64 buckets, a word of low bits, a word of high bits, and a word that says which buckets count.
 """
 
 import numpy as np
@@ -12,40 +12,40 @@ from cabin.kernels.jit import inline, kernel
 from cabin.kernels.lanes import popcount
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 
-N_CELLS = 256
-N_WORDS = 3 * N_CELLS // 64
-# Far rows differ in three cells of four, or in fewer if values are missing. Beyond this too few pairs are ruled out.
-MOST_REACH = N_CELLS // 2
+N_BUCKETS = 256
+N_WORDS = 3 * N_BUCKETS // 64
+# Far rows differ in three buckets of four, or in fewer if values are missing. Beyond this too few pairs are ruled out.
+MOST_REACH = N_BUCKETS // 2
 # A pair that passes is given up after any so many columns, if it is already too far.
-_CELLS_A_LOOK = 512
+_COLUMNS_A_CHECK = 512
 _SCATTER, _STIR = np.uint32(0x9E3779B1), np.uint32(0x85EBCA6B)
 
 
 @kernel
 def sketch_rows(cells: np.ndarray, n_columns: int, skips: bool, out: np.ndarray, start: int, stop: int) -> None:
-    sums, gaps = np.empty(N_CELLS, np.uint32), np.empty(N_CELLS, np.uint32)
+    sums, gaps = np.empty(N_BUCKETS, np.uint32), np.empty(N_BUCKETS, np.uint32)
     for row in range(start, stop):
         sums[:], gaps[:] = 0, 0
-        for first in range(0, n_columns, N_CELLS):
-            numbers, salt = cells[row, first : min(first + N_CELLS, n_columns)], np.uint32(first * _STIR)
-            for cell in range(len(numbers)):
-                hashed = np.uint32(np.uint32(numbers[cell] + salt + cell) * _SCATTER)
-                sums[cell] ^= np.uint32(np.uint32(hashed ^ (hashed >> np.uint32(15))) * _STIR)
-                gaps[cell] |= numbers[cell] == 0
-        for word in range(N_CELLS // 64):
+        for first in range(0, n_columns, N_BUCKETS):
+            numbers, salt = cells[row, first : min(first + N_BUCKETS, n_columns)], np.uint32(first * _STIR)
+            for bucket in range(len(numbers)):
+                hashed = np.uint32(np.uint32(numbers[bucket] + salt + bucket) * _SCATTER)
+                sums[bucket] ^= np.uint32(np.uint32(hashed ^ (hashed >> np.uint32(15))) * _STIR)
+                gaps[bucket] |= numbers[bucket] == 0
+        for word in range(N_BUCKETS // 64):
             low = high = counted = np.uint64(0)
             for bit in range(64):
-                cell, place = 64 * word + bit, np.uint64(bit)
-                low |= np.uint64(sums[cell] >> 30 & 1) << place
-                high |= np.uint64(sums[cell] >> 31) << place
-                counted |= np.uint64(not (skips and gaps[cell])) << place
+                bucket, shift = 64 * word + bit, np.uint64(bit)
+                low |= np.uint64(sums[bucket] >> 30 & 1) << shift
+                high |= np.uint64(sums[bucket] >> 31) << shift
+                counted |= np.uint64(not (skips and gaps[bucket])) << shift
             out[row, 3 * word], out[row, 3 * word + 1], out[row, 3 * word + 2] = low, high, counted
 
 
 @inline
 def _lower_bounds(query: np.ndarray, tile: np.ndarray, bounds: np.ndarray) -> int:
     """Of the distances to a tile's rows, whose sketches lie word by word. Returns the least."""
-    least = np.int32(N_CELLS)
+    least = np.int32(N_BUCKETS)
     for row in range(TILE_ROWS):
         count = 0
         for word in range(0, N_WORDS, 3):
@@ -61,8 +61,8 @@ def _lower_bounds(query: np.ndarray, tile: np.ndarray, bounds: np.ndarray) -> in
 def _distance(query: np.ndarray, row: np.ndarray, skips: bool, limit: np.float32) -> int:
     """Or, if that is beyond the limit, some count that is."""
     total = 0
-    for first in range(0, len(row), _CELLS_A_LOOK):
-        own, other, count = query[first : first + _CELLS_A_LOOK], row[first : first + _CELLS_A_LOOK], np.uint16(0)
+    for first in range(0, len(row), _COLUMNS_A_CHECK):
+        own, other, count = query[first : first + _COLUMNS_A_CHECK], row[first : first + _COLUMNS_A_CHECK], np.uint16(0)
         for at in range(len(own)):
             counted = (min(own[at], other[at]) != 0) | (not skips)
             count = np.uint16(count + np.uint16((own[at] != other[at]) & counted))

@@ -19,10 +19,10 @@ BLOCK_ROWS = 8
 def slice_rows(cells: np.ndarray, order: np.ndarray, skips: bool, out: np.ndarray) -> None:
     """``out`` is blocks × words × slices × rows of a block."""
     n_bits, side_by_side = out.shape[2] - 1, out.shape[3]
-    for place in range(len(order)):
-        block, lane = out[place // side_by_side], place % side_by_side
+    for position in range(len(order)):
+        block, lane = out[position // side_by_side], position % side_by_side
         for word in range(len(block)):
-            numbers, present = cells[order[place], 64 * word :], np.uint64(0)
+            numbers, present = cells[order[position], 64 * word :], np.uint64(0)
             for bit in range(n_bits):
                 bits = np.uint64(0)
                 for column in range(64):

@@ -49,7 +49,7 @@ class DenseSource(DistanceSource):
     def joined(self, others: Sequence[Self]) -> Self:
         return replace(self, rows=DenseRows.of(self.rows, *(other.rows for other in others)))
 
-    def positions(self) -> np.ndarray:
+    def norms(self) -> np.ndarray:
         return np.zeros(len(self), np.float32)
 
     def tiles(self, order: np.ndarray | None) -> Tiles:
@@ -71,7 +71,7 @@ class _DenseTiles(Tiles):
     """A short reach goes through the parity sketches, and a long one through slices, cut when first needed."""
 
     def __init__(self, source: DenseSource, order: np.ndarray) -> None:
-        self._profiles, self._skips, self._order = source.rows, source.skips, order
+        self._rows, self._skips, self._order = source.rows, source.skips, order
         self._numbering: Numbering | None = None
         self._blocks: np.ndarray | None = None
         self._shape = (source.rows.cells.shape[1] // 64, _count_bits(source.rows) + 1)
@@ -82,7 +82,7 @@ class _DenseTiles(Tiles):
         self._sketches = np.ascontiguousarray(by_row.transpose(0, 2, 1)).reshape(n_tiles, -1)
 
     def _sketched(self, cells: np.ndarray, steps: int = 0) -> np.ndarray:
-        out, given = np.empty((len(cells), parities.N_WORDS), np.uint64), (cells, self._profiles.n_columns, self._skips)
+        out, given = np.empty((len(cells), parities.N_WORDS), np.uint64), (cells, self._rows.n_columns, self._skips)
         over_ranges(lambda *part: parities.sketch_rows(*given, out, *part), len(cells), steps)
         return out
 
@@ -98,7 +98,7 @@ class _DenseTiles(Tiles):
         return out.reshape(len(out), -1)
 
     def _in_own_numbers(self, queries: DenseRows) -> np.ndarray:
-        own = self._profiles
+        own = self._rows
         if queries.categories is own.categories:
             return queries.cells
         if self._numbering is None:
@@ -110,15 +110,15 @@ class _DenseTiles(Tiles):
         return _Queries(cells, self._sketched(cells))
 
     def fill(self, prepared: _Queries, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
-        cells, place = self._profiles.cells, (first_tile, reach, out, first_column)
+        cells, where = self._rows.cells, (first_tile, reach, out, first_column)
         if reach.max() > parities.MOST_REACH:
             with _SLICING:
                 if self._blocks is None:
                     self._blocks = self._sliced(cells, self._order, slices.BLOCK_ROWS)
             if prepared.slices is None:
                 prepared.slices = self._sliced(prepared.cells, np.arange(len(prepared.cells), dtype=np.int32), 1)
-            slices.fill_in_full(prepared.slices, self._blocks, self._shape[1], len(cells), parities.MOST_REACH, *place)
+            slices.fill_in_full(prepared.slices, self._blocks, self._shape[1], len(cells), parities.MOST_REACH, *where)
         parities.fill_filtered(
-            prepared.cells, prepared.sketches, cells, self._order, self._sketches, self._skips, *place
+            prepared.cells, prepared.sketches, cells, self._order, self._sketches, self._skips, *where
         )
         return False

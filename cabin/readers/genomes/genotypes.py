@@ -75,7 +75,7 @@ def _genotype(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) ->
 def parse_sites(
     text: np.ndarray, n_samples: int, starts: np.ndarray, indptr: np.ndarray, samples: np.ndarray, codes: np.ndarray
 ) -> tuple[int, int, int]:
-    """The calls that are not the reference's, site by site, and where each line starts: (sites, place, status)."""
+    """The calls that are not the reference's, site by site, and where each line starts: (sites, offset, status)."""
     alleles = np.empty(MOST_ALLELES, np.uint64)
     at = n_sites = count = 0
     while at < len(text):

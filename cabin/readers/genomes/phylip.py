@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.readers.errors import MAX_ROWS, ReadError
 from cabin.readers.genomes.alignments import MOST_SITES, AlignmentReader, Sequences
 from cabin.readers.genomes.alphabets import count_strange_letters
@@ -119,7 +119,7 @@ class Phylip(AlignmentReader):
 
     def sequences(self, progress: Progress | None) -> Iterator[Sequences]:
         n_sites = len(self._sequences[0])
-        for rows in runs(len(self._names), max(1, CHUNK_BYTES // n_sites)):
+        for rows in split_range(len(self._names), max(1, CHUNK_BYTES // n_sites)):
             names = list(map(decoded, self._names[rows]))
             ends = list(range(0, (len(names) + 1) * n_sites, n_sites))
             yield Sequences(b"".join(self._sequences[rows]), names, ends[:-1], ends[1:])

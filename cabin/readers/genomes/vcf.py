@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from cabin.data.consensus import require_same_sites
 from cabin.data.dataset import Dataset
 from cabin.data.reading import MISSING_CALL
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.genomes import genotypes
@@ -75,9 +75,9 @@ class Vcf(Reader):
             starts, indptr = np.zeros((2, count_lines(chunk) + 1), np.int64)
             samples, codes = np.empty((2, len(chunk) // 2 + 1), np.int32)
             text = np.frombuffer(chunk, np.uint8)
-            n_sites, place, status = genotypes.parse_sites(text, len(self._samples), starts, indptr, samples, codes)
+            n_sites, fault_at, status = genotypes.parse_sites(text, len(self._samples), starts, indptr, samples, codes)
             if status != genotypes.OK:
-                offset, content = line_at(chunk, place)
+                offset, content = line_at(chunk, fault_at)
                 raise ReadError(self.path, f"the line that starts {content!r} {_FAULTS[status]}", line + offset)
             arrays = (codes[: indptr[n_sites]].copy(), samples[: indptr[n_sites]].copy(), indptr[: n_sites + 1])
             fields = [found.groups() for start in starts[:n_sites].tolist() if (found := _SITE.match(chunk, start))]
@@ -109,5 +109,5 @@ class Vcf(Reader):
             self.reading.has_missing_calls = True
             self.note("read as missing: genotypes with an allele that is not called")
         n_rows = len(self._samples)
-        for rows in runs(n_rows, max(1, reader.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):
+        for rows in split_range(n_rows, max(1, reader.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):
             yield Dataset(matrix[rows], self._samples[rows], sites)

@@ -36,9 +36,9 @@ class EntryFile:
 
         def parse(text: np.ndarray, n_lines: int) -> tuple[np.ndarray, int, int]:
             out = np.empty((3, n_lines), np.int64)
-            count, place, status = parsing.parse_entries(text, self.n_fields, self.n_rows, self.n_columns, out)
+            count, fault_at, status = parsing.parse_entries(text, self.n_fields, self.n_rows, self.n_columns, out)
             out[:2, :count] -= 1
-            return out[:, :count], place, status
+            return out[:, :count], fault_at, status
 
         return self._parsed(parse, progress)
 
@@ -47,8 +47,8 @@ class EntryFile:
 
         def parse(text: np.ndarray, _: int) -> tuple[np.ndarray, int, int]:
             out = np.empty(len(text) // 2 + 1, np.int64)
-            count, place, status = parsing.parse_values(text, out)
-            return out[:count], place, status
+            count, fault_at, status = parsing.parse_values(text, out)
+            return out[:count], fault_at, status
 
         return self._parsed(parse, progress)
 
@@ -60,9 +60,9 @@ class EntryFile:
             while line <= self.header_lines and chunk:
                 line, chunk = line + 1, chunk[chunk.index(b"\n") + 1 :]
             n_lines = count_lines(chunk)
-            found, place, status = parse(np.frombuffer(chunk, np.uint8), n_lines)
+            found, fault_at, status = parse(np.frombuffer(chunk, np.uint8), n_lines)
             if status != parsing.OK:
-                offset, content = line_at(chunk, place)
+                offset, content = line_at(chunk, fault_at)
                 raise ReadError(self.path, f"{content!r} {self._explain(status)}", line + offset)
             total, last_line = total + found.shape[-1], line + n_lines - 1
             if total <= self.n_values:

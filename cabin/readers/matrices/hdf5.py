@@ -7,12 +7,12 @@ import h5py
 import numpy as np
 
 from cabin.data.categories import as_string
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.foreign import LOOM
 from cabin.readers.matrices.annotations import Annotations, strings
-from cabin.readers.matrices.listings import CELLS_AS_ROWS
+from cabin.readers.matrices.listings import TENX_ROWS
 from cabin.readers.matrices.reader import MatrixReader
 from cabin.support.options import option
 from cabin.support.progress import Progress
@@ -26,9 +26,9 @@ def dense_blocks(node: h5py.Dataset) -> Iterator[tuple[int, np.ndarray]]:
     width = max(node.shape[1], 1)
     step = max(1, reader.BATCH_VALUES // width)
     chunk_rows = min(node.chunks[0] if node.chunks else 1, _MOST_BAND_BYTES // (width * node.dtype.itemsize))
-    for band in runs(len(node), max(step, chunk_rows)):
+    for band in split_range(len(node), max(step, chunk_rows)):
         values = node[band]
-        yield from ((band.start + rows.start, values[rows]) for rows in runs(len(values), step))
+        yield from ((band.start + rows.start, values[rows]) for rows in split_range(len(values), step))
 
 
 class Hdf5(MatrixReader):
@@ -70,9 +70,9 @@ class Hdf5(MatrixReader):
         group, self._major = file[self._name], 1
         if self.options.label_column is not None:
             raise ReadError(self.path, "a 10x file has no labels: leave out " + option("label_column") + ".")
-        self.note(f"10x HDF5 version {3 if 'features' in group else 2}, group {self._name}; " + CELLS_AS_ROWS)
-        n_genes, n_cells = map(int, group["shape"][:])
-        self.declare(n_genes, n_cells, len(group["data"]), rows_along=1)
+        self.note(f"10x HDF5 version {3 if 'features' in group else 2}, group {self._name}; " + TENX_ROWS)
+        n_genes, n_barcodes = map(int, group["shape"][:])
+        self.declare(n_genes, n_barcodes, len(group["data"]), rows_along=1)
         for axis, what, key in ((0, "genes", "features/id"), (0, "genes", "genes"), (1, "cells", "barcodes")):
             if key in group:
                 self.set_names(axis, strings(group[key]), what)
@@ -81,23 +81,23 @@ class Hdf5(MatrixReader):
         layers = [f"layers/{name}" for name in file.get("layers", ())]
         self._name = self._choose([name for name in ("X", "raw/X") if name in file] + layers, "X")
         node = file[self._name]
-        self.note(f"h5ad, matrix {self._name}; " + CELLS_AS_ROWS)
+        self.note(f"h5ad, matrix {self._name}; " + TENX_ROWS)
         if isinstance(node, h5py.Dataset):
             self.declare(node.shape[0], node.shape[1], node.size)
         else:
             self._major = int("csc" in as_string(node.attrs.get("encoding-type", node.attrs.get("h5sparse_format"))))
-            n_cells, n_genes = map(int, node.attrs.get("shape", node.attrs.get("h5sparse_shape")))
-            self.declare(n_cells, n_genes, len(node["data"]))
+            n_barcodes, n_genes = map(int, node.attrs.get("shape", node.attrs.get("h5sparse_shape")))
+            self.declare(n_barcodes, n_genes, len(node["data"]))
         for axis, what, key in ((0, "cells", "obs"), (1, "genes", "raw/var" if self._name == "raw/X" else "var")):
             table = Annotations(file, key)
             if table.index:
                 self.set_names(axis, table.column(table.index), what)
         if (label := self.options.label_column) is not None:
-            cells = Annotations(file, "obs")
-            if label not in cells.columns:
-                choices = f"Choose from: {', '.join(cells.columns)}" if cells.columns else "It has none"
+            obs = Annotations(file, "obs")
+            if label not in obs.columns:
+                choices = f"Choose from: {', '.join(obs.columns)}" if obs.columns else "It has none"
                 raise ReadError(self.path, f"obs has no column {label!r}. {choices}.")
-            self.labels = np.array(cells.column(str(label)), object)
+            self.labels = np.array(obs.column(str(label)), object)
             if len(self.labels) != self.stored_shape[0]:
                 raise ValueError("obs does not have a row for each cell")
 

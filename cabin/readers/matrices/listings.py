@@ -12,7 +12,7 @@ from cabin.readers.text import most_text_bytes, numbered_lines
 from cabin.support.options import option
 from cabin.support.progress import Progress
 
-CELLS_AS_ROWS = "rows are cells and columns are genes (" + option("transpose", True) + " turns it)"
+TENX_ROWS = "rows are cells and columns are genes (" + option("transpose", True) + " turns it)"
 _MIRROR_SIGNS = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 
@@ -44,19 +44,19 @@ class MatrixMarket(MatrixReader):
         lists = (
             [self._beside(prefix, "features.tsv", "genes.tsv"), self._beside(prefix, "barcodes.tsv")] if found else []
         )
-        cells_along = self._cells_along(lists[1] if lists else None)
-        self._declare(rows_along=cells_along or 0)
-        if cells_along is not None:
-            self.reading.cells_along = cells_along
+        barcode_axis = self._barcode_axis(lists[1] if lists else None)
+        self._declare(rows_along=barcode_axis or 0)
+        if barcode_axis is not None:
+            self.reading.cells_along = barcode_axis
             self.note("a 10x matrix, so rows are cells (" + option("format", "mtx") + " reads it as it is stored)")
-            self._name_by(lists if cells_along else lists[::-1], cells_along)
+            self._name_by(lists if barcode_axis else lists[::-1], barcode_axis)
 
     def _beside(self, prefix: str, *names: str) -> Path | None:
         paths = (self.path.with_name(f"{prefix}{name}{ending}") for name in names for ending in ("", ".gz"))
         return next((path for path in paths if path.is_file()), None)
 
-    def _cells_along(self, barcodes: Path | None) -> int | None:
-        """The stored axis of the cells, or None if the matrix is to be read as any other."""
+    def _barcode_axis(self, barcodes: Path | None) -> int | None:
+        """The stored axis of the barcodes, or None if the matrix is to be read as any other."""
         if self.earlier.format == "mtx":
             return self.earlier.cells_along
         if barcodes is None or self.options.format:
@@ -64,14 +64,14 @@ class MatrixMarket(MatrixReader):
         if self.options.transpose:
             self.note(option("transpose", True) + " turns it as it is stored, which for 10x makes cells the rows")
             return None
-        n_cells = sum(1 for _ in numbered_lines(barcodes))
-        return 0 if n_cells == self._file.n_rows != self._file.n_columns else 1
+        n_barcodes = sum(1 for _ in numbered_lines(barcodes))
+        return 0 if n_barcodes == self._file.n_rows != self._file.n_columns else 1
 
-    def _name_by(self, lists: Sequence[Path | None], cells_along: int) -> None:
+    def _name_by(self, lists: Sequence[Path | None], barcode_axis: int) -> None:
         for axis, path in enumerate(lists):
             if path:
                 names = [text.split("\t")[0] for _, text in numbered_lines(path)]
-                self.set_names(axis, names, "cells" if axis == cells_along else "genes")
+                self.set_names(axis, names, "cells" if axis == barcode_axis else "genes")
 
     def _declare(self, rows_along: int) -> None:
         self.declare(self._file.n_rows, self._file.n_columns, self._file.n_values, rows_along)
@@ -113,13 +113,13 @@ class MatrixMarket(MatrixReader):
         tops = np.arange(n_rows) + (self._mirror < 0) if self._mirror else np.zeros(0, np.int64)
         column_starts = np.cumsum(n_rows - tops) - (n_rows - tops)
         for values in self._file.values(progress):
-            places = n_read + np.flatnonzero(values)
+            positions = n_read + np.flatnonzero(values)
             if self._mirror:
-                columns = np.searchsorted(column_starts, places, side="right") - 1
-                rows = tops[columns] + places - column_starts[columns]
+                columns = np.searchsorted(column_starts, positions, side="right") - 1
+                rows = tops[columns] + positions - column_starts[columns]
             else:
-                columns, rows = np.divmod(places, max(n_rows, 1))
-            yield np.array([rows, columns, values[places - n_read]])
+                columns, rows = np.divmod(positions, max(n_rows, 1))
+            yield np.array([rows, columns, values[positions - n_read]])
             n_read += len(values)
 
     def entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
@@ -131,7 +131,7 @@ class MatrixMarket(MatrixReader):
 
 class TenxFolder(MatrixMarket):
     def open(self) -> None:
-        self.note("10x folder; " + CELLS_AS_ROWS)
+        self.note("10x folder; " + TENX_ROWS)
         if not (matrix := self._find("matrix.mtx")):
             raise ReadError(
                 self.path,

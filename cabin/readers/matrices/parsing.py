@@ -86,7 +86,7 @@ def _number(text: np.ndarray, at: int) -> tuple[int, int, int]:
 def parse_entries(
     text: np.ndarray, n_fields: int, n_rows: int, n_columns: int, out: np.ndarray
 ) -> tuple[int, int, int]:
-    """Lines of "row column [value]", counted from 1, into ``out``: (entries, place of a fault, status)."""
+    """Lines of "row column [value]", counted from 1, into ``out``: (entries, offset of a fault, status)."""
     at = count = 0
     while at < len(text):
         start = at = _skip_blanks(text, at)
@@ -111,7 +111,7 @@ def parse_entries(
 
 @kernel
 def parse_values(text: np.ndarray, out: np.ndarray) -> tuple[int, int, int]:
-    """Numbers with blanks or line feeds between them: (numbers, place of a fault, status)."""
+    """Numbers with blanks or line feeds between them: (numbers, offset of a fault, status)."""
     at = count = 0
     while at < len(text):
         start = at = _skip_blanks(text, at)
@@ -129,7 +129,7 @@ def parse_values(text: np.ndarray, out: np.ndarray) -> tuple[int, int, int]:
 def parse_pairs(
     text: np.ndarray, first_index: int, weighted: bool, rows: np.ndarray, pairs: np.ndarray
 ) -> tuple[int, int, int]:
-    """Lines of "label[:weight] index:value …": (rows, place of a fault, status).
+    """Lines of "label[:weight] index:value …": (rows, offset of a fault, status).
 
     ``rows`` gets the indptr and where each label starts and ends; ``pairs`` gets columns from 0 and values.
     """

@@ -100,9 +100,9 @@ class MatrixReader(Reader):
         rows_each = -(-self._shape[0] // n_files)
         with tempfile.TemporaryDirectory(prefix="cabin-") as folder:
             for piece in pieces:
-                places = (piece[0] // rows_each).astype(np.int16)
-                order = np.argsort(places, kind="stable")
-                ends = np.cumsum(np.bincount(places))
+                file_numbers = (piece[0] // rows_each).astype(np.int16)
+                order = np.argsort(file_numbers, kind="stable")
+                ends = np.cumsum(np.bincount(file_numbers))
                 for number, part in enumerate(np.split(piece.T[order], ends[:-1])):
                     with Path(folder, f"{number:05}").open("ab") as file:
                         file.write(part.tobytes())

@@ -55,13 +55,13 @@ class Svmlight(Reader):
         return 2 * sum(bool(_LINE.match(line)) for line in lines) > len(lines)
 
     def open(self) -> None:
-        self._settled = self.earlier.zero_based if self.options.zero_based is None else self.options.zero_based
+        self._is_zero_based = self.earlier.zero_based if self.options.zero_based is None else self.options.zero_based
         weighted = self.options.weighted_labels
         if weighted is None and self.earlier.weighted_labels:
             weighted = True
         self._weighted, self._about_weights = self._guess_weights() if weighted is None else (weighted, "")
         self.reading.weighted_labels = self._weighted
-        self._count_from(0 if self._settled else 1)
+        self._count_from(0 if self._is_zero_based else 1)
 
     def _guess_weights(self) -> tuple[bool, str]:
         """Whether a first field such as 1:2 is a label with its weight, or a pair in a line without a label."""
@@ -90,14 +90,14 @@ class Svmlight(Reader):
         width = 1
         for line, chunk in line_chunks(self.path, progress=progress):
             rows, pairs = np.zeros((3, chunk.count(b"\n") + 1), np.int64), np.empty((2, chunk.count(b":")), np.int64)
-            n_rows, place, status = parsing.parse_pairs(
+            n_rows, fault_at, status = parsing.parse_pairs(
                 np.frombuffer(chunk, np.uint8), self._first, self._weighted, rows, pairs
             )
-            if status == parsing.OUT_OF_RANGE and self._settled is None:
+            if status == parsing.OUT_OF_RANGE and self._is_zero_based is None:
                 self._count_from(0)
                 raise StartAgain
             if status != parsing.OK:
-                offset, content = line_at(chunk, place)
+                offset, content = line_at(chunk, fault_at)
                 raise ReadError(self.path, f"the line that starts {content!r} " + _FAULTS[status], line + offset)
             columns, values = pairs[:, : rows[0, n_rows]]
             if (width := max(width, int(columns.max(initial=0)) + 1)) > MAX_COLUMNS:

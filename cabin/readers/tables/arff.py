@@ -118,21 +118,21 @@ class Arff(TableReader):
         if re.fullmatch(r"\{\s*\}\s*(%.*)?", text):
             return {}
         values, at = {}, 1
-        while (found := _SPARSE_VALUE.match(text, at)) and (place := int(found[1])) < len(self._defaults):
-            if place in values:
+        while (found := _SPARSE_VALUE.match(text, at)) and (position := int(found[1])) < len(self._defaults):
+            if position in values:
                 break
-            values[place], at = _unquoted(found[2]), found.end()
+            values[position], at = _unquoted(found[2]), found.end()
             if found[3] == "}" and text[at:].lstrip()[:1] in ("", "%"):
                 return values
         problem = f"expected an index below {len(self._defaults):,}, once, and a value, at {text[at : at + 40]!r}."
         raise ReadError(self.path, f"{problem} The file is corrupt or cut short here.", line)
 
     def _filled_in(self, row: dict[int, str]) -> list[str]:
-        return [row.get(place, default) for place, default in enumerate(self._defaults)]
+        return [row.get(position, default) for position, default in enumerate(self._defaults)]
 
     def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
         rows, columns = self._rows(progress), self.columns
-        coders = {at: (place, self.codes.of(columns.names[at])) for place, at in enumerate(columns.kept)}
+        coders = {at: (position, self.codes.of(columns.names[at])) for position, at in enumerate(columns.kept)}
         defaults = None
         size = min(max(1, reader.BATCH_VALUES // len(self._defaults)), reader.BATCH_ROWS)
         while run := list(itertools.islice(rows, size)):
@@ -144,8 +144,8 @@ class Arff(TableReader):
                     defaults = self.codes_of_cells([self._defaults])[0] if defaults is None else defaults
                     codes[number] = defaults
                     for at in row.keys() & coders.keys():
-                        place, coder = coders[at]
-                        codes[number, place] = coder[row[at]]
+                        position, coder = coders[at]
+                        codes[number, position] = coder[row[at]]
             yield self.batch(codes, self._column(run, columns.id), self._column(run, columns.label))
 
     def _column(self, rows: list[list[str] | dict[int, str]], at: int | None) -> list[str] | None:

@@ -1,4 +1,4 @@
-"""Settle which of a table's columns are attributes, and how their cells are read."""
+"""Decide which of a table's columns are attributes, and how their cells are read."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -25,7 +25,7 @@ _FRACTION = re.compile(r"[+-]?\d*\.\d*[1-9]\d*")
 
 
 class Columns:
-    """All are places in a line: ``kept``, ``unused``, and ``id`` and ``label`` unless they are None."""
+    """All are positions in a line: ``kept``, ``unused``, and ``id`` and ``label`` unless they are None."""
 
     def __init__(
         self, path: Path, layout: Layout, options: Options, earlier: Reading, rules: int,
@@ -35,12 +35,12 @@ class Columns:
         self.names = names = layout.names
         self._known = set() if options.transpose else set(earlier.columns)
         head = list(zip(*(cells for cells in layout.body if len(cells) == layout.width), strict=True))
-        cells = {place: list(head[place]) if head else [] for place in range(layout.width)}
+        cells = {position: list(head[position]) if head else [] for position in range(layout.width)}
 
         self.id = self._chosen(options.id_column, earlier.id_column)
         self.label = self._chosen(options.label_column, earlier.label_column)
-        dropped = {*map(self._place, options.drop), *unwanted} - {self.id, self.label}
-        dropped |= {place for place, name in enumerate(names) if name in earlier.drop}
+        dropped = {*map(self._position, options.drop), *unwanted} - {self.id, self.label}
+        dropped |= {position for position, name in enumerate(names) if name in earlier.drop}
         # A separator at the end of each line, or a spreadsheet's unused columns.
         nameless = [at for at in cells if re.fullmatch(r"(\.\d+)?", names[at]) and layout.has_header]
         self.unused = [at for at in nameless if not any(map(str.strip, cells[at]))]
@@ -66,7 +66,7 @@ class Columns:
             mixed = f"it mixes the schemes {first_few(schemes)}, in which equal numbers are not equal alleles"
             self.doubts.append(f"{mixed}. Compare one scheme at a time")
 
-    def _place(self, column: Column) -> int:
+    def _position(self, column: Column) -> int:
         names = self.names
         if isinstance(column, str) and tidy(column) in names:
             return names.index(tidy(column))
@@ -78,7 +78,7 @@ class Columns:
     def _chosen(self, given: Column | None, before: str | None) -> int | None:
         if given is None:
             return self.names.index(before) if before in self.names else None
-        return None if given is False else self._place(given)
+        return None if given is False else self._position(given)
 
     def _guess_id(self, cells: dict[int, list[str]]) -> None:
         open_to_guess = {at: column for at, column in cells.items() if self.names[at] not in self._known}

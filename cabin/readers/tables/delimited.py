@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.reader import StartAgain
@@ -178,7 +178,7 @@ class Delimited(GridReader):
             coding = zip(tokens.texts, map(coders.__getitem__, tokens.kinds), strict=True)
             codes = np.array([0 if coder is None else coder[text] for text, coder in coding], np.int64)
             texts = np.array(tokens.texts, object)
-            for rows in runs(len(tokens.numbers), reader.BATCH_ROWS):
+            for rows in split_range(len(tokens.numbers), reader.BATCH_ROWS):
                 numbers = tokens.numbers[rows]
                 ids, labels = (
                     None if at is None else texts[numbers[:, at]].tolist() for at in (columns.id, columns.label)

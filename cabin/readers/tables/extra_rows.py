@@ -70,8 +70,8 @@ def kind_of_row(headings: Sequence[str], rows: list[list[str]], missing: Sequenc
         return "choices"
     cells = [Codes.spelling(cell) for cell in row[:_MOST_COLUMNS_WEIGHED]]
     columns = []
-    for place, cell in enumerate(cells):
-        values = (Codes.spelling(other[place]) for other in below[:_MOST_ROWS_WEIGHED])
+    for position, cell in enumerate(cells):
+        values = (Codes.spelling(other[position]) for other in below[:_MOST_ROWS_WEIGHED])
         columns.append([value for value in values if value and value not in MISSING])
         if not below or cell in columns[-1]:
             return None

@@ -43,10 +43,10 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _by_name(names: list[str], columns: dict[int, list[str]]) -> int | None:
-    for place, cells in columns.items():
-        named = ID_NAME.fullmatch(names[place]) or (not place and _ID_ENDING.search(names[0]))
-        if named and any(cells) and len(set(cells)) > (0.9 if place else 0.7) * len(cells):
-            return place
+    for position, cells in columns.items():
+        named = ID_NAME.fullmatch(names[position]) or (not position and _ID_ENDING.search(names[0]))
+        if named and any(cells) and len(set(cells)) > (0.9 if position else 0.7) * len(cells):
+            return position
     return None
 
 
@@ -55,8 +55,8 @@ def _by_response_heading(names: list[str], columns: dict[int, list[str]]) -> int
     return next((at for at in columns if _RESPONSE_ID.fullmatch(names[at]) and never_repeats(columns[at])), None)
 
 
-def _others_repeat(columns: dict[int, list[str]], place: int) -> bool:
-    repeating = [len(set(cells)) < len(cells) for at, cells in columns.items() if at != place]
+def _others_repeat(columns: dict[int, list[str]], position: int) -> bool:
+    repeating = [len(set(cells)) < len(cells) for at, cells in columns.items() if at != position]
     return 2 * sum(repeating) >= len(repeating)
 
 
@@ -98,9 +98,13 @@ def guess_id_column(names: list[str], columns: dict[int, list[str]], rules: int)
         return response
     if _by_coming_first(columns, _FEWEST_ROWS) == 0:
         return 0
-    distinct = [place for place, cells in columns.items() if len(set(cells)) == len(cells) > 1 and never_repeats(cells)]
-    hinted = [place for place in distinct if _ID_HINT.fullmatch(names[place]) or _ID_ENDING.search(names[place])]
+    distinct = [
+        position for position, cells in columns.items() if len(set(cells)) == len(cells) > 1 and never_repeats(cells)
+    ]
+    hinted = [
+        position for position in distinct if _ID_HINT.fullmatch(names[position]) or _ID_ENDING.search(names[position])
+    ]
     if hinted and (len(columns[hinted[0]]) >= _FEWEST_ROWS or _ID_HINT.fullmatch(names[hinted[0]])):
         return hinted[0]
-    alike = [place for place in distinct if _is_like_ids(columns[place])]
+    alike = [position for position in distinct if _is_like_ids(columns[position])]
     return alike[0] if len(alike) == 1 and _others_repeat(columns, alike[0]) else None

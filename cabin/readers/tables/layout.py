@@ -47,17 +47,17 @@ def header_odds(first: list[str], body: list[list[str]]) -> float:
         return -_CERTAIN if any(sum(map(str.__eq__, first, row)) > 0.7 * len(first) for row in body[:20]) else _CERTAIN
     names = [cell for cell in first if cell]
     odds = _PRIOR_ODDS - 2 * (len(names) - len(set(names))) * min(1, _MOST_COLUMNS_WEIGHED / len(first))
-    for place, cell in enumerate(first[:_MOST_COLUMNS_WEIGHED]):
+    for position, cell in enumerate(first[:_MOST_COLUMNS_WEIGHED]):
         counts: Counter[str] = Counter()
-        for value, count in Counter([row[place] for row in body if place < len(row)]).items():
+        for value, count in Counter([row[position] for row in body if position < len(row)]).items():
             counts[Codes.spelling(value)] += count
         repeating = min(0.98, (sum(n for n in counts.values() if n > 1) + 0.1) / (counts.total() + 1))
         odds += math.log(0.02 / max(repeating, 0.05) if cell in counts else 0.98 / (1 - repeating))
         present = [value for value in counts if value and value not in MISSING]
         numeric = sum(bool(NUMBER.fullmatch(value)) for value in present) > 0.9 * len(present)
-        if cell and not place and cell not in counts and ID_NAME.fullmatch(cell):
+        if cell and not position and cell not in counts and ID_NAME.fullmatch(cell):
             odds += 2 * _CERTAIN
-        elif NUMBER.fullmatch(cell) or cell in MISSING or (not cell and place):
+        elif NUMBER.fullmatch(cell) or cell in MISSING or (not cell and position):
             odds -= 2.3
         elif numeric and cell not in counts:
             odds += 3
@@ -77,25 +77,25 @@ def _count_title_rows(rows: list[list[str]], width: int, options: Options) -> in
     """Rows that cannot be the header. ``find_layout`` checks that a header follows them."""
     # Where most rows start with #, it is data, such as a colour.
     comments = not _is_comment(rows[-1])
-    for place, cells in enumerate(rows[: min(len(rows) - 1, _MOST_TITLE_LINES)]):
+    for position, cells in enumerate(rows[: min(len(rows) - 1, _MOST_TITLE_LINES)]):
         lone = width > 1 and not any(map(str.strip, cells[1:]))
         # R writes no heading over its row names.
         fits = len(cells) == width or (len(cells) == width - 1 and width > 2)
         commented = comments and _is_comment(cells)
         if options.header is False:
             skipped = commented and (lone or len(cells) != width)
-        elif lone or not fits or (commented and (_is_comment(rows[place + 1]) or len(cells[0].split()) > 3)):
+        elif lone or not fits or (commented and (_is_comment(rows[position + 1]) or len(cells[0].split()) > 3)):
             skipped = True
         elif options.header or re.match(r"#\S", cells[0]):
             skipped = False
         else:
             # A title may have as many fields as the table. Then the next row is clearly the better header.
-            following, body = header_odds(rows[place + 1], rows[place + 2 :]), rows[place + 2 :]
+            following, body = header_odds(rows[position + 1], rows[position + 2 :]), rows[position + 2 :]
             padded = [""] * (width - len(cells)) + cells
             prose = " " in cells[0].strip(" #") and (commented or len(cells) < width)
             skipped = following >= _CERTAIN and (prose or following > header_odds(padded, body) + 2)
         if not skipped:
-            return place
+            return position
     return min(len(rows) - 1, _MOST_TITLE_LINES)
 
 

@@ -86,7 +86,7 @@ def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | Non
     """``columns`` are those that would be compared, and ``asked`` is what the user said."""
     if asked is False:
         return Loci()
-    kinds = {place: _kinds(cells) for place, cells in columns.items()}
+    kinds = {position: _kinds(cells) for position, cells in columns.items()}
     types = [at for at, name in enumerate(names) if _SEQUENCE_TYPE.fullmatch(name)]
     types = [at for at in types if at not in kinds or _holds_calls(kinds[at])]
     no_loci = [at for at in columns if at in types or _NO_LOCUS.fullmatch(names[at])]
@@ -94,8 +94,8 @@ def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | Non
     loci = [at for at in loci if not _DATE_OR_AGE.fullmatch(names[at])]
     text = sorted(columns.keys() - {*no_loci, *loci})
     totals: Counter[str] = Counter()
-    for place in loci:
-        totals.update(kinds[place])
+    for position in loci:
+        totals.update(kinds[position])
     is_headed_so = bool(types) or names[0] == "FILE"
     mostly_loci = len(loci) >= max(1, len(text))
     has_marks = totals["mark"] or totals["named"] > totals["allele"] or (totals["mlst"] and is_headed_so)

@@ -50,10 +50,10 @@ def _partition_of(part: Path, folder: Path) -> dict[str, str]:
 def _with_fine_times_as_text(block: pyarrow.RecordBatch) -> pyarrow.RecordBatch:
     """Python's times of day end at microseconds. A time that they can hold is spelled as they spell it."""
     columns = block.columns
-    for place, column in enumerate(columns):
+    for position, column in enumerate(columns):
         if column.type == pyarrow.time64("ns"):
             texts = pyarrow.compute.replace_substring_regex(column.cast(pyarrow.string()), r"\.0{9}$", "")
-            columns[place] = pyarrow.compute.replace_substring_regex(texts, r"(\.\d{6})000$", r"\1")
+            columns[position] = pyarrow.compute.replace_substring_regex(texts, r"(\.\d{6})000$", r"\1")
     return pyarrow.RecordBatch.from_arrays(columns, block.schema.names)
 
 
@@ -76,10 +76,10 @@ class Parquet(TableReader):
                 if sorted(names) != sorted(self._names):
                     odd = first_few(sorted(set(names) ^ set(self._names)))
                     raise ReadError(part, f"it differs from {self._parts[0]} in the columns {odd}. Name one table.")
-                places, n_read = {name: place for place, name in enumerate(names)}, 0
+                positions, n_read = {name: position for position, name in enumerate(names)}, 0
                 for block in map(_with_fine_times_as_text, file.iter_batches(size)):
                     columns = [*block.columns, *(pyarrow.repeat(value, len(block)) for value in added)]
-                    yield [columns[places[name]] for name in self._names]
+                    yield [columns[positions[name]] for name in self._names]
                     n_read += len(block)
                     if progress:
                         progress((number + n_read / file.metadata.num_rows) / len(self._parts))

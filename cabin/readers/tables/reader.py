@@ -49,7 +49,7 @@ class TableReader(Reader):
             self.caution(doubt)
         watched = list(enumerate(self.reading.columns))
         if len(watched) > _MOST_COLUMNS_OF_NUMBERS_WATCHED:
-            watched = [(place, name) for place, name in watched if self.codes.of(name) is self.codes.plain]
+            watched = [(position, name) for position, name in watched if self.codes.of(name) is self.codes.plain]
         self._spellings = Spellings([] if self.reading.fold else watched)
 
     @abstractmethod
@@ -100,21 +100,21 @@ class TableReader(Reader):
     def codes_of_cells(self, rows: list[list[str]]) -> np.ndarray:
         kept = np.array(self.columns.kept)
         out = np.empty((len(rows), len(kept)), np.int64)
-        for codes, places in self._places_by_codes:
-            pick = _picker(kept[places].tolist())
+        for codes, positions in self._positions_by_codes:
+            pick = _picker(kept[positions].tolist())
             cells = itertools.chain.from_iterable(map(pick, rows))
-            found = np.fromiter(map(codes.__getitem__, cells), np.int64, len(rows) * len(places))
-            out[:, places] = found.reshape(len(rows), -1)
+            found = np.fromiter(map(codes.__getitem__, cells), np.int64, len(rows) * len(positions))
+            out[:, positions] = found.reshape(len(rows), -1)
         return out
 
     @cached_property
-    def _places_by_codes(self) -> list[tuple[Codes, np.ndarray]]:
+    def _positions_by_codes(self) -> list[tuple[Codes, np.ndarray]]:
         are_plain = np.array([self.codes.of(name) is self.codes.plain for name in self.reading.columns])
         both = [(self.codes.plain, np.flatnonzero(are_plain)), (self.codes.alleles, np.flatnonzero(~are_plain))]
-        return [(codes, places) for codes, places in both if len(places)]
+        return [(codes, positions) for codes, positions in both if len(positions)]
 
 
-def _picker(places: list[int]) -> Callable[[list[str]], Sequence[str]]:
-    if places[-1] - places[0] < len(places):
-        return itemgetter(slice(places[0], places[-1] + 1))
-    return itemgetter(*places)
+def _picker(positions: list[int]) -> Callable[[list[str]], Sequence[str]]:
+    if positions[-1] - positions[0] < len(positions):
+        return itemgetter(slice(positions[0], positions[-1] + 1))
+    return itemgetter(*positions)

@@ -14,25 +14,25 @@ _MOST_COLUMNS, _MOST_VALUES = 1000, 5000
 
 class Spellings:
     def __init__(self, columns: Iterable[tuple[int, str]]) -> None:
-        """The places, among the codes that are to come, and the names of the columns to watch."""
+        """The positions, among the codes that are to come, and the names of the columns to watch."""
         self._names = dict(list(columns)[:_MOST_COLUMNS])
-        self._met: dict[int, set[int]] = {place: set() for place in self._names}
+        self._met: dict[int, set[int]] = {position: set() for position in self._names}
 
     def add(self, codes: np.ndarray) -> None:
-        for place, met in self._met.items():
+        for position, met in self._met.items():
             if len(met) < _MOST_VALUES:
-                ordered = np.sort(codes[:, place])
+                ordered = np.sort(codes[:, position])
                 met.update(ordered[:1].tolist(), ordered[1:][ordered[1:] != ordered[:-1]].tolist())
 
     def doubt(self, texts: Mapping[int, str]) -> str | None:
         found = []
-        for place, met in self._met.items():
+        for position, met in self._met.items():
             alike = defaultdict(list)
             for code in (met - {0}) & texts.keys():
                 alike[folded(texts[code])].append(texts[code])
             groups = sorted(" / ".join(map(repr, sorted(group))) for group in alike.values() if len(group) > 1)
             if groups:
-                found.append(f"{self._names[place]} has {first_few(groups, 3)}")
+                found.append(f"{self._names[position]} has {first_few(groups, 3)}")
         if not found:
             return None
         more = f"; and so do {len(found) - 5:,} more columns" if len(found) > 5 else ""

@@ -19,7 +19,7 @@ _START, _STOP, _KIND = range(3)
 
 
 class Tokens(NamedTuple):
-    # For each row and column, a place in the other two. Equal cells in columns of different kinds have different ones.
+    # For each row and column, an index of the other two. Equal cells in columns of different kinds have different ones.
     numbers: np.ndarray
     texts: list[str]
     kinds: list[int]
@@ -56,7 +56,7 @@ def _number_cells(
             at += 1
             continue
         line = numbers[n_rows]
-        for place in range(width):
+        for position in range(width):
             quoted = text[np.uint64(at)] == _QUOTE
             start = at = at + quoted
             key, byte = np.uint64(0), text[np.uint64(at)]
@@ -69,10 +69,10 @@ def _number_cells(
                     return _NOT_PLAIN, 0, 0
                 at += 1
                 byte = text[np.uint64(at)]
-            if byte != (separator if place < width - 1 else _NEWLINE):
+            if byte != (separator if position < width - 1 else _NEWLINE):
                 return _NOT_PLAIN, 0, 0
             at, is_long = at + 1, stop - start > _SHORT
-            key = (_long_key(text, start, stop) if is_long else key) | np.uint64(kinds[place] + 1) << np.uint64(56)
+            key = (_long_key(text, start, stop) if is_long else key) | np.uint64(kinds[position] + 1) << np.uint64(56)
             slot = (key * _SCATTER >> np.uint64(32)) & mask
             while keys[slot] and (
                 keys[slot] != key or (is_long and not _is_same_cell(text, start, stop, known[slots[slot]]))
@@ -82,9 +82,9 @@ def _number_cells(
                 if n_known == len(known):
                     return _FULL, 0, 0
                 keys[slot], slots[slot] = key, n_known
-                known[n_known, _START], known[n_known, _STOP], known[n_known, _KIND] = start, stop, kinds[place]
+                known[n_known, _START], known[n_known, _STOP], known[n_known, _KIND] = start, stop, kinds[position]
                 n_known += 1
-            line[place] = slots[slot]
+            line[position] = slots[slot]
         n_rows += 1
     return _DONE, n_rows, n_known
 

@@ -64,12 +64,12 @@ def binary_embedding(rows: Rows, seed: int) -> np.ndarray:
     """Which stored values BinEm keeps."""
     kept = np.empty(len(rows.categories), np.bool_)
     arguments = (rows.attributes, rows.categories, np.uint64(seed), kept)
-    over_ranges(lambda *part: encoding.toss_coins(*arguments, *part), len(kept), len(kept))
+    over_ranges(lambda *part: encoding.binem_bits(*arguments, *part), len(kept), len(kept))
     return kept
 
 
 class BinEm(OneToOneFeatureMixin, CategoricalTransformer):
-    """Cabin's first step: each (attribute, category) pair becomes 0 or 1 by its own fair coin.
+    """Cabin's first step: each (attribute, category) pair becomes 0 or 1 at random, with equal chance.
 
     Twice the Hamming distance between two outputs is an unbiased estimate of that between the inputs.
     """

@@ -32,10 +32,10 @@ def holds_flags(rows: Rows) -> bool:
 class BinSketchRecipe(Recipe):
     algorithm = "binsketch"
     file_version = 1
-    _tosses_coins = False
+    _applies_binem = False
 
     def sparse(self, rows: Rows) -> Rows:
-        if not self._tosses_coins and holds_flags(rows):
+        if not self._applies_binem and holds_flags(rows):
             warn(
                 "This BinSketch counts a table's 0 and false as set, like any other value. "
                 "Fit a new one on rows that hold a 0, and it will not."
@@ -46,14 +46,14 @@ class BinSketchRecipe(Recipe):
         seed, n_values = np.uint64(self.seed), len(rows.attributes)
         pays = rows.columns is None and n_values > _USES_TO_MEMOISE * rows.n_columns
         memoised = rows.n_columns if pays and self.n_bits <= encoding.MOST_MEMOISED_BITS else 0
-        settings = (seed, self.n_bits, self._tosses_coins, encoding.memoise_hashes(memoised, seed, self.n_bits))
+        settings = (seed, self.n_bits, self._applies_binem, encoding.memoise_hashes(memoised, seed, self.n_bits))
         arguments = (rows.indptr, rows.attributes, rows.categories, *settings, out)
         over_ranges(lambda *part: encoding.cabin_bits(*arguments, *part), len(rows), n_values)
 
     @property
     def _scale(self) -> int:
         """BinEm keeps half of the differences."""
-        return 2 if self._tosses_coins else 1
+        return 2 if self._applies_binem else 1
 
     @cached_property
     def scoring(self) -> UnionScoring:
@@ -62,15 +62,15 @@ class BinSketchRecipe(Recipe):
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         out = distance_matrix(SketchSource(packed, self.scoring), SketchSource(others, self.scoring))
         scale, d, sizes = self._scale, self.n_bits, self.scoring.sizes
-        theirs = self.scoring.positions(others).astype(float) / scale
-        for row, own in zip(out, self.scoring.positions(packed).astype(float) / scale, strict=True):
+        theirs = self.scoring.norms(others).astype(float) / scale
+        for row, own in zip(out, self.scoring.norms(packed).astype(float) / scale, strict=True):
             union = (row / scale + own + theirs) / 2
             own_part, their_part, shared = (collision_variance(size, d) for size in (own, theirs, own + theirs - union))
             collisions = 4 * collision_variance(union, d) - 3 * (own_part + their_part) + 2 * shared
-            # Each differing attribute's coin adds 1. A difference or two may have left no trace at all.
-            coins = row + 2 if self._tosses_coins else 0
+            # Each differing attribute's random bit adds 1. A difference or two may have left no trace at all.
+            of_binem = row + 2 if self._applies_binem else 0
             saturated = scale * union > (sizes[-1] + sizes[-2]) / 2
-            row[:] = np.where(saturated, np.inf, np.sqrt(scale**2 * np.maximum(collisions, 0) + coins))
+            row[:] = np.where(saturated, np.inf, np.sqrt(scale**2 * np.maximum(collisions, 0) + of_binem))
         return out
 
     def saturation(self, longest_row: int) -> str:
@@ -85,7 +85,7 @@ class BinSketchRecipe(Recipe):
 
 class CabinRecipe(BinSketchRecipe):
     algorithm = "cabin"
-    _tosses_coins = True
+    _applies_binem = True
 
 
 def _as_matrix(rows: Rows, columns: tuple[str, ...]) -> Rows:
@@ -101,7 +101,7 @@ class FlagsRecipe(BinSketchRecipe):
     Columns are matched by name and then known by their fitted position, so the bits are those of the same array.
     """
 
-    # Of each of ``columns``.
+    # The fitted position of each of ``columns``. Sketch files store it under this name.
     places: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
 
     algorithm = "binsketch-flags"
@@ -111,8 +111,8 @@ class FlagsRecipe(BinSketchRecipe):
     def fit(cls, rows: Rows, n_bits: int | str, seed: int, reference: str | None, **options: Any) -> tuple[Self, Rows]:
         names = rows.columns or ()
         recipe, sparse = super().fit(_as_matrix(rows, names), n_bits, seed, reference)
-        places = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
-        return replace(recipe, columns=tuple(sorted(names)), places=places), sparse
+        positions = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
+        return replace(recipe, columns=tuple(sorted(names)), places=positions), sparse
 
     def sparse(self, rows: Rows) -> Rows:
         rows.require_columns(self.columns)

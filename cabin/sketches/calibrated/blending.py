@@ -36,9 +36,24 @@ _PRIOR, _GAIN, _SURPRISE, _EXCESS, _LINEAR, _LENIENT, SCRATCH_LINES = range(7)
 
 _0, _1, _HALF = np.float32(0), np.float32(1), np.float32(0.5)
 _TINY = np.float32(1e-6)
-# Trust rises from none to full over this span of squared z-scores. Unrelated rows reach it once in 200.
+# With a load of x shared elements for each bit, two tails share (eˣ − 1)/x times the bits that they would if the
+# elements never met. 1 + 0.48·x + 0.24·x² is within 3% of that up to the greatest load, and vectorises.
+_CROWDING = (np.float32(0.48), np.float32(0.24))
+# Bernstein's inequality: a count strays by t with a chance of at most exp(−t² / 2(variance + t/3)). So a surprise is
+# judged against the variance and a third of itself.
+_BERNSTEIN = 3
+
+# The rest cannot be derived, and were set by trial. Changing one changes the distances of stored sketches.
+# Trust rises from none to full over this span of squared z-scores. A normal variable passes 8 once in 200 times, and
+# 8 + 14 once in 400,000.
 _DOUBTED, _DOUBT_SPAN = np.float32(8), np.float32(14)
-# The prediction's variance grows as a count's does, and from about this many elements as a share's does.
+# Tails that are plainly alike are trusted at half that z-score, since a prediction is made for unrelated rows.
+_HASTE_IF_ALIKE = 4
+# Wrongly trusting the bits costs their variance. Once that is this many times the prediction's, the threshold rises by
+# twice the logarithm of the excess, which makes false alarms rarer in the same proportion.
+_TOLERATED_NOISE = 32
+# The prediction's variance is in proportion to T + T²/200, as a negative binomial's is: a count's own noise, and an
+# error of 1/√200, or 7%, in its mean. Fitting learns the factor.
 COUNT_LIKE = 200
 
 
@@ -77,7 +92,7 @@ def _compare(shared: np.ndarray, query: Any, work: np.ndarray, calibration: Any)
         # Each shared element adds ``gain`` shared bits to those expected by chance, and more as they crowd.
         rate = min(query[RATE], _side(work, RATE, row)) * (query[HALF_SHORTFALL] + _side(work, HALF_SHORTFALL, row))
         gain, load = rate * (query[FREE] * _side(work, FREE, row)), prior * rate * calibration[PER_BIT]
-        crowding = multiply_add(load, multiply_add(load, np.float32(0.24), np.float32(0.48)), _1)
+        crowding = multiply_add(load, multiply_add(load, _CROWDING[1], _CROWDING[0]), _1)
         excess = multiply_add(-query[CHANCE], _side(work, CHANCE, row), np.float32(shared[row]))
         work[_at(_GAIN, row)], work[_at(_EXCESS, row)] = gain * multiply_add(load, crowding, _1), excess
         work[_at(_SURPRISE, row)] = multiply_add(-gain * prior, crowding, excess)
@@ -100,8 +115,7 @@ def _correct(query: Any, work: np.ndarray, calibration: Any) -> None:
         variance, noise = _variances(query, work, calibration, row)
         total = multiply_add(gain * gain, variance, noise)
         work[_at(_LINEAR, row)] = multiply_add(variance / total, gain * surprise, work[_at(_PRIOR, row)])
-        # Small counts have longer tails than a normal variable, as in Bernstein's inequality.
-        work[_at(_LENIENT, row)] = multiply_add(abs(surprise), np.float32(1 / 3), total)
+        work[_at(_LENIENT, row)] = multiply_add(abs(surprise), np.float32(1 / _BERNSTEIN), total)
 
 
 @inline
@@ -147,7 +161,8 @@ def _reconsider(
     most, prior = min(query[TAIL], _side(work, TAIL, row)), work[_at(_PRIOR, row)]
     other_size = sizes[union_weight + shared - weight]
     direct = min(max(_from_bits(query, sizes[weight], other_size, sizes[union_weight], work, row), _0), most)
-    # An element of one tail alone shows only if it was kept and fell on a free bit.
+    # An element of one tail alone shows only if it was kept and fell on a free bit. So each tail's own elements
+    # are counted with a binomial's variance, and the two counts are weighed by their precision.
     shows = min(query[RATE], _side(work, RATE, row)) * (1 - (union_weight - 0.5) * calibration[PER_BIT])
     own, theirs = query[TAIL] - direct + 1, _side(work, TAIL, row) - direct + 1
     of_bits = own * theirs / (own + theirs) * max(1 / shows - 1, 0)
@@ -155,18 +170,17 @@ def _reconsider(
 
     # The count of shared bits is skewed only as far as the tails are from half full.
     excess, skew = work[_at(_EXCESS, row)], abs((2 * query[FREE] - 1) * (2 * _side(work, FREE, row) - 1))
-    beyond_chance = excess**2 > (_DOUBTED + _DOUBT_SPAN) * (noise + skew * excess / 3)
+    beyond_chance = excess**2 > (_DOUBTED + _DOUBT_SPAN) * (noise + skew * excess / _BERNSTEIN)
     if _are_alike(query, work, calibration, row) and beyond_chance:
         # Here the bits are far more precise than they are for unrelated rows, and are weighed accordingly.
         kept = of_bits / (of_bits + of_prior)
-        linear, doubt = direct + kept * (prior - direct), 4 * (direct - prior) ** 2 / (of_bits + of_prior)
+        linear = direct + kept * (prior - direct)
+        doubt = _HASTE_IF_ALIKE * (direct - prior) ** 2 / (of_bits + of_prior)
     else:
         signal = work[_at(_GAIN, row)] ** 2 * of_prior
         kept, linear = noise / (noise + signal), work[_at(_LINEAR, row)]
-        # The noisier the bits are beside the prediction, the more a false alarm costs, and the rarer it must be.
-        doubt = work[_at(_SURPRISE, row)] ** 2 / work[_at(_LENIENT, row)] - 2 * np.log(
-            max(noise / (32 * signal + 1e-9), 1)
-        )
+        excess_noise = max(noise / (_TOLERATED_NOISE * signal + 1e-9), 1)
+        doubt = work[_at(_SURPRISE, row)] ** 2 / work[_at(_LENIENT, row)] - 2 * np.log(excess_noise)
     trust = 1.0 if same else min(max((doubt - _DOUBTED) / _DOUBT_SPAN, 0.0), 1.0)
     if calibration[WANT_ERRORS]:
         blended = trust * of_bits + (1 - trust) * (kept * of_prior + trust * (direct - linear) ** 2)

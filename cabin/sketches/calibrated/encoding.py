@@ -14,25 +14,25 @@ _LOW = np.uint64(2**32 - 1)
 
 
 @inline
-def _is_private(place: np.uint32, n_private: int) -> bool:
-    return np.uint32(place - np.uint32(1)) < np.uint32(n_private)
+def _is_private(key_number: np.uint32, n_private: int) -> bool:
+    return np.uint32(key_number - np.uint32(1)) < np.uint32(n_private)
 
 
 @inline
 def _to_bits(
-    hashes: np.ndarray, places: np.ndarray, n_private: int, private_start: int, tail_start: int, tail_bits: int
+    hashes: np.ndarray, targets: np.ndarray, n_private: int, private_start: int, tail_start: int, tail_bits: int
 ) -> int:
-    """Replace each place by the element's bit, or by 0 if it is dropped. Returns the size of the tail."""
+    """Replace each key's number by its element's bit, or by 0 if it is dropped. Returns the size of the tail."""
     n_tail = len(hashes)
     for at in range(len(hashes)):
-        n_tail -= _is_private(places[at], n_private)
+        n_tail -= _is_private(targets[at], n_private)
     # A longer tail is thinned, by a rule that similar rows share.
     limit = np.uint64(np.int64(MOST_LOAD * tail_bits * 2**32) // max(n_tail, 1))
     for at in range(len(hashes)):
         in_tail = np.uint32(np.uint64(8 * tail_start) + bucket(hashes[at], tail_bits))
         in_tail = in_tail if hashes[at] & _LOW < limit else np.uint32(0)
-        private = np.uint32(8 * private_start - 1 + places[at])
-        places[at] = private if _is_private(places[at], n_private) else in_tail
+        private = np.uint32(8 * private_start - 1 + targets[at])
+        targets[at] = private if _is_private(targets[at], n_private) else in_tail
     return n_tail
 
 
@@ -46,7 +46,7 @@ def calibrated_bits(
     key, n_scores, n_bits, longest = seed_key(seed), score_scales.shape[1], 8 * out.shape[1], 0
     for row in range(start, stop):
         longest = max(longest, indptr[row + 1] - indptr[row])
-    room, places, sums = np.empty(2 * longest, np.uint64), np.empty(2 * longest + 8, np.uint32), np.empty(8, np.int64)
+    room, targets, sums = np.empty(2 * longest, np.uint64), np.empty(2 * longest + 8, np.uint32), np.empty(8, np.int64)
     found = np.empty(4 * longest, np.uint64)
     marks, packed = new_marks(n_bits)
     for row in range(start, stop):
@@ -60,16 +60,16 @@ def calibrated_bits(
             values = slice(indptr[row], indptr[row + 1])
             recall_slots(memo, attributes[values], categories[values], hashes, multipliers, slots, found)
         else:
-            fetch_slots(hashes, multipliers, slots, places, found)
-        read_slots(hashes, found, places, sums)
-        n_tail = _to_bits(hashes, places, n_private, LENGTH_BYTES + n_scores, tail_start, tail_bits)
+            fetch_slots(hashes, multipliers, slots, targets, found)
+        read_slots(hashes, found, targets, sums)
+        n_tail = _to_bits(hashes, targets, n_private, LENGTH_BYTES + n_scores, tail_start, tail_bits)
         if len(hashes) * BITS_PER_MARK < n_bits:
             for at in range(len(hashes)):
-                set_bit(bits, np.uint64(places[at]), np.uint64(1))
+                set_bit(bits, np.uint64(targets[at]), np.uint64(1))
         else:
             for at in range(len(hashes)):
-                places[at] = mark_of(np.uint64(places[at]))
-            set_marks(marks, places, np.uint64(len(hashes)))
+                targets[at] = mark_of(np.uint64(targets[at]))
+            set_marks(marks, targets, np.uint64(len(hashes)))
             pack_marks(marks, packed, bits)
 
         # This overwrites bit 0, which the dropped elements have set.

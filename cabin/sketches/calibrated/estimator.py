@@ -9,7 +9,7 @@ from cabin.sketches.estimator import Sketcher
 class CalibratedSketch(Sketcher):
     """A sketch that learns from the data, and errs several times less than ``Cabin`` with the same bits.
 
-    Each value is two set elements, its attribute and its (attribute, category) pair, so no coins are needed.
+    Each value is two set elements, its attribute and its (attribute, category) pair, so none is dropped at random.
     The commonest elements get a bit each, and the rest are ORed into a hashed tail. A row's length and a few
     learned scores predict how much two tails share, and the tails' bits correct or overrule that prediction.
 

@@ -1,7 +1,7 @@
 """The elements that a calibrated recipe knows, in a table that needs no probing.
 
 A key's low bits pick a group, and the group's multiplier sends its keys to slots of their own. So a look-up has no
-branch and one slow read, and many can be under way at once. A slot is two words: the key with its place above it,
+branch and one slow read, and many can be under way at once. A slot is two words: the key with its number above it,
 counted from 1, and its loadings, a byte each.
 """
 
@@ -25,43 +25,47 @@ def _slot(key: np.uint64, multiplier: np.uint32, n_slots: int) -> np.uint64:
 
 
 @kernel
-def _settle(keys: np.ndarray, starts: np.ndarray, turns: np.ndarray, n_slots: int) -> tuple[np.ndarray, np.ndarray]:
+def _find_multipliers(
+    keys: np.ndarray, starts: np.ndarray, group_order: np.ndarray, n_slots: int
+) -> tuple[np.ndarray, np.ndarray]:
     """(each group's multiplier, each key's slot). The keys are distinct, and sorted by group."""
-    multipliers, homes = np.zeros(len(turns), np.uint32), np.empty(len(keys), np.uint64)
+    multipliers, slot_numbers = np.zeros(len(group_order), np.uint32), np.empty(len(keys), np.uint64)
     taken, n_tries = np.zeros(n_slots, np.bool_), 0
-    for group in turns:
+    for group in group_order:
         at = starts[group]
         while at < starts[group + 1]:
             if at == starts[group]:
                 n_tries += 1
                 multipliers[group] = mix(np.uint64(n_tries))
-            homes[at] = _slot(np.uint64(keys[at]), multipliers[group], n_slots)
-            if not taken[homes[at]]:
-                taken[homes[at]] = True
+            slot_numbers[at] = _slot(np.uint64(keys[at]), multipliers[group], n_slots)
+            if not taken[slot_numbers[at]]:
+                taken[slot_numbers[at]] = True
                 at += 1
                 continue
             while at > starts[group]:
                 at -= 1
-                taken[homes[at]] = False
-    return multipliers, homes
+                taken[slot_numbers[at]] = False
+    return multipliers, slot_numbers
 
 
 def key_table(keys: np.ndarray, loadings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(multipliers, slots). The last keys have the loadings. Of equal keys, the first counts."""
     raised = np.full((len(keys), 8), _BIAS, np.uint8)
     raised[len(keys) - len(loadings) :, : loadings.shape[1]] = loadings.astype(np.int16) + _BIAS
-    keys, places = np.unique(keys, return_index=True)
+    keys, key_numbers = np.unique(keys, return_index=True)
     n_groups = 1 << (len(keys) // _KEYS_A_GROUP).bit_length()
     groups = keys % n_groups
     order, sizes = np.argsort(groups, kind="stable"), np.bincount(groups, minlength=n_groups)
-    keys, places = keys[order], places[order]
+    keys, key_numbers = keys[order], key_numbers[order]
     # Large groups go first, while there is room. So does group 0, since no multiplier moves the key 0.
-    turns = np.argsort(np.where(np.arange(n_groups) == 0, -np.inf, -sizes), kind="stable")
+    group_order = np.argsort(np.where(np.arange(n_groups) == 0, -np.inf, -sizes), kind="stable")
     slots = np.zeros((int(_SLOTS_A_KEY * len(keys)) + 16, 2), np.uint64)
-    multipliers, homes = _settle(keys, np.concatenate([[0], np.cumsum(sizes)]), turns, len(slots))
+    multipliers, slot_numbers = _find_multipliers(
+        keys, np.concatenate([[0], np.cumsum(sizes)]), group_order, len(slots)
+    )
     slots[:, 1] = _NO_LOADINGS
-    slots[homes, 0] = (places + 1).astype(np.uint64) << _32 | keys
-    slots[homes, 1] = raised[places].view("<u8").ravel()
+    slots[slot_numbers, 0] = (key_numbers + 1).astype(np.uint64) << _32 | keys
+    slots[slot_numbers, 1] = raised[key_numbers].view("<u8").ravel()
     return multipliers, slots.ravel()
 
 
@@ -112,8 +116,8 @@ def fetch_slots(
 
 
 @inline
-def read_slots(hashes: np.ndarray, found: np.ndarray, places: np.ndarray, sums: np.ndarray) -> None:
-    """The place of each element, or 0 if it is unknown; and the eight sums of their loadings."""
+def read_slots(hashes: np.ndarray, found: np.ndarray, key_numbers: np.ndarray, sums: np.ndarray) -> None:
+    """The number of each element's key, or 0 if it is unknown; and the eight sums of their loadings."""
     for score in range(len(sums)):
         sums[score] = -_BIAS * len(hashes)
     for first in range(0, len(hashes), _MOST_ADDED):
@@ -121,7 +125,7 @@ def read_slots(hashes: np.ndarray, found: np.ndarray, places: np.ndarray, sums: 
         for at in range(np.uint64(first), np.uint64(min(first + _MOST_ADDED, len(hashes)))):
             entry, loadings = found[at + at], found[at + at + np.uint64(1)]
             known = (entry ^ hashes[at]) & _LOW == 0
-            places[at] = entry >> _32 if known else np.uint64(0)
+            key_numbers[at] = entry >> _32 if known else np.uint64(0)
             loadings = loadings if known else _NO_LOADINGS
             even += loadings & _EVEN_BYTES
             odd += loadings >> np.uint64(8) & _EVEN_BYTES

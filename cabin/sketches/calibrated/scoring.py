@@ -45,7 +45,7 @@ class CalibratedScoring(Scoring):
 
     extra_bytes = 4 * (2 + side.N_STORED)
 
-    def positions(self, packed: np.ndarray) -> np.ndarray:
+    def norms(self, packed: np.ndarray) -> np.ndarray:
         return read_lengths(packed[:, :LENGTH_BYTES].copy())
 
     def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles:

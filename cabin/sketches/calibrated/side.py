@@ -66,10 +66,10 @@ def side_values(
 def store_lines(side: np.ndarray, lines: np.ndarray) -> None:
     """For each tile, a line of each stored value. The last row stands in for any that the last tile lacks."""
     for number in range(len(lines)):
-        for place in range(TILE_ROWS):
-            row = min(number * TILE_ROWS + place, len(side) - 1)
+        for offset in range(TILE_ROWS):
+            row = min(number * TILE_ROWS + offset, len(side) - 1)
             for value in range(N_STORED):
-                lines[number, value * TILE_ROWS + place] = side[row, value]
+                lines[number, value * TILE_ROWS + offset] = side[row, value]
 
 
 @inline

@@ -13,7 +13,7 @@ from cabin.exact import hamming
 from cabin.kernels.hashing import set_bit
 from cabin.kernels.jit import kernel
 from cabin.kernels.products import product
-from cabin.kernels.threads import runs
+from cabin.kernels.threads import split_range
 from cabin.sketches.learning import LENGTH_BYTES, MIN_BITS, element_keys, length_code
 from cabin.sketches.lowrank import fitting
 from cabin.sketches.lowrank.scoring import HEADER_BYTES, VARIANCE, LowRankScoring
@@ -56,24 +56,24 @@ class LowRankRecipe(Recipe):
     @cached_property
     def _sorted_keys(self) -> tuple[np.ndarray, np.ndarray]:
         """With one more that no element has. Of equal keys, the first counts."""
-        keys, places = np.unique(self.keys, return_index=True)
-        return np.append(keys, 2**32), np.append(places, -1)
+        keys, key_numbers = np.unique(self.keys, return_index=True)
+        return np.append(keys, 2**32), np.append(key_numbers, -1)
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         n_runs = 1 + (len(rows.attributes) + len(rows) * self.n_bits // 8) // _VALUES_AT_A_TIME
         loadings = self.loadings.astype(np.float32)
-        for run in runs(len(rows), max(1, -(-len(rows) // n_runs))):
+        for run in split_range(len(rows), max(1, -(-len(rows) // n_runs))):
             self._encode_run(rows.take(run), loadings, out[run])
 
     def _encode_run(self, rows: Rows, loadings: np.ndarray, out: np.ndarray) -> None:
-        seed, (keys, places) = np.uint64(self.seed), self._sorted_keys
+        seed, (keys, key_numbers) = np.uint64(self.seed), self._sorted_keys
         both = [
             element_keys(rows.attributes, categories, seed)
             for categories in (np.zeros_like(rows.categories), rows.categories)
         ]
         wanted = np.column_stack(both).ravel()
         at = np.searchsorted(keys, wanted)
-        found = np.where(keys[at] == wanted, places[at], -1) - self.n_private
+        found = np.where(keys[at] == wanted, key_numbers[at], -1) - self.n_private
         scored = found >= 0
         indptr = np.concatenate([[0], np.cumsum(scored)])[2 * rows.indptr]
         members = sp.csr_matrix((np.ones(indptr[-1], np.float32), found[scored], indptr), (len(rows), len(loadings)))
@@ -91,16 +91,16 @@ class LowRankRecipe(Recipe):
 
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         out = distance_matrix(SketchSource(packed, self.scoring), SketchSource(others, self.scoring))
-        theirs, variance = self.scoring.positions(others), self.coefficients[VARIANCE]
-        for row, own in zip(out, self.scoring.positions(packed), strict=True):
+        theirs, variance = self.scoring.norms(others), self.coefficients[VARIANCE]
+        for row, own in zip(out, self.scoring.norms(packed), strict=True):
             row[:] = np.sqrt(variance * (np.maximum(own + theirs - row, 0) + 1))
         return out
 
 
 @kernel
 def _write_bits(
-    indptr: np.ndarray, places: np.ndarray, n_private: int, levels: np.ndarray, widths: np.ndarray, side_bytes: int,
-    out: np.ndarray,
+    indptr: np.ndarray, key_numbers: np.ndarray, n_private: int, levels: np.ndarray, widths: np.ndarray,
+    side_bytes: int, out: np.ndarray,
 ) -> None:  # fmt: skip
     for row in range(len(out)):
         bits, code, position = out[row], length_code((indptr[row + 1] - indptr[row]) // 2), 8 * HEADER_BYTES
@@ -109,6 +109,6 @@ def _write_bits(
             for bit in range(widths[score]):
                 set_bit(bits, np.uint64(position), np.uint64(levels[row, score] >> bit & 1))
                 position += 1
-        for place in places[indptr[row] : indptr[row + 1]]:
-            if 0 <= place < n_private:
-                set_bit(bits, np.uint64(8 * side_bytes + place), np.uint64(1))
+        for key_number in key_numbers[indptr[row] : indptr[row + 1]]:
+            if 0 <= key_number < n_private:
+                set_bit(bits, np.uint64(8 * side_bytes + key_number), np.uint64(1))

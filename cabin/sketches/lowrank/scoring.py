@@ -67,14 +67,14 @@ class LowRankScoring(Scoring):
         levels = np.round(np.concatenate([[], *tables]) * (_MOST_NORM / largest)).astype(np.float32)
         return cls(side_bytes, widths, levels, longest_tail, coefficients)
 
-    def positions(self, packed: np.ndarray) -> np.ndarray:
+    def norms(self, packed: np.ndarray) -> np.ndarray:
         return read_lengths(packed[:, :LENGTH_BYTES].copy())
 
     def tiles(self, packed: np.ndarray, order: np.ndarray | None) -> Tiles:
         return _LowRankTiles(self, packed, order)
 
     def values(self, packed: np.ndarray) -> np.ndarray:
-        lengths = self.positions(packed)
+        lengths = self.norms(packed)
         tails = np.maximum(2 * lengths - row_weights(as_words(packed[:, self.side_bytes :])).astype(np.float32), 0)
         return np.column_stack([lengths, np.sqrt(lengths), tails, np.minimum(tails, np.float32(self.longest_tail))])
 

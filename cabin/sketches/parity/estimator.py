@@ -17,16 +17,16 @@ from cabin.sketches.sketches import Sketches
 class ParitySketch(Sketcher):
     """A sketch for near-duplicates, whose error depends on the distance and not on the rows' density.
 
-    Each attribute picks a cell of ``cell_bits`` bits and XORs a hash of its value into it, so whatever two rows
+    Each attribute picks a bucket of ``cell_bits`` bits and XORs a hash of its value into it, so whatever two rows
     share cancels. The idea is that of Odd Sketch (Mitzenmacher, Pagh and Pham) and FSketch (Bera, Pratap and
     Verma). It learns nothing from the data, and ``sketch`` works without ``fit``.
 
     It takes the parameters of ``Cabin``, where "auto" is 1,024 bits, and:
 
     cell_bits : int from 1 to 8
-        Wider cells hide fewer differences; narrower ones reach farther.
+        Wider buckets hide fewer differences; narrower ones reach farther.
     by_element : bool
-        Use no cells: a value's attribute and its pair each flip one bit. That is Odd Sketch itself. It is more
+        Use no buckets: a value's attribute and its pair each flip one bit. That is Odd Sketch itself. It is more
         precise for the nearest pairs, and less so for far ones.
 
     Attributes
@@ -74,13 +74,13 @@ class ParitySketch(Sketcher):
         if not sketches.packed.flags.writeable:
             raise ValueError("These sketches are read-only. Load them without mmap=True.")
         attribute, codes = _element(sketches, column, [old, new])
-        place = np.searchsorted(recipe.reference[0], attribute)
-        if place < recipe.reference.shape[1] and recipe.reference[0, place] == attribute:
-            codes ^= recipe.reference[1, place]
+        position = np.searchsorted(recipe.reference[0], attribute)
+        if position < recipe.reference.shape[1] and recipe.reference[0, position] == attribute:
+            codes ^= recipe.reference[1, position]
         codes = codes[codes != 0]
         change = Rows(np.array([0, len(codes)]), np.full(len(codes), attribute), codes, 0)
         recipe.encode(change, sketches.packed[row][None])
-        sketches._history.n_edits += 1
+        sketches._shared.n_edits += 1
 
     def _fit_recipe(self, rows: Rows) -> tuple[Recipe, Rows]:
         seed = resolve_seed(self.random_state)
@@ -99,8 +99,8 @@ def _element(sketches: Sketches, column: Any, values: list[Any]) -> tuple[int, n
             raise ValueError("A matrix's column is a position from 0, and its values are whole numbers.")
         return int(column), np.array(codes, np.int64)
     name = tidy(as_string(column))
-    place = bisect_left(recipe.columns, name)
-    if recipe.columns[place : place + 1] != (name,):
+    position = bisect_left(recipe.columns, name)
+    if recipe.columns[position : position + 1] != (name,):
         raise ValueError(f"There is no column {name!r} in the table that was sketched.")
     as_read = TableCodes(sketches._reading).of(name)
     return column_attributes([name])[0], np.array([as_read[as_string(value)] for value in values], np.int64)

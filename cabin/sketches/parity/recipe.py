@@ -1,4 +1,4 @@
-"""The parity sketch: each attribute XORs a hash of its value into one cell of a few bits."""
+"""The parity sketch: each attribute XORs a hash of its value into one bucket of a few bits."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from cabin.sketches.unions import collision_variance
 from cabin.support.options import is_count, option
 
 CELL_BITS = 5
-# A pair is in range if unrelated rows would differ in more cells by this many standard deviations.
+# A pair is in range if unrelated rows would differ in more buckets by this many standard deviations.
 MARGIN = 4
 
 
@@ -44,21 +44,21 @@ class ParityRecipe(Recipe):
         return {"cell_bits": int(cell_bits)}
 
     @property
-    def n_cells(self) -> int:
+    def n_buckets(self) -> int:
         return self.n_bits // self.cell_bits
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
-        settings = (np.uint64(self.seed), self.n_cells, self.cell_bits)
+        settings = (np.uint64(self.seed), self.n_buckets, self.cell_bits)
         arguments = (rows.indptr, rows.attributes, rows.categories, *settings, out)
         over_ranges(lambda *part: encoding.parity_bits(*arguments, *part), len(rows), len(rows.attributes))
 
     @cached_property
     def _estimates(self) -> np.ndarray:
-        """By the number of differing cells, up to the first that is out of range.
+        """By the number of differing buckets, up to the first that is out of range.
 
-        At distance h, that number is expected to be m·(1 − 2⁻ᵇ)·(1 − (1 − 1/m)ʰ) for m cells of b bits.
+        At distance h, that number is expected to be m·(1 − 2⁻ᵇ)·(1 − (1 − 1/m)ʰ) for m buckets of b bits.
         """
-        m, visible = self.n_cells, 1 - 2.0**-self.cell_bits
+        m, visible = self.n_buckets, 1 - 2.0**-self.cell_bits
         limit = max(1, math.floor(m * visible - MARGIN * math.sqrt(m * visible * (1 - visible))))
         hit = np.minimum(np.arange(limit + 1) / (m * visible), 1 - 0.5 / m)
         return (np.log1p(-hit) / math.log1p(-1 / m)).astype(np.float32)
@@ -69,20 +69,20 @@ class ParityRecipe(Recipe):
 
     @cached_property
     def scoring(self) -> ParityScoring:
-        return ParityScoring(self.n_cells, self.cell_bits, self._estimates)
+        return ParityScoring(self.n_buckets, self.cell_bits, self._estimates)
 
     def _spread(self, h: np.ndarray) -> np.ndarray:
-        """Attributes collide in cells, and a cell that holds a difference hides it once in 2ᵇ times."""
-        m = self.n_cells
+        """Attributes collide in buckets, and a bucket that holds a difference hides it once in 2ᵇ times."""
+        m = self.n_buckets
         hidden = m * -np.expm1(-h / m) * np.exp(2 * h / m) / (2**self.cell_bits - 1)
         return np.sqrt(collision_variance(h, m) + hidden)
 
     def _expected_share(self, h: np.ndarray) -> np.ndarray:
-        """Of the cells that differ."""
-        return (1 - 2.0**-self.cell_bits) * -np.expm1(h * math.log1p(-1 / self.n_cells))
+        """Of the buckets that differ."""
+        return (1 - 2.0**-self.cell_bits) * -np.expm1(h * math.log1p(-1 / self.n_buckets))
 
     def _farthest_likely(self, counts: np.ndarray) -> np.ndarray:
-        """For these numbers of differing cells, the far end of a 95% interval, given that the pair seems in range.
+        """For these numbers of differing buckets, the far end of a 95% interval, given that the pair seems in range.
 
         Where most pairs are out of range, those that seem in it are the lucky few, and are farther than they seem.
         """
@@ -90,8 +90,8 @@ class ParityRecipe(Recipe):
         from scipy.special import ndtr
 
         h = np.linspace(0, 4 * self.max_distance, 400)[1:, None]
-        means = self.n_cells * self._expected_share(h)
-        deviations = (self.n_cells * self._expected_share(1.001 * h) - means) / (0.001 * h) * self._spread(h)
+        means = self.n_buckets * self._expected_share(h)
+        deviations = (self.n_buckets * self._expected_share(1.001 * h) - means) / (0.001 * h) * self._spread(h)
         at_most = ndtr((counts + 0.5 - means) / np.maximum(deviations, 1e-3))
         in_range = at_most[:, -1:]
         return np.where((at_most >= 0.025 * in_range) & (in_range >= 1e-3), h, 0).max(axis=0)
@@ -124,7 +124,7 @@ class ParityRecipe(Recipe):
 class OddRecipe(ParityRecipe):
     """Odd Sketch (Mitzenmacher, Pagh and Pham) of a row's set elements: each flips one bit.
 
-    A value that differs flips two bits, so that none is hidden, as one in a cell may be.
+    A value that differs flips two bits, so that none is hidden, as one in a bucket may be.
     """
 
     algorithm = "odd"
@@ -134,7 +134,7 @@ class OddRecipe(ParityRecipe):
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
         if options.get("cell_bits", CELL_BITS) != CELL_BITS:
-            raise ValueError("With by_element there are no cells: leave cell_bits out.")
+            raise ValueError("With by_element there are no buckets: leave cell_bits out.")
         return {"cell_bits": 1}
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from omegaconf import OmegaConf
 
-from experiments.figures.casts import is_authors
 from experiments.figures.classes import PACKAGE
+from experiments.figures.method_groups import is_authors
 from experiments.figures.naming import by_dataset, dataset_label, stale_mark
 from experiments.planning.methods import build_method, method_traits
 from experiments.planning.request import method_config

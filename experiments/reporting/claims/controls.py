@@ -8,9 +8,9 @@ import pandas as pd
 from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import Scores
 from experiments.figures import clustering_times, heatmap_times
-from experiments.figures.casts import OPPONENTS
 from experiments.figures.cell_tables import ratio_text
 from experiments.figures.classes import class_rows
+from experiments.figures.method_groups import OPPONENTS
 from experiments.reporting.claims.accuracy import lead_text
 from experiments.reporting.claims.claim import AT_TABLE_DIM, PAPER, Claim, Evidence, Judge, as_it_is, findings, label_of
 from experiments.reporting.claims.verdicts import Judgement, holds_above

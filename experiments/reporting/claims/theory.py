@@ -20,7 +20,7 @@ _ABOUT_TAILS = (
 )
 _SMALL_CASES = (
     "As printed, the bound lacks Hoeffding's factor of 2, so by the binomial it fails in small cases: for some "
-    "deviations with 2, 3 or 4 coins, and for a deviation of a half with an odd number."
+    "deviations with 2, 3 or 4 values, and for a deviation of a half with an odd number."
 )
 
 
@@ -43,7 +43,7 @@ def _judgement(rows: pd.DataFrame, checks: list[Check], *notes: str) -> Judgemen
     return Judgement(checks, notes, rows["record"].iloc[0].cell.settings.trials)
 
 
-def _of_coins(lemma: str, rows: pd.DataFrame) -> Judgement:
+def _of_binem(lemma: str, rows: pd.DataFrame) -> Judgement:
     comparisons = len(CHANCES) + 1
     share = kept_share(rows, lemma, comparisons)
     of_mean = _HALF.check("Share kept", share, interval_text(share, _share_text), comparisons)
@@ -65,18 +65,18 @@ def _of_theorem(rows: pd.DataFrame) -> Judgement:
     return _judgement(rows, checks, f"Its {prescribed} bits are {times(factor)} as many as would keep its promise.")
 
 
-def _by_coins(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _own_and_shared_psi(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     done = at_headline(rows)
     return done[done["method"] == "cabin"], done[done["method"] == "cabin_shared_psi"]
 
 
 def theory_claims(frame: pd.DataFrame) -> list[Claim]:
-    of_coins = (
+    about_binem = (
         f"The mean share is within {_NEAR} of a half. {_ABOUT_TAILS} strays as far as the bound says. {_SMALL_CASES}"
     )
     claims: list[tuple[str, str, str, Judge]] = [
-        ("lemma1", "BinEm keeps half of the non-zeros (Lemma 1)", of_coins, partial(_of_coins, "lemma1")),
-        ("lemma2", "BinEm keeps half of the distance (Lemma 2)", of_coins, partial(_of_coins, "lemma2")),
+        ("lemma1", "BinEm keeps half of the non-zeros (Lemma 1)", about_binem, partial(_of_binem, "lemma1")),
+        ("lemma2", "BinEm keeps half of the distance (Lemma 2)", about_binem, partial(_of_binem, "lemma2")),
         (
             "lemma4",
             "A sketch has at most half as many ones as its row has non-zeros (Lemma 4)",
@@ -91,8 +91,16 @@ def theory_claims(frame: pd.DataFrame) -> list[Claim]:
         ),
     ]
     evidence = Evidence("theory", "theory", ["cabin", "cabin_shared_psi"])
-    how = " Each trial takes a random pair of rows, with a coin for each (attribute, category) pair."
+    how = " Each trial takes a random pair of rows, with a random bit for each (attribute, category) pair."
     return [
-        Claim(name, statement, rule + how, None, findings(frame, judge, None, _by_coins), evidence, "With the shared ψ")
+        Claim(
+            name,
+            statement,
+            rule + how,
+            None,
+            findings(frame, judge, None, _own_and_shared_psi),
+            evidence,
+            "With the shared ψ",
+        )
         for name, statement, rule, judge in claims
     ]

@@ -49,4 +49,6 @@ def test_poor_clusters_draw_a_warning_that_names_the_other_method(run, text):
     printed = run("cluster text.npz -k 6 --plot map.png")
     assert "Warning" not in printed.err and printed.err.count("has column") >= 6
     np.testing.assert_array_equal(table(printed)["cluster"], cabin.SpectralClustering(6).fit_predict(text[:900]))
-    assert {(0, 114, 178), (213, 94, 0)} <= {colour for _, colour in Image.open("map.png").getcolors(10**6)}
+    assert {(0, 114, 178), (213, 94, 0)} <= {
+        colour for _, colour in Image.open("map.png").convert("RGB").getcolors(10**6)
+    }

@@ -1,5 +1,8 @@
+from functools import partial
+
 import numpy as np
 import pytest
+from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -14,24 +17,39 @@ def expected_failures(estimator):
     return {"check_positive_only_tag_during_fit": FRACTIONAL, "check_clustering": FRACTIONAL}
 
 
-@parametrize_with_checks(
-    [
-        cabin.Cabin(),
-        cabin.BinEm(),
-        cabin.BinSketch(),
-        cabin.KModes(3, n_init=2),
-        cabin.SpectralClustering(3),
-        cabin.SpectralEmbedding(),
-        cabin.SingleLinkage(1),
-        cabin.CalibratedSketch(),
-        cabin.ParitySketch(),
-        cabin.LowRankSketch(),
-        cabin.NeighborsTransformer(),
-    ],
-    expected_failed_checks=expected_failures,
-)
+QUICKER = {cabin.KModes: (3,), cabin.SpectralClustering: (3,), cabin.SingleLinkage: (1,)}
+PUBLIC = [getattr(cabin, name) for name in cabin.__all__]
+ESTIMATORS = [kind(*QUICKER.get(kind, ())) for kind in PUBLIC if hasattr(kind, "fit")]
+
+
+@parametrize_with_checks(ESTIMATORS, expected_failed_checks=expected_failures)
 def test_estimator_checks(estimator, check):
     check(estimator)
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_an_unfitted_estimator_says_so(estimator):
+    of_data = [
+        partial(getattr(estimator, name), [[1]]) for name in ("transform", "predict") if hasattr(estimator, name)
+    ]
+    names = ("describe", "newick", "to_frame", "centers_frame", "get_feature_names_out")
+    for call in [*of_data, *(getattr(estimator, name) for name in names if hasattr(estimator, name))]:
+        with pytest.raises(NotFittedError):
+            call()
+
+
+@pytest.mark.parametrize("kind", [cabin.CalibratedSketch, cabin.LowRankSketch])
+def test_the_bits_of_a_learned_sketch_are_never_taken_for_data(kind, corpus):
+    X, sketches = corpus.matrix, kind(256).fit_sketch(corpus.matrix)
+    pipeline = make_pipeline(kind(256), cabin.NeighborsTransformer(n_neighbors=3))
+    np.testing.assert_array_equal(pipeline.fit_transform(X).data, sketches.nearest(sketches, 4).distances.ravel())
+    labels = make_pipeline(kind(256), cabin.KModes(3)).fit_predict(X)
+    np.testing.assert_array_equal(labels, cabin.KModes(3).fit_predict(sketches))
+    bits = pipeline[0].transform(X)
+    assert type(bits.sum()) is np.uint64 and type(bits * 2) is np.ndarray
+    for cut_off in (bits[:50], pipeline[0].set_output(transform="pandas").transform(X)):
+        with pytest.raises(ValueError, match="bare bits"):
+            cabin.Index(cut_off)
 
 
 def test_in_a_pipeline(corpus):

@@ -121,6 +121,31 @@ def test_refusals_name_the_cause(corpus):
     assert len(exact) == len(reranked) == 300
 
 
+@pytest.mark.parametrize("kind", SKETCHERS)
+@pytest.mark.parametrize("width", [499, 501])
+def test_sketches_refuse_queries_of_another_width(kind, width, corpus, tmp_path):
+    other, made = np.ones((2, width), int), kind(256).fit_sketch(corpus.matrix)
+    made.save(tmp_path / "stored")
+    for sketches in (made, cabin.load_sketches(tmp_path / "stored")[:9]):
+        index = cabin.Index(sketches)
+        for ask in (
+            sketches.sketch_like,
+            index.nearest,
+            index.add,
+            lambda X, like=sketches: cabin.sketch(X, like=like),
+        ):
+            with pytest.raises(ValueError, match=f"{width} columns and the others 500"):
+                ask(other)
+
+
+def test_sketches_of_two_widths_are_not_compared_in_silence():
+    narrow, wide = (cabin.ParitySketch().sketch(np.ones((2, width), int)) for width in (5, 6))
+    with pytest.warns(UserWarning, match="5 and 6 columns"):
+        narrow.distances(wide)
+    with pytest.raises(ValueError, match="6 columns and the others 5"):
+        cabin.Index(narrow).nearest(wide, k=1)
+
+
 def test_threads_may_add_at_once():
     dense = np.random.default_rng(0).integers(4, size=(6000, 40))
     index = cabin.Index(cabin.ParitySketch().sketch(dense[:30]), rerank=dense[:30])

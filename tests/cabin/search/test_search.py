@@ -31,7 +31,7 @@ def test_search_is_sorting_the_whole_matrix(corpus, sketcher, block, monkeypatch
 @given(truth.codes, st.sampled_from(SKETCHERS), st.sampled_from([32, 70, 200]))
 def test_any_rows_give_sound_estimates(dense, sketcher, n_bits):
     sketches = sketcher(n_bits).fit_sketch(np.vstack([dense, dense]))
-    matrix, positions = sketches.distances(), sketches.recipe.scoring.positions(sketches.packed)
+    matrix, positions = sketches.distances(), sketches.recipe.scoring.norms(sketches.packed)
     assert np.isfinite(matrix).all() and (matrix == matrix.T).all() and not matrix.diagonal(len(dense)).any()
     assert (matrix >= np.abs(positions[:, None] - positions) - 1e-3).all()
     assert (sketches.standard_errors() >= 0).all()

@@ -7,7 +7,7 @@ import matplotlib
 import psutil
 from matplotlib.figure import Figure
 
-from experiments.figures.drawing import Drawers, files_of
+from experiments.figures.drawing import DrawingProcesses, files_of
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.tables import Table
 from experiments.figures.theme import THEME
@@ -39,7 +39,7 @@ def test_other_processes_draw_the_same_bytes_and_leave_interrupts_to_ours(monkey
         expected = Figure(figsize=(2, 1))
         expected.suptitle("there")
     before = set(psutil.Process().children())
-    with Drawers(100) as drawers:
+    with DrawingProcesses(100) as drawers:
         files = drawers.start([FigureExhibit("title", "", draw)])()
         started = [
             child for child in set(psutil.Process().children()) - before if "LokyProcess" in str(child.cmdline())

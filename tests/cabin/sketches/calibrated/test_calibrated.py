@@ -6,6 +6,8 @@ import scipy.sparse as sp
 
 import cabin
 from baselines.density_only import DensityOnly
+from cabin.sketches.calibrated import blending
+from cabin.sketches.calibrated.encoding import MOST_LOAD
 from experiments.measures.neighbours import near_duplicates
 from tests.helpers import truth
 
@@ -67,3 +69,8 @@ def test_calibrated_bits_do_not_depend_on_the_memo_of_columns(corpus):
     one_by_one = cabin.Sketches.concatenate(model.sketch(corpus.matrix[row]) for row in range(300))
     np.testing.assert_array_equal(model.sketch(sp.vstack([corpus.matrix] * 3)).packed[:300], one_by_one.packed)
     assert len(model.recipe_._memos) == 2
+
+
+def test_the_crowding_curve_is_as_near_to_its_formula_as_it_says():
+    loads = np.linspace(0.01, MOST_LOAD, 100)
+    np.testing.assert_allclose(np.polyval([*blending._CROWDING[::-1], 1], loads), np.expm1(loads) / loads, rtol=0.03)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.figures.looks import is_known, plain_name
+from experiments.figures.styles import is_known, plain_name
 
 # For each of the paper's methods, what stands for it in the paper's figures: the first of these that was run.
 _VERSIONS = [
@@ -22,7 +22,7 @@ WITH_OURS = [*OURS, *OPPONENTS, "lsa_pipeline", "lossless"]
 _FEW_METHODS = 6
 
 
-class Cast(NamedTuple):
+class MethodGroup(NamedTuple):
     # Added to the figure's name.
     suffix: str
     about: str
@@ -37,11 +37,11 @@ def papers_cabin(frame: pd.DataFrame) -> str:
     return "cabin_authors" if (frame["method"] == "cabin_authors").any() else "cabin"
 
 
-def casts(frame: pd.DataFrame) -> list[Cast]:
+def method_groups(frame: pd.DataFrame) -> list[MethodGroup]:
     """The paper's methods, with any of the user's; then our reading of its text; then our sketches."""
     methods = list(frame["method"].unique())
     if len(methods) <= _FEW_METHODS:
-        return [Cast("", "", methods)]
+        return [MethodGroup("", "", methods)]
     present = set(map(plain_name, methods))
     papers = {next((name for name in versions if name in present), "") for versions in _VERSIONS}
     of_text = present - papers - {*WITH_OURS, "density_only"}
@@ -56,7 +56,7 @@ def casts(frame: pd.DataFrame) -> list[Cast]:
         ("_text", " These are our reading of the paper's text, and our controls.", named(*of_text), []),
         ("_ours", " These are our methods and their opponents.", named(*WITH_OURS), named("cabin") + users),
     ]
-    found = [Cast(suffix, about, own + beside + control) for suffix, about, own, beside in groups if own]
+    found = [MethodGroup(suffix, about, own + beside + control) for suffix, about, own, beside in groups if own]
     return [found[0]._replace(suffix=""), *found[1:]]
 
 

@@ -8,8 +8,8 @@ import pytest
 from colorspacious import cspace_convert
 from matplotlib.colors import to_rgb
 
-from experiments.figures.casts import casts, pages
-from experiments.figures.looks import is_known, look
+from experiments.figures.method_groups import method_groups, pages
+from experiments.figures.styles import is_known, style_for
 from experiments.planning.request import request_for
 from experiments.support.paths import config_names
 
@@ -18,7 +18,7 @@ METHODS = config_names("method")
 
 @pytest.mark.parametrize("lacking", ["protanomaly", "deuteranomaly", "tritanomaly"])
 def test_any_two_colours_differ_to_the_colour_blind(lacking):
-    colours = sorted({look(method).colour for method in [*METHODS, *(f"mine{n}" for n in range(20))]})
+    colours = sorted({style_for(method).colour for method in [*METHODS, *(f"mine{n}" for n in range(20))]})
     sight = {"name": "sRGB1+CVD", "cvd_type": lacking, "severity": 100}
     seen = cspace_convert(cspace_convert(list(map(to_rgb, colours)), sight, "sRGB1").clip(0, 1), "sRGB1", "CAM02-UCS")
     # A difference of about 1 is just noticeable.
@@ -27,22 +27,25 @@ def test_any_two_colours_differ_to_the_colour_blind(lacking):
 
 def test_each_method_has_a_look_of_its_own():
     assert all(map(is_known, METHODS))
-    assert len({look(method) for method in METHODS}) == len(METHODS)
+    assert len({style_for(method) for method in METHODS}) == len(METHODS)
 
 
 @pytest.mark.parametrize("experiment", config_names("exp"))
 def test_every_method_is_drawn_and_none_takes_the_colour_of_another(experiment):
     methods = [method.name for method in request_for(f"+exp={experiment}").methods]
-    found = casts(pd.DataFrame({"method": [*methods, "mine"]}))
-    assert {method for cast in found for method in cast.methods} == {*methods, "mine"} and "mine" in found[0].methods
-    for figure in [methods] if experiment == "neighbours" else [cast.methods for cast in found]:
+    found = method_groups(pd.DataFrame({"method": [*methods, "mine"]}))
+    assert {method for method_group in found for method in method_group.methods} == {
+        *methods,
+        "mine",
+    } and "mine" in found[0].methods
+    for figure in [methods] if experiment == "neighbours" else [method_group.methods for method_group in found]:
         for first, second in itertools.combinations(figure, 2):
             are_kin = first.split("_")[0] == second.split("_")[0] or {first, second} == {"lossless", "density_only"}
-            assert look(first).colour != look(second).colour or are_kin, (first, second)
+            assert style_for(first).colour != style_for(second).colour or are_kin, (first, second)
 
 
 def test_the_papers_figures_have_the_papers_methods():
-    assert set(casts(pd.DataFrame({"method": METHODS}))[0].methods) == {
+    assert set(method_groups(pd.DataFrame({"method": METHODS}))[0].methods) == {
         *("cabin_authors", "bcs_authors", "hlsh_authors", "fh_authors", "simhash", "kt"),
         *("lsa", "lda", "mca", "nnmf", "vae", "pca", "density_only"),
     }

@@ -1,4 +1,4 @@
-"""Cabin with BinEm's coins tossed some other way."""
+"""Cabin with BinEm's random bits, the paper's ψ, drawn some other way."""
 
 from abc import abstractmethod
 
@@ -12,17 +12,17 @@ from cabin.sketches.cabin.estimator import BinSketch
 from cabin.sketches.sketches import Sketches
 
 
-class OtherCoins(CabinMethod):
+class OtherPsi(CabinMethod):
     in_paper = False
     second_step = False
 
     @abstractmethod
-    def toss(self, categories: np.ndarray) -> np.ndarray:
+    def kept_values(self, categories: np.ndarray) -> np.ndarray:
         """Which stored values become 1."""
 
     def sketch(self, X: sp.csr_matrix) -> Sketches:
         rows = as_rows(X)
-        return BinSketch(self.dim, self.seed).fit_sketch(rows.where(self.toss(rows.categories)))
+        return BinSketch(self.dim, self.seed).fit_sketch(rows.where(self.kept_values(rows.categories)))
 
     def distances(self, embedding: Embedding) -> np.ndarray:
         return 2 * super().distances(embedding)

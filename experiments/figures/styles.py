@@ -1,0 +1,91 @@
+"""A method has one colour, marker and dash, in every figure and in the report."""
+
+import zlib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+# Okabe and Ito's and Paul Tol's colours, moved until any two differ to a reader who lacks one kind of cone. In one
+# figure, only versions of one method share a colour.
+_BLACK, _GREY = "#000000", "#8C8C8C"
+_ORANGE, _GREEN, _SKY, _ROSE, _OLIVE, _BLUE = "#F3AC00", "#7AAE7E", "#4DB9F7", "#CE71B6", "#A69237", "#194EB8"
+_VERMILION, _INDIGO, _WINE, _SAND, _FOREST = "#BE3C00", "#302080", "#8B1E53", "#C6CB7C", "#008045"
+_VIOLET = "#7D59FA"
+# For other people's methods.
+_SPARE_COLOURS, _SPARE_MARKERS = ("#613300", "#AB4785"), "*H8"
+_SOLID, _DASHED, _DOTTED = (), (3.5, 1.5), (1, 1.5)
+
+
+class Style(NamedTuple):
+    colour: str
+    marker: str
+    dashes: tuple[float, ...] = _SOLID
+
+
+_STYLES = {
+    "full_data": Style(_GREY, "s"),
+    "cabin_authors": Style(_BLACK, "o"),
+    "cabin": Style(_BLACK, "h", _DASHED),
+    "bcs_authors": Style(_ORANGE, "s"),
+    "bcs": Style(_ORANGE, "p", _DASHED),
+    "hlsh_authors": Style(_GREEN, "^"),
+    "hlsh": Style(_GREEN, "<", _DASHED),
+    "fh_authors": Style(_SKY, "D"),
+    "fh": Style(_SKY, "d", _DASHED),
+    "simhash": Style(_ROSE, "v"),
+    "kt": Style(_OLIVE, "P"),
+    "kt_fast": Style(_OLIVE, "X", _DASHED),
+    "lsa": Style(_BLUE, "<"),
+    "pca": Style(_VERMILION, ">"),
+    "lda": Style(_FOREST, "p"),
+    "nnmf": Style(_VIOLET, "h"),
+    "mca": Style(_WINE, "d"),
+    "mca_sparse": Style(_WINE, "X", _DASHED),
+    "vae": Style(_SAND, "o"),
+    "chi2": Style(_INDIGO, "P", _DOTTED),
+    "mi": Style(_SAND, "X", _DOTTED),
+    "bcs_corrected": Style(_ORANGE, "X", _DOTTED),
+    "cabin_shared_psi": Style(_VERMILION, "P", _DOTTED),
+    "cabin_cell_coin": Style(_BLUE, "X", _DOTTED),
+    "calibrated": Style(_VERMILION, "o"),
+    "lowrank": Style(_WINE, "^"),
+    "parity": Style(_BLUE, "s"),
+    "parity_elements": Style(_VIOLET, "D"),
+    "spectral": Style(_INDIGO, "o"),
+    "spectral_calibrated": Style(_WINE, "s"),
+    "lsa_pipeline": Style(_GREEN, "P", _DASHED),
+    "fsketch": Style(_SAND, "P", _DASHED),
+    "oddsketch": Style(_ROSE, "X", _DASHED),
+    "gxbits": Style(_OLIVE, "v", _DASHED),
+    "minhash": Style(_GREEN, "D", _DASHED),
+    "svd_codes": Style(_FOREST, ">", _DASHED),
+    "lossless": Style(_GREY, "D", _DASHED),
+    "density_only": Style(_GREY, "o", _DOTTED),
+}
+
+
+def plain_name(name: str) -> str:
+    """Of a method or a dataset, without the options of a variant."""
+    return name.partition(" (")[0]
+
+
+def is_known(method: str) -> bool:
+    return plain_name(method) in _STYLES
+
+
+def style_for(method: str, variant: int = 0) -> Style:
+    """A method that is not listed gets one from its name. Its variants differ in their markers."""
+    code = zlib.crc32(plain_name(method).encode())
+    found = _STYLES.get(plain_name(method), Style(_SPARE_COLOURS[code % 2], _SPARE_MARKERS[code // 2 % 3]))
+    others = [marker for marker in "os^Dv<>p" if marker != found.marker]
+    return found._replace(marker=others[(variant - 1) % len(others)]) if variant else found
+
+
+def style_of(rows: pd.DataFrame) -> Style:
+    return style_for(rows["method"].iloc[0], rows["variant"].iloc[0])
+
+
+def in_method_order(methods: Iterable[str]) -> list[str]:
+    known = list(_STYLES)
+    return sorted(set(methods), key=lambda name: ([*known, plain_name(name)].index(plain_name(name)), name))
