@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 from sklearn.exceptions import ConvergenceWarning
 
-from baselines.columns import used_columns
 from baselines.method import Embedding, Method
+from baselines.selection import used_columns
 
 
 class Decomposition(Method):

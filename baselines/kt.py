@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from baselines.kendall import Kendall
+from baselines.selection import Kendall
 
 
 class KendallTau(Kendall):

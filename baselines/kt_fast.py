@@ -11,7 +11,7 @@ above. Columns that share no row keep only −n_a·n_b, which factorises: no col
 import numpy as np
 import scipy.sparse as sp
 
-from baselines.kendall import Kendall
+from baselines.selection import Kendall
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges
 

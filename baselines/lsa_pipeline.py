@@ -9,8 +9,8 @@ from sklearn.decomposition import TruncatedSVD
 from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import normalize
 
-from baselines.columns import used_columns
 from baselines.method import Embedding, Method, Skip
+from baselines.selection import used_columns
 
 
 @dataclass

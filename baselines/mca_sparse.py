@@ -5,8 +5,8 @@ import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from baselines.columns import used_columns
 from baselines.correspondence import Correspondence
+from baselines.selection import used_columns
 
 # The longest side for which a dense Gram matrix is built (0.8 GB). Beyond it, Lanczos iteration is used.
 _LARGEST_GRAM = 10_000

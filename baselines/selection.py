@@ -5,8 +5,18 @@ from abc import abstractmethod
 import numpy as np
 import scipy.sparse as sp
 
-from baselines.columns import used_columns
 from baselines.method import Embedding, Method
+from cabin.exact import hamming
+
+
+def used_columns(X: sp.csr_matrix) -> tuple[sp.csr_matrix, np.ndarray]:
+    """The matrix without the empty columns, for which no method is charged, and the numbers of those left."""
+    if X.shape[1] > 8 * X.nnz:
+        used, columns = np.unique(X.indices, return_inverse=True)
+    else:
+        present = np.bincount(X.indices, minlength=X.shape[1]) > 0
+        used, columns = np.flatnonzero(present), (np.cumsum(present) - 1)[X.indices]
+    return sp.csr_matrix((X.data, columns, X.indptr), shape=(X.shape[0], len(used))), used
 
 
 class Selection(Method):
@@ -30,3 +40,20 @@ class Selection(Method):
         # Rounded, so that ties go to the earlier column and not to rounding noise.
         order = np.argsort(-self.merits(candidates, labels).round(10), kind="stable")
         return Embedding.of_categories(candidates[:, np.sort(order[: self.dim])])
+
+
+class Kendall(Selection):
+    """Keeps the least redundant attributes: those with the lowest mean |τ| against the ones that vary."""
+
+    estimates_hamming = True
+
+    @abstractmethod
+    def redundancy(self, X: sp.csr_matrix) -> np.ndarray:
+        """Each column's sum of |τ-b| with the other columns; NaN if it is constant."""
+
+    def merits(self, X: sp.csr_matrix, labels: np.ndarray | None) -> np.ndarray:
+        totals = self.redundancy(X)
+        return -totals / max(1, np.isfinite(totals).sum() - 1)
+
+    def distances(self, embedding: Embedding) -> np.ndarray:
+        return (hamming(embedding.values) * (self.n_columns / self.dim)).astype(np.float32)

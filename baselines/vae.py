@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from baselines.columns import used_columns
 from baselines.method import Embedding, Method, Unavailable
+from baselines.selection import used_columns
 
 _MOST_EPOCHS = 2000
 

@@ -7,9 +7,8 @@ from typing import Any
 
 from experiments.planning.request import method_config
 from experiments.planning.settings import MethodSettings
-from experiments.support.console import err, out
-from experiments.support.errors import UserError
-from experiments.support.outside import make_importable
+from experiments.support.messages import UserError, err, out
+from experiments.support.paths import make_importable
 
 
 def _class_of(settings: MethodSettings) -> Any:

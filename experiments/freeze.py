@@ -6,8 +6,7 @@ python -m experiments.freeze results_dir=FOLDER output_dir=FOLDER
 import sys
 from pathlib import Path
 
-from experiments.support.console import out
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError, out
 from experiments.support.paths import MANIFEST, config_names, is_frozen
 from experiments.support.settings import run_command
 

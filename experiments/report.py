@@ -11,8 +11,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from experiments.support.console import out
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError, out
 from experiments.support.paths import config_names, is_frozen, is_writable, results_folder
 from experiments.support.settings import items_of, run_command
 

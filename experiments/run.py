@@ -7,13 +7,10 @@ from pathlib import Path
 import hydra
 from omegaconf import DictConfig
 
-from experiments.planning.arguments import check_arguments
+from experiments.planning.arguments import check_arguments, help_as_text
 from experiments.planning.quoting import quoted_for_hydra
-from experiments.support.console import err
-from experiments.support.errors import UserError
-from experiments.support.lazy_help import help_as_text
-from experiments.support.outside import make_importable
-from experiments.support.paths import CONF, require_writable
+from experiments.support.messages import UserError, err
+from experiments.support.paths import CONF, make_importable, require_writable
 
 
 def _launch() -> int:

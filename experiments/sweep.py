@@ -15,7 +15,7 @@ from omegaconf import DictConfig
 
 from experiments.running.guardian import guard
 from experiments.running.job import PARALLEL_JOBS, SUMMARY_SUFFIX, JobSummary
-from experiments.support.words import counted
+from experiments.support.messages import counted
 
 
 def count_jobs(config: DictConfig) -> int:

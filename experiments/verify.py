@@ -13,11 +13,9 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
-from experiments.support.console import err, out
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError, counted, err, out
 from experiments.support.paths import cache_folder, config_names, results_folder
 from experiments.support.settings import items_of, run_command
-from experiments.support.words import counted
 
 _KEYS = {"results_dir": "FOLDER", "cells": "N", "seed": "N", "longest": "SECONDS", "data_dir": "FOLDER"}
 _KEYS |= dict.fromkeys(("experiments", "datasets", "methods"), "A,B")

@@ -22,7 +22,7 @@ from experiments.figures.naming import TEST_SETS
 from experiments.planning.request import request_for
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import share_out
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 
 REAL = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
 REAL += ["enron_spam", "braincell_part", "classic3", "k1b", "wap", "worm", "worm_genes", "splice", "ancestry"]

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from experiments.datasets.data import Data, numbered
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 
 _MAIL = r"(?:^|^[^/]+/data/)(enron[1-6]/(?:ham|spam)/[^/]+\.txt)$"
 _ZARR_PART = r"(?:^|/)10x-10k-subset\.zarr/X/([^/]+)$"

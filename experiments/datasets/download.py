@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from experiments.datasets.settings import Download
 from experiments.datasets.transfer import TransferFailed, fetched
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from experiments.support.paths import is_writable
 
 _SIGNATURES = {".gz": b"\x1f\x8b", ".h5": b"\x89HDF"}

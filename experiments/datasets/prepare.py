@@ -10,9 +10,9 @@ from filelock import FileLock
 from cabin.readers.errors import ReadError
 from cabin.support.atomic import PARTIAL_SUFFIX
 from cabin.support.progress import progress, show_progress
-from experiments.datasets import corpora, download, generated, own_file
+from experiments.datasets import corpora, download, generated, own
 from experiments.datasets.data import Data
-from experiments.datasets.own_function import call_function
+from experiments.datasets.own import call_function
 from experiments.datasets.related import classes_beside, read_related
 from experiments.datasets.settings import (
     DatasetInfo,
@@ -25,8 +25,7 @@ from experiments.datasets.settings import (
     dataset_settings,
 )
 from experiments.records.fingerprint import code_digest, digest
-from experiments.support.console import err
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError, err
 from experiments.support.paths import folder_name
 
 
@@ -51,7 +50,7 @@ def _parse(config: DatasetSettings, source: Path | None, classes: Path | None) -
         return call_function(config)
     assert source is not None
     if isinstance(config, OwnFile):
-        return own_file.read_own_file(source, config)
+        return own.read_own_file(source, config)
     download.check_checksum(source, config, str(source))
     with progress(f"Reading {source.name}") as update:
         if config.kind == "uci":
@@ -112,8 +111,8 @@ def prepare(config: DatasetSettings, data_dir: Path, cache: Path, force: bool = 
     # Parallel jobs wait here while the first of them downloads and parses.
     with FileLock(folder / f"{digest(config.given)}.lock"):
         if isinstance(config, OwnFile):
-            source = own_file.locate(config, data_dir)
-            name = own_file.name_of(config, source)
+            source = own.locate(config, data_dir)
+            name = own.name_of(config, source)
         elif isinstance(config, Download):
             source = download.obtain(config, data_dir, cache)
             classes = download.obtain(config.classes, data_dir, cache) if config.classes else None

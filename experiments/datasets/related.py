@@ -17,7 +17,7 @@ from cabin.readers.opening import read
 from experiments.datasets.archives import count_words_of_mail, genes_of_zarr
 from experiments.datasets.data import Data, numbered, sample_rows, small_codes
 from experiments.datasets.settings import Download
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 
 _DAMAGE = (ValueError, KeyError, IndexError, OSError, EOFError, RuntimeError)
 _BAD_PACKING = (scipy.io.matlab.MatReadError, tarfile.TarError, lzma.LZMAError, zlib.error)

@@ -3,7 +3,7 @@
 from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from experiments.support.paths import config_names, read_config
 
 

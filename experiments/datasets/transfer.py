@@ -15,7 +15,8 @@ import requests
 import urllib3
 
 from cabin.support.atomic import atomic_write
-from experiments.support.console import err, progress_bar
+from cabin.support.progress import progress, show_progress
+from experiments.support.messages import err
 
 # Seconds to connect, and to wait for more bytes.
 _TIMEOUTS = (4, 20)
@@ -103,11 +104,12 @@ class _Transfer:
 
     def _receive(self, response: requests.Response, start: int) -> None:
         total = self._source["total"]
-        with progress_bar() as bar, self.part.open("ab") as file:
-            task = bar.add_task(f"{self._name} ({(total or 0) / 1e6:,.1f} MB)", total=total, completed=start)
+        title = f"{self._name} ({(total or 0) / 1e6:,.1f} MB)"
+        with show_progress(), progress(title) as update, self.part.open("ab") as file:
             # Undecoded, because some servers label a .gz file as if they had compressed it for the journey.
             while piece := response.raw.read1(2**18, decode_content=False):
-                bar.advance(task, file.write(piece))
+                start += file.write(piece)
+                update(start / total if total else 0)
             file.flush()
             os.fsync(file.fileno())
         if total is not None and self.part.stat().st_size < total:

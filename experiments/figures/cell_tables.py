@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from experiments.comparing.intervals import Interval, mean_interval
-from experiments.comparing.timings import ALLOWANCE
+from experiments.comparing.paired import ALLOWANCE
 from experiments.figures.naming import by_method, contended_mark, method_label
 from experiments.figures.tables import Table, number
 

@@ -11,14 +11,13 @@ from experiments.figures.classes import class_exhibits, class_rows, class_table,
 from experiments.figures.clustering_times import figure_10, speed_table
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
-from experiments.figures.measure import Measure
 from experiments.figures.method_groups import method_groups
-from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
+from experiments.figures.naming import Measure, by_dataset, dataset_label, family_of, stale_note
 from experiments.figures.panels import Control, Panel, by_group_and_page, draw_panels, notes
 from experiments.figures.tables import Table
 from experiments.records.runs import Run
+from experiments.support.messages import listed
 from experiments.support.paths import folder_name
-from experiments.support.words import listed
 
 _PURITY, _NMI, _ARI = Measure("purity", "Purity"), Measure("nmi", "NMI"), Measure("ari", "ARI")
 MEASURES = [

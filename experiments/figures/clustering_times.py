@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from experiments.comparing.intervals import Interval
-from experiments.comparing.timings import seconds_by_seed, time_ratio
+from experiments.comparing.paired import seconds_by_seed, time_ratio
 from experiments.figures.cell_tables import (
     ABOUT_RATIOS,
     failure_mark,

@@ -8,7 +8,7 @@ from experiments.comparing.paired import Scores
 from experiments.figures.cell_tables import fraction, headline_dim, rank_text
 from experiments.figures.naming import dataset_label, method_label
 from experiments.figures.tables import number
-from experiments.support.words import listed
+from experiments.support.messages import listed
 
 _MOST_NAMED = 3
 

@@ -19,9 +19,8 @@ from experiments.figures.lines import (
     measured,
     set_title,
 )
-from experiments.figures.measure import RECALL
 from experiments.figures.method_groups import pages
-from experiments.figures.naming import by_dataset, dataset_label, stale_note
+from experiments.figures.naming import RECALL, by_dataset, dataset_label, stale_note
 from experiments.figures.theme import INK, SMALL_TYPE, new_figure, plain_log_axis
 from experiments.records.runs import Run
 

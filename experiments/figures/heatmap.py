@@ -24,12 +24,21 @@ from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.heatmap_times import measured, speed_up, time_table
 from experiments.figures.lines import set_title
-from experiments.figures.measure import MAE, RECALL, Measure
 from experiments.figures.method_groups import method_groups, papers_cabin
-from experiments.figures.naming import by_dataset, by_method, dataset_label, family_of, method_label, stale_note
+from experiments.figures.naming import (
+    MAE,
+    RECALL,
+    Measure,
+    by_dataset,
+    by_method,
+    dataset_label,
+    family_of,
+    method_label,
+    stale_note,
+)
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import PAGE_WIDTH, name_figure, new_figure
-from experiments.records.arrays import decode_array
+from experiments.records.record import decode_array
 from experiments.records.runs import Run
 
 MEASURES = [MAE, RECALL, Measure("seconds_per_entry", "Seconds an entry", lower_is_better=True, log=True, timed=True)]

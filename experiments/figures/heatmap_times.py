@@ -3,7 +3,7 @@
 import pandas as pd
 
 from experiments.comparing.intervals import Interval
-from experiments.comparing.timings import seconds_by_seed, time_ratio
+from experiments.comparing.paired import seconds_by_seed, time_ratio
 from experiments.figures.cell_tables import ABOUT_RATIOS, headline_dim, ratio_text, timing_note
 from experiments.figures.naming import by_dataset, contended_mark, dataset_label, stale_note
 from experiments.figures.tables import Table, number

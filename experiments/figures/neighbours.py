@@ -10,9 +10,8 @@ from experiments.figures.conclusions import about_estimates
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
 from experiments.figures.lines import SEEDS_NOTE, add_legend, legend_entries, measured, set_title
-from experiments.figures.measure import RECALL, RMSE, Measure
 from experiments.figures.method_groups import pages
-from experiments.figures.naming import by_dataset, dataset_label, stale_note
+from experiments.figures.naming import RECALL, RMSE, Measure, by_dataset, dataset_label, stale_note
 from experiments.figures.panels import error_axis
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import new_figure

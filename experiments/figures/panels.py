@@ -22,9 +22,8 @@ from experiments.figures.lines import (
     measured,
     set_title,
 )
-from experiments.figures.measure import Measure
 from experiments.figures.method_groups import method_groups, pages
-from experiments.figures.naming import by_dataset, by_method, dataset_label, stale_note
+from experiments.figures.naming import Measure, by_dataset, by_method, dataset_label, stale_note
 from experiments.figures.styles import is_known
 from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
 

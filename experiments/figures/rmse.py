@@ -5,8 +5,7 @@ import pandas as pd
 from experiments.figures.cell_tables import by_dimension, by_measure, fraction, headline_dim, whole
 from experiments.figures.conclusions import about_estimates
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.measure import MAE, RECALL, RMSE
-from experiments.figures.naming import dataset_label, stale_note
+from experiments.figures.naming import MAE, RECALL, RMSE, dataset_label, stale_note
 from experiments.figures.panels import line_figures
 from experiments.figures.tables import Table, number
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from experiments.comparing.intervals import Interval
-from experiments.comparing.timings import seconds_by_seed, time_ratio
+from experiments.comparing.paired import seconds_by_seed, time_ratio
 from experiments.figures.cell_tables import (
     ABOUT_RATIOS,
     by_dimension,
@@ -18,9 +18,9 @@ from experiments.figures.cell_tables import (
 )
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.measure import Measure
 from experiments.figures.method_groups import papers_cabin
 from experiments.figures.naming import (
+    Measure,
     by_dataset,
     by_method,
     contended_mark,
@@ -32,7 +32,7 @@ from experiments.figures.naming import (
 from experiments.figures.panels import line_figures
 from experiments.figures.tables import Table, number
 from experiments.records.runs import Run
-from experiments.support.words import listed
+from experiments.support.messages import listed
 
 _SECONDS = Measure("seconds", "Seconds", lower_is_better=True, log=True, timed=True)
 _MEMORY = Measure("peak_memory_mb", "Peak memory (MB)", lower_is_better=True, log=True, timed=True)

@@ -19,7 +19,7 @@ from experiments.figures.naming import by_dataset, by_method, dataset_label, met
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, new_figure, plain_log_axis
 from experiments.measures.theory import CHANCES, SIZED_CHANCE
-from experiments.support.words import listed
+from experiments.support.messages import listed
 
 _TAILS = {"lemma1": "Lemma 1", "lemma2": "Lemma 2", "theorem2": "Theorem 2"}
 _BOUND: dict[str, Any] = {"color": "#999999", "linewidth": 1.6, "zorder": 1}

@@ -14,9 +14,10 @@ from experiments.figures.cell_tables import failure_mark, headline_dim, interval
 from experiments.figures.conclusions import at_headline
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import set_title
-from experiments.figures.measure import RMSE, Measure
 from experiments.figures.method_groups import method_groups, pages
 from experiments.figures.naming import (
+    RMSE,
+    Measure,
     by_dataset,
     by_method,
     current_record,
@@ -30,9 +31,9 @@ from experiments.figures.styles import style_for, style_of
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, name_figure, new_figure
 from experiments.figures.variance_pairs import RIVALS, lowest_table, share_lowest
-from experiments.records.arrays import decode_array
+from experiments.records.record import decode_array
+from experiments.support.messages import listed
 from experiments.support.paths import folder_name
-from experiments.support.words import listed
 
 MEASURES = [Measure("std_error", "Standard deviation", lower_is_better=True, log=True), RMSE]
 _BOXES = "Boxes span the quartiles, and whiskers up to 1.5 times that."

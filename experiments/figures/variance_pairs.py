@@ -7,7 +7,7 @@ from experiments.comparing.intervals import Interval, share_interval
 from experiments.figures.cell_tables import interval_text, percent
 from experiments.figures.naming import by_dataset, dataset_label, stale_note
 from experiments.figures.tables import Table
-from experiments.records.arrays import decode_array
+from experiments.records.record import decode_array
 
 RIVALS = ["bcs", "hlsh", "fh", "simhash"]
 _AS_THE_AUTHORS_RAN = {"cabin_authors": ["bcs_authors", "hlsh_authors", "fh_authors", "simhash"]}

@@ -7,7 +7,6 @@ import numpy as np
 from cabin.exact import hamming
 from experiments.measures.accuracy import Truth, sampled_truth
 from experiments.measures.context import Context, Outcome
-from experiments.measures.thumbnail import thumbnail
 
 # Two dense rows of more columns than this would not be worth their memory.
 MOST_DENSE_COLUMNS = 2**26
@@ -33,3 +32,12 @@ def measure(context: Context) -> Outcome:
     if truth.X.shape[1] <= MOST_DENSE_COLUMNS:
         measures["dense_loop_seconds_per_entry"] = _dense_loop_seconds(context, truth)
     return Outcome(measures, {"thumbnail": thumbnail(truth.exact, truth, context.settings.n_shown)})
+
+
+def thumbnail(distances: np.ndarray, truth: Truth, size: int) -> np.ndarray:
+    """What is stored for drawing: evenly spaced rows, from shortest to longest. Averaging would hide errors."""
+    by_length = np.argsort(np.diff(truth.X.indptr), kind="stable")
+    rows = by_length[np.linspace(0, len(by_length) - 1, min(size, len(by_length))).round().astype(int)]
+    # The lower triangle repeats the upper one, and zeros compress to nothing.
+    picked = np.triu(distances[np.ix_(rows, rows)].round()).astype(np.int64)
+    return picked.astype(np.min_scalar_type(picked.max()))

@@ -8,8 +8,7 @@ import numpy as np
 from cabin.exact import hamming
 from experiments.measures.accuracy import Truth, sampled_truth
 from experiments.measures.context import CABINS, Context, Outcome
-from experiments.measures.exact import MOST_DENSE_COLUMNS
-from experiments.measures.thumbnail import thumbnail
+from experiments.measures.exact import MOST_DENSE_COLUMNS, thumbnail
 from experiments.measures.turns import in_turns
 
 # Of the dense loop in one turn, so that its two rows are in the cache for nearly all of them.

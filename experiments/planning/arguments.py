@@ -1,14 +1,17 @@
 """Catch the common slips on the command line before any job starts, in fewer words than Hydra would use."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from hydra.core.override_parser.types import Glob, Override, ValueType
 
 from experiments.planning.quoting import SWEEPING, parsed
 from experiments.planning.request import GROUP_NOUNS, missing_experiment, require_choice, valid_dim
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from experiments.support.paths import config_names
 
 # With these, only Hydra knows what can be chosen.
@@ -75,3 +78,17 @@ def check_arguments(arguments: list[str]) -> str | None:
     if not may_name_it and not any(o.key_or_group == "exp" and (o.is_add() or o.is_force_add()) for o in overrides):
         raise missing_experiment()
     return None if "$" in results else results
+
+
+@contextmanager
+def help_as_text() -> Iterator[None]:
+    """Hydra gives argparse an object as the help of one flag, and from Python 3.14 argparse takes only text."""
+    add_argument = argparse.ArgumentParser.add_argument
+
+    def with_text(parser: argparse.ArgumentParser, *names: Any, **options: Any) -> Any:
+        if not isinstance(options.get("help"), str | None):
+            options["help"] = str(options["help"]).replace("%", "%%")
+        return add_argument(parser, *names, **options)
+
+    with mock.patch.object(argparse.ArgumentParser, "add_argument", with_text):
+        yield

@@ -8,7 +8,7 @@ from experiments.planning.cells import Cell
 from experiments.planning.methods import method_traits
 from experiments.planning.request import Request
 from experiments.planning.settings import MethodSettings
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 
 # The dimension of the paper's Tables 3 and 4 and Figure 10.
 TABLE_DIM = 1000

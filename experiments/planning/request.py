@@ -13,9 +13,8 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.datasets.settings import DatasetSettings, dataset_settings
-from experiments.planning.settings import ExperimentSettings, MethodSettings
-from experiments.support.errors import UserError
-from experiments.support.limits import Limits
+from experiments.planning.settings import ExperimentSettings, Limits, MethodSettings
+from experiments.support.messages import UserError
 from experiments.support.paths import CONF, cache_folder, config_names, read_config, sketcher_methods
 
 GROUP_NOUNS = {"exp": "experiment", "dataset": "dataset", "method": "method", "profile": "profile"}

@@ -60,3 +60,11 @@ class MethodSettings:
     @property
     def module(self) -> str:
         return (self.target or "").rpartition(".")[0]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a cell may use."""
+
+    seconds: float
+    memory_gb: float

@@ -9,11 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from experiments.records.packs import DAMAGE, PACK_SUFFIX, packed, read_pack
 from experiments.records.provenance import machine_of
-from experiments.records.record import RECORD_VERSION, Record
+from experiments.records.record import DAMAGE, PACK_SUFFIX, RECORD_VERSION, Record, packed, read_pack
 from experiments.records.store import write_bytes
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from experiments.support.paths import MANIFEST, folder_name, is_frozen
 
 FROZEN_VERSION = 1

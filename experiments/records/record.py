@@ -1,17 +1,27 @@
 """What is stored of one cell. docs/formats.md describes the file."""
 
+import base64
 import json
+import lzma
+import zlib
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from experiments.datasets.settings import DatasetInfo
 from experiments.planning.cells import Cell
 from experiments.planning.methods import Traits
+from experiments.planning.settings import Limits
 from experiments.records.fingerprint import digest
-from experiments.support.limits import Limits
 
 RECORD_VERSION = 1
 _STATUSES = ("ok", "oom", "dns", "skipped", "error")
+PACK_SUFFIX = ".jsonl.xz"
+# What reading a damaged pack may raise. A failing disk is not damage to the file.
+DAMAGE = (EOFError, lzma.LZMAError, ValueError, KeyError, TypeError, AttributeError)
 
 
 class NewerRecord(Exception):
@@ -73,3 +83,24 @@ class Record:
     def key(self) -> str:
         """The key that its cell had when it was made."""
         return digest([self.cell.stored(), self.code])
+
+
+def encode_array(array: np.ndarray) -> dict[str, Any]:
+    """Inside the JSON, so that a record is a single file."""
+    text = base64.b64encode(zlib.compress(np.ascontiguousarray(array).tobytes(), 9)).decode()
+    return {"dtype": array.dtype.str, "shape": list(array.shape), "zlib_base64": text}
+
+
+def decode_array(stored: dict[str, Any]) -> np.ndarray:
+    raw = zlib.decompress(base64.b64decode(stored["zlib_base64"]))
+    return np.frombuffer(raw, stored["dtype"]).reshape(stored["shape"])
+
+
+def packed(records: Iterable[Record], effort: int = lzma.PRESET_DEFAULT) -> bytes:
+    """Many records in one file, compressed, a record on each line."""
+    return lzma.compress(b"".join(record.as_line() for record in records), preset=effort)
+
+
+def read_pack(path: Path) -> list[Record]:
+    with lzma.open(path) as lines:
+        return [Record.of(json.loads(line)) for line in lines]

@@ -16,10 +16,8 @@ from filelock import FileLock, Timeout
 from cabin.support.atomic import PARTIAL_SUFFIX, atomic_write
 from experiments.planning.cells import Cell
 from experiments.records.fingerprint import digest
-from experiments.records.packs import DAMAGE, PACK_SUFFIX, packed, read_pack
-from experiments.records.record import RECORD_VERSION, NewerRecord, Record
-from experiments.support.console import err
-from experiments.support.errors import UserError
+from experiments.records.record import DAMAGE, PACK_SUFFIX, RECORD_VERSION, NewerRecord, Record, packed, read_pack
+from experiments.support.messages import UserError, err
 from experiments.support.paths import folder_name
 
 _MOST_LOOSE_RECORDS = 200

@@ -10,8 +10,7 @@ from experiments.figures.cell_tables import headline_dim, times
 from experiments.figures.classes import class_rows, quality_rows
 from experiments.figures.heatmap_times import speed_up
 from experiments.figures.lines import measured
-from experiments.figures.measure import RECALL, RMSE, Measure
-from experiments.figures.naming import by_dataset, by_purpose, method_label
+from experiments.figures.naming import RECALL, RMSE, Measure, by_dataset, by_purpose, method_label
 from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
 from experiments.records.runs import Run
 

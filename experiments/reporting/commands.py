@@ -17,7 +17,7 @@ from experiments.planning.request import Request, request_for
 from experiments.records.variants import as_typed
 from experiments.reporting.claims.claim import PAPER, SPARSE_TWINS, Claim, Evidence, Finding
 from experiments.reporting.claims.verdicts import Check
-from experiments.support.paths import config_names, read_config
+from experiments.support.paths import unusual_keys
 
 RUN = "python -m experiments.run"
 
@@ -44,8 +44,7 @@ def _as_override(key: str, value: object) -> str:
 def dataset_arguments(rows: pd.DataFrame) -> str:
     config = rows["record"].iloc[0].dataset.config
     name = "file" if isinstance(config, OwnFile) else config.name
-    usual = read_config("dataset", name) if name in config_names("dataset") else config.given
-    changed = {key: value for key, value in config.given.items() if key != "path" and value != usual.get(key)}
+    changed = {key: value for key, value in unusual_keys("dataset", name, config.given).items() if key != "path"}
     path = [override("dataset.path", str(config.path))] if isinstance(config, OwnFile) else []
     return " ".join([override("dataset", name), *path, *itertools.starmap(_as_override, changed.items())])
 

@@ -24,7 +24,7 @@ from experiments.reporting.judged import judged, word_for
 from experiments.reporting.origins import origin_sentence, origin_tables
 from experiments.reporting.overview import overview_of, verdicts_csv
 from experiments.reporting.reading import Selection, cells_of
-from experiments.support.words import listed
+from experiments.support.messages import listed
 
 _HOW_JUDGED = (
     "Methods are compared seed by seed. After each figure is its 95% interval, widened so that all the comparisons of "

@@ -5,12 +5,11 @@ from collections import Counter
 import pandas as pd
 
 from experiments.comparing.paired import Scores
-from experiments.figures.measure import RMSE, Measure
 from experiments.figures.method_groups import OPPONENTS, OURS
-from experiments.figures.naming import by_purpose, method_label, stale_note
+from experiments.figures.naming import RMSE, Measure, by_purpose, method_label, stale_note
 from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
 from experiments.figures.tables import Table
-from experiments.support.words import listed
+from experiments.support.messages import listed
 
 _CAPTION = (
     "A contest is one measure at one size on one dataset, on held-out rows. We win if one of our sketches is surely "

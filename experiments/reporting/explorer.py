@@ -9,9 +9,8 @@ from experiments.comparing.paired import Scores, means_of
 from experiments.figures import presenter
 from experiments.figures.cell_tables import failure_mark
 from experiments.figures.classes import quality_rows
-from experiments.figures.measure import Measure
 from experiments.figures.method_groups import OURS, WITH_OURS, method_groups
-from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label
+from experiments.figures.naming import Measure, by_dataset, by_method, dataset_label, method_label
 from experiments.figures.styles import in_method_order, is_known, plain_name, style_of
 from experiments.records.runs import Run
 

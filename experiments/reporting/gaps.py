@@ -9,7 +9,7 @@ from experiments.figures.naming import by_dataset, dataset_label
 from experiments.figures.tables import Table
 from experiments.reporting.claims.claim import PAPER
 from experiments.reporting.commands import RUN, dataset_arguments, list_override, override, usual_request
-from experiments.support.words import counted
+from experiments.support.messages import counted
 
 
 def _methods_of(rows: pd.DataFrame) -> str:

@@ -5,8 +5,8 @@ from experiments.reporting.claims.claim import Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Check, Judgement, Verdict
 from experiments.reporting.commands import cells_behind, rerun_commands, settling_commands, unusual_settings
 from experiments.reporting.document import Block, Commands, Judged
-from experiments.support.paths import config_names, read_config
-from experiments.support.words import counted, listed
+from experiments.support.messages import counted, listed
+from experiments.support.paths import unusual_keys
 
 # Beyond this, the difference is too small to matter to anyone.
 _MOST_SEEDS = 100_000
@@ -58,8 +58,8 @@ def _departures(claim: Claim, found: Finding) -> list[str]:
     words = unusual_settings(cells)
     for record in cells.drop_duplicates("method")["record"]:
         method = record.cell.method
-        usual = read_config("method", method.name) if method.name in config_names("method") else method.given
-        words += [f"{method.name}'s {key}={value}" for key, value in method.given.items() if value != usual.get(key)]
+        changed = unusual_keys("method", method.name, method.given)
+        words += [f"{method.name}'s {key}={value}" for key, value in changed.items()]
     return [f"Run with {listed(words)}."] if words else []
 
 

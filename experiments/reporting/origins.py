@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from experiments.figures.tables import Table
-from experiments.support.words import counted
+from experiments.support.messages import counted
 
 
 def _distinct(values: Iterable[object]) -> str:

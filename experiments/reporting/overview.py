@@ -7,7 +7,7 @@ from experiments.figures.naming import by_purpose
 from experiments.figures.tables import csv_bytes
 from experiments.reporting.claims.claim import PAPERS_DATASETS, Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Verdict, severity
-from experiments.support.words import counted, listed
+from experiments.support.messages import counted, listed
 
 ABOUT_OVERVIEW = (
     "A verdict rests only on the data that its claim is about. In brackets is what the same rule gives on related "

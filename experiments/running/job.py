@@ -17,6 +17,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from cabin.support.progress import progress, show_progress
 from experiments.datasets.prepare import prepare
 from experiments.planning.plans import plan
 from experiments.planning.request import Request, parse_request
@@ -27,11 +28,8 @@ from experiments.running.budget import SeedBudget
 from experiments.running.resources import Share, share_out
 from experiments.running.runner import Runner
 from experiments.running.supervisor import Supervisor
-from experiments.support.console import err, progress_bar
-from experiments.support.errors import UserError
-from experiments.support.outside import make_importable
-from experiments.support.paths import CONF, require_writable
-from experiments.support.words import listed
+from experiments.support.messages import UserError, err, listed
+from experiments.support.paths import CONF, make_importable, require_writable
 
 # Set by the launching process to the number of jobs that share this machine.
 PARALLEL_JOBS = "CABIN_PARALLEL_JOBS"
@@ -80,10 +78,11 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
         err.print(f"{title}: cells get {share.limits.memory_gb:g} GB, this job's share of the memory.")
     runner, logged = Runner(request, dataset, share, store, _supervisor()), time.monotonic()
     budget, next_table = SeedBudget(cells, request.seconds_for_seeds), logged + _SECONDS_BETWEEN_LOG_LINES
-    with progress_bar(enabled=share.jobs == 1) as bar:
-        task = bar.add_task(title, total=len(cells))
+    # In a log, or beside other jobs, a line now and then says more than a bar would.
+    has_bar = share.jobs == 1 and err.is_terminal
+    with show_progress(has_bar), progress(title) as update:
         for done, cell in enumerate(cells):
-            bar.update(task, completed=done, description=f"{title}: {cell!s:<40}")
+            update(done / len(cells))
             if not budget.allows(cell):
                 continue
             record, reused = runner.record_of(cell)
@@ -94,7 +93,7 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
             if record.status == "error":
                 summary.errors.append(f"{title}, {outcome}")
             due = time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES
-            if (due and bar.disable) or (not reused and record.status in ("oom", "dns", "error")):
+            if (due and not has_bar) or (not reused and record.status in ("oom", "dns", "error")):
                 err.print(f"[{done + 1}/{len(cells)}] {title}, {outcome}")
                 logged = time.monotonic()
             if time.monotonic() > next_table:

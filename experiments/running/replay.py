@@ -14,7 +14,7 @@ from experiments.planning.cells import Cell
 from experiments.planning.plans import FULL_DATA
 from experiments.records.record import Record
 from experiments.running.supervisor import Supervisor
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 
 # Sums of floats depend a little on their order.
 TOLERANCE = 1e-4

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import psutil
 
 from cabin.support.control_groups import core_quotas, memory_limits
+from experiments.planning.settings import Limits
 from experiments.running.supervisor import GB
-from experiments.support.limits import Limits
 
 # The rest is left to the system and to the sweep itself.
 _USABLE_MEMORY = 0.9

@@ -9,12 +9,12 @@ from experiments.planning.cells import Cell
 from experiments.planning.methods import method_traits
 from experiments.planning.plans import TABLE_DIM
 from experiments.planning.request import Request
+from experiments.planning.settings import Limits
 from experiments.records.provenance import OtherLoad, provenance
 from experiments.records.record import Record
 from experiments.records.store import Store
 from experiments.running.resources import Share
 from experiments.running.supervisor import Supervisor
-from experiments.support.limits import Limits
 
 # Other programs that keep this many cores busy disturb a timing.
 _CONTENDING_CORES = 0.5

@@ -19,9 +19,8 @@ from experiments.records.results import read_experiment, results_csv, write_resu
 from experiments.records.runs import Run, runs_of
 from experiments.records.store import Store, write_bytes
 from experiments.running.job import JobSummary
-from experiments.support.console import err, out
+from experiments.support.messages import counted, err, out
 from experiments.support.paths import folder_name
-from experiments.support.words import counted
 
 _MOST_ERRORS_SHOWN = 10
 

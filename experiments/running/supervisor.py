@@ -20,8 +20,8 @@ from typing import Any
 import psutil
 
 from experiments.planning.cells import Cell
+from experiments.planning.settings import Limits
 from experiments.running.guardian import family, guard, kill_all
-from experiments.support.limits import Limits
 
 GB = 2**30
 _SECONDS_BETWEEN_POLLS = 0.02

@@ -27,8 +27,8 @@ from experiments.datasets.data import Data
 from experiments.measures.context import Context
 from experiments.planning.cells import Cell
 from experiments.planning.methods import build_method, method_class
-from experiments.records.arrays import decode_array, encode_array
-from experiments.support.outside import make_importable
+from experiments.records.record import decode_array, encode_array
+from experiments.support.paths import make_importable
 
 
 def _send(channel: TextIO, **message: Any) -> None:

@@ -1,7 +1,8 @@
-"""Where the harness finds its own files."""
+"""Where the harness finds its own files, and a researcher's."""
 
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,8 +13,10 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+import baselines
+import experiments
 from cabin.sketches.algorithms import SKETCHERS
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Beside the package in a checkout, inside it in a wheel.
@@ -77,6 +80,12 @@ def read_config(group: str, name: str, others: Sequence[Path] = ()) -> dict[str,
     return {str(key): value for key, value in loaded.items()}
 
 
+def unusual_keys(group: str, name: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Those that differ from our file of this name, if there is one."""
+    usual = read_config(group, name) if name in config_names(group) else given
+    return {key: value for key, value in given.items() if value != usual.get(key)}
+
+
 def require_writable(results: Path) -> None:
     if not is_writable(results):
         raise UserError(f"Cannot write in {results}. Name a folder that you can write to, with results_dir=FOLDER.")
@@ -95,3 +104,13 @@ def results_folder(name: str) -> Path:
 
 def is_frozen(results_dir: Path) -> bool:
     return (results_dir / MANIFEST).exists()
+
+
+def make_importable(folder: Path) -> None:
+    """It comes last on the path, so as to hide nothing. The modules of a package with one of our names join ours."""
+    if not any(Path(entry).absolute() == folder for entry in sys.path):
+        sys.path.append(str(folder))
+    for package in (baselines, experiments):
+        theirs = folder / package.__name__
+        if theirs.is_dir() and not any(theirs.samefile(ours) for ours in package.__path__):
+            package.__path__.append(str(theirs))

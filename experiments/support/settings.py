@@ -4,9 +4,8 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from experiments.support.console import err, out
-from experiments.support.errors import UserError
-from experiments.support.outside import make_importable
+from experiments.support.messages import UserError, err, out
+from experiments.support.paths import make_importable
 
 
 def _settings(arguments: list[str], keys: dict[str, str]) -> dict[str, str]:

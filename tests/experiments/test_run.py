@@ -18,12 +18,11 @@ from experiments.figures.cell_tables import times
 from experiments.figures.tables import Table
 from experiments.measures.accuracy import Truth
 from experiments.measures.partitions import agreement
-from experiments.planning.arguments import check_arguments
+from experiments.planning.arguments import check_arguments, help_as_text
 from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
 from experiments.planning.quoting import parsed, quoted_for_hydra
-from experiments.support.errors import UserError
-from experiments.support.lazy_help import help_as_text
+from experiments.support.messages import UserError
 from experiments.support.paths import config_names
 from tests.helpers import truth
 from tests.helpers.harness import TINY, request_for, run, table

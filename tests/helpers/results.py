@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from experiments.records.arrays import encode_array
+from experiments.records.record import encode_array
 from experiments.reporting.claims.claim import PAPER
 
 _MEASURES = {"rmse": ["rmse"], "neighbours": ["rmse"], "heatmap": ["mae"], "speed": ["seconds"], "variance": []}

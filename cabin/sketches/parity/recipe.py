@@ -9,8 +9,9 @@ import numpy as np
 
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
+from cabin.kernels.hashing import bucket, combine, seed_key
+from cabin.kernels.jit import inline, kernel
 from cabin.kernels.threads import over_ranges
-from cabin.sketches.parity import encoding
 from cabin.sketches.parity.scoring import ParityScoring
 from cabin.sketches.recipe import MAX_BITS, Recipe
 from cabin.sketches.source import SketchSource
@@ -50,7 +51,7 @@ class ParityRecipe(Recipe):
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         settings = (np.uint64(self.seed), self.n_buckets, self.cell_bits)
         arguments = (rows.indptr, rows.attributes, rows.categories, *settings, out)
-        over_ranges(lambda *part: encoding.parity_bits(*arguments, *part), len(rows), len(rows.attributes))
+        over_ranges(lambda *part: _parity_bits(*arguments, *part), len(rows), len(rows.attributes))
 
     @cached_property
     def _estimates(self) -> np.ndarray:
@@ -139,7 +140,7 @@ class OddRecipe(ParityRecipe):
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), self.n_bits, out)
-        over_ranges(lambda *part: encoding.element_parities(*arguments, *part), len(rows), len(rows.attributes))
+        over_ranges(lambda *part: _element_parities(*arguments, *part), len(rows), len(rows.attributes))
 
     def _expected_share(self, h: np.ndarray) -> np.ndarray:
         return -np.expm1(2 * h * math.log1p(-2 / self.n_bits)) / 2
@@ -154,3 +155,40 @@ class OddRecipe(ParityRecipe):
         load = 8 * h / self.n_bits
         # One collision too many costs a whole unit, however unlikely it is.
         return np.sqrt(self.n_bits * (np.expm1(load) - load) / 16 + np.minimum(h, 1) / 16)
+
+
+@inline
+def _toggle(bits: np.ndarray, key: np.uint64, attribute: int, category: int, n_buckets: int, cell_bits: int) -> None:
+    hashed = combine(key, attribute)
+    position = bucket(hashed, n_buckets) * np.uint64(cell_bits)
+    value = combine(hashed, category) >> np.uint64(64 - cell_bits) << (position & np.uint64(7))
+    byte = position >> np.uint64(3)
+    bits[byte] ^= np.uint8(value)
+    # A bucket may straddle two bytes. In the last byte it cannot, and nothing is XORed.
+    bits[min(byte + np.uint64(1), np.uint64(len(bits) - 1))] ^= np.uint8(value >> np.uint64(8))
+
+
+@kernel
+def _parity_bits(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, n_buckets: int,
+    cell_bits: int, out: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    key = seed_key(seed)
+    for row in range(start, stop):
+        bits = out[row]
+        for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+            _toggle(bits, key, attributes[at], categories[at], n_buckets, cell_bits)
+
+
+@kernel
+def _element_parities(
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, n_bits: int,
+    out: np.ndarray, start: int, stop: int,
+) -> None:  # fmt: skip
+    key = seed_key(seed)
+    for row in range(start, stop):
+        bits = out[row]
+        for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+            hashed = combine(key, attributes[at])
+            for position in (bucket(hashed, n_bits), bucket(combine(hashed, categories[at]), n_bits)):
+                bits[position >> np.uint64(3)] ^= np.uint8(np.uint64(1) << (position & np.uint64(7)))

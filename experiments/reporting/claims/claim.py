@@ -17,7 +17,7 @@ from experiments.figures.naming import by_dataset, dataset_label, stale_mark
 from experiments.planning.methods import build_method, method_traits
 from experiments.planning.request import method_config
 from experiments.reporting.claims.verdicts import Judgement
-from experiments.support.words import listed
+from experiments.support.messages import listed
 
 PAPER: Any = OmegaConf.to_container(OmegaConf.load(Path(__file__).with_name("paper.yaml")))
 PAPERS_DATASETS = list(PAPER["table1"])

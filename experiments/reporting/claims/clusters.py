@@ -24,7 +24,7 @@ from experiments.reporting.claims.claim import (
     with_twins,
 )
 from experiments.reporting.claims.verdicts import Check, Judgement, holds_below
-from experiments.support.words import counted, listed
+from experiments.support.messages import counted, listed
 
 # One run of k-modes is mostly luck, and its scores are far from normal.
 LEAST_SEEDS = 50

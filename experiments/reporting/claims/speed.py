@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from experiments.comparing.intervals import Interval
-from experiments.comparing.timings import ALLOWANCE
+from experiments.comparing.paired import ALLOWANCE
 from experiments.figures import clustering_times, heatmap_times, speed
 from experiments.figures.cell_tables import failure_mark, headline_dim, mean_seconds, ratio_text, times
 from experiments.figures.classes import PACKAGE

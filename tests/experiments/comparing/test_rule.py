@@ -6,8 +6,7 @@ import pytest
 from scipy import stats
 
 from experiments.comparing.intervals import draws_to_settle, mean_interval, share_interval
-from experiments.comparing.paired import Scores, means_of, rank_of
-from experiments.comparing.timings import ALLOWANCE, time_ratio
+from experiments.comparing.paired import ALLOWANCE, Scores, means_of, rank_of, time_ratio
 from tests.helpers.results import made_up
 
 TRIALS = 1000

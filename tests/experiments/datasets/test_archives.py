@@ -11,7 +11,7 @@ from numcodecs import Blosc
 from experiments.datasets.data import Data
 from experiments.datasets.download import file_name
 from experiments.datasets.prepare import prepare
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from tests.helpers.files import outside_file
 from tests.helpers.harness import config_of
 

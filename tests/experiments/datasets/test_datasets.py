@@ -12,7 +12,7 @@ from experiments.datasets import corpora
 from experiments.datasets.data import Data, sample_rows
 from experiments.datasets.generated import generate
 from experiments.datasets.prepare import prepare
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from tests.helpers import truth
 from tests.helpers.harness import config_of
 

@@ -12,7 +12,7 @@ import pytest
 from experiments.datasets import corpora, download, transfer
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from tests.helpers import truth
 from tests.helpers.harness import config_of
 

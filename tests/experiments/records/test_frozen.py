@@ -15,7 +15,7 @@ from experiments.records.frozen import frozen_records, write_frozen
 from experiments.records.results import read_experiment, read_merged
 from experiments.records.runs import runs_of
 from experiments.reporting.explorer import explorer_data
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from experiments.verify import verify
 from tests.helpers.files import FIXTURES
 from tests.helpers.harness import run_here

@@ -11,7 +11,7 @@ from experiments.figures import presenter
 from experiments.records import fingerprint, store
 from experiments.records.results import read_results
 from experiments.records.runs import runs_of
-from experiments.support.errors import UserError
+from experiments.support.messages import UserError
 from tests.helpers.files import FIXTURES
 from tests.helpers.harness import run_here
 

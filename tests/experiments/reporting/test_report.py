@@ -13,7 +13,7 @@ from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
 from experiments.figures import present
 from experiments.planning.plans import plan
-from experiments.records.arrays import decode_array
+from experiments.records.record import decode_array
 from experiments.report import write_report
 from experiments.reporting.claims.accuracy import accuracy_claims
 from experiments.reporting.claims.controls import controls

@@ -7,9 +7,9 @@ import time
 import pytest
 from hydra import compose, initialize_config_dir
 
+from experiments.planning.settings import Limits
 from experiments.running import resources
 from experiments.running.resources import share_out, usable_cores
-from experiments.support.limits import Limits
 from experiments.support.paths import CONF
 from experiments.sweep import count_jobs
 from tests.helpers.harness import TINY, run, run_here, start, table, troublesome

@@ -1,18 +1,19 @@
-"""A user's own file as a dataset."""
+"""A user's own file, or what their own function makes, as a dataset."""
 
 import shlex
 import warnings
+from importlib import import_module
 from pathlib import Path
 
 import pooch
 
+from cabin.data.conversion import as_rows
 from cabin.readers.errors import ReadError
 from cabin.readers.opening import read
 from cabin.support.options import Option, joined, spelled
 from experiments.datasets.data import Data, numbered, small_codes
-from experiments.datasets.settings import Download, OwnFile, built_in
-from experiments.support.console import err
-from experiments.support.errors import UserError
+from experiments.datasets.settings import Download, Function, OwnFile, built_in
+from experiments.support.messages import UserError, err
 
 
 def locate(config: OwnFile, data_dir: Path) -> Path:
@@ -52,3 +53,22 @@ def read_own_file(path: Path, config: OwnFile) -> Data:
         raise UserError(spelled(error, _as_key)) from None
     err.print(f"{path}: {spelled(joined('; ', dataset.notes), _as_key)}")
     return Data(small_codes(dataset.matrix) if dataset.is_table else dataset.matrix, numbered(dataset.labels))
+
+
+def call_function(config: Function) -> Data:
+    module, _, name = config._target_.rpartition(".")
+    try:
+        function = getattr(import_module(module), name)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise UserError(f"dataset._target_={config._target_} cannot be imported from {Path.cwd()}: {error}") from None
+    made = function(**config.options)
+    if isinstance(made, Data):
+        made = made.matrix, made.labels
+    X, labels = made if isinstance(made, tuple) else (made, None)
+    try:
+        rows = as_rows(X)
+    except ValueError as error:
+        raise UserError(f"{config._target_} must return a matrix of codes or a table: {error}") from None
+    if labels is not None and len(labels) != len(rows):
+        raise UserError(f"{config._target_} returned {len(labels):,} classes for {len(rows):,} rows.")
+    return Data(rows.to_csr() if rows.columns is None else small_codes(rows.to_csr()), numbered(labels))
