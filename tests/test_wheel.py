@@ -36,7 +36,8 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
         "myconf/method/mine.yaml": "name: mine\n_target_: mine.FirstColumns",
         "myconf/dataset/theirs.yaml": "name: theirs\n_target_: baselines.rows.load\nn_rows: 30",
     })  # fmt: skip
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([".", str(site)])}
+    # A fresh install compiles its own kernels. Their speed does not matter here.
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([".", str(site)]), "NUMBA_OPT": "0"}
 
     def command(line):
         words = [sys.executable, site / "bin/cabin-experiments", *line.split()]
@@ -44,7 +45,7 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    # A fresh install has no compiled kernels, and this method of ours needs none of its own.
+    # This method of ours needs no kernels of its own.
     run = "run --config-dir myconf +exp=rmse dataset=theirs methods=[mine,density_only] dim=20 seeds=1"
     assert "2 cells: 2 ok. 0 were" in command(run)
     (folder / "helper.py").write_text("changed = True")

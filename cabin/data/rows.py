@@ -133,7 +133,7 @@ class Rows(ExactRows):
 
     @property
     def lengths(self) -> np.ndarray:
-        return np.diff(self.indptr)
+        return self.indptr[1:] - self.indptr[:-1]
 
     def in_parts(self) -> Iterator["Rows"]:
         yield self

@@ -49,8 +49,8 @@ def new_heaps(n_sets: int, n_queries: int, k: int) -> tuple[np.ndarray, np.ndarr
 def merge_nearest(parts: Sequence[tuple[np.ndarray, np.ndarray]], k: int) -> tuple[np.ndarray, np.ndarray]:
     """The k nearest among several (distances, indices), nearest first; ties go to the earlier row."""
     distances, indices = (np.concatenate(arrays, axis=1) for arrays in zip(*parts, strict=True))
-    order = np.lexsort((indices, distances))[:, :k]
-    return np.take_along_axis(distances, order, 1), np.take_along_axis(indices, order, 1)
+    nearest = np.arange(len(indices))[:, None], np.lexsort((indices, distances))[:, :k]
+    return distances[nearest], indices[nearest]
 
 
 def without_self(distances: np.ndarray, indices: np.ndarray, own_rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

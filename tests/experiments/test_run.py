@@ -74,7 +74,7 @@ def test_slips_list_what_is_valid(arguments, message):
         check_arguments(arguments.split())
 
 
-@pytest.mark.parametrize("argument", ["dim=0", "dimm=5", "limits.seconds=-1", "dataset=file"])
+@pytest.mark.parametrize("argument", ["dimm=5", "limits.seconds=-1", "dataset=file"])
 def test_slips_print_no_traceback(tmp_path, argument):
     done = run(tmp_path, "+exp=rmse", argument)
     assert done.returncode

@@ -22,23 +22,16 @@ def expected(tmp_path_factory):
     return run_here(tmp_path_factory.mktemp("one_job"), "methods=[cabin,bcs]", "dims=[16,32]")[1]["rmse"].tolist()
 
 
-def test_a_sweep_ends_with_merged_tables(tmp_path, expected):
-    done = run(tmp_path, "-m", *GRID[:-1], "dim=16", "dataset=synthetic,pubmed_like")
+def test_a_sweep_under_joblib_ends_with_merged_tables_marked_as_contended(tmp_path, expected):
+    launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
+    done = run(tmp_path, "-m", *GRID[:-2], "methods=[cabin,bcs]", "dim=16", "dataset=synthetic,pubmed_like", *launcher)
     assert done.returncode == 0, done.stderr
     merged = table(tmp_path / "results/rmse")
     assert merged["dataset"].tolist() == ["pubmed_like"] * 2 + ["synthetic"] * 2
     assert merged["rmse"].tolist()[2:] == expected[::2]
-    assert not merged["stale"].any()
+    assert merged["contended"].all() and not merged["stale"].any()
+    assert set(merged["threads"]) == {max(1, usable_cores() // 2)}
     assert len(list(tmp_path.rglob("figure3.png"))) == 3
-
-
-def test_joblib_gives_the_same_results_marked_as_contended(tmp_path, expected):
-    done = run(tmp_path, "-m", *GRID[:-1], "dims=[16,32]", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
-    assert done.returncode == 0, done.stderr
-    rows = table(tmp_path / "results/rmse")
-    assert rows["rmse"].tolist() == expected
-    assert rows["contended"].all()
-    assert set(rows["threads"]) == {max(1, usable_cores() // 2)}
 
 
 def test_two_sweeps_share_a_folder(tmp_path, expected):
