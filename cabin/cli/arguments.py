@@ -4,6 +4,7 @@ import argparse
 import math
 import shlex
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from cabin.support.options import Option
 INPUTS = ("file", "query", "like", "previous")
 # The library's options whose flags have other names.
 _OTHER_NAMES = {"n_bits": "bits", "sketch_like": "like", "threshold": "thresholds"}
-_EXACT_BY_DEFAULT = ("distances", "nearest")
+_EXACT_BY_DEFAULT = ("distances", "nearest", "index")
 _SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
 _MISSING = (
     "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null are missing. A missing value differs from "
@@ -58,6 +59,13 @@ def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a {what} of at least {least}")
 
     return convert
+
+
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) <= 1:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a share above 0 and at most 1, such as 0.95")
 
 
 def _thresholds(text: str) -> list[int]:
@@ -107,16 +115,20 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     about = "Hamming distances, neighbours and clusters of the rows of a categorical file."
     parser = argparse.ArgumentParser(prog="cabin", description=about)
     parser.add_argument("--version", action="version", version=__version__)
-    parser.set_defaults(**dict.fromkeys([*INPUTS, *_SKETCHING_FLAGS, "plot", "tree", "skip_missing", "method"]))
+    parser.set_defaults(
+        **dict.fromkeys([*INPUTS, *_SKETCHING_FLAGS, "plot", "tree", "skip_missing", "method", "recall"])
+    )
     parser.set_defaults(exact=False, rerank=False, relative=False)
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str) -> Any:
         added = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
         kinds = "a data file" if name in ("sketch", "link") else "a data file or a sketch file"
+        kinds = "a data file, a sketch file or an index file" if name in ("nearest", "info") else kinds
         added.add_argument("file", type=Path, help=f"{kinds}; - is standard input")
-        what = "the sketch file to write" if name == "sketch" else "write here instead of to standard output"
-        added.add_argument("-o", "--output", type=Path, required=name == "sketch", help=what)
+        is_stored = name in ("sketch", "index")
+        what = f"the {name} file to write" if is_stored else "write here instead of to standard output"
+        added.add_argument("-o", "--output", type=Path, required=is_stored, help=what)
         if name in _EXACT_BY_DEFAULT:
             added.add_argument("--exact", action="store_true", help="insist on true distances, which are the default")
         elif name == "cluster":
@@ -129,6 +141,9 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
             if name not in _EXACT_BY_DEFAULT:
                 about_relative = "let the trial choose a sketch for relative distances"
             added.add_argument("--relative", action="store_true", help=about_relative)
+        if name in ("nearest", "index"):
+            about_recall = "search faster, and find at least this share of the true neighbours, such as 0.95"
+            added.add_argument("--recall", type=_share, metavar="SHARE", help=about_recall)
         if name != "link":
             _add_sketching(added, name)
         _add_reading(added)
@@ -146,6 +161,8 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--query", type=Path, metavar="FILE", help="a data or sketch file of rows to look up")
     add("-k", type=_at_least(1), default=10, help="neighbours of each; default 10")
     add("--rerank", action="store_true", help="find candidates by sketch, then order them by true distance")
+    add = command("index", "write an index file, which `nearest` opens at once, whatever its size")
+    add("-k", type=_at_least(1), default=10, help="the number of neighbours that --recall is measured for; default 10")
     add = command("cluster", "group the rows, and say what each group is and how far to trust it")
     add("-k", type=_at_least(1), default=5, help="clusters; default 5")
     about_auto = "auto is k-modes for a sketch file, or with --exact, --restarts or a sketch's flags; else spectral"

@@ -12,7 +12,7 @@ from cabin.cli.output import destination, say
 from cabin.clustering.checking import METHOD_NAMES, cluster_twice, report_trust
 from cabin.clustering.describing import describe_clusters
 from cabin.clustering.spectral.fitting import Sphere
-from cabin.sketches.file import is_sketch_file
+from cabin.sketches.file import SKETCH_FILE
 
 _RESTARTS = 10
 
@@ -23,7 +23,7 @@ def _choose_method(arguments: Namespace) -> tuple[str, str]:
         raise ValueError("k-modes has no relative distance. Leave out --relative, or say --method spectral.")
     if arguments.relative or arguments.method != "auto":
         return ("spectral" if arguments.relative else arguments.method), "as asked"
-    if is_sketch_file(arguments.file):
+    if SKETCH_FILE.recognises(arguments.file):
         return "kmodes", "since this is a sketch file"
     if arguments.exact or arguments.restarts or asks_for_sketch(arguments):
         return "kmodes", "since one of its flags is given"

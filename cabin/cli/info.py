@@ -8,6 +8,9 @@ from cabin.cli.inputs import choice_of, reading_flags, stored_sketches
 from cabin.cli.output import destination
 from cabin.data.sampling import CountingSampler
 from cabin.readers.opening import opened
+from cabin.search.file import INDEX_FILE
+from cabin.search.index import Index
+from cabin.search.recall import described
 from cabin.sketches.sketches import Sketches
 from cabin.sketches.trial import Recommendation, try_sketchers
 from cabin.support.messages import printable
@@ -30,7 +33,17 @@ def _about_sketches(sketches: Sketches) -> list[str]:
     )
 
 
+def _about_index(index: Index) -> list[str]:
+    state = index._state
+    searches = [described(tuning, k, state.recall) for k, tuning in state.tunings.items() if state.recall]
+    holds = repr(index).strip("<>").replace("Index:", "an index of")
+    facts = {"Holds": holds, "Rows": "unnamed" if state.names is None else "named"}
+    return _facts(facts | ({"Search": f"\n{'':12}".join(searches)} if searches else {}))
+
+
 def _about_trial(advice: Recommendation, arguments: Namespace) -> list[str]:
+    if not advice.is_worthwhile:
+        return ["", str(advice), "`distances` and `nearest` are exact with no flag, and `cabin index` saves an index."]
     flags = f"--sketcher {advice.sketcher} --bits {advice.n_bits}"
     for flag in ("seed", "reference"):
         if getattr(arguments, flag) is not None:
@@ -65,7 +78,11 @@ def _about_data(arguments: Namespace) -> list[str]:
 
 
 def run(arguments: Namespace) -> None:
-    sketches = stored_sketches(arguments, arguments.file)
-    lines = _about_data(arguments) if sketches is None else _about_sketches(sketches)
+    if INDEX_FILE.recognises(arguments.file):
+        lines = _about_index(Index.load(arguments.file))
+    elif (sketches := stored_sketches(arguments, arguments.file)) is not None:
+        lines = _about_sketches(sketches)
+    else:
+        lines = _about_data(arguments)
     with destination(arguments.output) as file:
         file.write(printable("\n".join([*lines, ""])).encode(errors="backslashreplace"))

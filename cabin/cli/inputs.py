@@ -13,15 +13,16 @@ from cabin.cli.arguments import asks_for_sketch, default_sketcher, wants_exact
 from cabin.cli.output import say
 from cabin.data.calls import CANNOT_SKIP, has_missing_calls, warn_of_counted_calls, warn_of_missing
 from cabin.data.reading import Reading
-from cabin.data.rows import ExactRows
+from cabin.data.rows import ExactRows, RowSet
 from cabin.data.sampling import Sample
 from cabin.readers.detection import detect_format
 from cabin.readers.opening import opened
 from cabin.readers.options import Options
 from cabin.readers.reader import Reader
+from cabin.search.file import INDEX_FILE
 from cabin.sketches.algorithms import AUTO
 from cabin.sketches.choice import Choice
-from cabin.sketches.file import is_sketch_file
+from cabin.sketches.file import SKETCH_FILE
 from cabin.sketches.making import report_accuracy, sketch_file
 from cabin.sketches.sketches import Sketches, load_sketches, reading_to_follow
 from cabin.support.options import option
@@ -48,7 +49,7 @@ def choice_of(arguments: Namespace) -> Choice:
 
 def stored_sketches(arguments: Namespace, path: Path) -> Sketches | None:
     """None if it is a data file."""
-    if not is_sketch_file(path):
+    if not SKETCH_FILE.recognises(path):
         return None
     needs = {"--exact": arguments.exact, "--rerank": arguments.rerank, "--skip-missing": arguments.skip_missing}
     if asked := [what for what, is_asked in (needs | {"`link`": arguments.command == "link"}).items() if is_asked]:
@@ -61,10 +62,12 @@ def stored_sketches(arguments: Namespace, path: Path) -> Sketches | None:
     return sketches
 
 
-def _readers(arguments: Namespace, paths: list[Path], earlier: Reading | None = None) -> Iterator[Reader]:
+def _readers(
+    arguments: Namespace, paths: list[Path], earlier: Reading | None = None, follows_first: bool = False
+) -> Iterator[Reader]:
     """Read each before asking for the next, which is opened in the same way."""
     flags = reading_flags(arguments)
-    for number, path in enumerate(paths):
+    for number, path in enumerate(paths, follows_first):
         if number and earlier is not None:
             shared = _SHARED_FLAGS if path.is_file() and detect_format(path) == earlier.format else ()
             flags = {flag: value for flag, value in flags.items() if flag in (*shared, "min_called")}
@@ -86,8 +89,9 @@ def _check_unskipped(arguments: Namespace, rows: ExactRows) -> None:
     warn_of_counted_calls(rows)
 
 
-def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
-    is_cluster, insists, loaded = arguments.command == "cluster", arguments.exact or arguments.rerank, []
+def _as_data(arguments: Namespace, paths: list[Path], insists: bool = False) -> list[Loaded]:
+    """Unless it ``insists``, it gives up as soon as the rows seem too many for memory."""
+    is_cluster, loaded = arguments.command == "cluster", []
     for reader in _readers(arguments, paths):
         rows = reader.rows(sparse=is_cluster or arguments.rerank, must_fit=not insists)
         loaded.append(Loaded(rows, Sample.of(rows.sparse()) if is_cluster else None, reader.labels_read()))
@@ -125,7 +129,7 @@ def _load(arguments: Namespace) -> list[Loaded]:
             for path, sketches in zip(paths, stored, strict=True)
         ]
     if arguments.exact or arguments.rerank:
-        return _as_data(arguments, paths)
+        return _as_data(arguments, paths, insists=True)
     if arguments.skip_missing or arguments.command == "link":
         try:
             return _as_data(arguments, paths)
@@ -139,9 +143,28 @@ def _load(arguments: Namespace) -> list[Loaded]:
     return _as_sketches(arguments, paths, choice, None)
 
 
-def load(arguments: Namespace) -> list[Loaded]:
-    """The command's file and any query file: both as data, or both as sketches of one recipe."""
-    loaded = _load(arguments)
-    # Two matrices may differ in width, of which their reader has told.
+def _equally_wide(loaded: list[Loaded]) -> list[Loaded]:
+    """Two matrices may differ in width, of which their reader has told."""
     widths = {part.rows.n_columns for part in loaded} - {None}
     return [part._replace(rows=part.rows.widened(max(widths))) for part in loaded] if len(widths) > 1 else loaded
+
+
+def load(arguments: Namespace) -> list[Loaded]:
+    """The command's file and any query file: both as data, or both as sketches of one recipe."""
+    return _equally_wide(_load(arguments))
+
+
+def load_data(arguments: Namespace) -> list[ExactRows]:
+    """The same as data, or a MemoryError."""
+    paths = [path for path in (arguments.file, arguments.query) if path]
+    return [part.rows for part in _equally_wide(_as_data(arguments, paths))]
+
+
+def rows_to_look_up(arguments: Namespace, earlier: Reading) -> RowSet:
+    """The query file, for an index that is on disk. Beside an index file, all the reading flags are for this one."""
+    if SKETCH_FILE.recognises(arguments.query):
+        return load_sketches(arguments.query, mmap=True)
+    readers = _readers(arguments, [arguments.query], earlier, not INDEX_FILE.recognises(arguments.file))
+    (rows,) = (reader.rows(sparse=False, must_fit=True) for reader in readers)
+    warn_of_missing(rows, arguments.skip_missing)
+    return rows

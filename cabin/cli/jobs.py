@@ -10,7 +10,7 @@ from pathlib import Path
 from cabin.cli.output import destination, is_stream, say
 from cabin.kernels.threads import split_range
 from cabin.sketches.source import SaturationWarning
-from cabin.support.progress import forecast_seconds, progress, show_progress
+from cabin.support.progress import duration, forecast_seconds, progress, show_progress
 
 _LONG_SECONDS = 20
 # Fewer pairs of rows than this are never worth a forecast.
@@ -38,17 +38,10 @@ class Job:
                 update(rows.stop / self.n_rows)
 
 
-def duration(seconds: float) -> str:
-    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
-    return f"{max(seconds, 2):.0f} seconds"
-
-
 def warn_if_long(job: Job, n_pairs: int, advice: Callable[[float], str]) -> None:
     """``advice`` is given the seconds to beat."""
     if n_pairs > _FEW_PAIRS and (seconds := job.seconds()) > _LONG_SECONDS:
-        say(f"Exact distances will take about {duration(seconds)}. {advice(seconds)}")
+        say(f"Exact distances will take about {duration(seconds)}. " + advice(seconds))
 
 
 def quicker_by(make_job: Callable[[], Job], seconds: float) -> str | None:

@@ -1,6 +1,6 @@
 """Find near rows by scanning in blocks, so that the whole matrix of distances never exists."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -60,16 +60,17 @@ class _Scan:
     """One search. Queries go in groups of like norm; if the groups are few, several threads take each."""
 
     def __init__(
-        self, rows: Segments, queries: DistanceSource, limit: float | np.ndarray, first_own: int | None = None
+        self, rows: Iterable[Segment], queries: DistanceSource, limit: float | np.ndarray, first_own: int | None = None
     ) -> None:
         """If the queries are the rows from ``first_own`` on, only later rows than each are wanted."""
         self._rows, self._queries, self._first_own = rows, queries, first_own
+        self._n_rows = sum(map(len, rows.large if isinstance(rows, Segments) else rows))
         norms = queries.norms()
         self.order = np.argsort(norms, kind="stable")
         self._positions = norms[self.order]
         self.limits = np.full(len(queries), limit, np.float32)[self.order]
         self._groups = split_range(len(queries), queries.queries_at_a_time)
-        self._n_threads = count_threads(len(queries) * len(rows))
+        self._n_threads = count_threads(len(queries) * self._n_rows)
         self.n_threads_a_group = 1 if len(self._groups) >= RANGES_PER_THREAD * self._n_threads else self._n_threads
 
     def run(self, collect: Collector) -> None:
@@ -98,7 +99,7 @@ class _Scan:
                     layout.tiles.fill(prepared, span.start, reach, block, 0)
                     order = layout.order[span.start * TILE_ROWS : span.stop * TILE_ROWS]
                     collect(thread, group, block, reach, order, first_row)
-            update((first_row + len(segment.source) * group.stop / len(self._queries)) / len(self._rows))
+            update((first_row + len(segment.source) * group.stop / len(self._queries)) / self._n_rows)
 
         turns = []
         for group in self._groups:
@@ -109,9 +110,11 @@ class _Scan:
         for_each(take, turns, self._n_threads)
 
 
-def scan_nearest(rows: Segments, queries: DistanceSource, k: int) -> tuple[np.ndarray, np.ndarray]:
-    """(distances, indices), nearest first."""
-    scan = _Scan(rows, queries, np.inf)
+def scan_nearest(
+    rows: Iterable[Segment], queries: DistanceSource, k: int, limit: float | np.ndarray = np.inf
+) -> tuple[np.ndarray, np.ndarray]:
+    """(distances, indices), nearest first. The limit is one for all queries, or one for each."""
+    scan = _Scan(rows, queries, limit)
     heaps, members = new_heaps(scan.n_threads_a_group, len(queries), k)
 
     def collect(thread: int, group: slice, *block: Any) -> None:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cabin.distances.nearest import find_nearest
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.relative import RelativeSource
-from cabin.distances.scan import scan_later_pairs, scan_nearest, scan_within
+from cabin.distances.scan import scan_later_pairs, scan_within
 from cabin.distances.segments import Segments
 from cabin.distances.selection import Pairs, merge_nearest, without_self
 from cabin.distances.source import DistanceSource
@@ -34,6 +35,10 @@ class Searcher:
     data: Segments | None = None
     # Whether a rerank takes more candidates where its first ones may be too few. A relative one always does.
     widens: bool = False
+    # Whether it then searches the data exactly instead, since that is quicker.
+    ends_exactly: bool = False
+    # As in ``Finder.search``. With None no neighbour is missed.
+    share: float | None = None
 
     @property
     def is_relative(self) -> bool:
@@ -50,7 +55,7 @@ class Searcher:
         if queries is not None:
             yield queries
             return
-        for segment in self.rows:
+        for segment in self.rows.large:
             yield self.own_rows(slice(segment.first_row, segment.end))
 
     def nearest(self, queries: Queries | None, k: int, candidates: int | None = None) -> Neighbours:
@@ -73,8 +78,8 @@ class Searcher:
         """For some of the queries."""
         source = queries.source if len(asking) == len(queries.source) else queries.source.take(asking)
         if queries.first_row is None:
-            return scan_nearest(self.rows, source, k)
-        return without_self(*scan_nearest(self.rows, source, k + 1), queries.first_row + asking)
+            return find_nearest(self.rows, source, k, self.share)
+        return without_self(*find_nearest(self.rows, source, k + 1, self.share), queries.first_row + asking)
 
     def _nearest(self, queries: Queries, k: int, candidates: int | None, most: int) -> tuple[np.ndarray, np.ndarray]:
         asking = np.arange(len(queries.source))
@@ -92,6 +97,10 @@ class Searcher:
                 some = asking[part]
                 distances[some], indices[some], unsure[part] = self._reranked(queries, some, k, wanted)
             asking, wanted = asking[unsure & (wanted < last)], min(_GROWTH * wanted, last)
+            if self.ends_exactly and len(asking):
+                of_data = Queries(queries.data or queries.source, None, queries.first_row)
+                distances[asking], indices[asking] = Searcher(self.data)._estimated(of_data, asking, k)
+                break
         return distances, indices
 
     def _reranked(self, queries: Queries, asking: np.ndarray, k: int, wanted: int) -> tuple[np.ndarray, ...]:

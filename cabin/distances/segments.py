@@ -5,7 +5,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from cabin.distances.source import DistanceSource, Tiles
+from cabin.distances.source import DistanceSource, Finder, Tiles
 from cabin.kernels.planes import TILE_ROWS
 from cabin.kernels.threads import split_range
 from cabin.support.memory import ALWAYS_FITS, available_bytes
@@ -14,6 +14,7 @@ Source = TypeVar("Source", bound=DistanceSource)
 
 # Of the free memory: what one segment's tiles may take, and what all the tiles that are kept may.
 _SEGMENT_SHARE, _KEPT_SHARE = 1 / 8, 1 / 3
+USUAL_K, _FEWEST_TO_GROUP = 10, 2**14
 
 
 class Layout(NamedTuple):
@@ -41,26 +42,59 @@ class Layout(NamedTuple):
 class Segment(Generic[Source]):
     def __init__(self, source: Source, first_row: int, keeps: bool, is_copy: bool) -> None:
         """If it ``keeps`` nothing, it is laid out again for each use."""
-        self.source, self.first_row, self.keeps, self.is_copy = source, first_row, keeps, is_copy
+        self._source, self.first_row, self.keeps, self.is_copy = source, first_row, keeps, is_copy
         self._kept: dict[Any, tuple[Hashable, Any]] = {}
 
     @property
+    def source(self) -> Source:
+        return self._source
+
+    def __len__(self) -> int:
+        return len(self._source)
+
+    @property
     def end(self) -> int:
-        return self.first_row + len(self.source)
+        return self.first_row + len(self)
+
+    @property
+    def parts(self) -> "list[Segment[Source]]":
+        """Runs that are short enough to be scanned."""
+        return [self] if self.keeps and len(self) <= self.source.rows_at_a_time else self._recall(Segment._cut, self)
+
+    def _cut(self) -> "list[Segment[Source]]":
+        source = self.source
+        runs = split_range(len(source), source.rows_at_a_time)
+        return [Segment(source.take(run), self.first_row + run.start, self.keeps, self.is_copy) for run in runs]
+
+    def repays_finder(self, k: int = USUAL_K) -> bool:
+        return self.source.finder_for(k) is not None
+
+    def can_group(self, k: int) -> bool:
+        """Whether its finder may be told to leave rows out. Preparing for that is too slow to be done for each use."""
+        return self.keeps and len(self) >= _FEWEST_TO_GROUP and self.repays_finder(k)
+
+    def finder(self) -> Finder:
+        return self._recall(type(self)._make_finder, self)
+
+    def _make_finder(self) -> Finder:
+        source = self.source
+        make = source.finder_for(1)
+        assert make is not None
+        return make(source)
 
     def layout(self) -> Layout:
-        return self._recall(Layout.of)
+        return self._recall(Layout.of, self.source)
 
     def tiles(self) -> Tiles:
         """In the rows' own order."""
-        return self._recall(_in_own_order)
+        return self._recall(_in_own_order, self.source)
 
-    def _recall(self, make: Any) -> Any:
+    def _recall(self, make: Any, given: Any) -> Any:
         if not self.keeps:
-            return make(self.source)
+            return make(given)
         stamp, kept = self.source.stamp(), self._kept.get(make)
         if kept is None or kept[0] != stamp:
-            kept = self._kept[make] = (stamp, make(self.source))
+            kept = self._kept[make] = (stamp, make(given))
         return kept[1]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -75,18 +109,24 @@ class Segments(Generic[Source]):
     def __init__(self, source: Source, keep: bool = True) -> None:
         """The source is not copied. Tiles are kept between uses if ``keep``, and as far as memory allows."""
         self.empty, self._keep = source.take(slice(0, 0)), keep
-        self._segments = self._cut(source, [], is_copy=False)
+        self.large = self._cut(source, [], is_copy=False)
+
+    @classmethod
+    def of(cls, segments: list[Segment[Source]], empty: Source) -> "Segments[Source]":
+        made = cls(empty)
+        made.large = segments
+        return made
 
     def __len__(self) -> int:
-        return self._segments[-1].end if self._segments else 0
+        return self.large[-1].end if self.large else 0
 
     def __iter__(self) -> Iterator[Segment[Source]]:
-        return iter(self._segments)
+        return (part for segment in self.large for part in segment.parts)
 
     def _cut(self, source: Source, before: list[Segment[Source]], is_copy: bool) -> list[Segment[Source]]:
         """The segments ``before``, and then the source's."""
         kept = sum(segment.source.tile_bytes for segment in before if segment.keeps)
-        size, room = source.rows_at_a_time, float(ALWAYS_FITS)
+        size, room = source.rows_a_segment, float(ALWAYS_FITS)
         if kept + source.tile_bytes > ALWAYS_FITS:
             free = available_bytes()
             fitting = int(_SEGMENT_SHARE * free / max(source.tile_bytes, 1) * len(source))
@@ -100,32 +140,35 @@ class Segments(Generic[Source]):
 
     def lay_out(self) -> None:
         """Do now what the first search would."""
-        for segment in self:
-            if segment.keeps:
-                segment.layout()
+        for segment in self.large:
+            if segment.keeps and segment.repays_finder():
+                segment.finder()
+            elif segment.keeps:
+                for part in segment.parts:
+                    part.layout()
 
     def add(self, source: Source) -> None:
         """Copy more rows in. Small segments are merged as the digits of a counter carry, so they stay few."""
-        before, parts, n_rows = list(self._segments), [source], len(source)
+        before, parts, n_rows = list(self.large), [source], len(source)
         while before and before[-1].is_copy:
             last = before[-1].source
-            if len(last) > 2 * n_rows or len(last) + n_rows > source.rows_at_a_time:
+            if len(last) > 2 * n_rows or len(last) + n_rows > source.rows_a_segment:
                 break
             parts.insert(0, before.pop().source)
             n_rows += len(last)
-        self._segments = self._cut(parts[0].joined(parts[1:]), before, is_copy=True)
+        self.large = self._cut(parts[0].joined(parts[1:]), before, is_copy=True)
 
     def take(self, rows: slice) -> Source:
         parts = [
             segment.source.take(slice(max(rows.start - segment.first_row, 0), rows.stop - segment.first_row))
-            for segment in self
+            for segment in self.large
             if segment.first_row < rows.stop and rows.start < segment.end
         ]
         return parts[0] if len(parts) == 1 else self.empty.joined(parts)
 
     def locate(self, rows: np.ndarray) -> Iterator[tuple[Source, np.ndarray, np.ndarray]]:
         """For each segment that holds some of these rows: it, their positions in ``rows``, and their numbers in it."""
-        for segment in self:
+        for segment in self.large:
             positions = np.flatnonzero((segment.first_row <= rows) & (rows < segment.end))
             if len(positions):
                 yield segment.source, positions, rows[positions] - segment.first_row

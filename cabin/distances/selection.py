@@ -70,20 +70,20 @@ def _count_within(distances: np.ndarray, limit: np.float32) -> int:
 
 
 @inline
-def _is_farther(distance: float, index: int, other_distance: float, other_index: int) -> bool:
+def is_farther(distance: float, index: int, other_distance: float, other_index: int) -> bool:
     """Of equally far rows, the later one is farther."""
     return distance > other_distance or (distance == other_distance and index > other_index)
 
 
 @inline
-def _replace_farthest(distances: np.ndarray, indices: np.ndarray, distance: float, index: int) -> None:
+def replace_farthest(distances: np.ndarray, indices: np.ndarray, distance: float, index: int) -> None:
     """The arrays are a heap with the farthest row on top."""
     node = 0
     while 2 * node + 1 < len(distances):
         child, sibling = 2 * node + 1, min(2 * node + 2, len(distances) - 1)
-        if _is_farther(distances[sibling], indices[sibling], distances[child], indices[child]):
+        if is_farther(distances[sibling], indices[sibling], distances[child], indices[child]):
             child = sibling
-        if _is_farther(distance, index, distances[child], indices[child]):
+        if is_farther(distance, index, distances[child], indices[child]):
             break
         distances[node], indices[node], node = distances[child], indices[child], child
     distances[node], indices[node] = distance, index
@@ -110,8 +110,8 @@ def keep_nearest(
                     continue
                 for at in range(len(some)):
                     distance, row = np.float32(some[at]), first_row + order[start + at]
-                    if distance <= limit and _is_farther(heap[0], members[0], distance, row):
-                        _replace_farthest(heap, members, distance, row)
+                    if distance <= limit and is_farther(heap[0], members[0], distance, row):
+                        replace_farthest(heap, members, distance, row)
                         limit = min(limit, heap[0])
         if limit < limits[query]:
             limits[query] = limit

@@ -1,6 +1,6 @@
 """Choose how the exact distances of some data are worked out, and put any comparable rows into that form."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from cabin.data.conversion import as_exact, is_frame
 from cabin.data.dataset import Dataset
 from cabin.data.dense import DenseRows, is_wide_and_full
 from cabin.data.reading import MISSING_CALL, Reading
-from cabin.data.reference import departures
+from cabin.data.reference import NO_REFERENCE, departures
 from cabin.data.rows import ExactRows, Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.relative import RelativeSource
@@ -34,47 +34,58 @@ def _joined(parts: list[ExactSource]) -> ExactSource:
     return parts[0] if len(parts) == 1 else parts[0].joined(parts[1:])
 
 
-class ExactMeasure:
-    """It keeps none of the data."""
+def _with_failed_calls_missing(data: ExactRows, like: Reading, skips: bool) -> ExactRows:
+    failed = failed_codes(like, data.reading)
+    return data.without(failed) if skips and len(failed) and not data.reading.has_consensus else data
 
-    def __init__(self, data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> None:
-        self.like, self._relative, self._skips = data.take(np.arange(0)), relative, data.reading.skips(skip_missing)
-        sample = self._with_failed_calls_missing(data.take(spaced_sample(len(data)))).sparse()
-        self._reference = useful_reference(sample)
-        self._mask_reference = useful_reference(_masks(sample)) if self._skips else None
-        self._is_dense = (
+
+@dataclass(frozen=True)
+class ExactMeasure:
+    # No rows, but their columns and reading.
+    like: ExactRows
+    relative: bool
+    skips: bool
+    is_dense: bool
+    # What sparse rows, and the masks of their missing values, are held as departures from.
+    reference: np.ndarray
+    mask_reference: np.ndarray
+
+    @classmethod
+    def of(cls, data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> "ExactMeasure":
+        skips = data.reading.skips(skip_missing)
+        sample = _with_failed_calls_missing(data.take(spaced_sample(len(data))), data.reading, skips).sparse()
+        reference = useful_reference(sample)
+        is_dense = (
             is_wide_and_full(len(sample), data.n_columns, len(sample.attributes))
             and not data.reading.has_consensus
-            and len(departures(sample, self._reference).attributes) > _MOST_DEPARTING * len(sample.attributes)
+            and len(departures(sample, reference).attributes) > _MOST_DEPARTING * len(sample.attributes)
         )
-
-    def _with_failed_calls_missing(self, data: ExactRows) -> ExactRows:
-        failed = failed_codes(self.like.reading, data.reading)
-        return data.without(failed) if self._skips and len(failed) and not data.reading.has_consensus else data
+        mask_reference = useful_reference(_masks(sample)) if skips else NO_REFERENCE
+        return cls(data.take(np.arange(0)), bool(relative), skips, bool(is_dense), reference, mask_reference)
 
     def source(self, data: ExactRows) -> DistanceSource:
         """Of the data itself, or of rows that are to be compared with it."""
         warn_if_coded_apart(self.like.reading, self.like.comparable(data).reading)
-        data = self._with_failed_calls_missing(data)
-        source = self._dense(data) if self._is_dense else self._sparse(data)
-        if not self._relative:
+        data = _with_failed_calls_missing(data, self.like.reading, self.skips)
+        source = self._dense(data) if self.is_dense else self._sparse(data)
+        if not self.relative:
             return source
         return RelativeSource(source, (called(data) if data.reading.has_consensus else data.lengths).astype(np.float32))
 
     def _dense(self, data: ExactRows) -> DistanceSource:
-        return DenseSource(data if isinstance(data, DenseRows) else DenseRows.of(data), self._skips)
+        return DenseSource(data if isinstance(data, DenseRows) else DenseRows.of(data), self.skips)
 
     def _sparse(self, data: ExactRows) -> DistanceSource:
         plain, masks = [], []
         for rows in (part.sparse() for part in data.in_parts()):
-            plain.append(ExactSource(departures(rows, self._reference), self._reference))
-            if self._mask_reference is not None:
-                masks.append(ExactSource(departures(_masks(rows), self._mask_reference), self._mask_reference))
-        return SkippingSource(_joined(plain), _joined(masks)) if self._skips else _joined(plain)
+            plain.append(ExactSource(departures(rows, self.reference), self.reference))
+            if self.skips:
+                masks.append(ExactSource(departures(_masks(rows), self.mask_reference), self.mask_reference))
+        return SkippingSource(_joined(plain), _joined(masks)) if self.skips else _joined(plain)
 
 
 def exact_source(data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
-    return ExactMeasure(data, relative, skip_missing).source(data)
+    return ExactMeasure.of(data, relative, skip_missing).source(data)
 
 
 def checked_data(X: Any, skip_missing: bool | None, like: Reading | None = None) -> ExactRows:
@@ -110,5 +121,5 @@ def hamming(X: Any, Y: Any = None, relative: bool = False, skip_missing: bool | 
     if Y is None:
         return distance_matrix(exact_source(rows, relative, skip_missing))
     others = rows.comparable(checked_data(Y, skip_missing, rows.reading))
-    measure = ExactMeasure(others, relative, skip_missing)
+    measure = ExactMeasure.of(others, relative, skip_missing)
     return distance_matrix(measure.source(rows), measure.source(others))

@@ -12,27 +12,41 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANE_BYTES = 32
-_VECTOR = ir.VectorType(ir.IntType(64), LANE_BYTES // 8)
 SQUARE_SIDE = 16
 _SQUARE_LINE = ir.VectorType(ir.IntType(32), SQUARE_SIDE)
 
 
-class _LanesType(types.Type):
-    pass
+class VectorType(types.Type):
+    def __init__(self, name: str, n_words: int) -> None:
+        super().__init__(name)
+        self.n_words = n_words
+
+    @property
+    def vector(self) -> ir.VectorType:
+        return ir.VectorType(ir.IntType(64), self.n_words)
 
 
-_lanes = _LanesType("Lanes")
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: VectorType) -> None:
+        super().__init__(manager, numba_type, numba_type.vector)
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+_lanes = VectorType("Lanes", LANE_BYTES // 8)
+_VECTOR = _lanes.vector
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def address_of(context: Any, builder: Any, signature: Any, arguments: Any, vector: ir.VectorType = _VECTOR) -> Any:
+    """Of the vector that the first two arguments name: an array, and an index."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
+
+
+def repeated(builder: Any, kind: ir.VectorType, number: Any) -> Any:
+    vector = ir.Constant(kind, None)
+    for lane in range(kind.count):
+        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+    return vector
 
 
 @intrinsic
@@ -40,7 +54,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """The ``index``-th 32 bytes of a contiguous array."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=1)
+        return builder.load(address_of(context, builder, signature, arguments), align=1)
 
     return _lanes(array, types.intp), emit
 
@@ -50,7 +64,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """Overwrite the ``index``-th 32 bytes of a contiguous array."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)
+        builder.store(arguments[2], address_of(context, builder, signature, arguments), align=1)
 
     return types.void(array, types.intp, _lanes), emit
 
@@ -76,7 +90,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         number, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
         function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        address = builder.bitcast(_address(context, builder, signature, arguments), pointer)
+        address = builder.bitcast(address_of(context, builder, signature, arguments), pointer)
         for_reading, level, of_data = number(0), number(2), number(1)
         builder.call(function, [address, for_reading, level, of_data])
 
@@ -86,14 +100,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def repeat(_: Any, word: Any) -> Any:
     """The same 64-bit word four times."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.Constant(_VECTOR, None)
-        for lane in range(_VECTOR.count):
-            vector = builder.insert_element(vector, arguments[0], ir.IntType(32)(lane))
-        return vector
-
-    return _lanes(types.uint64), emit
+    return _lanes(types.uint64), lambda context, builder, signature, arguments: repeated(builder, _VECTOR, arguments[0])
 
 
 @intrinsic
@@ -153,10 +160,7 @@ def add_scaled(_: Any, total: Any, addend: Any, scale: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         singles = ir.VectorType(ir.FloatType(), LANE_BYTES // 4)
-        scales = ir.Constant(singles, None)
-        for lane in range(singles.count):
-            scales = builder.insert_element(scales, arguments[2], ir.IntType(32)(lane))
-        scaled = builder.fmul(builder.bitcast(arguments[1], singles), scales)
+        scaled = builder.fmul(builder.bitcast(arguments[1], singles), repeated(builder, singles, arguments[2]))
         return builder.bitcast(builder.fadd(builder.bitcast(arguments[0], singles), scaled), _VECTOR)
 
     return _lanes(_lanes, _lanes, types.float32), emit
@@ -194,21 +198,21 @@ def count_same_letters(_: Any, text: Any, at: Any, capitals: Any, position: Any)
     return types.int64(text, types.intp, capitals, types.intp), emit
 
 
-def _define_operator(python_operator: Any, instruction: str) -> None:
+def define_operator(kind: VectorType, python_operator: Any, instruction: str) -> None:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return getattr(builder, instruction)(*arguments)
 
-        return _lanes(_lanes, _lanes), emit
+        return kind(kind, kind), emit
 
     @overload(python_operator, jit_options={"forceinline": True}, strict=False)
     def choose(left: Any, right: Any) -> Any:
-        return (lambda left, right: apply(left, right)) if left == right == _lanes else None
+        return (lambda left, right: apply(left, right)) if left == right == kind else None
 
 
-_define_operator(operator.and_, "and_")
-_define_operator(operator.or_, "or_")
-_define_operator(operator.xor, "xor")
-_define_operator(operator.lshift, "shl")
-_define_operator(operator.rshift, "lshr")
+define_operator(_lanes, operator.and_, "and_")
+define_operator(_lanes, operator.or_, "or_")
+define_operator(_lanes, operator.xor, "xor")
+define_operator(_lanes, operator.lshift, "shl")
+define_operator(_lanes, operator.rshift, "lshr")

@@ -7,6 +7,7 @@ _NO_TABLE = "not a table, a matrix or an alignment. Name a file of data."
 # By the first bytes, inside any gzip.
 _BY_SIGNATURE = {
     (b"\x89CABIN",): "a sketch file, and the data itself is needed. In Python, use cabin.load_sketches.",
+    (b"\x89CABIX",): "an index file, which only `cabin nearest` and cabin.Index.load take. Name the data itself.",
     (b"\xd0\xcf\x11\xe0",): "an old (.xls) or encrypted Excel file. Save it as plain .xlsx or CSV.",
     (b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, but only gzip is read. Decompress it first.",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which could run code. Save it as Parquet.",

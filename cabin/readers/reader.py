@@ -162,14 +162,19 @@ def canonical(matrix: sp.csr_matrix) -> sp.csr_matrix:
     return matrix
 
 
+def peak_bytes(batch: Dataset, sparse: bool = False) -> int:
+    """What exact work on these rows takes at its peak."""
+    a_value = _PEAK_BYTES_A_CELL if batch.is_table else _PEAK_BYTES_A_VALUE
+    if not sparse and is_wide_table(batch):
+        a_value = _PEAK_BYTES_A_WIDE_CELL
+    return int(a_value * batch.matrix.nnz + _PEAK_BYTES_A_ROW * batch.matrix.shape[0])
+
+
 def _while_they_fit(batches: Iterable[Dataset], sparse: bool) -> Iterator[Dataset]:
     """Raises MemoryError as soon as it is plain that exact work on the whole would not fit."""
     needed, free = 0, available_bytes()
     for batch in batches:
-        a_value = _PEAK_BYTES_A_CELL if batch.is_table else _PEAK_BYTES_A_VALUE
-        if not sparse and is_wide_table(batch):
-            a_value = _PEAK_BYTES_A_WIDE_CELL
-        needed += a_value * batch.matrix.nnz + _PEAK_BYTES_A_ROW * batch.matrix.shape[0]
+        needed += peak_bytes(batch, sparse)
         if needed > free:
             raise MemoryError(f"The data needs more than the {free / 1e9:,.1f} GB of memory that is free.")
         yield batch

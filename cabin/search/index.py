@@ -1,26 +1,39 @@
 """The index that users build once and query often."""
 
+import os
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from numbers import Real
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
-from cabin.data.calls import CANNOT_SKIP, warn_if_coded_apart, warn_of_unskipped
+from cabin.data.calls import CANNOT_SKIP, warn_of_unskipped
 from cabin.data.conversion import as_rows, sketches_in
 from cabin.data.rows import name_of
 from cabin.distances.neighbours import Neighbours
-from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Queries, Searcher
-from cabin.distances.segments import Segments
+from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Searcher
+from cabin.distances.segments import USUAL_K, Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.measure import ExactMeasure, checked_data, exact_source
-from cabin.exact.source import rerank_source
+from cabin.search import file as index_file
+from cabin.search.contents import OfData, OfSketches
+from cabin.search.file import IndexState
+from cabin.search.recall import described, spot_checked, tune, warn_if_long
+from cabin.search.rerank import SLOW_RERANK, rerank_is_slower
 from cabin.sketches.sketches import Sketches, data_for_rerank, source_of
+from cabin.support.atomic import atomic_write
+from cabin.support.messages import tell, warn
+from cabin.support.options import is_count, option
+from cabin.support.progress import show_progress
 
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
 _PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**21, 16
+# The recall is measured again once the rows have grown by this share. Fewer could not lower it by more.
+_GROWTH_TO_RETUNE = 0.002
 
 
 class Index:
@@ -40,6 +53,10 @@ class Index:
         rows are everyone's neighbours where lengths differ much.
     skip_missing : bool, optional
         Compare only what both rows have, as in ``hamming``. It needs the data: sketches cannot tell what is missing.
+    recall : float from 0 to 1, optional
+        The share of the true neighbours that ``nearest`` must find, on average. The distances stay exact. The
+        index measures its engines on a sample of the rows, and takes the fastest that is safely good enough, which
+        may be exact search. It measures again for each new k, and after ``add``. Without it, none is missed.
 
     Examples
     --------
@@ -50,7 +67,10 @@ class Index:
     ([[0.0, 1.0]], [[3, 2]])
     """
 
-    def __init__(self, X: Any, *, rerank: Any = None, relative: bool = False, skip_missing: bool | None = None) -> None:
+    def __init__(
+        self, X: Any, *, rerank: Any = None, relative: bool = False, skip_missing: bool | None = None,
+        recall: float | None = None,
+    ) -> None:  # fmt: skip
         if isinstance(rerank, bool):
             raise TypeError("rerank takes the data that was sketched, not True or False.")
         sketches = sketches_in(X)
@@ -58,20 +78,62 @@ class Index:
             raise ValueError("An index of data is exact already. Leave rerank out, or pass sketches of the data as X.")
         if sketches is not None and skip_missing:
             raise ValueError(f"{CANNOT_SKIP} Pass the data as X.")
-        self._kind: _OfData | _OfSketches
+        _check_recall(recall, sketches is None)
         if sketches is None:
-            self._kind = _OfData(X, relative, skip_missing)
+            self._state = _of_data(X, bool(relative), None if skip_missing is None else bool(skip_missing))
         else:
-            self._kind = _OfSketches(sketches, rerank, relative, skip_missing)
-        self._searcher = self._kind.searcher
-        self._names: list[str] | np.ndarray | None = self._kind.names
-        self._searcher.rows.lay_out()
+            self._state = _of_sketches(sketches, rerank, bool(relative), skip_missing)
+        self._state.searcher.rows.lay_out()
+        if recall is not None:
+            self._state.recall = float(recall)
+            self._searcher_for(USUAL_K)
+
+    @classmethod
+    def _of(cls, state: IndexState) -> Self:
+        index = cls.__new__(cls)
+        index._state = state
+        return index
 
     def __len__(self) -> int:
-        return len(self._searcher.rows)
+        return len(self._state.searcher.rows)
 
     def __repr__(self) -> str:
-        return f"<Index: {len(self):,} rows{self._kind}>"
+        state = self._state
+        engine = ", exact" if isinstance(state.contents, OfData) else ""
+        for k, tuning in list(state.tunings.items())[-1:]:
+            if tuning.share is not None:
+                engine = f", likely groups, measured recall {tuning.recall:.3f} for k={k}"
+        return f"<Index: {len(self):,} rows{engine}{state.contents}>"
+
+    def __sizeof__(self) -> int:
+        """Roughly. Dask moves the smaller of a task's inputs."""
+        return sum(segment.source.tile_bytes for segment in self._state.searcher.rows.large)
+
+    @property
+    def measured_recall(self) -> float:
+        """The share of true neighbours that was found, for the latest k, on rows that the tuning did not see.
+
+        It is 1.0 where the search is exact, and NaN for an index of sketches, which is not measured.
+        """
+        if not isinstance(self._state.contents, OfData):
+            return float("nan")
+        if self._state.recall is None:
+            return 1.0
+        k = next(reversed(self._state.tunings), USUAL_K)
+        self._searcher_for(k)
+        return self._state.tunings[k].recall
+
+    def _searcher_for(self, k: int) -> Searcher:
+        state = self._state
+        if state.recall is None or not is_count(k):
+            return state.searcher
+        tuning = state.tunings.get(k)
+        if tuning is None or len(self) > tuning.n_rows * (1 + _GROWTH_TO_RETUNE):
+            with show_progress(False):
+                tuning = tune(state.searcher, int(k), state.recall)
+            tell(described(tuning, k, state.recall))
+        state.tunings = {other: made for other, made in state.tunings.items() if other != k} | {int(k): tuning}
+        return replace(state.searcher, share=tuning.share)
 
     def nearest(self, queries: Any = None, k: int = 10, *, candidates: int | None = None) -> Neighbours:
         """The k nearest rows to each query, nearest first, with ties in row order.
@@ -89,81 +151,95 @@ class Index:
         Neighbours
             It unpacks as (float32 distances, indices), and its ``to_frame()`` has the rows' names.
         """
-        asking, names = (None, self._names) if queries is None else self._kind.queries(queries)
-        return self._searcher.nearest(asking, k, candidates)._named(names, self._names)
+        state = self._state
+        asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
+        searcher = self._searcher_for(k)
+        if state.recall is None and isinstance(state.contents, OfData) and is_count(k):
+            warn_if_long(searcher, len(self if asking is None else asking.source), k)
+        if asking is None or searcher.share is None or state.recall is None:
+            return searcher.nearest(asking, k, candidates)._named(names, state.names)
+        return spot_checked(searcher, asking, k, state.recall)._named(names, state.names)
 
     def within(self, queries: Any = None, *, radius: float) -> Neighbours:
         """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
 
         With a rerank, the rows estimated to be within radius + 4·√(radius + 1) are checked; for relative
-        distances, the same in proportion.
+        distances, the same in proportion. ``recall`` does not apply: in data, none is missed.
         """
-        asking, names = (None, self._names) if queries is None else self._kind.queries(queries)
-        return self._searcher.within(asking, radius)._named(names, self._names)
+        state = self._state
+        asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
+        return state.searcher.within(asking, radius)._named(names, state.names)
 
     def add(self, more: Any) -> None:
         """Copy in more rows, of any kind that queries may be. They are numbered on from ``len(index)``."""
-        rows, names = self._kind.queries(more)
+        searcher, (rows, names) = self._state.searcher, self._state.contents.queries(more)
         with _ADDING:
-            if names is not None or self._names is not None:
+            if names is not None or self._state.names is not None:
                 self._add_names(names, len(rows.source))
             # The data goes first, so that a search in another thread finds no row that it cannot check.
-            if self._searcher.data is not None and rows.data is not None:
-                self._searcher.data.add(rows.data)
-            self._searcher.rows.add(rows.source)
+            if searcher.data is not None and rows.data is not None:
+                searcher.data.add(rows.data)
+            searcher.rows.add(rows.source)
 
     def _add_names(self, names: np.ndarray | None, n_added: int) -> None:
         """Among named rows, those without a name get their number. A list grows without being copied."""
-        if not isinstance(self._names, list):
-            self._names = [name_of(self._names, row) for row in range(len(self))]
-        self._names.extend(map(str, range(len(self), len(self) + n_added)) if names is None else names)
+        known: Any = self._state.names
+        if not isinstance(known, list):
+            known = self._state.names = [name_of(known, row) for row in range(len(self))]
+        known.extend(map(str, range(len(self), len(self) + n_added)) if names is None else names)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the rows, their names, the way they were read and what was measured to one file."""
+        with _ADDING, atomic_write(Path(path).expanduser()) as file:
+            index_file.write(file, self._state)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], mmap: bool = True) -> Self:
+        """Open a file from ``save`` or `cabin index`. One that is cut or damaged raises a ValueError.
+
+        Parameters
+        ----------
+        mmap : bool
+            Leave the rows on disk, to be read as they are needed. The file may then be larger than memory.
+        """
+        with Path(path).expanduser().open("rb") as file:
+            return cls._of(index_file.read(file, path, mmap))
 
 
-class _OfData:
-    def __init__(self, X: Any, relative: bool, skip_missing: bool | None) -> None:
-        data = checked_data(X, skip_missing)
-        self._measure, self._skip_missing = ExactMeasure(data, relative, skip_missing), skip_missing
-        self.searcher, self.names = Searcher(Segments(self._measure.source(data))), data.row_names
-
-    def __str__(self) -> str:
-        skipping = ", skipping missing values" if self._measure.like.reading.skips(self._skip_missing) else ""
-        return f", exact{', relative' if self.searcher.is_relative else ''}{skipping}"
-
-    def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
-        """And their names."""
-        data = checked_data(X, self._skip_missing, self._measure.like.reading)
-        return Queries(self._measure.source(data)), data.row_names
+def _check_recall(recall: Any, is_data: bool) -> None:
+    if recall is None:
+        return
+    if isinstance(recall, bool) or not (isinstance(recall, Real) and 0 < float(recall) <= 1):
+        raise ValueError(option("recall") + f" is a share above 0 and at most 1, such as 0.95, not {recall!r}.")
+    if not is_data:
+        raise ValueError(option("recall") + " is measured against true distances, so it needs the data, not sketches.")
 
 
-class _OfSketches:
-    def __init__(self, sketches: Sketches, rerank: Any, relative: bool, skip_missing: bool | None) -> None:
-        # No rows, but all that is needed to sketch more.
-        self._like, self._relative, data = sketches[:0], relative, None
-        if rerank is not None:
-            rows = as_rows(rerank, sketches.reading or None)
-            data = Segments(data_for_rerank(sketches, rows, relative))
-            self._like_data = rows.take(np.arange(0))
-            self._like = replace(self._like, _reading=sketches.reading or rows.reading)
-        warn_of_unskipped(self._like.reading, skip_missing)
-        self.searcher = Searcher(Segments(source_of(sketches, relative)), data, sketches.recipe.learns)
-        self.names = sketches.row_names
+def _of_data(X: Any, relative: bool, skip_missing: bool | None) -> IndexState:
+    data = checked_data(X, skip_missing)
+    measure = ExactMeasure.of(data, relative, skip_missing)
+    return IndexState(OfData(measure, skip_missing), Searcher(Segments(measure.source(data))), data.row_names)
 
-    def __str__(self) -> str:
-        reranked, relative = "" if self.searcher.data is None else ", reranked", ", relative" if self._relative else ""
-        return f" of {self._like.n_bits:,} bits, {self._like.recipe.algorithm}{reranked}{relative}"
 
-    def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
-        given, data = sketches_in(X), None
-        if given is None:
-            given = as_rows(X, self._like.reading)
-            warn_if_coded_apart(self._like.reading, given.reading)
-        if self.searcher.data is not None:
-            data = rerank_source(self._like_data.comparable(given).sparse(), self._relative)
-        sketches = self._like.comparable(given)
-        if given.is_exact:
-            # With the index's own record of warnings, a search in blocks warns once.
-            sketches = replace(sketches, _shared=self._like._shared)
-        return Queries(source_of(sketches, self._relative), data), sketches.row_names
+def _of_sketches(sketches: Sketches, rerank: Any, relative: bool, skip_missing: bool | None) -> IndexState:
+    contents, data = OfSketches(sketches[:0], relative), None
+    if rerank is not None:
+        rows = as_rows(rerank, sketches.reading or None)
+        data = Segments(data_for_rerank(sketches, rows, relative))
+        # Data that is too large to be laid out is only ever read a row at a time.
+        is_slower = rerank_is_slower(rows, sketches.n_bits) and all(segment.keeps for segment in data.large)
+        if is_slower:
+            warn(SLOW_RERANK + " Search the data itself, with no sketch.")
+        like = replace(contents.like, _reading=sketches.reading or rows.reading)
+        contents = OfSketches(like, relative, rows.take(np.arange(0)), is_slower)
+    warn_of_unskipped(contents.like.reading, skip_missing)
+    return IndexState(contents, contents.searcher(Segments(source_of(sketches, relative)), data), sketches.row_names)
+
+
+def with_recall(state: IndexState, recall: float | None) -> Index:
+    """A stored index, which is told another recall. It measures when it is first searched."""
+    _check_recall(recall, isinstance(state.contents, OfData))
+    return Index._of(state if recall in (None, state.recall) else replace(state, recall=recall, tunings={}))
 
 
 def distance_source(data: Any, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
@@ -173,7 +249,7 @@ def distance_source(data: Any, relative: bool = False, skip_missing: bool | None
 
 def nearest_of_own_rows(index: Index, rows: slice, k: int) -> Neighbours:
     """A part of ``index.nearest()``, for a caller that cannot hold the whole."""
-    searcher = index._searcher
+    searcher = index._searcher_for(k)
     # A fixed number of candidates is as many as if the row itself were one more neighbour.
     candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1
     return searcher.nearest(searcher.own_rows(rows), k, candidates)
@@ -185,7 +261,7 @@ def later_rows_within(index: Index, rows: slice, radius: float) -> Iterator[tupl
     start, step = rows.start, _FEWEST_ROWS
     while start < rows.stop:
         stop = min(start + step, rows.stop)
-        pairs = index._searcher.later_pairs(slice(start, stop), radius)
+        pairs = index._state.searcher.later_pairs(slice(start, stop), radius)
         yield pairs
         a_row = len(pairs[0]) / (stop - start) + 1
         start, step = stop, int(np.clip(_PAIRS_AT_A_TIME / a_row, _FEWEST_ROWS, 8 * step))

@@ -1,37 +1,23 @@
-"""Sketches spread over a Dask cluster. Needs the `dask` extra."""
+"""Sketches spread over a Dask cluster."""
 
-import os
-from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from cabin.distances.neighbours import Neighbours
-from cabin.distances.selection import merge_nearest
 from cabin.readers.opening import read_like
+from cabin.search.partitions import import_dask, is_path, merged, partitions_of, require_k
 from cabin.sketches.sketches import Sketches, joined_names, reading_to_follow
-
-# How many partitions' results one task merges.
-_FAN_IN = 16
 
 
 def _sketch(like: Sketches, partition: Any) -> Sketches:
-    is_path = isinstance(partition, str | os.PathLike)
-    return like.sketch_like(read_like(partition, reading_to_follow(like)) if is_path else partition)
+    return like.sketch_like(read_like(partition, reading_to_follow(like)) if is_path(partition) else partition)
 
 
 def _search(part: Sketches, first_row: int, queries: Sketches, k: int, relative: bool) -> tuple[np.ndarray, np.ndarray]:
     distances, indices = part.nearest(queries, min(k, len(part)), relative=relative)
     return distances, indices + first_row
-
-
-def _partitions(data: Any) -> Iterable[Any]:
-    if isinstance(data, str | os.PathLike):
-        return [data]
-    if hasattr(data, "rechunk"):
-        return data.rechunk({1: -1}).to_delayed().ravel()
-    return data.to_delayed() if hasattr(data, "to_delayed") else data
 
 
 class DaskSketches:
@@ -48,16 +34,13 @@ class DaskSketches:
     """
 
     def __init__(self, like: Any, data: Any) -> None:
-        try:
-            import dask
-        except ImportError:
-            raise ImportError("DaskSketches needs Dask: run `pip install 'dask[distributed]'`.") from None
+        dask = import_dask()
         if not isinstance(like, Sketches):
             if not hasattr(like, "recipe_"):
                 raise ValueError("Fit the sketcher first, on a sample of the rows.")
             like = like.sketch(like._like)
         self.recipe, shared = like.recipe, dask.delayed(like[:0], traverse=False)
-        parts = (dask.delayed(_sketch)(shared, dask.delayed(part, traverse=False)) for part in _partitions(data))
+        parts = (dask.delayed(_sketch)(shared, dask.delayed(part, traverse=False)) for part in partitions_of(data))
         self._parts = dask.persist(*parts)
         self._sizes = dask.compute(*map(dask.delayed(len), self._parts))
 
@@ -66,25 +49,17 @@ class DaskSketches:
 
     def gather(self) -> Sketches:
         """All the sketches, in this process."""
-        import dask
-
-        return Sketches.concatenate(dask.compute(*self._parts))
+        return Sketches.concatenate(import_dask().compute(*self._parts))
 
     def nearest(self, queries: Sketches, k: int = 10, *, relative: bool = False) -> Neighbours:
         """As ``Sketches.nearest``. Rows are numbered through the partitions in order."""
-        from dask import delayed
-
-        if not 1 <= k <= len(self):
-            raise ValueError(f"k must be from 1 to {len(self)}, the number of rows to choose from, not {k!r}.")
+        require_k(k, len(self))
+        delayed = import_dask().delayed
         shared, firsts = delayed(queries, traverse=False), np.cumsum([0, *self._sizes])
         partitions = zip(self._parts, firsts, self._sizes, strict=False)
         found = [delayed(_search)(part, first, shared, k, relative) for part, first, size in partitions if size]
-        while len(found) > 1:
-            found = [delayed(merge_nearest)(found[at : at + _FAN_IN], k) for at in range(0, len(found), _FAN_IN)]
-        return Neighbours(*found[0].compute())._named(queries.row_names, self._row_names)
+        return Neighbours(*merged(found, k).compute())._named(queries.row_names, self._row_names)
 
     @cached_property
     def _row_names(self) -> np.ndarray | None:
-        import dask
-
-        return joined_names(dask.compute(*(part.row_names for part in self._parts)), self._sizes)
+        return joined_names(import_dask().compute(*(part.row_names for part in self._parts)), self._sizes)

@@ -3,9 +3,7 @@
 import json
 import os
 import shutil
-import struct
 import tempfile
-import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -15,20 +13,27 @@ import numpy as np
 from cabin.data.reading import Reading
 from cabin.sketches.algorithms import recipe_class
 from cabin.sketches.recipe import Recipe
+from cabin.support.array_file import BODY, FileKind
 from cabin.support.atomic import atomic_write
 from cabin.support.memory import allocate
 
-MAGIC = b"\x89CABIN\r\n"
 # The newest that is read. A file is written in the oldest version that can hold it.
 VERSION = 2
-# Magic, version, checksum of the body, file size, offset of the description; then a checksum of these.
-_PREAMBLE = struct.Struct("<8sIIQQ28x")
-_BODY = _PREAMBLE.size + 4
 _DTYPES = ("<i8", "<u4", "<f4", "|i1")
 
 
 class SketchFileError(ValueError):
     """A sketch file cannot be used. The message names the cause and the remedy."""
+
+
+SKETCH_FILE = FileKind(
+    b"\x89CABIN\r\n",
+    VERSION,
+    SketchFileError,
+    "sketch file",
+    "cabin sketch",
+    "Copy it again, or sketch the data again.",
+)
 
 
 class Contents(NamedTuple):
@@ -38,14 +43,6 @@ class Contents(NamedTuple):
     row_names: np.ndarray | None
     # How the data was read, so that more can be read in the same way.
     reading: Reading
-
-
-def _checksum(file: BinaryIO) -> int:
-    file.seek(_BODY)
-    checksum = 0
-    while piece := file.read(2**22):
-        checksum = zlib.crc32(piece, checksum)
-    return checksum
 
 
 def _version_for(contents: Contents) -> int:
@@ -58,7 +55,7 @@ def _version_for(contents: Contents) -> int:
 def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> Recipe:
     """Write runs of rows of one recipe, holding one at a time. Returns the recipe."""
     with atomic_write(path) as file, tempfile.TemporaryFile() as names:
-        file.seek(_BODY)
+        file.seek(BODY)
         n_rows = longest = 0
         for part in parts:
             file.write(np.ascontiguousarray(part.packed).reshape(-1).data)
@@ -84,41 +81,8 @@ def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> Recipe:
         }
         names.seek(0)
         shutil.copyfileobj(names, file)
-        offset = file.tell()
-        size = offset + file.write(json.dumps(description).encode())
-        preamble = _PREAMBLE.pack(MAGIC, _version_for(part), _checksum(file), size, offset)
-        file.seek(0)
-        file.write(preamble + zlib.crc32(preamble).to_bytes(4, "little"))
+        SKETCH_FILE.finish(file, _version_for(part), description)
     return part.recipe
-
-
-def is_sketch_file(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(len(MAGIC) - 2) == MAGIC[:-2]
-
-
-def _check(file: BinaryIO, path: Path) -> int:
-    """The offset of the description, if the file is whole."""
-    start, actual_size = file.read(_BODY), os.fstat(file.fileno()).st_size
-    again = "Copy it again, or sketch the data again."
-    if not MAGIC.startswith(start[: len(MAGIC)]):
-        raise SketchFileError(f"{path} is not a sketch file, or its start is corrupt. `cabin sketch` makes one.")
-    if len(start) < _BODY:
-        raise SketchFileError(f"{path} is truncated: it has only {len(start)} bytes. {again}")
-    _, version, checksum, size, offset = _PREAMBLE.unpack(start[:-4])
-    if version > VERSION:
-        raise SketchFileError(
-            f"{path} is a version {version} sketch file, which is newer than this release's {VERSION}. "
-            "Upgrade cabin-sketch."
-        )
-    intact = zlib.crc32(start[:-4]) == int.from_bytes(start[-4:], "little")
-    if intact and actual_size < size:
-        raise SketchFileError(f"{path} is truncated: it has {actual_size:,} of its {size:,} bytes. {again}")
-    if not intact or actual_size > size or _checksum(file) != checksum:
-        raise SketchFileError(f"{path} is corrupt: its checksum does not match. {again}")
-    return int(offset)
 
 
 def _read_recipe(file: BinaryIO, description: dict[str, Any]) -> Recipe:
@@ -136,7 +100,7 @@ def _read_recipe(file: BinaryIO, description: dict[str, Any]) -> Recipe:
 def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
     path = path if isinstance(path, Path) else Path(path)
     with path.open("rb") as file:
-        offset = _check(file, path)
+        offset = SKETCH_FILE.check(file, path)
         try:
             file.seek(offset)
             description = json.loads(file.read())
@@ -145,15 +109,15 @@ def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
             if (start := description["names_offset"]) is not None:
                 file.seek(start)
                 names = np.array(json.loads(b"[%b]" % file.read(offset - start)[:-1].replace(b"\n", b",")), object)
-            if _BODY + shape[0] * shape[1] > offset or (names is not None and len(names) != shape[0]):
+            if BODY + shape[0] * shape[1] > offset or (names is not None and len(names) != shape[0]):
                 raise ValueError("its sizes disagree")
             longest, reading = int(description["longest_row"]), Reading.from_stored(dict(description["reading"]))
         except (ValueError, KeyError, TypeError, OverflowError) as error:
             raise SketchFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None
         if mmap and shape[0]:
-            packed: np.ndarray = np.memmap(file, np.uint8, "r", _BODY, shape)
+            packed: np.ndarray = np.memmap(file, np.uint8, "r", BODY, shape)
         else:
             packed = allocate(shape, np.uint8, "Open it with mmap=True.")
-            file.seek(_BODY)
+            file.seek(BODY)
             file.readinto(packed.reshape(-1).data)
     return Contents(packed, recipe, longest, names, reading)

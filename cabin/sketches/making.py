@@ -21,7 +21,7 @@ from cabin.sketches.algorithms import AUTO
 from cabin.sketches.choice import Choice
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe, contents_of, load_sketches, reading_to_follow
-from cabin.sketches.trial import MOST_BITS, Recommendation, try_sketchers
+from cabin.sketches.trial import MOST_BITS, Recommendation, no_sketch_advice, try_sketchers
 from cabin.support.memory import available_bytes
 from cabin.support.messages import tell, warn
 from cabin.support.options import option
@@ -105,6 +105,7 @@ def recommend(
     -------
     Recommendation
         It has ``sketcher``, ``n_bits``, the expected ``rmse``, and all the scores as the DataFrame ``trial``.
+        ``is_worthwhile`` is False where the rows themselves are smaller than any good sketch.
 
     Examples
     --------
@@ -143,6 +144,10 @@ def choose_recipe(choice: Choice, sample: Sample, rows: Rows | None = None) -> R
         most_bits = available_bytes() // (32 * sample.n_rows) * 64 if choice.is_short_of_memory else MOST_BITS
         best = try_sketchers(sample.rows, choice, min(most_bits, MOST_BITS))
         choice = replace(choice, sketcher=best.sketcher, n_bits=best.n_bits)
+        if not best.is_worthwhile:
+            tell(
+                no_sketch_advice(best.n_bits, best.row_bits) + " It is made all the same, since a sketch was asked for."
+            )
     recipe = choice.fit(sample.rows if rows is None else rows)
     tell(f"Using {recipe}.")
     if rows is None and not sample.is_whole:

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cabin.data import elements
+from cabin.data.rows import Rows
+
 
 class TheoremSize(NamedTuple):
     n_bits: int
@@ -41,3 +44,16 @@ def practical_size(lengths: np.ndarray) -> int:
     """
     wanted = max(256.0, 4 * float(np.percentile(lengths, 95)), float(lengths.max()))
     return 64 * math.ceil(wanted / 64)
+
+
+def bits_a_row(rows: Rows) -> int:
+    """What a row takes without loss: as a field for each column or, if that is less, as a list of its values."""
+    numbers, _, entries = elements.number_elements(rows.attributes, rows.categories)
+    is_pair = entries[:, elements.CATEGORY] != 0
+    has_missing = elements.count_elements(numbers, entries)[~is_pair] < len(rows)
+    n_choices = np.bincount(entries[is_pair, elements.PARENT], minlength=len(entries))[~is_pair] + has_missing
+    # A column that a sample lacks still takes a bit.
+    as_fields = np.ceil(np.log2(n_choices)).sum() + rows.n_columns - len(n_choices)
+    n_categories = len(np.unique(entries[is_pair, elements.CATEGORY]))
+    bits_a_value = max(rows.n_columns - 1, 1).bit_length() + max(n_categories - 1, 0).bit_length()
+    return math.ceil(min(as_fields, bits_a_value * len(numbers) / len(rows)))

@@ -69,6 +69,10 @@ class Sketches(RowSet):
     def __repr__(self) -> str:
         return f"<Sketches: {len(self):,} rows of {self.n_bits:,} bits, {self.recipe.algorithm}>"
 
+    def __sizeof__(self) -> int:
+        """Dask moves the smaller of a task's inputs."""
+        return self.packed.nbytes
+
     def __getitem__(self, rows: Any) -> "Sketches":
         """Select rows by a number, slice, list of numbers or mask."""
         rows = [rows] if isinstance(rows, int | np.integer) else rows

@@ -1,6 +1,7 @@
 """Try the sketchers on a sample of the user's rows, at a few sizes, and pick one."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from cabin.sketches.algorithms import SKETCHERS, recipe_class
 from cabin.sketches.choice import Choice
 from cabin.sketches.learning import MIN_BITS
 from cabin.sketches.recipe import PRICE
+from cabin.sketches.sizing import bits_a_row
 from cabin.sketches.sketches import apply_recipe, source_of
 from cabin.support.progress import progress
 
@@ -26,6 +28,8 @@ _FEWEST_TO_SPLIT = 20
 _RECALL_FOR_A_PRICE, _RECALL_ENOUGH = 0.02, 0.8
 # Sizes grow until the error between neighbours is this share of their distance.
 _GOOD_ENOUGH, _GROWTH, MOST_BITS = 0.05, 4, 4096
+# A sketch that is not that good is still of use if it is smaller than its row, and errs by no more than this share.
+_OF_USE, _RECALL_OF_USE = 0.2, 0.5
 
 
 @dataclass(frozen=True)
@@ -56,9 +60,20 @@ class Score:
             return False
         return self.near.error <= _GOOD_ENOUGH * self.near.nearest
 
+    @property
+    def is_of_use(self) -> bool:
+        return self.near.error <= _OF_USE * self.near.nearest and (self.recall >= _RECALL_OF_USE or not self.relative)
+
     def repays_its_size(self, smaller: "Score") -> bool:
         finds_more = self.relative and self.recall > smaller.recall + 2 * _RECALL_FOR_A_PRICE
         return finds_more or PRICE * self.near.error < smaller.near.error or PRICE * self.error < smaller.error
+
+
+def no_sketch_advice(n_bits: int, row_bits: int) -> str:
+    return (
+        f"No sketch is the right choice here: the rows themselves fit in {row_bits:,} bits each, with no error, "
+        f"and the best sketch takes {n_bits:,}."
+    )
 
 
 def _off_diagonal(matrix: np.ndarray) -> np.ndarray:
@@ -75,6 +90,10 @@ class Recommendation:
         What to give to ``cabin.sketch``.
     rmse : float
         The error to expect of it.
+    row_bits : int
+        The bits that a row itself takes on average, packed without loss.
+    is_worthwhile : bool
+        False if the sketch is no smaller than that. The data itself is then the right choice.
     trial : DataFrame
         A line for each sketcher and size that was tried.
     """
@@ -82,6 +101,11 @@ class Recommendation:
     _best: Score
     _scores: list[Score]
     _about_rows: str
+    row_bits: int
+
+    @property
+    def is_worthwhile(self) -> bool:
+        return self.n_bits < self.row_bits
 
     @property
     def sketcher(self) -> str:
@@ -106,6 +130,8 @@ class Recommendation:
         return [(s.sketcher, s.n_bits, s.rmse, s.near.error, s.recall, s.model_bytes) for s in self._scores]
 
     def _advice(self) -> str:
+        if not self.is_worthwhile:
+            return no_sketch_advice(self.n_bits, self.row_bits)
         expected = f"with an expected error of {self.rmse:.2f} (RMSE)"
         return f"Recommended: {self.sketcher} at {self.n_bits:,} bits, {expected}."
 
@@ -154,26 +180,47 @@ class _Trial:
         )
 
 
+def _sizes(first: int, most_bits: int) -> list[int]:
+    sizes = [first]
+    while sizes[-1] < most_bits:
+        sizes.append(min(_GROWTH * sizes[-1], most_bits))
+    return sizes
+
+
+def _best_of(sizes: list[int], best_at: Callable[[int], Score]) -> Score:
+    best = best_at(sizes[0])
+    for n_bits in sizes[1:]:
+        if best.is_good_enough:
+            break
+        rival = best_at(n_bits)
+        best = rival if rival.repays_its_size(best) else best
+    return best
+
+
 def try_sketchers(sample: Rows, asked: Choice, most_bits: int = MOST_BITS) -> Recommendation:
     """What was asked of the size, seed and reference holds for every sketcher."""
     if len(sample) < 2:
         raise ValueError("A trial needs at least two rows.")
-    sizes = [replace(asked, sketcher="cabin").fit(sample).n_bits]
-    while not asked.n_bits and sizes[-1] < most_bits:
-        sizes.append(min(_GROWTH * sizes[-1], most_bits))
+    row_bits, first = bits_a_row(sample), replace(asked, sketcher="cabin").fit(sample).n_bits
+    sizes = _sizes(first, first if asked.n_bits else most_bits)
+    # Sizes below the rows' own come first. If there is none, the largest power of two that saves a third is tried.
+    smaller = [n_bits for n_bits in sizes if n_bits < row_bits]
+    if not smaller and not asked.n_bits and 2 * row_bits // 3 >= MIN_BITS:
+        smaller = [1 << (2 * row_bits // 3).bit_length() - 1]
+    scores: dict[int, list[Score]] = {}
     with progress("Choosing a sketch") as update:
         trial = _Trial(sample, asked.relative)
-        scores = trial.scores_at(sizes[0], asked)
-        best = min(scores, key=lambda score: score.loss)
-        for n_tried, n_bits in enumerate(sizes[1:], 1):
-            if best.is_good_enough:
-                break
-            update(n_tried / len(sizes))
-            larger = trial.scores_at(n_bits, asked)
-            scores, rival = scores + larger, min(larger, key=lambda score: score.loss)
-            best = rival if rival.repays_its_size(best) else best
+
+        def best_at(n_bits: int) -> Score:
+            if n_bits not in scores:
+                update(len(scores) / (len(sizes) + 1))
+                scores[n_bits] = trial.scores_at(n_bits, asked)
+            return min(scores[n_bits], key=lambda score: score.loss)
+
+        if not (smaller and (best := _best_of(smaller, best_at)).is_of_use):
+            best = _best_of(sizes, best_at)
     about_rows = (
         f"Trial on {len(trial.scored):,} {'held-out' if trial.is_held_out else 'fitted'} rows. They are "
         f"{trial.exact.mean():,.1f} apart on average, and {best.near.nearest:,.1f} from their nearest neighbour."
     )
-    return Recommendation(best, scores, about_rows)
+    return Recommendation(best, [score for tried in scores.values() for score in tried], about_rows, row_bits)

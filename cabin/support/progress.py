@@ -82,6 +82,13 @@ def progress(title: str) -> Iterator[Progress]:
         display.clear()
 
 
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 2):.0f} seconds"
+
+
 def _seconds(work: Callable[[slice], object], start: int, size: int) -> float:
     began = time.perf_counter()
     work(slice(start, start + size))

@@ -3,12 +3,16 @@
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.lib import format as npy
 
+from cabin.kernels.threads import split_range
 from cabin.readers import reader
 from cabin.readers.errors import ReadError, check_declared_size
+from cabin.readers.formats import ZIP
 from cabin.readers.matrices.reader import MatrixReader
 from cabin.support.progress import Progress
 
@@ -24,19 +28,59 @@ _DAMAGE = (
 )
 
 
+def _pieces(archive: zipfile.ZipFile, name: str, spans: list[slice]) -> Iterator[np.ndarray]:
+    with archive.open(f"{name}.npy") as file:
+        read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+        dtype = read_header(file)[2]
+        if dtype.hasobject:
+            raise ValueError("it needs pickle")
+        for span in spans:
+            size = span.stop - span.start
+            yield np.frombuffer(file.read(size * dtype.itemsize), dtype, size)
+        # The checksum is checked at the end.
+        file.read()
+
+
 class Arrays(MatrixReader):
-    def open(self) -> None:
+    @contextmanager
+    def _explaining_damage(self) -> Iterator[None]:
         try:
-            matrix = self._load()
+            yield
         except ReadError:
             raise
         except (*_DAMAGE, MemoryError) as error:
             cause = "it holds pickled objects, which are never loaded" if "pickle" in str(error) else error
             problem = f"it is cut short, corrupt or not a matrix of numbers ({cause})."
             raise ReadError(self.path, f"{problem} Write it with scipy.sparse.save_npz.") from None
+
+    def open(self) -> None:
+        with self._explaining_damage():
+            self._indptr = None if self.options.transpose else self._row_starts()
+            if self._indptr is not None:
+                return
+            matrix = self._load()
         self.declare(matrix.shape[0], matrix.shape[1], matrix.nnz)
         by_rows = matrix.tocsc() if self.options.transpose else matrix.tocsr()
         self._matrix = by_rows.tocoo()
+
+    def _row_starts(self) -> np.ndarray | None:
+        """Of a CSR matrix, which is then read a piece at a time. None for any other."""
+        with self.path.open("rb") as file:
+            if file.read(len(ZIP)) != ZIP:
+                return None
+            file.seek(0)
+            loaded = np.load(file, allow_pickle=False)
+            if loaded["format"].item() not in ("csr", b"csr"):
+                return None
+            (n_rows, n_columns), indptr = (
+                map(int, loaded["shape"]),
+                loaded["indptr"].astype(np.int64, casting="same_kind"),
+            )
+        if indptr.shape != (n_rows + 1,) or indptr[0] or (np.diff(indptr) < 0).any():
+            raise ValueError("indptr does not rise from 0")
+        self.note("SciPy .npz")
+        self.declare(n_rows, n_columns, min(int(indptr[-1]), n_rows * n_columns))
+        return indptr
 
     def _load(self) -> sp.coo_matrix:
         with self.path.open("rb") as file:
@@ -55,6 +99,22 @@ class Arrays(MatrixReader):
         return matrix.tocoo()
 
     def entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
+        if self._indptr is not None:
+            yield from self._entries_in_pieces(self._indptr, progress)
+            return
         for start in range(0, self._matrix.nnz, reader.BATCH_VALUES):
             span = slice(start, start + reader.BATCH_VALUES)
             yield np.array([self._matrix.row[span], self._matrix.col[span], self.codes(self._matrix.data[span])])
+
+    def _entries_in_pieces(self, indptr: np.ndarray, progress: Progress | None) -> Iterator[np.ndarray]:
+        spans = split_range(int(indptr[-1]), reader.BATCH_VALUES)
+        with self._explaining_damage(), zipfile.ZipFile(self.path) as archive:
+            pieces = zip(spans, _pieces(archive, "indices", spans), _pieces(archive, "data", spans), strict=True)
+            for span, columns, values in pieces:
+                if columns.dtype.kind not in "iu" or columns.min() < 0 or columns.max() >= self.stored_shape[1]:
+                    raise ValueError("a column lies outside the matrix")
+                first, last = np.searchsorted(indptr, [span.start, span.stop - 1], "right") - 1
+                lengths = np.diff(indptr[first : last + 2].clip(span.start, span.stop))
+                yield np.array([np.arange(first, last + 1).repeat(lengths), columns, self.codes(values)], np.int64)
+                if progress:
+                    progress(span.stop / indptr[-1])

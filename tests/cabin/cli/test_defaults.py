@@ -54,10 +54,13 @@ def test_svmlight_queries_may_be_of_another_width(run, tmp_path):
     assert table(run("nearest rows.svm --query query.svm"))["distance"].tolist() == [1, 3]
 
 
-def test_auto_is_infos_choice_and_all_but_exact_on_a_narrow_table(run):
-    flags = re.search(r"--sketcher \w+ --bits \d+", run("info types.csv").out)[0]
-    printed = run("nearest types.csv --sketcher auto")
-    assert printed.out == run(f"nearest types.csv {flags}").out and "Warning" not in printed.err
+def test_no_sketch_is_advised_for_a_narrow_table_and_auto_is_all_but_exact(run):
+    # Seven columns, each with a field for its distinct values.
+    row_bits = sum((len(set(column)) - 1).bit_length() for column in TYPES.T)
+    advice, printed = run("info types.csv").out, run("nearest types.csv --sketcher auto")
+    for said in (advice, printed.err):
+        assert f"No sketch is the right choice here: the rows themselves fit in {row_bits} bits" in said
+    assert "cabin sketch" not in advice and "Warning" not in printed.err
     distances, rows = neighbours(printed, 700)
     true = np.take_along_axis(DISTANCES, rows, 1)
     assert (true[:, 0] == DISTANCES.min(axis=1)).mean() > 0.98 and np.abs(distances - true).mean() < 0.05
@@ -79,17 +82,18 @@ def test_the_stated_error_is_the_true_one(run):
     assert "RMSE" in run("sketch types.csv -o more --like s").err
 
 
-def test_data_that_does_not_fit_is_sketched_as_by_auto(run, monkeypatch):
-    expected = run("nearest types.csv --sketcher auto").out
+def test_distances_of_data_that_does_not_fit_are_estimated_as_by_auto(run, monkeypatch):
+    line = "distances types.csv --max-distance 1"
+    expected = run(f"{line} --sketcher auto").out
     monkeypatch.setattr(reader, "available_bytes", lambda: 10_000)
-    printed = run("nearest types.csv")
+    printed = run(line)
     assert printed.out == expected and "does not fit in memory" in printed.err
-    assert "does not fit" not in run("nearest types.csv --exact").err
+    assert "does not fit" not in run(f"{line} --exact").err
 
 
 @pytest.mark.parametrize(
     ("line", "flag"),
-    [("nearest", "--rerank"), ("distances", "--max-distance"), ("distances --max-distance 2", "--sketcher")],
+    [("nearest", "--recall"), ("distances", "--max-distance"), ("distances --max-distance 2", "--sketcher")],
 )
 def test_long_work_is_announced_and_still_exact(run, monkeypatch, line, flag):
     quiet = run(f"{line} types.csv")

@@ -64,10 +64,12 @@ def test_sketch_follows_stored_sketches_and_refuses_other_wishes(run):
         cabin.sketch(FRAME, header=False)
 
 
-def test_recommend_is_what_info_advises(run):
-    advice, printed = cabin.recommend(FRAME), run("info data.csv").out
+def test_recommend_is_what_info_advises(run, text):
+    sp.save_npz("text.npz", text[:300])
+    advice, printed = cabin.recommend(text[:300]), run("info text.npz").out
     assert str(advice) in printed and f"--sketcher {advice.sketcher} --bits {advice.n_bits} " in printed
-    assert advice.trial.equals(cabin.recommend("data.csv").trial)
+    assert advice.trial.equals(cabin.recommend("text.npz").trial) and advice.n_bits < advice.row_bits
+    assert cabin.sketch("text.npz", "auto").n_bits == advice.n_bits
     assert advice.trial.set_index(["sketcher", "n_bits"]).loc[(advice.sketcher, advice.n_bits), "rmse"] == advice.rmse
 
 

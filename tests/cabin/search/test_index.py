@@ -79,7 +79,7 @@ def test_sketches_larger_than_memory_are_laid_out_for_each_search(text, tmp_path
     monkeypatch.setattr(segments, "available_bytes", lambda: sketches.packed.size // 2)
     index = cabin.Index(cabin.load_sketches(tmp_path / "big", mmap=True))
     assert_sorted_matrix(index.nearest(k=4), without_diagonal(sketches.distances()), 4)
-    assert sum(len(segment.source) for segment in index._searcher.rows if segment.keeps) < len(sketches) / 4
+    assert sum(len(segment.source) for segment in index._state.searcher.rows if segment.keeps) < len(sketches) / 4
 
 
 def test_sketches_keep_their_index_until_they_change(text, monkeypatch):

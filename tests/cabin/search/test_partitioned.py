@@ -1,23 +1,63 @@
+import itertools
+import os
+import signal
+
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
 
 import cabin
+from cabin.search import recall
 from tests.helpers import truth
+from tests.helpers.commands import FRAME
+from tests.helpers.searching import family_rows, recall_of
 
 
-def test_dask_gives_the_same_bits_and_neighbours(corpus, tmp_path):
-    distributed, array = pytest.importorskip("distributed"), pytest.importorskip("dask.array")
-    X, model = corpus.matrix, cabin.CalibratedSketch(256).fit(corpus.matrix)
-    whole = model.sketch(X)
-    sp.save_npz(tmp_path / "last.npz", X[200:])
+@pytest.fixture
+def client(tmp_path):
+    distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, distributed.Client(cluster):
-        for parts in ([X[:3], X[3:3], X[3:200], tmp_path / "last.npz"], array.from_array(X.toarray(), (17, 200))):
-            spread = cabin.DaskSketches(model, parts)
-            np.testing.assert_array_equal(spread.gather().packed, whole.packed)
-            np.testing.assert_array_equal(spread.nearest(whole[:50], 8), whole.nearest(whole[:50], 8))
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        cluster.get_client() as made,
+    ):
+        yield made
+
+
+class Fatal:
+    """Queries that end the second worker that reads them, after the first has begun."""
+
+    def __init__(self, rows, folder):
+        self.rows, self.folder, self.owner = rows, folder, os.getpid()
+
+    def __array__(self, dtype=None, copy=None):
+        if os.getpid() != self.owner:
+            (self.folder / f"read by {os.getpid()}").touch()
+            if len(list(self.folder.glob("read by*"))) > 1 and not (self.folder / "killed").exists():
+                (self.folder / "killed").touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+        return self.rows
+
+
+def test_a_cluster_gives_the_same_bits_neighbours_and_ties_though_a_worker_is_killed(client, corpus, tmp_path):
+    X, model = corpus.matrix, cabin.CalibratedSketch(256).fit(corpus.matrix)
+    whole, array = model.sketch(X), pytest.importorskip("dask.array")
+    sp.save_npz(tmp_path / "last.npz", X[200:])
+    for parts in ([X[:3], X[3:3], X[3:200], tmp_path / "last.npz"], array.from_array(X.toarray(), (60, 200))):
+        spread = cabin.DaskSketches(model, parts)
+        np.testing.assert_array_equal(spread.gather().packed, whole.packed)
+        np.testing.assert_array_equal(spread.nearest(whole[:50], 8), whole.nearest(whole[:50], 8))
+        found = cabin.DaskIndex(parts, relative=True).nearest(k=5)
+        truth.assert_sorted_matrix(found, truth.without_diagonal(truth.relative(X.toarray())), 5)
+    tied, paths = truth.sequence_types(600), [tmp_path / f"part{number}.npy" for number in range(6)]
+    for path, part in zip(paths, np.split(tied, 6), strict=True):
+        np.save(path, part)
+    index = cabin.DaskIndex(paths, recall=0.9)
+    homes = client.who_has([future for part in index._parts for future in client.futures_of(part.indexed)]).values()
+    assert {len(workers) for workers in homes} == {1} and len({workers[0] for workers in homes}) == 2
+    truth.assert_sorted_matrix(index.nearest(Fatal(tied[:40], tmp_path), 9), truth.hamming(tied[:40], tied), 9)
+    assert (tmp_path / "killed").exists() and index.measured_recall == 1
 
 
 @pytest.mark.parametrize("from_file", [False, True])
@@ -36,3 +76,14 @@ def test_dask_reads_as_the_sketches_data_was_read(tmp_path, from_file):
         like = cabin.load_sketches(tmp_path / "like")
     found = cabin.DaskSketches(like, [*paths, frame[40:].drop(columns="c")]).gather()
     np.testing.assert_array_equal(found.packed, expected.packed)
+
+
+def test_partitions_keep_the_recall_and_the_names(monkeypatch):
+    ticks = itertools.count(1)
+    monkeypatch.setattr(recall, "_timed", lambda search: (1 / next(ticks), search()))
+    rows = family_rows(102_000, seed=0)
+    with pytest.importorskip("dask").config.set(scheduler="synchronous"):
+        index = cabin.DaskIndex([rows[:50_000], rows[50_000:100_000]], recall=0.9)
+    true = cabin.Index(rows[:100_000]).nearest(rows[100_000:])
+    assert 0.9 <= recall_of(index.nearest(rows[100_000:]), true) < 1 and 0.9 < index.measured_recall < 1
+    assert cabin.DaskIndex([FRAME[:9], FRAME[9:]]).nearest().to_frame().equals(cabin.Index(FRAME).nearest().to_frame())

@@ -1,0 +1,97 @@
+"""Search sparse rows through tiles of bits: all the tiles, which is exact, or only each query's likeliest."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cabin.data.rows import Rows
+from cabin.distances.relative import RelativeSource
+from cabin.distances.source import Finder
+from cabin.exact.filtered import grouping
+from cabin.exact.filtered.scoring import Found, Visits, visit_tiles
+from cabin.exact.filtered.tiles import Asking, BitTiles, Numbered, lay_out, number_rows, prepare
+
+# Their lists of planes share the second-level cache with a tile. A search that leaves tiles out takes more at a
+# time, so that a tile still serves many queries once it is in the cache.
+_QUERIES_AT_A_TIME, _QUERIES_IF_GROUPED = 1024, 4096
+# Comparing one row in full costs about as much as scanning this many. A good filter lets through under 30 rows
+# for each neighbour.
+_ROWS_A_CHECK, _CHECKS_A_NEIGHBOUR = 128, 30
+_FIRST_TILES, _GROWTH = 4, 4
+# A query goes down its ranking of the tiles this many times as far as the last that was of use.
+_PATIENCE = 1.25
+
+
+class Grouped(NamedTuple):
+    tiles: BitTiles
+    votes: grouping.Votes
+
+
+def _rows_and_divisors(source: Any) -> tuple[Rows, np.ndarray]:
+    if isinstance(source, RelativeSource):
+        return _rows_and_divisors(source.plain)[0], source.lengths
+    return source.rows, np.zeros(len(source), np.float32)
+
+
+@dataclass
+class FilteredFinder(Finder):
+    rows: Numbered
+    # The rows in order of length, and in groups of alike rows.
+    by_length: BitTiles
+    grouped: Grouped | None = None
+
+    @classmethod
+    def of(cls, source: Any) -> "FilteredFinder":
+        rows = number_rows(*_rows_and_divisors(source))
+        return cls(rows, lay_out(rows, np.argsort(np.diff(rows.indptr), kind="stable")))
+
+    def ready_for(self, share: float | None) -> int:
+        if share is None:
+            return _QUERIES_AT_A_TIME
+        if self.grouped is None:
+            tiles = lay_out(self.rows, grouping.alike_order(self.rows))
+            self.grouped = Grouped(tiles, grouping.count_votes(self.rows, tiles))
+        return _QUERIES_IF_GROUPED
+
+    def search(self, queries: Any, distances: np.ndarray, indices: np.ndarray, share: float | None) -> np.ndarray:
+        asking = prepare(*_rows_and_divisors(queries), self.rows, self.by_length)
+        checks = len(self.by_length.order) // _ROWS_A_CHECK + _CHECKS_A_NEIGHBOUR * distances.shape[1]
+        # The first test starts with all of a query's planes.
+        steps = np.full(len(queries), 2**30, np.int32)
+        found = Found(distances, indices, steps, np.full(len(queries), checks, np.int32))
+        if share is None or self.grouped is None:
+            self._visit_all(asking, found, queries.favours_short_rows)
+        else:
+            self._visit_likeliest(asking, found, self.grouped, share)
+        return found.checks_left > 0
+
+    def _visit_all(self, asking: Asking, found: Found, favours_short_rows: bool) -> None:
+        """Rows about as long as the queries come first: the sooner near rows are met, the more they rule out."""
+        n_queries, shortest = len(asking.lists), self.by_length.ranges[:, 0]
+        middle = asking.indptr[n_queries // 2 + 1] - asking.indptr[n_queries // 2]
+        order = np.argsort(np.abs(shortest - middle), kind="stable")
+        if favours_short_rows:
+            order[_FIRST_TILES:].sort()
+        everyone = (
+            np.zeros(len(order), np.int64),
+            np.full(len(order), n_queries),
+            np.arange(n_queries, dtype=np.int32),
+        )
+        visit_tiles(self.rows, self.by_length, asking, Visits(order, *everyone), found)
+
+    def _visit_likeliest(self, asking: Asking, found: Found, grouped: Grouped, share: float) -> None:
+        """Each round is sorted by tile. A query whose neighbours are scattered goes on for more rounds."""
+        ranked = grouping.rank_tiles(self.rows, grouped.votes, asking)
+        n_queries, n_tiles = ranked.shape
+        n_visited, wanted = np.zeros(n_queries, np.int64), np.full(n_queries, min(_FIRST_TILES, n_tiles))
+        while (wanted > n_visited).any():
+            firsts, queries = grouping.queries_by_tile(ranked, n_visited, wanted)
+            tiles = np.flatnonzero(np.diff(firsts))
+            visit_tiles(
+                self.rows, grouped.tiles, asking, Visits(tiles, firsts[tiles], firsts[tiles + 1], queries), found
+            )
+            n_visited = np.maximum(n_visited, wanted)
+            useful = grouping.worst_useful_ranks(ranked, n_visited, found.indices, grouped.votes)
+            enough = np.where(np.isinf(found.distances[:, 0]), n_tiles, _PATIENCE * useful + share * n_tiles)
+            wanted = np.minimum(np.minimum(np.ceil(enough), n_tiles), _GROWTH * n_visited).astype(np.int64)

@@ -1,0 +1,218 @@
+"""Take queries through tiles of bits, and keep each one's nearest rows.
+
+To be nearer than a query's k-th neighbour so far, a row must share some number of elements with it. There are three
+ever dearer tests of that: a count of the query's rarest planes alone, as if the row had all the others; a count of
+all its planes; and the row's true distance.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cabin.distances.selection import is_farther, replace_farthest
+from cabin.exact.filtered.counting import MOST_COUNTED, N_DIGITS, at_least, count_planes, store_digits
+from cabin.exact.filtered.tiles import (
+    DIVISOR,
+    LONGEST,
+    N_DOUBLES,
+    N_SINGLES,
+    SHORTEST,
+    START,
+    Asking,
+    BitTiles,
+    Numbered,
+)
+from cabin.kernels.jit import inline, kernel
+from cabin.kernels.lanes import LANE_BYTES, lowest_set_bit, prefetch
+from cabin.kernels.planes import PLANE_GROUP
+from cabin.kernels.wide import LINE_BITS, LINE_BYTES, LINE_WORDS, is_any_set, less_scaled, load_line, store_line
+
+# More than single precision can round away.
+_SLACK = np.float32(1 + 1e-5)
+_1 = np.float32(1)
+# Each query learns how many planes its first test needs, in steps of an eighth of a plane. A tile that the test rules
+# out takes a step off, and one that it lets through in vain adds six. So about one tile in seven gets through in vain.
+_STEP_BITS, _STEPS_IN_VAIN = 3, 6
+_MANY_QUERIES, _LANES_A_LINE = 32, LINE_BYTES // LANE_BYTES
+
+
+class Found(NamedTuple):
+    """For each query."""
+
+    # Heaps, as in ``distances.selection``.
+    distances: np.ndarray
+    indices: np.ndarray
+    first_test_steps: np.ndarray
+    # How many more rows it may compare in full. At 0 it is given up.
+    checks_left: np.ndarray
+
+
+class Visits(NamedTuple):
+    """The queries ``queries[starts[i]:stops[i]]`` go to tile ``tiles[i]``."""
+
+    tiles: np.ndarray
+    starts: np.ndarray
+    stops: np.ndarray
+    queries: np.ndarray
+
+
+@inline
+def _padded(n_planes: int) -> int:
+    return (n_planes + PLANE_GROUP - 1) & -PLANE_GROUP
+
+
+@inline
+def _lists(asking: Asking, query: np.uint64) -> tuple[int, int, int]:
+    """Where the query's first list of planes starts, where its second does, and where that ends."""
+    start = asking.lists[query, START]
+    singles = start + _padded(asking.lists[query, N_DOUBLES])
+    return start, singles, singles + _padded(asking.lists[query, N_SINGLES])
+
+
+@inline
+def _length(asking: Asking, query: np.uint64) -> int:
+    return asking.indptr[query + np.uint64(1)] - asking.indptr[query]
+
+
+@inline
+def _is_in_reach(tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, limit: np.float32) -> bool:
+    """Whether the lengths alone allow a row of the tile to be within the limit."""
+    length, ranges = np.float32(_length(asking, query)), tiles.ranges[np.uint64(tile)]
+    gap, divisor = max(ranges[SHORTEST] - length, length - ranges[LONGEST]), asking.divisors[query] + ranges[DIVISOR]
+    return gap <= _SLACK * limit * max(divisor, _1)
+
+
+@inline
+def _needed(tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, limit: np.float32, granted: int) -> Any:
+    """For each word of the tile, the fewest elements beyond those granted that a row within the limit must share."""
+    length, divisor = np.float32(_length(asking, query) - granted), max(asking.divisors[query], _1)
+    return less_scaled(tile, tiles.shortest, length, _SLACK * limit, tiles.largest_divisors, divisor)
+
+
+@inline
+def _mark_elements(rows: Numbered, asking: Asking, query: np.uint64, marks: np.ndarray, mark: int) -> None:
+    for element in asking.numbers[asking.indptr[query] : asking.indptr[query + np.uint64(1)]]:
+        if element >= 0:
+            marks[np.uint64(element)] = marks[np.uint64(rows.parents[np.uint64(element)])] = mark
+
+
+@inline
+def _count_marked(rows: Numbered, row: int, marks: np.ndarray) -> int:
+    count = 0
+    for at in range(np.uint64(rows.indptr[row]), np.uint64(rows.indptr[row + 1])):
+        pair = np.uint64(rows.numbers[at])
+        count += np.int64(marks[pair]) + np.int64(marks[np.uint64(rows.parents[pair])])
+    return count
+
+
+@inline
+def _take_best(left: Any, digits: np.ndarray, best: np.ndarray) -> int:
+    """Write to ``best`` those of the rows ``left`` that have the highest count, and return that count."""
+    past = left & load_line(digits, N_DIGITS)
+    if is_any_set(past):
+        store_line(best, 0, past)
+        return MOST_COUNTED + 1
+    count = 0
+    for digit in range(N_DIGITS - 1, -1, -1):
+        having = left & load_line(digits, digit)
+        if is_any_set(having):
+            left, count = having, count | 1 << digit
+    store_line(best, 0, left)
+    return count
+
+
+@inline
+def _check_tile(
+    rows: Numbered, tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, found: Found, scratch: tuple
+) -> bool:
+    """The second and third tests. Returns whether any row passed the second."""
+    heap, members = found.distances[query], found.indices[query]
+    counts = count_planes(tiles.bits[tile], asking.planes, *_lists(asking, query))
+    left = at_least(counts, _needed(tiles, tile, asking, query, heap[0], 0))
+    if not is_any_set(left):
+        return False
+    digits, best, marks = scratch
+    store_digits(counts, digits)
+    length, is_marked = _length(asking, query), False
+    # The likeliest rows go first, since each that is kept rules others out.
+    while is_any_set(left):
+        count = _take_best(left, digits, best)
+        most_shared = count if count <= MOST_COUNTED else 2 * length
+        for word in range(LINE_WORDS):
+            bits = best[word]
+            while bits:
+                position, bits = tile * LINE_BITS + 64 * word + lowest_set_bit(bits), bits & bits - np.uint64(1)
+                if position >= len(tiles.order):
+                    break
+                row, lengths = tiles.order[position], length + tiles.lengths[position]
+                divisor = max(asking.divisors[query] + tiles.divisors[position], _1)
+                if not is_farther(heap[0], members[0], np.float32(lengths - most_shared) / divisor, row):
+                    continue
+                if not is_marked:
+                    _mark_elements(rows, asking, query, marks, 1)
+                    is_marked = True
+                distance = np.float32(lengths - _count_marked(rows, row, marks)) / divisor
+                found.checks_left[query] -= 1
+                if is_farther(heap[0], members[0], distance, row):
+                    replace_farthest(heap, members, distance, row)
+        left = (left ^ load_line(best, 0)) & at_least(counts, _needed(tiles, tile, asking, query, heap[0], 0))
+    if is_marked:
+        _mark_elements(rows, asking, query, marks, 0)
+    return True
+
+
+@inline
+def _passes_first_test(tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, found: Found) -> bool:
+    limit, steps = found.distances[query, 0], found.first_test_steps[query]
+    if not _is_in_reach(tiles, tile, asking, query, limit) or found.checks_left[query] <= 0:
+        return False
+    start, singles, end = _lists(asking, query)
+    stop = min(start + _padded(steps >> _STEP_BITS), end)
+    doubles_left = max(asking.lists[query, N_DOUBLES] - (stop - start), 0)
+    singles_left = max(asking.lists[query, N_SINGLES] - max(stop - singles, 0), 0)
+    needed = _needed(tiles, tile, asking, query, limit, 2 * doubles_left + singles_left)
+    passes = is_any_set(
+        at_least(count_planes(tiles.bits[np.uint64(tile)], asking.planes, start, singles, stop), needed)
+    )
+    found.first_test_steps[query] = max(min(steps, end - start << _STEP_BITS) - 1 + passes, 0)
+    return passes
+
+
+@inline
+def _fetch_planes(bits: np.ndarray, asking: Asking, queries: np.ndarray, found: Found) -> None:
+    for query in queries:
+        start, _, end = _lists(asking, np.uint64(query))
+        for at in range(start, min(start + _padded(found.first_test_steps[query] >> _STEP_BITS), end)):
+            prefetch(bits, _LANES_A_LINE * asking.planes[np.uint64(at)])
+
+
+@inline
+def _visit_all(
+    rows: Numbered, tiles: BitTiles, asking: Asking, visits: Visits, found: Found, passed: np.ndarray, scratch: tuple
+) -> None:
+    """While a tile is tested the next is fetched: by many queries in shares, and else just the planes that it needs."""
+    last_pair = tiles.bits.shape[1] // LINE_BYTES - 2
+    for visit, tile in enumerate(visits.tiles):
+        later, n_passed = min(visit + 1, len(visits.tiles) - 1), 0
+        next_bits, is_many = (
+            tiles.bits[visits.tiles[later]],
+            visits.stops[later] - visits.starts[later] >= _MANY_QUERIES,
+        )
+        if not is_many:
+            _fetch_planes(next_bits, asking, visits.queries[visits.starts[later] : visits.stops[later]], found)
+        for number, query in enumerate(visits.queries[visits.starts[visit] : visits.stops[visit]]):
+            if is_many and 2 * number <= last_pair:
+                prefetch(next_bits, _LANES_A_LINE * 2 * number)
+                prefetch(next_bits, _LANES_A_LINE * (2 * number + 1))
+            passed[np.uint64(n_passed)] = query
+            n_passed += _passes_first_test(tiles, tile, asking, np.uint64(query), found)
+        for query in passed[:n_passed]:
+            if not _check_tile(rows, tiles, tile, asking, np.uint64(query), found, scratch):
+                found.first_test_steps[query] += _STEPS_IN_VAIN
+
+
+@kernel
+def visit_tiles(rows: Numbered, tiles: BitTiles, asking: Asking, visits: Visits, found: Found) -> None:
+    digits, best = np.empty((N_DIGITS + 1) * LINE_WORDS, np.uint64), np.empty(LINE_WORDS, np.uint64)
+    scratch = (digits, best, np.zeros(len(rows.parents), np.uint8))
+    _visit_all(rows, tiles, asking, visits, found, np.empty(len(asking.lists), np.int32), scratch)

@@ -1,0 +1,157 @@
+"""Index files. docs/formats.md specifies them; tests/fixtures keeps one of each version."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from cabin.data.reading import Reading
+from cabin.data.rows import ExactRows, Rows
+from cabin.distances.searcher import Searcher
+from cabin.distances.segments import Segment, Segments
+from cabin.distances.source import DistanceSource
+from cabin.exact.measure import ExactMeasure
+from cabin.exact.source import rerank_source
+from cabin.search.contents import OfData, OfSketches
+from cabin.search.recall import Tuning
+from cabin.search.stored_segments import StoredSegment, Write, write_segment
+from cabin.sketches.algorithms import recipe_class
+from cabin.sketches.sketches import Sketches, source_of
+from cabin.support.array_file import BODY, ArrayReader, FileKind, write_array
+from cabin.support.memory import available_bytes
+
+
+class IndexFileError(ValueError):
+    """An index file cannot be used. The message names the cause and the remedy."""
+
+
+INDEX_FILE = FileKind(
+    b"\x89CABIX\r\n", 1, IndexFileError, "index file", "cabin index", "Copy it again, or index the data again."
+)
+
+
+@dataclass
+class IndexState:
+    """All that an index is."""
+
+    contents: OfData | OfSketches
+    searcher: Searcher
+    names: Sequence[str] | np.ndarray | None
+    recall: float | None = None
+    # For each k. The last was used last.
+    tunings: dict[int, Tuning] = field(default_factory=dict)
+
+
+def _describe_columns(like: ExactRows) -> dict[str, Any]:
+    return {"n_columns": like.n_columns, "columns": like.columns, "reading": like.reading.stored()}
+
+
+def _no_rows(stored: dict[str, Any]) -> Rows:
+    columns, nothing = None if stored["columns"] is None else tuple(stored["columns"]), np.empty(0, np.int32)
+    return Rows(
+        np.zeros(1, np.int64), nothing, nothing, stored["n_columns"], columns, Reading.from_stored(stored["reading"])
+    )
+
+
+def _describe_contents(contents: OfData | OfSketches, write: Write) -> dict[str, Any]:
+    if isinstance(contents, OfData):
+        measure = contents.measure
+        return {
+            "holds": "data",
+            "relative": measure.relative,
+            "data": _describe_columns(measure.like),
+            "skip_missing": contents.skip_missing,
+            "dense": measure.is_dense,
+            "reference": write(measure.reference),
+            "mask_reference": write(measure.mask_reference),
+        }
+    state = contents.like.recipe.state()
+    return {
+        "holds": "sketches",
+        "relative": contents.relative,
+        "data": None if contents.like_data is None else _describe_columns(contents.like_data),
+        "ends_exactly": contents.ends_exactly,
+        "algorithm": contents.like.recipe.algorithm,
+        "settings": {name: value for name, value in state.items() if not isinstance(value, np.ndarray)},
+        "arrays": {name: write(value) for name, value in state.items() if isinstance(value, np.ndarray)},
+        "reading": contents.like.reading.stored(),
+    }
+
+
+def _read_contents(stored: dict[str, Any], file: ArrayReader) -> tuple[OfData | OfSketches, list[DistanceSource]]:
+    """And a source with no rows for what is searched, and for any data beside it."""
+    relative, like = stored["relative"], None if stored["data"] is None else _no_rows(stored["data"])
+    if stored["holds"] == "data" and like is not None:
+        references = (np.array(file.array(stored[name])) for name in ("reference", "mask_reference"))
+        measure = ExactMeasure(like, relative, like.reading.skips(stored["skip_missing"]), stored["dense"], *references)
+        return OfData(measure, stored["skip_missing"]), [measure.source(like)]
+    state = stored["settings"] | {name: np.array(file.array(where)) for name, where in stored["arrays"].items()}
+    state["columns"] = None if state["columns"] is None else tuple(state["columns"])
+    recipe = recipe_class(stored["algorithm"])(**state)
+    sketches = Sketches(
+        np.empty((0, recipe.n_bytes), np.uint8), recipe, _reading=Reading.from_stored(stored["reading"])
+    )
+    sources = [source_of(sketches, relative), *([] if like is None else [rerank_source(like, relative)])]
+    return OfSketches(sketches, relative, like, stored["ends_exactly"]), sources
+
+
+class IndexWriter:
+    """Takes the segments one at a time, so that they need not be in memory together."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._write = file, partial(write_array, file)
+        self._segments: dict[str, list[dict[str, Any]]] = {"segments": [], "rerank_segments": []}
+        file.truncate(0)
+        file.seek(BODY)
+
+    def add(self, segments: Iterable[Segment], for_rerank: bool = False) -> None:
+        described = (write_segment(segment, self._write, with_finder=not for_rerank) for segment in segments)
+        self._segments["rerank_segments" if for_rerank else "segments"].extend(described)
+
+    def finish(
+        self, contents: OfData | OfSketches, names: Any, recall: float | None = None,
+        tunings: dict[int, Tuning] | None = None,
+    ) -> None:  # fmt: skip
+        description = {
+            **_describe_contents(contents, self._write),
+            **self._segments,
+            "names": None if names is None else list(names),
+            "recall": recall,
+            "tunings": [{"k": k, **tuning._asdict()} for k, tuning in (tunings or {}).items()],
+        }
+        INDEX_FILE.finish(self._file, INDEX_FILE.newest_version, description)
+
+
+def write(file: BinaryIO, state: IndexState) -> None:
+    writer, searcher = IndexWriter(file), state.searcher
+    writer.add(searcher.rows.large)
+    writer.add([] if searcher.data is None else searcher.data.large, for_rerank=True)
+    writer.finish(state.contents, state.names, state.recall, state.tunings)
+
+
+def _read_segments(stored: list[dict[str, Any]], file: ArrayReader, empty: DistanceSource, keeps: bool) -> Segments:
+    segments: list[Segment] = []
+    for described in stored:
+        segments.append(StoredSegment(described, file, empty, segments[-1].end if segments else 0, keeps))
+    return Segments.of(segments, empty)
+
+
+def read(file: BinaryIO, path: object, mmap: bool) -> IndexState:
+    file.seek(INDEX_FILE.check(file, path))
+    text, arrays = file.read(), ArrayReader(file, mmap)
+    fits = 2 * arrays.size < available_bytes()
+    try:
+        stored = json.loads(text)
+        contents, sources = _read_contents(stored, arrays)
+        parts = zip((stored["segments"], stored["rerank_segments"]), sources, strict=False)
+        searcher = contents.searcher(*(_read_segments(part, arrays, empty, fits or not mmap) for part, empty in parts))
+        names = None if stored["names"] is None else np.array(stored["names"], object)
+        if names is not None and len(names) != len(searcher.rows):
+            raise ValueError("its sizes disagree")
+        tunings = {tuning.pop("k"): Tuning(**tuning) for tuning in stored["tunings"]}
+        return IndexState(contents, searcher, names, stored["recall"], tunings)
+    except (ValueError, KeyError, TypeError, IndexError, OverflowError) as error:
+        raise IndexFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None

@@ -1,0 +1,99 @@
+"""recall=: the promise is checked against exact search, on rows and queries that the tuning did not see."""
+
+import itertools
+import logging
+import pickle
+
+import numpy as np
+import pytest
+
+import cabin
+from cabin.search import recall
+from tests.helpers.files import outside_file
+from tests.helpers.searching import family_rows, recall_of
+
+
+@pytest.fixture
+def untimed(monkeypatch):
+    """Each search seems quicker than the last, so that the choice does not rest on the machine."""
+    ticks = itertools.count(1)
+    monkeypatch.setattr(recall, "_timed", lambda search: (1 / next(ticks), search()))
+
+
+@pytest.fixture(scope="module")
+def rows():
+    return family_rows(60_000, seed=0)
+
+
+def test_the_promise_holds_for_each_k_after_add_and_after_saving(rows, untimed, tmp_path):
+    index, exact = cabin.Index(rows[:52_000], relative=True, recall=0.9), cabin.Index(rows[:52_000], relative=True)
+    queries = rows[-3000:]
+    for k in (10, 1, 30):
+        found = index.nearest(queries, k)
+        assert 0.9 <= recall_of(found, exact.nearest(queries, k)) < 1
+        assert 0.9 < index.measured_recall < 1 and f"{index.measured_recall:.3f} for k={k}" in repr(index)
+    true = cabin.hamming(queries[:100], rows, relative=True)
+    np.testing.assert_array_equal(found.distances[:100], np.take_along_axis(true, found.indices[:100], 1))
+    for grown in (index, exact):
+        grown.add(family_rows(5000, seed=1))
+    found = index.nearest(k=10)
+    assert recall_of(found, exact.nearest(k=10)) == pytest.approx(index.measured_recall, abs=0.015)
+    assert index.measured_recall > 0.9 and exact.measured_recall == 1
+    index.save(tmp_path / "saved")
+    for copy in (cabin.Index.load(tmp_path / "saved"), pickle.loads(pickle.dumps(index))):
+        assert copy.measured_recall == index.measured_recall
+        np.testing.assert_array_equal(copy.nearest(queries), index.nearest(queries))
+
+
+def test_queries_unlike_the_rows_are_searched_exactly(rows, untimed, caplog):
+    index = cabin.Index(rows, relative=True, recall=0.95)
+    strangers = rows[:600][:, np.random.default_rng(0).permutation(rows.shape[1])]
+    with caplog.at_level(logging.INFO, "cabin"):
+        assert recall_of(index.nearest(strangers), cabin.Index(rows, relative=True).nearest(strangers)) == 1
+    assert "so all were searched exactly" in caplog.text
+
+
+def test_a_slower_engine_is_not_taken(rows, monkeypatch):
+    ticks = itertools.count(1)
+    monkeypatch.setattr(recall, "_timed", lambda search: (next(ticks), search()))
+    assert cabin.Index(rows, recall=0.9).measured_recall == 1
+
+
+@pytest.mark.parametrize(("name", "is_exact"), [("molecules", False), ("poems", True)])
+def test_real_rows(name, is_exact, untimed):
+    X = cabin.read(outside_file(f"{name}.npz")).matrix
+    index, queries = cabin.Index(X[:100_000], relative=True, recall=0.95), X[-2000:]
+    assert recall_of(index.nearest(queries), cabin.Index(X[:100_000], relative=True).nearest(queries)) >= 0.95
+    assert (index.measured_recall == 1) == is_exact
+
+
+def test_small_data_and_a_recall_of_one_are_exact(rows):
+    assert cabin.Index(rows[:500], recall=0.5).measured_recall == cabin.Index(rows, recall=1).measured_recall == 1
+    assert cabin.Index(rows[:0], recall=0.5).measured_recall == 1
+
+
+@pytest.mark.parametrize("wanted", [0, 95, -1, True, "0.9", float("nan")])
+def test_a_recall_is_a_share(wanted):
+    with pytest.raises(ValueError, match="is a share above 0"):
+        cabin.Index([[1]], recall=wanted)
+
+
+def test_sketches_promise_nothing(rows):
+    sketches = cabin.Cabin(64).fit_sketch(rows[:9])
+    assert np.isnan(cabin.Index(sketches).measured_recall)
+    with pytest.raises(ValueError, match="needs the data"):
+        cabin.Index(sketches, recall=0.9)
+
+
+def test_a_long_exact_search_is_announced(rows, monkeypatch):
+    monkeypatch.setattr(recall, "_MANY_PAIRS", 0)
+    monkeypatch.setattr(recall, "_LONG_SECONDS", 0)
+    with pytest.warns(UserWarning, match=r"will take about \d+ seconds. recall=0.95"):
+        cabin.Index(rows).nearest(rows[:5])
+
+
+def test_a_rerank_that_cannot_be_quicker_says_so_and_still_finds_neighbours(rows):
+    X = rows[:6000]
+    with pytest.warns(UserWarning, match="slower than exact search"):
+        index = cabin.Index(cabin.Cabin(256).fit_sketch(X), rerank=X, relative=True)
+    assert recall_of(index.nearest(k=5), cabin.Index(X, relative=True).nearest(k=5)) > 0.9
