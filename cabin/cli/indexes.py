@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,9 +12,9 @@ from cabin.cli.output import say
 from cabin.data.rows import Rows, RowSet
 from cabin.data.sampling import Sample
 from cabin.readers.opening import opened
-from cabin.search.contents import OfData
-from cabin.search.file import INDEX_FILE, IndexState
-from cabin.search.index import Index, with_recall
+from cabin.search.contents import IndexState, OfData
+from cabin.search.file import INDEX_FILE
+from cabin.search.index import Index
 from cabin.search.on_disk import index_on_disk
 from cabin.search.rerank import SLOW_RERANK, rerank_is_slower
 from cabin.sketches.file import SKETCH_FILE
@@ -39,7 +40,7 @@ def _with_queries(arguments: Namespace, state: IndexState, recall: float | None)
     if queries is not None and queries.is_exact and queries.n_columns is not None:
         state.contents = state.contents.widened(queries.n_columns)
         queries = queries.widened(max(state.contents.n_columns or 0, queries.n_columns))
-    return Indexed(with_recall(state, recall), queries)
+    return Indexed(Index._of(state.with_recall(recall)), queries)
 
 
 def _stored(arguments: Namespace) -> Indexed:
@@ -54,7 +55,7 @@ def _stored(arguments: Namespace) -> Indexed:
         if asked not in (None, made[name]):
             flag = as_flag(Option(name, asked))
             raise ValueError(f"{path} was not made with {flag}. Leave that flag out, or run `cabin index` with it.")
-    return _with_queries(arguments, state, 1.0 if arguments.exact and state.recall else arguments.recall)
+    return _with_queries(arguments, replace(state, promise=None) if arguments.exact else state, arguments.recall)
 
 
 def _in_memory(arguments: Namespace, rows: RowSet, queries: RowSet | None = None) -> Indexed:
@@ -63,7 +64,7 @@ def _in_memory(arguments: Namespace, rows: RowSet, queries: RowSet | None = None
         say("For so few queries exact search is the quickest, so no neighbour is missed.")
         recall = None
     index = Index(rows, relative=arguments.relative, skip_missing=arguments.skip_missing)
-    return Indexed(with_recall(index._state, recall), queries, rows)
+    return Indexed(Index._of(index._state.with_recall(recall)), queries, rows)
 
 
 def _exact(arguments: Namespace, folder: Path | None) -> Indexed:

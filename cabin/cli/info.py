@@ -10,7 +10,6 @@ from cabin.data.sampling import CountingSampler
 from cabin.readers.opening import opened
 from cabin.search.file import INDEX_FILE
 from cabin.search.index import Index
-from cabin.search.recall import described
 from cabin.sketches.sketches import Sketches
 from cabin.sketches.trial import Recommendation, try_sketchers
 from cabin.support.messages import printable
@@ -35,7 +34,7 @@ def _about_sketches(sketches: Sketches) -> list[str]:
 
 def _about_index(index: Index) -> list[str]:
     state = index._state
-    searches = [described(tuning, k, state.recall) for k, tuning in state.tunings.items() if state.recall]
+    searches = [state.promise.described(k) for k in state.promise.tunings] if state.promise else []
     holds = repr(index).strip("<>").replace("Index:", "an index of")
     facts = {"Holds": holds, "Rows": "unnamed" if state.names is None else "named"}
     return _facts(facts | ({"Search": f"\n{'':12}".join(searches)} if searches else {}))

@@ -42,8 +42,8 @@ def run(arguments: Namespace) -> None:
     if k < arguments.k:
         say(f"There are only {k} rows to choose from.")
     job, state = _job(index, queries, k, hubs), index._state
-    if wants_exact(arguments) and isinstance(state.contents, OfData) and index._searcher_for(k).share is None:
-        could_help = state.recall is None and any(segment.can_group(k) for segment in state.searcher.rows.large)
+    if wants_exact(arguments) and isinstance(state.contents, OfData) and state.searcher_for(k).share is None:
+        could_help = state.promise is None and state.rows.can_group(k)
         advice = (
             QUICKER_WITH_RECALL if could_help else "--recall would save nothing here. Look up fewer rows, with --query."
         )

@@ -1,5 +1,6 @@
 """What an index holds, data or sketches, and how further rows are put into the same form."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,11 +10,16 @@ from cabin.data.calls import warn_if_coded_apart
 from cabin.data.conversion import as_rows, sketches_in
 from cabin.data.reading import Reading
 from cabin.data.rows import Rows
+from cabin.distances.matrix import distance_matrix
+from cabin.distances.neighbours import Neighbours
 from cabin.distances.searcher import Queries, Searcher
 from cabin.distances.segments import Segments
+from cabin.distances.source import DistanceSource
 from cabin.exact.measure import ExactMeasure, checked_data
 from cabin.exact.source import rerank_source
+from cabin.search.recall import Promise, Searchable
 from cabin.sketches.sketches import Sketches, reading_to_follow, source_of
+from cabin.support.options import is_count, option
 
 
 @dataclass(frozen=True)
@@ -98,3 +104,57 @@ class OfSketches:
             # With the index's own record of warnings, a search in blocks warns once.
             sketches = replace(sketches, _shared=self.like._shared)
         return Queries(source_of(sketches, self.relative), data), sketches.row_names
+
+
+@dataclass(frozen=True)
+class LocalRows(Searchable):
+    """Its queries are sources of distances."""
+
+    searcher: Searcher
+
+    def __len__(self) -> int:
+        return len(self.searcher.rows)
+
+    def can_group(self, k: int) -> bool:
+        return any(segment.can_group(k) for segment in self.searcher.rows.large)
+
+    def rows(self, numbers: np.ndarray) -> DistanceSource:
+        segments = self.searcher.rows
+        return segments.empty.joined([source.take(own) for source, _, own in segments.locate(numbers)])
+
+    def distances_among(self, queries: DistanceSource) -> np.ndarray:
+        return distance_matrix(queries)
+
+    def nearest(self, queries: DistanceSource, k: int, share: float | None) -> Neighbours:
+        return replace(self.searcher, share=share).nearest(Queries(queries), k)
+
+
+@dataclass
+class IndexState:
+    """All that an index is."""
+
+    contents: OfData | OfSketches
+    searcher: Searcher
+    names: Sequence[str] | np.ndarray | None
+    promise: Promise | None = None
+
+    @property
+    def rows(self) -> LocalRows:
+        return LocalRows(self.searcher)
+
+    def with_recall(self, recall: float | None) -> Self:
+        """It measures when it is first searched. None leaves any recall that it has."""
+        if recall is None or (self.promise is not None and self.promise.wanted == recall):
+            return self
+        promise = Promise(recall)
+        if not isinstance(self.contents, OfData):
+            raise ValueError(
+                option("recall") + " is measured against true distances, so it needs the data, not sketches."
+            )
+        return replace(self, promise=promise)
+
+    def searcher_for(self, k: int) -> Searcher:
+        """For the index's own rows."""
+        if self.promise is None or not is_count(k):
+            return self.searcher
+        return replace(self.searcher, share=self.promise.tuning(self.rows, k).share)

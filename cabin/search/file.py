@@ -1,8 +1,7 @@
 """Index files. docs/formats.md specifies them; tests/fixtures keeps one of each version."""
 
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -10,13 +9,12 @@ import numpy as np
 
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows
-from cabin.distances.searcher import Searcher
 from cabin.distances.segments import Segment, Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.measure import ExactMeasure
 from cabin.exact.source import rerank_source
-from cabin.search.contents import OfData, OfSketches
-from cabin.search.recall import Tuning
+from cabin.search.contents import IndexState, OfData, OfSketches
+from cabin.search.recall import Promise, Tuning
 from cabin.search.stored_segments import StoredSegment, Write, write_segment
 from cabin.sketches.algorithms import recipe_class
 from cabin.sketches.sketches import Sketches, source_of
@@ -31,18 +29,6 @@ class IndexFileError(ValueError):
 INDEX_FILE = FileKind(
     b"\x89CABIX\r\n", 1, IndexFileError, "index file", "cabin index", "Copy it again, or index the data again."
 )
-
-
-@dataclass
-class IndexState:
-    """All that an index is."""
-
-    contents: OfData | OfSketches
-    searcher: Searcher
-    names: Sequence[str] | np.ndarray | None
-    recall: float | None = None
-    # For each k. The last was used last.
-    tunings: dict[int, Tuning] = field(default_factory=dict)
 
 
 def _describe_columns(like: ExactRows) -> dict[str, Any]:
@@ -111,16 +97,14 @@ class IndexWriter:
         described = (write_segment(segment, self._write, with_finder=not for_rerank) for segment in segments)
         self._segments["rerank_segments" if for_rerank else "segments"].extend(described)
 
-    def finish(
-        self, contents: OfData | OfSketches, names: Any, recall: float | None = None,
-        tunings: dict[int, Tuning] | None = None,
-    ) -> None:  # fmt: skip
+    def finish(self, contents: OfData | OfSketches, names: Any, promise: Promise | None = None) -> None:
+        tunings = {} if promise is None else promise.tunings
         description = {
             **_describe_contents(contents, self._write),
             **self._segments,
             "names": None if names is None else list(names),
-            "recall": recall,
-            "tunings": [{"k": k, **tuning._asdict()} for k, tuning in (tunings or {}).items()],
+            "recall": None if promise is None else promise.wanted,
+            "tunings": [{"k": k, **tuning._asdict()} for k, tuning in tunings.items()],
         }
         INDEX_FILE.finish(self._file, INDEX_FILE.newest_version, description)
 
@@ -129,7 +113,7 @@ def write(file: BinaryIO, state: IndexState) -> None:
     writer, searcher = IndexWriter(file), state.searcher
     writer.add(searcher.rows.large)
     writer.add([] if searcher.data is None else searcher.data.large, for_rerank=True)
-    writer.finish(state.contents, state.names, state.recall, state.tunings)
+    writer.finish(state.contents, state.names, state.promise)
 
 
 def _read_segments(stored: list[dict[str, Any]], file: ArrayReader, empty: DistanceSource, keeps: bool) -> Segments:
@@ -152,6 +136,6 @@ def read(file: BinaryIO, path: object, mmap: bool) -> IndexState:
         if names is not None and len(names) != len(searcher.rows):
             raise ValueError("its sizes disagree")
         tunings = {tuning.pop("k"): Tuning(**tuning) for tuning in stored["tunings"]}
-        return IndexState(contents, searcher, names, stored["recall"], tunings)
+        return IndexState(contents, searcher, names, Promise(stored["recall"], tunings) if stored["recall"] else None)
     except (ValueError, KeyError, TypeError, IndexError, OverflowError) as error:
         raise IndexFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None

@@ -4,7 +4,6 @@ import os
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,21 +18,17 @@ from cabin.distances.segments import USUAL_K, Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.measure import ExactMeasure, checked_data, exact_source
 from cabin.search import file as index_file
-from cabin.search.contents import OfData, OfSketches
-from cabin.search.file import IndexState
-from cabin.search.recall import described, spot_checked, tune, warn_if_long
+from cabin.search.contents import IndexState, OfData, OfSketches
+from cabin.search.recall import warn_if_long
 from cabin.search.rerank import SLOW_RERANK, rerank_is_slower
 from cabin.sketches.sketches import Sketches, data_for_rerank, source_of
 from cabin.support.atomic import atomic_write
-from cabin.support.messages import tell, warn
-from cabin.support.options import is_count, option
-from cabin.support.progress import show_progress
+from cabin.support.messages import warn
+from cabin.support.options import is_count
 
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
 _PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**21, 16
-# The recall is measured again once the rows have grown by this share. Fewer could not lower it by more.
-_GROWTH_TO_RETUNE = 0.002
 
 
 class Index:
@@ -78,15 +73,13 @@ class Index:
             raise ValueError("An index of data is exact already. Leave rerank out, or pass sketches of the data as X.")
         if sketches is not None and skip_missing:
             raise ValueError(f"{CANNOT_SKIP} Pass the data as X.")
-        _check_recall(recall, sketches is None)
         if sketches is None:
-            self._state = _of_data(X, bool(relative), None if skip_missing is None else bool(skip_missing))
+            state = _of_data(X, bool(relative), None if skip_missing is None else bool(skip_missing))
         else:
-            self._state = _of_sketches(sketches, rerank, bool(relative), skip_missing)
-        self._state.searcher.rows.lay_out()
-        if recall is not None:
-            self._state.recall = float(recall)
-            self._searcher_for(USUAL_K)
+            state = _of_sketches(sketches, rerank, bool(relative), skip_missing)
+        self._state = state.with_recall(recall)
+        state.searcher.rows.lay_out()
+        self._state.searcher_for(USUAL_K)
 
     @classmethod
     def _of(cls, state: IndexState) -> Self:
@@ -100,7 +93,7 @@ class Index:
     def __repr__(self) -> str:
         state = self._state
         engine = ", exact" if isinstance(state.contents, OfData) else ""
-        for k, tuning in list(state.tunings.items())[-1:]:
+        for k, tuning in list(state.promise.tunings.items() if state.promise else ())[-1:]:
             if tuning.share is not None:
                 engine = f", likely groups, measured recall {tuning.recall:.3f} for k={k}"
         return f"<Index: {len(self):,} rows{engine}{state.contents}>"
@@ -115,25 +108,10 @@ class Index:
 
         It is 1.0 where the search is exact, and NaN for an index of sketches, which is not measured.
         """
-        if not isinstance(self._state.contents, OfData):
-            return float("nan")
-        if self._state.recall is None:
-            return 1.0
-        k = next(reversed(self._state.tunings), USUAL_K)
-        self._searcher_for(k)
-        return self._state.tunings[k].recall
-
-    def _searcher_for(self, k: int) -> Searcher:
         state = self._state
-        if state.recall is None or not is_count(k):
-            return state.searcher
-        tuning = state.tunings.get(k)
-        if tuning is None or len(self) > tuning.n_rows * (1 + _GROWTH_TO_RETUNE):
-            with show_progress(False):
-                tuning = tune(state.searcher, int(k), state.recall)
-            tell(described(tuning, k, state.recall))
-        state.tunings = {other: made for other, made in state.tunings.items() if other != k} | {int(k): tuning}
-        return replace(state.searcher, share=tuning.share)
+        if not isinstance(state.contents, OfData):
+            return float("nan")
+        return 1.0 if state.promise is None else state.promise.measured(state.rows)
 
     def nearest(self, queries: Any = None, k: int = 10, *, candidates: int | None = None) -> Neighbours:
         """The k nearest rows to each query, nearest first, with ties in row order.
@@ -153,12 +131,12 @@ class Index:
         """
         state = self._state
         asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
-        searcher = self._searcher_for(k)
-        if state.recall is None and isinstance(state.contents, OfData) and is_count(k):
-            warn_if_long(searcher, len(self if asking is None else asking.source), k)
-        if asking is None or searcher.share is None or state.recall is None:
-            return searcher.nearest(asking, k, candidates)._named(names, state.names)
-        return spot_checked(searcher, asking, k, state.recall)._named(names, state.names)
+        if isinstance(state.contents, OfData) and is_count(k):
+            if state.promise is None:
+                warn_if_long(state.rows, len(self if asking is None else asking.source), k)
+            elif asking is not None:
+                return state.promise.nearest(state.rows, asking.source, k)._named(names, state.names)
+        return state.searcher_for(k).nearest(asking, k, candidates)._named(names, state.names)
 
     def within(self, queries: Any = None, *, radius: float) -> Neighbours:
         """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
@@ -206,15 +184,6 @@ class Index:
             return cls._of(index_file.read(file, path, mmap))
 
 
-def _check_recall(recall: Any, is_data: bool) -> None:
-    if recall is None:
-        return
-    if isinstance(recall, bool) or not (isinstance(recall, Real) and 0 < float(recall) <= 1):
-        raise ValueError(option("recall") + f" is a share above 0 and at most 1, such as 0.95, not {recall!r}.")
-    if not is_data:
-        raise ValueError(option("recall") + " is measured against true distances, so it needs the data, not sketches.")
-
-
 def _of_data(X: Any, relative: bool, skip_missing: bool | None) -> IndexState:
     data = checked_data(X, skip_missing)
     measure = ExactMeasure.of(data, relative, skip_missing)
@@ -236,12 +205,6 @@ def _of_sketches(sketches: Sketches, rerank: Any, relative: bool, skip_missing: 
     return IndexState(contents, contents.searcher(Segments(source_of(sketches, relative)), data), sketches.row_names)
 
 
-def with_recall(state: IndexState, recall: float | None) -> Index:
-    """A stored index, which is told another recall. It measures when it is first searched."""
-    _check_recall(recall, isinstance(state.contents, OfData))
-    return Index._of(state if recall in (None, state.recall) else replace(state, recall=recall, tunings={}))
-
-
 def distance_source(data: Any, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
     """Of any ``RowSet``."""
     return exact_source(data, relative, skip_missing) if data.is_exact else source_of(data, relative)
@@ -249,7 +212,7 @@ def distance_source(data: Any, relative: bool = False, skip_missing: bool | None
 
 def nearest_of_own_rows(index: Index, rows: slice, k: int) -> Neighbours:
     """A part of ``index.nearest()``, for a caller that cannot hold the whole."""
-    searcher = index._searcher_for(k)
+    searcher = index._state.searcher_for(k)
     # A fixed number of candidates is as many as if the row itself were one more neighbour.
     candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1
     return searcher.nearest(searcher.own_rows(rows), k, candidates)

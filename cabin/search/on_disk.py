@@ -15,7 +15,7 @@ from cabin.exact.filtered.grouping import MOST_ROWS
 from cabin.exact.measure import ExactMeasure
 from cabin.readers.reader import BATCH_ROWS, Reader, peak_bytes
 from cabin.search import file as index_file
-from cabin.search.contents import OfData
+from cabin.search.contents import IndexState, OfData
 from cabin.support.memory import available_bytes
 
 # A search has two segments in use at once: the one that asks, and the one that is searched.
@@ -33,9 +33,7 @@ def _runs(batches: Iterator[Dataset]) -> Iterator[list[Dataset]]:
         yield run
 
 
-def index_on_disk(
-    reader: Reader, relative: bool, skip_missing: bool | None, folder: Path | None = None
-) -> index_file.IndexState:
+def index_on_disk(reader: Reader, relative: bool, skip_missing: bool | None, folder: Path | None = None) -> IndexState:
     """The file is in ``folder``, or the system's temporary one. It has no name, and goes when the index does."""
     with tempfile.TemporaryFile(dir=folder) as file:
 

@@ -1,18 +1,21 @@
 """An index of data that is spread over a Dask cluster."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cabin.data.conversion import as_exact
+from cabin.data.conversion import as_exact, as_rows
 from cabin.data.reading import Reading
+from cabin.data.rows import Rows, stack_rows
 from cabin.distances.neighbours import Neighbours
-from cabin.distances.segments import USUAL_K
 from cabin.distances.selection import without_self
+from cabin.exact.measure import hamming
 from cabin.readers.opening import opened, read
 from cabin.search.index import Index
 from cabin.search.partitions import import_dask, is_path, merged, partitions_of, require_k
+from cabin.search.recall import Promise, Searchable
 from cabin.sketches.sketches import joined_names
 
 
@@ -35,8 +38,9 @@ def _rows_of(partition: Any, first_reading: Reading | None, options: dict[str, A
         return reader.whole()
 
 
-def _search(index: Index, first_row: int, queries: Any, k: int) -> tuple[np.ndarray, np.ndarray]:
-    distances, indices = index.nearest(queries, min(k, len(index)))
+def _search(index: Index, first_row: int, queries: Any, k: int, share: float | None) -> tuple[np.ndarray, np.ndarray]:
+    state = index._state
+    distances, indices = state.rows.nearest(state.contents.queries(queries)[0].source, min(k, len(index)), share)
     return distances, indices + first_row
 
 
@@ -44,13 +48,52 @@ def _without_own(found: tuple[np.ndarray, np.ndarray], first_row: int) -> tuple[
     return without_self(*found, first_row + np.arange(len(found[0])))
 
 
-def _recall_for(index: Index, k: int) -> float:
-    index._searcher_for(k)
-    return index.measured_recall
+def _can_group(index: Index, k: int) -> bool:
+    return index._state.rows.can_group(k)
+
+
+def _take(rows: Any, numbers: np.ndarray) -> Rows:
+    return as_rows(rows).take(numbers)
 
 
 def _names_of(index: Index) -> Any:
     return index._state.names
+
+
+@dataclass(frozen=True)
+class _SpreadRows(Searchable):
+    """Its queries are ``ExactRows``."""
+
+    parts: list[_Partition]
+    relative: bool
+
+    def __len__(self) -> int:
+        return sum(part.n_rows for part in self.parts)
+
+    def of_each_index(self, task: Any, *arguments: Any) -> tuple[Any, ...]:
+        dask = import_dask()
+        return dask.compute(*(dask.delayed(task)(part.indexed, *arguments) for part in self.parts))
+
+    def can_group(self, k: int) -> bool:
+        return any(self.of_each_index(_can_group, k))
+
+    def rows(self, numbers: np.ndarray) -> Rows:
+        dask, runs = import_dask(), np.split(numbers, np.searchsorted(numbers, [part.first_row for part in self.parts]))
+        taken = (
+            dask.delayed(_take)(part.rows, run - part.first_row) for part, run in zip(self.parts, runs[1:], strict=True)
+        )
+        return stack_rows(list(dask.compute(*taken)))
+
+    def distances_among(self, queries: Rows) -> np.ndarray:
+        return hamming(queries, relative=self.relative)
+
+    def search(self, queries: Any, k: int, share: float | None) -> Any:
+        """The queries and the result are delayed."""
+        search = import_dask().delayed(_search)
+        return merged([search(part.indexed, part.first_row, queries, k, share) for part in self.parts], k)
+
+    def nearest(self, queries: Any, k: int, share: float | None) -> Neighbours:
+        return Neighbours(*self.search(import_dask().delayed(queries, traverse=False), k, share).compute())
 
 
 class DaskIndex:
@@ -64,7 +107,7 @@ class DaskIndex:
     ----------
     data : a Dask DataFrame or array, or a list of matrices, DataFrames, paths, futures or delayed values
     relative, skip_missing, recall
-        As in ``Index``. Each partition measures its own recall.
+        As in ``Index``. The recall is measured over all the partitions together.
     **options
         How to read paths, as in ``read``. All are read as the first one is.
 
@@ -85,43 +128,38 @@ class DaskIndex:
             raise ValueError("There are no partitions: pass at least one.")
         (reading,) = dask.persist(dask.delayed(_reading_of)(given[0], options))
         rows = [dask.delayed(_rows_of)(part, reading, options) for part in given]
-        settings = {"relative": relative, "skip_missing": skip_missing, "recall": recall}
-        indexes = dask.persist(*(dask.delayed(Index)(part, **settings) for part in rows))
+        self._promise = None if recall is None else Promise(recall)
+        build = dask.delayed(Index)
+        indexes = dask.persist(*(build(part, relative=relative, skip_missing=skip_missing) for part in rows))
         sizes = dask.compute(*map(dask.delayed(len), indexes))
         parts = map(_Partition, indexes, rows, np.cumsum([0, *sizes]).tolist(), sizes)
-        self._parts, self._latest_k = [part for part in parts if part.n_rows], USUAL_K
+        self._rows, self._reading = _SpreadRows([part for part in parts if part.n_rows], relative), reading.compute()
 
     def __len__(self) -> int:
-        return sum(part.n_rows for part in self._parts)
-
-    def _of_each_index(self, task: Any, *arguments: Any) -> tuple[Any, ...]:
-        dask = import_dask()
-        return dask.compute(*(dask.delayed(task)(part.indexed, *arguments) for part in self._parts))
+        return len(self._rows)
 
     @property
     def measured_recall(self) -> float:
-        """The lowest of the partitions', for the latest k."""
-        return min(self._of_each_index(_recall_for, self._latest_k), default=1.0)
-
-    def _nearest(self, queries: Any, k: int) -> Any:
-        search, self._latest_k = import_dask().delayed(_search), k
-        return merged([search(part.indexed, part.first_row, queries, k) for part in self._parts], k)
+        """As in ``Index``."""
+        return 1.0 if self._promise is None else self._promise.measured(self._rows)
 
     def nearest(self, queries: Any = None, k: int = 10) -> Neighbours:
         """As ``Index.nearest``. Rows are numbered through the partitions in order.
 
         Without queries the partitions take turns to ask, so a worker holds at most one beside its own.
         """
-        delayed = import_dask().delayed
+        rows, promise = self._rows, self._promise
         require_k(k, len(self) - (queries is None))
         if queries is not None:
-            names = as_exact(queries).row_names
-            found = self._nearest(delayed(queries, traverse=False), k).compute()
-            return Neighbours(*found)._named(names, self._row_names)
-        turns = (delayed(_without_own)(self._nearest(part.rows, k + 1), part.first_row) for part in self._parts)
+            asking = as_exact(queries, self._reading)
+            found = rows.nearest(asking, k, None) if promise is None else promise.nearest(rows, asking, k)
+            return found._named(asking.row_names, self._row_names)
+        share = None if promise is None else promise.tuning(rows, k).share
+        without_own = import_dask().delayed(_without_own)
+        turns = (without_own(rows.search(part.rows, k + 1, share), part.first_row) for part in rows.parts)
         distances, indices = zip(*(turn.compute() for turn in turns), strict=True)
         return Neighbours(np.concatenate(distances), np.concatenate(indices))._named(self._row_names, self._row_names)
 
     @cached_property
     def _row_names(self) -> np.ndarray | None:
-        return joined_names(self._of_each_index(_names_of), (part.n_rows for part in self._parts))
+        return joined_names(self._rows.of_each_index(_names_of), (part.n_rows for part in self._rows.parts))

@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse as sp
 
 import cabin
-from cabin.search import recall
+from cabin.search import contents, recall
 from tests.helpers import truth
 from tests.helpers.commands import FRAME
 from tests.helpers.searching import family_rows, recall_of
@@ -25,19 +25,15 @@ def client(tmp_path):
         yield made
 
 
-class Fatal:
-    """Queries that end the second worker that reads them, after the first has begun."""
+def kill_one_worker_in_its_search(folder, victim):
+    """Runs on each worker."""
+    search = contents.LocalRows.nearest
 
-    def __init__(self, rows, folder):
-        self.rows, self.folder, self.owner = rows, folder, os.getpid()
+    def dying(*arguments):
+        (folder / "killed").touch()
+        os.kill(os.getpid(), signal.SIGKILL)
 
-    def __array__(self, dtype=None, copy=None):
-        if os.getpid() != self.owner:
-            (self.folder / f"read by {os.getpid()}").touch()
-            if len(list(self.folder.glob("read by*"))) > 1 and not (self.folder / "killed").exists():
-                (self.folder / "killed").touch()
-                os.kill(os.getpid(), signal.SIGKILL)
-        return self.rows
+    contents.LocalRows.nearest = dying if os.getpid() == victim else search
 
 
 def test_a_cluster_gives_the_same_bits_neighbours_and_ties_though_a_worker_is_killed(client, corpus, tmp_path):
@@ -54,9 +50,12 @@ def test_a_cluster_gives_the_same_bits_neighbours_and_ties_though_a_worker_is_ki
     for path, part in zip(paths, np.split(tied, 6), strict=True):
         np.save(path, part)
     index = cabin.DaskIndex(paths, recall=0.9)
-    homes = client.who_has([future for part in index._parts for future in client.futures_of(part.indexed)]).values()
+    homes = client.who_has(
+        [future for part in index._rows.parts for future in client.futures_of(part.indexed)]
+    ).values()
     assert {len(workers) for workers in homes} == {1} and len({workers[0] for workers in homes}) == 2
-    truth.assert_sorted_matrix(index.nearest(Fatal(tied[:40], tmp_path), 9), truth.hamming(tied[:40], tied), 9)
+    client.run(kill_one_worker_in_its_search, tmp_path, min(client.run(os.getpid).values()))
+    truth.assert_sorted_matrix(index.nearest(tied[:40], 9), truth.hamming(tied[:40], tied), 9)
     assert (tmp_path / "killed").exists() and index.measured_recall == 1
 
 
@@ -81,9 +80,9 @@ def test_dask_reads_as_the_sketches_data_was_read(tmp_path, from_file):
 def test_partitions_keep_the_recall_and_the_names(monkeypatch):
     ticks = itertools.count(1)
     monkeypatch.setattr(recall, "_timed", lambda search: (1 / next(ticks), search()))
-    rows = family_rows(102_000, seed=0)
-    with pytest.importorskip("dask").config.set(scheduler="synchronous"):
-        index = cabin.DaskIndex([rows[:50_000], rows[50_000:100_000]], recall=0.9)
-    true = cabin.Index(rows[:100_000]).nearest(rows[100_000:])
-    assert 0.9 <= recall_of(index.nearest(rows[100_000:]), true) < 1 and 0.9 < index.measured_recall < 1
+    pytest.importorskip("dask")
+    rows = family_rows(62_000, seed=0)
+    index, true = cabin.DaskIndex([rows[:30_000], rows[30_000:60_000]], recall=0.9), cabin.Index(rows[:60_000])
+    assert 0.9 <= recall_of(index.nearest(rows[60_000:]), true.nearest(rows[60_000:])) < 1
+    assert 0.9 < index.measured_recall < 1
     assert cabin.DaskIndex([FRAME[:9], FRAME[9:]]).nearest().to_frame().equals(cabin.Index(FRAME).nearest().to_frame())

@@ -45,11 +45,11 @@ def test_the_promise_holds_for_each_k_after_add_and_after_saving(rows, untimed, 
         np.testing.assert_array_equal(copy.nearest(queries), index.nearest(queries))
 
 
-def test_queries_unlike_the_rows_are_searched_exactly(rows, untimed, caplog):
-    index = cabin.Index(rows, relative=True, recall=0.95)
-    strangers = rows[:600][:, np.random.default_rng(0).permutation(rows.shape[1])]
+def test_queries_that_fail_their_spot_check_are_searched_exactly(rows, untimed, caplog, monkeypatch):
+    index, queries = cabin.Index(rows[600:], recall=0.98), rows[:600]
+    monkeypatch.setattr(recall, "_MARGIN_FOR_OTHERS", 0)
     with caplog.at_level(logging.INFO, "cabin"):
-        assert recall_of(index.nearest(strangers), cabin.Index(rows, relative=True).nearest(strangers)) == 1
+        assert recall_of(index.nearest(queries), cabin.Index(rows[600:]).nearest(queries)) == 1
     assert "so all were searched exactly" in caplog.text
 
 
