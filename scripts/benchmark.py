@@ -28,6 +28,8 @@ TOPICS = [
     "spectral",
     "search",
     "exact_search",
+    "graphs",
+    "growth",
     "sketchers",
     "genomes",
     "outbreaks",
@@ -40,6 +42,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=TOPICS, default=TOPICS)
     parser.add_argument("--threads", nargs="+", type=int, choices=range(1, most + 1), default=sorted({1, most}))
     parser.add_argument("--data-dir", type=Path, default=os.environ.get("CABIN_DATA", "data"))
+    parser.add_argument("--download", action="store_true", help="fetch the molecules and poems if they are absent")
     arguments = parser.parse_args()
     try:
         topics = [import_module(f"benchmarks.{topic}") for topic in arguments.only]
@@ -57,7 +60,9 @@ def main() -> None:
         for threads in arguments.threads:
             numba.set_num_threads(threads)
             with threadpool_limits(threads):
-                for result in topic.run(Bench(threads, corpus, load(corpus), load, arguments.data_dir)):
+                for result in topic.run(
+                    Bench(threads, corpus, load(corpus), load, arguments.data_dir, arguments.download)
+                ):
                     if isinstance(result, Growth):
                         growths.append(
                             [result.task, str(threads), number(result.seconds), number(result.peak_bytes / 1e6)]

@@ -18,6 +18,7 @@ _BLOCK_ENTRIES = 2**20
 _PADDING = 16
 # The first blocks are small, since they set the limits that let later ones be skipped.
 _FIRST_TILES, _GROWTH = 2, 4
+_FEWEST_FOR_A_THREAD = 256
 # Bounds are widened by this share, which is more than single precision can round away.
 _SLACK = np.float32(1e-5)
 
@@ -69,9 +70,13 @@ class _Scan:
         self.order = np.argsort(norms, kind="stable")
         self._positions = norms[self.order]
         self.limits = np.full(len(queries), limit, np.float32)[self.order]
-        self._groups = split_range(len(queries), queries.queries_at_a_time)
         self._n_threads = count_threads(len(queries) * self._n_rows)
-        self.n_threads_a_group = 1 if len(self._groups) >= RANGES_PER_THREAD * self._n_threads else self._n_threads
+        # Threads that share a group each keep their own neighbours, and so have looser limits. It is a last resort.
+        size, is_shared = queries.queries_at_a_time, len(queries) < _FEWEST_FOR_A_THREAD * self._n_threads
+        if not is_shared:
+            n_groups = -(-len(queries) // (size * self._n_threads)) * self._n_threads
+            size = -(-len(queries) // n_groups)
+        self._groups, self.n_threads_a_group = split_range(len(queries), size), self._n_threads if is_shared else 1
 
     def run(self, collect: Collector) -> None:
         with progress("Searching") as update:

@@ -1,6 +1,6 @@
 """A 256-bit integer for kernels, and a few single instructions.
 
-All are plain LLVM IR, which becomes AVX-512, AVX2, SSE or NEON to suit the machine.
+They are LLVM IR, which becomes AVX-512, AVX2, SSE or NEON to suit the machine.
 """
 
 import operator
@@ -12,6 +12,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANE_BYTES = 32
+# Truth tables. Bit 4a + 2b + c is the result for the inputs a, b and c.
+_ODD, _CARRY_BY_SUM = 0b10010110, 0b11010100
 SQUARE_SIDE = 16
 _SQUARE_LINE = ir.VectorType(ir.IntType(32), SQUARE_SIDE)
 
@@ -104,6 +106,50 @@ def repeat(_: Any, word: Any) -> Any:
 
 
 @intrinsic
+def add_three(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """A full adder on every bit of three vectors of any width: (carry, sum). AVX-512 has an instruction for each."""
+    result = types.UniTuple(a, 2)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if "+avx512vl" in context.codegen().magic_tuple()[2]:
+            number, name = ir.IntType(32), f"llvm.x86.avx512.pternlog.q.{64 * a.n_words}"
+            kind = ir.FunctionType(a.vector, [a.vector] * 3 + [number])
+            by_table = cgutils.get_or_insert_function(builder.module, kind, name)
+            total = builder.call(by_table, [*arguments, number(_ODD)])
+            # From the sum, so that the third input is not needed again and its register can take the sum.
+            carry = builder.call(by_table, [arguments[0], arguments[1], total, number(_CARRY_BY_SUM)])
+        else:
+            either = builder.xor(arguments[0], arguments[1])
+            total = builder.xor(either, arguments[2])
+            carry = builder.or_(builder.and_(arguments[0], arguments[1]), builder.and_(either, arguments[2]))
+        return context.make_tuple(builder, result, [carry, total])
+
+    return result(a, b, c), emit
+
+
+@intrinsic
+def majority(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """The carry alone."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first, second, third = arguments
+        return builder.or_(builder.and_(first, second), builder.and_(third, builder.or_(first, second)))
+
+    return a(a, b, c), emit
+
+
+@intrinsic
+def has_set_bit(_: Any, vector: Any) -> Any:
+    """Of a vector of any width."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words_set, mask = builder.icmp_unsigned("!=", arguments[0], vector.vector(None)), ir.IntType(vector.n_words)
+        return builder.icmp_unsigned("!=", builder.bitcast(words_set, mask), mask(0))
+
+    return types.boolean(vector), emit
+
+
+@intrinsic
 def mirror_square(_: Any, matrix: Any, row: Any, column: Any) -> Any:
     """Copy the square at (row, column) of a contiguous matrix of 32-bit entries, transposed, to (column, row)."""
 
@@ -127,6 +173,19 @@ def mirror_square(_: Any, matrix: Any, row: Any, column: Any) -> Any:
             builder.store(turned, address(arguments[2], arguments[1], at), align=4)
 
     return types.void(matrix, types.intp, types.intp), emit
+
+
+@intrinsic(prefer_literal=True)
+def first_items(_: Any, array: Any, count: Any) -> Any:
+    """A tuple of a contiguous array's first items. numba's own ``to_fixed_tuple`` loops through memory."""
+    result = types.UniTuple(array.dtype, count.literal_value)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        items = [builder.load(builder.gep(data, [ir.IntType(64)(at)])) for at in range(result.count)]
+        return context.make_tuple(builder, result, items)
+
+    return result(array, count), emit
 
 
 @intrinsic

@@ -14,13 +14,26 @@ from typing import Any
 import numpy as np
 
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.lanes import LANE_BYTES, load, lowest_set_bit, popcount, prefetch, repeat, store
+from cabin.kernels.lanes import (
+    LANE_BYTES,
+    add_three,
+    has_set_bit,
+    load,
+    lowest_set_bit,
+    majority,
+    popcount,
+    prefetch,
+    repeat,
+    store,
+)
 
 TILE_ROWS = 8 * LANE_BYTES
 # Planes are added eight at a time; lists are padded with a plane of zeros.
 PLANE_GROUP = 8
 # The most planes whose sum fits a byte.
-_PLANES_PER_PASS = 248
+PLANES_PER_PASS = 248
+# For each byte, a word for each of its binary digits: all ones where that is set.
+_SET_DIGITS = (-(np.arange(256)[:, None] >> np.arange(8) & 1)).astype(np.uint64)
 # As a tile's reach: nothing in it is wanted, or nothing in it was near enough.
 CLOSED = np.float32(-1)
 _TILES_AHEAD, _FEW_QUERIES = 2, 24
@@ -130,18 +143,61 @@ def list_planes(words: np.ndarray, first_plane: int, blank_plane: int) -> tuple[
 
 
 @inline
-def _add_three(a: Any, b: Any, c: Any) -> tuple[Any, Any]:
-    """A full adder on every bit position: (carry, sum)."""
-    either = a ^ b
-    return (a & b) | (either & c), either ^ c
+def _add_four_planes(tile: np.ndarray, planes: np.ndarray, at: int, ones: Any, twos: Any) -> Any:
+    first, ones = add_three(load(tile, planes[np.uint64(at)]), load(tile, planes[np.uint64(at + 1)]), ones)
+    second, ones = add_three(load(tile, planes[np.uint64(at + 2)]), load(tile, planes[np.uint64(at + 3)]), ones)
+    carry, twos = add_three(first, second, twos)
+    return carry, ones, twos
 
 
 @inline
-def _add_four_planes(tile: np.ndarray, planes: np.ndarray, at: int, ones: Any, twos: Any) -> Any:
-    first, ones = _add_three(load(tile, planes[np.uint64(at)]), load(tile, planes[np.uint64(at + 1)]), ones)
-    second, ones = _add_three(load(tile, planes[np.uint64(at + 2)]), load(tile, planes[np.uint64(at + 3)]), ones)
-    carry, twos = _add_three(first, second, twos)
-    return carry, ones, twos
+def no_digits() -> Any:
+    """Counts of 0 for a tile's rows, as eight planes of binary digits, lowest first."""
+    zero = repeat(0)
+    return zero, zero, zero, zero, zero, zero, zero, zero
+
+
+@inline
+def add_planes(tile: np.ndarray, planes: np.ndarray, start: int, stop: int, digits: Any) -> Any:
+    """The counts must stay below 256."""
+    c1, c2, c4, c8, c16, c32, c64, c128 = digits
+    for at in range(start, stop, PLANE_GROUP):
+        left, c1, c2 = _add_four_planes(tile, planes, at, c1, c2)
+        right, c1, c2 = _add_four_planes(tile, planes, at + 4, c1, c2)
+        carry, c4 = add_three(left, right, c4)
+        carry, c8 = carry & c8, carry ^ c8
+        carry, c16 = carry & c16, carry ^ c16
+        carry, c32 = carry & c32, carry ^ c32
+        carry, c64 = carry & c64, carry ^ c64
+        c128 = c128 ^ carry
+    return c1, c2, c4, c8, c16, c32, c64, c128
+
+
+@inline
+def three_quarters(digits: Any) -> Any:
+    """Rounded down: half of the sum of the counts and their halves."""
+    c1, c2, c4, c8, c16, c32, c64, c128 = digits
+    carry, d1 = add_three(c2, c4, c1 & c2)
+    carry, d2 = add_three(c4, c8, carry)
+    carry, d4 = add_three(c8, c16, carry)
+    carry, d8 = add_three(c16, c32, carry)
+    carry, d16 = add_three(c32, c64, carry)
+    carry, d32 = add_three(c64, c128, carry)
+    return d1, d2, d4, d8, d16, d32, c128 ^ carry, c128 & carry
+
+
+@inline
+def any_at_least(digits: Any, wanted: np.float32) -> bool:
+    """For a ``wanted`` above 0: whether any count would carry out of its byte if 256 − ``wanted`` were added."""
+    added, (c1, c2, c4, c8, c16, c32, c64, c128) = _SET_DIGITS[np.uint64(np.int64(max(256.0 - wanted, 1.0)))], digits
+    carry = c1 & repeat(added[0])
+    carry = majority(c2, repeat(added[1]), carry)
+    carry = majority(c4, repeat(added[2]), carry)
+    carry = majority(c8, repeat(added[3]), carry)
+    carry = majority(c16, repeat(added[4]), carry)
+    carry = majority(c32, repeat(added[5]), carry)
+    carry = majority(c64, repeat(added[6]), carry)
+    return has_set_bit(majority(c128, repeat(added[7]), carry))
 
 
 @inline
@@ -149,18 +205,8 @@ def count_in_tile(
     tile: np.ndarray, planes: np.ndarray, start: int, stop: int, octets: np.ndarray, counts: np.ndarray
 ) -> None:
     """Set ``counts[r]`` to how many of ``planes[start:stop]`` row r has. ``octets`` is scratch space."""
-    for first in range(start, max(stop, start + 1), _PLANES_PER_PASS):
-        c1 = c2 = c4 = c8 = c16 = c32 = c64 = c128 = repeat(0)
-        for at in range(first, min(first + _PLANES_PER_PASS, stop), PLANE_GROUP):
-            left, c1, c2 = _add_four_planes(tile, planes, at, c1, c2)
-            right, c1, c2 = _add_four_planes(tile, planes, at + 4, c1, c2)
-            carry, c4 = _add_three(left, right, c4)
-            carry, c8 = carry & c8, carry ^ c8
-            carry, c16 = carry & c16, carry ^ c16
-            carry, c32 = carry & c32, carry ^ c32
-            carry, c64 = carry & c64, carry ^ c64
-            c128 = c128 ^ carry
-        _store_transposed(octets, 0, (c1, c2, c4, c8, c16, c32, c64, c128))
+    for first in range(start, max(stop, start + 1), PLANES_PER_PASS):
+        _store_transposed(octets, 0, add_planes(tile, planes, first, min(first + PLANES_PER_PASS, stop), no_digits()))
         if first == start:
             for row in range(TILE_ROWS):
                 counts[row] = octets[row]

@@ -41,17 +41,6 @@ def fill_line(_: Any, word: Any) -> Any:
 
 
 @intrinsic
-def is_any_set(_: Any, line: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words_set = builder.icmp_unsigned("!=", arguments[0], ir.Constant(_line.vector, None))
-        return builder.icmp_unsigned(
-            "!=", builder.bitcast(words_set, ir.IntType(LINE_WORDS)), ir.IntType(LINE_WORDS)(0)
-        )
-
-    return types.boolean(_line), emit
-
-
-@intrinsic
 def less_scaled(_: Any, index: Any, wholes: Any, whole: Any, scale: Any, values: Any, value: Any) -> Any:
     """In each word, wholes + whole − ⌊scale · (values + value)⌋, held to the range of a byte.
 

@@ -24,3 +24,6 @@ heatmap:
   seeds: 1
 theory:
   trials: 1000
+search:
+  n_rows: 200
+  seconds: 20

@@ -1,9 +1,10 @@
-"""The datasets that are made from an archive of their public source. Nothing in an archive is written to disk."""
+"""The datasets that are made from an archive of their public source. No path in an archive is ever written to."""
 
 import itertools
 import json
 import re
 import tarfile
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from experiments.support.messages import UserError
 
 _MAIL = r"(?:^|^[^/]+/data/)(enron[1-6]/(?:ham|spam)/[^/]+\.txt)$"
 _ZARR_PART = r"(?:^|/)10x-10k-subset\.zarr/X/([^/]+)$"
+_POEMS = r"(?:^|/)全唐诗/(poet\.(?:song|tang)\.\d+\.json)$"
+_CENSUS = r"/census_income_1994_1995_(train|test)\.csv$"
 # A word that the whole corpus has this often or less is left out, as in UCI Bag of Words.
 _RARE = 10
 
@@ -39,6 +42,25 @@ def count_words_of_mail(archive: Path) -> Data:
     counts = CountVectorizer(token_pattern="[a-z]{2,}", stop_words="english", dtype=np.int32).fit_transform(texts)
     common = counts[:, np.asarray(counts.sum(axis=0)).ravel() > _RARE]
     return Data(sp.csr_matrix(common).sorted_indices(), numbered([path.split("/")[1] for path in mail]))
+
+
+def count_characters_of_poems(archive: Path) -> Data:
+    """A row for each poem, in the order of the files' names as text, and the characters by their code points."""
+    files = (json.loads(content) for _, content in sorted(_members(archive, _POEMS)))
+    texts = ["".join(poem["paragraphs"]) for poems in files for poem in poems]
+    points = np.frombuffer("".join(texts).encode("utf-32-le", "surrogatepass"), "<u4")
+    distinct, columns = np.unique(points, return_inverse=True)
+    ends = np.cumsum([0, *map(len, texts)])
+    counts = sp.csr_matrix((np.ones(len(points), np.int32), columns, ends), (len(texts), len(distinct)))
+    counts.sum_duplicates()
+    # "Other letter": Chinese characters, without the punctuation.
+    return Data(counts[:, [unicodedata.category(chr(point)) == "Lo" for point in distinct]].sorted_indices())
+
+
+def census_lines(archive: Path) -> bytes:
+    """The training file, and then the test file."""
+    parts = dict(_members(archive, _CENSUS))
+    return parts["train"] + parts["test"]
 
 
 def genes_of_zarr(archive: Path) -> np.ndarray:

@@ -1,6 +1,9 @@
 """Find a corpus on disk or fetch it. A file gets its name only once it is whole and has been checked."""
 
 import gzip
+import subprocess
+import sys
+import tempfile
 import zlib
 from pathlib import Path
 from urllib.parse import unquote, urlparse
@@ -51,6 +54,22 @@ def _download(config: Download, target: Path) -> None:
         whole.replace(target)
 
 
+def _download_package(config: Download, target: Path) -> None:
+    """pip knows the user's index and proxy. It checks the checksum before it runs any of the package's code."""
+    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+        requirement = Path(folder, "requirement.txt")
+        requirement.write_text(f"{config.package} --hash=sha256:{config.package_sha256}")
+        command = [sys.executable, "-m", "pip", "download", "--no-deps", "--dest", folder, "-r", str(requirement)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode or not Path(folder, target.name).exists():
+            cause = (done.stderr.strip() or "it gave another file").splitlines()[-1]
+            raise UserError(
+                f"{config.name} is made from the package {config.package}, which pip could not fetch ({cause}).\n"
+                f"Save its file as {target}."
+            )
+        Path(folder, target.name).replace(target)
+
+
 def file_name(config: Download) -> str:
     return Path(unquote(urlparse(config.url).path)).name
 
@@ -71,7 +90,7 @@ def obtain(config: Download, data_dir: Path, cache: Path) -> Path:
             return found
         target = wanted if is_writable(data_dir) else spare
         try:
-            _download(config, target)
+            (_download_package if config.package else _download)(config, target)
         except TransferFailed as failure:
             raise UserError(
                 f"{config.name} is not in {data_dir} and could not be downloaded ({failure}).\n"

@@ -2,6 +2,8 @@
 
 import lzma
 import tarfile
+import tempfile
+import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
@@ -14,13 +16,14 @@ import scipy.sparse as sp
 from cabin.data.conversion import as_rows
 from cabin.readers.matrices.hdf5 import dense_blocks
 from cabin.readers.opening import read
-from experiments.datasets.archives import count_words_of_mail, genes_of_zarr
+from experiments.datasets.archives import census_lines, count_characters_of_poems, count_words_of_mail, genes_of_zarr
 from experiments.datasets.data import Data, numbered, sample_rows, small_codes
+from experiments.datasets.molecules import count_fragments
 from experiments.datasets.settings import Download
 from experiments.support.messages import UserError
 
 _DAMAGE = (ValueError, KeyError, IndexError, OSError, EOFError, RuntimeError)
-_BAD_PACKING = (scipy.io.matlab.MatReadError, tarfile.TarError, lzma.LZMAError, zlib.error)
+_BAD_PACKING = (scipy.io.matlab.MatReadError, tarfile.TarError, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
 
 
 def _counts(matrix: Any) -> sp.csr_matrix:
@@ -65,6 +68,14 @@ def _read_mail(path: Path) -> Data:
     return Data(_counts(read(path, format="docword").matrix), numbered(classes.read_text().split()))
 
 
+def _read_census(path: Path, options: dict[str, Any]) -> Data:
+    if not tarfile.is_tarfile(path):
+        return _read_table(path, options)
+    with tempfile.TemporaryDirectory() as folder:
+        (table := Path(folder, "census.csv")).write_bytes(census_lines(path))
+        return _read_table(table, options)
+
+
 def classes_beside(docword: Path) -> Path:
     return docword.with_name(docword.name.replace("docword.", "labels.", 1).removesuffix(".gz"))
 
@@ -75,8 +86,16 @@ def _read(config: Download, path: Path, classes: Path | None) -> Data:
         return _read_cluto(path, classes)
     if config.kind == "table":
         return _read_table(path, config.reading or {})
+    if config.kind == "census_archive":
+        return _read_census(path, config.reading or {})
+    if config.local_files and path.suffix == ".npz":
+        return Data(_counts(read(path).matrix))
     if config.kind == "zarr_archive":
-        return Data(_counts(read(path).matrix if path.suffix == ".npz" else genes_of_zarr(path)))
+        return Data(_counts(genes_of_zarr(path)))
+    if config.kind == "molecules":
+        return Data(_counts(count_fragments(path, (config.reading or {})["parts"])))
+    if config.kind == "poems_archive":
+        return count_characters_of_poems(path)
     return {"matlab": _read_matlab, "dense_hdf5": _read_dense_hdf5, "mail_archive": _read_mail}[config.kind](path)
 
 

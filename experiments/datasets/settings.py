@@ -37,7 +37,7 @@ class Download:
     stand_in: str = "synthetic"
     max_length: int = 2**31 - 1
     transpose: bool = False
-    # A table's options for ``cabin.read``.
+    # A table's options for ``cabin.read``, or which parts of a package are read.
     reading: dict[str, Any] | None = None
     # For classes that come in a file of their own.
     classes_url: str | None = None
@@ -45,6 +45,9 @@ class Download:
     # Of a dataset that is made from an archive: the checksum of what is made, and files that spare the download.
     matrix_sha256: str | None = None
     local_files: list[str] | None = None
+    # Of data inside a Python package: what pip is asked for, and the checksum of the file, which ``url`` names.
+    package: str | None = None
+    package_sha256: str | None = None
     # The key that overrides this file's checksum.
     pin: str = "sha256"
 
@@ -95,6 +98,9 @@ _KINDS: dict[str, type[DatasetSettings]] = {
     "table": Download,
     "mail_archive": Download,
     "zarr_archive": Download,
+    "poems_archive": Download,
+    "census_archive": Download,
+    "molecules": Download,
     "file": OwnFile,
     "function": Function,
 }

@@ -61,6 +61,15 @@ _STYLES = {
     "minhash": Style(_GREEN, "D", _DASHED),
     "svd_codes": Style(_FOREST, ">", _DASHED),
     "lossless": Style(_GREY, "D", _DASHED),
+    "search_exact": Style(_BLACK, "D"),
+    "search_recall": Style(_VERMILION, "D"),
+    "search_sketches": Style(_WINE, "v"),
+    "search_rerank": Style(_ROSE, "^"),
+    "search_faiss_scan": Style(_SKY, "s", _DASHED),
+    "search_faiss_hnsw": Style(_BLUE, "o", _DASHED),
+    "search_usearch": Style(_FOREST, "<", _DASHED),
+    "search_sparse_dot_topn": Style(_OLIVE, "p", _DASHED),
+    "search_pynndescent": Style(_ORANGE, "h", _DASHED),
     "density_only": Style(_GREY, "o", _DOTTED),
 }
 

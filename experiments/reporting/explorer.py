@@ -117,7 +117,7 @@ def _method(rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def explorer_data(runs: dict[str, Run]) -> dict[str, Any]:
-    ordered = [runs[name] for name in dict.fromkeys([*_TITLES, *runs]) if name in runs]
+    ordered = [runs[name] for name in dict.fromkeys([*_TITLES, *runs]) if name in runs and name != "search"]
     methods = {rows["method"].iloc[0]: _method(rows) for run in ordered for rows in by_method(_shown(run.frame))}
     experiments = [found for run in ordered if len(_shown(run.frame)) and (found := _experiment(run))["measures"]]
     return {"methods": [methods[name] for name in in_method_order(methods)], "experiments": experiments}

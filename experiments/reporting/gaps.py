@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from experiments.figures.classes import PACKAGE
-from experiments.figures.naming import by_dataset, dataset_label
+from experiments.figures.naming import SEARCH_SETS, by_dataset, dataset_label
 from experiments.figures.tables import Table
 from experiments.reporting.claims.claim import PAPER
 from experiments.reporting.commands import RUN, dataset_arguments, list_override, override, usual_request
@@ -35,7 +35,8 @@ def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
     for experiment, frame in frames.items():
         datasets = by_dataset(frame) if len(frame) else []
         present = {rows["dataset_name"].iloc[0] for rows in datasets}
-        if absent := [name for name in PAPER["table1"] if name not in present]:
+        usual = SEARCH_SETS if experiment == "search" else PAPER["table1"]
+        if absent := [name for name in usual if name not in present]:
             sweep = f"{RUN} -m +exp={experiment} dataset={','.join(absent)} {where}"
             lines.append([experiment, ", ".join(absent), "not run", sweep])
         for rows in datasets:

@@ -23,6 +23,8 @@ class Bench:
     corpus: sp.csr_matrix
     load: Callable[[str], sp.csr_matrix]
     data_dir: Path
+    # Whether large datasets that are not in that folder may be fetched.
+    downloads: bool = False
 
     def in_parts(self, task: Callable[[int, int], Any], n_rows: int, parts_per_thread: int = 1) -> list[Any]:
         """Give a peer that has no threads of its own as many as we use."""

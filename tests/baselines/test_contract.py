@@ -10,7 +10,7 @@ from experiments.planning.request import method_config
 from experiments.support.paths import config_names
 
 
-@pytest.mark.parametrize("name", config_names("method"))
+@pytest.mark.parametrize("name", [name for name in config_names("method") if not name.startswith("search_")])
 def test_contract(name):
     settings = method_config(name)
     check_method(method_class(settings), **settings.options)

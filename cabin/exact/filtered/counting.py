@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cabin.kernels.jit import inline
+from cabin.kernels.lanes import add_three, majority
 from cabin.kernels.planes import PLANE_GROUP
 from cabin.kernels.wide import fill_line, load_line, store_line
 
@@ -16,19 +17,8 @@ N_DIGITS, MOST_COUNTED = 8, 255
 
 
 @inline
-def _majority(a: Any, b: Any, c: Any) -> Any:
-    return (a & b) | (c & (a | b))
-
-
-@inline
-def _add_three(a: Any, b: Any, c: Any) -> tuple[Any, Any]:
-    """(carry, sum). Sharing nothing between the two lets AVX-512 do each in fewer steps."""
-    return _majority(a, b, c), a ^ c ^ b
-
-
-@inline
 def _add_two_planes(tile: np.ndarray, planes: np.ndarray, at: int, ones: Any) -> tuple[Any, Any]:
-    return _add_three(load_line(tile, planes[np.uint64(at)]), load_line(tile, planes[np.uint64(at + 1)]), ones)
+    return add_three(load_line(tile, planes[np.uint64(at)]), load_line(tile, planes[np.uint64(at + 1)]), ones)
 
 
 @inline
@@ -36,11 +26,11 @@ def _add_group(tile: np.ndarray, planes: np.ndarray, at: int, ones: Any, twos: A
     """(the carry, and the three digits)."""
     first, ones = _add_two_planes(tile, planes, at, ones)
     second, ones = _add_two_planes(tile, planes, at + 2, ones)
-    left, twos = _add_three(first, second, twos)
+    left, twos = add_three(first, second, twos)
     first, ones = _add_two_planes(tile, planes, at + 4, ones)
     second, ones = _add_two_planes(tile, planes, at + 6, ones)
-    right, twos = _add_three(first, second, twos)
-    carry, fours = _add_three(left, right, fours)
+    right, twos = add_three(first, second, twos)
+    carry, fours = add_three(left, right, fours)
     return carry, ones, twos, fours
 
 
@@ -76,13 +66,13 @@ def at_least(counts: Any, wanted: Any) -> Any:
     c1, c2, c4, c8, c16, c32, c64, c128, past = counts
     lacking = fill_line(MOST_COUNTED) - wanted
     carry = c1 | _where_set(lacking, 0)
-    carry = _majority(c2, carry, _where_set(lacking, 1))
-    carry = _majority(c4, carry, _where_set(lacking, 2))
-    carry = _majority(c8, carry, _where_set(lacking, 3))
-    carry = _majority(c16, carry, _where_set(lacking, 4))
-    carry = _majority(c32, carry, _where_set(lacking, 5))
-    carry = _majority(c64, carry, _where_set(lacking, 6))
-    return past | _majority(c128, carry, _where_set(lacking, 7))
+    carry = majority(c2, carry, _where_set(lacking, 1))
+    carry = majority(c4, carry, _where_set(lacking, 2))
+    carry = majority(c8, carry, _where_set(lacking, 3))
+    carry = majority(c16, carry, _where_set(lacking, 4))
+    carry = majority(c32, carry, _where_set(lacking, 5))
+    carry = majority(c64, carry, _where_set(lacking, 6))
+    return past | majority(c128, carry, _where_set(lacking, 7))
 
 
 @inline

@@ -23,9 +23,9 @@ from cabin.exact.filtered.tiles import (
     Numbered,
 )
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.lanes import LANE_BYTES, lowest_set_bit, prefetch
+from cabin.kernels.lanes import LANE_BYTES, has_set_bit, lowest_set_bit, prefetch
 from cabin.kernels.planes import PLANE_GROUP
-from cabin.kernels.wide import LINE_BITS, LINE_BYTES, LINE_WORDS, is_any_set, less_scaled, load_line, store_line
+from cabin.kernels.wide import LINE_BITS, LINE_BYTES, LINE_WORDS, less_scaled, load_line, store_line
 
 # More than single precision can round away.
 _SLACK = np.float32(1 + 1e-5)
@@ -109,13 +109,13 @@ def _count_marked(rows: Numbered, row: int, marks: np.ndarray) -> int:
 def _take_best(left: Any, digits: np.ndarray, best: np.ndarray) -> int:
     """Write to ``best`` those of the rows ``left`` that have the highest count, and return that count."""
     past = left & load_line(digits, N_DIGITS)
-    if is_any_set(past):
+    if has_set_bit(past):
         store_line(best, 0, past)
         return MOST_COUNTED + 1
     count = 0
     for digit in range(N_DIGITS - 1, -1, -1):
         having = left & load_line(digits, digit)
-        if is_any_set(having):
+        if has_set_bit(having):
             left, count = having, count | 1 << digit
     store_line(best, 0, left)
     return count
@@ -129,13 +129,13 @@ def _check_tile(
     heap, members = found.distances[query], found.indices[query]
     counts = count_planes(tiles.bits[tile], asking.planes, *_lists(asking, query))
     left = at_least(counts, _needed(tiles, tile, asking, query, heap[0], 0))
-    if not is_any_set(left):
+    if not has_set_bit(left):
         return False
     digits, best, marks = scratch
     store_digits(counts, digits)
     length, is_marked = _length(asking, query), False
     # The likeliest rows go first, since each that is kept rules others out.
-    while is_any_set(left):
+    while has_set_bit(left):
         count = _take_best(left, digits, best)
         most_shared = count if count <= MOST_COUNTED else 2 * length
         for word in range(LINE_WORDS):
@@ -171,7 +171,7 @@ def _passes_first_test(tiles: BitTiles, tile: int, asking: Asking, query: np.uin
     doubles_left = max(asking.lists[query, N_DOUBLES] - (stop - start), 0)
     singles_left = max(asking.lists[query, N_SINGLES] - max(stop - singles, 0), 0)
     needed = _needed(tiles, tile, asking, query, limit, 2 * doubles_left + singles_left)
-    passes = is_any_set(
+    passes = has_set_bit(
         at_least(count_planes(tiles.bits[np.uint64(tile)], asking.planes, start, singles, stop), needed)
     )
     found.first_test_steps[query] = max(min(steps, end - start << _STEP_BITS) - 1 + passes, 0)

@@ -1,4 +1,4 @@
-"""The calibrated sketch's estimator, for one query and a tile of rows.
+"""The calibrated sketch's estimator, for one query and a run of a tile's rows.
 
 HD = n_u + n_v − C − T. C counts the shared private elements, exactly. T, the shared elements of the tail,
 is predicted from side values and corrected by the tail's bits. The correction is the best linear one, unless
@@ -10,10 +10,9 @@ Every step treats the two rows alike, so the result is symmetric to the last bit
 from typing import Any
 
 import numpy as np
-from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from cabin.kernels.jit import inline
-from cabin.kernels.lanes import lowest_set_bit, multiply_add
+from cabin.kernels.lanes import first_items, lowest_set_bit, multiply_add
 from cabin.kernels.planes import TILE_ROWS
 from cabin.sketches.calibrated.side import (
     CHANCE,
@@ -75,8 +74,8 @@ def _add_factor(factor: int, total: np.float32, query: Any, work: np.ndarray, ca
 
 
 @inline
-def _predict(private: np.ndarray, query: Any, work: np.ndarray, calibration: Any) -> None:
-    for row in range(TILE_ROWS):
+def _predict(n_rows: int, private: np.ndarray, query: Any, work: np.ndarray, calibration: Any) -> None:
+    for row in range(n_rows):
         # Written out: an inner loop would keep this one from being vectorised.
         given, prior = (query, work, calibration, row), calibration[PRIVATE_WEIGHT] * np.float32(private[row])
         prior = _add_factor(3, _add_factor(2, _add_factor(1, _add_factor(0, prior, *given), *given), *given), *given)
@@ -85,9 +84,9 @@ def _predict(private: np.ndarray, query: Any, work: np.ndarray, calibration: Any
 
 
 @inline
-def _compare(shared: np.ndarray, query: Any, work: np.ndarray, calibration: Any) -> None:
+def _compare(n_rows: int, shared: np.ndarray, query: Any, work: np.ndarray, calibration: Any) -> None:
     """Set by how many shared bits the tails depart from the prediction."""
-    for row in range(TILE_ROWS):
+    for row in range(n_rows):
         prior = work[_at(_PRIOR, row)]
         # Each shared element adds ``gain`` shared bits to those expected by chance, and more as they crowd.
         rate = min(query[RATE], _side(work, RATE, row)) * (query[HALF_SHORTFALL] + _side(work, HALF_SHORTFALL, row))
@@ -108,9 +107,9 @@ def _variances(query: Any, work: np.ndarray, calibration: Any, row: int) -> tupl
 
 
 @inline
-def _correct(query: Any, work: np.ndarray, calibration: Any) -> None:
+def _correct(n_rows: int, query: Any, work: np.ndarray, calibration: Any) -> None:
     """Set the linear estimate of T, and the variance to judge the surprise by."""
-    for row in range(TILE_ROWS):
+    for row in range(n_rows):
         gain, surprise = work[_at(_GAIN, row)], work[_at(_SURPRISE, row)]
         variance, noise = _variances(query, work, calibration, row)
         total = multiply_add(gain * gain, variance, noise)
@@ -195,17 +194,20 @@ def score_blend(
     weights: np.ndarray, fingerprints: np.ndarray,
     work: np.ndarray, marks: np.ndarray, sizes: np.ndarray, settings: np.ndarray, out: np.ndarray,
 ) -> None:  # fmt: skip
-    """Write distances or, if the calibration asks for them, their standard errors. ``marks`` is scratch space."""
+    """Write distances or, if the calibration asks for them, their standard errors.
+
+    ``marks`` is scratch space, as long as the run.
+    """
     # As tuples they stay in registers: the compiler need not fear that a store changes them.
-    query, calibration = to_fixed_tuple(own_values, N_VALUES), to_fixed_tuple(settings, _N_SETTINGS)
-    _predict(private, query, work, calibration)
-    _compare(shared, query, work, calibration)
-    _correct(query, work, calibration)
+    query, calibration = first_items(own_values, N_VALUES), first_items(settings, _N_SETTINGS)
+    _predict(len(marks), private, query, work, calibration)
+    _compare(len(marks), shared, query, work, calibration)
+    _correct(len(marks), query, work, calibration)
     for row in range(len(out)):
         out[row] = _distance(private[row], work[_at(_LINEAR, row)], query, work, row)
     # Few pairs need more than that. They are marked, and the marks are read eight at a time.
     threshold = -_1 if calibration[WANT_ERRORS] else _DOUBTED
-    for row in range(TILE_ROWS):
+    for row in range(len(marks)):
         doubted = work[_at(_SURPRISE, row)] * work[_at(_SURPRISE, row)] > threshold * work[_at(_LENIENT, row)]
         same_bits = _have_same_bits(private[row], shared[row], weight, query, work, row)
         marks[row] = doubted | _are_alike(query, work, calibration, row) | same_bits

@@ -6,10 +6,15 @@ from typing import Any
 import numpy as np
 
 from cabin.distances.source import Tiles
-from cabin.kernels.jit import kernel
+from cabin.kernels.jit import inline, kernel
+from cabin.kernels.lanes import LANE_BYTES, has_set_bit, load
 from cabin.kernels.planes import (
     CLOSED,
+    PLANE_GROUP,
+    PLANES_PER_PASS,
     TILE_ROWS,
+    add_planes,
+    any_at_least,
     as_words,
     count_in_tile,
     count_tiles,
@@ -18,6 +23,9 @@ from cabin.kernels.planes import (
     fill_tiles,
     list_planes,
     new_tiles,
+    no_digits,
+    row_weights,
+    three_quarters,
 )
 from cabin.sketches.calibrated import blending, bounds, side
 from cabin.sketches.learning import LENGTH_BYTES, read_lengths
@@ -26,6 +34,11 @@ from cabin.sketches.unions import list_rarer_bits
 
 # Queries are all counted and then all scored, so that the tile and its side values take turns in the cache.
 _BATCH = 16
+# A first test takes a query's commonest private bits as shared, in whole groups, up to this share of them.
+_GRANTED = np.float32(0.4)
+_THREE_QUARTERS = np.float32(0.75)
+# A search blends only those runs of a tile that may hold a near row. The marks of a run fill one vector.
+_RUN_ROWS = LANE_BYTES
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,11 +92,12 @@ class _CalibratedTiles(Tiles):
 
     def prepare(self, queries: SketchSource) -> tuple[np.ndarray, ...]:
         scoring, packed = self._scoring, queries.packed
-        private = list_planes(as_words(packed[:, scoring.side_bytes : scoring.tail_start]), 0, self._n_planes)
+        words = as_words(packed[:, scoring.side_bytes : scoring.tail_start])
         first_plane = 8 * (scoring.tail_start - scoring.side_bytes)
         tail = list_rarer_bits(packed[:, scoring.tail_start :], first_plane, self._n_planes)
-        values, _, fingerprints = scoring.side_values(packed)
-        return (values, fingerprints, *private, *tail)
+        values, weights, fingerprints = scoring.side_values(packed)
+        for_bounds = bounds.query_lines(values, weights, scoring.calibration)
+        return (values, for_bounds, fingerprints, row_weights(words), *list_planes(words, 0, self._n_planes), *tail)
 
     def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
         rows = (self._n_rows, self._tiles, self._weights, self._fingerprints, self._lines, self._bounds)
@@ -91,60 +105,117 @@ class _CalibratedTiles(Tiles):
         return False
 
 
+@inline
+def _passes_first_test(
+    tile: np.ndarray, private: np.ndarray, n_private: int, tail: np.ndarray, needs: np.ndarray, query: int,
+    by_chance: np.float32,
+) -> bool:  # fmt: skip
+    """``private`` and ``tail`` are the query's planes. The counts stay as digits, which is several times quicker."""
+    granted, yields = np.int64(_GRANTED * np.float32(n_private)) & -PLANE_GROUP, needs[bounds.YIELDS, query]
+    alone, counted = needs[bounds.PRIVATE_ALONE, query] - np.float32(granted), np.float32(n_private - granted)
+    # Yields are commonly near 3/4, which digits are easily multiplied by. The rest, and the rounding, are granted.
+    spared = yields * np.float32(granted) + max(yields - _THREE_QUARTERS, np.float32(0)) * counted + _THREE_QUARTERS
+    with_tails = needs[bounds.WITH_TAILS, query] + by_chance - spared
+    if min(with_tails, alone) <= 0 or len(tail) + len(private) > PLANES_PER_PASS:
+        return True
+    digits = add_planes(tile, private, granted, len(private), no_digits())
+    if alone <= counted and any_at_least(digits, alone):
+        return True
+    digits, without_tail = three_quarters(digits), with_tails - np.float32(len(tail))
+    if without_tail > 0 and not any_at_least(digits, without_tail):
+        return False
+    return any_at_least(add_planes(tile, tail, 0, len(tail), digits), with_tails)
+
+
+@inline
+def _list_passing(
+    for_bounds: np.ndarray, n_private: np.ndarray, private_starts: np.ndarray, private_planes: np.ndarray,
+    flipped: np.ndarray, tail_starts: np.ndarray, tail_planes: np.ndarray, tiles: np.ndarray, at: int,
+    tile_bounds: np.ndarray, limits: np.ndarray, needs: np.ndarray, passing: np.ndarray,
+) -> int:  # fmt: skip
+    tile, n_passing = tiles[at], 0
+    for query in range(len(limits)):
+        if limits[query] == CLOSED:
+            continue
+        private = private_planes[np.uint64(private_starts[query]) : np.uint64(private_starts[query + 1])]
+        tail = tail_planes[np.uint64(tail_starts[query]) : np.uint64(tail_starts[query + 1])]
+        fetch_ahead(tiles, at, private, 0, len(private), query, len(limits))
+        fetch_ahead(tiles, at, tail, 0, len(tail), query, len(limits))
+        by_chance, passing[np.uint64(n_passing)] = bounds.least_by_chance(for_bounds, query, tile_bounds), query
+        is_untested = flipped[query] or limits[query] == np.inf
+        n_passing += is_untested or _passes_first_test(tile, private, n_private[query], tail, needs, query, by_chance)
+    return n_passing
+
+
+@inline
+def _blend_marked(
+    private: np.ndarray, shared: np.ndarray, values: np.ndarray, weight: int, fingerprint: int, weights: np.ndarray,
+    fingerprints: np.ndarray, work: np.ndarray, octets: np.ndarray, sizes: np.ndarray, calibration: np.ndarray,
+    marks: np.ndarray, limit: np.float32, out: np.ndarray,
+) -> bool:  # fmt: skip
+    """Returns whether any row is within the limit. Only then are the other runs written."""
+    found, size = False, _RUN_ROWS if limit < np.inf else TILE_ROWS
+    for run, first in enumerate(range(0, len(out), size)):
+        if limit == np.inf or has_set_bit(load(marks, run)):
+            distances = out[first : first + size]
+            blending.score_blend(
+                private[first:], shared[first:], values, weight, fingerprint, weights[first:], fingerprints[first:],
+                work[first:], octets[:size], sizes, calibration, distances,
+            )  # fmt: skip
+            for row in range(len(distances) if limit < np.inf else 0):
+                found |= distances[row] <= limit
+    for run, first in enumerate(range(0, len(out) if found else 0, size)):
+        if not has_set_bit(load(marks, run)):
+            out[first : first + size] = np.inf
+    return found or limit == np.inf
+
+
 @kernel
 def _fill(
-    query_values: np.ndarray, query_fingerprints: np.ndarray, private_starts: np.ndarray, private_planes: np.ndarray,
-    query_weights: np.ndarray, flipped: np.ndarray, tail_starts: np.ndarray, tail_planes: np.ndarray,
-    n_rows: int, tiles: np.ndarray, weights: np.ndarray, fingerprints: np.ndarray, lines: np.ndarray,
-    tile_bounds: np.ndarray, sizes: np.ndarray, calibration: np.ndarray,
+    query_values: np.ndarray, for_bounds: np.ndarray, query_fingerprints: np.ndarray, n_private: np.ndarray,
+    private_starts: np.ndarray, private_planes: np.ndarray, query_weights: np.ndarray, flipped: np.ndarray,
+    tail_starts: np.ndarray, tail_planes: np.ndarray, n_rows: int, tiles: np.ndarray, weights: np.ndarray,
+    fingerprints: np.ndarray, lines: np.ndarray, tile_bounds: np.ndarray, sizes: np.ndarray, calibration: np.ndarray,
     first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> None:  # fmt: skip
-    octets, batch = np.empty(TILE_ROWS, np.uint8), np.empty(_BATCH, np.int64)
+    octets, marks = np.empty(TILE_ROWS, np.uint8), np.empty((_BATCH, TILE_ROWS), np.uint8)
     private, shared = np.empty((_BATCH, TILE_ROWS), np.int32), np.empty((_BATCH, TILE_ROWS), np.int32)
     work = np.ones((blending.SCRATCH_LINES + side.N_VALUES) * TILE_ROWS, np.float32)
+    limits, passing = np.empty(len(reach), np.float32), np.empty(len(reach), np.int64)
+    needs, batch = np.empty((bounds.N_NEEDS, len(reach)), np.float32), np.empty(_BATCH, np.int64)
+    planes = (private_starts, private_planes, flipped, tail_starts, tail_planes)
     for number in range(reach.shape[1]):
         at, column, loaded = first_tile + number, first_column + number * TILE_ROWS, False
         tile, tile_weights, size = tiles[at], weights[at], min(TILE_ROWS, n_rows - at * TILE_ROWS)
         fetch_line(weights, at)
-        for first in range(0, len(reach), _BATCH):
+        is_limited = False
+        for query in range(len(reach)):
+            # It is opened again if it has a near row.
+            limits[query], reach[query, number] = reach[query, number], CLOSED
+            is_limited |= CLOSED < limits[query] < np.inf
+        if is_limited:
+            bounds.set_needs(for_bounds, limits, tile_bounds[at], calibration, needs)
+        n_passing = _list_passing(for_bounds, n_private, *planes, tiles, at, tile_bounds[at], limits, needs, passing)
+        for first in range(0, n_passing, _BATCH):
             n_open = 0
-            for query in range(first, min(first + _BATCH, len(reach))):
-                limit, own, counts = reach[query, number], query_values[query], shared[n_open]
-                if limit == CLOSED:
-                    continue
-                # It is opened again if it passes both bounds.
-                reach[query, number] = CLOSED
-                start, stop = private_starts[query], private_starts[query + 1]
-                fetch_ahead(tiles, at, private_planes, start, stop, query, len(reach))
-                count_in_tile(tile, private_planes, start, stop, octets, private[n_open])
-                if limit < np.inf and not bounds.tails_are_long_enough(private[n_open], own, tile_bounds[at], limit):
-                    continue
-                start, stop = tail_starts[query], tail_starts[query + 1]
-                fetch_ahead(tiles, at, tail_planes, start, stop, query, len(reach))
-                count_in_tile(tile, tail_planes, start, stop, octets, counts)
+            for query in passing[first : min(first + _BATCH, n_passing)]:
+                own, counts = private[n_open], shared[n_open]
+                count_in_tile(tile, private_planes, private_starts[query], private_starts[query + 1], octets, own)
+                count_in_tile(tile, tail_planes, tail_starts[query], tail_starts[query + 1], octets, counts)
                 if flipped[query]:
                     for row in range(TILE_ROWS):
                         counts[row] = tile_weights[row] - counts[row]
-                if limit < np.inf and not bounds.tails_are_alike_enough(
-                    private[n_open],
-                    counts,
-                    own,
-                    query_weights[query],
-                    tile_weights,
-                    tile_bounds[at],
-                    calibration,
-                    limit,
-                ):
-                    continue
-                reach[query, number] = limit
-                batch[n_open] = query
-                n_open += 1
+                density, batch[n_open] = np.float32(query_weights[query]) * calibration[blending.PER_BIT], query
+                n_open += limits[query] == np.inf or bounds.mark_near(
+                    own, counts, tile_weights, density, needs, query, marks[n_open]
+                )
             if n_open and not loaded:
                 side.load_lines(lines[at], tile_weights, sizes, work[blending.SCRATCH_LINES * TILE_ROWS :])
                 loaded = True
             for line, query in enumerate(batch[:n_open]):
-                distances = out[query, column : column + size]
-                blending.score_blend(
+                if _blend_marked(
                     private[line], shared[line], query_values[query], query_weights[query], query_fingerprints[query],
-                    tile_weights, fingerprints[at], work, octets, sizes, calibration, distances,
-                )  # fmt: skip
+                    tile_weights, fingerprints[at], work, octets, sizes, calibration, marks[line], limits[query],
+                    out[query, column : column + size],
+                ):  # fmt: skip
+                    reach[query, number] = limits[query]

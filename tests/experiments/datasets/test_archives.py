@@ -1,17 +1,22 @@
 """Datasets that are made from their sources."""
 
+import gzip
 import io
 import json
 import tarfile
+import zipfile
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from numcodecs import Blosc
 
 from experiments.datasets.data import Data
 from experiments.datasets.download import file_name
+from experiments.datasets.molecules import count_fragments
 from experiments.datasets.prepare import prepare
 from experiments.support.messages import UserError
+from tests.helpers import truth
 from tests.helpers.files import outside_file
 from tests.helpers.harness import config_of
 
@@ -63,3 +68,40 @@ def test_a_zarr_store_becomes_rows_of_genes(tmp_path):
     files = {f"data/10x-10k-subset.zarr/X/{name}": content for name, content in parts.items()}
     data = made_from(tmp_path, "braincell_part", files, header=[3, 10], matrix_sha256=None)
     np.testing.assert_array_equal(data.matrix.toarray(), padded[:10, :3].T)
+
+
+def test_the_first_file_of_poems_gives_the_first_rows(tmp_path):
+    files = {
+        "全唐诗/poet.song.0.json": outside_file("../sources/poet.song.0.json").read_bytes(),
+        "poet.tang.1.json": b"[",
+    }
+    first = sp.load_npz(outside_file("poems.npz"))[:1000]
+    first = first[:, np.unique(first.indices)]
+    data = made_from(tmp_path, "poems", files, header=list(first.shape), matrix_sha256=None)
+    assert (data.matrix != first).nnz == 0
+
+
+def test_the_census_is_its_two_files_without_the_weight(tmp_path):
+    def lines(ages):
+        return "".join(f"{age}, {'a, ' * 23}{age}.5, {'b, ' * 16}{age > 30}\n" for age in ages).encode()
+
+    files = {
+        "data/census_income_1994_1995_test.csv": lines([20]),
+        "data/census_income_1994_1995_train.csv": lines([40, 20]),
+    }
+    data = made_from(tmp_path, "census", files, header=[3, 40], matrix_sha256=None)
+    assert truth.hamming(data.matrix.toarray())[0].tolist() == [0, 1, 1] and data.labels.tolist() == [1, 0, 0]
+
+
+def test_molecules_become_counts_of_fragments(tmp_path):
+    pytest.importorskip("rdkit")
+    with zipfile.ZipFile(tmp_path / "wheel", "w") as wheel:
+        wheel.writestr("moses/dataset/data/test.csv.gz", gzip.compress(b"SMILES\nC\nCC\n"))
+    # Methane is one atom. Ethane is two alike, and their bond.
+    assert [sorted(row.data) for row in count_fragments(tmp_path / "wheel", ["test"])] == [[1], [1, 2]]
+
+
+def test_a_package_that_pip_cannot_fetch_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    with pytest.raises(UserError, match=r"molsets==0.3.1, which pip could not fetch(?s:.*)Save its file as"):
+        prepare(config_of("molecules"), tmp_path, tmp_path / "cache")

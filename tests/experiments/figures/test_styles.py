@@ -38,9 +38,14 @@ def test_every_method_is_drawn_and_none_takes_the_colour_of_another(experiment):
         *methods,
         "mine",
     } and "mine" in found[0].methods
-    for figure in [methods] if experiment == "neighbours" else [method_group.methods for method_group in found]:
+    for figure in (
+        [methods] if experiment in ("neighbours", "search") else [method_group.methods for method_group in found]
+    ):
         for first, second in itertools.combinations(figure, 2):
-            are_kin = first.split("_")[0] == second.split("_")[0] or {first, second} == {"lossless", "density_only"}
+            are_kin = first.split("_")[0] == second.split("_")[0] != "search" or {first, second} == {
+                "lossless",
+                "density_only",
+            }
             assert style_for(first).colour != style_for(second).colour or are_kin, (first, second)
 
 

@@ -35,6 +35,7 @@ SETTINGS = {
     "neighbours": ["methods=[cabin,calibrated,parity,density_only]", "dims=[64]"],
     "heatmap": ["methods=[cabin,bcs]"],
     "theory": ["exp.trials=50"],
+    "search": ["methods=[search_exact,search_recall]"],
 }
 
 
@@ -55,6 +56,7 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
     folder = write_report(str(tmp_path))
     wanted = {f"figure{number}.{kind}" for number in range(2, 13) for kind in ("png", "pdf", "tex")}
     wanted |= {f"table{number}.{kind}" for number in (1, 3, 4) for kind in ("csv", "tex")}
+    assert tables["search"]["recall_at_10"].tolist() == [1, 1] and (folder / "search.png").exists()
     assert wanted <= {path.name for path in folder.iterdir()}
     page = (folder / "report.html").read_text()
     verdicts = pd.read_csv(folder / "verdicts.csv")

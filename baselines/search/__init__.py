@@ -1,0 +1,1 @@
+"""The engines of the search experiment: ways to find the nearest rows by relative distance."""

@@ -1,0 +1,54 @@
+"""``cabin.Index``, in each of its forms."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from baselines.search.engine import Engine
+from cabin.search.index import Index
+from cabin.sketches.calibrated.estimator import CalibratedSketch
+
+
+class Exact(Engine):
+    label = "Ours, exact"
+
+    def build(self, X: sp.csr_matrix) -> None:
+        self._index = Index(X, relative=True)
+
+    def search(self, queries: sp.csr_matrix, k: int) -> np.ndarray:
+        return self._index.nearest(queries, k).indices
+
+
+class WithRecall(Exact):
+    label, setting = "Ours, recall=", "recall"
+
+    def build(self, X: sp.csr_matrix) -> None:
+        """The time to build counts one tuning."""
+        self._rows = X
+        self.use(self.sweep[0])
+
+    def use(self, value: Any) -> None:
+        self._index = Index(self._rows, relative=True, recall=value)
+
+
+class Sketched(Exact):
+    label = "Ours, calibrated sketches"
+
+    def build(self, X: sp.csr_matrix) -> None:
+        self._index = Index(CalibratedSketch(self.dim, random_state=self.seed).fit_sketch(X), relative=True)
+
+
+class Reranked(Engine):
+    label, setting = "Ours, sketches and a rerank", "candidates"
+
+    def build(self, X: sp.csr_matrix) -> None:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*a rerank is slower")
+            self._index = Index(
+                CalibratedSketch(self.dim, random_state=self.seed).fit_sketch(X), rerank=X, relative=True
+            )
+
+    def search(self, queries: sp.csr_matrix, k: int) -> np.ndarray:
+        return self._index.nearest(queries, k, candidates=max(self.value, k)).indices

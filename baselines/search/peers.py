@@ -1,0 +1,134 @@
+"""Other people's search libraries. Any that ranks by another distance gets our rerank of its candidates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.preprocessing import normalize
+
+from baselines.search.engine import Elements, Engine, TrueDistances
+from cabin.sketches.cabin.estimator import BinSketch
+
+
+@dataclass
+class NNDescent(Engine):
+    """A graph of neighbours, on the Dice distance of the rows' elements, which is the relative distance."""
+
+    n_neighbors: int = 30
+
+    label, setting, package = "pynndescent", "epsilon", "pynndescent"
+
+    def graph(self, X: sp.csr_matrix) -> np.ndarray:
+        """Each row's neighbours, with the row itself."""
+        self._elements, options = Elements(X), {"n_jobs": self.threads, "parallel_batch_queries": self.threads > 1}
+        self._index = self.library.NNDescent(
+            self._elements.of(X), "dice", n_neighbors=self.n_neighbors, random_state=self.seed, **options
+        )
+        return self._index.neighbor_graph[0]
+
+    def build(self, X: sp.csr_matrix) -> None:
+        self.graph(X)
+        self._index.prepare()
+
+    def search(self, queries: sp.csr_matrix, k: int) -> np.ndarray:
+        return self._index.query(self._elements.of(queries), k, epsilon=self.value)[0]
+
+
+class _Reranking(Engine):
+    setting = "candidates"
+
+    def build(self, X: sp.csr_matrix) -> None:
+        self._elements, self._true, self._n_rows = Elements(X), TrueDistances(X), X.shape[0]
+        self._add(self._elements.of(X))
+
+    def search(self, queries: sp.csr_matrix, k: int) -> np.ndarray:
+        candidates = self._candidates(self._elements.of(queries), min(max(self.value, k), self._n_rows))
+        return self._true.rerank(queries, candidates, k)
+
+    def _add(self, elements: sp.csr_matrix) -> None:
+        raise NotImplementedError
+
+    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
+        raise NotImplementedError
+
+
+class SparseDotTopN(_Reranking):
+    """Every product of the elements, ranked by cosine."""
+
+    label, package = "sparse_dot_topn", "sparse_dot_topn"
+
+    def _add(self, elements: sp.csr_matrix) -> None:
+        self._by_element = normalize(elements).T.tocsr()
+
+    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
+        best = self.library.sp_matmul_topn(elements, self._by_element, top_n=count, n_threads=self.threads)
+        found = np.full((elements.shape[0], count), -1)
+        found[np.arange(count) < np.diff(best.indptr)[:, None]] = best.indices
+        return found
+
+
+class _OfBits(_Reranking):
+    """On our BinSketch of the elements, in which each sets a bit."""
+
+    def _add(self, elements: sp.csr_matrix) -> None:
+        self._sketcher = BinSketch(-(-self.dim // 64) * 64, random_state=self.seed).fit(elements)
+        self._add_bits(self._bits(elements))
+
+    def _bits(self, elements: sp.csr_matrix) -> np.ndarray:
+        return self._sketcher.sketch(elements).packed
+
+    def _add_bits(self, bits: np.ndarray) -> None:
+        raise NotImplementedError
+
+
+class FaissFlat(_OfBits):
+    label, package = "faiss, binary scan", "faiss"
+
+    def _new_index(self, n_bits: int) -> Any:
+        return self.library.IndexBinaryFlat(n_bits)
+
+    def _add_bits(self, bits: np.ndarray) -> None:
+        self.library.omp_set_num_threads(self.threads)
+        self._index = self._new_index(8 * bits.shape[1])
+        self._index.add(bits)
+
+    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
+        return self._index.search(self._bits(elements), count)[1]
+
+
+@dataclass
+class FaissHNSW(FaissFlat):
+    links: int = 32
+    candidates_to_build: int = 100
+
+    label = "faiss, binary HNSW"
+
+    def _new_index(self, n_bits: int) -> Any:
+        index = self.library.IndexBinaryHNSW(n_bits, self.links)
+        index.hnsw.efConstruction = self.candidates_to_build
+        return index
+
+    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
+        self._index.hnsw.efSearch = count
+        return super()._candidates(elements, count)
+
+
+@dataclass
+class USearch(_OfBits):
+    """HNSW on the bits' Dice distance, which it calls Sørensen's."""
+
+    links: int = 32
+    candidates_to_build: int = 100
+
+    label, package = "usearch, HNSW", "usearch.index"
+
+    def _add_bits(self, bits: np.ndarray) -> None:
+        options = {"connectivity": self.links, "expansion_add": self.candidates_to_build}
+        self._index = self.library.Index(ndim=8 * bits.shape[1], metric="sorensen", dtype="b1", **options)
+        self._index.add(np.arange(len(bits)), bits, threads=self.threads)
+
+    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
+        self._index.expansion_search = count
+        found = self._index.search(self._bits(elements), count, threads=self.threads)
+        return np.where(np.arange(count) < found.counts[:, None], found.keys.astype(np.int64), -1)

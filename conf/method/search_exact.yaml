@@ -1,0 +1,2 @@
+name: search_exact
+_target_: baselines.search.ours.Exact

@@ -1,0 +1,3 @@
+name: search_faiss_scan
+_target_: baselines.search.peers.FaissFlat
+sweep: [10, 50, 250]  # candidates

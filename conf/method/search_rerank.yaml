@@ -1,0 +1,3 @@
+name: search_rerank
+_target_: baselines.search.ours.Reranked
+sweep: [20, 50, 200]  # candidates

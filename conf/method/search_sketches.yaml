@@ -1,0 +1,2 @@
+name: search_sketches
+_target_: baselines.search.ours.Sketched

@@ -1,0 +1,72 @@
+"""The 10 nearest by relative distance on real rows: batches, and whole graphs."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+import sparse_dot_topn
+
+import cabin
+from baselines.search.engine import Elements, TrueDistances
+from baselines.search.peers import NNDescent
+from benchmarks.timing import Bench, Comparison, compare
+from cabin.search.recall import recalls
+
+K, QUERIES, RECALL = 10, 4000, 0.95
+# With these pynndescent's graph of the molecules reaches that recall.
+_PEERS_NEIGHBOURS = 20
+# sparse_dot_topn's time is in proportion to the queries, so it is timed on one in so many.
+_STEP = 10
+
+
+def _timed(action: Callable[[], Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    result = action()
+    return time.perf_counter() - started, result
+
+
+def _batch(name: str, X: sp.csr_matrix, threads: int) -> Comparison:
+    order = np.random.default_rng(0).permutation(X.shape[0])
+    rows, queries = X[np.sort(order[QUERIES:])], X[order[:QUERIES]]
+    index, elements, peer = cabin.Index(rows, relative=True), Elements(rows), "sparse_dot_topn, a plain top 10"
+    by_element, some = elements.of(rows).T.tocsr(), elements.of(queries[::_STEP])
+    found = compare(
+        f"Exact {K} nearest of {QUERIES:,} held-out {name}",
+        lambda: index.nearest(queries, K),
+        {peer: lambda: sparse_dot_topn.sp_matmul_topn(some, by_element, top_n=K, n_threads=threads)},
+    )
+    return Comparison(found.task, found.ours, {peer: _STEP * found.peers[peer]})
+
+
+def _our_graph(X: sp.csr_matrix, recall: float | None) -> tuple[float, np.ndarray]:
+    seconds, found = _timed(lambda: cabin.Index(X, relative=True, recall=recall).nearest(k=K))
+    return seconds, found.distances
+
+
+def _whole_graph(name: str, X: sp.csr_matrix) -> Iterator[Comparison]:
+    """Each takes minutes, so the peer runs once, between two runs of ours."""
+    peer = NNDescent(0, 0, n_neighbors=_PEERS_NEIGHBOURS)
+    peer.load()
+    peer.graph(X[:2000])
+    _our_graph(X[:60_000], RECALL)
+    before = [_our_graph(X, recall) for recall in (None, RECALL)]
+    peers_seconds, graph = _timed(lambda: peer.graph(X))
+    after, true = [_our_graph(X, recall) for recall in (None, RECALL)], before[0][1]
+    others = np.where(graph == np.arange(len(graph))[:, None], -1, graph)
+    peers_recall = recalls(np.sort(TrueDistances(X).of(X, others))[:, :K], true).mean()
+    for kind, (first, distances), (second, _) in zip(("exact", f"recall={RECALL}"), before, after, strict=True):
+        task = f"Whole graph of the {name}, {kind}, with building (recall {recalls(distances, true).mean():.3f})"
+        yield Comparison(task, (first + second) / 2, {f"pynndescent (recall {peers_recall:.3f})": peers_seconds})
+
+
+def run(bench: Bench) -> Iterator[Comparison]:
+    for name in ("molecules", "poems"):
+        if not (bench.data_dir / f"{name}.npz").exists() and not bench.downloads:
+            print(f"Skipped: {name}.npz is not in {bench.data_dir}. --download makes it.", file=sys.stderr)
+            continue
+        X = bench.load(name)
+        yield _batch(name, X, bench.threads)
+        yield from _whole_graph(name, X)

@@ -1,0 +1,35 @@
+"""How the time for the whole graph at a recall of 0.95 grows, from a tenth of 1.9 million molecules to all."""
+
+import sys
+import time
+from collections.abc import Iterator
+
+import numpy as np
+import psutil
+
+import cabin
+from benchmarks.timing import Bench, Growth
+from cabin.search.recall import recalls
+
+K, RECALL, CHECKED = 10, 0.95, 4000
+
+
+def run(bench: Bench) -> Iterator[Growth]:
+    if not (bench.data_dir / "molecules_all.npz").exists() and not bench.downloads:
+        print(f"Skipped: molecules_all.npz is not in {bench.data_dir}. --download makes it.", file=sys.stderr)
+        return
+    molecules = bench.load("molecules_all")
+    order = np.random.default_rng(0).permutation(molecules.shape[0])
+    cabin.Index(molecules[:60_000], relative=True, recall=RECALL).nearest(molecules[:200])
+    for share in (0.1, 0.3, 1):
+        X, started = molecules[np.sort(order[: int(share * len(order))])], time.perf_counter()
+        index = cabin.Index(X, relative=True, recall=RECALL)
+        found = index.nearest(k=K)
+        seconds, held = time.perf_counter() - started, psutil.Process().memory_info().rss
+        del index
+        checked, exact = np.arange(0, X.shape[0], X.shape[0] // CHECKED), cabin.Index(X, relative=True)
+        started = time.perf_counter()
+        true = exact.nearest(X[checked], K + 1).distances[:, 1:]
+        exact_seconds = (time.perf_counter() - started) * X.shape[0] / len(checked)
+        about = f"recall {recalls(found.distances[checked], true).mean():.3f}; exact would take {exact_seconds:,.0f} s"
+        yield Growth(f"Graph of {X.shape[0]:,} molecules ({about})", seconds, held)
