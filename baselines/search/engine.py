@@ -27,6 +27,8 @@ class Engine(Method):
     setting: ClassVar[str] = ""
     # The module that a peer needs.
     package: ClassVar[str | None] = None
+    # Such an engine is credited with a perfect gain from every further thread.
+    searches_on_one_thread: ClassVar[bool] = False
 
     def load(self) -> None:
         try:

@@ -18,13 +18,13 @@ class NNDescent(Engine):
     n_neighbors: int = 30
 
     label, setting, package = "pynndescent", "epsilon", "pynndescent"
+    # Its parallel_batch_queries does not compile for sparse rows.
+    searches_on_one_thread = True
 
     def graph(self, X: sp.csr_matrix) -> np.ndarray:
         """Each row's neighbours, with the row itself."""
-        self._elements, options = Elements(X), {"n_jobs": self.threads, "parallel_batch_queries": self.threads > 1}
-        self._index = self.library.NNDescent(
-            self._elements.of(X), "dice", n_neighbors=self.n_neighbors, random_state=self.seed, **options
-        )
+        self._elements, options = Elements(X), {"n_jobs": self.threads, "random_state": self.seed}
+        self._index = self.library.NNDescent(self._elements.of(X), "dice", n_neighbors=self.n_neighbors, **options)
         return self._index.neighbor_graph[0]
 
     def build(self, X: sp.csr_matrix) -> None:

@@ -21,7 +21,8 @@ from experiments.support.paths import folder_name
 _COLUMNS = ["value", "recall", "recall_low", "recall_high", "speed", "speed_low", "speed_high", "n_queries"]
 _ABOUT = (
     "The 10 nearest rows by relative distance, for held-out queries in one batch. Recall is the share of those found "
-    "that are truly that near."
+    "that are truly that near. pynndescent searches sparse rows on one thread, so its speed is multiplied by the "
+    "number of threads."
 )
 
 

@@ -47,7 +47,8 @@ def _point(
     asking = queries[: max(_FEWEST_QUERIES, int(_FEWEST_QUERIES * _SECONDS_A_TIMING / seconds))]
     runs = [context.timed(partial(engine.search, asking, K)) for _ in range(max(context.settings.repeats, LEAST_DRAWS))]
     recall = mean_interval(recalls(judge.of(asking, runs[0][0]), true[: asking.shape[0]]))
-    speed = mean_interval(np.log([asking.shape[0] / times[0] for _, times in runs])).exp()
+    credit = engine.threads if engine.searches_on_one_thread else 1
+    speed = mean_interval(np.log([credit * asking.shape[0] / times[0] for _, times in runs])).exp()
     return [*recall[:3], *speed[:3], asking.shape[0]]
 
 
