@@ -116,7 +116,7 @@ class FaissHNSW(FaissFlat):
 
 @dataclass
 class USearch(_OfBits):
-    """HNSW on the bits' Dice distance, which it calls Sørensen's."""
+    """HNSW on the bits' Tanimoto distance. That ranks as Dice does, and usearch has vector code for it alone."""
 
     links: int = 32
     candidates_to_build: int = 100
@@ -125,7 +125,7 @@ class USearch(_OfBits):
 
     def _add_bits(self, bits: np.ndarray) -> None:
         options = {"connectivity": self.links, "expansion_add": self.candidates_to_build}
-        self._index = self.library.Index(ndim=8 * bits.shape[1], metric="sorensen", dtype="b1", **options)
+        self._index = self.library.Index(ndim=8 * bits.shape[1], metric="tanimoto", dtype="b1", **options)
         self._index.add(np.arange(len(bits)), bits, threads=self.threads)
 
     def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:

@@ -14,6 +14,7 @@ from experiments.figures.lines import add_legend, legend_entries, line_style, se
 from experiments.figures.naming import by_dataset, by_method, contended_mark, dataset_label, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import new_figure, plain_log_axis
+from experiments.measures.search import GOOD_RECALL
 from experiments.records.record import decode_array
 from experiments.records.runs import Run
 from experiments.support.paths import folder_name
@@ -115,6 +116,28 @@ def timed_summary(timed: pd.DataFrame) -> list[Table]:
     return [_best_points(timed)]
 
 
+def _fastest(timed: pd.DataFrame) -> str:
+    """Which engine is quickest at a good recall, and whether its interval clears that of the next."""
+    best = []
+    for rows in by_method(timed):
+        good = _points(rows).query(f"recall >= {GOOD_RECALL}")
+        if len(good):
+            best.append((good.loc[good["speed"].idxmax()], method_label(rows)))
+    if not best:
+        return f"No engine reached a recall of {GOOD_RECALL}."
+    (point, label), *others = sorted(best, key=lambda pair: -pair[0]["speed"])
+    said = (
+        f"At a recall of {GOOD_RECALL} or more, the fastest is {label}, with {number(point['speed'])} queries a second."
+    )
+    if not others:
+        return said
+    next_point, next_label = others[0]
+    if next_point["speed_high"] >= point["speed_low"]:
+        return f"{said} Its lead over {next_label} is inconclusive."
+    return f"{said} Next is {next_label}, with {number(next_point['speed'])}."
+
+
 def timed_conclusion(timed: pd.DataFrame) -> list[str]:
     absent = timed[timed["reason"].fillna("").str.contains("not installed")]["label"].unique()
-    return [f"Not installed, and so skipped: {'; '.join(absent)}. Run pip install '.[peers]'."] if len(absent) else []
+    skipped = f"Not installed, and so skipped: {'; '.join(absent)}. Run pip install '.[peers]'."
+    return [_fastest(timed), skipped] if len(absent) else [_fastest(timed)]
