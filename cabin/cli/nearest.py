@@ -12,7 +12,7 @@ from cabin.data.rows import RowSet
 from cabin.search.contents import OfData
 from cabin.search.hubs import HubCounter
 from cabin.search.index import Index, nearest_of_own_rows
-from cabin.search.recall import QUICKER_WITH_RECALL
+from cabin.search.recall import FEWEST_QUERIES, QUICKER_WITH_RECALL
 
 _LINES_AT_A_TIME = 2**17
 
@@ -42,7 +42,8 @@ def run(arguments: Namespace) -> None:
     if k < arguments.k:
         say(f"There are only {k} rows to choose from.")
     job, state = _job(index, queries, k, hubs), index._state
-    if wants_exact(arguments) and isinstance(state.contents, OfData) and state.searcher_for(k).share is None:
+    could_be_long = job.n_rows >= FEWEST_QUERIES and wants_exact(arguments) and isinstance(state.contents, OfData)
+    if could_be_long and state.searcher_for(k).share is None:
         could_help = state.promise is None and state.rows.can_group(k)
         advice = (
             QUICKER_WITH_RECALL if could_help else "--recall would save nothing here. Look up fewer rows, with --query."

@@ -2,7 +2,6 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Real
@@ -32,6 +31,8 @@ _GROWTH_TO_RETUNE = 0.002
 # Queries from elsewhere are seldom quite like the rows, so they get a larger share. One in so many of them is
 # searched exactly as well, within these bounds.
 _MARGIN_FOR_OTHERS, _QUERIES_A_SPOT_CHECK, _FEWEST_CHECKED, _MOST_CHECKED = 1.5, 20, 30, 200
+# Fewer queries than this are searched exactly, since the check would cost what was saved.
+FEWEST_QUERIES = 4 * _FEWEST_CHECKED
 
 
 class Searchable(ABC):
@@ -77,23 +78,23 @@ def _least_likely(of_queries: np.ndarray) -> float:
     return float(values.mean() - _STANDARD_ERRORS * values.std(ddof=1) / len(values) ** 0.5)
 
 
-def _timed(search: Callable[[], np.ndarray]) -> tuple[float, np.ndarray]:
-    started = time.perf_counter()
-    distances = search()
-    return time.perf_counter() - started, distances
-
-
 class _Sample:
     """Some of the rows, as queries that are not their own neighbours."""
 
     def __init__(self, rows: Searchable, k: int, size: int, seed: int) -> None:
         numbers = np.random.default_rng(seed).choice(len(rows), min(size, len(rows)), replace=False)
         self._rows, self._k, self.queries = rows, k, rows.rows(np.sort(numbers))
-        self.exact_seconds, self.true = _timed(partial(self.distances, None))
+        self.true = self.distances(None)
 
     def distances(self, share: float | None) -> np.ndarray:
         # The nearest is the row itself, or a copy that is as near.
         return self._rows.nearest(self.queries, self._k + 1, share).distances[:, 1:]
+
+    def seconds(self, share: float | None) -> float:
+        """Call it after ``distances``, which may have had to load a kernel or lay out rows."""
+        started = time.perf_counter()
+        self.distances(share)
+        return time.perf_counter() - started
 
 
 def _least_share(sample: _Sample, wanted: float) -> int:
@@ -120,15 +121,15 @@ def _tune(rows: Searchable, k: int, wanted: float) -> Tuning:
     # Each share is checked on a fresh sample, which had no part in choosing it.
     for seed, share in enumerate(_SHARES[least::2].tolist(), 2):
         sample = _Sample(rows, k, _ROWS_TO_CHECK, seed)
-        seconds, found = _timed(partial(sample.distances, share))
-        if seconds > sample.exact_seconds:
+        of_queries = recalls(sample.distances(share), sample.true)
+        gain = sample.seconds(None) / sample.seconds(share)
+        if gain <= 1:
             # Something else may have had the processor.
-            seconds = min(seconds, _timed(partial(sample.distances, share))[0])
-        of_queries, gain = recalls(found, sample.true), sample.exact_seconds / seconds
+            gain = sample.seconds(None) / sample.seconds(share)
         if gain <= 1:
             break
         if _least_likely(of_queries) >= wanted:
-            reason = f"on a fresh sample of {len(found):,} rows, that was {gain:.1f} times as fast as exact search"
+            reason = f"on a fresh sample of {len(of_queries):,} rows, that was {gain:.1f} times as fast as exact search"
             return Tuning(len(rows), share, float(of_queries.mean()), reason)
     return exact("leaving rows out was no quicker at that recall")
 
@@ -169,8 +170,8 @@ class Promise:
 
     def nearest(self, rows: Searchable, queries: Any, k: int) -> Neighbours:
         """For queries from elsewhere. If they are too few to be checked, or fail the check, the search is exact."""
-        share = self.tuning(rows, k).share
-        if share is None or len(queries) < 4 * _FEWEST_CHECKED:
+        share = None if len(queries) < FEWEST_QUERIES else self.tuning(rows, k).share
+        if share is None:
             return rows.nearest(queries, k, None)
         size = min(max(len(queries) // _QUERIES_A_SPOT_CHECK, _FEWEST_CHECKED), _MOST_CHECKED)
         chosen = np.random.default_rng(0).choice(len(queries), size, replace=False)
@@ -187,6 +188,6 @@ def warn_if_long(rows: Searchable, n_queries: int, k: int) -> None:
     if n_queries * len(rows) < _MANY_PAIRS or not rows.can_group(k + 1):
         return
     with show_progress(False):
-        seconds = _Sample(rows, k, _ROWS_TO_CHECK, seed=0).exact_seconds * n_queries / _ROWS_TO_CHECK
+        seconds = _Sample(rows, k, _ROWS_TO_CHECK, seed=0).seconds(None) * n_queries / _ROWS_TO_CHECK
     if seconds > _LONG_SECONDS:
         warn(f"Exact search will take about {duration(seconds)}. " + QUICKER_WITH_RECALL)

@@ -90,9 +90,13 @@ def duration(seconds: float) -> str:
 
 
 def _seconds(work: Callable[[slice], object], start: int, size: int) -> float:
-    began = time.perf_counter()
-    work(slice(start, start + size))
-    return time.perf_counter() - began
+    """The lesser of two timings, since these rows may be the first to need some kernel or layout."""
+    timings = []
+    for _ in range(2):
+        began = time.perf_counter()
+        work(slice(start, start + size))
+        timings.append(time.perf_counter() - began)
+    return min(timings)
 
 
 def forecast_seconds(work: Callable[[slice], object], n_rows: int, step: int) -> float:

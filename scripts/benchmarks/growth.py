@@ -5,10 +5,9 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
-import psutil
 
 import cabin
-from benchmarks.timing import Bench, Growth
+from benchmarks.timing import Bench, Growth, peak_bytes
 from cabin.search.recall import recalls
 
 K, RECALL, CHECKED = 10, 0.95, 4000
@@ -25,11 +24,13 @@ def run(bench: Bench) -> Iterator[Growth]:
         X, started = molecules[np.sort(order[: int(share * len(order))])], time.perf_counter()
         index = cabin.Index(X, relative=True, recall=RECALL)
         found = index.nearest(k=K)
-        seconds, held = time.perf_counter() - started, psutil.Process().memory_info().rss
+        seconds, held = time.perf_counter() - started, peak_bytes()
         del index
         checked, exact = np.arange(0, X.shape[0], X.shape[0] // CHECKED), cabin.Index(X, relative=True)
-        started = time.perf_counter()
         true = exact.nearest(X[checked], K + 1).distances[:, 1:]
+        # Timed the second time, when no kernel is left to compile.
+        started = time.perf_counter()
+        exact.nearest(X[checked], K + 1)
         exact_seconds = (time.perf_counter() - started) * X.shape[0] / len(checked)
         about = f"recall {recalls(found.distances[checked], true).mean():.3f}; exact would take {exact_seconds:,.0f} s"
         yield Growth(f"Graph of {X.shape[0]:,} molecules ({about})", seconds, held)

@@ -1,7 +1,6 @@
 """Spectral clustering: against scikit-learn's pipeline on worm, and as the rows grow to a million."""
 
 import multiprocessing
-import resource
 import sys
 import time
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 import cabin
 from baselines.lsa_pipeline import LSAPipeline
-from benchmarks.timing import Bench, Comparison, Growth, compare
+from benchmarks.timing import Bench, Comparison, Growth, compare, peak_bytes
 from cabin.kernels.threads import split_range
 
 K, VALUES, COLUMNS = 10, 100, 30_000
@@ -47,7 +46,7 @@ def _at_size(n_rows: int, threads: int) -> Growth:
         start = time.perf_counter()
         found = cabin.SpectralClustering(K).fit_predict(X)
         seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = peak_bytes()
     nmi = normalized_mutual_info_score(topics, found)
     return Growth(f"Spectral clustering of {n_rows:,} generated rows (NMI {nmi:.2f})", seconds, peak)
 

@@ -1,4 +1,3 @@
-import itertools
 import os
 import signal
 
@@ -78,8 +77,7 @@ def test_dask_reads_as_the_sketches_data_was_read(tmp_path, from_file):
 
 
 def test_partitions_keep_the_recall_and_the_names(monkeypatch):
-    ticks = itertools.count(1)
-    monkeypatch.setattr(recall, "_timed", lambda search: (1 / next(ticks), search()))
+    monkeypatch.setattr(recall._Sample, "seconds", lambda sample, share: share or 1)
     pytest.importorskip("dask")
     rows = family_rows(62_000, seed=0)
     index, true = cabin.DaskIndex([rows[:30_000], rows[30_000:60_000]], recall=0.9), cabin.Index(rows[:60_000])

@@ -1,6 +1,5 @@
 """recall=: the promise is checked against exact search, on rows and queries that the tuning did not see."""
 
-import itertools
 import logging
 import pickle
 
@@ -15,9 +14,8 @@ from tests.helpers.searching import family_rows, recall_of
 
 @pytest.fixture
 def untimed(monkeypatch):
-    """Each search seems quicker than the last, so that the choice does not rest on the machine."""
-    ticks = itertools.count(1)
-    monkeypatch.setattr(recall, "_timed", lambda search: (1 / next(ticks), search()))
+    """Exact search seems the slower, so that the choice does not rest on the machine."""
+    monkeypatch.setattr(recall._Sample, "seconds", lambda sample, share: share or 1)
 
 
 @pytest.fixture(scope="module")
@@ -53,9 +51,14 @@ def test_queries_that_fail_their_spot_check_are_searched_exactly(rows, untimed, 
     assert "so all were searched exactly" in caplog.text
 
 
+def test_a_few_queries_with_a_new_k_do_not_wait_for_tuning(rows, untimed, monkeypatch):
+    index = cabin.Index(rows, recall=0.9)
+    monkeypatch.delattr(recall, "_tune")
+    np.testing.assert_array_equal(index.nearest(rows[:5], 3), cabin.Index(rows).nearest(rows[:5], 3))
+
+
 def test_a_slower_engine_is_not_taken(rows, monkeypatch):
-    ticks = itertools.count(1)
-    monkeypatch.setattr(recall, "_timed", lambda search: (next(ticks), search()))
+    monkeypatch.setattr(recall._Sample, "seconds", lambda sample, share: 2 if share else 1)
     assert cabin.Index(rows, recall=0.9).measured_recall == 1
 
 
