@@ -24,8 +24,6 @@ from cabin.support.options import Option
 
 # Preparing to leave rows out takes as long as searching exactly for about this share of them.
 _FEW_QUERIES = 1 / 16
-# What `--rerank` takes with no other flag of a sketch is about this size.
-_USUAL_BITS = 1024
 
 
 class Indexed(NamedTuple):
@@ -79,7 +77,7 @@ def _exact(arguments: Namespace, folder: Path | None) -> Indexed:
 def _reranking(arguments: Namespace, rows: Rows, queries: RowSet | None = None) -> Indexed:
     choice = choice_of(arguments)
     names_no_sketch = (choice.sketcher, choice.n_bits, choice.seed, choice.reference) == (None, None, None, None)
-    if names_no_sketch and rerank_is_slower(rows, _USUAL_BITS):
+    if names_no_sketch and rerank_is_slower(rows):
         say(f"{SLOW_RERANK} So the search is exact. To rerank all the same, name a --sketcher.")
         return Indexed(Index(rows, relative=arguments.relative, skip_missing=False), queries, rows)
     sample = Sample.of(rows)

@@ -196,7 +196,8 @@ def _of_sketches(sketches: Sketches, rerank: Any, relative: bool, skip_missing: 
         rows = as_rows(rerank, sketches.reading or None)
         data = Segments(data_for_rerank(sketches, rows, relative))
         # Data that is too large to be laid out is only ever read a row at a time.
-        is_slower = rerank_is_slower(rows, sketches.n_bits) and all(segment.keeps for segment in data.large)
+        fits = all(segment.keeps for segment in data.large)
+        is_slower = fits and rerank_is_slower(rows, sketches.n_bits, widens=relative or sketches.recipe.learns)
         if is_slower:
             warn(SLOW_RERANK + " Search the data itself, with no sketch.")
         like = replace(contents.like, _reading=sketches.reading or rows.reading)
