@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cabin.clustering.linkage.estimator import SingleLinkage as SingleLinkage
     from cabin.clustering.spectral.estimator import SpectralClustering as SpectralClustering
     from cabin.clustering.spectral.estimator import SpectralEmbedding as SpectralEmbedding
+    from cabin.data.bits import Bits as Bits
     from cabin.data.dataset import Dataset as Dataset
     from cabin.exact.measure import hamming as hamming
     from cabin.readers.errors import ReadError as ReadError
@@ -42,6 +43,7 @@ _NAMES = {
     "clustering.kmodes.estimator": ["KModes"],
     "clustering.linkage.estimator": ["SingleLinkage"],
     "clustering.spectral.estimator": ["SpectralClustering", "SpectralEmbedding"],
+    "data.bits": ["Bits"],
     "data.dataset": ["Dataset"],
     "exact.measure": ["hamming"],
     "readers.errors": ["ReadError"],

@@ -28,6 +28,7 @@ TOPICS = [
     "spectral",
     "search",
     "exact_search",
+    "bits",
     "graphs",
     "growth",
     "sketchers",

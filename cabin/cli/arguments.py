@@ -72,32 +72,57 @@ def _thresholds(text: str) -> list[int]:
     return list(dict.fromkeys(map(_at_least(0), text.split(","))))
 
 
-def _add_reading(parser: argparse.ArgumentParser) -> None:
-    # A flag that is not given leaves no attribute, so that it can be told from a default.
-    add = parser.add_argument_group("reading the file", _MISSING, argument_default=argparse.SUPPRESS).add_argument
-    either: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
-    several: dict[str, Any] = {"action": "extend", "type": lambda text: text.split(",")}
-    add("--format", choices=list(FORMATS), help="csv covers any separator; npz covers .npy")
-    add("--header", help="whether the first row names the columns", **either)
+_EITHER: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+_SEVERAL: dict[str, Any] = {"action": "extend", "type": lambda text: text.split(",")}
+
+
+def _add_common_reading(add: Callable[..., Any]) -> None:
+    add("--header", help="whether the first row names the columns", **_EITHER)
     add("--id-column", metavar="COLUMN", help="the column of row names: a name, or a position from 0")
-    add("--no-id-column", dest="id_column", action="store_false", help="there are no row names")
     add("--label-column", metavar="COLUMN", help="known classes: not an attribute, and `cluster` scores against it")
-    add("--drop", metavar="COLUMN,…", help="columns to leave out", **several)
-    add("--missing", metavar="TOKEN,…", help="further tokens that mean missing", **several)
+    add("--drop", metavar="COLUMN,…", help="columns to leave out", **_SEVERAL)
+    add("--missing", metavar="TOKEN,…", help="further tokens that mean missing", **_SEVERAL)
+    add("--split", choices=["chars", "hex", "bits"], help="compare strings letter by letter, or by the bits they spell")
+
+
+def _add_rare_reading(add: Callable[..., Any]) -> None:
+    add("--format", choices=list(FORMATS), help="csv covers any separator, and npz .npy; raw and ped are PLINK's")
+    add("--transpose", action="store_true", help="compare the columns instead of the rows")
+    add("--no-id-column", dest="id_column", action="store_false", help="there are no row names")
     add("--no-default-missing", dest="default_missing", action="store_false", help="NA and the like are categories")
-    add("--alleles", help="whether 0, -, LNF and the like are failed calls, and INF-n is allele n", **either)
+    add("--keep-zeros", action="store_true", help="in a matrix, 0 is a value and only NaN is missing")
+    add("--alleles", help="whether 0, -, X, LNF and the like are failed calls, and INF-n is allele n", **_EITHER)
     add("--min-called", metavar="SHARE", type=_at_least(0, float), help="leave out rows that have less of their values")
     add("--fold", action="store_true", help="merge values that differ only in case, spaces, width or a last full stop")
     add("--keep-all-rows", action="store_true", help="further headers, units and totals are data too")
     add("--alphabet", choices=["dna", "protein", "digits"], help="of an alignment; it says which letters are calls")
-    add("--transpose", action="store_true", help="compare the columns instead of the rows")
     add("--separator", help="one character, or tab, comma, semicolon, bar or space")
     add("--encoding", help="such as utf-8, cp1252 or shift_jis")
     add("--skip-lines", metavar="N", type=_at_least(0), help="lines to pass over before the table")
     add("--sheet", help="of a workbook; by default the first visible one that holds a table")
-    add("--group", help="the matrix of an HDF5 file, such as a genome or layers/counts")
-    add("--zero-based", help="whether svmlight indices count from 0", **either)
-    add("--weighted-labels", help="whether svmlight lines start with label:weight", **either)
+    add("--group", help="the matrix of an HDF5 file, such as layers/counts; or a 10x file's kind of feature, or all")
+    add("--zero-based", help="whether svmlight indices count from 0", **_EITHER)
+    add("--weighted-labels", help="whether svmlight lines start with label:weight", **_EITHER)
+
+
+class _ReadingHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        page = argparse.ArgumentParser(usage=argparse.SUPPRESS, description=_MISSING, add_help=False)
+        _add_common_reading(page.add_argument_group("common ways to read a file").add_argument)
+        _add_rare_reading(page.add_argument_group("rarer ways").add_argument)
+        page.print_help()
+        parser.exit()
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    # A flag that is not given leaves no attribute, so that it can be told from a default.
+    about = "What is not given is guessed, and the guess is printed."
+    add = parser.add_argument_group("reading the file", about, argument_default=argparse.SUPPRESS).add_argument
+    _add_common_reading(add)
+    _add_rare_reading(lambda *names, **options: add(*names, **options | {"help": argparse.SUPPRESS}))
+    add(
+        "--help-reading", action=_ReadingHelp, nargs=0, help="show the rarer flags, such as --transpose and --separator"
+    )
 
 
 def _add_sketching(parser: argparse.ArgumentParser, command: str) -> None:
@@ -137,7 +162,10 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
             about_skipping = "whether to compare only what both rows have; the default for alignments and VCF"
             added.add_argument("--skip-missing", action=argparse.BooleanOptionalAction, help=about_skipping)
         if name not in ("cluster", "link"):
-            about_relative = "divide by the two rows' numbers of values, so that short rows are not near to all"
+            about_relative = "divide by the two rows' numbers of values added up, for rows of unlike lengths"
+            about_relative += "; this is not the p-distance" + (
+                ", for which see --proportion" if name == "distances" else ""
+            )
             if name not in _EXACT_BY_DEFAULT:
                 about_relative = "let the trial choose a sketch for relative distances"
             added.add_argument("--relative", action="store_true", help=about_relative)
@@ -153,6 +181,9 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add = command("sketch", "write the rows' sketches to a file, in bounded memory")
     add("--like", type=Path, metavar="OLD", help="use an earlier sketch file's recipe, so that the two compare")
     add = command("distances", "write all distances: a tab-separated square matrix, a list, or with -o X.npy an array")
+    add("--query", type=Path, metavar="NEW", help="a line for each row of this file, and a column for each of FILE's")
+    about_proportion = "the p-distance: divide by the number of attributes compared, unlike --relative; NaN if none was"
+    add("--proportion", action="store_true", help=about_proportion)
     add("--long", action="store_true", help="a line for each pair")
     add("--phylip", action="store_true", help="the square matrix as PHYLIP, for programs that build trees")
     add("--max-distance", type=_at_least(0, float), metavar="D", help="list only the pairs within D")

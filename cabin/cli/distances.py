@@ -2,60 +2,83 @@
 
 import io
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import starmap
 
 import numpy as np
 
 from cabin.cli import plots
-from cabin.cli.formatting import Names, PairWriter, tabbed
+from cabin.cli.formatting import Names, PairWriter, decimals_for, tabbed
 from cabin.cli.inputs import load
 from cabin.cli.jobs import Job, quicker_by, warn_if_long
 from cabin.cli.output import say
 from cabin.data.rows import Rows, RowSet
 from cabin.distances.matrix import SquareMatrix
-from cabin.search.index import Index, distance_source, later_rows_within
+from cabin.distances.searcher import Searcher
+from cabin.distances.segments import Segments
+from cabin.exact.measure import require_one_divisor
+from cabin.search.index import distance_sources
 from cabin.sketches.choice import Choice
 from cabin.sketches.sketches import apply_recipe
 
 _ROWS_AT_A_TIME = 8192
 
 
-def _by_lines(arguments: Namespace, data: RowSet, line: Callable[[int, np.ndarray], bytes]) -> Job:
-    """``line`` gives the output for a row's line of the matrix."""
-    matrix = SquareMatrix(distance_source(data, arguments.relative, arguments.skip_missing))
-    return Job(len(data), matrix.lines_at_a_time, lambda rows: starmap(line, enumerate(matrix.lines(rows), rows.start)))
+class _Comparison:
+    """A line for each query, and a column for each row. Without queries, the rows are the lines too."""
 
+    def __init__(self, arguments: Namespace, rows: RowSet, queries: RowSet | None = None) -> None:
+        options = {name: getattr(arguments, name) for name in ("relative", "skip_missing", "proportion")}
+        self.source, *others = distance_sources(rows, *([] if queries is None else [queries]), **options)
+        self._arguments, self._queries = arguments, others[0] if others else None
+        self._rows, self._lines = rows, rows if queries is None else queries
+        self._decimals = decimals_for(arguments.relative, rows.n_columns if arguments.proportion else None)
 
-def _square(arguments: Namespace, data: RowSet) -> tuple[Job, bytes]:
-    names = Names(data.row_names).for_phylip(len(data)) if arguments.phylip else Names(data.row_names).first(len(data))
+    def _by_lines(self, line: Callable[[int, np.ndarray], bytes]) -> Job:
+        """``line`` gives the output for one line of the matrix."""
+        matrix, asking = SquareMatrix(self.source), self.source if self._queries is None else self._queries
 
-    def line(row: int, distances: np.ndarray) -> bytes:
-        numbers = tabbed(distances, arguments.relative)
-        return b"%b%b\n" % (names[row], numbers.replace(b"\t", b" ") if arguments.phylip else numbers)
+        def work(rows: slice) -> Iterator[bytes]:
+            return starmap(line, enumerate(matrix.to(asking.take(rows)), rows.start))
 
-    header = b"%d" % len(names) if arguments.phylip else b"\t".join([b"", *names])
-    return _by_lines(arguments, data, line), header + b"\n"
+        return Job(len(asking), matrix.lines_at_a_time, work)
 
+    def matrix(self) -> tuple[Job, bytes]:
+        """And its header."""
+        as_phylip, names = self._arguments.phylip, Names(self._lines.row_names)
+        starts = names.for_phylip(len(self._lines)) if as_phylip else names
 
-def _array(arguments: Namespace, data: RowSet) -> tuple[Job, bytes]:
-    dtype, header = "<i4" if arguments.exact and not arguments.relative else "<f4", io.BytesIO()
-    np.lib.format.write_array_header_1_0(header, {"descr": dtype, "fortran_order": False, "shape": (len(data),) * 2})
-    return _by_lines(arguments, data, lambda _, line: line.astype(dtype, copy=False).tobytes()), header.getvalue()
+        def line(row: int, distances: np.ndarray) -> bytes:
+            numbers = tabbed(distances, self._decimals)
+            return b"%b%b\n" % (starts[row], numbers.replace(b"\t", b" ") if as_phylip else numbers)
 
+        headings = [b"", *Names(self._rows.row_names).first(len(self._rows))]
+        return self._by_lines(line), (b"%d" % len(self._rows) if as_phylip else b"\t".join(headings)) + b"\n"
 
-def _pairs(arguments: Namespace, data: RowSet) -> Job:
-    writer = PairWriter(Names(data.row_names).first(len(data)), arguments.relative)
+    def array(self) -> tuple[Job, bytes]:
+        arguments, header, shape = self._arguments, io.BytesIO(), (len(self._lines), len(self._rows))
+        dtype = "<i4" if arguments.exact and not (arguments.relative or arguments.proportion) else "<f4"
+        np.lib.format.write_array_header_1_0(header, {"descr": dtype, "fortran_order": False, "shape": shape})
+        return self._by_lines(lambda _, line: line.astype(dtype, copy=False).tobytes()), header.getvalue()
 
-    def to_later_rows(row: int, distances: np.ndarray) -> bytes:
-        later = np.arange(row + 1, len(distances))
-        return writer.lines(np.full(len(later), row), later, distances[row + 1 :])
+    def pairs(self) -> tuple[Job, bytes]:
+        names, first_query = Names(self._rows.row_names).first(len(self._rows)), 0
+        if self._queries is not None:
+            names, first_query = names + Names(self._lines.row_names).first(len(self._lines)), len(names)
+        writer, header = PairWriter(names, self._decimals), b"row\tother\tdistance\n"
 
-    if (radius := arguments.max_distance) is None:
-        return _by_lines(arguments, data, to_later_rows)
-    index = Index(data, relative=arguments.relative, skip_missing=arguments.skip_missing)
-    return Job(len(data), _ROWS_AT_A_TIME, lambda rows: starmap(writer.lines, later_rows_within(index, rows, radius)))
+        def lines(queries: np.ndarray, rows: np.ndarray, distances: np.ndarray) -> bytes:
+            return writer.lines(first_query + queries, rows, distances)
+
+        def of_line(query: int, distances: np.ndarray) -> bytes:
+            rows = np.arange(query + 1 if self._queries is None else 0, len(distances))
+            return lines(np.full(len(rows), query), rows, distances[rows])
+
+        if (radius := self._arguments.max_distance) is None:
+            return self._by_lines(of_line), header
+        runs = partial(Searcher(Segments(self.source)).runs_of_pairs, self._queries, radius=radius)
+        return Job(len(self._lines), _ROWS_AT_A_TIME, lambda rows: starmap(lines, runs(rows))), header
 
 
 def _advice(arguments: Namespace, data: RowSet, seconds: float) -> str:
@@ -63,8 +86,10 @@ def _advice(arguments: Namespace, data: RowSet, seconds: float) -> str:
         return (
             "Most of that is writing, which --sketcher does not spare. --max-distance is quicker: it lists close pairs."
         )
-    if isinstance(data, Rows) and not data.reading.skips(arguments.skip_missing):
-        time = quicker_by(lambda: _pairs(arguments, apply_recipe(Choice("parity").fit(data), data)), seconds)
+    if isinstance(data, Rows) and not arguments.query and not data.reading.skips(arguments.skip_missing):
+        time = quicker_by(
+            lambda: _Comparison(arguments, apply_recipe(Choice("parity").fit(data), data)).pairs()[0], seconds
+        )
         if time:
             return f"--sketcher parity is quicker, about {time}, but gives estimates."
     return "--sketcher would save little here. A lower --max-distance is quicker."
@@ -79,18 +104,23 @@ def run(arguments: Namespace) -> None:
         raise ValueError("--phylip writes the square matrix as text. Leave out --long and --max-distance, and .npy.")
     if arguments.output and arguments.output.suffix.lower() in (".phy", ".phylip") and not arguments.phylip:
         say("The matrix is written with tabs and a header line. For PHYLIP, say --phylip.")
+    if arguments.query and (arguments.phylip or arguments.plot):
+        raise ValueError("--phylip and --plot need the square matrix of one file. Leave them out, or --query.")
+    require_one_divisor(arguments.relative, arguments.proportion)
     plots.check_name(arguments.plot)
-    data = load(arguments)[0].rows
-    if as_list:
-        job, header = _pairs(arguments, data), b"row\tother\tdistance\n"
-    else:
-        job, header = _array(arguments, data) if as_array else _square(arguments, data)
+    data, *queries = (part.rows for part in load(arguments))
+    comparison = _Comparison(arguments, data, *queries)
+    job, header = comparison.pairs() if as_list else comparison.array() if as_array else comparison.matrix()
     if data.is_exact:
-        warn_if_long(job, job.n_rows**2, partial(_advice, arguments, data))
+        warn_if_long(job, job.n_rows * len(data), partial(_advice, arguments, data))
     if arguments.plot:
-        what = (
-            f"{'Exact' if data.is_exact else 'Estimated'} {'relative' if arguments.relative else 'Hamming'} distances"
+        kind = (
+            "relative distances"
+            if arguments.relative
+            else "p-distances"
+            if arguments.proportion
+            else "Hamming distances"
         )
-        source = distance_source(data, arguments.relative, arguments.skip_missing)
-        plots.draw_heatmap(source, data.row_names, what, arguments.plot)
+        what = f"{'Exact' if data.is_exact else 'Estimated'} {kind}"
+        plots.draw_heatmap(comparison.source, data.row_names, what, arguments.plot)
     job.write(arguments.output, "Comparing", header)

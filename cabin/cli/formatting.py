@@ -7,14 +7,20 @@ import numpy as np
 
 from cabin.data.rows import name_of
 from cabin.kernels.jit import kernel
-from cabin.support.messages import as_text
+from cabin.support.messages import as_text, first_few, tell
 
 _NEEDS_QUOTES = re.compile(r'[\t\r\n"]')
 _NOT_IN_PHYLIP = re.compile(r"[\s():;,\[\]']")
 _MOST_REMEMBERED = 2**20
-# A tab, ten digits, a point and four decimals.
+_STRICT_WIDTH = 10
+# A tab, ten digits, a point and four decimals; or a tab, a digit, a point and twelve.
 _MOST_CHARACTERS = 16
-_TAB, _NEWLINE, _POINT, _ZERO = b"\t\n.0"
+_TAB, _NEWLINE, _POINT, _ZERO, _N, _A = b"\t\n.0Na"
+
+
+def decimals_for(relative: bool, proportion_of: int | None = None) -> int:
+    """A proportion of so many attributes gets enough to show one difference to three digits."""
+    return (4 if relative else 2) if proportion_of is None else min(max(6, len(str(proportion_of)) + 2), 12)
 
 
 class Names(dict[int, bytes]):
@@ -32,7 +38,13 @@ class Names(dict[int, bytes]):
         names = [_NOT_IN_PHYLIP.sub("_", text) or "_" for text in texts]
         if len(set(names)) < len(set(texts)):
             raise ValueError("Some rows would get one name in PHYLIP, where blanks and ():;,[]' become _. Rename them.")
-        return [name.encode(errors="backslashreplace").ljust(10) for name in names]
+        encoded = [name.encode(errors="backslashreplace").ljust(_STRICT_WIDTH) for name in names]
+        if long := [name for name, text in zip(names, encoded, strict=True) if len(text) > _STRICT_WIDTH]:
+            tell(
+                f"Some names are longer than strict PHYLIP's ten characters: {first_few(long, 3)}. They are not cut, "
+                "so the program that reads this must take relaxed PHYLIP."
+            )
+        return encoded
 
     def __missing__(self, row: int) -> bytes:
         if len(self) > _MOST_REMEMBERED:
@@ -46,13 +58,19 @@ class Names(dict[int, bytes]):
 
 @kernel
 def _tabbed_numbers(values: np.ndarray, decimals: int, text: np.ndarray) -> int:
-    """A tab before each value, which is rounded to 2 or 4 decimals if it is not whole. Returns the length."""
-    at = 0
+    """A tab before each value, which is rounded to so many decimals if it is not whole. Returns the length."""
+    at, scale = 0, 10**decimals
     for value in values:
+        if value != value:
+            text[at], text[at + 1], text[at + 2], text[at + 3], at = _TAB, _N, _A, _N, at + 4
+            continue
+        # A division by a constant is many times quicker.
         if decimals == 2:
             whole, fraction = divmod(np.int64(np.float64(value) * 100 + 0.5), 100)
-        else:
+        elif decimals == 4:
             whole, fraction = divmod(np.int64(np.float64(value) * 10_000 + 0.5), 10_000)
+        else:
+            whole, fraction = divmod(np.int64(np.float64(value) * scale + 0.5), scale)
         text[at], n_digits, rest = _TAB, 1, whole // 10
         while rest:
             n_digits, rest = n_digits + 1, rest // 10
@@ -87,28 +105,28 @@ def _join_pairs(
         at, read = at + 1, read + 1
 
 
-def tabbed(values: np.ndarray, relative: bool) -> bytes:
+def tabbed(values: np.ndarray, decimals: int) -> bytes:
     text = np.empty(_MOST_CHARACTERS * len(values), np.uint8)
-    return text[: _tabbed_numbers(values, 4 if relative else 2, text)].tobytes()
+    return text[: _tabbed_numbers(values, decimals, text)].tobytes()
 
 
-def pair_lines(starts: Iterable[bytes], distances: np.ndarray, relative: bool) -> bytes:
+def pair_lines(starts: Iterable[bytes], distances: np.ndarray, decimals: int) -> bytes:
     """A line for each distance, after the cells that lead to it."""
     return b"".join(
-        b"%b\t%b\n" % line for line in zip(starts, tabbed(distances, relative).split(b"\t")[1:], strict=True)
+        b"%b\t%b\n" % line for line in zip(starts, tabbed(distances, decimals).split(b"\t")[1:], strict=True)
     )
 
 
 class PairWriter:
     """Lines of two names and a distance, of which there may be many millions."""
 
-    def __init__(self, names: list[bytes], relative: bool) -> None:
-        self._names, self._relative = np.frombuffer(b"".join(names), np.uint8), relative
+    def __init__(self, names: list[bytes], decimals: int) -> None:
+        self._names, self._decimals = np.frombuffer(b"".join(names), np.uint8), decimals
         self._lengths = np.array([len(name) for name in names], np.int64)
         self._starts = np.cumsum(self._lengths) - self._lengths
 
     def lines(self, firsts: np.ndarray, seconds: np.ndarray, distances: np.ndarray) -> bytes:
-        numbers = np.frombuffer(tabbed(distances, self._relative), np.uint8)
+        numbers = np.frombuffer(tabbed(distances, self._decimals), np.uint8)
         size = self._lengths[firsts].sum() + self._lengths[seconds].sum() + len(numbers) + 2 * len(firsts)
         text = np.empty(size, np.uint8)
         _join_pairs(self._names, self._starts, self._lengths, firsts, seconds, numbers, text)

@@ -15,8 +15,7 @@ from cabin.data.calls import CANNOT_SKIP, has_missing_calls, warn_of_counted_cal
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, RowSet
 from cabin.data.sampling import Sample
-from cabin.readers.detection import detect_format
-from cabin.readers.opening import opened
+from cabin.readers.opening import format_beside, opened
 from cabin.readers.options import Options
 from cabin.readers.reader import Reader
 from cabin.search.file import INDEX_FILE
@@ -69,7 +68,7 @@ def _readers(
     flags = reading_flags(arguments)
     for number, path in enumerate(paths, follows_first):
         if number and earlier is not None:
-            shared = _SHARED_FLAGS if path.is_file() and detect_format(path) == earlier.format else ()
+            shared = _SHARED_FLAGS if path.is_file() and format_beside(path, earlier) == earlier.format else ()
             flags = {flag: value for flag, value in flags.items() if flag in (*shared, "min_called")}
         with opened(path, flags, earlier) as reader:
             reader.keeps_labels = arguments.command == "cluster"

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from cabin.cli.arguments import wants_exact
-from cabin.cli.formatting import Names, pair_lines
+from cabin.cli.formatting import Names, decimals_for, pair_lines
 from cabin.cli.indexes import open_index
 from cabin.cli.jobs import Job, warn_if_long
 from cabin.cli.output import say
@@ -29,7 +29,7 @@ def _job(index: Index, queries: RowSet | None, k: int, hubs: HubCounter) -> Job:
             for query, neighbours in enumerate(found.indices.tolist(), rows.start)
             for rank, row in enumerate(neighbours, 1)
         )
-        yield pair_lines(cells, found.distances.ravel(), state.contents.relative)
+        yield pair_lines(cells, found.distances.ravel(), decimals_for(state.contents.relative))
 
     return Job(len(index if queries is None else queries), max(64, _LINES_AT_A_TIME // max(k, 16)), work)
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cabin.data.categories import code_of
+from cabin.data.bits import Bits
+from cabin.data.categories import LETTER_MARK, code_of
 from cabin.data.consensus import require_same_sites
 from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.rows import ExactRows, name_of
@@ -43,8 +44,11 @@ def count_missing(data: ExactRows) -> int:
 
 def warn_of_missing(data: ExactRows, skip_missing: bool | None) -> None:
     """Of whatever makes the distances other than a user would expect."""
+    if isinstance(data, Bits):
+        return
     if data.reading.skips(skip_missing):
         _warn_of_unsure_calls(data.reading)
+        _warn_of_odd_words(data.reading)
         _warn_of_thin_rows(data)
     elif skip_missing is None and data.reading.is_allele_profile and (n_failed := count_missing(data)):
         warn(
@@ -87,6 +91,16 @@ def _warn_of_unsure_calls(reading: Reading) -> None:
         warn(f"{problem}, " + remedy + ". " + option("alleles", False) + " says that it is not.")
 
 
+def _warn_of_odd_words(reading: Reading) -> None:
+    if words := reading.odd_words:
+        problem = (
+            f"Among whole numbers this table holds {first_few(list(map(repr, words)))}, read as values and so not "
+        )
+        remedy = "skipped. If they stand for missing values, read the file with " + option("missing", list(words[:5]))
+        in_profile = ", or with " + option("alleles", True) if all(map(LETTER_MARK.fullmatch, words)) else ""
+        warn(problem + remedy + in_profile + ".")
+
+
 def _warn_of_thin_rows(data: ExactRows) -> None:
     shares = called(data) / max(data.n_columns, 1)
     thin = np.flatnonzero(shares < _FEW_CALLED)
@@ -116,6 +130,11 @@ def warn_if_coded_apart(reading: Reading, other: Reading) -> None:
     if not (reading.format and other.format):
         return
     problem = ", so equal cells may count as different. Read both alike."
+    for name in ("split", "keep_zeros"):
+        if getattr(reading, name) != getattr(other, name):
+            warn("These files were not read with the same " + option(name) + problem)
+    if (reading.edition >= 3) != (other.edition >= 3) and reading.format in ("vcf", "arff"):
+        warn("Only one of these files was read by the rules of release 0.2.0 or earlier" + problem)
     if reading.fold != other.fold:
         warn("Only one of these tables was read with " + option("fold", True) + problem)
     marked = [way for way in (reading, other) if way.profile == "marked"]

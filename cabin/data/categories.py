@@ -23,6 +23,12 @@ from cabin.support.messages import first_few, warn
 ALLELE_MARK = re.compile(r"LNF|NIPH|NIPHEM|ALM|ASM|PLOT[35]|PLNF|LOTSC|PAMA|INF-(\*?\d+)")
 # Failed calls in a profile, and ordinary values in any other table.
 UNSURE_CALL = re.compile(r"0|-\d*")
+# A checksum that was printed as a signed number is an allele all the same.
+SIGNED_CHECKSUM = re.compile(r"-\d{6,}")
+# Ridom's failed calls, such as "? (not found)".
+RIDOM_MARK = re.compile(r"\?\s?\(.*\)")
+# BIGSdb's missing, incomplete and unassigned loci. They are failed calls only in a table that is surely a profile.
+LETTER_MARK = re.compile(r"[XIN]")
 # mlst's partial match and its novel allele.
 MLST_MARK = re.compile(r"\d+\?|~\d+")
 # mlst's default report names the locus in every cell.
@@ -131,13 +137,20 @@ class Codes(dict[str, int]):
 class AlleleCodes(Codes):
     """Of a column of allele calls. Unless the file is known to be a profile, only chewBBACA's marks are read."""
 
-    def __init__(self, missing: Iterable[str], fold: bool, is_allele_profile: bool, keeps_stars: bool) -> None:
+    def __init__(self, missing: Iterable[str], fold: bool, is_allele_profile: bool, rules: int) -> None:
         super().__init__(missing, fold)
-        self._is_allele_profile, self._keeps_stars = is_allele_profile, keeps_stars
+        self._is_allele_profile, self._rules = is_allele_profile, rules
         self.marks_met = False
         self.unsure_met: set[str] = set()
 
     def meaning(self, text: str) -> str:
+        if self._rules >= 3 and SIGNED_CHECKSUM.fullmatch(text):
+            return text
+        if self._rules >= 3 and RIDOM_MARK.fullmatch(text):
+            self.marks_met = True
+            return ""
+        if self._rules >= 3 and self._is_allele_profile and LETTER_MARK.fullmatch(text):
+            return ""
         mark = ALLELE_MARK.fullmatch(text)
         self.marks_met |= mark is not None
         if UNSURE_CALL.fullmatch(text) and text not in self._missing and len(self.unsure_met) < _MOST_UNSURE:
@@ -147,7 +160,7 @@ class AlleleCodes(Codes):
         if mark is None:
             return text
         allele = mark[1] or ""
-        return allele if self._keeps_stars else allele.lstrip("*")
+        return allele if self._rules > 1 else allele.lstrip("*")
 
 
 class TableCodes:
@@ -159,7 +172,7 @@ class TableCodes:
         self._first_rules, self._has_alleles = reading.edition == 1, bool(reading.alleles)
         self._text_columns = set(reading.text_columns)
         self.plain = Codes(missing, fold)
-        self.alleles = AlleleCodes(missing, fold, reading.profile == "marked", not self._first_rules)
+        self.alleles = AlleleCodes(missing, fold, reading.profile == "marked", reading.edition)
 
     def of(self, column: str) -> Codes:
         return self.alleles if self._has_alleles and column not in self._text_columns else self.plain

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from cabin.data.bits import Bits
 from cabin.data.categories import TableCodes, as_string, column_attributes, distinct_names, frame_codes
 from cabin.data.consensus import on_consensus, require_same_sites
 from cabin.data.dataset import Dataset, join
@@ -17,6 +18,8 @@ from cabin.data.matrices import matrix_rows
 from cabin.data.numbering import Numbering
 from cabin.data.reading import Reading
 from cabin.data.rows import NEEDS_DATA, ExactRows, Rows, RowSet
+from cabin.data.zeros import BOTH_ARE_MISSING, with_zeros_kept
+from cabin.support.messages import warn
 
 # The first column of a learned sketcher's output, if scikit-learn is told to give DataFrames.
 _FIRST_LEARNED_BIT = re.compile(r"(calibrated|lowrank)sketch0")
@@ -82,16 +85,24 @@ def as_rows(X: Any, like: Reading | None = None) -> Rows:
         names = None if X.row_names is None else np.array(X.row_names, object)
         rows = replace(rows, reading=X._reading, row_names=names)
     else:
-        rows = matrix_rows(X)
+        keeps_zeros = like is not None and like.keep_zeros
+        rows = matrix_rows(with_zeros_kept(X.toarray() if sp.issparse(X) else np.asarray(X)) if keeps_zeros else X)
+        if isinstance(X, np.ndarray) and X.dtype.kind == "f" and not keeps_zeros and np.isnan(X).any() and not X.all():
+            warn("In this array " + BOTH_ARE_MISSING + "pass the array plus 1, or a DataFrame of it.")
     return rows if like is None else on_consensus(rows, like)
+
+
+def _packed_if_bits(rows: Rows) -> ExactRows:
+    """In a matrix, a bit of 0 would count as missing."""
+    return Bits.of(rows) if rows.reading.holds_bits else rows
 
 
 def as_exact(X: Any, like: Reading | None = None) -> ExactRows:
     """As ``as_rows``, but a wide and well filled table that was read from a file becomes ``DenseRows``."""
     if isinstance(X, Dataset) and is_wide_table(X):
         X = _gather_dense([X])
-    if not isinstance(X, DenseRows):
-        return as_rows(X, like)
+    if not isinstance(X, DenseRows | Bits):
+        return _packed_if_bits(as_rows(X, like))
     if like is not None:
         require_same_sites(like, X.reading)
     return X
@@ -120,7 +131,7 @@ def gather_exact(batches: Iterable[Dataset]) -> ExactRows:
     batches = iter(batches)
     first = next(batches)
     every_batch = itertools.chain([first], batches)
-    return _gather_dense(every_batch) if is_wide_table(first) else as_rows(join(every_batch))
+    return _gather_dense(every_batch) if is_wide_table(first) else _packed_if_bits(as_rows(join(every_batch)))
 
 
 def _gather_dense(batches: Iterable[Dataset]) -> DenseRows:

@@ -27,7 +27,7 @@ class Legend:
         if reading.sites_digest is not None:
             return reading.texts.get(category, "a genotype of longer alleles") if category else "the reference"
         if not category:
-            return None
+            return 0 if reading.holds_bits else None
         # Only so many texts are remembered while a table is read.
         return reading.texts.get(category, category if self._columns is None else "(a rare value)")
 

@@ -5,10 +5,10 @@ from copy import copy
 from typing import Any, Literal, Self
 
 # The edition of the readers' guesses and rules. A file is read by that of the sketches which it is to join.
-RULES = 2
+RULES = 3
 # In an alignment or among genotypes, where 0 stands for the consensus.
 MISSING_CALL = -1
-_NOT_STORED = ("texts", "column_names")
+_NOT_STORED = ("texts", "column_names", "odd_words")
 
 # How surely a table is an allele profile, with a locus in each column:
 # - "marked": it has a caller's marks, or the user said so. Its 0, - and negative numbers were read as missing.
@@ -46,6 +46,10 @@ class Reading:
     profile: Profile | None = None
     # The cells that are failed calls if this is a profile, such as 0.
     unsure_calls: Sequence[str] = ()
+    # For a further file that is not UTF-8 either, which may be too short to guess by.
+    guessed_encoding: str | None = None
+    # If its strings were cut up, which makes it a matrix: "chars", "hex" or "bits".
+    split: str | None = None
 
     # Of a matrix. An svmlight file declares no width.
     n_columns: int | None = None
@@ -54,6 +58,9 @@ class Reading:
     cells_along: int | None = None
     zero_based: bool | None = None
     weighted_labels: bool = False
+    keep_zeros: bool = False
+    # The kinds of a 10x file's features that the user chose.
+    features: str | None = None
 
     # Of an alignment, or of a VCF file's sites.
     alphabet: str | None = None
@@ -64,6 +71,8 @@ class Reading:
     # For showing the data, and not stored: what its codes stand for, and the names of a matrix's columns.
     texts: Mapping[int, str] = {}
     column_names: Sequence[str] = ()
+    # Words among the whole numbers of a column, which may stand for missing values.
+    odd_words: Sequence[str] = ()
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:
@@ -93,6 +102,17 @@ class Reading:
     def has_consensus(self) -> bool:
         """Whether rows are held as their differences from a consensus. That of genotypes is the reference genome."""
         return self.consensus is not None or self.sites_digest is not None
+
+    @property
+    def holds_bits(self) -> bool:
+        return self.split in ("hex", "bits")
+
+    @property
+    def needs_third_rules(self) -> bool:
+        """Whether a release that knows only the second would give other codes to a further file."""
+        is_changed = self.format in ("vcf", "arff", "raw", "ped", "hdf5", "10x") or self.cells_along is not None
+        is_new = self.split or self.keep_zeros or self.guessed_encoding or self.profile == "marked"
+        return self.edition >= 3 and bool(is_changed or is_new)
 
     @property
     def is_allele_profile(self) -> bool:

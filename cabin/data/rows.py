@@ -16,7 +16,7 @@ NEEDS_DATA = "This works on true distances, so it needs the data itself, not its
 
 
 class RowSet(ABC):
-    """``Rows``, ``DenseRows`` or ``Sketches``. Whatever a user passes becomes one of these, once, in ``conversion``."""
+    """``ExactRows`` or ``Sketches``. Whatever a user passes becomes one of these, once, in ``conversion``."""
 
     # Whether it holds the values themselves, and so gives true distances.
     is_exact: ClassVar[bool]
@@ -59,7 +59,7 @@ def require_width(found: int, expected: int) -> None:
 
 
 class ExactRows(RowSet):
-    """``Rows`` or ``DenseRows``."""
+    """``Rows``, ``DenseRows`` or ``Bits``."""
 
     is_exact = True
 

@@ -17,7 +17,7 @@ from cabin.kernels.threads import split_range
 from cabin.support.options import is_count
 
 CANDIDATES_A_NEIGHBOUR, _MOST_CANDIDATES_A_NEIGHBOUR, _GROWTH = 5, 320, 4
-_PAIRS_AT_A_TIME = 2**22
+_PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**22, 16
 
 
 class Queries(NamedTuple):
@@ -151,6 +151,24 @@ class Searcher:
         self._check_range(self.own_rows(own), firsts - own.start, seconds)
         order = np.argsort(firsts * len(self.rows) + seconds)
         return firsts[order], seconds[order], distances[order]
+
+    def runs_of_pairs(
+        self, queries: DistanceSource | None, rows: slice, radius: float
+    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Yield (some queries, the rows within the radius, their distances). Without queries, as ``later_pairs``."""
+        # The first run is short, in case the radius lets nearly every pair through.
+        start, step = rows.start, _FEWEST_ROWS
+        while start < rows.stop:
+            run = slice(start, min(start + step, rows.stop))
+            if queries is None:
+                firsts, seconds, distances = self.later_pairs(run, radius)
+            else:
+                found = self.pairs(Queries(queries.take(run)), radius)
+                firsts, seconds, distances = found.where(np.lexsort((found.rows, found.queries)))
+                firsts = firsts + start
+            yield firsts, seconds, distances
+            a_row = len(firsts) / (run.stop - start) + 1
+            start, step = run.stop, int(np.clip(_PAIRS_AT_A_TIME / 2 / a_row, _FEWEST_ROWS, 8 * step))
 
     def _exact(self, queries: Queries, asking: np.ndarray, rows: np.ndarray) -> np.ndarray:
         assert self.data is not None and queries.data is not None

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cabin.data.bits import Bits
 from cabin.data.calls import called, failed_codes, warn_if_coded_apart, warn_of_missing
 from cabin.data.conversion import as_exact, is_frame
 from cabin.data.dataset import Dataset
@@ -13,11 +14,14 @@ from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.reference import NO_REFERENCE, departures
 from cabin.data.rows import ExactRows, Rows
 from cabin.distances.matrix import distance_matrix
+from cabin.distances.proportion import ProportionSource
 from cabin.distances.relative import RelativeSource
 from cabin.distances.source import DistanceSource
+from cabin.exact.bits import BitSource
 from cabin.exact.dense.source import DenseSource
 from cabin.exact.skipping import SkippingSource
 from cabin.exact.source import ExactSource, spaced_sample, useful_reference
+from cabin.support.options import option
 
 # If rows depart from the modes in more of their cells, an index of departures takes longer to build than it saves.
 _MOST_DEPARTING = 0.1
@@ -52,6 +56,8 @@ class ExactMeasure:
 
     @classmethod
     def of(cls, data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> "ExactMeasure":
+        if isinstance(data, Bits):
+            return cls(data.take(np.arange(0)), bool(relative), False, False, NO_REFERENCE, NO_REFERENCE)
         skips = data.reading.skips(skip_missing)
         sample = _with_failed_calls_missing(data.take(spaced_sample(len(data))), data.reading, skips).sparse()
         reference = useful_reference(sample)
@@ -67,10 +73,21 @@ class ExactMeasure:
         """Of the data itself, or of rows that are to be compared with it."""
         warn_if_coded_apart(self.like.reading, self.like.comparable(data).reading)
         data = _with_failed_calls_missing(data, self.like.reading, self.skips)
-        source = self._dense(data) if self.is_dense else self._sparse(data)
+        if isinstance(self.like, Bits):
+            source: DistanceSource = BitSource(Bits.of(data).packed)
+        else:
+            source = self._dense(data) if self.is_dense else self._sparse(data)
         if not self.relative:
             return source
         return RelativeSource(source, (called(data) if data.reading.has_consensus else data.lengths).astype(np.float32))
+
+    def proportions(self, data: ExactRows) -> DistanceSource:
+        """As ``source``, over the number of attributes that are compared."""
+        source: Any = self.source(data)
+        if not self.skips:
+            return ProportionSource(source, np.full(len(data), data.n_columns))
+        unskipped = replace(source, skips=False) if self.is_dense else source.plain
+        return ProportionSource(source, called(_with_failed_calls_missing(data, self.like.reading, True)), unskipped)
 
     def _dense(self, data: ExactRows) -> DistanceSource:
         return DenseSource(data if isinstance(data, DenseRows) else DenseRows.of(data), self.skips)
@@ -97,7 +114,17 @@ def checked_data(X: Any, skip_missing: bool | None, like: Reading | None = None)
     return data
 
 
-def hamming(X: Any, Y: Any = None, relative: bool = False, skip_missing: bool | None = None) -> np.ndarray:
+def require_one_divisor(relative: bool, proportion: bool) -> None:
+    if relative and proportion:
+        raise ValueError(
+            option("relative", True) + " divides by the two rows' numbers of values, and " + option("proportion", True)
+            + " by the attributes that were compared. Choose one."
+        )  # fmt: skip
+
+
+def hamming(
+    X: Any, Y: Any = None, relative: bool = False, skip_missing: bool | None = None, *, proportion: bool = False
+) -> np.ndarray:
     """The exact Hamming distance from each row of ``X`` to each row of ``Y`` (or of ``X``), as int32.
 
     It is the number of attributes in which two rows differ. A missing value (in a matrix, 0 or NaN)
@@ -109,6 +136,12 @@ def hamming(X: Any, Y: Any = None, relative: bool = False, skip_missing: bool | 
     With ``skip_missing``, only the attributes that both rows have are compared. If it is not given, alignments and
     VCF files from ``cabin.read`` are compared so, and all else is not. Relative distances keep their divisor.
 
+    With ``proportion``, it is divided by the number of attributes that were compared, which gives the p-distance as a
+    float32. That is all the columns or, if missing values are skipped, those that both rows have. If there is none,
+    it is NaN.
+
+    >>> hamming([[1, 0, 2], [1, 3, 4]], skip_missing=True, proportion=True).tolist()
+    [[0.0, 0.5], [0.5, 0.0]]
     >>> hamming([[1, 0, 2], [1, 3, 4]], skip_missing=True).tolist()
     [[0, 1], [1, 0]]
     >>> hamming([[1, 0, 2], [1, 3, 4]]).tolist()
@@ -116,10 +149,13 @@ def hamming(X: Any, Y: Any = None, relative: bool = False, skip_missing: bool | 
     >>> hamming([[1, 0, 2], [1, 3, 0]], relative=True).tolist()
     [[0.0, 0.5], [0.5, 0.0]]
     """
-    # A DataFrame's cells are read as those of the other side's file were.
-    rows = checked_data(X, skip_missing, Y._reading if is_frame(X) and isinstance(Y, Dataset) else None)
-    if Y is None:
-        return distance_matrix(exact_source(rows, relative, skip_missing))
-    others = rows.comparable(checked_data(Y, skip_missing, rows.reading))
-    measure = ExactMeasure.of(others, relative, skip_missing)
-    return distance_matrix(measure.source(rows), measure.source(others))
+    require_one_divisor(relative, proportion)
+    # The cells of a DataFrame or an array are read as those of the other side's file were.
+    follows = isinstance(Y, Dataset) and (is_frame(X) or Y._reading.keep_zeros)
+    rows = checked_data(X, skip_missing, Y._reading if follows else None)
+    others = None if Y is None else rows.comparable(checked_data(Y, skip_missing, rows.reading))
+    if isinstance(rows, Bits) and others is not None:
+        others = Bits.of(others)
+    measure = ExactMeasure.of(rows if others is None else others, relative, skip_missing)
+    source_of = measure.proportions if proportion else measure.source
+    return distance_matrix(source_of(rows), None if others is None else source_of(others))

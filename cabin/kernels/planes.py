@@ -142,6 +142,16 @@ def list_planes(words: np.ndarray, first_plane: int, blank_plane: int) -> tuple[
     return starts, planes
 
 
+def list_rarer_bits(packed: np.ndarray, first_plane: int, blank_plane: int) -> tuple[np.ndarray, ...]:
+    """Of each row: (its weight, whether its zeros are listed, starts, planes). The shorter list is taken."""
+    words = as_words(packed)
+    weights = row_weights(words)
+    flipped = weights > 4 * packed.shape[1]
+    if flipped.any():
+        words.view(np.uint8)[flipped, : packed.shape[1]] ^= 255
+    return (weights, flipped, *list_planes(words, first_plane, blank_plane))
+
+
 @inline
 def _add_four_planes(tile: np.ndarray, planes: np.ndarray, at: int, ones: Any, twos: Any) -> Any:
     first, ones = add_three(load(tile, planes[np.uint64(at)]), load(tile, planes[np.uint64(at + 1)]), ones)

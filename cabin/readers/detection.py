@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cabin.readers.errors import ReadError
-from cabin.readers.foreign import refusal_by_bytes, refusal_by_lines
+from cabin.readers.foreign import ZARR, refusal_by_bytes, refusal_by_lines
 from cabin.readers.formats import FORMATS, ZIP
 from cabin.readers.text import numbered_lines
 from cabin.support.options import option
@@ -73,6 +73,8 @@ def _first_lines(path: Path) -> list[str]:
 def detect_format(path: Path) -> str:
     """By the first bytes, then what the first lines declare, then the name, then how those lines look."""
     if path.is_dir():
+        if any((path / name).exists() for name in (".zgroup", ".zarray", "zarr.json")):
+            raise ReadError(path, ZARR)
         return "parquet" if not any(path.glob("*matrix.mtx*")) and parquet_parts(path) else "10x"
     if binary := _binary_format(path):
         return binary

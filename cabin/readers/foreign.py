@@ -2,6 +2,8 @@
 
 import re
 
+from cabin.readers.distance_matrices import is_phylip_matrix
+
 _NO_TABLE = "not a table, a matrix or an alignment. Name a file of data."
 
 # By the first bytes, inside any gzip.
@@ -13,7 +15,8 @@ _BY_SIGNATURE = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which could run code. Save it as Parquet.",
     (b"BCF\x02", b"BCF\x04"): "a BCF file. Convert it to VCF, with `bcftools view -Oz -o out.vcf.gz`.",
     (b"BAM\x01", b"CRAM\x02", b"CRAM\x03"): "a BAM or CRAM file of reads. Call variants first, and give the VCF.",
-    (b"\x6c\x1b\x01",): "a PLINK .bed file. Convert it to VCF, with `plink2 --bfile NAME --export vcf`.",
+    (b"\x6c\x1b\x00", b"\x6c\x1b\x01"): "a PLINK .bed file. Convert it, with `plink2 --bfile NAME --export vcf`.",
+    (b"\x6c\x1b",): "a PLINK .pgen file. Convert it, with `plink2 --pfile NAME --export vcf`.",
     (b"$FL2", b"$FL3"): "an SPSS file. Save it as CSV, in SPSS or with pandas.read_spss(path).to_csv(out).",
     (b"<stata_dta>",): "a Stata file. Save it as CSV, in Stata or with pandas.read_stata(path).to_csv(out).",
     (bytes(12) + b"\xc2\xea\x81\x60",): "a SAS file. Save it as CSV, with pandas.read_sas(path).to_csv(out).",
@@ -35,6 +38,7 @@ _BY_TEXT = {
     r"\([^;]*,[^;]*\)[^;,]*;\s*$": f"a Newick tree, {_NO_TABLE}",
     r"#! ?/": f"a program, {_NO_TABLE}",
 }
+ZARR = "it is a Zarr store. If it holds AnnData, convert it with anndata.read_zarr(path).write_h5ad(out)."
 LOOM = "it is a loom file. Convert it to h5ad, with anndata.io.read_loom(path).write_h5ad(out)."
 
 
@@ -43,5 +47,7 @@ def refusal_by_bytes(start: bytes) -> str | None:
 
 
 def refusal_by_lines(lines: list[str]) -> str | None:
+    if is_phylip_matrix(lines):
+        return f"it is a distance matrix, {_NO_TABLE}"
     text = "".join(f"{line[:10_000]}\n" for line in lines)
     return next((f"it is {what}" for pattern, what in _BY_TEXT.items() if re.match(pattern, text)), None)

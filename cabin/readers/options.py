@@ -31,6 +31,8 @@ class Options:
     keep_all_rows: bool = False
     alphabet: str | None = None
     min_called: float | None = None
+    split: str | None = None
+    keep_zeros: bool = False
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Options":

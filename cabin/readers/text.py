@@ -9,11 +9,14 @@ from typing import BinaryIO
 
 import numpy as np
 
+from cabin.readers.encodings import is_of_another_script
 from cabin.readers.errors import ReadError
+from cabin.support.messages import warn
 from cabin.support.progress import Progress
 
 CHUNK_BYTES = 2**22
 MAX_LINE_BYTES = 2**28
+_BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,6 +43,16 @@ def _decompressed(raw: BinaryIO) -> BinaryIO | gzip.GzipFile:
     compressed = raw.read(2) == b"\x1f\x8b"
     raw.seek(0)
     return gzip.GzipFile(fileobj=raw) if compressed else raw
+
+
+def is_cut_bgzip(path: Path) -> bool:
+    """Each of its blocks is a whole gzip file, so only the lack of the last, empty one shows a cut."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(len(_BGZIP_END))
+        file.seek(max(path.stat().st_size - len(_BGZIP_END), 0))
+        return start[:4] == _BGZIP_END[:4] and start[12:14] == b"BC" and file.read()[16:] != _BGZIP_END[16:]
 
 
 def _pieces(path: Path, encoding: str | None, progress: Progress | None, size: int) -> Iterator[bytes]:
@@ -102,9 +115,9 @@ def line_at(chunk: bytes, offset: int) -> tuple[int, str]:
     return chunk.count(b"\n", 0, start), text.decode(errors="replace")
 
 
-def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
+def numbered_lines(path: Path, progress: Progress | None = None) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, trimmed, for reading a header."""
-    for first, chunk in line_chunks(path, size=2**16):
+    for first, chunk in line_chunks(path, progress=progress, size=2**16):
         for number, line in enumerate(chunk.split(b"\n"), first):
             if text := line.decode(errors="replace").strip():
                 yield number, text
@@ -115,6 +128,8 @@ def decoded(raw: bytes) -> str:
     try:
         return raw.decode()
     except UnicodeDecodeError:
+        if is_of_another_script(raw):
+            warn("Some text is not UTF-8, and the guess of Windows-1252 is doubtful. Save the file as UTF-8.")
         return raw.decode("cp1252", errors="backslashreplace")
 
 

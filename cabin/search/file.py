@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from cabin.data.bits import Bits
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows
 from cabin.distances.segments import Segment, Segments
@@ -51,6 +52,7 @@ def _describe_contents(contents: OfData | OfSketches, write: Write) -> dict[str,
             "data": _describe_columns(measure.like),
             "skip_missing": contents.skip_missing,
             "dense": measure.is_dense,
+            "bits": isinstance(measure.like, Bits),
             "reference": write(measure.reference),
             "mask_reference": write(measure.mask_reference),
         }
@@ -72,7 +74,9 @@ def _read_contents(stored: dict[str, Any], file: ArrayReader) -> tuple[OfData | 
     relative, like = stored["relative"], None if stored["data"] is None else _no_rows(stored["data"])
     if stored["holds"] == "data" and like is not None:
         references = (np.array(file.array(stored[name])) for name in ("reference", "mask_reference"))
-        measure = ExactMeasure(like, relative, like.reading.skips(stored["skip_missing"]), stored["dense"], *references)
+        rows: ExactRows = Bits.of(like) if stored["bits"] else like
+        skips = like.reading.skips(stored["skip_missing"]) and not stored["bits"]
+        measure = ExactMeasure(rows, relative, skips, stored["dense"], *references)
         return OfData(measure, stored["skip_missing"]), [measure.source(like)]
     state = stored["settings"] | {name: np.array(file.array(where)) for name, where in stored["arrays"].items()}
     state["columns"] = None if state["columns"] is None else tuple(state["columns"])

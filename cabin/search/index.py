@@ -2,7 +2,6 @@
 
 import os
 import threading
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -13,10 +12,11 @@ from cabin.data.calls import CANNOT_SKIP, warn_of_unskipped
 from cabin.data.conversion import as_rows, sketches_in
 from cabin.data.rows import name_of
 from cabin.distances.neighbours import Neighbours
+from cabin.distances.proportion import ProportionSource
 from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Searcher
 from cabin.distances.segments import USUAL_K, Segments
 from cabin.distances.source import DistanceSource
-from cabin.exact.measure import ExactMeasure, checked_data, exact_source
+from cabin.exact.measure import ExactMeasure, checked_data, require_one_divisor
 from cabin.search import file as index_file
 from cabin.search.contents import IndexState, OfData, OfSketches
 from cabin.search.recall import warn_if_long
@@ -24,11 +24,10 @@ from cabin.search.rerank import SLOW_RERANK, rerank_is_slower
 from cabin.sketches.sketches import Sketches, data_for_rerank, source_of
 from cabin.support.atomic import atomic_write
 from cabin.support.messages import warn
-from cabin.support.options import is_count
+from cabin.support.options import is_count, option
 
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
-_PAIRS_AT_A_TIME, _FEWEST_ROWS = 2**21, 16
 
 
 class Index:
@@ -206,9 +205,22 @@ def _of_sketches(sketches: Sketches, rerank: Any, relative: bool, skip_missing: 
     return IndexState(contents, contents.searcher(Segments(source_of(sketches, relative)), data), sketches.row_names)
 
 
-def distance_source(data: Any, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
-    """Of any ``RowSet``."""
-    return exact_source(data, relative, skip_missing) if data.is_exact else source_of(data, relative)
+def distance_sources(
+    data: Any, *others: Any, relative: bool = False, skip_missing: bool | None = None, proportion: bool = False
+) -> list[DistanceSource]:
+    """Of any ``RowSet``, and of any that are to be compared with it."""
+    require_one_divisor(relative, proportion)
+    if data.is_exact:
+        measure = ExactMeasure.of(data, relative, skip_missing)
+        return [(measure.proportions if proportion else measure.source)(part) for part in (data, *others)]
+    sources = [source_of(part, relative) for part in (data, *others)]
+    if proportion and data.n_columns is None:
+        raise ValueError(option("proportion", True) + " needs the number of columns, which these sketches do not know.")
+    return (
+        [ProportionSource(source, np.full(len(source), data.n_columns)) for source in sources]
+        if proportion
+        else sources
+    )
 
 
 def nearest_of_own_rows(index: Index, rows: slice, k: int) -> Neighbours:
@@ -217,15 +229,3 @@ def nearest_of_own_rows(index: Index, rows: slice, k: int) -> Neighbours:
     # A fixed number of candidates is as many as if the row itself were one more neighbour.
     candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1
     return searcher.nearest(searcher.own_rows(rows), k, candidates)
-
-
-def later_rows_within(index: Index, rows: slice, radius: float) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Yield (rows, later rows, their distances), in the order of the rows."""
-    # The first run is short, in case the radius lets nearly every pair through.
-    start, step = rows.start, _FEWEST_ROWS
-    while start < rows.stop:
-        stop = min(start + step, rows.stop)
-        pairs = index._state.searcher.later_pairs(slice(start, stop), radius)
-        yield pairs
-        a_row = len(pairs[0]) / (stop - start) + 1
-        start, step = stop, int(np.clip(_PAIRS_AT_A_TIME / a_row, _FEWEST_ROWS, 8 * step))

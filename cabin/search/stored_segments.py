@@ -9,6 +9,7 @@ import numpy as np
 from cabin.distances.relative import RelativeSource
 from cabin.distances.segments import Segment
 from cabin.distances.source import DistanceSource, Finder
+from cabin.exact.bits import BitSource
 from cabin.exact.dense.source import DenseSource
 from cabin.exact.filtered.finder import FilteredFinder, Grouped
 from cabin.exact.filtered.grouping import Votes
@@ -32,6 +33,8 @@ def _write_rows(source: Any, write: Write) -> dict[str, Any]:
     if isinstance(source, ExactSource | DenseSource):
         names = _SPARSE if isinstance(source, ExactSource) else _DENSE
         return {name: write(getattr(source.rows, name)) for name in names}
+    if isinstance(source, BitSource):
+        return {"bits": write(source.packed)}
     return {"sketches": write(source.packed), "longest_row": source.longest_row}
 
 
@@ -41,6 +44,8 @@ def _read_rows(empty: Any, stored: dict[str, Any], file: ArrayReader) -> Distanc
         return RelativeSource(_read_rows(empty.plain, stored, file), np.array(file.array(stored["lengths"])))
     if isinstance(empty, SkippingSource):
         return SkippingSource(_read_rows(empty.plain, stored, file), _read_rows(empty.masks, stored["masks"], file))
+    if "bits" in stored:
+        return BitSource(file.array(stored["bits"]))
     if "sketches" not in stored:
         arrays = {name: file.array(stored[name]) for name in (_SPARSE if "indptr" in stored else _DENSE)}
         return replace(empty, rows=replace(empty.rows, **arrays))

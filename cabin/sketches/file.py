@@ -18,7 +18,7 @@ from cabin.support.atomic import atomic_write
 from cabin.support.memory import allocate
 
 # The newest that is read. A file is written in the oldest version that can hold it.
-VERSION = 2
+VERSION = 3
 _DTYPES = ("<i8", "<u4", "<f4", "|i1")
 
 
@@ -46,10 +46,11 @@ class Contents(NamedTuple):
 
 
 def _version_for(contents: Contents) -> int:
-    """A reader of version 1 would give other codes to the cells of a further file."""
+    """An older reader would give other codes to the cells of a further file."""
     reading = contents.reading
-    needs_more = reading.has_consensus or reading.fold or reading.profile == "marked"
-    return VERSION if needs_more else contents.recipe.file_version
+    if reading.needs_third_rules:
+        return 3
+    return 2 if reading.has_consensus or reading.fold or reading.profile == "marked" else contents.recipe.file_version
 
 
 def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> Recipe:

@@ -17,7 +17,7 @@ from cabin.kernels.planes import (
     count_tiles,
     fetch_ahead,
     fill_tiles,
-    list_planes,
+    list_rarer_bits,
     new_tiles,
     row_weights,
 )
@@ -34,16 +34,6 @@ def set_sizes(d: int) -> np.ndarray:
 def collision_variance(size: np.ndarray, d: int) -> np.ndarray:
     """The variance of that estimate of a set's size. For two sets, their intersection gives the covariance."""
     return d * np.expm1(size / d) - size
-
-
-def list_rarer_bits(packed: np.ndarray, first_plane: int, blank_plane: int) -> tuple[np.ndarray, ...]:
-    """Of each row: (its weight, whether its zeros are listed, starts, planes). The shorter list is taken."""
-    words = as_words(packed)
-    weights = row_weights(words)
-    flipped = weights > 4 * packed.shape[1]
-    if flipped.any():
-        words.view(np.uint8)[flipped, : packed.shape[1]] ^= 255
-    return (weights, flipped, *list_planes(words, first_plane, blank_plane))
 
 
 @dataclass(frozen=True, eq=False)

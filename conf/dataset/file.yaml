@@ -23,3 +23,5 @@ fold: null
 keep_all_rows: null
 alphabet: null
 min_called: null
+split: null
+keep_zeros: null

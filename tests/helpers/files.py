@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import cabin
@@ -17,6 +18,11 @@ def outside_file(relative):
     if not path.exists():
         pytest.skip(f"needs $CABIN_DATA/{relative}")
     return path
+
+
+def upper_triangle(data, **options):
+    distances = cabin.hamming(data, **options)
+    return distances[np.triu_indices(len(distances), 1)].tolist()
 
 
 def read_text(folder, name, content, **options):

@@ -162,7 +162,8 @@ def command(line):
 
 
 def flags():
-    return {name: sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", command(f"{name} --help")))) for name in COMMANDS}
+    pages = {name: command(f"{name} --help") + command(f"{name} --help-reading") for name in COMMANDS}
+    return {name: sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", page))) for name, page in pages.items()}
 
 
 def _keys(node, prefix=""):

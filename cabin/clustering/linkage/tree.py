@@ -18,7 +18,8 @@ from cabin.kernels.threads import split_range
 from cabin.support.progress import progress
 
 _NEVER = np.iinfo(np.int64).max
-_PLAIN_LABEL = re.compile(r"[\w.+|/#@*-]+")
+# Outside quotes, an underscore stands for a space.
+_PLAIN_LABEL = re.compile(r"([^\W_]|[.+|/#@*-])+")
 
 
 class Edges(NamedTuple):

@@ -15,6 +15,10 @@ MOST_ALLELES = 2**16
 _NEWLINE, _TAB, _ZERO, _DOT, _COLON, _COMMA, _SLASH, _BAR, _G, _T = b"\n\t0.:,/|GT"
 _REF, _ALT, _FORMAT = 3, 4, 8
 _FAULTY = -2
+_STAR, _SMALL_N, _BRACKET = b"*n<"
+_NON_REF = np.frombuffer(b"<NON_REF>", np.uint8)
+# The hash of an allele that says nothing of the sequence.
+_UNKNOWN = np.uint64(1)
 
 
 @inline
@@ -30,14 +34,31 @@ def _field_end(text: np.ndarray, at: int) -> int:
 
 
 @inline
-def _hash_alleles(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) -> int:
+def _is_unknown(text: np.ndarray, start: int, stop: int) -> bool:
+    """N, or the * of a deletion that began earlier, or the <*> or <NON_REF> of any other allele."""
+    all_n, is_non_ref = True, stop - start == len(_NON_REF)
+    for at in range(start, stop):
+        all_n &= text[at] | 32 == _SMALL_N
+        is_non_ref = is_non_ref and text[at] == _NON_REF[at - start]
+    is_star = text[start] == _STAR or (text[start] == _BRACKET and text[start + 1] == _STAR)
+    return all_n or is_star or is_non_ref
+
+
+@inline
+def _hash_alleles(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int, is_careful: bool) -> int:
     """Add those of a field. Returns how many there are then, which may be more than fit."""
     if text[at] == _DOT and _ends_field(text[at + 1]):
         return n_alleles
     while n_alleles < len(alleles):
-        hashed = np.uint64(0)
+        start, hashed = at, np.uint64(0)
         while text[at] != _COMMA and not _ends_field(text[at]):
             hashed, at = combine(hashed, text[at] | 32), at + 1
+        if is_careful and _is_unknown(text, start, at):
+            hashed = _UNKNOWN
+        elif is_careful and text[start] == _BRACKET:
+            # Two deletions of different lengths are both <DEL>.
+            for earlier in range(n_alleles):
+                hashed = combine(hashed, _COMMA) if alleles[earlier] == hashed else hashed
         alleles[n_alleles], n_alleles = hashed, n_alleles + 1
         if text[at] != _COMMA:
             return n_alleles
@@ -59,6 +80,7 @@ def _genotype(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) ->
             missing, at = True, at + 1
         elif at == start or allele >= n_alleles:
             return _FAULTY, at
+        missing |= alleles[allele] == _UNKNOWN
         first = allele if first < 0 else first
         mixed, total = mixed | (allele != first), total + alleles[allele]
         if (text[at] != _SLASH) & (text[at] != _BAR):
@@ -73,8 +95,9 @@ def _genotype(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) ->
 
 @kernel
 def parse_sites(
-    text: np.ndarray, n_samples: int, starts: np.ndarray, indptr: np.ndarray, samples: np.ndarray, codes: np.ndarray
-) -> tuple[int, int, int]:
+    text: np.ndarray, n_samples: int, rules: int, starts: np.ndarray, indptr: np.ndarray, samples: np.ndarray,
+    codes: np.ndarray,
+) -> tuple[int, int, int]:  # fmt: skip
     """The calls that are not the reference's, site by site, and where each line starts: (sites, offset, status)."""
     alleles = np.empty(MOST_ALLELES, np.uint64)
     at = n_sites = count = 0
@@ -85,7 +108,7 @@ def parse_sites(
         start, n_alleles = at, 0
         for field in range(_FORMAT + 1):
             if field in (_REF, _ALT):
-                n_alleles = _hash_alleles(text, at, alleles, n_alleles)
+                n_alleles = _hash_alleles(text, at, alleles, n_alleles, rules >= 3 and field == _ALT)
             end = _field_end(text, at)
             if text[end] == _NEWLINE:
                 return n_sites, start, WRONG_WIDTH

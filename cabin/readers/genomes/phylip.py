@@ -19,6 +19,8 @@ MOST_BYTES = 2**32
 _HEADER = re.compile(rb"\s*(\d{1,18})\s+(\d{1,18})(\s+[A-Za-z ]+)?\s*")
 _START = re.compile(r"\d+[ \t]+\d+([ \t]+[A-Za-z ]+)?\n\S.*?(?:[A-Za-z?-]{4}|[01?-]{10})")
 _STRICT_WIDTH = 10
+# No more than this are sure to be given to ``recognises``.
+_LINES_SEEN = 50
 
 # Names, and their sequences.
 Parsed = tuple[list[bytes], list[bytes]]
@@ -59,6 +61,22 @@ def _fits(parsed: Parsed, n_rows: int, n_sites: int) -> bool:
     return len(parsed[1]) == n_rows and all(len(letters) == n_sites for letters in parsed[1])
 
 
+def _has_declared_sizes(lines: list[str]) -> bool:
+    """Whether the first sequences are as many and as long as the first line says, whatever their letters."""
+    if not (lines and (header := _HEADER.fullmatch(lines[0].encode()))):
+        return False
+    n_rows, n_sites, rest = int(header[1]), int(header[2]), [line.encode() for line in lines[1:]]
+    if n_sites < 2 or not 0 < min(n_rows, _LINES_SEEN) <= len(rest):
+        return False
+    for strict in (False, True):
+        lengths = {len(_split(line, strict)[1]) for line in rest[:n_rows]}
+        is_interleaved = len(lengths) == 1 and _STRICT_WIDTH <= min(lengths) < n_sites and len(rest) != n_rows
+        # A table of two columns goes on past the declared rows.
+        if (lengths == {n_sites} and len(rest) <= n_rows) or is_interleaved:
+            return True
+    return False
+
+
 class Phylip(AlignmentReader):
     format_name = "PHYLIP"
 
@@ -66,7 +84,9 @@ class Phylip(AlignmentReader):
     def recognises(cls, path: Path, lines: list[str]) -> bool:
         is_like = _START.match("".join(f"{line[:1000]}\n" for line in lines))
         # A table of two columns would have two words in every line, and short ones.
-        return bool(is_like) and len(lines[1]) > min(int(lines[0].split()[1][:9]), 40) > 3
+        return _has_declared_sizes(lines) or (
+            bool(is_like) and len(lines[1]) > min(int(lines[0].split()[1][:9]), 40) > 3
+        )
 
     def _lines(self) -> Iterator[bytes]:
         n_bytes = 0
@@ -79,7 +99,7 @@ class Phylip(AlignmentReader):
         header = _HEADER.fullmatch(first)
         if not header:
             problem = f"a PHYLIP alignment starts with its numbers of sequences and sites, not {decoded(first[:40])!r}."
-            raise ReadError(self.path, f"{problem} A matrix of distances is no input.")
+            raise ReadError(self.path, f"{problem} A distance matrix is no input.")
         n_rows, n_sites = int(header[1]), int(header[2])
         if not (0 < n_rows <= MAX_ROWS and 0 < n_sites <= MOST_SITES and n_rows * n_sites <= MOST_BYTES):
             limit = f"the limits are {MOST_SITES:,} sites and {MOST_BYTES:,} letters in all, and none may be 0"

@@ -10,11 +10,12 @@ import scipy.sparse as sp
 
 from cabin.data.consensus import require_same_sites
 from cabin.data.dataset import Dataset
-from cabin.data.reading import MISSING_CALL
+from cabin.data.reading import MISSING_CALL, RULES
 from cabin.kernels.threads import split_range
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.genomes import genotypes
+from cabin.readers.genomes.split_sites import WholeSites
 from cabin.readers.reader import Reader
 from cabin.readers.text import count_lines, decoded, line_at, line_chunks
 from cabin.support.memory import available_bytes
@@ -38,7 +39,7 @@ def _genotypes_of_bases() -> dict[int, str]:
     pairs = list(combinations_with_replacement(range(1, 5), 2))
     line = "\t".join(["1", "1", ".", "N", "A,C,G,T", ".", ".", ".", "GT", *(f"{a}/{b}" for a, b in pairs)]) + "\n"
     (starts, indptr), (samples, codes) = np.zeros((2, 2), np.int64), np.empty((2, len(pairs)), np.int32)
-    genotypes.parse_sites(np.frombuffer(line.encode(), np.uint8), len(pairs), starts, indptr, samples, codes)
+    genotypes.parse_sites(np.frombuffer(line.encode(), np.uint8), len(pairs), RULES, starts, indptr, samples, codes)
     return {code: f"{'NACGT'[a]}/{'NACGT'[b]}" for code, (a, b) in zip(codes.tolist(), pairs, strict=True)}
 
 
@@ -65,17 +66,33 @@ class Vcf(Reader):
                     raise ReadError(self.path, "a VCF file has a #CHROM line before its sites. Restore it.", line)
         raise ReadError(self.path, "it has no #CHROM line: the file is cut short, or is not VCF.")
 
-    def _parsed(self, progress: Progress | None) -> Iterator[tuple[sp.csr_matrix, list[tuple[bytes, ...]]]]:
-        """For each run of sites: a matrix with a row for each, and their fixed fields."""
+    def _chunks_of_sites(self, progress: Progress | None) -> Iterator[tuple[int, bytes]]:
         for line, chunk in line_chunks(self.path, progress=progress):
             if (n_header := self._header_line + 1 - line) > 0:
                 line, chunk = line + n_header, b"".join(chunk.split(b"\n", n_header)[n_header:])
-            if b" \n" in chunk:
-                chunk = b"\n".join(text.rstrip(b" ") for text in chunk.split(b"\n"))
+            yield line, b"\n".join(text.rstrip(b" ") for text in chunk.split(b"\n")) if b" \n" in chunk else chunk
+
+    def _chunks_of_whole_sites(self, progress: Progress | None) -> Iterator[tuple[int, bytes]]:
+        sites = WholeSites()
+        yield from sites.of(self._chunks_of_sites(progress))
+        if sites.n_without_genotypes:
+            self.note(f"passed over sites that have no GT, and so no genotypes: {sites.n_without_genotypes:,}")
+        if sites.n_joined:
+            self.note(f"joined the lines of sites that have one for each ALT: {sites.n_joined:,}")
+        if sites.n_left_apart:
+            self.caution(
+                f"sites whose several lines repeat or contradict each other count once for each line: "
+                f"{sites.n_left_apart:,}. `bcftools norm --rm-dup all` keeps one"
+            )
+
+    def _parsed(self, progress: Progress | None) -> Iterator[tuple[sp.csr_matrix, list[tuple[bytes, ...]]]]:
+        """For each run of sites: a matrix with a row for each, and their fixed fields."""
+        for line, chunk in (self._chunks_of_whole_sites if self.rules >= 3 else self._chunks_of_sites)(progress):
             starts, indptr = np.zeros((2, count_lines(chunk) + 1), np.int64)
             samples, codes = np.empty((2, len(chunk) // 2 + 1), np.int32)
             text = np.frombuffer(chunk, np.uint8)
-            n_sites, fault_at, status = genotypes.parse_sites(text, len(self._samples), starts, indptr, samples, codes)
+            given = (text, len(self._samples), self.rules)
+            n_sites, fault_at, status = genotypes.parse_sites(*given, starts, indptr, samples, codes)
             if status != genotypes.OK:
                 offset, content = line_at(chunk, fault_at)
                 raise ReadError(self.path, f"the line that starts {content!r} {_FAULTS[status]}", line + offset)
@@ -94,7 +111,7 @@ class Vcf(Reader):
             sites += [decoded(b":".join(site[:3])) for site in fields]
             n_filtered += sum(site[3] not in (b"PASS", b".") for site in fields)
         if not sites:
-            raise ReadError(self.path, "it lists no sites.")
+            raise ReadError(self.path, "it lists no sites with genotypes (GT). Call genotypes first.")
         if n_filtered:
             self.note(f"sites that failed a FILTER are compared too: {n_filtered:,} of {len(sites):,}")
         return sp.vstack(parts, "csr").T.tocsr(), sites
@@ -107,7 +124,10 @@ class Vcf(Reader):
             require_same_sites(self.earlier, self.reading)
         if (matrix.data == MISSING_CALL).any():
             self.reading.has_missing_calls = True
-            self.note("read as missing: genotypes with an allele that is not called")
+            self.note(
+                "read as missing: genotypes with an allele that is not called"
+                + (", or is * or N" if self.rules >= 3 else "")
+            )
         n_rows = len(self._samples)
         for rows in split_range(n_rows, max(1, reader.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):
             yield Dataset(matrix[rows], self._samples[rows], sites)

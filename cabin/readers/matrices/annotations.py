@@ -1,10 +1,13 @@
 """The tables of cells and genes in an h5ad file, in each of the layouts that AnnData has written."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import h5py
 
 from cabin.data.categories import as_string
+
+_MOST_SLASHES = 4
 
 
 def strings(node: Any) -> list[str]:
@@ -23,6 +26,17 @@ def _decoded(codes: Any, categories: Any) -> list[str]:
     return ["" if code < 0 else names[code] for code in codes[:].tolist()]
 
 
+def _columns_in(group: Any, depth: int = 0) -> Iterator[str]:
+    """A name with / in it is stored as a path of groups. The depth is bounded, since groups may link in a circle."""
+    for name in group:
+        node = group.get(name)
+        parts = set(node) if isinstance(node, h5py.Group) else set()
+        if not parts or {"codes", "categories"} <= parts or "values" in parts or depth == _MOST_SLASHES:
+            yield name
+        else:
+            yield from (f"{name}/{inner}" for inner in _columns_in(node, depth + 1))
+
+
 class Annotations:
     """``obs`` or ``var``: a group of columns or, before AnnData 0.7, one array of records."""
 
@@ -32,7 +46,7 @@ class Annotations:
             self.columns = list(self._table.dtype.names or ())
             indexes = ["index", "_index", "obs_names", "var_names"]
         else:
-            self.columns = [name for name in self._table if name != "__categories"]
+            self.columns = [name for name in _columns_in(self._table) if not name.startswith("__categories/")]
             indexes = [as_string(getattr(self._table, "attrs", {}).get("_index", "_index"))]
         self.index = next((name for name in indexes if name in self.columns), None)
 

@@ -1,5 +1,6 @@
 """SciPy's .npz and NumPy's .npy files. Neither is ever unpickled."""
 
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from numpy.lib import format as npy
 
 from cabin.kernels.threads import split_range
 from cabin.readers import reader
+from cabin.readers.distance_matrices import HOLDS_DISTANCES, is_distance_matrix
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.formats import ZIP
 from cabin.readers.matrices.reader import MatrixReader
@@ -25,6 +27,9 @@ _DAMAGE = (
     NotImplementedError,
     zipfile.BadZipFile,
     zlib.error,
+    # NumPy parses a header as Python.
+    SyntaxError,
+    tokenize.TokenError,
 )
 
 
@@ -87,6 +92,9 @@ class Arrays(MatrixReader):
             loaded = np.load(file, allow_pickle=False)
             if isinstance(loaded, np.ndarray):
                 self.note("NumPy .npy")
+                is_square = loaded.ndim == 2 and len(loaded) == loaded.shape[1]
+                if is_square and loaded.dtype.kind in "iuf" and is_distance_matrix(loaded):
+                    self.caution(HOLDS_DISTANCES)
                 return sp.coo_matrix(loaded)
             self.note("SciPy .npz")
             n_rows, n_columns = map(int, loaded["shape"])

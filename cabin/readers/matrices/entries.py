@@ -27,6 +27,8 @@ class EntryFile:
     n_values: int
     header_lines: int
     n_fields: int = 3
+    # Whether NaN is given as ``parsing.NAN``, and not as 0.
+    marks_nan: bool = False
 
     def __post_init__(self) -> None:
         check_declared_size(self.path, self.n_rows, self.n_columns, self.n_values)
@@ -65,6 +67,8 @@ class EntryFile:
                 offset, content = line_at(chunk, fault_at)
                 raise ReadError(self.path, f"{content!r} {self._explain(status)}", line + offset)
             total, last_line = total + found.shape[-1], line + n_lines - 1
+            if not self.marks_nan:
+                found[found == parsing.NAN] = 0
             if total <= self.n_values:
                 yield found
         if total != self.n_values:

@@ -1,4 +1,4 @@
-"""10x HDF5 files, versions 2 and 3, and AnnData's h5ad."""
+"""HDF5: 10x files of versions 2 and 3, AnnData's h5ad, and plain two-dimensional datasets."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,6 +31,17 @@ def dense_blocks(node: h5py.Dataset) -> Iterator[tuple[int, np.ndarray]]:
         yield from ((band.start + rows.start, values[rows]) for rows in split_range(len(values), step))
 
 
+def _plain_matrices(file: h5py.File) -> list[str]:
+    found: list[str] = []
+
+    def note(name: str, node: h5py.HLObject) -> None:
+        if isinstance(node, h5py.Dataset) and node.ndim == 2 and node.dtype.kind in "biuf":
+            found.append(name)
+
+    file.visititems(note)
+    return found
+
+
 class Hdf5(MatrixReader):
     takes = (*MatrixReader.takes, "group", "label_column")
 
@@ -49,24 +60,50 @@ class Hdf5(MatrixReader):
         with self._opened() as file:
             if "row_attrs" in file and "col_attrs" in file:
                 raise ReadError(self.path, LOOM)
-            if "obs" in file or "X" in file:
+            tenx = [name for name, node in file.items() if isinstance(node, h5py.Group) and "indptr" in node]
+            is_h5ad, named = "obs" in file or "X" in file, (self.options.group or "").strip("/")
+            is_anndatas = is_h5ad and (named in ("", "X", "raw/X") or named.startswith("layers/"))
+            if not is_anndatas and (named in _plain_matrices(file) or not (is_h5ad or tenx)):
+                self._open_plain(file)
+            elif is_h5ad:
                 self._open_h5ad(file)
             else:
-                self._open_tenx(file)
+                self._open_tenx(file, tenx)
 
-    def _choose(self, choices: list[str], default: str | None) -> str:
-        chosen = self.options.group or default
+    def _choose(self, choices: list[str], chosen: str | None) -> str:
         if chosen is None or chosen not in choices:
             fault = (
                 f"it has no matrix {chosen!r}" if chosen else f"it holds {len(choices)} matrices, which is ambiguous"
             )
             remedy = "Choose with " + option("group") + f": {', '.join(choices)}."
-            raise ReadError(self.path, f"{fault}. " + (remedy if choices else "Is it a 10x or h5ad file?"))
+            raise ReadError(
+                self.path,
+                f"{fault}. "
+                + (
+                    remedy
+                    if choices
+                    else "Only a 10x file, an h5ad file and a two-dimensional dataset of numbers are read."
+                ),
+            )
         return chosen
 
-    def _open_tenx(self, file: h5py.File) -> None:
-        groups = [name for name, node in file.items() if isinstance(node, h5py.Group) and "indptr" in node]
-        self._name = self._choose(groups, groups[0] if len(groups) == 1 else None)
+    def _open_plain(self, file: h5py.File) -> None:
+        names = _plain_matrices(file)
+        self._name = self._choose(
+            names, (self.options.group or "").strip("/") or (names[0] if len(names) == 1 else None)
+        )
+        if self.options.label_column is not None:
+            raise ReadError(self.path, "a plain dataset has no labels: leave out " + option("label_column") + ".")
+        self.note(f"HDF5, dataset {self._name}")
+        n_rows, n_columns = file[self._name].shape
+        self.declare(n_rows, n_columns, n_rows * n_columns)
+
+    def _open_tenx(self, file: h5py.File, groups: list[str]) -> None:
+        only, asked = groups[0] if len(groups) == 1 else None, self.options.group
+        kinds = strings(file[f"{only}/features/feature_type"]) if f"{only}/features/feature_type" in file else []
+        # With several kinds of feature in one matrix, the option chooses among those.
+        asks_for_kind = bool(kinds) and asked not in groups
+        self._name = self._choose(groups, only if asks_for_kind else asked or only)
         group, self._major = file[self._name], 1
         if self.options.label_column is not None:
             raise ReadError(self.path, "a 10x file has no labels: leave out " + option("label_column") + ".")
@@ -76,10 +113,11 @@ class Hdf5(MatrixReader):
         for axis, what, key in ((0, "genes", "features/id"), (0, "genes", "genes"), (1, "cells", "barcodes")):
             if key in group:
                 self.set_names(axis, strings(group[key]), what)
+        self.choose_features(0, kinds, asked if asks_for_kind else None)
 
     def _open_h5ad(self, file: h5py.File) -> None:
         layers = [f"layers/{name}" for name in file.get("layers", ())]
-        self._name = self._choose([name for name in ("X", "raw/X") if name in file] + layers, "X")
+        self._name = self._choose([name for name in ("X", "raw/X") if name in file] + layers, self.options.group or "X")
         node = file[self._name]
         self.note(f"h5ad, matrix {self._name}; " + TENX_ROWS)
         if isinstance(node, h5py.Dataset):

@@ -1,6 +1,7 @@
 """UCI docword files, Matrix Market files and 10x folders."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,9 @@ _MIRROR_SIGNS = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 
 class Docword(MatrixReader):
+    # One collection may come with its list of words, and another without.
+    names_must_agree = False
+
     @classmethod
     def recognises(cls, path: Path, lines: list[str]) -> bool:
         lines = [line for line in lines if line[0] not in "#%"]
@@ -25,14 +29,20 @@ class Docword(MatrixReader):
 
     def open(self) -> None:
         self.note("UCI docword")
-        self._file = open_docword(self.path)
+        self._file = replace(open_docword(self.path), marks_nan=True)
         self.declare(self._file.n_rows, self._file.n_columns, self._file.n_values)
+        name = self.path.name.removesuffix(".gz").replace("docword.", "vocab.", 1)
+        listings = (self.path.with_name(name + ending) for ending in ("", ".gz") if name.startswith("vocab."))
+        if self.rules >= 3 and (listing := next(filter(Path.is_file, listings), None)):
+            self.set_names(1, [word for _, word in numbered_lines(listing)], f"words in {listing.name}")
 
     def entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
         return self._file.entries(progress)
 
 
 class MatrixMarket(MatrixReader):
+    takes = (*MatrixReader.takes, "group")
+
     @classmethod
     def recognises(cls, path: Path, lines: list[str]) -> bool:
         return bool(lines) and lines[0].lower().startswith("%%matrixmarket")
@@ -50,6 +60,8 @@ class MatrixMarket(MatrixReader):
             self.reading.cells_along = barcode_axis
             self.note("a 10x matrix, so rows are cells (" + option("format", "mtx") + " reads it as it is stored)")
             self._name_by(lists if barcode_axis else lists[::-1], barcode_axis)
+        elif self.options.group:
+            raise ReadError(self.path, "it is not read as a 10x matrix, so " + option("group") + " does not apply.")
 
     def _beside(self, prefix: str, *names: str) -> Path | None:
         paths = (self.path.with_name(f"{prefix}{name}{ending}") for name in names for ending in ("", ".gz"))
@@ -68,10 +80,13 @@ class MatrixMarket(MatrixReader):
         return 0 if n_barcodes == self._file.n_rows != self._file.n_columns else 1
 
     def _name_by(self, lists: Sequence[Path | None], barcode_axis: int) -> None:
+        kinds: list[str] = []
         for axis, path in enumerate(lists):
             if path:
-                names = [text.split("\t")[0] for _, text in numbered_lines(path)]
-                self.set_names(axis, names, "cells" if axis == barcode_axis else "genes")
+                lines = [text.split("\t") for _, text in numbered_lines(path)]
+                self.set_names(axis, [fields[0] for fields in lines], "cells" if axis == barcode_axis else "genes")
+                kinds += [fields[2] for fields in lines if axis != barcode_axis and len(fields) > 2]
+        self.choose_features(1 - barcode_axis, kinds, self.options.group)
 
     def _declare(self, rows_along: int) -> None:
         self.declare(self._file.n_rows, self._file.n_columns, self._file.n_values, rows_along)
@@ -96,11 +111,12 @@ class MatrixMarket(MatrixReader):
                 path, f"expected the matrix's sizes, not {text[:60]!r}. It is corrupt or cut short.", number
             )
         if not self._dense:
-            self._file = EntryFile(path, sizes[0], sizes[1], sizes[2], number, 2 if words[3] == "pattern" else 3)
+            n_fields = 2 if words[3] == "pattern" else 3
+            self._file = EntryFile(path, sizes[0], sizes[1], sizes[2], number, n_fields, marks_nan=True)
             return
         # A symmetric array lists its lower triangle, and a skew one leaves out the diagonal too.
         n_values = sizes[0] * (sizes[0] + self._mirror) // 2 if self._mirror else sizes[0] * sizes[1]
-        self._file = EntryFile(path, sizes[0], sizes[1], n_values, number, 1)
+        self._file = EntryFile(path, sizes[0], sizes[1], n_values, number, 1, marks_nan=True)
         if 2 * n_values > most_text_bytes(path):
             problem = (
                 f"the header declares {sizes[0]:,} × {sizes[1]:,} values, far more than a file of this size holds."

@@ -7,6 +7,8 @@ from cabin.kernels.jit import inline, kernel
 OK, MALFORMED, FRACTIONAL, OUT_OF_RANGE = range(4)
 _NEWLINE, _SPACE, _TAB, _ZERO, _MINUS, _PLUS, _POINT, _HASH, _PERCENT, _E = b"\n \t0-+.#%e"
 _COLON, _Q, _I, _D, _N, _A = b":qidna"
+# What NaN, or R's NA, is given as. No number is parsed to it, and it is its own negative.
+NAN = -(2**63)
 _LARGEST_BEFORE_DIGIT = (2**63 - 1) // 10 - 1
 
 
@@ -45,8 +47,7 @@ def _decimal(text: np.ndarray, at: int) -> tuple[int, int, int]:
     sign = -1 if text[at] == _MINUS else 1
     at += text[at] == _MINUS or text[at] == _PLUS
     if text[at] | 32 == _N and text[at + 1] | 32 == _A:
-        # NaN, or R's NA, is missing.
-        return 0, at + 2 + (text[at + 2] | 32 == _N), OK
+        return NAN, at + 2 + (text[at + 2] | 32 == _N), OK
     value, end = _digits(text, at)
     found, scale, inexact = end > at, 0, False
     if text[end] == _POINT:
@@ -155,7 +156,7 @@ def parse_pairs(
             value, at, status = _number(text, end + 1)
             if status != OK or index < first_index:
                 return n_rows, start, OUT_OF_RANGE if status == OK else status
-            pairs[0, count], pairs[1, count] = index - first_index, value
+            pairs[0, count], pairs[1, count] = index - first_index, 0 if value == NAN else value
             count, at = count + (not is_query_id), _skip_blanks(text, at)
         at, n_rows = _next_line(text, at), n_rows + 1
         rows[0, n_rows] = count

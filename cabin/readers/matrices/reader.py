@@ -1,9 +1,11 @@
 """Turn a matrix's entries, in any order, into runs of rows, in bounded memory."""
 
 import hashlib
+import itertools
 import tempfile
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +13,24 @@ import scipy.sparse as sp
 
 from cabin.data.dataset import Dataset
 from cabin.data.matrices import whole_numbers
+from cabin.data.zeros import BOTH_ARE_MISSING, NOT_A_NUMBER, ZERO, with_zeros_kept
 from cabin.readers import reader
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices.entries import FRACTIONAL
-from cabin.readers.reader import Reader, StartAgain
+from cabin.readers.matrices.features import ALL, chosen_features
+from cabin.readers.matrices.parsing import NAN
+from cabin.readers.reader import Reader, StartAgain, canonical
+from cabin.support.memory import allocate
+from cabin.support.options import option
 from cabin.support.progress import Progress
 
 
 class MatrixReader(Reader):
     """A subclass's ``open`` calls ``declare``, and may then set ``names`` and ``labels``."""
+
+    takes = (*Reader.takes, "keep_zeros")
+    # Whether another file must have the same names for its columns.
+    names_must_agree = True
 
     def declare(self, n_rows: int, n_columns: int, n_values: int, rows_along: int = 0) -> None:
         """The shape as stored, and the axis that holds the rows unless the file is transposed."""
@@ -29,7 +40,9 @@ class MatrixReader(Reader):
         check_declared_size(self.path, *self._shape, n_values)
         self.names: list[list[str] | None] = [None, None]
         self.labels: np.ndarray | None = None
-        self._in_order = True
+        self._in_order, self._has_nan = True, False
+        # The stored axis of a 10x file's features, and the new number of each, or -1 if it is left out.
+        self._features: tuple[int, np.ndarray] | None = None
         if self.options.transpose:
             self.note("transposed")
 
@@ -43,6 +56,30 @@ class MatrixReader(Reader):
         else:
             self.note(f"it names {len(names):,} of its {self.stored_shape[axis]:,} {what}, so numbers are used instead")
 
+    def choose_features(self, axis: int, kinds: list[str], asked: str | None) -> None:
+        """After the names have been set."""
+        asked = self.earlier.features or asked
+        if self.rules < 3 or len(kinds) != self.stored_shape[axis]:
+            if asked and asked.lower() != ALL:
+                raise ReadError(
+                    self.path, "its features cannot be chosen by their kinds, so leave out " + option("group") + "."
+                )
+            return
+        if asked:
+            self.reading.features = asked
+        if (kept := chosen_features(self.path, kinds, asked, self.note)) is not None:
+            self._features, names = (axis, np.where(kept, np.cumsum(kept) - 1, -1)), self.names[axis]
+            self.names[axis] = names and list(itertools.compress(names, kept))
+            self._shape = (int(kept.sum()), self._shape[1]) if axis == self._axis else (self._shape[0], int(kept.sum()))
+
+    def _of_chosen_features(self, piece: np.ndarray) -> np.ndarray:
+        if self._features is None:
+            return piece
+        axis, numbers = self._features
+        piece = piece[:, numbers[piece[axis]] >= 0]
+        piece[axis] = numbers[piece[axis]]
+        return piece
+
     def codes(self, values: np.ndarray, remedy: str = "") -> np.ndarray:
         if values.dtype.kind in "biu":
             return values.astype(np.int64)
@@ -51,11 +88,12 @@ class MatrixReader(Reader):
         codes = np.empty(len(values), np.int64)
         if (at := whole_numbers(values.astype(np.float64), codes, 0, len(codes))) >= 0:
             raise ReadError(self.path, f"an entry ({values[at]}) {FRACTIONAL}" + remedy)
+        codes[np.isnan(values)] = NAN
         return codes
 
     def _check_columns(self) -> None:
         names = self.names[1 - self._axis]
-        digest = hashlib.sha256("\n".join(names).encode()).hexdigest() if names else None
+        digest = hashlib.sha256("\n".join(names).encode()).hexdigest() if names and self.names_must_agree else None
         self.reading.n_columns, self.reading.names_digest = self._shape[1], digest
         self.reading.column_names = names or ()
         if digest and self.earlier.names_digest not in (None, digest):
@@ -69,12 +107,35 @@ class MatrixReader(Reader):
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         self._check_columns()
-        pieces = (piece[[1, 0, 2]] if self._axis else piece for piece in self.entries(progress) if piece.size)
+        self._n_not_zero = 0
+        if self.options.keep_zeros:
+            self.reading.keep_zeros, self.reading.texts = True, {ZERO: "0"}
+            for batch in self._batches_as_stored(progress, max(1, reader.BATCH_VALUES // max(self._shape[1], 1))):
+                dense = allocate(
+                    batch.matrix.shape, batch.matrix.dtype, "It is too wide for its zeros to be kept.", zeroed=True
+                )
+                yield replace(batch, matrix=canonical(with_zeros_kept(batch.matrix.toarray(out=dense))))
+            return
+        yield from self._batches_as_stored(progress, reader.BATCH_ROWS)
+        if self._has_nan and self._n_not_zero < self._shape[0] * self._shape[1]:
+            self.caution(BOTH_ARE_MISSING + "say " + option("keep_zeros", True))
+
+    def _pieces(self, progress: Progress | None) -> Iterator[np.ndarray]:
+        """Entries as rows, columns and values."""
+        for piece in map(self._of_chosen_features, self.entries(progress)):
+            self._n_not_zero += int(np.count_nonzero(piece[2]))
+            if (is_nan := piece[2] == NAN).any():
+                self._has_nan, piece[2, is_nan] = True, NOT_A_NUMBER if self.options.keep_zeros else 0
+            if piece.size:
+                yield piece[[1, 0, 2]] if self._axis else piece
+
+    def _batches_as_stored(self, progress: Progress | None, most_rows: int) -> Iterator[Dataset]:
+        pieces = self._pieces(progress)
         row_names, column_names = self.names[self._axis], self.names[1 - self._axis]
         done = 0
         for stop, piece in self._whole_rows(pieces if self._in_order else self._sorted_on_disk(pieces)):
-            for first in range(done, stop, reader.BATCH_ROWS):
-                done = min(first + reader.BATCH_ROWS, stop)
+            for first in range(done, stop, most_rows):
+                done = min(first + most_rows, stop)
                 indptr = np.searchsorted(piece[0], np.arange(first, done + 1))
                 _, columns, values = piece[:, indptr[0] : indptr[-1]]
                 matrix = sp.csr_matrix((values, columns, indptr - indptr[0]), (done - first, self._shape[1]))

@@ -1,13 +1,16 @@
 """Weka's ARFF, dense and sparse. It is a table, so in a sparse row what is left out is a value too."""
 
+import functools
 import itertools
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from decimal import Context, Decimal
 
 import numpy as np
 
-from cabin.data.categories import distinct_names
+from cabin.data.categories import Codes, distinct_names
 from cabin.data.dataset import Dataset
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
@@ -23,7 +26,9 @@ _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")
 _VALUE = re.compile(rf"""\s*+({_QUOTED}|(?!['"])[^,\t%]*+) *+(,|\t|%.*|$)""")
 _SPARSE_VALUE = re.compile(rf"""\s*+(\d{{1,9}})\s++({_QUOTED}|(?!['"])[^,}}]++)\s*+([,}}])""")
 _WEIGHT = re.compile(r"[,\t ]\s*+\{\s*+[\d.eE+-]++\s*+\}\s*+(%.*)?$")
+_WORD = re.compile(rf"""{_QUOTED}|[^\s,'"%]++|%.*|['"]""")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+_SHORT_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _NUMERIC = ("numeric", "real", "integer")
 
 
@@ -48,6 +53,31 @@ def _values(text: str) -> list[str] | None:
     return None
 
 
+def _words(text: str) -> list[str] | None:
+    """The same where blanks part values too, as they do for Weka."""
+    words = [word for word in _WORD.findall(text) if word[0] != "%"]
+    return None if "'" in words or '"' in words else list(map(_unquoted, words))
+
+
+@functools.lru_cache(2**16)
+def _as_number(text: str) -> str:
+    """One spelling for each number."""
+    if not _SHORT_NUMBER.fullmatch(text):
+        return text
+    return format(Decimal(text).normalize(Context(prec=len(text))), "f") if Decimal(text) else "0"
+
+
+def _kept_apart(choices: list[str]) -> Callable[[str], str] | None:
+    """Declared values that a table would merge, such as 1 and 1.0, get quotes."""
+    alike = Counter(map(Codes.spelling, set(choices)))
+    quoted = {
+        choice: repr(choice)
+        for choice in choices
+        if alike[Codes.spelling(choice)] > 1 and Codes.spelling(choice) != choice
+    }
+    return (lambda text: quoted.get(text, text)) if quoted else None
+
+
 class Arff(TableReader):
     takes = tuple(option for option in TABLE_OPTIONS if option != "default_missing")
 
@@ -61,8 +91,7 @@ class Arff(TableReader):
     def open(self) -> None:
         self.note("ARFF table")
         names = self._read_header()
-        rows = itertools.islice(self._rows(None), min(HEAD_ROWS, max(20, HEAD_CELLS // len(names))))
-        body = [row if isinstance(row, list) else self._filled_in(row) for row in rows]
+        body = list(itertools.islice(self.rows_of_cells(None), min(HEAD_ROWS, max(20, HEAD_CELLS // len(names)))))
         # Only ? is missing: NA may well be a declared value.
         self.options = replace(self.options, default_missing=False)
         self.choose_columns(Layout(0, len(names), distinct_names(names), True, body))
@@ -71,6 +100,8 @@ class Arff(TableReader):
         names: list[str] = []
         # What a sparse row means by leaving an attribute out.
         self._defaults: list[str] = []
+        # For the attributes whose values are spelled anew.
+        self._respellings: dict[int, Callable[[str], str]] = {}
         for line, text in self._lines(None):
             if re.fullmatch(r"(?i)@data\s*(%.*)?", text) and names:
                 self._last_header_line = line
@@ -87,9 +118,18 @@ class Arff(TableReader):
         raise ReadError(self.path, "it has no @data line: the file is cut short, or is not ARFF.")
 
     def _default_of(self, kind: str, line: int) -> str:
-        if kind.startswith("{") and "}" in kind and (choices := _values(kind[1 : kind.rindex("}")])):
-            return choices[0]
+        """It also notes how the attribute's values are to be spelled."""
+        position, listed = len(self._defaults), kind[1 : kind.rfind("}")]
+        if kind.startswith("{") and "}" in kind and (choices := _values(listed)):
+            if self.rules < 3:
+                return choices[0]
+            choices = (_words(listed) or choices) if len(choices) == 1 else choices
+            if respell := _kept_apart(choices):
+                self._respellings[position] = respell
+            return respell(choices[0]) if respell else choices[0]
         word = re.split(r"[\s%]", kind.lower())[0]
+        if word in _NUMERIC and self.rules >= 3:
+            self._respellings[position] = _as_number
         if word in (*_NUMERIC, "string", "date"):
             return "0" if word in _NUMERIC else ""
         if word == "relational":
@@ -103,10 +143,18 @@ class Arff(TableReader):
             if "{" in text[1:] and (weight := _WEIGHT.search(text)):
                 self.note("the rows' weights are not used")
                 text = text[: weight.start()].rstrip(", \t")
-            yield self._sparse_row(text, line) if text.startswith("{") else self._dense_row(text, line)
+            row = self._sparse_row(text, line) if text.startswith("{") else self._dense_row(text, line)
+            for at in self._respellings if isinstance(row, list) else self._respellings.keys() & row.keys():
+                row[at] = self._respellings[at](row[at])
+            yield row
+
+    def rows_of_cells(self, progress: Progress | None) -> Iterator[list[str]]:
+        return (row if isinstance(row, list) else self._filled_in(row) for row in self._rows(progress))
 
     def _dense_row(self, text: str, line: int) -> list[str]:
         values, width = _values(text), len(self._defaults)
+        if self.rules >= 3 and len(values or ()) != width and len(words := _words(text) or []) == width:
+            return words
         if values is None:
             raise ReadError(self.path, "a quote does not close, or is not around a whole value. Correct it.", line)
         if len(values) != width:
@@ -117,6 +165,11 @@ class Arff(TableReader):
     def _sparse_row(self, text: str, line: int) -> dict[int, str]:
         if re.fullmatch(r"\{\s*\}\s*(%.*)?", text):
             return {}
+        words = _words(text[1 : text.rfind("}")]) if self.rules >= 3 and "," not in text and "}" in text else None
+        if words and len(words) % 2 == 0 and all(re.fullmatch(r"[0-9]{1,9}", word) for word in words[::2]):
+            listed = dict(zip(map(int, words[::2]), words[1::2], strict=True))
+            if 2 * len(listed) == len(words) and max(listed) < len(self._defaults):
+                return listed
         values, at = {}, 1
         while (found := _SPARSE_VALUE.match(text, at)) and (position := int(found[1])) < len(self._defaults):
             if position in values:

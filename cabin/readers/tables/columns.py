@@ -8,16 +8,19 @@ from cabin.data.categories import tidy
 from cabin.data.reading import Reading
 from cabin.readers.errors import ReadError
 from cabin.readers.options import Column, Options
-from cabin.readers.tables.identifiers import guess_id_column, is_text, never_repeats, survey_bookkeeping
+from cabin.readers.tables.identifiers import ID_NAME, guess_id_column, is_text, never_repeats, survey_bookkeeping
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.loci import (
     Loci,
     alleles_by_first_rules,
+    are_hashed_alleles,
     find_loci,
+    is_digest,
     is_mlst_line,
     numbers_sequence_types,
     schemes_of,
 )
+from cabin.readers.tables.strings import column_of_names, split_that_suits
 from cabin.support.messages import first_few
 from cabin.support.options import joined, option, or_say
 
@@ -83,7 +86,15 @@ class Columns:
     def _guess_id(self, cells: dict[int, list[str]]) -> None:
         open_to_guess = {at: column for at, column in cells.items() if self.names[at] not in self._known}
         is_typed = self._is_mlst_report or (self._rules > 1 and numbers_sequence_types(self.names, open_to_guess))
-        if len(cells) > 1:
+        if self._options.split:
+            self.id = column_of_names(self.names, open_to_guess, self._options.split)
+        elif self._rules >= 3 and are_hashed_alleles(list(zip(*cells.values(), strict=True))):
+            # A locus at which all rows differ would pass for their names.
+            names = [
+                at for at, column in open_to_guess.items() if never_repeats(column) and not all(map(is_digest, column))
+            ]
+            self.id = next(iter(names), 0 if 0 in open_to_guess and ID_NAME.fullmatch(self.names[0]) else None)
+        elif len(cells) > 1:
             self.id = 0 if is_typed and 0 in open_to_guess else guess_id_column(self.names, open_to_guess, self._rules)
         if self.id is None:
             self._note("guessed no id column (or name one with " + option("id_column") + ")")
@@ -93,14 +104,14 @@ class Columns:
 
     def _loci(self, cells: dict[int, list[str]]) -> Loci:
         asked, earlier = self._options.alleles, self._earlier
-        if self._rules == 1:
+        if self._rules == 1 or self._options.split:
             return Loci()
         if earlier.format is not None and earlier.alleles is not None and asked is None:
             as_text = set(earlier.text_columns)
             return Loci(earlier.profile, [], [at for at in cells if self.names[at] in as_text])
         if self._is_mlst_report and asked is not False:
             return Loci("marked", [at for at in cells if at < 3])
-        loci = find_loci(self.names, cells, asked)
+        loci = find_loci(self.names, cells, asked, self._rules)
         # The rows to compare with came from a DataFrame, whose 0 was a category.
         is_literal = bool(earlier.columns) and not earlier.format and not asked
         return Loci("likely", loci.no_loci, loci.text) if is_literal and loci.profile == "marked" else loci
@@ -133,6 +144,11 @@ class Columns:
             shown = first_few([names[at] for at in loci.text])
             compared = f"beside the loci, what is in {shown} is compared too."
             self.doubts.append(f"{compared} If it is no locus, leave it out with " + option("drop"))
+        if self._options.split:
+            return
+        if not self._options.transpose and (split := split_that_suits(self.cells.values())):
+            problem = "each string counts as one category, so rows are equal or not, and no more. To compare strings "
+            self.doubts.append(problem + "position by position, say " + option("split", split))
         if bookkeeping := survey_bookkeeping([names[at] for at in self.kept]):
             compared = "the survey tool's own columns are compared as if they were answers"
             self.doubts.append(f"{compared}, unless you say " + option("drop", bookkeeping))

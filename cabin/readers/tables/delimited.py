@@ -12,10 +12,12 @@ import numpy as np
 
 from cabin.kernels.threads import split_range
 from cabin.readers import reader
+from cabin.readers.encodings import guess_encoding, is_of_another_script
 from cabin.readers.errors import ReadError
 from cabin.readers.reader import StartAgain
 from cabin.readers.tables.grid import GRID_OPTIONS, Block, GridReader
 from cabin.readers.tables.layout import Line
+from cabin.readers.tables.reports import FENCE, lines_to_fence
 from cabin.readers.tables.tokens import Tokens, tokenise
 from cabin.readers.text import MAX_LINE_BYTES, line_chunks
 from cabin.support.options import option, or_say
@@ -47,8 +49,13 @@ class Delimited(GridReader):
             raise ReadError(
                 self.path, f"there is no encoding {self.options.encoding!r}. Try utf-8 or cp1252."
             ) from None
-        self._skipped, self._legacy = self.options.skip_lines, False
+        self._skipped, self._legacy, self._is_fenced = self.options.skip_lines, False, False
+        self._encoding = self.options.encoding or self._encoding_of_another_script()
         head = list(itertools.islice(self._text_lines(None), 50))
+        if self.rules >= 3 and (n_before := lines_to_fence(head)):
+            self.note("took what is in the first Markdown fence")
+            self._skipped, self._is_fenced = self._skipped + n_before, True
+            head = list(itertools.islice(self._text_lines(None), 50))
         declared = re.fullmatch(r'"?sep=(.)"?\n', head[0]) if head else None
         self._skipped += bool(declared)
         given = self.options.separator or (declared and declared[1])
@@ -60,7 +67,22 @@ class Delimited(GridReader):
         self.notes.insert(0, f"table, separator {name}" + guessed)
         self._refuse_prose(head)
         self.find_table()
-        self._is_plain = self.is_long and self._separator.isascii() and self._separator != " "
+        if self._encoding and not self.options.encoding:
+            self.reading.guessed_encoding = self._encoding
+        is_bare = not (self._is_fenced or self.is_full_mlst_report)
+        self._is_plain = self.is_long and is_bare and self._separator.isascii() and self._separator != " "
+
+    def _encoding_of_another_script(self) -> str | None:
+        _, start = next(line_chunks(self.path, size=2**20), (0, b""))
+        if self.rules < 3 or start.isascii() or not is_of_another_script(start):
+            return None
+        if self.earlier.guessed_encoding:
+            return self.earlier.guessed_encoding
+        if not (guess := guess_encoding(start)):
+            return None
+        doubt = f"not UTF-8, so guessed {guess[0]}, which reads one cell as {guess[1]!r}. That guess is doubtful: "
+        self.caution(doubt + "if it is wrong, say " + option("encoding"))
+        return guess[0]
 
     def _refuse_prose(self, head: list[str]) -> None:
         """Sentences, with no separator that parts them as a table's would."""
@@ -106,12 +128,14 @@ class Delimited(GridReader):
                 raise ReadError(self.path, problem, line + chunk.count(b"\n", 0, error.start)) from None
         self._legacy = True
         self.note("not UTF-8, so guessed Windows-1252" + or_say("encoding"))
+        if is_of_another_script(chunk):
+            self.caution("the guess of Windows-1252 is doubtful, and names may be garbled. Say " + option("encoding"))
         return self._decode(chunk, line, after_utf8)
 
     def _text_lines(self, progress: Progress | None) -> Iterator[str]:
         def chunks() -> Iterator[list[str]]:
             after_utf8 = False
-            for line, chunk in line_chunks(self.path, self.options.encoding, progress):
+            for line, chunk in line_chunks(self.path, self._encoding, progress):
                 text = self._decode(chunk, line, after_utf8).replace(codecs.BOM_UTF8.decode(), "")
                 after_utf8 |= not self._legacy and not chunk.isascii()
                 if chunk.translate(None, _NOT_CONTROL) and (control := _CONTROL.search(text)):
@@ -120,7 +144,8 @@ class Delimited(GridReader):
                 # The old end-of-file mark is not a row.
                 yield [f"{part}\n" for part in text.replace("\x1a", "").split("\n")[:-1]]
 
-        return itertools.islice(itertools.chain.from_iterable(chunks()), self._skipped, None)
+        lines = itertools.islice(itertools.chain.from_iterable(chunks()), self._skipped, None)
+        return itertools.takewhile(lambda line: not FENCE.fullmatch(line), lines) if self._is_fenced else lines
 
     def _swallows_rows(self, cells: list[str]) -> bool:
         """Whether a record of several lines would also split into full rows."""
@@ -148,7 +173,7 @@ class Delimited(GridReader):
     def _plain_chunks(self, progress: Progress | None) -> Iterator[bytes]:
         """The lines of data, in UTF-8."""
         after_utf8 = False
-        for line, chunk in line_chunks(self.path, self.options.encoding, progress):
+        for line, chunk in line_chunks(self.path, self._encoding, progress):
             if not chunk.isascii():
                 chunk = self._decode(chunk, line, after_utf8).replace(codecs.BOM_UTF8.decode(), "").encode()
                 after_utf8 |= not self._legacy

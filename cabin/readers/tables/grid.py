@@ -13,14 +13,17 @@ from cabin.data.dataset import Dataset
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.extra_rows import kind_of_row, starts_like_total, total_label, with_choices
+from cabin.readers.tables.headers import has_header_by_content, without_blank_columns
 from cabin.readers.tables.layout import Layout, Line, find_layout, starts_with_a_header
 from cabin.readers.tables.loci import is_mlst_line
 from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
+from cabin.readers.tables.reports import is_full_mlst_header, is_markdown_rule, with_a_column_for_each_locus
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
 
 GRID_OPTIONS = (*TABLE_OPTIONS, "header", "skip_lines", "keep_all_rows")
 _MOST_EXTRA_HEADERS = 3
+_MOST_TITLE_LINES = 10
 
 
 class Block(NamedTuple):
@@ -39,11 +42,14 @@ class Block(NamedTuple):
 
 
 class GridReader(TableReader):
+    is_full_mlst_report = False
+
     @abstractmethod
     def lines(self, progress: Progress | None) -> Iterator[Line]: ...
 
     def _filled_lines(self, progress: Progress | None) -> Iterator[Line]:
-        for line, cells in self.lines(progress):
+        lines = self.lines(progress)
+        for line, cells in with_a_column_for_each_locus(lines) if self.is_full_mlst_report else lines:
             if any(map(str.strip, cells)):
                 yield line, cells
             elif len(cells) > 1:
@@ -63,6 +69,10 @@ class GridReader(TableReader):
 
     def find_table(self) -> None:
         head = self._head()
+        if self.rules >= 3 and any(is_full_mlst_header(cells) for _, cells in head[:_MOST_TITLE_LINES]):
+            self.note("mlst's full report, whose ALLELES are a column for each locus")
+            self.is_full_mlst_report = True
+            head = self._head()
         self._keeps_all = self.options.keep_all_rows or self.rules == 1 or self.earlier.keep_all_rows
         layout = self._layout_of(head)
         extra: list[tuple[str, list[str]]] = []
@@ -87,11 +97,19 @@ class GridReader(TableReader):
 
     def _layout_of(self, head: list[Line]) -> Layout:
         options, rows, start = self.options, [cells for _, cells in head], None
+        guesses = self.rules >= 3 and options.header is None
         if self.rules > 1 and options.header is None and is_mlst_line(rows[0]):
             options = replace(options, header=False)
         elif self.rules > 1 and options.header is not False and self._starts_with_several_headers(rows):
             # The first of them could be taken for a title.
             options, start = replace(options, header=True), 0
+        elif guesses and (filled := without_blank_columns(head)):
+            layout = self._layout_of(filled)
+            options, start = replace(options, header=layout.has_header), layout.n_leading - layout.has_header
+        elif guesses and not self.earlier.columns and (has := has_header_by_content(rows, options.split)) is not None:
+            guess = f"that line {head[0][0]} is a header" if has else "no header"
+            self.note(f"guessed {guess}" + or_say("header", not has))
+            options, start = replace(options, header=has), 0
         return find_layout(self.path, head, options, self.earlier.columns, self.notes, start)
 
     def _starts_with_several_headers(self, rows: list[list[str]]) -> bool:
@@ -102,6 +120,8 @@ class GridReader(TableReader):
     def _kind_of_row(self, headings: Sequence[str], rows: list[list[str]]) -> str | None:
         """A query may have too few rows to tell by, but it has the extra rows of the first file."""
         before = [kind for kind, cells in self.earlier.extra_rows if cells == rows[0]]
+        if self.rules >= 3 and is_markdown_rule(rows[0]):
+            return "a rule under the header"
         if before and len(rows[0]) == len(headings):
             return str(before[0])
         return kind_of_row(headings, rows, [*self.options.missing, *self.earlier.missing])
@@ -119,7 +139,7 @@ class GridReader(TableReader):
             self.note(f"left out line {line}, as {kind}" + or_say("keep_all_rows", True))
         return replace(layout, n_leading=layout.n_leading + 1, body=layout.body[1:]), kind
 
-    def _checked_rows(self, progress: Progress | None) -> Iterator[list[str]]:
+    def rows_of_cells(self, progress: Progress | None) -> Iterator[list[str]]:
         width, unused = self.layout.width, self.columns.unused
         for line, cells in itertools.islice(self._filled_lines(progress), self.layout.n_leading, None):
             if len(cells) != width:
@@ -133,7 +153,7 @@ class GridReader(TableReader):
             yield cells
 
     def blocks(self, progress: Progress | None) -> Iterator[Block]:
-        rows = self._checked_rows(progress)
+        rows = self.rows_of_cells(progress)
         # Cells are Python strings until they are coded, so these blocks are small.
         size = min(max(1, reader.BATCH_VALUES // 4 // self.layout.width), reader.BATCH_ROWS)
         while run := list(itertools.islice(rows, size)):

@@ -82,6 +82,12 @@ def _is_like_ids(cells: list[str]) -> bool:
     return len(cells) >= _FEWEST_WORDS or (len(shapes) == 1 and "9" in min(shapes))
 
 
+def _is_like_names(cells: list[str]) -> bool:
+    """A word or two each, as the first column may have."""
+    are_words = all("a" in shape and ":" not in shape and len(shape.split()) <= 2 for shape in map(shape_of, cells))
+    return len(cells) >= _FEWEST_ROWS and are_words and is_text(cells)
+
+
 def survey_bookkeeping(names: list[str]) -> list[str]:
     """The columns that Qualtrics and SurveyMonkey put before the answers."""
     found = [name for name in names if _BOOKKEEPING.fullmatch(re.sub(r"[ _]", "", name))]
@@ -107,4 +113,6 @@ def guess_id_column(names: list[str], columns: dict[int, list[str]], rules: int)
     if hinted and (len(columns[hinted[0]]) >= _FEWEST_ROWS or _ID_HINT.fullmatch(names[hinted[0]])):
         return hinted[0]
     alike = [position for position in distinct if _is_like_ids(columns[position])]
+    if rules >= 3 and not alike and len(distinct) == 1 and _is_like_names(columns[distinct[0]]):
+        alike = distinct
     return alike[0] if len(alike) == 1 and _others_repeat(columns, alike[0]) else None

@@ -3,10 +3,21 @@
 import functools
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import median
 
-from cabin.data.categories import ALLELE_MARK, MISSING, MLST_MARK, NAMED_CALL, UNSURE_CALL, Codes
+from cabin.data.categories import (
+    ALLELE_MARK,
+    LETTER_MARK,
+    MISSING,
+    MLST_MARK,
+    NAMED_CALL,
+    RIDOM_MARK,
+    SIGNED_CHECKSUM,
+    UNSURE_CALL,
+    Codes,
+)
 from cabin.data.reading import Profile
 from cabin.readers.tables.identifiers import never_repeats
 
@@ -19,7 +30,12 @@ _NO_LOCUS = re.compile(
 _DATE_OR_AGE = re.compile(r"(?i)((collection|isolation)[ _])?(year|month|day)|age(_yr)?")
 # An allele number, chewBBACA's provisional one, or the digest of the allele's sequence.
 _ALLELE = re.compile(r"\*?\d+|[0-9a-f]{16,}")
-_MANY_LOCI = 100
+# The third rules know other digests too, such as CRC32, and Ridom's own columns.
+_IN_HEX = r"(0[xX])?[0-9a-fA-F]{7,}|[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
+_IN_BASE_64 = r"(?=.*[a-z])(?=.*[A-Z])(?=.*[0-9+/=])([A-Za-z0-9+/]{22}|[A-Za-z0-9+/]{27}|[A-Za-z0-9+/]{43})={0,2}"
+_DIGEST = re.compile(f"{_IN_HEX}|{_IN_BASE_64}|{SIGNED_CHECKSUM.pattern}")
+_OF_RIDOM = re.compile(r"(?i)#?missing values.*|perc\.? good targets|complex type|CT")
+_MANY_LOCI, _FEWEST_HASHED_LOCI, _FEWEST_IF_DECIMAL = 100, 2, 5
 
 
 @dataclass(frozen=True)
@@ -31,26 +47,45 @@ class Loci:
 
 
 @functools.lru_cache(2**16)
-def kind_of_call(cell: str) -> str:
+def kind_of_call(cell: str, rules: int = 2) -> str:
     text = Codes.spelling(cell)
     if not text or text in MISSING:
         return "blank"
-    patterns = {"unsure": UNSURE_CALL, "allele": _ALLELE, "mark": ALLELE_MARK, "mlst": MLST_MARK, "named": NAMED_CALL}
-    return next((kind for kind, pattern in patterns.items() if pattern.fullmatch(text)), "other")
+    patterns = [("unsure", UNSURE_CALL), ("allele", _ALLELE), ("mark", ALLELE_MARK), ("mlst", MLST_MARK)]
+    patterns += [("named", NAMED_CALL)]
+    if rules >= 3:
+        patterns = [("allele", _DIGEST), *patterns, ("mark", RIDOM_MARK), ("letter", LETTER_MARK)]
+    return next((kind for kind, pattern in patterns if pattern.fullmatch(text)), "other")
 
 
-def _kinds(cells: list[str]) -> Counter[str]:
+def _kinds(cells: list[str], rules: int) -> Counter[str]:
     kinds: Counter[str] = Counter()
     for cell, count in Counter(cells).items():
-        kinds[kind_of_call(cell)] += count
+        kinds[kind_of_call(cell, rules)] += count
     return kinds
 
 
+def is_digest(cell: str) -> bool:
+    return bool(_DIGEST.fullmatch(cell.strip().removeprefix("INF-").lstrip("*")))
+
+
+def are_hashed_alleles(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether nearly all that is called, beyond the first column, is digests of sequences."""
+    cells = [cell for cells in rows[:_MANY_LOCI] for cell in cells[1:]]
+    kinds = Counter("digest" if is_digest(cell) else kind_of_call(cell, 3) for cell in cells)
+    digests, n_loci = [cell.strip().lstrip("-") for cell in cells if is_digest(cell)], len(rows[0]) - 1 if rows else 0
+    if not digests or kinds["digest"] < 4 * (kinds["allele"] + kinds["other"]) or n_loci < _FEWEST_HASHED_LOCI:
+        return False
+    if not all(map(str.isdecimal, digests)):
+        return True
+    # CRC32 in decimal. Unlike dates and times, such numbers are spread over their whole range.
+    return n_loci >= _FEWEST_IF_DECIMAL and len({digest[0] for digest in digests}) > 2 and max(map(len, digests)) == 10
+
+
 def _holds_calls(kinds: Counter[str]) -> bool:
-    return (
-        kinds["other"]
-        <= kinds["allele"] + kinds["mlst"] + kinds["named"] + (kinds["mark"] > kinds["other"]) * kinds["mark"]
-    )
+    n_calls = kinds["allele"] + kinds["mlst"] + kinds["named"] + (kinds["mark"] > kinds["other"]) * kinds["mark"]
+    # Beside other words, an X or an N is a word too.
+    return kinds["other"] + (kinds["letter"] if kinds["other"] else 0) <= n_calls
 
 
 def is_mlst_line(cells: list[str]) -> bool:
@@ -82,14 +117,15 @@ def _has_shape_of_profile(loci: list[list[str]], totals: Counter[str], is_headed
     return n_alleles > 20 and median(max(count.values(), default=0) for count in counts) > max(2, len(loci[0]) / 10)
 
 
-def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | None) -> Loci:
+def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | None, rules: int) -> Loci:
     """``columns`` are those that would be compared, and ``asked`` is what the user said."""
     if asked is False:
         return Loci()
-    kinds = {position: _kinds(cells) for position, cells in columns.items()}
+    kinds = {position: _kinds(cells, rules) for position, cells in columns.items()}
     types = [at for at, name in enumerate(names) if _SEQUENCE_TYPE.fullmatch(name)]
     types = [at for at in types if at not in kinds or _holds_calls(kinds[at])]
     no_loci = [at for at in columns if at in types or _NO_LOCUS.fullmatch(names[at])]
+    no_loci += [at for at in columns if rules >= 3 and _OF_RIDOM.fullmatch(names[at])]
     loci = [at for at in columns if at not in no_loci and _holds_calls(kinds[at])]
     loci = [at for at in loci if not _DATE_OR_AGE.fullmatch(names[at])]
     text = sorted(columns.keys() - {*no_loci, *loci})
@@ -101,6 +137,12 @@ def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | Non
     has_marks = totals["mark"] or totals["named"] > totals["allele"] or (totals["mlst"] and is_headed_so)
     if asked or (mostly_loci and has_marks and totals["allele"] + totals["named"] + totals["mlst"]):
         return Loci("marked", no_loci, text)
+    if (
+        rules >= 3
+        and mostly_loci
+        and are_hashed_alleles([("", *row) for row in zip(*map(columns.get, loci), strict=True)])
+    ):
+        return Loci("likely", no_loci, text)
     if mostly_loci and len(loci) > 1 and _has_shape_of_profile([columns[at] for at in loci], totals, is_headed_so):
         return Loci("likely", no_loci, text)
     if mostly_loci and totals["allele"]:

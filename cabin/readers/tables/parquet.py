@@ -47,13 +47,36 @@ def _partition_of(part: Path, folder: Path) -> dict[str, str]:
     return {key: "" if value == _NO_PARTITION else value for key, found, value in pairs if found}
 
 
-def _with_fine_times_as_text(block: pyarrow.RecordBatch) -> pyarrow.RecordBatch:
-    """Python's times of day end at microseconds. A time that they can hold is spelled as they spell it."""
+def _text_of_time(column: pyarrow.Array, row: int) -> str | None:
+    try:
+        return as_string(column[row].as_py()) if column[row].is_valid else None
+    except (OverflowError, ValueError):
+        return column.slice(row, 1).to_string().strip("[]\n ")
+
+
+def _is_beyond_python(column: pyarrow.Array) -> bool:
+    """Python's dates end with the year 9999."""
+    if not any(kind in str(column.type) for kind in ("date32", "date64", "timestamp", "duration")):
+        return False
+    try:
+        if pyarrow.types.is_date(column.type) or pyarrow.types.is_timestamp(column.type):
+            pyarrow.compute.min_max(column).as_py()
+        else:
+            column.to_pylist()
+    except (OverflowError, ValueError):
+        return True
+    return False
+
+
+def _with_odd_times_as_text(block: pyarrow.RecordBatch) -> pyarrow.RecordBatch:
+    """Python's times of day end at microseconds. A time or a date that it can hold is spelled as it spells it."""
     columns = block.columns
     for position, column in enumerate(columns):
         if column.type == pyarrow.time64("ns"):
             texts = pyarrow.compute.replace_substring_regex(column.cast(pyarrow.string()), r"\.0{9}$", "")
             columns[position] = pyarrow.compute.replace_substring_regex(texts, r"(\.\d{6})000$", r"\1")
+        elif _is_beyond_python(column):
+            columns[position] = pyarrow.array([_text_of_time(column, row) for row in range(len(column))], "string")
     return pyarrow.RecordBatch.from_arrays(columns, block.schema.names)
 
 
@@ -77,7 +100,7 @@ class Parquet(TableReader):
                     odd = first_few(sorted(set(names) ^ set(self._names)))
                     raise ReadError(part, f"it differs from {self._parts[0]} in the columns {odd}. Name one table.")
                 positions, n_read = {name: position for position, name in enumerate(names)}, 0
-                for block in map(_with_fine_times_as_text, file.iter_batches(size)):
+                for block in map(_with_odd_times_as_text, file.iter_batches(size)):
                     columns = [*block.columns, *(pyarrow.repeat(value, len(block)) for value in added)]
                     yield [columns[positions[name]] for name in self._names]
                     n_read += len(block)
@@ -101,8 +124,7 @@ class Parquet(TableReader):
             indexes = (types.pandas_metadata or {}).get("index_columns", [])
         self._size = min(max(1, reader.BATCH_VALUES // max(len(names), 1)), reader.BATCH_ROWS)
         n_wanted = min(self._size, HEAD_ROWS)
-        rows = (list(row) for columns in self._blocks(n_wanted) for row in zip(*map(_texts, columns), strict=True))
-        body = list(itertools.islice(rows, n_wanted))
+        body = list(itertools.islice(self.rows_of_cells(None), n_wanted))
         # An index that pandas saved is not data. It names the rows, unless it only numbers them.
         stored = [name for name in indexes if name in types.names]
         naming = [n for n in stored if not (n.startswith("__") and pyarrow.types.is_integer(types.field(n).type))]
@@ -117,6 +139,10 @@ class Parquet(TableReader):
             self.note("the pandas index holds row names")
         else:
             self._spaced_ids = None
+
+    def rows_of_cells(self, progress: Progress | None) -> Iterator[list[str]]:
+        blocks = self._blocks(min(self._size, HEAD_ROWS), progress)
+        return (list(row) for columns in blocks for row in zip(*map(_texts, columns), strict=True))
 
     def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
         n_read = 0

@@ -9,22 +9,37 @@ from operator import itemgetter
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.categories import Codes, TableCodes, distinct_names
+from cabin.data.categories import LETTER_MARK, MISSING, NUMBER, Codes, TableCodes, distinct_names
 from cabin.data.dataset import Dataset
+from cabin.readers import reader
+from cabin.readers.distance_matrices import HOLDS_DISTANCES, lists_distances
 from cabin.readers.errors import ReadError
 from cabin.readers.reader import Reader
 from cabin.readers.tables.columns import Columns
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.loci import kind_of_call
 from cabin.readers.tables.spellings import Spellings
+from cabin.readers.tables.strings import Splitter
 from cabin.support.messages import first_few
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
 
-TABLE_OPTIONS = (*Reader.takes, "id_column", "label_column", "drop", "missing", "default_missing", "alleles", "fold")
+TABLE_OPTIONS: tuple[str, ...] = (
+    *Reader.takes,
+    "id_column",
+    "label_column",
+    "drop",
+    "missing",
+    "default_missing",
+    "alleles",
+    "fold",
+)
+# In a table 0 is a value anyway.
+TABLE_OPTIONS += ("split", "keep_zeros")
 # So much of a table is looked at for the guesses.
 HEAD_ROWS, HEAD_CELLS = 1000, 300_000
 _MOST_COLUMNS_OF_NUMBERS_WATCHED = 100
+_FEWEST_OF_A_LONG_HEAD = 20
 _OR_NO_ALLELES = or_say("alleles", False)
 
 
@@ -47,6 +62,19 @@ class TableReader(Reader):
         self.codes = TableCodes(self.reading)
         for doubt in self.columns.doubts:
             self.caution(doubt)
+        if lists_distances(layout.names, layout.body, len(layout.body) < _FEWEST_OF_A_LONG_HEAD):
+            self.caution(HOLDS_DISTANCES)
+        if self.options.split:
+            if self.options.transpose:
+                raise ReadError(
+                    self.path, option("split") + " and " + option("transpose", True) + " do not go together."
+                )
+            # Its columns are now positions in the strings, as a matrix's are.
+            self._split_columns, self.reading.columns, self.reading.split = (
+                list(self.reading.columns),
+                (),
+                self.options.split,
+            )
         watched = list(enumerate(self.reading.columns))
         if len(watched) > _MOST_COLUMNS_OF_NUMBERS_WATCHED:
             watched = [(position, name) for position, name in watched if self.codes.of(name) is self.codes.plain]
@@ -55,7 +83,33 @@ class TableReader(Reader):
     @abstractmethod
     def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]: ...
 
+    @abstractmethod
+    def rows_of_cells(self, progress: Progress | None) -> Iterator[list[str]]:
+        """The rows of data as text, which is slower."""
+
+    def _split_batches(self, split: str, progress: Progress | None) -> Iterator[Dataset]:
+        missing = [*(MISSING if self.reading.default_missing else ()), *self.reading.missing]
+        splitter, rows, size = Splitter(self.path, split, self._split_columns, missing), self.rows_of_cells(progress), 1
+        while run := list(itertools.islice(rows, size)):
+            codes = splitter.codes([[cells[at] for at in self.columns.kept] for cells in run])
+            ids, labels = (
+                None if at is None else [row[at].strip() for row in run] for at in (self.columns.id, self.columns.label)
+            )
+            if self.earlier.n_columns not in (None, codes.shape[1]):
+                raise ReadError(
+                    self.path,
+                    f"its strings give {codes.shape[1]:,} columns, and the other file's {self.earlier.n_columns:,}.",
+                )
+            self.reading.n_columns, self.reading.texts = codes.shape[1], splitter.texts
+            parts = "characters" if split == "chars" else "bits"
+            self.note(f"split {first_few(self._split_columns)} into {codes.shape[1]:,} {parts}")
+            yield Dataset(_as_csr(codes), ids, None, None if labels is None else np.array(labels, object))
+            size = min(max(1, reader.BATCH_VALUES // codes.shape[1]), reader.BATCH_ROWS)
+
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
+        if self.options.split:
+            yield from self._split_batches(self.options.split, progress)
+            return
         for batch in self.turned(self.stored_batches(progress)):
             if self.options.transpose and batch.column_names:
                 batch.column_names[:] = distinct_names(batch.column_names)
@@ -64,23 +118,33 @@ class TableReader(Reader):
         if met := self.codes.plain.missing_met | self.codes.alleles.missing_met:
             self.note(f"read as missing: {', '.join(token or 'blank' for token in sorted(met))}")
         self.reading.texts = self.codes.texts()
+        if not self.reading.is_allele_profile:
+            in_calls = {call for call in self._odd_calls() if not NUMBER.fullmatch(call)}
+            words = self._spellings.odd_words(self.reading.texts) | in_calls
+            self.reading.odd_words = sorted(words - {*self.reading.unsure_calls})
         if doubt := self._spellings.doubt(self.reading.texts):
             self.caution(doubt)
 
     def _note_calls(self) -> None:
         calls, unsure = self.codes.alleles, first_few(self.reading.unsure_calls)
         if self.reading.profile == "marked":
-            failed = "LNF and the like, 0, - and negative numbers are failed calls"
+            letters = "X, I, N, " if self.rules >= 3 else ""
+            failed = f"LNF and the like, {letters}0, - and negative numbers are failed calls"
             self.note(f"allele profiles: {failed}, and INF-n is allele n" + _OR_NO_ALLELES)
         elif calls.marks_met:
             self.note("allele profiles: failed calls such as LNF are missing, and INF-n is allele n" + _OR_NO_ALLELES)
         if self.reading.profile == "likely" and unsure:
             guess = f"guessed allele profiles, so where missing values are skipped, {unsure} is a failed call"
             self.note(f"{guess}, as with " + option("missing", ["0"]) + _OR_NO_ALLELES)
-        odd = sorted(repr(cell.strip()) for cell, code in calls.items() if code and kind_of_call(cell) == "other")
-        if odd and self.reading.is_allele_profile:
+        if self.reading.is_allele_profile and (odd := sorted(self._odd_calls())):
             remedy = "If they are failed ones, use " + option("missing")
-            self.caution(f"unknown calls count as alleles: {first_few(odd)}. " + remedy)
+            if all(map(LETTER_MARK.fullmatch, odd)) and self.rules >= 3:
+                remedy += " or " + option("alleles", True)
+            self.caution(f"unknown calls count as alleles: {first_few(list(map(repr, odd)))}. " + remedy)
+
+    def _odd_calls(self) -> set[str]:
+        calls = self.codes.alleles.items()
+        return {cell.strip() for cell, code in calls if code and kind_of_call(cell, self.rules) in ("other", "letter")}
 
     def batch(self, codes: np.ndarray, ids: list[str] | None, labels: list[str] | None) -> Dataset:
         self._spellings.add(codes)

@@ -1,15 +1,15 @@
-"""Notice values of a column that may be one value, spelled in two ways."""
+"""Notice values of a column that may not be what they seem: one value in two spellings, or a word for missing."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from cabin.data.categories import folded
+from cabin.data.categories import NUMBER, folded
 from cabin.support.messages import first_few
 from cabin.support.options import option
 
-_MOST_COLUMNS, _MOST_VALUES = 1000, 5000
+_MOST_COLUMNS, _MOST_VALUES, _FEW_WORDS = 1000, 5000, 3
 
 
 class Spellings:
@@ -23,6 +23,16 @@ class Spellings:
             if len(met) < _MOST_VALUES:
                 ordered = np.sort(codes[:, position])
                 met.update(ordered[:1].tolist(), ordered[1:][ordered[1:] != ordered[:-1]].tolist())
+
+    def odd_words(self, texts: Mapping[int, str]) -> set[str]:
+        """Of the columns that hold whole numbers and only a few words."""
+        found = set()
+        for met in self._met.values():
+            values = [texts[code] for code in (met - {0}) & texts.keys()]
+            words = {value for value in values if not NUMBER.fullmatch(value)}
+            if len(words) <= min(_FEW_WORDS, sum(map(str.isdecimal, values))):
+                found |= words
+        return found
 
     def doubt(self, texts: Mapping[int, str]) -> str | None:
         found = []

@@ -22,6 +22,7 @@ from cabin.kernels.planes import (
     fetch_line,
     fill_tiles,
     list_planes,
+    list_rarer_bits,
     new_tiles,
     no_digits,
     row_weights,
@@ -30,7 +31,6 @@ from cabin.kernels.planes import (
 from cabin.sketches.calibrated import blending, bounds, side
 from cabin.sketches.learning import LENGTH_BYTES, read_lengths
 from cabin.sketches.source import Scoring, SketchSource, for_each_chunk
-from cabin.sketches.unions import list_rarer_bits
 
 # Queries are all counted and then all scored, so that the tile and its side values take turns in the cache.
 _BATCH = 16

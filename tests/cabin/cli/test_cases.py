@@ -13,13 +13,14 @@ from tests.helpers.files import CASES, FIXTURES
 
 with (CASES / "expected.tsv").open() as file:
     EXPECTED = list(csv.DictReader(file, delimiter="\t"))
+REFUSED = ("unaligned.fasta", "cut_between_blocks.vcf.gz")
 RELEASED = FIXTURES / "read_by_0.1.0"
 
 
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: f"{case['file']} {case['flags']}")
 def test_each_case(run, case):
     shutil.copy(CASES / case["file"], ".")
-    printed = run(f"distances {case['file']} {case['flags']}", code=2 if case["file"] == "unaligned.fasta" else 0)
+    printed = run(f"distances {case['file']} {case['flags']}", code=2 if case["file"] in REFUSED else 0)
     assert case["message_names"] in printed.err
     if case["row_names"]:
         assert table(printed, index_col=0).columns.tolist() == case["row_names"].split()
@@ -28,11 +29,11 @@ def test_each_case(run, case):
         assert found[np.triu_indices(len(found), 1)].tolist() == list(map(int, case["upper_triangle"].split()))
 
 
-@pytest.mark.parametrize("stored", sorted(RELEASED.glob("*.cabin")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("stored", sorted(FIXTURES.glob("read_by_*/*.cabin")), ids=lambda path: path.stem)
 def test_a_released_sketch_file_has_its_data_read_as_it_was(run, stored):
     """Each of these files is read otherwise today."""
     shutil.copytree(CASES, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
-    shutil.copytree(RELEASED, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    shutil.copytree(stored.parent, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
     run(f"sketch {stored.stem} --sketcher parity --bits 128 -o today")
     run(f"sketch {stored.stem} --like {stored.name} -o again")
     run(f"sketch {stored.stem} --like again -o third")

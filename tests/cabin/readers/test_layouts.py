@@ -43,7 +43,7 @@ def test_choices_are_named_by_their_question():
     [
         ("code", [f"AB{n}x" for n in range(5)], True),
         ("patient_id", ["31", "7", "19", "4", "88"], True),
-        ("town", ["Lima", "Oslo", "Bern", "Rome", "Kyiv"], False),
+        ("town", ["Lima", "Oslo", "Bern", "Rome", "Kyiv"], True),
         ("age", ["31", "7", "19", "4", "88"], False),
         ("seen", [f"2020-01-0{n}" for n in range(1, 6)], False),
         ("remark", [f"it was {n}" for n in range(5)], False),

@@ -51,7 +51,7 @@ def test_each_kind_of_damage_has_its_own_error(tmp_path):
     cases += [
         (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :], "corrupt") for at in (8, *range(12, len(whole), 37))
     ]
-    cases += [(whole + b"\0", "corrupt"), (whole[:8] + b"\3" + whole[9:], "newer.*Upgrade"), (b"a,b\n", "not a sketch")]
+    cases += [(whole + b"\0", "corrupt"), (whole[:8] + b"\4" + whole[9:], "newer.*Upgrade"), (b"a,b\n", "not a sketch")]
     for content, message in cases:
         path.write_bytes(content)
         with pytest.raises(cabin.SketchFileError, match=message):
@@ -64,6 +64,18 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="old"):
         cabin.load_sketches(FIXTURES / "cabin.cabin").save(tmp_path / "old")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("hex_hashes.csv", [1, 8, 9]), ("split_sites.vcf", [1, 2, 2]), ("dosages_with_nan.npy", [2, 3, 4])],
+)
+def test_version_3_files_open_whole(name, expected):
+    path = files.FIXTURES / f"sketches_v3/{name}.cabin"
+    stored = cabin.load_sketches(path)
+    assert path.read_bytes()[8] == 3
+    np.testing.assert_allclose(stored.distances()[np.triu_indices(3, 1)], expected, rtol=0.2)
+    np.testing.assert_array_equal(cabin.sketch(files.CASES / name, like=path).packed, stored.packed)
 
 
 def test_version_2_files_open_whole():
