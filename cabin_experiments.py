@@ -1,6 +1,7 @@
 """usage: cabin-experiments COMMAND ...
 
   run      run an experiment, or sweep with -m:  cabin-experiments run +exp=rmse dataset=kos
+  verdicts run only what the verdicts on the paper's claims rest on, and judge them
   report   redraw the figures and tables from stored records, and judge the paper's claims
   verify   rerun a sample of the published cells, and say whether their values still hold
   freeze   pack a finished run, so that later edits do not make it stale
@@ -25,7 +26,7 @@ from typing import Any
 
 __all__ = ["results", "run"]
 
-_COMMANDS = ("run", "report", "verify", "freeze", "check")
+_COMMANDS = ("run", "verdicts", "report", "verify", "freeze", "check")
 _HOME = Path(__file__).resolve().parent
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from baselines.tuning import Codec, Tuned, from_bits, to_bits
+from baselines.tuning import Codec, TunedForRange, from_bits, to_bits
 from cabin.data.rows import Rows
 from cabin.exact import hamming
 from cabin.kernels.hashing import hash_values
@@ -63,7 +63,7 @@ class Sums:
         return estimates[hamming(cells.reshape(len(bits), d))]
 
 
-class FSketch(Tuned):
+class FSketch(TunedForRange):
     """Tuned: the prime. Its authors take one above every code. A smaller one hides more, but gives more cells."""
 
     label = "FSketch"

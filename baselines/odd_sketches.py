@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baselines.tuning import Codec, Tuned, element_hashes
+from baselines.tuning import Codec, TunedForRange, element_hashes
 from cabin.data.rows import Rows
 from cabin.sketches.unions import bit_distances
 
@@ -44,7 +44,7 @@ def _farthest(exact: np.ndarray) -> float:
     return max(1.0, float(exact.max()))
 
 
-class OddSketch(Tuned):
+class OddSketch(TunedForRange):
     """Tuned: the share of the elements that are used, which trades noise for range."""
 
     label = "Odd Sketch"
@@ -52,12 +52,12 @@ class OddSketch(Tuned):
 
     def candidates(self, tuning: Rows, exact: np.ndarray, others: Rows) -> Iterator[Codec]:
         # The best share is near the one at which a typical pair differs in a quarter as many elements as bits.
-        likely = self.dim / (4 * max(float(exact.mean()), 1))
-        for share in np.unique(np.minimum(likely * 2.0 ** np.arange(-2, 1.5, 0.5), 1)):
+        likely = self.dim / (4 * max(float(np.median(exact)), 1))
+        for share in np.unique(np.minimum(likely * 2.0 ** np.arange(-5, 2, 0.5), 1)):
             yield Flips(np.full(self.dim, share / self.dim), self.seed, _farthest(exact), f"share={share:.3g}")
 
 
-class GXBits(Tuned):
+class GXBits(TunedForRange):
     """Tuned: the ratio of one bit's chance to the next's."""
 
     label = "GXBits"

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -15,6 +16,8 @@ from cabin.kernels.hashing import hash_values
 
 # Parameters are scored on all pairs of this many rows.
 TUNING_ROWS = 300
+# Of which one in so many, for a sketch that saturates, are the longest of all.
+_ONE_LONGEST_IN = 10
 
 
 class Codec(Protocol):
@@ -69,16 +72,18 @@ class Tuned(Method):
     def candidates(self, tuning: Rows, exact: np.ndarray, others: Rows) -> Iterable[Codec]:
         """``tuning`` are the training rows that will score them, with their distances; ``others`` are the rest."""
 
+    def _tuned(self, training: Rows, order: np.ndarray, cut: int) -> Codec | None:
+        tuning = training.take(order[:cut])
+        exact = hamming(tuning)
+        candidates = self.candidates(tuning, exact, training.take(order[cut:]))
+        return min(candidates, key=lambda codec: root_mean_square_error(codec, tuning, exact), default=None)
+
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
         training = as_rows(X if self.training is None else self.training)
         order = np.random.default_rng(0 if self.deterministic else self.seed).permutation(len(training))
-        cut = min(TUNING_ROWS, max(2, len(order) // 2))
-        tuning, others = training.take(order[:cut]), training.take(order[cut:])
-        exact = hamming(tuning)
-        candidates = list(self.candidates(tuning, exact, others))
-        if not candidates:
+        if (codec := self._tuned(training, order, min(TUNING_ROWS, max(2, len(order) // 2)))) is None:
             raise Skip(f"{self.label} needs more than {self.dim} bits for this data")
-        self.codec = min(candidates, key=lambda codec: root_mean_square_error(codec, tuning, exact))
+        self.codec = codec
         rows = as_rows(X)
         bits = np.zeros((len(rows), self.dim), np.uint8)
         used = self.codec.encode(rows)
@@ -89,3 +94,41 @@ class Tuned(Method):
     def distances(self, embedding: Embedding) -> np.ndarray:
         bits = np.unpackbits(embedding.values, axis=1, count=self.dim, bitorder="little")
         return self.codec.distances(bits).astype(np.float32, copy=False)
+
+
+@dataclass(frozen=True)
+class _Capped:
+    codec: Codec
+    cap: float
+
+    def __str__(self) -> str:
+        return f"{self.codec}, cap={self.cap:.4g}"
+
+    def encode(self, rows: Rows) -> np.ndarray:
+        return self.codec.encode(rows)
+
+    def distances(self, bits: np.ndarray) -> np.ndarray:
+        return np.minimum(self.codec.distances(bits), np.float32(self.cap))
+
+
+class TunedForRange(Tuned):
+    """For a sketch that stores no length, and saturates. Its largest estimate is tuned too.
+
+    A few very long rows can make most of its error, and a random sample would miss them. So the longest rows are all
+    in the sample, and each row is weighted by how many it stands for.
+    """
+
+    def _tuned(self, training: Rows, order: np.ndarray, cut: int) -> Codec | None:
+        longest = np.argsort(-training.lengths, kind="stable")[: cut // _ONE_LONGEST_IN]
+        order = np.concatenate([longest, order[~np.isin(order, longest)]])
+        tuning = training.take(order[:cut])
+        stands_for = np.full(len(tuning), (len(order) - len(longest)) / (len(tuning) - len(longest)))
+        stands_for[: len(longest)] = 1
+        exact, weights = hamming(tuning), np.outer(stands_for, stands_for)
+        best, least_error = None, np.inf
+        for codec in self.candidates(tuning, exact, training.take(order[cut:])):
+            estimates = codec.distances(codec.encode(tuning))
+            for cap in max(1, exact.max()) * 2.0 ** -np.arange(0, 4, 0.5):
+                if (error := np.vdot(weights, np.square(np.minimum(estimates, cap) - exact))) < least_error:
+                    best, least_error = _Capped(codec, cap), error
+        return best

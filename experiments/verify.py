@@ -56,6 +56,8 @@ def verify(
         record
         for record in stored
         if record.status == "ok"
+        # A search picks its settings, and its number of queries, by the clock.
+        and record.cell.experiment != "search"
         and (record.cell_seconds or 0) <= most_seconds
         and (not only_datasets or record.dataset.name in only_datasets)
         and (not only_methods or record.cell.method.name in only_methods)

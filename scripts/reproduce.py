@@ -1,79 +1,67 @@
-"""Run every experiment on every dataset at hand, then write the report. Run it again to resume.
+"""Make the published run: every experiment, on the datasets at hand, and then the report. Run it again to resume.
 
-Further arguments, such as limits.seconds=600, go to every run and replace the values here. With profile=paper,
-each experiment runs as that profile says.
+It takes about twelve hours on two cores. What a verdict rests on comes first. Further arguments, such as
+limits.seconds=600, go to every run and replace the values here. With profile=paper, each experiment runs as that
+profile says.
 """
 
 import argparse
 import os
-import shlex
 import signal
-import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
-from hydra.errors import HydraException
-
-from experiments.datasets.download import local_file
-from experiments.datasets.settings import Download, built_in
-from experiments.figures.naming import TEST_SETS
-from experiments.planning.request import request_for
-from experiments.running.job import JobSummary, run_cells
-from experiments.running.resources import share_out
+from experiments.figures.naming import SEARCH_SETS, TEST_SETS
+from experiments.running.steps import file_at_hand, run_and_report, with_overrides
 from experiments.support.messages import UserError
+from experiments.support.paths import config_names
+from experiments.verdicts import HASHING, SMALL, steps_for
 
-REAL = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
-REAL += ["enron_spam", "braincell_part", "classic3", "k1b", "wap", "worm", "worm_genes", "splice", "ancestry"]
-REAL += TEST_SETS
+LARGE = ["enron", "nytimes", "pubmed", "braincell", "enron_spam"]
+WITH_CLASSES = [*TEST_SETS, "classic3", "k1b", "wap", "worm", "splice", "ancestry"]
 STAND_INS = ["enron_like", "nytimes_like", "pubmed_like", "braincell_like"]
-# Their rows are genes, which the paper does not cluster either.
-_NOT_CLUSTERED = ("braincell", "braincell_part", "worm_genes")
-
-_FAST = "methods=[cabin,bcs,hlsh,fh,simhash,calibrated,parity,cabin_authors,bcs_authors,hlsh_authors,fh_authors,"
-_FAST += "kt_fast,chi2,mi]"
-_ALGEBRA, _ITERATIVE = "methods=[lsa,pca,mca_sparse]", "methods=[lda,vae,nnmf]"
-_USUAL = "limits.seconds=120 limits.memory_gb=16 time_kmodes_package=false"
+_BY_TEXT, _ALGEBRA = "cabin,bcs,hlsh,fh", "lsa,pca,mca_sparse"
+_QUICK = f"{HASHING},{_BY_TEXT},calibrated,parity,kt_fast,chi2,mi"
+_CLUSTERS = "+exp=clustering ks=[5,10,20] time_kmodes_package=false"
 _HALF_AN_HOUR = "limits.seconds=1800"
+_ACCURACY = ["+exp=theory", "+exp=rmse", "+exp=heatmap", "+exp=variance", "+exp=neighbours"]
+_CLASSES = "+exp=clustering k=classes dim=1000 seeds=20 time_kmodes_package=false "
+_CLASSES += "methods=[cabin,calibrated,spectral,spectral_calibrated,lsa_pipeline]"
 
-
-class Step(NamedTuple):
-    experiment: str
-    overrides: str
-    # "real", "generated", "kos", or "others" for the real ones but KOS.
-    data: str = "real"
-
-
-# The quickest first. The dense `kt` and `mca` are only timed, since their sparse twins give the same results.
-STEPS = [
-    Step("theory", ""),
-    Step("heatmap", ""),
-    Step("variance", ""),
-    Step("neighbours", ""),
-    Step("rmse", ""),
-    Step("speed", _FAST),
-    Step("clustering", _FAST),
-    Step("clustering", "methods=[spectral,spectral_calibrated,lsa_pipeline] dim=1000"),
-    Step("heatmap", "methods=[cabin,cabin_authors]", "generated"),
-    Step("speed", _FAST, "generated"),
-    Step("clustering", "methods=[cabin,cabin_authors] dim=1000 k=5 time_kmodes_package=true limits.seconds=600"),
-    Step("speed", _ALGEBRA),
-    Step("clustering", _ALGEBRA),
-    Step("speed", f"methods=[lda,vae,nnmf,mca] dims=[100,300,1000] {_HALF_AN_HOUR}", "kos"),
-    Step("speed", f"method=kt dim=1000 {_HALF_AN_HOUR}", "kos"),
-    Step("clustering", f"{_ITERATIVE} dims=[100,300,1000] seeds=1 {_HALF_AN_HOUR}", "kos"),
-    Step("speed", "methods=[lda,vae,nnmf,mca] dims=[100,300,1000]", "others"),
-    Step("speed", "method=kt dim=1000", "others"),
-    Step("clustering", f"{_ITERATIVE} dims=[100,300,1000] seeds=1", "others"),
-    Step("speed", "methods=[lsa,pca,mca_sparse,lda,vae,nnmf,mca,kt] dim=1000", "generated"),
+# Every method of the paper gets its figure in Table 3, and every rival that can afford them gets its 50 seeds. The
+# dense kt and mca are only timed, since their sparse twins give the same results.
+_OF_SMALL = [
+    *_ACCURACY,
+    f"+exp=speed methods=[{_QUICK},{_ALGEBRA}] limits.seconds=120",
+    f"+exp=speed dim=1000 methods=[mca,lda,vae,nnmf,kt] seeds=1 {_HALF_AN_HOUR}",
+    f"{_CLUSTERS} dims=[1000,2000,3000] methods=[{HASHING},kt_fast] seeds=100",
+    f"{_CLUSTERS} methods=[{HASHING},kt_fast] seeds=50",
+    f"{_CLUSTERS} dims=[1000,2000,3000] methods=[{_BY_TEXT}] seeds=50",
+    f"{_CLUSTERS} dims=[1000,2000,3000] methods=[{_ALGEBRA}] seeds=50",
+    f"{_CLUSTERS} dims=[100,300,500] methods=[{_ALGEBRA}] seeds=20",
+    f"{_CLUSTERS} dim=1000 methods=[calibrated,parity,chi2,mi,spectral,spectral_calibrated,lsa_pipeline] seeds=20",
+    "+exp=clustering method=cabin dim=1000 k=5 seeds=3 time_kmodes_package=true",
+    f"+exp=speed dims=[100,300] methods=[mca,lda,vae,nnmf] seeds=1 {_HALF_AN_HOUR}",
+    f"{_CLUSTERS} dim=100 methods=[lda,vae,nnmf] seeds=1 {_HALF_AN_HOUR}",
 ]
-EXPERIMENTS = list(dict.fromkeys(step.experiment for step in STEPS))
+_OF_LARGE = [
+    *_ACCURACY,
+    f"+exp=speed methods=[{_QUICK},{_ALGEBRA}] planned_seeds=3 limits.seconds=120",
+    f"{_CLUSTERS} dims=[100,300,500] methods=[{HASHING},kt_fast] seeds=10",
+    f"{_CLUSTERS} dims=[100,300] methods=[{_ALGEBRA}] seeds=3",
+    _CLASSES,
+]
+# These decide nothing, so no slow method runs on them.
+_OF_PARTS = [*_ACCURACY, f"+exp=speed dim=1000 methods=[{HASHING},{_BY_TEXT}]"]
+_OF_CLASS_SETS = ["+exp=neighbours dims=[100,300,1000,3000]", "+exp=heatmap method=cabin", _CLASSES]
+_OF_STAND_INS = ["+exp=heatmap methods=[cabin,cabin_authors]", f"+exp=speed dim=1000 methods=[{HASHING},{_BY_TEXT}]"]
 
 
 def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
-    """The real datasets that are in ``data_dir``, any other docword files there, and the stand-ins."""
-    files = {name: local_file(config, data_dir) for name in REAL if isinstance(config := built_in(name), Download)}
+    """The arguments for the real datasets in ``data_dir``, any other docword files there, and the stand-ins."""
+    names = [*SMALL, *LARGE, "braincell_part", "worm_genes", *WITH_CLASSES, *SEARCH_SETS]
+    files = {name: file_at_hand(name, data_dir) for name in names}
     found = {name: [f"dataset={name}"] for name, file in files.items() if file}
     for path in sorted(data_dir.glob("docword.*.txt.gz")):
         # The whole of NIPS makes its pruned copy needless.
@@ -82,38 +70,24 @@ def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
     return found | {name: [f"dataset={name}"] for name in STAND_INS}
 
 
-def _applies(step: Step, dataset: str) -> bool:
-    if dataset in STAND_INS:
-        return step.data == "generated"
-    if step.experiment == "clustering" and dataset in _NOT_CLUSTERED:
-        return False
-    return step.data in ("real", "kos" if dataset == "kos" else "others")
+def _steps_of(dataset: str) -> list[str]:
+    if dataset in SMALL:
+        return _OF_SMALL
+    if dataset in LARGE:
+        # Brain Cell's rows are genes, which the paper does not cluster either.
+        steps = [step for step in _OF_LARGE if dataset != "braincell" or "clustering" not in step]
+        return [*steps_for(dataset), *(step for step in steps if step != _CLASSES or dataset == "enron_spam")]
+    if dataset in WITH_CLASSES:
+        return _OF_CLASS_SETS
+    if dataset in SEARCH_SETS:
+        return ["+exp=search"]
+    return _OF_STAND_INS if dataset in STAND_INS else _OF_PARTS
 
 
-def _overrides(step: Step, given: list[str]) -> list[str]:
-    if any(word.startswith("profile=") for word in given):
-        return given
-    words = {word.partition("=")[0]: word for word in [*_USUAL.split(), *step.overrides.split(), *given]}
-    if step.experiment != "clustering":
-        del words["time_kmodes_package"]
-    return list(words.values())
-
-
-def commands(datasets: dict[str, list[str]], wanted: set[str], given: list[str]) -> Iterator[tuple[str, ...]]:
-    for step in STEPS:
-        for dataset, choice in datasets.items():
-            if {step.experiment, dataset} <= wanted and _applies(step, dataset):
-                yield f"+exp={step.experiment}", *choice, *_overrides(step, given)
-
-
-def _errors_of(words: list[str]) -> list[str]:
-    """In this process, which spares each run the imports and its own figures."""
-    request, summary = request_for(*words), JobSummary()
-    try:
-        run_cells(request, share_out(request.limits, request.threads, 1, False), summary)
-    except UserError as error:
-        return [str(error)]
-    return summary.errors
+def plan(datasets: list[str]) -> Iterator[tuple[str, str]]:
+    """(dataset, step), in running order."""
+    yield from ((dataset, step) for dataset in datasets if dataset in SMALL for step in steps_for(dataset))
+    yield from ((dataset, step) for dataset in datasets for step in _steps_of(dataset))
 
 
 def main() -> int:
@@ -123,21 +97,19 @@ def main() -> int:
     parser.add_argument("--results-dir", default="results/reproduced")
     parser.add_argument("--only", nargs="+", metavar="NAME", default=[], help="some experiments or datasets")
     arguments, given = parser.parse_known_args()
-    datasets, only, errors = datasets_at_hand(arguments.data_dir), set(arguments.only), []
-    if unknown := only - {*EXPERIMENTS, *datasets}:
-        parser.error(f"{min(unknown)} is not at hand. Choose from: {', '.join([*EXPERIMENTS, *datasets])}")
-    wanted = {*(only.intersection(EXPERIMENTS) or EXPERIMENTS), *(only.intersection(datasets) or datasets)}
-    folders = [f"data_dir='{arguments.data_dir}'", f"results_dir='{arguments.results_dir}'"]
-    for words in dict.fromkeys(commands(datasets, wanted, given)):
-        print(f"$ python -m experiments.run {shlex.join(words)}", flush=True)
-        try:
-            errors += _errors_of([*words, *folders])
-        except (UserError, HydraException, OSError) as error:
-            parser.error(str(error))
-    report = subprocess.run([sys.executable, "-m", "experiments.report", f"results_dir={arguments.results_dir}"])
-    if errors:
-        print("These failed, and are tried again next time:", *errors, sep="\n", file=sys.stderr)
-    return 1 if errors else report.returncode
+    datasets, only, steps = datasets_at_hand(arguments.data_dir), set(arguments.only), []
+    if unknown := only - {*(experiments := config_names("exp")), *datasets}:
+        parser.error(f"{min(unknown)} is not at hand. Choose from: {', '.join([*experiments, *datasets])}")
+    has_profile = any(word.startswith("profile=") for word in given)
+    for dataset, step in plan([name for name in datasets if name in only] or list(datasets)):
+        experiment = step.split()[0]
+        if experiment.removeprefix("+exp=") in (only.intersection(experiments) or experiments):
+            own = experiment if has_profile else f"{step} limits.memory_gb=16"
+            steps.append(with_overrides(own, [*datasets[dataset], *given]))
+    try:
+        return run_and_report(steps, arguments.data_dir, arguments.results_dir)
+    except (UserError, OSError) as error:
+        parser.error(str(error))
 
 
 if __name__ == "__main__":

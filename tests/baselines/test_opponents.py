@@ -49,3 +49,13 @@ def test_lossless_comes_near_the_entropy_of_known_rows():
     dense = np.random.default_rng(0).choice(3, (1000, 400), p=[0.8, 0.1, 0.1])
     entropy = -400 * (0.8 * np.log2(0.8) + 0.2 * np.log2(0.1))
     assert entropy < make("lossless").embed(sp.csr_matrix(dense)).bits_per_row < 1.15 * entropy
+
+
+@pytest.mark.parametrize("name", ["fsketch", "oddsketch", "gxbits"])
+def test_a_few_long_rows_are_not_beyond_an_opponents_tuned_range(name):
+    rng = np.random.default_rng(0)
+    X = sp.csr_matrix(rng.random((1500, 2000)) < np.where(np.arange(1500) < 1498, 0.01, 0.3)[:, None], dtype=int)
+    for seed in range(3):
+        method = make(name, 3000, seed)
+        estimates = method.distances(method.embed(X))[-1, :20]
+        np.testing.assert_allclose(estimates, truth.hamming(X[-1].toarray(), X[:20].toarray())[0], rtol=0.2)
