@@ -34,7 +34,8 @@ class Indexed(NamedTuple):
 
 
 def _with_queries(arguments: Namespace, state: IndexState, recall: float | None) -> Indexed:
-    queries = rows_to_look_up(arguments, state.contents.reading) if arguments.query else None
+    skips = state.contents.skip_missing if isinstance(state.contents, OfData) else arguments.skip_missing
+    queries = rows_to_look_up(arguments, state.contents.reading, skips) if arguments.query else None
     if queries is not None and queries.is_exact and queries.n_columns is not None:
         state.contents = state.contents.widened(queries.n_columns)
         queries = queries.widened(max(state.contents.n_columns or 0, queries.n_columns))

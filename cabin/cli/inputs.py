@@ -159,11 +159,11 @@ def load_data(arguments: Namespace) -> list[ExactRows]:
     return [part.rows for part in _equally_wide(_as_data(arguments, paths))]
 
 
-def rows_to_look_up(arguments: Namespace, earlier: Reading) -> RowSet:
+def rows_to_look_up(arguments: Namespace, earlier: Reading, skip_missing: bool | None) -> RowSet:
     """The query file, for an index that is on disk. Beside an index file, all the reading flags are for this one."""
     if SKETCH_FILE.recognises(arguments.query):
         return load_sketches(arguments.query, mmap=True)
     readers = _readers(arguments, [arguments.query], earlier, not INDEX_FILE.recognises(arguments.file))
     (rows,) = (reader.rows(sparse=False, must_fit=True) for reader in readers)
-    warn_of_missing(rows, arguments.skip_missing)
+    warn_of_missing(rows, skip_missing)
     return rows

@@ -50,6 +50,7 @@ class Reading:
     guessed_encoding: str | None = None
     # If its strings were cut up, which makes it a matrix: "chars", "hex" or "bits".
     split: str | None = None
+    split_columns: Sequence[str] = ()
 
     # Of a matrix. An svmlight file declares no width.
     n_columns: int | None = None

@@ -15,16 +15,21 @@ _DECIMAL = re.compile(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 _HEADERS = (["row", "other", "distance"], ["query", "rank", "neighbour", "distance"])
 
 
-def is_distance_matrix(corner: np.ndarray) -> bool:
+def is_distance_matrix(corner: np.ndarray, is_named_so: bool = False) -> bool:
     """By its first rows and columns. One of only 0 and 1 may be a network, whose rows are worth comparing."""
     square = np.nan_to_num(corner[:_CORNER, :_CORNER].astype(float))
-    if square.shape[0] != square.shape[1] or len(square) < 3 or square.diagonal().any() or square.min() < 0:
+    if (
+        square.shape[0] != square.shape[1]
+        or len(square) < (2 if is_named_so else 3)
+        or square.diagonal().any()
+        or square.min() < 0
+    ):
         return False
     one_half_is_blank = not (np.triu(square).any() and np.tril(square).any())
     is_symmetric = np.allclose(square, square.T) or (
         one_half_is_blank and bool(np.isnan(corner[:_CORNER, :_CORNER]).any())
     )
-    return is_symmetric and not np.isin(square, (0, 1)).all()
+    return is_symmetric and (is_named_so or not np.isin(square, (0, 1)).all())
 
 
 def _number(cell: str) -> float:
@@ -55,6 +60,7 @@ def lists_distances(names: list[str], body: Sequence[Sequence[str]], is_whole: b
                 corner = np.array([list(map(_number, cells[first : first + size])) for cells in body[:size]])
             except ValueError:
                 continue
-            if size and is_distance_matrix(corner):
+            has_same_names = [cells[0].strip() for cells in body[:size]] == names[1 : size + 1]
+            if size and is_distance_matrix(corner, has_same_names and ("dist" in names[0] or corner.max() > 1)):
                 return True
     return False

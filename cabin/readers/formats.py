@@ -36,7 +36,7 @@ FORMATS = {
     "fasta": Format("genomes.fasta", "Fasta", ".fasta .fa .fas .fna .faa .afa .mfa"),
     "phylip": Format("genomes.phylip", "Phylip", ".phy .phylip"),
     "vcf": Format("genomes.vcf", "Vcf", ".vcf", declaration=r"\A(##fileformat=vcf|#chrom\tpos\tid\tref\talt)"),
-    "raw": Format("genomes.plink", "Raw", declaration=r"\Afid\s+iid\s+pat\s+mat\s+sex\s+phenotype\s"),
+    "raw": Format("genomes.plink", "Raw", declaration=r"\A#?fid\s+iid\s+pat\s+mat\s+sex\s+phenotype\s"),
     "ped": Format("genomes.plink", "Ped", ".ped"),
     "arff": Format("tables.arff", "Arff", ".arff", declaration=r"^@relation"),
     "docword": Format("matrices.listings", "Docword", ".uci"),

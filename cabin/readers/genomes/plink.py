@@ -18,6 +18,9 @@ from cabin.support.progress import Progress
 
 _ABOUT_A_PERSON = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
 _N_FIXED = len(_ABOUT_A_PERSON)
+_PERSON = re.compile(r"(\S+ ){4}[012] (NA|-?[\d.]+)( [ACGTID0-4] [ACGTID0-4])+")
+_WHOLE_CALL = re.compile(r"[A-Z]{2}|[0-4]{2}")
+_COMMENT = re.compile(r"#(?!FID\s)")
 _NOT_CALLED = ("0", ".", "N")
 
 
@@ -29,7 +32,7 @@ class _Plink(GridReader):
         """Their names, given the first line's fields."""
 
     def _fields(self, progress: Progress | None) -> Iterator[Line]:
-        return ((line, text.split()) for line, text in numbered_lines(self.path, progress) if text[0] != "#")
+        return ((line, text.split()) for line, text in numbered_lines(self.path, progress) if not _COMMENT.match(text))
 
     def _open(self, what: str, has_header: bool) -> None:
         skipping = option("skip_missing", True) + " passes over missing calls"
@@ -66,12 +69,12 @@ class Ped(_Plink):
 
     @classmethod
     def recognises(cls, path: Path, lines: list[str]) -> bool:
-        person = r"(\S+\s+){4}[012]\s+(-9|[012])(\s+[ACGT0]\s+[ACGT0])+"
-        return (
-            bool(lines)
-            and all(re.fullmatch(person, line) for line in lines[:5])
-            and bool(re.search("[ACGT]$", lines[0]))
-        )
+        people = [line[:1000].split()[:40] for line in lines[:20]]
+        if not people or not all(_PERSON.fullmatch(" ".join(fields)) for fields in people):
+            return False
+        # A table of small numbers has none of these marks.
+        has_marks = any(fields[5] == "-9" or not (fields[1] + "".join(fields[6:])).isdecimal() for fields in people)
+        return has_marks and any("0" in fields[2:4] for fields in people)
 
     def open(self) -> None:
         self._open(".ped, in which the order of a call's alleles does not count", has_header=False)
@@ -80,7 +83,9 @@ class Ped(_Plink):
         calls, stem = first[_N_FIXED:], Path(self.path.name.removesuffix(".gz")).stem
         listing = self.path.with_name(f"{stem}.map")
         names = [[*text.split(), ""][1] for _, text in numbered_lines(listing)] if listing.is_file() else []
-        self._are_joined = all(len(call) == 2 for call in calls) and 2 * len(names) != len(calls)
+        self._are_joined = all(map(_WHOLE_CALL.fullmatch, calls)) and 2 * len(names) != len(calls)
+        if self._are_joined and not names:
+            self.note("guessed that a field of two characters is a whole call (a .map file beside it would tell)")
         n_variants = len(calls) if self._are_joined else len(calls) // 2
         numbers, known = [str(number) for number in range(n_variants)], list(self.earlier.columns)
         if names and len(names) != n_variants:

@@ -72,7 +72,7 @@ def _with_whole_places(chunks: Chunks) -> Iterator[tuple[int, list[bytes]]]:
 
 class WholeSites:
     def __init__(self) -> None:
-        self.n_without_genotypes = self.n_joined = self.n_left_apart = 0
+        self.n_without_genotypes = self.n_joined = self.n_left_apart = self.n_sharing_a_position = 0
 
     def of(self, chunks: Chunks) -> Iterator[tuple[int, bytes]]:
         for first, lines in _with_whole_places(chunks):
@@ -86,6 +86,7 @@ class WholeSites:
                 # Variants that were never placed are all at 0.
                 elif fields[_POS] != b"0" and fields[_FORMAT].startswith(b"GT"):
                     sites[fields[_CHROM], fields[_POS], fields[_REF].upper()].append(at)
+            self.n_sharing_a_position += len(sites) - len({site[:2] for site in sites})
             for positions in sites.values():
                 if len(positions) > 1:
                     self._join(lines, positions)

@@ -79,6 +79,11 @@ class Vcf(Reader):
             self.note(f"passed over sites that have no GT, and so no genotypes: {sites.n_without_genotypes:,}")
         if sites.n_joined:
             self.note(f"joined the lines of sites that have one for each ALT: {sites.n_joined:,}")
+        if sites.n_sharing_a_position:
+            self.note(
+                f"lines with another's position but not its REF are sites of their own: {sites.n_sharing_a_position:,} "
+                "(`bcftools norm -m +any` joins them)"
+            )
         if sites.n_left_apart:
             self.caution(
                 f"sites whose several lines repeat or contradict each other count once for each line: "

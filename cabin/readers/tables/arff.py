@@ -67,6 +67,11 @@ def _as_number(text: str) -> str:
     return format(Decimal(text).normalize(Context(prec=len(text))), "f") if Decimal(text) else "0"
 
 
+def _as_text(text: str) -> str:
+    """A table would take 1.0 for 1."""
+    return repr(text) if text.endswith("0") and Codes.spelling(text) != text.strip() else text
+
+
 def _kept_apart(choices: list[str]) -> Callable[[str], str] | None:
     """Declared values that a table would merge, such as 1 and 1.0, get quotes."""
     alike = Counter(map(Codes.spelling, set(choices)))
@@ -130,6 +135,8 @@ class Arff(TableReader):
         word = re.split(r"[\s%]", kind.lower())[0]
         if word in _NUMERIC and self.rules >= 3:
             self._respellings[position] = _as_number
+        if word == "string" and self.rules >= 3:
+            self._respellings[position] = _as_text
         if word in (*_NUMERIC, "string", "date"):
             return "0" if word in _NUMERIC else ""
         if word == "relational":

@@ -40,7 +40,8 @@ class Columns:
         head = list(zip(*(cells for cells in layout.body if len(cells) == layout.width), strict=True))
         cells = {position: list(head[position]) if head else [] for position in range(layout.width)}
 
-        self.id = self._chosen(options.id_column, earlier.id_column)
+        is_strings_alone = options.split and layout.width == 1
+        self.id = self._chosen(options.id_column, None if is_strings_alone else earlier.id_column)
         self.label = self._chosen(options.label_column, earlier.label_column)
         dropped = {*map(self._position, options.drop), *unwanted} - {self.id, self.label}
         dropped |= {position for position, name in enumerate(names) if name in earlier.drop}
@@ -146,7 +147,7 @@ class Columns:
             self.doubts.append(f"{compared} If it is no locus, leave it out with " + option("drop"))
         if self._options.split:
             return
-        if not self._options.transpose and (split := split_that_suits(self.cells.values())):
+        if not self._options.transpose and (split := split_that_suits(self.cells.values(), self.id is not None)):
             problem = "each string counts as one category, so rows are equal or not, and no more. To compare strings "
             self.doubts.append(problem + "position by position, say " + option("split", split))
         if bookkeeping := survey_bookkeeping([names[at] for at in self.kept]):

@@ -17,7 +17,7 @@ from cabin.readers.tables.headers import has_header_by_content, without_blank_co
 from cabin.readers.tables.layout import Layout, Line, find_layout, starts_with_a_header
 from cabin.readers.tables.loci import is_mlst_line
 from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
-from cabin.readers.tables.reports import is_full_mlst_header, is_markdown_rule, with_a_column_for_each_locus
+from cabin.readers.tables.reports import is_full_mlst_line, is_markdown_rule, with_a_column_for_each_locus
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
 
@@ -69,7 +69,7 @@ class GridReader(TableReader):
 
     def find_table(self) -> None:
         head = self._head()
-        if self.rules >= 3 and any(is_full_mlst_header(cells) for _, cells in head[:_MOST_TITLE_LINES]):
+        if self.rules >= 3 and any(is_full_mlst_line(cells) for _, cells in head[:_MOST_TITLE_LINES]):
             self.note("mlst's full report, whose ALLELES are a column for each locus")
             self.is_full_mlst_report = True
             head = self._head()

@@ -18,10 +18,13 @@ def without_blank_columns(head: list[Line]) -> list[Line] | None:
 
 def has_header_by_content(rows: list[list[str]], split: str | None) -> bool | None:
     """Digests and long strings seldom recur, and Markdown marks its header. None for any other table."""
-    if len(rows) < 2 or rows[0][0].lstrip().startswith("#"):
-        return None
-    if is_markdown_rule(rows[1]):
+    if len(rows) > 1 and is_markdown_rule(rows[1]):
         return True
+    is_comment = rows[0][0].lstrip().startswith("#")
+    if split and not (is_comment and len(rows[0][0]) != len(rows[-1][0])):
+        return has_header(rows, split)
+    if len(rows) < 2 or is_comment:
+        return None
     if len(rows[0]) == len(rows[-1]) and are_hashed_alleles(rows[1:]):
         calls = [is_digest(cell) or kind_of_call(cell, 3) != "other" for cell in rows[0][1:]]
         # A title has blanks beside it.

@@ -35,7 +35,7 @@ _IN_HEX = r"(0[xX])?[0-9a-fA-F]{7,}|[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-
 _IN_BASE_64 = r"(?=.*[a-z])(?=.*[A-Z])(?=.*[0-9+/=])([A-Za-z0-9+/]{22}|[A-Za-z0-9+/]{27}|[A-Za-z0-9+/]{43})={0,2}"
 _DIGEST = re.compile(f"{_IN_HEX}|{_IN_BASE_64}|{SIGNED_CHECKSUM.pattern}")
 _OF_RIDOM = re.compile(r"(?i)#?missing values.*|perc\.? good targets|complex type|CT")
-_MANY_LOCI, _FEWEST_HASHED_LOCI, _FEWEST_IF_DECIMAL = 100, 2, 5
+_MANY_LOCI, _FEWEST_HASHED_LOCI, _FEWEST_IF_DOUBTFUL = 100, 2, 5
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def are_hashed_alleles(rows: Sequence[Sequence[str]]) -> bool:
     if not all(map(str.isdecimal, digests)):
         return True
     # CRC32 in decimal. Unlike dates and times, such numbers are spread over their whole range.
-    return n_loci >= _FEWEST_IF_DECIMAL and len({digest[0] for digest in digests}) > 2 and max(map(len, digests)) == 10
+    return n_loci >= _FEWEST_IF_DOUBTFUL and len({digest[0] for digest in digests}) > 2 and max(map(len, digests)) == 10
 
 
 def _holds_calls(kinds: Counter[str]) -> bool:
@@ -137,11 +137,11 @@ def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | Non
     has_marks = totals["mark"] or totals["named"] > totals["allele"] or (totals["mlst"] and is_headed_so)
     if asked or (mostly_loci and has_marks and totals["allele"] + totals["named"] + totals["mlst"]):
         return Loci("marked", no_loci, text)
-    if (
-        rules >= 3
-        and mostly_loci
-        and are_hashed_alleles([("", *row) for row in zip(*map(columns.get, loci), strict=True)])
-    ):
+    # Beside other columns, a few of hex digits are more likely keys or colours.
+    could_be_hashed = (
+        rules >= 3 and mostly_loci and (len(loci) >= _FEWEST_IF_DOUBTFUL or not {*text, *no_loci} - {*types})
+    )
+    if could_be_hashed and are_hashed_alleles([("", *row) for row in zip(*map(columns.get, loci), strict=True)]):
         return Loci("likely", no_loci, text)
     if mostly_loci and len(loci) > 1 and _has_shape_of_profile([columns[at] for at in loci], totals, is_headed_so):
         return Loci("likely", no_loci, text)

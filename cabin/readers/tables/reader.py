@@ -19,7 +19,7 @@ from cabin.readers.tables.columns import Columns
 from cabin.readers.tables.layout import Layout
 from cabin.readers.tables.loci import kind_of_call
 from cabin.readers.tables.spellings import Spellings
-from cabin.readers.tables.strings import Splitter
+from cabin.readers.tables.strings import Splitter, in_order_of
 from cabin.support.messages import first_few
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
@@ -69,12 +69,10 @@ class TableReader(Reader):
                 raise ReadError(
                     self.path, option("split") + " and " + option("transpose", True) + " do not go together."
                 )
+            self._split_columns = in_order_of(self.path, list(self.reading.columns), self.earlier.split_columns)
             # Its columns are now positions in the strings, as a matrix's are.
-            self._split_columns, self.reading.columns, self.reading.split = (
-                list(self.reading.columns),
-                (),
-                self.options.split,
-            )
+            self.reading.columns, self.reading.split = (), self.options.split
+            self.reading.split_columns = self._split_columns
         watched = list(enumerate(self.reading.columns))
         if len(watched) > _MOST_COLUMNS_OF_NUMBERS_WATCHED:
             watched = [(position, name) for position, name in watched if self.codes.of(name) is self.codes.plain]
@@ -90,8 +88,9 @@ class TableReader(Reader):
     def _split_batches(self, split: str, progress: Progress | None) -> Iterator[Dataset]:
         missing = [*(MISSING if self.reading.default_missing else ()), *self.reading.missing]
         splitter, rows, size = Splitter(self.path, split, self._split_columns, missing), self.rows_of_cells(progress), 1
+        positions = list(map(self.columns.names.index, self._split_columns))
         while run := list(itertools.islice(rows, size)):
-            codes = splitter.codes([[cells[at] for at in self.columns.kept] for cells in run])
+            codes = splitter.codes([[cells[at] for at in positions] for cells in run])
             ids, labels = (
                 None if at is None else [row[at].strip() for row in run] for at in (self.columns.id, self.columns.label)
             )

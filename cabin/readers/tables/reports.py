@@ -4,11 +4,13 @@ import itertools
 import re
 from collections.abc import Iterator
 
+from cabin.data.categories import NAMED_CALL
 from cabin.readers.tables.layout import Line
 
 FENCE = re.compile(r"\s*(```|~~~)[`~]*\s*[\w-]*\s*")
-_RULE = re.compile(r"\s*(:?-{3,}:?)?\s*")
+_RULE = re.compile(r"\s*(:?-+:?)?\s*")
 _MOST_LINES_BEFORE_FENCE, _ROWS_FOR_LOCI = 10, 1000
+_FULL_HEADER = ["FILE", "SCHEME", "ST", "STATUS", "SCORE", "ALLELES"]
 _OF_FULL_REPORT = {"SCHEME", "ST", "ALLELES"}
 
 
@@ -20,20 +22,31 @@ def lines_to_fence(head: list[str]) -> int:
 
 def is_markdown_rule(cells: list[str]) -> bool:
     """The line of dashes under a header."""
-    return all(map(_RULE.fullmatch, cells)) and sum("-" in cell for cell in cells) > 1
+    if not all(map(_RULE.fullmatch, cells)) or sum("-" in cell for cell in cells) < 2:
+        return False
+    # Single dashes may be failed calls, unless they stand between bars.
+    return any(len(cell.strip()) > 1 for cell in cells) or not (cells[0].strip() or cells[-1].strip())
 
 
 def _headings(cells: list[str]) -> list[str]:
     return [cell.strip().upper() for cell in cells]
 
 
-def is_full_mlst_header(cells: list[str]) -> bool:
-    return _OF_FULL_REPORT.issubset(_headings(cells))
+def is_full_mlst_line(cells: list[str]) -> bool:
+    """Its header, or a row."""
+    return _OF_FULL_REPORT.issubset(_headings(cells)) or _has_packed_calls(cells)
+
+
+def _has_packed_calls(cells: list[str]) -> bool:
+    calls = cells[-1].strip().split(";")
+    return len(cells) == len(_FULL_HEADER) and len(calls) > 1 and all(map(NAMED_CALL.fullmatch, calls))
 
 
 def with_a_column_for_each_locus(lines: Iterator[Line]) -> Iterator[Line]:
     """Of mlst's full report, in which one cell holds all the calls, as in arcC(1);aroE(4). Any title is left out."""
-    number, header = next(line for line in lines if is_full_mlst_header(line[1]))
+    number, header = next(line for line in lines if line[1] and is_full_mlst_line(line[1]))
+    if _has_packed_calls(header):
+        lines, header = itertools.chain([(number, header)], lines), _FULL_HEADER
     at = _headings(header).index("ALLELES")
     # Reports that were joined repeat their header.
     rows = ((line, cells) for line, cells in lines if any(map(str.strip, cells)) and cells != header)

@@ -1,13 +1,15 @@
 """Cells that hold a whole row: a string of letters, of bits, or of hex digits that stand for bits."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from cabin.readers.errors import ReadError
-from cabin.readers.tables.identifiers import ID_NAME, never_repeats
+from cabin.readers.tables.identifiers import never_repeats
+from cabin.support.messages import first_few
 from cabin.support.options import option
 
 SPLITS = {
@@ -16,6 +18,8 @@ SPLITS = {
     "bits": re.compile(r"[01]+"),
 }
 _SHORTEST_NOTICED = 4
+_HEADING = re.compile(r"(?i)\w{0,12}(hash|seq|sequence|barcode|string|word|code|bits|fingerprint|text|umi)(e?s)?")
+_NAMES = re.compile(r"(?i)(row|sample|isolate)?[ _.]?(id|name)s?|sample|file(name)?|image|isolate|accession")
 _FILE_NAME = re.compile(r"\w\.[A-Za-z]\w{1,3}\s*$")
 _NIBBLES = np.array([int(chr(byte), 16) if SPLITS["hex"].fullmatch(chr(byte)) else 0 for byte in range(128)], np.uint8)
 
@@ -27,38 +31,62 @@ def _length(cells: Sequence[str], split: str) -> int:
     return usual if lengths.count(usual) > 0.9 * len(cells) else 0
 
 
-def split_that_suits(columns: Collection[Sequence[str]]) -> str | None:
+def split_that_suits(columns: Collection[Sequence[str]], has_names: bool) -> str | None:
     """For a table with nothing to compare but one column of equally long strings, and perhaps their names."""
     cells = max(columns, key=lambda cells: _length(cells, "chars"))
     others_are_names = all(other is cells or never_repeats(list(other)) for other in columns)
-    if len(cells) < 2 or len(columns) > 2 or not others_are_names or _length(cells, "chars") < _SHORTEST_NOTICED:
+    if len(columns) > (1 if has_names else 2) or not others_are_names:
+        return None
+    if len(cells) < 2 or _length(cells, "chars") < _SHORTEST_NOTICED:
         return None
     return next(split for split in ("bits", "hex", "chars") if _length(cells, split))
 
 
+def _is_heading(first: str, below: Sequence[str], split: str) -> bool:
+    """A string that only has another length is none: it is refused later, and not lost."""
+    if _HEADING.fullmatch(first) or not SPLITS[split].fullmatch(first):
+        return True
+    kinds = {unicodedata.category(letter) for letter in "".join(below)}
+    is_word_among_others = first.isalpha() and first.upper() != first and "Ll" not in kinds
+    is_far_off = bool(below) and abs(len(first) - _length(below, split)) > 2
+    return split == "chars" and bool(below) and (is_word_among_others or is_far_off)
+
+
 def has_header(rows: list[list[str]], split: str | None) -> bool | None:
-    """Of a table of one or two columns: whether its first row is unlike the strings below. None if it has none."""
-    if len(rows) < 2 or len({len(cells) for cells in rows}) > 1 or (split is None and len(rows[0]) > 2):
+    """Whether the first row is unlike the strings below. None if there are no such strings."""
+    if len({len(cells) for cells in rows}) > 1 or (split is None and len(rows[0]) > 2):
         return None
     columns, kind = list(zip(*rows, strict=True)), split or ("chars" if len(rows[0]) == 1 else "hex")
-    first, *below = max(columns, key=lambda cells: _length(cells[1:], kind))
-    if _length(below, kind) < (1 if split else 2 * _SHORTEST_NOTICED):
+    first, *below = max(columns, key=lambda cells: (_length(cells[1:], kind), _length(cells[:1], kind)))
+    if split is None and _length(below, kind) < 2 * _SHORTEST_NOTICED:
         return None
-    letters = set("".join(below))
-    is_foreign = kind == "chars" and sum(letter not in letters for letter in first.strip()) > len(first) / 2
-    return is_foreign or _length([first], kind) != _length(below, kind)
+    return _is_heading(first.strip(), below, kind) or (bool(below) and bool(_NAMES.fullmatch(rows[0][0].strip())))
 
 
 def column_of_names(names: list[str], columns: dict[int, list[str]], split: str) -> int | None:
-    """One that is headed as such or holds names of files; else the first with shorter cells, or other letters."""
-    if len(columns) < 2:
-        return None
+    """One that cannot be split, is headed as names, holds names of files, or is unlike the longest strings."""
     lengths = {at: _length(cells, split) for at, cells in columns.items()}
-    named = [at for at, cells in columns.items() if ID_NAME.fullmatch(names[at]) or all(map(_FILE_NAME.search, cells))]
-    shorter = [at for at, length in lengths.items() if length < max(lengths.values())]
-    first, *others = (set("".join(cells)) for cells in columns.values())
-    unlike = [min(columns)] if split == "chars" and 2 * len(first & set().union(*others)) < len(first) else []
-    return next(iter(named + shorter + unlike), None)
+    longest = max(reversed(lengths), key=lengths.__getitem__, default=0)
+
+    def is_unlike(at: int) -> bool:
+        letters = set("".join(columns[at]))
+        if split != "chars":
+            return lengths[at] < min(2 * _SHORTEST_NOTICED, lengths[longest])
+        return 2 * len(letters & set("".join(columns[longest]))) <= len(letters)
+
+    distinct = [at for at, cells in columns.items() if len(columns) > 1 and len(set(cells)) == len(cells)]
+    found = [at for at in distinct if _NAMES.fullmatch(names[at]) or all(map(_FILE_NAME.search, columns[at]))]
+    found += [at for at in columns if len(columns) > 1 and not lengths[at] and lengths[longest]]
+    return next(iter(found + list(filter(is_unlike, distinct))), None)
+
+
+def in_order_of(path: Path, names: list[str], earlier: Sequence[str]) -> list[str]:
+    """The columns to split, in the order of a file that these rows are compared with, if both name several."""
+    if len(earlier) < 2 or all(map(str.isdecimal, names)) or all(map(str.isdecimal, earlier)):
+        return names
+    if set(names) != set(earlier):
+        raise ReadError(path, f"its strings are in {first_few(names)}, and the other file's in {first_few(earlier)}.")
+    return list(earlier)
 
 
 class Splitter:

@@ -76,6 +76,22 @@ def test_hashes_are_looked_up_in_an_index_and_a_sketch_file(run):
         assert (query, neighbour, round(distance)) == ("q", "a", 1)
 
 
+def test_a_query_of_strings_is_read_as_the_first_file_was(run):
+    Path("old.csv").write_text("file,ahash,dhash\na.jpg,ffd8e0c0,0000000f\nb.jpg,ffd8e0c1,0000000e\n")
+    Path("new.csv").write_text("file,dhash,ahash\nn.jpg,0000000f,ffd8e0c0\n")
+    assert run("distances old.csv --split hex --query new.csv").out.endswith("n.jpg\t0\t2\n")
+    Path("old.txt").write_text("ACGTACGT\nACGTACGA\n")
+    Path("new.txt").write_text("ACGTACGT\n")
+    assert run("distances old.txt --split chars --query new.txt").out.endswith("0\t0\t1\n")
+
+
+def test_an_index_that_skips_warns_of_a_querys_odd_calls(run):
+    Path("old.csv").write_text("id,l1,l2,l3\na,1,2,3\nb,1,4,5\n")
+    Path("new.csv").write_text("id,l1,l2,l3\nn,1,X,3\n")
+    run("index old.csv --skip-missing -o index")
+    assert "'X'" in run("nearest index --query new.csv -k 1").err
+
+
 AWKWARD = ["sample_0001_long", "a b", "it's", "x:1", "plain", "Köln_2"]
 
 

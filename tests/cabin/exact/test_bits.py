@@ -85,8 +85,34 @@ def test_strings(tmp_path, split, strings, expected, form):
 
 @pytest.mark.parametrize(
     ("text", "split", "message"),
-    [("h\n00ff\n0ff\n", "hex", "equally long"), ("0101\n0121\n0011\n", "bits", "0121"), ("ab\ncd\n", "words", "chars")],
+    [
+        ("0xff\n0x1ff\n0x2ff\n", "hex", "equally long"),
+        ("0101\n0121\n0011\n", "bits", "0121"),
+        ("ab\ncd\n", "words", "chars"),
+    ],
 )
 def test_strings_that_cannot_be_split(tmp_path, text, split, message):
     with pytest.raises(cabin.ReadError, match=message):
-        read_text(tmp_path, "s.txt", text, split=split, header=text[0] == "h")
+        read_text(tmp_path, "s.txt", text, split=split)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("AAAA\nCCCC\nCCGG\n", [4, 4, 2]),
+        ("你好世界\n再见朋友\n再见同学\n", [4, 4, 2]),
+        ("#..#\n.##.\n#...\n", [4, 1, 3]),
+        ("sequence\nACGTACGT\nACGTACGA\n", [1]),
+        ("foo bar\nfoo baz\nfox bar\n", [1, 1, 2]),
+        ("barcode,sample\nACGTACGT,S1\nACGTACGA,S2\nTCGTACGA,S3\n", [1, 2, 1]),
+        ("i7,i5\nACGTACGT,TTGGCC\nACGTACGA,TTGGCA\nTCGTACGA,ATGGCA\n", [2, 4, 2]),
+        ("s001,ACGT\ns002,ACGA\n", [1]),
+    ],
+)
+def test_no_string_is_taken_for_a_header_or_a_name(tmp_path, text, expected):
+    assert upper_triangle(read_text(tmp_path, "s.txt", text, split="chars")) == expected
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_ordinary_table_is_not_told_to_split(tmp_path):
+    read_text(tmp_path, "t.csv", "id,date,city\n1,2024-01-01,Rome\n2,2024-01-01,Paris\n3,2024-01-02,Oslo\n")

@@ -52,6 +52,11 @@ def test_hashed_alleles(tmp_path, kind, header, n_rows, n_loci, failed):
     assert_reads_as(read_text(tmp_path, "p.tsv", text), alleles)
 
 
+def test_two_columns_of_keys_do_not_make_a_profile(tmp_path):
+    text = "id,order,commit,status\n1,ab12cd3,ef45ab6,open\n2,ab12cd3,ef45ab7,closed\n3,ab12cd4,ef45ab6,open\n"
+    assert upper_triangle(read_text(tmp_path, "t.csv", text)) == [2, 1, 3]
+
+
 def test_dates_and_phone_numbers_are_not_hashes(tmp_path):
     rows = [["20240101", "20240102", "0", "20231231", "20240301"], ["20240101", "0", "20240105", "20231231", "0"]]
     text = "id,a,b,c,d,e\n" + "".join(f"r{n},{','.join(row)}\n" for n, row in enumerate(rows))
@@ -86,5 +91,6 @@ def test_mlsts_full_report_equals_its_short_one(tmp_path):
     assert upper_triangle(read_text(tmp_path, "full.tsv", joined), skip_missing=True) == expected == [1, 4, 4]
     turned = "Run 7\n" + "".join("\t".join([*line.split("\t"), ""]) + "\n" for line in [header.lower(), *rows])
     assert upper_triangle(read_text(tmp_path, "turned.tsv", turned), skip_missing=True) == expected
+    assert upper_triangle(read_text(tmp_path, "bare.tsv", "\n".join(rows)), skip_missing=True) == expected
     untyped = read_text(tmp_path, "more.tsv", joined + "d.fa\t-\t-\tNONE\t0\t\n")
     assert upper_triangle(untyped, skip_missing=True) == [1, 4, 0, 4, 0, 0]

@@ -37,8 +37,10 @@ def ped(within=" ", between=" ", letters="ACG"):
         ("a.ped", ped(within="")),
         ("a.ped.gz", gzip.compress(ped().encode())),
         ("no_suffix", ped()),
+        ("no_suffix", ped(letters="123")),
+        ("a.ped", ped(letters=["17", "25", "38"])),
     ],
-    ids=["plain", "tabs", "joined", "gzip", "no suffix"],
+    ids=["plain", "tabs", "joined", "gzip", "no suffix", "digits", "repeats"],
 )
 def test_ped(tmp_path, name, content):
     data = read_text(tmp_path, name, content)

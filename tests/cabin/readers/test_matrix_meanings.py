@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 import cabin
 from tests.helpers import truth
+from tests.helpers.files import read_text
 
 pytestmark = pytest.mark.filterwarnings("ignore:Under 75%")
 COUNTS = np.random.default_rng(0).poisson(1, (8, 9))
@@ -59,6 +60,12 @@ def test_a_distance_matrix_is_recognised(tmp_path, n_rows, form):
     with pytest.warns(UserWarning) as said:
         cabin.read(path)
     assert any("distance matrix" in str(warning.message) for warning in said)
+
+
+@pytest.mark.parametrize("text", ["\ta\tb\na\t0\t5\nb\t5\t0\n", "snp-dists\ta\tb\na\t0\t1\nb\t1\t0\n"])
+def test_so_is_the_smallest_by_its_names(tmp_path, text):
+    with pytest.warns(UserWarning, match="distance matrix"):
+        read_text(tmp_path, "d.tsv", text)
 
 
 @pytest.mark.filterwarnings("error")

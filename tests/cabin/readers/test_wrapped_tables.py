@@ -34,6 +34,7 @@ FORMS = {
     "fence": ["```\n", *lines(), "```\n"],
     "fence within prose": ["Here is the table, as asked:\n", "\n", "~~~tsv\n", *lines("\t"), "~~~\n", "Enjoy, all!\n"],
     "Markdown table": [MARKDOWN[0], "| --- | :---: | --- |\n", *MARKDOWN[1:]],
+    "short rule": [MARKDOWN[0], "|-|-|-|\n", *MARKDOWN[1:]],
     "fenced Markdown table": ["```markdown\n", MARKDOWN[0], "|---|---|---|\n", *MARKDOWN[1:], "```"],
 }
 
@@ -84,6 +85,7 @@ def test_western_names_draw_no_doubt(tmp_path):
         ("{1, 1.0, 2}", "1,a\n1.0,a\n'1',a\n", [1, 0, 1]),
         ("{1.0, 1}", "{1 a}\n{0 1.0}\n{0 1}\n", [0, 1, 1]),
         ("{u v 'w z'}", "u a\nv   a % a comment\n'w z' b\n", [1, 2, 2]),
+        ("string", "1,a\n1.0,a\n1,a\n", [1, 0, 1]),
         ("string", "'1e1',a\n10,a\n10,a\n", [1, 1, 0]),
     ],
 )
