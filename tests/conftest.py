@@ -1,4 +1,5 @@
 import os
+import signal
 
 import numpy as np
 import pytest
@@ -23,6 +24,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 # The tests start Python many times, and each would otherwise compile the whole project again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# A shell starts background jobs deaf to Ctrl-C, and the commands that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(items):

@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 
+from experiments.records.provenance import machine_of, provenance
 from tests.helpers.files import FIXTURES
 from tests.helpers.harness import run_here
 from tests.release import questions
@@ -114,5 +115,8 @@ def test_what_the_second_release_added_answers_as_it_did(released):
 def test_the_experiments_measure_what_they_did(experiment, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_here("results", *questions.harness_words(experiment), exp=experiment)
+    found = questions.lasting_columns(experiment)
+    # The stored answers name the machine that gave them.
+    here = {"machine": [machine_of(provenance())] * len(found["method"])}
     for answers in ANSWERS.values():
-        assert_same(questions.lasting_columns(experiment), answers["harness"][experiment], experiment)
+        assert_same(found, answers["harness"][experiment] | here, experiment)
