@@ -52,8 +52,8 @@ def steps_for(dataset: str) -> Iterator[str]:
 
 def _verdicts(given: list[str], datasets: str = "", results_dir: str = "results/verdicts", data_dir: str = "") -> int:
     # Imported late, so that the help does not wait for the scientific libraries.
+    from experiments.figures.naming import PAPERS_DATASETS
     from experiments.planning.request import require_choice
-    from experiments.reporting.claims.claim import PAPERS_DATASETS
     from experiments.running.steps import file_at_hand, run_and_report, with_overrides
 
     if chosen := [word for word in given if word.lstrip("+").partition("=")[0] in ("exp", "dataset")]:

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 import numba
+import numpy as np
 import scipy.sparse as sp
 from benchmarks.timing import Bench, Growth, Size
 from threadpoolctl import threadpool_limits
@@ -16,6 +17,7 @@ import cabin
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
 from experiments.datasets.settings import dataset_settings
+from experiments.figures.cell_tables import ratio_text
 from experiments.figures.tables import Table, number
 from experiments.records.provenance import cpu_name
 from experiments.support.paths import cache_folder, read_config
@@ -76,9 +78,12 @@ def main() -> None:
                         continue
                     print(f"Timed: {result.task}", file=sys.stderr)
                     for peer, seconds in result.peers.items():
-                        times = (number(1000 * result.ours), peer, number(1000 * seconds))
-                        rows.append([result.task, str(threads), *times, f"{number(seconds / result.ours, 2)}×"])
-    caption = f"Median times on {cpu_name()}. A ratio above 1 means that we are faster."
+                        ours, theirs = (number(1000 * float(np.median(times))) for times in (result.ours, seconds))
+                        rows.append([result.task, str(threads), ours, peer, theirs, ratio_text(result.ratio(peer))])
+    caption = (
+        f"Median times on {cpu_name()}. A ratio above 1 means that we are faster. After it is its 95% interval, "
+        "over the rounds."
+    )
     print(Table(caption, ["Task", "Threads", "Ours (ms)", "Peer", "Peer (ms)", "Ratio"], rows).markdown())
     if growths:
         print(Table("The peak counts the data too.", ["Task", "Threads", "Seconds", "Peak (MB)"], growths).markdown())

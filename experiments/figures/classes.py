@@ -101,7 +101,9 @@ def class_exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         rows, start = measured(shown, "label_nmi"), f"{purpose}_sets_" if position else ""
         drawn = rows[rows["method"].isin(_DRAWN) | ~rows["method"].map(is_known)]
         drawn = drawn.assign(label=drawn["label"] + [_CLUSTERERS.get(method, "") for method in drawn["method"]])
+        where = f"true classes, on the {purpose} sets" if purpose != "other" or position else "true classes"
         if len(drawn):
-            found.append(FigureExhibit(f"{start}true_classes", f"{_about(shown)} {SEEDS_NOTE}", partial(_draw, drawn)))
-        found.append(Exhibit.of_table(f"{start}classes", class_table(shown)))
+            caption, draw = f"{_about(shown)} {SEEDS_NOTE}", partial(_draw, drawn)
+            found.append(FigureExhibit(f"{start}true_classes", caption, draw, subject=f"clusters against {where}"))
+        found.append(Exhibit.of_table(f"{start}classes", class_table(shown), f"each method's NMI with the {where}"))
     return found

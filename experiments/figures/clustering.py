@@ -13,7 +13,7 @@ from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import Measure, by_dataset, dataset_label, family_of, stale_note
-from experiments.figures.panels import Control, Panel, by_group_and_page, draw_panels, notes
+from experiments.figures.panels import Control, Panel, draw_panels, sheets
 from experiments.figures.tables import Table
 from experiments.records.runs import Run
 from experiments.support.messages import listed
@@ -27,11 +27,19 @@ MEASURES = [
     Measure("cluster_seconds", "Seconds to cluster", lower_is_better=True, log=True, timed=True),
 ]
 _FIGURES = {"figure6": _PURITY, "figure7": _NMI, "figure8": _ARI}
+_MEANINGS = {
+    _PURITY: "Purity is the share of rows that belong to the commonest reference cluster within their own cluster.",
+    _NMI: "Normalised mutual information (NMI) is how much a row's cluster says about its reference cluster.",
+    _ARI: "The adjusted Rand index (ARI) is how often two clusterings agree on a pair of rows, beyond chance.",
+}
 _CHANCE = (
-    " The level line is, for purity, the share of the largest reference cluster, which any clustering reaches; "
-    "otherwise, the score of a second run on the full data from other starts. Each seed has its own reference, so a "
-    "hollow point, which has few seeds, is mostly luck. Methods whose bars overlap may still differ, since a "
-    "verdict compares them seed by seed. Each panel has its own scale."
+    " The level line is the share of the largest reference cluster, which any clustering reaches. Each seed has its "
+    "own reference, so a hollow point, which has few seeds, is mostly luck. Methods whose bars overlap may still "
+    "differ, since a verdict compares them seed by seed. Each panel has its own scale."
+)
+_AS_FIGURE_6 = (
+    " For NMI and ARI, the level line is the score of a second run on the full data, from other starts. Points, bars "
+    "and marks are as in Figure 6."
 )
 
 
@@ -53,20 +61,27 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     nips = next((rows for rows in datasets if family_of(rows["dataset"].iloc[0]) == "nips"), None)
     others = reduced.drop(nips.index) if nips is not None and len(datasets) > 1 else reduced
     ks = [f"{k:.0f}" for k in sorted(reduced["k"].unique())]
-    with_k = f"{'averaged over' if len(ks) > 1 else 'with'} k = {listed(ks)}"
-    against = f"against k-modes on the full data, {with_k}; higher is better.{_CHANCE}"
-    figures = list(by_group_and_page(others, on_first_page=4))
+    with_k = f"{'averaged over' if len(ks) > 1 else 'for'} k = {listed(ks)}"
+    against = f"The reference is k-modes on the full data. Scores are {with_k}; higher is better."
+    drawn = list(sheets(others))
     for name, measure in _FIGURES.items():
-        for suffix, about, parts, is_papers in figures:
-            draw = partial(draw_panels, [_panel(dataset_label(rows), rows, measure, full) for rows in parts])
-            caption = f"{measure.title} of the reduced data's clusters {against}{about}"
-            yield FigureExhibit(name + of_k + suffix, caption, draw, is_extra=bool(of_k) or not is_papers)
+        for sheet in drawn:
+            panels = [_panel(dataset_label(rows), rows, measure, full) for rows in sheet.datasets]
+            reading = f"{_CHANCE}{sheet.about}" if measure == _PURITY else _AS_FIGURE_6
+            yield FigureExhibit(
+                name + of_k + sheet.suffix,
+                f"{_MEANINGS[measure]} {against}{reading}",
+                partial(draw_panels, panels),
+                subject=f"{measure.title} against the full data's clusters{sheet.subject}",
+                is_extra=bool(of_k or sheet.suffix),
+            )
     ninth = datasets[0] if nips is None else nips
     method_group = method_groups(ninth)[0]
     rows = ninth[ninth["method"].isin(method_group.methods)]
     panels = [_panel(dataset_label(rows), rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
-    caption = f"Purity, ARI and NMI on {dataset_label(rows)} {against}{method_group.about}{notes(rows)}"
-    yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), is_extra=bool(of_k))
+    caption = f"The three scores of Figures 6 to 8, on {dataset_label(rows)}. {against}{_AS_FIGURE_6}"
+    subject = f"all three scores on {rows['dataset'].iloc[0]}"
+    yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), subject=subject, is_extra=bool(of_k))
 
 
 def _scores(dataset: pd.DataFrame, intervals: bool = False) -> Table:
@@ -95,12 +110,13 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures(protocol[protocol["k"] == k], f"_k{k}")
     for position, rows in enumerate(by_dataset(protocol)):
         name = folder_name(f"clusters_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_scores, rows, intervals=True), is_extra=position > 0))
+        subject = f"every method's clusters on {rows['dataset'].iloc[0]}"
+        found.append(TableExhibit(name, partial(_scores, rows, intervals=True), subject=subject, is_extra=position > 0))
     return [*found, *class_exhibits(quality_rows(frame))]
 
 
 def timed_exhibits(run: Run) -> list[Exhibit]:
-    return [figure_10(run.timed), Exhibit.of_table("figure10_times", speed_table(run.timed))]
+    return [figure_10(run.timed), Exhibit.of_table("figure10_times", speed_table(run.timed), "the times behind it")]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:

@@ -132,4 +132,4 @@ def figure_10(timed: pd.DataFrame) -> Exhibit:
     caption = (
         f"The ratio of the times to cluster {_about(timed)} Lines are its intervals.{ABOUT_RATIOS}{_failures(timed)}"
     )
-    return FigureExhibit("figure10", caption, partial(_draw, _speed_ups(timed)))
+    return FigureExhibit("figure10", caption, partial(_draw, _speed_ups(timed)), subject="the speed-up of clustering")

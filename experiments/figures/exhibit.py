@@ -28,22 +28,25 @@ class Exhibit(ABC):
 
     # The stem of its files, such as "figure3".
     name: str
+    # What it shows, in a few words that start in lower case.
+    subject: str = field(default="", kw_only=True)
     # It is written beside its run, but the report leaves it to the explorer.
     is_extra: bool = field(default=False, kw_only=True)
 
     @staticmethod
-    def of_table(name: str, table: Table) -> "TableExhibit":
-        return TableExhibit(name, lambda: table)
+    def of_table(name: str, table: Table, subject: str = "") -> "TableExhibit":
+        return TableExhibit(name, lambda: table, subject=subject)
 
     @staticmethod
-    def of_figure(name: str, caption: str, figure: Figure) -> "FigureExhibit":
-        return FigureExhibit(name, caption, lambda: figure)
+    def of_figure(name: str, caption: str, figure: Figure, subject: str = "") -> "FigureExhibit":
+        return FigureExhibit(name, caption, lambda: figure, subject=subject)
 
     @property
     def title(self) -> str:
-        words = re.sub(r"(?<=^figure)(?=\d)|(?<=^table)(?=\d)", " ", self.name)
-        words = re.sub(r"_more\d*", ", further datasets", words).replace("_text", ", by the paper's text")
-        words = words.replace("_ours", ", our methods").replace("_stand_ins", ", on stand-ins").replace("_", " ")
+        """The paper's figures and tables keep their numbers."""
+        words = self.subject or self.name.replace("_", " ")
+        if self.subject and (numbered := re.match(r"(figure|table)(\d+)", self.name)):
+            words = f"{numbered[1]} {numbered[2]}: {words}"
         return words[:1].upper() + words[1:]
 
     @abstractmethod

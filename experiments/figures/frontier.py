@@ -1,5 +1,6 @@
 """Our main figure: how many true neighbours each method finds, for its bits and for its time."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,7 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.figures.cell_tables import timing_note
+from experiments.comparing.paired import Scores
+from experiments.figures.cell_tables import headline_dim, timing_note
+from experiments.figures.dataset_groups import groups_by_kind
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import (
     SEEDS_NOTE,
@@ -19,10 +22,10 @@ from experiments.figures.lines import (
     measured,
     set_title,
 )
-from experiments.figures.method_groups import pages
-from experiments.figures.naming import RECALL, by_dataset, dataset_label, stale_note
+from experiments.figures.naming import RECALL, by_dataset, dataset_label, method_label, stale_note
 from experiments.figures.theme import INK, SMALL_TYPE, new_figure, plain_log_axis
 from experiments.records.runs import Run
+from experiments.support.messages import listed
 
 # Drawn as rules, since they have one size.
 RULES = ("lossless", "density_only")
@@ -30,6 +33,11 @@ ABOUT_BITS = (
     "Bits count a row's side values, but not a fitted model, which is stored once. From the upright line on, the "
     "average row can be stored without loss."
 )
+
+
+def within_budget(rows: pd.DataFrame, bits: int) -> pd.DataFrame:
+    """Without the methods that store more than they were asked to, or whose size is only a mean."""
+    return rows[(rows["dim"] == bits) & (rows["bits_per_row"] <= bits) & (rows["method"] != "lossless")]
 
 
 def draw_against_bits(axes: Axes, rows: pd.DataFrame, measure: str, names_size: bool = True) -> None:
@@ -67,33 +75,71 @@ def _draw_against_time(axes: Axes, rows: pd.DataFrame) -> None:
     plain_log_axis(axes.xaxis)
 
 
-def _draw(frame: pd.DataFrame, timed_datasets: list[pd.DataFrame]) -> Figure:
-    figure = new_figure(3.6 if len(timed_datasets) == 1 else 2.2 * len(timed_datasets) + 0.8)
-    grid = figure.subplots(len(timed_datasets), 2, squeeze=False, sharey=True)
-    drawn = []
-    for (by_bits, by_time), timed in zip(grid, timed_datasets, strict=True):
-        # Recall does not depend on the machine, so the left panel has every machine's methods.
-        drawn.append(rows := frame[frame["data_key"] == timed["data_key"].iloc[0]])
-        draw_against_bits(by_bits, rows, RECALL.column)
-        _draw_against_time(by_time, timed)
-        set_title(by_bits, dataset_label(rows), width=50)
-        if dataset_label(timed) != dataset_label(rows):
-            set_title(by_time, dataset_label(timed), width=50)
-        by_bits.set(ylabel="Recall of the 10 nearest rows", ylim=(-0.03, 1.12), yticks=[0, 0.2, 0.4, 0.6, 0.8, 1])
-    grid[-1, 0].set_xlabel("Bits per row")
-    grid[-1, 1].set_xlabel("Seconds to fit, sketch and compare all pairs")
-    add_legend(figure, legend_entries(pd.concat(drawn), levels=()))
+def _recall_axis(axes: Axes) -> None:
+    axes.set(ylabel="Recall of the 10 nearest rows", ylim=(-0.03, 1.12), yticks=[0, 0.2, 0.4, 0.6, 0.8, 1])
+
+
+def _draw_one(rows: pd.DataFrame, timed: pd.DataFrame) -> Figure:
+    figure = new_figure(3.6)
+    by_bits, by_time = figure.subplots(1, 2, sharey=True)
+    draw_against_bits(by_bits, rows, RECALL.column)
+    _draw_against_time(by_time, timed)
+    set_title(by_bits, dataset_label(rows), width=50)
+    if dataset_label(timed) != dataset_label(rows):
+        set_title(by_time, dataset_label(timed), width=50)
+    _recall_axis(by_bits)
+    by_bits.set_xlabel("Bits per row")
+    by_time.set_xlabel("Seconds to fit, sketch and compare all pairs")
+    add_legend(figure, legend_entries(rows, levels=()))
     return figure
 
 
+def _draw_several(datasets: list[pd.DataFrame]) -> Figure:
+    across = 2 if len(datasets) == 4 else min(3, len(datasets))
+    down = -(-len(datasets) // across)
+    figure = new_figure(2.15 * down + 0.9)
+    grid = figure.subplots(down, across, squeeze=False, sharey=True)
+    for axes, rows in zip(grid.ravel(), datasets, strict=False):
+        draw_against_bits(axes, rows, RECALL.column, names_size=False)
+        set_title(axes, dataset_label(rows))
+    for axes in grid[:, 0]:
+        _recall_axis(axes)
+    for axes in grid.ravel()[: len(datasets)][-across:]:
+        axes.set_xlabel("Bits per row")
+    for axes in grid.ravel()[len(datasets) :]:
+        axes.remove()
+    add_legend(figure, legend_entries(pd.concat(datasets), RULES))
+    return figure
+
+
+def _leaders(datasets: list[pd.DataFrame]) -> str:
+    """Which method finds the most neighbours on each, within the headline budget of bits."""
+    dim, led = headline_dim(pd.concat(datasets)), defaultdict(list)
+    for dataset in datasets:
+        rows = within_budget(measured(dataset, "bits_per_row", RECALL.column), dim)
+        if len((scores := Scores.of(rows, RECALL.column)).methods) > 1:
+            best, *others = scores.possibly_best(lower_is_better=False)
+            label = "inconclusive" if others else method_label(rows[rows["method"] == best])
+            led[label].append(dataset["dataset"].iloc[0])
+    parts = [f"{label} on {listed(names)}" for label, names in led.items()]
+    return f"The best method that keeps to {dim:,} bits a row is {'; '.join(parts)}. " if parts else ""
+
+
 def frontiers(run: Run) -> Iterator[Exhibit]:
+    """The first dataset, with its times. If there are others, they all follow by their kind, against bits alone."""
     # Figures may be drawn in other processes, and these need no records.
-    frame, timed = run.frame.drop(columns="record"), run.timed.drop(columns="record")
-    for suffix, datasets in pages(by_dataset(timed), on_first=1, most=3):
-        rows = pd.concat(datasets)
-        caption = (
-            f"The frontier, on held-out rows: up and to the left is better. Each line runs through a method's sizes. "
-            f"{ABOUT_BITS} Times include fitting or tuning; the opponents are our NumPy versions, which compiled code "
-            f"would speed up. {SEEDS_NOTE}{timing_note(rows)}{stale_note(rows)}"
-        )
-        yield FigureExhibit(f"frontier{suffix}", caption, partial(_draw, frame, datasets))
+    frame, timed = run.frame.drop(columns="record"), by_dataset(run.timed.drop(columns="record"))[0]
+    # Recall does not depend on the machine, so the left panel has every machine's methods.
+    rows = frame[frame["data_key"] == timed["data_key"].iloc[0]]
+    caption = (
+        "Recall is the share of a held-out row's true neighbours that a method finds: up and to the left is better. "
+        f"Each line runs through a method's sizes. {ABOUT_BITS} Times include fitting or tuning; the opponents are our "
+        f"NumPy versions, which compiled code would speed up. {SEEDS_NOTE}{timing_note(timed)}{stale_note(timed)}"
+    )
+    subject = f"neighbours found for the bits and the time, on {rows['dataset'].iloc[0]}"
+    yield FigureExhibit("frontier", caption, partial(_draw_one, rows, timed), subject=subject)
+    for suffix, on, datasets in groups_by_kind(frame) if frame["dataset"].nunique() > 1 else []:
+        caption = f"{_leaders(datasets)}The upright line is the size of a row without loss."
+        caption += stale_note(pd.concat(datasets))
+        draw = partial(_draw_several, datasets)
+        yield FigureExhibit(f"frontier{suffix}", caption, draw, subject=f"neighbours found for the bits{on}")

@@ -126,7 +126,8 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
     if (estimated := _matrix(cabin)) is not None:
         caption = f"Exact and estimated Hamming distances in {dataset_label(dataset)}. Colours follow the square root."
         caption += shown
-        yield FigureExhibit("figure11", caption, partial(_draw_figure_11, exact, estimated, cabin))
+        draw = partial(_draw_figure_11, exact, estimated, cabin)
+        yield FigureExhibit("figure11", caption, draw, subject="exact and estimated distances, side by side")
     for method_group in method_groups(rows):
         # The paper's figure has no control.
         members = rows[rows["method"].isin(method_group.methods)]
@@ -138,7 +139,8 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
                 f"square root. MAE is over all pairs and seeds.{method_group.about}{shown}"
             )
             draw = partial(_draw_figure_12, exact, by_method(members))
-            yield FigureExhibit(f"figure12{method_group.suffix}", caption, draw, is_extra=bool(method_group.suffix))
+            suffix, subject = method_group.suffix, f"where each method errs{method_group.subject}"
+            yield FigureExhibit(f"figure12{suffix}", caption, draw, subject=subject, is_extra=bool(suffix))
 
 
 def table_4(frame: pd.DataFrame) -> Table:
@@ -167,11 +169,12 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         return rows["stand_in"].iloc[0], family_of(rows["dataset"].iloc[0]) not in ("braincell", "worm_genes")
 
     candidates = (list(_figures(dataset)) for dataset in sorted(by_dataset(frame), key=sort_key))
-    return [*next(filter(None, candidates), []), Exhibit.of_table("table4", table_4(frame))]
+    table = Exhibit.of_table("table4", table_4(frame), "the mean error over all pairs")
+    return [*next(filter(None, candidates), []), table]
 
 
 def timed_exhibits(run: Run) -> list[Exhibit]:
-    return [Exhibit.of_table("heatmap_times", time_table(run.timed))]
+    return [Exhibit.of_table("heatmap_times", time_table(run.timed), "the time to compute a distance")]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:

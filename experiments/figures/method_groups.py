@@ -1,7 +1,5 @@
-"""Which methods and datasets share a figure. None has more than a reader can take in."""
+"""Which methods share a figure. None has more than a reader can take in."""
 
-import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
@@ -27,6 +25,11 @@ class MethodGroup(NamedTuple):
     suffix: str
     about: str
     methods: list[str]
+
+    @property
+    def subject(self) -> str:
+        """Added to the figure's subject."""
+        return {"": "", "_text": ", by the paper's text", "_ours": ", with our methods"}[self.suffix]
 
 
 def is_authors(frame: pd.DataFrame) -> "pd.Series[bool]":
@@ -58,13 +61,3 @@ def method_groups(frame: pd.DataFrame) -> list[MethodGroup]:
     ]
     found = [MethodGroup(suffix, about, own + beside + control) for suffix, about, own, beside in groups if own]
     return [found[0]._replace(suffix=""), *found[1:]]
-
-
-def pages(datasets: list[pd.DataFrame], on_first: int, most: int = 6) -> Iterator[tuple[str, list[pd.DataFrame]]]:
-    """(what is added to the figure's name, its datasets). Those after the first page are shared out evenly."""
-    yield "", datasets[:on_first]
-    rest = datasets[on_first:]
-    n_pages = math.ceil(len(rest) / most)
-    for page in range(n_pages):
-        start, stop = (math.ceil(len(rest) * end / n_pages) for end in (page, page + 1))
-        yield f"_more{page + 1 if page else ''}", rest[start:stop]

@@ -7,8 +7,10 @@ import pandas as pd
 from experiments.figures.styles import in_method_order, plain_name
 from experiments.records.record import Record
 
-# That of the paper's Table 1, and then the data that is most like Brain Cell.
-_DATASET_ORDER = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell", "worm_genes"]
+# In the order of its Table 1.
+PAPERS_DATASETS = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
+# The data that is most like Brain Cell comes next.
+_DATASET_ORDER = [*PAPERS_DATASETS, "worm_genes"]
 _DATASET_ORDER += ["classic3", "k1b", "wap", "worm", "splice", "ancestry"]
 # No constant, default or method was chosen by the first. The second were in view when ours were.
 TEST_SETS = ["fbis", "tr45", "pbmc", "kidney", "dermatology", "breast_w"]
@@ -40,13 +42,16 @@ def by_dataset(frame: pd.DataFrame) -> list[pd.DataFrame]:
     return sorted((part for _, part in frame.groupby("dataset")), key=sort_key)
 
 
+def purpose_of(dataset_name: str) -> str:
+    return "test" if dataset_name in TEST_SETS else "tuning" if dataset_name in _TUNING_SETS else "other"
+
+
 def by_purpose(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The test sets, the tuning sets and the other sets, as far as there are any. No score mixes them."""
     if frame.empty:
         return {}
-    is_test, is_tuning = frame["dataset_name"].isin(TEST_SETS), frame["dataset_name"].isin(_TUNING_SETS)
-    parts = {"test": frame[is_test], "tuning": frame[is_tuning], "other": frame[~is_test & ~is_tuning]}
-    return {purpose: rows for purpose, rows in parts.items() if len(rows)}
+    purposes = frame["dataset_name"].map(purpose_of)
+    return {purpose: rows for purpose in ("test", "tuning", "other") if len(rows := frame[purposes == purpose])}
 
 
 def method_label(rows: pd.DataFrame) -> str:

@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
 from experiments.figures.conclusions import about_estimates
+from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
 from experiments.figures.lines import SEEDS_NOTE, add_legend, legend_entries, measured, set_title
-from experiments.figures.method_groups import pages
 from experiments.figures.naming import RECALL, RMSE, Measure, by_dataset, dataset_label, stale_note
 from experiments.figures.panels import error_axis
 from experiments.figures.tables import Table, number
@@ -74,15 +74,17 @@ def _table(dataset: pd.DataFrame, intervals: bool = False) -> Table:
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     found: list[Exhibit] = []
     if len(done := frame[frame["status"] == "ok"]):
-        for suffix, datasets in pages(by_dataset(done), on_first=3, most=3):
+        for suffix, on, datasets in dataset_groups(done, most=3):
             caption = (
                 "Error and relative neighbours on held-out rows. A near-duplicate is a row with a share of its values "
                 f"changed. {ABOUT_BITS} {SEEDS_NOTE}{stale_note(pd.concat(datasets))}"
             )
-            found.append(FigureExhibit(f"neighbours{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
+            draw, subject = partial(_draw, datasets), f"error and near-duplicates for a budget of bits{on}"
+            found.append(FigureExhibit(f"neighbours{suffix}", caption, draw, subject=subject, is_extra=bool(suffix)))
     for position, rows in enumerate(by_dataset(frame)):
         name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_table, rows, intervals=True), is_extra=position > 0))
+        subject = f"every method's distances and neighbours on {rows['dataset'].iloc[0]}"
+        found.append(TableExhibit(name, partial(_table, rows, intervals=True), subject=subject, is_extra=position > 0))
     return found
 
 

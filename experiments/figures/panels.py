@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.figures.cell_tables import limits_note
+from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import (
     SEEDS_NOTE,
@@ -22,8 +23,8 @@ from experiments.figures.lines import (
     measured,
     set_title,
 )
-from experiments.figures.method_groups import method_groups, pages
-from experiments.figures.naming import Measure, by_dataset, by_method, dataset_label, stale_note
+from experiments.figures.method_groups import method_groups
+from experiments.figures.naming import Measure, by_method, dataset_label, stale_note
 from experiments.figures.styles import is_known
 from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
 
@@ -111,28 +112,37 @@ def notes(rows: pd.DataFrame) -> str:
     return f" {SEEDS_NOTE}{failures if failed else ''}{stale_note(rows)}"
 
 
-def by_group_and_page(
-    frame: pd.DataFrame, on_first_page: int = 6
-) -> Iterator[tuple[str, str, list[pd.DataFrame], bool]]:
-    """For each figure: what its name and its caption gain, its datasets, and whether it has the paper's methods."""
+class Sheet(NamedTuple):
+    """Some methods on some datasets: as much as one figure holds."""
+
+    # Added to the figure's name, its subject and its caption.
+    suffix: str
+    subject: str
+    about: str
+    datasets: list[pd.DataFrame]
+
+
+def sheets(frame: pd.DataFrame) -> Iterator[Sheet]:
+    """The first has the paper's methods and its datasets, as far as they were run."""
     # Figures may be drawn in other processes, and these need no records.
     frame = frame.drop(columns="record")
-    for method_group in method_groups(frame):
-        for page, datasets in pages(by_dataset(frame[frame["method"].isin(method_group.methods)]), on_first_page):
-            yield (
-                method_group.suffix + page,
-                method_group.about + notes(pd.concat(datasets)),
-                datasets,
-                not method_group.suffix,
-            )
+    for methods in method_groups(frame):
+        for group in dataset_groups(frame[frame["method"].isin(methods.methods)]):
+            about = methods.about + notes(pd.concat(group.datasets))
+            yield Sheet(methods.suffix + group.suffix, methods.subject + group.subject, about, group.datasets)
 
 
 def line_figures(
-    name: str, caption: str, frame: pd.DataFrame, measure: Measure, reported: Sequence[str] = ()
+    name: str, subject: str, caption: str, frame: pd.DataFrame, measure: Measure, reported: Sequence[str] = ()
 ) -> Iterator[Exhibit]:
-    """The report shows those of the paper's methods or the user's, and those whose suffixes are ``reported``."""
-    for suffix, about, datasets, is_papers in by_group_and_page(frame):
-        panels = [Panel(dataset_label(rows), rows, measure) for rows in datasets]
-        has_users = not all(is_known(method) for rows in datasets for method in rows["method"].unique())
-        is_extra = not (is_papers or has_users or suffix in reported)
-        yield FigureExhibit(name + suffix, caption + about, partial(draw_panels, panels), is_extra=is_extra)
+    """The report shows the first, those with a user's method, and those whose suffixes are ``reported``."""
+    for sheet in sheets(frame):
+        panels = [Panel(dataset_label(rows), rows, measure) for rows in sheet.datasets]
+        has_users = not all(is_known(method) for rows in sheet.datasets for method in rows["method"].unique())
+        yield FigureExhibit(
+            name + sheet.suffix,
+            caption + sheet.about,
+            partial(draw_panels, panels),
+            subject=subject + sheet.subject,
+            is_extra=not (has_users or sheet.suffix in ("", *reported)),
+        )

@@ -21,7 +21,8 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     )
     # It has no error and no dimension. The frontier marks its size.
     lossy = frame[frame["method"] != "lossless"]
-    return list(line_figures("figure3", caption, lossy if len(lossy) else frame, RMSE, reported=["_text"]))
+    shown = lossy if len(lossy) else frame
+    return list(line_figures("figure3", "the error of estimated distances", caption, shown, RMSE, reported=["_text"]))
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:

@@ -104,10 +104,12 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
     found: list[Exhibit] = []
     if len(done := run.timed[run.timed["status"] == "ok"]):
         caption = f"{_ABOUT} A line joins an engine's settings, and bars are 95% intervals.{timing_note(done)}"
-        found.append(FigureExhibit("search", caption + stale_note(done), partial(_draw, done)))
+        subject = "queries a second against recall"
+        found.append(FigureExhibit("search", caption + stale_note(done), partial(_draw, done), subject=subject))
     for rows in by_dataset(run.timed):
-        name = folder_name(f"search_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_best_points, rows)))
+        dataset = rows["dataset"].iloc[0]
+        name = folder_name(f"search_{dataset}")
+        found.append(TableExhibit(name, partial(_best_points, rows), subject=f"each search engine on {dataset}"))
         found.append(TableExhibit(f"{name}_points", partial(_every_point, rows), is_extra=True))
     return found
 

@@ -88,10 +88,10 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
         "Peak resident memory of the process that reduced the dataset, with Python, its libraries and the data. "
         "It may hold up to 300 MB from earlier cells, so smaller differences mean little."
     )
-    memory = line_figures("memory", of_memory, reduced, _MEMORY)
+    memory = line_figures("memory", "peak memory", of_memory, reduced, _MEMORY)
     return [
-        *line_figures("figure2", of_time, reduced, _SECONDS),
-        Exhibit.of_table("table3", table_3(reduced)),
+        *line_figures("figure2", "the time to reduce the data", of_time, reduced, _SECONDS),
+        Exhibit.of_table("table3", table_3(reduced), "Cabin's speed-up over each method"),
         # The stand-ins are the largest data, so the report shows it for them.
         *(replace(exhibit, is_extra=exhibit.is_extra or not reduced["stand_in"].all()) for exhibit in memory),
     ]

@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from experiments.comparing.intervals import Interval, interval_of, share_interval
 from experiments.figures.cell_tables import failure_mark, headline_dim, times, whole
 from experiments.figures.conclusions import at_headline
+from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import add_legend, legend_entries, line_style, measured, set_title
-from experiments.figures.method_groups import pages
 from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, new_figure, plain_log_axis
@@ -119,14 +119,15 @@ def _size_table(frame: pd.DataFrame) -> Table:
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     found: list[Exhibit] = []
     if len(done := at_headline(frame).drop(columns="record")):
-        for suffix, datasets in pages(by_dataset(done), on_first=3, most=3):
+        for suffix, on, datasets in dataset_groups(done, most=3):
             caption = (
                 "How often a random pair strays as far as the paper says that it does with at most a given chance. A "
                 "point above the grey line breaks the bound. Bars are 95% intervals, and a triangle is the top of one "
                 f"where no trial strayed. Lemma 4 is at {headline_dim(frame):,} bits.{stale_note(pd.concat(datasets))}"
             )
-            found.append(FigureExhibit(f"theory{suffix}", caption, partial(_draw, datasets), is_extra=bool(suffix)))
-    return [*found, Exhibit.of_table("theorem_sizes", _size_table(frame))]
+            draw, subject = partial(_draw, datasets), f"the lemmas and the theorem{on}"
+            found.append(FigureExhibit(f"theory{suffix}", caption, draw, subject=subject, is_extra=bool(suffix)))
+    return [*found, Exhibit.of_table("theorem_sizes", _size_table(frame), "how many bits Theorem 2 asks for")]
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:

@@ -12,9 +12,10 @@ from matplotlib.figure import Figure
 
 from experiments.figures.cell_tables import failure_mark, headline_dim, interval_text, percent
 from experiments.figures.conclusions import at_headline
+from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import set_title
-from experiments.figures.method_groups import method_groups, pages
+from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import (
     RMSE,
     Measure,
@@ -78,14 +79,15 @@ def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
 
 
 def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
-    for suffix, datasets in pages(by_dataset(binem), on_first=2, most=4):
+    for suffix, on, datasets in dataset_groups(binem):
         rows = pd.concat(datasets)
         caption = (
             f"The error HD(u, v) − 2·HD(u′, v′) that BinEm adds, over {current_record(rows).cell.settings.trials:,} "
             f"draws: for one random pair, and its mean size over all pairs of up to {rows['n_rows'].max():,.0f} rows. "
             f"{_BOXES}{stale_note(rows)}"
         )
-        yield FigureExhibit(f"figure4{suffix}", caption, partial(_draw_figure_4, datasets), is_extra=bool(suffix))
+        draw, subject = partial(_draw_figure_4, datasets), f"the error of the first step, BinEm{on}"
+        yield FigureExhibit(f"figure4{suffix}", caption, draw, subject=subject, is_extra=bool(suffix))
 
 
 def _draw_figure_5(steps: pd.DataFrame) -> Figure:
@@ -126,7 +128,8 @@ def _figures_5(steps: pd.DataFrame) -> Iterator[Exhibit]:
                 f"{_BOXES}{method_group.about}{stale_note(rows)}"
             )
             name = folder_name(f"figure5{method_group.suffix}" + (f"_{rows['dataset'].iloc[0]}" if position else ""))
-            yield FigureExhibit(name, caption, partial(_draw_figure_5, rows), is_extra=name != "figure5")
+            draw, subject = partial(_draw_figure_5, rows), f"the error of the second step{method_group.subject}"
+            yield FigureExhibit(name, caption, draw, subject=subject, is_extra=name != "figure5")
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
@@ -135,10 +138,11 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     if (steps["status"] == "ok").any():
         found += _figures_5(steps)
     if table := lowest_table(steps):
-        found.append(Exhibit.of_table("lowest_variance", table))
+        found.append(Exhibit.of_table("lowest_variance", table, "how often BinSketch varies least"))
     for position, rows in enumerate(by_dataset(steps)):
         name = folder_name(f"spread_{rows['dataset'].iloc[0]}")
-        found.append(TableExhibit(name, partial(_spread_table, rows), is_extra=position > 0))
+        subject = f"the spread of the second step on {rows['dataset'].iloc[0]}"
+        found.append(TableExhibit(name, partial(_spread_table, rows), subject=subject, is_extra=position > 0))
     return found
 
 

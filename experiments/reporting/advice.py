@@ -8,12 +8,17 @@ import pandas as pd
 from experiments.comparing.paired import Scores
 from experiments.figures.cell_tables import headline_dim, times
 from experiments.figures.classes import class_rows, quality_rows
+from experiments.figures.frontier import within_budget
 from experiments.figures.heatmap_times import speed_up
 from experiments.figures.lines import measured
 from experiments.figures.naming import RECALL, RMSE, Measure, by_dataset, by_purpose, method_label
 from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
 from experiments.records.runs import Run
 
+ABOUT_ADVICE = (
+    "The constants of our own methods were chosen on the tuning sets, and nothing was chosen by the test sets. A "
+    "method is surely first on a dataset if its 95% intervals put it ahead of every other."
+)
 _MOST_NAMED = 3
 
 
@@ -66,8 +71,7 @@ def advice(runs: dict[str, Run]) -> list[Advice]:
         found.append(Advice("Rows that fit in memory", texts, "heatmap_times"))
     if "neighbours" in real and len(rows := measured(real["neighbours"].frame, "bits_per_row", RMSE.column)):
         dim = headline_dim(rows)
-        # A method that stores more than the budget, or whose size is a mean, is no candidate.
-        rows = rows[(rows["dim"] == dim) & (rows["bits_per_row"] <= dim) & (rows["method"] != "lossless")]
+        rows = within_budget(rows, dim)
         rows = rows.assign(both=rows[RMSE.column] + rows[NEAR_RMSE.column])
         found += [
             _best(f"Distances from {dim:,} bits a row", rows, RMSE, "neighbours"),

@@ -4,11 +4,11 @@ from collections import Counter
 
 import pandas as pd
 
-from experiments.figures.naming import by_purpose, stale_note
+from experiments.figures.naming import PAPERS_DATASETS, by_purpose, stale_note
 from experiments.figures.tables import Table
 from experiments.reporting.advice import advice
 from experiments.reporting.claims.accuracy import accuracy_claims
-from experiments.reporting.claims.claim import PAPERS_DATASETS, Claim
+from experiments.reporting.claims.claim import Claim
 from experiments.reporting.claims.clusters import cluster_claims
 from experiments.reporting.claims.controls import controls
 from experiments.reporting.claims.speed import speed_claims
@@ -16,6 +16,7 @@ from experiments.reporting.claims.table1 import table_1_claim
 from experiments.reporting.claims.theory import theory_claims
 from experiments.reporting.claims.verdicts import severity
 from experiments.reporting.contests import contest_tables
+from experiments.reporting.contradictions import contradictions
 from experiments.reporting.document import Block, Report, Section
 from experiments.reporting.explorer import explorer_data
 from experiments.reporting.gallery import Gallery
@@ -80,7 +81,9 @@ def compose(runs: Selection, gallery: Gallery, results_dir: str) -> Report:
         claims=of_paper,
         overview=overview_of(claims),
         verdicts_csv=verdicts_csv(claims),
+        contradictions=Section("contradictions", "What each contradiction rests on", contradictions(claims)),
         advice=advice(runs.main),
+        search=gallery.search,
         explorer=explorer_data(runs.main),
         sections=[
             *gallery.main,

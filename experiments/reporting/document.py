@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.tables import Table, markdown_text
-from experiments.reporting.advice import Advice
+from experiments.reporting.advice import ABOUT_ADVICE, Advice
 from experiments.reporting.overview import Overview
 
 TITLE = "Cabin and Cham: the paper, reproduced"
@@ -44,7 +44,10 @@ class Report:
     # It has a row for each of the claims.
     overview: Overview
     verdicts_csv: bytes
+    contradictions: Section
     advice: list[Advice]
+    # Its picture ends the part for a reader with two minutes. There is none unless that experiment was run.
+    search: list[Section]
     explorer: dict[str, Any]
     sections: list[Section]
 
@@ -61,7 +64,7 @@ class Report:
             name for name in ("test", "tuning", "other") if any(name in line.by_purpose for line in self.advice)
         ]
         rows = [[line.goal, *(line.by_purpose.get(name, "–") for name in purposes)] for line in self.advice]
-        return Table("", ["Which method when", *(f"On the {name} sets" for name in purposes)], rows)
+        return Table(ABOUT_ADVICE, ["For", *(f"On the {name} sets" for name in purposes)], rows)
 
 
 def _anchor(name: str) -> str:
@@ -94,12 +97,12 @@ def _overview(report: Report) -> list[str]:
         row.replace(markdown_text(claim.anchor), f"[{markdown_text(claim.statement)}](#{claim.anchor})", 1)
         for claim, row in zip(report.claims, rows, strict=True)
     ]
-    lines = [f"{markdown_text(report.about)}\n", header, rule, *rows, f"\n{markdown_text(report.overview.caption)}\n"]
-    return [*lines, report.advice_table.markdown()] if report.advice else lines
+    return [f"{markdown_text(report.about)}\n", header, rule, *rows, f"\n{markdown_text(report.overview.caption)}\n"]
 
 
 def as_markdown(report: Report) -> str:
     lines = [f"# {TITLE}\n", *_overview(report)]
-    for section in report.sections:
+    advice = [Section("advice", "Which method when", [report.advice_table])] if report.advice else []
+    for section in [report.contradictions, *advice, *report.search, *report.sections]:
         lines += [f"## {markdown_text(section.title)}\n", *map(_block, section.blocks)]
     return "\n".join(lines)

@@ -14,18 +14,24 @@ from experiments.support.paths import folder_name
 
 
 class Gallery(NamedTuple):
+    search: list[Section]
     main: list[Section]
     other_settings: list[Section]
     appendix: list[Section]
 
     @property
     def exhibits(self) -> list[Exhibit]:
-        sections = [*self.main, *self.other_settings, *self.appendix]
+        sections = [*self.search, *self.main, *self.other_settings, *self.appendix]
         return [block for section in sections for block in section.blocks if isinstance(block, Exhibit)]
 
 
-def _reported(exhibits: Sequence[Exhibit], suffix: str = "") -> list[Exhibit]:
-    return [replace(exhibit, name=folder_name(exhibit.name + suffix)) for exhibit in exhibits if not exhibit.is_extra]
+def _reported(exhibits: Sequence[Exhibit], suffix: str = "", subject: str = "") -> list[Exhibit]:
+    """``suffix`` is added to their names, and ``subject`` to the subjects of those that have one."""
+    return [
+        replace(exhibit, name=folder_name(exhibit.name + suffix), subject=exhibit.subject and exhibit.subject + subject)
+        for exhibit in exhibits
+        if not exhibit.is_extra
+    ]
 
 
 def _appendix(runs: list[Run]) -> Iterator[Section]:
@@ -35,11 +41,11 @@ def _appendix(runs: list[Run]) -> Iterator[Section]:
     blocks: list[Block] = [
         "Generated data is weak evidence of accuracy, so only its time and memory are shown here. "
         "Each run's own folder has the rest.",
-        Exhibit.of_table("table1_stand_ins", table_1(cells_of(generated))),
+        Exhibit.of_table("table1_stand_ins", table_1(cells_of(generated)), "the stand-ins"),
     ]
     for run in generated:
         if run.experiment != "neighbours":
-            blocks += _reported(present(run.experiment, "timed_exhibits", run), "_stand_ins")
+            blocks += _reported(present(run.experiment, "timed_exhibits", run), "_stand_ins", ", on stand-ins")
     yield Section("appendix", "Appendix: stand-ins", blocks)
 
 
@@ -50,17 +56,22 @@ def _other_settings(others: list[Run]) -> Iterator[Section]:
         yield Section(f"settings{number}", f"Other settings of {run.experiment}: {run.settings}", list(exhibits))
 
 
-def _figure_sections(runs: Selection) -> list[Section]:
-    papers: list[Block] = [Exhibit.of_table("table1", table_1(runs.main_cells))]
-    ours: list[Block] = []
+def _figure_sections(runs: Selection) -> dict[str, Section]:
+    search = Section("search_at_scale", "Search at scale", [])
+    ours = Section("ours", "Beyond the paper", [])
+    papers = Section("figures", "The paper's figures", [])
+    papers.blocks.append(Exhibit.of_table("table1", table_1(runs.main_cells), "the datasets"))
     for run in runs.main.values():
         for exhibit in _reported(exhibits_of(run)):
             is_ours = run.experiment not in PAPER_ORDER or exhibit.name.endswith("classes")
-            (ours if is_ours else papers).append(exhibit)
-    ours.sort(key=lambda block: isinstance(block, Exhibit) and block.name.endswith("classes"))
-    sections = [Section("ours", "Beyond the paper", ours), Section("figures", "The paper's figures", papers)]
-    return [section for section in sections if section.blocks]
+            (search if exhibit.name == "search" else ours if is_ours else papers).blocks.append(exhibit)
+    ours.blocks.sort(key=lambda block: isinstance(block, Exhibit) and block.name.endswith("classes"))
+    return {section.anchor: section for section in (search, papers, ours) if section.blocks}
 
 
 def gallery_of(runs: Selection) -> Gallery:
-    return Gallery(_figure_sections(runs), list(_other_settings(runs.other_settings)), list(_appendix(runs.whole)))
+    sections = _figure_sections(runs)
+    search = [sections.pop("search_at_scale")] if "search_at_scale" in sections else []
+    return Gallery(
+        search, list(sections.values()), list(_other_settings(runs.other_settings)), list(_appendix(runs.whole))
+    )

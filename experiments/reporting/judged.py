@@ -19,7 +19,7 @@ def word_for(verdict: Verdict, claim: Claim) -> str:
     return verdict if claim.name else _ANSWERS.get(verdict, verdict)
 
 
-def _found(check: Check | None) -> str:
+def comparison_text(check: Check | None) -> str:
     if check is None:
         return "–"
     return f"{check.subject}: {check.text}" + (f"; the paper has {check.paper}" if check.paper != "–" else "")
@@ -73,13 +73,13 @@ def _findings_table(claim: Claim, shown: list[Finding]) -> Table:
     for found in sorted(shown, key=lambda found: not found.counts):
         judgement, beside = found.judgement, found.beside
         check, verdict = judgement.deciding, word_for(judgement.verdict, claim)
-        line = [found.label, verdict if found.counts else f"(related: {verdict})", _found(check)]
+        line = [found.label, verdict if found.counts else f"(related: {verdict})", comparison_text(check)]
         line += [
             f"{check.found.n:,}" if check else "0",
             " ".join([*judgement.notes, *_departures(claim, found), *_what_is_open(claim, found)]) or "–",
         ]
         if has_beside:
-            line.append(f"{beside.verdict}. {_found(beside.deciding)}" if beside and beside.deciding else "–")
+            line.append(f"{beside.verdict}. {comparison_text(beside.deciding)}" if beside and beside.deciding else "–")
         lines.append(line)
     return Table(
         "", ["On", "Verdict", "Deciding comparison", "Draws", "Notes", *[claim.beside_title] * has_beside], lines

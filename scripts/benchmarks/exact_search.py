@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -32,4 +31,4 @@ def run(bench: Bench) -> Iterator[Comparison]:
         lambda: cabin.Index(table).nearest(k=K),
         {name: lambda: peer.kneighbors(some, K + 1)},
     )
-    yield replace(found, peers={name: found.peers[name] * len(codes) / len(some)})
+    yield found.scaled(peers=len(codes) / len(some))

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from baselines.search.engine import Elements, TrueDistances
 from baselines.search.peers import NNDescent
 from benchmarks.timing import Bench, Comparison, compare
 from cabin.search.recall import recalls
+from experiments.comparing.intervals import LEAST_DRAWS
 
 K, QUERIES, RECALL = 10, 4000, 0.95
 # With these pynndescent's graph of the molecules reaches that recall.
@@ -38,28 +40,29 @@ def _batch(name: str, X: sp.csr_matrix, threads: int) -> Comparison:
         lambda: index.nearest(queries, K),
         {peer: lambda: sparse_dot_topn.sp_matmul_topn(some, by_element, top_n=K, n_threads=threads)},
     )
-    return Comparison(found.task, found.ours, {peer: _STEP * found.peers[peer]})
+    return found.scaled(peers=_STEP)
 
 
-def _our_graph(X: sp.csr_matrix, recall: float | None) -> tuple[float, np.ndarray]:
-    seconds, found = _timed(lambda: cabin.Index(X, relative=True, recall=recall).nearest(k=K))
-    return seconds, found.distances
+def _our_graph(X: sp.csr_matrix, recall: float | None) -> np.ndarray:
+    return cabin.Index(X, relative=True, recall=recall).nearest(k=K).distances
 
 
 def _whole_graph(name: str, X: sp.csr_matrix) -> Iterator[Comparison]:
-    """Each takes minutes, so the peer runs once, between two runs of ours."""
+    """A round takes minutes, so the warm-up is on a part of the rows, and there are as few as give an interval."""
     peer = NNDescent(0, 0, n_neighbors=_PEERS_NEIGHBOURS)
     peer.load()
     peer.graph(X[:2000])
     _our_graph(X[:60_000], RECALL)
-    before = [_our_graph(X, recall) for recall in (None, RECALL)]
-    peers_seconds, graph = _timed(lambda: peer.graph(X))
-    after, true = [_our_graph(X, recall) for recall in (None, RECALL)], before[0][1]
+    contenders = [partial(_our_graph, X, None), partial(_our_graph, X, RECALL), partial(peer.graph, X)]
+    seconds = np.empty((LEAST_DRAWS, len(contenders)))
+    for turn in range(LEAST_DRAWS):
+        seconds[turn], found = zip(*map(_timed, contenders), strict=True)
+    true, of_recall, graph = found
     others = np.where(graph == np.arange(len(graph))[:, None], -1, graph)
     peers_recall = recalls(np.sort(TrueDistances(X).of(X, others))[:, :K], true).mean()
-    for kind, (first, distances), (second, _) in zip(("exact", f"recall={RECALL}"), before, after, strict=True):
+    for column, (kind, distances) in enumerate([("exact", true), (f"recall={RECALL}", of_recall)]):
         task = f"Whole graph of the {name}, {kind}, with building (recall {recalls(distances, true).mean():.3f})"
-        yield Comparison(task, (first + second) / 2, {f"pynndescent (recall {peers_recall:.3f})": peers_seconds})
+        yield Comparison(task, seconds[:, column], {f"pynndescent (recall {peers_recall:.3f})": seconds[:, -1]})
 
 
 def run(bench: Bench) -> Iterator[Comparison]:

@@ -28,9 +28,7 @@ def _against_faiss(about: str, rows: cabin.Sketches, queries: cabin.Sketches, si
             lambda: [ours.nearest(batch, K) for batch in batches],
             {"faiss IndexBinaryFlat": lambda: [theirs.search(batch.packed, K) for batch in batches]},
         )
-        return Comparison(
-            found.task, found.ours / len(batches), {name: s / len(batches) for name, s in found.peers.items()}
-        )
+        return found.scaled(1 / len(batches), 1 / len(batches))
 
     yield from map(of_size, sizes)
 

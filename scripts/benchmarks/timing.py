@@ -7,13 +7,15 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
 from typing import Any
 
+import numpy as np
 import scipy.sparse as sp
 
+from experiments.comparing.intervals import LEAST_DRAWS, Interval, mean_interval
+
 _ROUNDS = 7
-# A contender stops taking turns once it has used this long.
+# A contender stops taking turns once it has used this long, and has had enough for an interval.
 _SECONDS_EACH = 4
 
 
@@ -39,8 +41,18 @@ class Bench:
 @dataclass(frozen=True)
 class Comparison:
     task: str
-    ours: float
-    peers: dict[str, float]
+    # The seconds of each round.
+    ours: np.ndarray
+    peers: dict[str, np.ndarray]
+
+    def scaled(self, ours: float = 1, peers: float = 1) -> "Comparison":
+        """For a contender that was timed on more, or less, than the task."""
+        return Comparison(self.task, ours * self.ours, {name: peers * times for name, times in self.peers.items()})
+
+    def ratio(self, peer: str) -> Interval:
+        """The peer's time over ours, from the rounds in which both ran."""
+        n_rounds = min(len(self.ours), len(self.peers[peer]))
+        return mean_interval(np.log(self.peers[peer][:n_rounds] / self.ours[:n_rounds])).exp()
 
 
 @dataclass(frozen=True)
@@ -63,14 +75,14 @@ def peak_bytes() -> int:
 
 
 def compare(task: str, ours: Callable[[], Any], peers: Mapping[str, Callable[[], Any]]) -> Comparison:
-    """Median seconds of each. The first run is a warm-up."""
+    """The first round is a warm-up, and is left out."""
     contenders = {"": ours, **peers}
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(_ROUNDS + 1):
         for name, action in contenders.items():
-            if sum(times[name][1:]) < _SECONDS_EACH:
+            if len(times[name]) <= LEAST_DRAWS or sum(times[name][1:]) < _SECONDS_EACH:
                 start = time.perf_counter()
                 action()
                 times[name].append(time.perf_counter() - start)
-    medians = {name: median(seconds[1:]) for name, seconds in times.items()}
-    return Comparison(task, medians.pop(""), medians)
+    rounds = {name: np.array(seconds[1:]) for name, seconds in times.items()}
+    return Comparison(task, rounds.pop(""), rounds)

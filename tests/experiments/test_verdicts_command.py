@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from experiments import verdicts
+from experiments.figures.naming import PAPERS_DATASETS
 from experiments.planning.request import request_for
-from experiments.reporting.claims.claim import PAPERS_DATASETS
 from experiments.running import steps
 from tests.helpers.files import ROOT
 

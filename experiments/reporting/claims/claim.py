@@ -13,14 +13,13 @@ from omegaconf import OmegaConf
 
 from experiments.figures.classes import PACKAGE
 from experiments.figures.method_groups import is_authors
-from experiments.figures.naming import by_dataset, dataset_label, stale_mark
+from experiments.figures.naming import PAPERS_DATASETS, by_dataset, dataset_label, stale_mark
 from experiments.planning.methods import build_method, method_traits
 from experiments.planning.request import method_config
 from experiments.reporting.claims.verdicts import Judgement
 from experiments.support.messages import listed
 
 PAPER: Any = OmegaConf.to_container(OmegaConf.load(Path(__file__).with_name("paper.yaml")))
-PAPERS_DATASETS = list(PAPER["table1"])
 AT_TABLE_DIM = (PAPER["table_dim"], PAPER["table_dim"])
 # A sparse twin does the same mathematics, so where no time is compared it counts as its original.
 SPARSE_TWINS = {"kt_fast": "kt", "mca_sparse": "mca"}

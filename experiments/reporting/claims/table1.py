@@ -3,9 +3,9 @@
 import pandas as pd
 
 from experiments.comparing.intervals import Interval
-from experiments.figures.naming import by_dataset, current_record, dataset_label
+from experiments.figures.naming import PAPERS_DATASETS, by_dataset, current_record, dataset_label
 from experiments.figures.tables import Table
-from experiments.reporting.claims.claim import AT_TABLE_DIM, PAPER, PAPERS_DATASETS, Claim, Evidence, as_it_is, findings
+from experiments.reporting.claims.claim import AT_TABLE_DIM, PAPER, Claim, Evidence, as_it_is, findings
 from experiments.reporting.claims.verdicts import Judgement, Scale, Verdict
 
 # A smaller difference, such as a count that is off by one, is a note.
