@@ -14,6 +14,7 @@ from experiments.reporting.claims.clusters import cluster_claims
 from experiments.reporting.claims.speed import speed_claims
 from experiments.reporting.claims.verdicts import Verdict
 from experiments.reporting.contests import contest
+from experiments.reporting.contradictions import contradictions
 from experiments.reporting.overview import verdicts_csv
 from tests.helpers.results import made_up, noisy
 
@@ -166,6 +167,19 @@ def test_a_verdict_rests_only_on_the_data_that_its_claim_is_about():
         ["braincell", "paper", "untested", 0],
     ]
     assert 1 < table["low"][0] < table["estimate"][0] < table["high"][0]
+
+
+def test_contradictions_on_the_papers_data_come_first_and_related_data_accuses_nobody():
+    def listed_with(error_on_kos):
+        errors = {"nips": 19, "kos": error_on_kos}
+        parts = (made_up("rmse", noisy({"cabin": own, **RIVALS}), name, dim=2000) for name, own in errors.items())
+        return contradictions([claim_of("crossover", *parts)])
+
+    (table,) = listed_with(19)
+    assert [(line[1], line[3]) for line in table.rows] == [("kos", "10"), ("(nips, related)", "10")]
+    sentence, table = listed_with(21)
+    assert sentence == "No claim is contradicted on the data that it is about."
+    assert [line[1] for line in table.rows] == ["(nips, related)"]
 
 
 @pytest.mark.parametrize(
