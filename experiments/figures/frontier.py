@@ -23,7 +23,7 @@ from experiments.figures.lines import (
     set_title,
 )
 from experiments.figures.naming import RECALL, by_dataset, dataset_label, method_label, stale_note
-from experiments.figures.theme import INK, SMALL_TYPE, new_figure, plain_log_axis
+from experiments.figures.theme import INK, SMALL_TYPE, grid_shape, new_figure, plain_log_axis
 from experiments.records.runs import Run
 from experiments.support.messages import listed
 
@@ -95,8 +95,7 @@ def _draw_one(rows: pd.DataFrame, timed: pd.DataFrame) -> Figure:
 
 
 def _draw_several(datasets: list[pd.DataFrame]) -> Figure:
-    across = 2 if len(datasets) == 4 else min(3, len(datasets))
-    down = -(-len(datasets) // across)
+    down, across = grid_shape(len(datasets))
     figure = new_figure(2.15 * down + 0.9)
     grid = figure.subplots(down, across, squeeze=False, sharey=True)
     for axes, rows in zip(grid.ravel(), datasets, strict=False):

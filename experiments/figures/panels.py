@@ -26,7 +26,7 @@ from experiments.figures.lines import (
 from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import Measure, by_method, dataset_label, stale_note
 from experiments.figures.styles import is_known
-from experiments.figures.theme import INK, dimension_axis, new_figure, plain_log_axis
+from experiments.figures.theme import INK, dimension_axis, grid_shape, new_figure, plain_log_axis
 
 
 class Control(NamedTuple):
@@ -84,8 +84,8 @@ def error_axis(axes: Axes, values: "pd.Series[float]") -> None:
 
 
 def draw_panels(panels: Sequence[Panel]) -> Figure:
-    across = 2 if len(panels) == 4 else min(3, len(panels))
-    down, everything = -(-len(panels) // across), pd.concat(panel.rows for panel in panels)
+    down, across = grid_shape(len(panels))
+    everything = pd.concat(panel.rows for panel in panels)
     figure = new_figure(3.2 if len(panels) == 1 else 2.15 * down + 0.75)
     grid, dims = figure.subplots(down, across, squeeze=False).ravel(), sorted(everything["dim"].unique())
     n_lanes = max(count_lanes(panel.rows) for panel in panels)

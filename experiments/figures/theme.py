@@ -1,5 +1,6 @@
 """One theme for all figures. They are drawn at the size at which a journal prints them."""
 
+import math
 import textwrap
 from typing import Any
 
@@ -39,6 +40,12 @@ THEME: Any = {
 
 def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def grid_shape(n_panels: int) -> tuple[int, int]:
+    """How many panels go down, and how many across. Four make a square."""
+    across = 2 if n_panels == 4 else min(3, n_panels)
+    return math.ceil(n_panels / across), across
 
 
 def name_figure(figure: Figure, title: str) -> None:

@@ -4,7 +4,7 @@ from experiments.figures.tables import Table
 from experiments.reporting.claims.claim import Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Verdict
 from experiments.reporting.document import Block
-from experiments.reporting.judged import comparison_text
+from experiments.reporting.judged import comparison_text, draws_text
 
 _CAPTION = (
     "After each figure is its 95% interval. A draw is one independent repeat, such as a seed. The verdicts are on the "
@@ -24,7 +24,7 @@ def _line(claim: Claim, found: Finding) -> list[str]:
         claim.statement,
         found.label if found.counts else f"({found.label}, related)",
         comparison_text(check),
-        f"{check.found.n:,}" if check else "0",
+        draws_text(check),
         f"{claim.beside_title}: {found.beside.verdict}" if found.beside else "–",
     ]
 

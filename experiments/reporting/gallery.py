@@ -56,22 +56,27 @@ def _other_settings(others: list[Run]) -> Iterator[Section]:
         yield Section(f"settings{number}", f"Other settings of {run.experiment}: {run.settings}", list(exhibits))
 
 
-def _figure_sections(runs: Selection) -> dict[str, Section]:
-    search = Section("search_at_scale", "Search at scale", [])
-    ours = Section("ours", "Beyond the paper", [])
-    papers = Section("figures", "The paper's figures", [])
-    papers.blocks.append(Exhibit.of_table("table1", table_1(runs.main_cells), "the datasets"))
-    for run in runs.main.values():
-        for exhibit in _reported(exhibits_of(run)):
-            is_ours = run.experiment not in PAPER_ORDER or exhibit.name.endswith("classes")
-            (search if exhibit.name == "search" else ours if is_ours else papers).blocks.append(exhibit)
-    ours.blocks.sort(key=lambda block: isinstance(block, Exhibit) and block.name.endswith("classes"))
-    return {section.anchor: section for section in (search, papers, ours) if section.blocks}
+def _section(anchor: str, title: str, exhibits: list[Exhibit]) -> list[Section]:
+    """There is none if it would be empty."""
+    return [Section(anchor, title, list(exhibits))] if exhibits else []
 
 
 def gallery_of(runs: Selection) -> Gallery:
-    sections = _figure_sections(runs)
-    search = [sections.pop("search_at_scale")] if "search_at_scale" in sections else []
+    papers: list[Exhibit] = [Exhibit.of_table("table1", table_1(runs.main_cells), "the datasets")]
+    search: list[Exhibit] = []
+    ours: list[Exhibit] = []
+    for run in runs.main.values():
+        for exhibit in _reported(exhibits_of(run)):
+            if exhibit.name == "search":
+                search.append(exhibit)
+            elif run.experiment not in PAPER_ORDER or exhibit.name.endswith("classes"):
+                ours.append(exhibit)
+            else:
+                papers.append(exhibit)
+    ours.sort(key=lambda exhibit: exhibit.name.endswith("classes"))
     return Gallery(
-        search, list(sections.values()), list(_other_settings(runs.other_settings)), list(_appendix(runs.whole))
+        search=_section("search_at_scale", "Search at scale", search),
+        main=[*_section("figures", "The paper's figures", papers), *_section("ours", "Beyond the paper", ours)],
+        other_settings=list(_other_settings(runs.other_settings)),
+        appendix=list(_appendix(runs.whole)),
     )

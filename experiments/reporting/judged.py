@@ -19,6 +19,10 @@ def word_for(verdict: Verdict, claim: Claim) -> str:
     return verdict if claim.name else _ANSWERS.get(verdict, verdict)
 
 
+def draws_text(check: Check | None) -> str:
+    return f"{check.found.n:,}" if check else "0"
+
+
 def comparison_text(check: Check | None) -> str:
     if check is None:
         return "–"
@@ -75,7 +79,7 @@ def _findings_table(claim: Claim, shown: list[Finding]) -> Table:
         check, verdict = judgement.deciding, word_for(judgement.verdict, claim)
         line = [found.label, verdict if found.counts else f"(related: {verdict})", comparison_text(check)]
         line += [
-            f"{check.found.n:,}" if check else "0",
+            draws_text(check),
             " ".join([*judgement.notes, *_departures(claim, found), *_what_is_open(claim, found)]) or "–",
         ]
         if has_beside:

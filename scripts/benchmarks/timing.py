@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
 
-from experiments.comparing.intervals import LEAST_DRAWS, Interval, mean_interval
+from experiments.comparing.intervals import LEAST_DRAWS, Interval
+from experiments.comparing.paired import time_ratio
 
 _ROUNDS = 7
 # A contender stops taking turns once it has used this long, and has had enough for an interval.
@@ -51,8 +53,7 @@ class Comparison:
 
     def ratio(self, peer: str) -> Interval:
         """The peer's time over ours, from the rounds in which both ran."""
-        n_rounds = min(len(self.ours), len(self.peers[peer]))
-        return mean_interval(np.log(self.peers[peer][:n_rounds] / self.ours[:n_rounds])).exp()
+        return time_ratio(pd.Series(self.peers[peer]), pd.Series(self.ours), in_turns=True)
 
 
 @dataclass(frozen=True)
