@@ -13,7 +13,7 @@ from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import Measure, by_dataset, dataset_label, family_of, stale_note
-from experiments.figures.panels import Control, Panel, draw_panels, sheets
+from experiments.figures.panels import Control, Panel, caveats, draw_panels, sheets
 from experiments.figures.tables import Table
 from experiments.records.runs import Run
 from experiments.support.messages import listed
@@ -38,8 +38,8 @@ _CHANCE = (
     "differ, since a verdict compares them seed by seed. Each panel has its own scale."
 )
 _AS_FIGURE_6 = (
-    " For NMI and ARI, the level line is the score of a second run on the full data, from other starts. Points, bars "
-    "and marks are as in Figure 6."
+    " For NMI and ARI, the level line is the score of a second run on the full data, from other starts. Points and "
+    "bars are as in Figure 6."
 )
 
 
@@ -67,7 +67,7 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     for name, measure in _FIGURES.items():
         for sheet in drawn:
             panels = [_panel(dataset_label(rows), rows, measure, full) for rows in sheet.datasets]
-            reading = f"{_CHANCE}{sheet.about}" if measure == _PURITY else _AS_FIGURE_6
+            reading = _CHANCE + sheet.about if measure == _PURITY else _AS_FIGURE_6 + caveats(pd.concat(sheet.datasets))
             yield FigureExhibit(
                 name + of_k + sheet.suffix,
                 f"{_MEANINGS[measure]} {against}{reading}",
@@ -79,7 +79,7 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     method_group = method_groups(ninth)[0]
     rows = ninth[ninth["method"].isin(method_group.methods)]
     panels = [_panel(dataset_label(rows), rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
-    caption = f"The three scores of Figures 6 to 8, on {dataset_label(rows)}. {against}{_AS_FIGURE_6}"
+    caption = f"The three scores of Figures 6 to 8, on {dataset_label(rows)}. {against}{_AS_FIGURE_6}{caveats(rows)}"
     subject = f"all three scores on {rows['dataset'].iloc[0]}"
     yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), subject=subject, is_extra=bool(of_k))
 

@@ -105,11 +105,16 @@ def draw_panels(panels: Sequence[Panel]) -> Figure:
     return figure
 
 
-def notes(rows: pd.DataFrame) -> str:
-    """What every caption of such a figure ends with."""
+def caveats(rows: pd.DataFrame) -> str:
+    """What a caption must say of the very rows that it draws, even if it refers to another for the rest."""
     failed = rows["status"].isin(["oom", "dns"]).any()
     failures = f" A method's marker above a panel is where it failed. {limits_note(rows, brackets=False)}"
-    return f" {SEEDS_NOTE}{failures if failed else ''}{stale_note(rows)}"
+    return f"{failures if failed else ''}{stale_note(rows)}"
+
+
+def notes(rows: pd.DataFrame) -> str:
+    """What the caption of such a figure ends with."""
+    return f" {SEEDS_NOTE}{caveats(rows)}"
 
 
 class Sheet(NamedTuple):

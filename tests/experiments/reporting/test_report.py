@@ -1,6 +1,7 @@
 """Every experiment on a tiny dataset, and the report that is drawn from them."""
 
 import csv
+import re
 import shlex
 import subprocess
 import sys
@@ -62,6 +63,9 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
     verdicts = pd.read_csv(folder / "verdicts.csv")
     assert set(verdicts["verdict"][verdicts["role"] == "paper"]) == {"untested"} and verdicts["claim"].nunique() == 14
     assert "(inconclusive)" in page and (folder / "theory.png").exists()
+    # Generated data gives no advice.
+    opening = ["overview", "contradictions", "search_at_scale", "explore", "figures"]
+    assert re.findall(r'<(?:header|section) id="(\w+)"', page)[:5] == opening
     for (run,) in read_all(tmp_path).values():
         sentences = present(run.experiment, "conclusion", run.frame)
         assert 1 <= len(sentences + present(run.experiment, "timed_conclusion", run.timed)) <= 3
