@@ -67,7 +67,7 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     for name, measure in _FIGURES.items():
         for sheet in drawn:
             panels = [_panel(dataset_label(rows), rows, measure, full) for rows in sheet.datasets]
-            reading = _CHANCE + sheet.about if measure == _PURITY else _AS_FIGURE_6 + caveats(pd.concat(sheet.datasets))
+            reading = _CHANCE + sheet.about if measure == _PURITY else _AS_FIGURE_6 + sheet.caveats
             yield FigureExhibit(
                 name + of_k + sheet.suffix,
                 f"{_MEANINGS[measure]} {against}{reading}",

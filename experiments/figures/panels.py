@@ -112,11 +112,6 @@ def caveats(rows: pd.DataFrame) -> str:
     return f"{failures if failed else ''}{stale_note(rows)}"
 
 
-def notes(rows: pd.DataFrame) -> str:
-    """What the caption of such a figure ends with."""
-    return f" {SEEDS_NOTE}{caveats(rows)}"
-
-
 class Sheet(NamedTuple):
     """Some methods on some datasets: as much as one figure holds."""
 
@@ -124,6 +119,8 @@ class Sheet(NamedTuple):
     suffix: str
     subject: str
     about: str
+    # The end of ``about``, for a caption that leaves the rest to another figure.
+    caveats: str
     datasets: list[pd.DataFrame]
 
 
@@ -133,8 +130,9 @@ def sheets(frame: pd.DataFrame) -> Iterator[Sheet]:
     frame = frame.drop(columns="record")
     for methods in method_groups(frame):
         for group in dataset_groups(frame[frame["method"].isin(methods.methods)]):
-            about = methods.about + notes(pd.concat(group.datasets))
-            yield Sheet(methods.suffix + group.suffix, methods.subject + group.subject, about, group.datasets)
+            suffix, subject = methods.suffix + group.suffix, methods.subject + group.subject
+            own_caveats = caveats(pd.concat(group.datasets))
+            yield Sheet(suffix, subject, f"{methods.about} {SEEDS_NOTE}{own_caveats}", own_caveats, group.datasets)
 
 
 def line_figures(
