@@ -1,6 +1,7 @@
 """Tables of measures, in which a cell that has none says why."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 import pandas as pd
@@ -112,7 +113,10 @@ def _limit(frame: pd.DataFrame, status: str, column: str, unit: str) -> str:
     failed = frame[frame["status"] == status]
     datasets = (failed if len(failed) else frame).groupby(column)["dataset_name"].unique()
     usual, *others = sorted(datasets.index, key=lambda limit: -len(datasets[limit]))
-    exceptions = "; ".join(f"{limit:,g} {unit} on {', '.join(datasets[limit])}" for limit in others)
+    limits_on = defaultdict(list)
+    for limit in others:
+        limits_on[", ".join(datasets[limit])].append(f"{limit:,g}")
+    exceptions = "; ".join(f"{' or '.join(limits)} {unit} on {names}" for names, limits in limits_on.items())
     return f"{usual:,g} {unit}" + (f" ({exceptions})" if others else "")
 
 

@@ -1,5 +1,7 @@
 """Clusters scored against the datasets' true classes."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
 
 import pandas as pd
@@ -14,7 +16,8 @@ from experiments.figures.lines import SEEDS_NOTE, add_legend, line_style, measur
 from experiments.figures.naming import by_dataset, by_method, by_purpose, dataset_label, method_label, stale_note
 from experiments.figures.styles import is_known
 from experiments.figures.tables import Table
-from experiments.figures.theme import PAGE_WIDTH, new_figure, wrapped
+from experiments.figures.theme import PAGE_WIDTH, new_figure, tick_label
+from experiments.support.messages import listed
 
 PACKAGE = "_kmodes_package"
 _ABOUT_PURPOSE = {
@@ -44,6 +47,16 @@ def protocol_rows(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[~extra | extra.groupby(frame["dataset"]).transform("all")]
 
 
+def ks_text(datasets: Iterable[pd.DataFrame]) -> str:
+    """The numbers of clusters in these rows. It names the datasets if they differ in that."""
+    names = defaultdict(list)
+    for rows in datasets:
+        names[listed([f"{k:.0f}" for k in sorted(rows["k"].unique())])].append(dataset_label(rows))
+    if len(names) == 1:
+        return f"k = {next(iter(names))}"
+    return "; ".join(f"k = {ks} on {listed(alike)}" for ks, alike in names.items())
+
+
 def class_rows(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[_has_k_of_classes(frame) & frame["dim"].isin([0, headline_dim(frame)])]
 
@@ -60,16 +73,18 @@ def class_table(shown: pd.DataFrame) -> Table:
     datasets, methods = by_dataset(shown), by_method(shown)
     means = shown.reindex(columns=["method", "dataset", "label_nmi"]).groupby(["method", "dataset"])["label_nmi"].mean()
     means = means.unstack()
-    has_leads, rows = "spectral" in means.index and len(datasets) > 2, []
+    has_mean, has_leads, rows = len(datasets) > 1, "spectral" in means.index and len(datasets) > 2, []
     for method in methods:
         own = means.loc[method["method"].iloc[0]]
         parts = [method[method["dataset"] == dataset["dataset"].iloc[0]] for dataset in datasets]
         cells = [mean_text(part, "label_nmi", fraction, interval=True) for part in parts]
-        rows.append([method_label(method), *cells, fraction(own.mean(skipna=False))])
+        rows.append([method_label(method), *cells])
+        if has_mean:
+            rows[-1].append(fraction(own.mean(skipna=False)))
         if has_leads:
             lead = mean_interval(means.loc["spectral"] - own, max(1, len(methods) - 1))
             rows[-1].append("–" if own.name == "spectral" else interval_text(lead, "{:+.2f}".format).replace("-", "−"))
-    header = ["Method", *map(dataset_label, datasets), "Mean", *["Spectral's lead"] * has_leads]
+    header = ["Method", *map(dataset_label, datasets), *["Mean"] * has_mean, *["Spectral's lead"] * has_leads]
     about_leads = " For the lead, each dataset is one draw, so its interval is about other data of this kind."
     return Table(_about(shown) + ABOUT_INTERVALS + about_leads * has_leads, header, rows)
 
@@ -86,7 +101,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
     for between in range(1, len(datasets)):
         axes.axvline(between - 0.5, color="#cccccc", linewidth=0.6)
     axes.set(xlabel="", ylabel="NMI with the true classes", ylim=(-0.03, 1.0), xlim=(-0.5, len(datasets) - 0.5))
-    axes.set_xticks(range(len(datasets)), [wrapped(dataset_label(part), 18).replace(" (", "\n(") for part in datasets])
+    axes.set_xticks(range(len(datasets)), [tick_label(dataset_label(part)) for part in datasets])
     axes.grid(False, axis="x")
     styles = [
         line_style(method) | {"linestyle": "", "markersize": 5.5, "label": method_label(method)} for method in methods

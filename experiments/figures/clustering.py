@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
-from experiments.figures.classes import class_exhibits, class_rows, class_table, protocol_rows, quality_rows
+from experiments.figures.classes import class_exhibits, class_rows, class_table, ks_text, protocol_rows, quality_rows
 from experiments.figures.clustering_times import figure_10, speed_table
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
@@ -16,7 +16,6 @@ from experiments.figures.naming import Measure, by_dataset, dataset_label, famil
 from experiments.figures.panels import Control, Panel, caveats, draw_panels, sheets
 from experiments.figures.tables import Table
 from experiments.records.runs import Run
-from experiments.support.messages import listed
 from experiments.support.paths import folder_name
 
 _PURITY, _NMI, _ARI = Measure("purity", "Purity"), Measure("nmi", "NMI"), Measure("ari", "ARI")
@@ -34,8 +33,9 @@ _MEANINGS = {
 }
 _CHANCE = (
     " The level line is the share of the largest reference cluster, which any clustering reaches. Each seed has its "
-    "own reference, so a hollow point, which has few seeds, is mostly luck. Methods whose bars overlap may still "
-    "differ, since a verdict compares them seed by seed. Each panel has its own scale."
+    "own reference, so the solid points are of the seeds that they all share, and a hollow point, which has few seeds, "
+    "is mostly luck. Methods whose bars overlap may still differ, since a verdict compares them seed by seed. Each "
+    "panel has its own scale."
 )
 _AS_FIGURE_6 = (
     " For NMI and ARI, the level line is the score of a second run on the full data, from other starts. Points and "
@@ -43,8 +43,20 @@ _AS_FIGURE_6 = (
 )
 
 
-def _panel(title: str, rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
-    own = full[full["dataset"] == rows["dataset"].iloc[0]]
+def _unshared_seeds(rows: pd.DataFrame) -> set[int]:
+    """Those that only some of the solid points have. They would move those points up or down for no fault of theirs."""
+    seeds = [set(point) for _, point in rows[rows["status"] == "ok"].groupby(["method", "dim"])["seed"]]
+    least = max(map(len, seeds), default=0) / 2
+    solid = [point for point in seeds if len(point) >= least]
+    if not solid or len(shared := set.intersection(*solid)) < least:
+        return set()
+    return set.union(*solid) - shared
+
+
+def _panel(rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
+    title, left_out = dataset_label(rows), _unshared_seeds(rows)
+    own = full[(full["dataset"] == rows["dataset"].iloc[0]) & ~full["seed"].isin(left_out)]
+    rows = rows[~rows["seed"].isin(left_out) | (rows["status"] != "ok")]
     if own.empty:
         return Panel(title, rows, measure)
     if measure == _PURITY:
@@ -54,23 +66,25 @@ def _panel(title: str, rows: pd.DataFrame, measure: Measure, full: pd.DataFrame)
     )
 
 
+def _against(datasets: list[pd.DataFrame]) -> str:
+    how = "averaged over" if any(rows["k"].nunique() > 1 for rows in datasets) else "for"
+    return f"The reference is k-modes on the full data. Scores are {how} {ks_text(datasets)}; higher is better."
+
+
 def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     """The paper draws NIPS apart, in Figure 9. Here that is the dataset nearest to it, under its own name."""
     reduced, full = frame[frame["dim"] > 0], frame[(frame["method"] == "full_data") & (frame["status"] == "ok")]
     datasets = by_dataset(reduced)
     nips = next((rows for rows in datasets if family_of(rows["dataset"].iloc[0]) == "nips"), None)
     others = reduced.drop(nips.index) if nips is not None and len(datasets) > 1 else reduced
-    ks = [f"{k:.0f}" for k in sorted(reduced["k"].unique())]
-    with_k = f"{'averaged over' if len(ks) > 1 else 'for'} k = {listed(ks)}"
-    against = f"The reference is k-modes on the full data. Scores are {with_k}; higher is better."
     drawn = list(sheets(others))
     for name, measure in _FIGURES.items():
         for sheet in drawn:
-            panels = [_panel(dataset_label(rows), rows, measure, full) for rows in sheet.datasets]
+            panels = [_panel(rows, measure, full) for rows in sheet.datasets]
             reading = _CHANCE + sheet.about if measure == _PURITY else _AS_FIGURE_6 + sheet.caveats
             yield FigureExhibit(
                 name + of_k + sheet.suffix,
-                f"{_MEANINGS[measure]} {against}{reading}",
+                f"{_MEANINGS[measure]} {_against(sheet.datasets)}{reading}",
                 partial(draw_panels, panels),
                 subject=f"{measure.title} against the full data's clusters{sheet.subject}",
                 is_extra=bool(of_k or sheet.suffix),
@@ -78,8 +92,9 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     ninth = datasets[0] if nips is None else nips
     method_group = method_groups(ninth)[0]
     rows = ninth[ninth["method"].isin(method_group.methods)]
-    panels = [_panel(dataset_label(rows), rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
-    caption = f"The three scores of Figures 6 to 8, on {dataset_label(rows)}. {against}{_AS_FIGURE_6}{caveats(rows)}"
+    panels = [_panel(rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
+    caption = f"The three scores of Figures 6 to 8, on {dataset_label(rows)}. {_against([rows])}"
+    caption += _AS_FIGURE_6 + caveats(rows)
     subject = f"all three scores on {rows['dataset'].iloc[0]}"
     yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), subject=subject, is_extra=bool(of_k))
 
@@ -116,7 +131,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
 
 
 def timed_exhibits(run: Run) -> list[Exhibit]:
-    return [figure_10(run.timed), Exhibit.of_table("figure10_times", speed_table(run.timed), "the times behind it")]
+    return list(figure_10(run.timed))
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:

@@ -1,5 +1,6 @@
 """Figure 10."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
@@ -19,15 +20,20 @@ from experiments.figures.cell_tables import (
     times,
     timing_note,
 )
-from experiments.figures.classes import PACKAGE, protocol_rows
-from experiments.figures.exhibit import Exhibit, FigureExhibit
+from experiments.figures.classes import PACKAGE, ks_text, protocol_rows
+from experiments.figures.dataset_groups import dataset_groups
+from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.method_groups import papers_cabin
 from experiments.figures.naming import by_dataset, contended_mark, current_record, dataset_label, stale_note
 from experiments.figures.tables import Table, number
-from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure, plain_log_axis, wrapped
+from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure, plain_log_axis, tick_label
 
 _ENGINES = {"kmodes": "kmodes package", "cabin": "cabin.KModes"}
 _COLOURS = {"kmodes": "#555555", "cabin": "#BBBBBB"}
+
+
+def _at_lowest_k(dataset: pd.DataFrame) -> pd.DataFrame:
+    return dataset[dataset["k"] == protocol_rows(dataset)["k"].min()]
 
 
 def engine_rows(dataset: pd.DataFrame, engine: str, cabin: str = "cabin") -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -36,7 +42,7 @@ def engine_rows(dataset: pd.DataFrame, engine: str, cabin: str = "cabin") -> tup
         suffix = ""
     else:
         suffix = PACKAGE if engine == "kmodes" else "_not_run"
-    rows = dataset[dataset["k"] == protocol_rows(dataset)["k"].min()]
+    rows = _at_lowest_k(dataset)
     sketched = (rows["method"] == f"{cabin}{suffix}") & (rows["dim"] == headline_dim(dataset))
     return rows[rows["method"] == f"full_data{suffix}"], rows[sketched]
 
@@ -48,13 +54,20 @@ def speed_up(full: pd.DataFrame, sketched: pd.DataFrame) -> Interval:
     return time_ratio(slow, fast, in_turns=False)
 
 
+def _seconds(full: pd.DataFrame, sketched: pd.DataFrame) -> tuple[float | None, float | None]:
+    """The times that ``speed_up`` compares."""
+    if len(seconds_by_seed(sketched, "full_data_seconds_in_turns")):
+        return mean_seconds(sketched, "full_data_seconds_in_turns"), mean_seconds(sketched, "seconds_in_turns")
+    return mean_seconds(full, "cluster_seconds"), mean_seconds(sketched, "cluster_seconds")
+
+
 def _speed_ups(timed: pd.DataFrame) -> pd.DataFrame:
     """A row for each dataset and engine."""
     found = []
     for dataset in by_dataset(timed):
         for engine in _ENGINES:
             parts = full, sketched = engine_rows(dataset, engine, papers_cabin(dataset))
-            slow, fast = (mean_seconds(part, "cluster_seconds") for part in parts)
+            slow, fast = _seconds(full, sketched)
             row: dict[str, object] = {
                 "dataset": dataset_label(dataset),
                 "engine": engine,
@@ -75,8 +88,9 @@ def _speed_ups(timed: pd.DataFrame) -> pd.DataFrame:
 
 def _about(timed: pd.DataFrame) -> str:
     which = "Cabin sketches" if papers_cabin(timed) == "cabin" else "sketches by Cabin as its authors ran it"
+    ks = ks_text(map(_at_lowest_k, by_dataset(timed)))
     return (
-        f"the full data and its {headline_dim(timed):,}-bit {which}, with k = {protocol_rows(timed)['k'].min():.0f}. "
+        f"the full data and its {headline_dim(timed):,}-bit {which}, with {ks}. "
         f"The paper uses the kmodes package.{timing_note(timed)}{stale_note(timed)}"
     )
 
@@ -97,7 +111,7 @@ def speed_table(timed: pd.DataFrame) -> Table:
 
 def _draw(found: pd.DataFrame) -> Figure:
     datasets = list(found["dataset"].unique())
-    figure = new_figure(2.8, min(PAGE_WIDTH, 0.7 * len(datasets) + 2.8))
+    figure = new_figure(2.8, min(PAGE_WIDTH, 1.0 * len(datasets) + 2.5))
     axes, found = figure.subplots(), found.astype({"ratio": float, "low": float, "high": float})
     # Bars start at 1, where neither is faster.
     sns.barplot(
@@ -120,7 +134,7 @@ def _draw(found: pd.DataFrame) -> Figure:
     axes.axhline(1, color=INK, linewidth=0.8)
     axes.set(yscale="log", ylim=(min([1, *ends]) / 1.8, max([2, *ends]) * 1.8), xlim=(-0.6, len(datasets) - 0.4))
     axes.set(xlabel="", ylabel="Speed-up from clustering sketches")
-    axes.set_xticks(range(len(datasets)), [wrapped(name, 14) for name in datasets])
+    axes.set_xticks(range(len(datasets)), list(map(tick_label, datasets)))
     axes.grid(False, axis="x")
     plain_log_axis(axes.yaxis)
     entries = [Patch(color=_COLOURS[engine], label=title) for engine, title in _ENGINES.items()]
@@ -128,8 +142,17 @@ def _draw(found: pd.DataFrame) -> Figure:
     return figure
 
 
-def figure_10(timed: pd.DataFrame) -> Exhibit:
-    caption = (
-        f"The ratio of the times to cluster {_about(timed)} Lines are its intervals.{ABOUT_RATIOS}{_failures(timed)}"
-    )
-    return FigureExhibit("figure10", caption, partial(_draw, _speed_ups(timed)), subject="the speed-up of clustering")
+def figure_10(timed: pd.DataFrame) -> Iterator[Exhibit]:
+    """With its table. The report shows those of the first group of datasets."""
+    for suffix, subject, datasets in dataset_groups(timed):
+        rows, is_extra = pd.concat(datasets), bool(suffix)
+        caption = f"The ratio of the times to cluster {_about(rows)} Lines are its intervals.{ABOUT_RATIOS}"
+        yield FigureExhibit(
+            f"figure10{suffix}",
+            caption + _failures(rows),
+            partial(_draw, _speed_ups(rows)),
+            subject=f"the speed-up of clustering{subject}",
+            is_extra=is_extra,
+        )
+        table = partial(speed_table, rows)
+        yield TableExhibit(f"figure10_times{suffix}", table, subject=f"the times behind it{subject}", is_extra=is_extra)

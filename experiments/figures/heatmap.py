@@ -21,7 +21,8 @@ from experiments.figures.cell_tables import (
     whole,
 )
 from experiments.figures.conclusions import ranking
-from experiments.figures.exhibit import Exhibit, FigureExhibit
+from experiments.figures.dataset_groups import dataset_groups
+from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.heatmap_times import measured, speed_up, time_table
 from experiments.figures.lines import set_title
 from experiments.figures.method_groups import method_groups, papers_cabin
@@ -169,8 +170,16 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         return rows["stand_in"].iloc[0], family_of(rows["dataset"].iloc[0]) not in ("braincell", "worm_genes")
 
     candidates = (list(_figures(dataset)) for dataset in sorted(by_dataset(frame), key=sort_key))
-    table = Exhibit.of_table("table4", table_4(frame), "the mean error over all pairs")
-    return [*next(filter(None, candidates), []), table]
+    tables = (
+        TableExhibit(
+            f"table4{suffix}",
+            partial(table_4, pd.concat(datasets)),
+            subject=f"the mean error over all pairs{subject}",
+            is_extra=bool(suffix),
+        )
+        for suffix, subject, datasets in dataset_groups(frame)
+    )
+    return [*next(filter(None, candidates), []), *tables]
 
 
 def timed_exhibits(run: Run) -> list[Exhibit]:

@@ -1,6 +1,5 @@
 """Our own figure, after ann-benchmarks: queries a second against recall, with the time to build and the memory."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.figures.cell_tables import failure_mark, mean_text, timing_note, whole
+from experiments.comparing.intervals import Interval
+from experiments.figures.cell_tables import failure_mark, interval_text, mean_text, timing_note, whole
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import add_legend, legend_entries, line_style, set_title
 from experiments.figures.naming import by_dataset, by_method, contended_mark, dataset_label, method_label, stale_note
@@ -83,21 +83,22 @@ def _every_point(dataset: pd.DataFrame) -> Table:
     return Table(caption, ["Engine", "Setting", "Recall", "Queries a second", "Queries"], lines)
 
 
+def _best_line(rows: pd.DataFrame) -> list[str]:
+    if (points := _points(rows)).empty:
+        return [failure_mark(rows), "", "", ""]
+    best = max(points.itertuples(), key=lambda point: (min(point.recall, GOOD_RECALL), point.speed))
+    speed = interval_text(Interval(best.speed, best.speed_low, best.speed_high, 1))
+    return [f"{best.recall:.3f}", speed, mean_text(rows, "build_seconds"), mean_text(rows, "memory_mb", whole)]
+
+
 def _best_points(dataset: pd.DataFrame) -> Table:
-    columns: dict[str, tuple[str, Callable[[float], str]]]
-    columns = {"Recall": ("recall_at_10", "{:.3f}".format), "Queries a second": ("queries_per_second", number)}
-    columns |= {"Seconds to build": ("build_seconds", number), "Memory (MB)": ("memory_mb", whole)}
-    lines = []
-    for rows in by_method(dataset):
-        cells = [mean_text(rows, *column) for column in columns.values()]
-        lines.append(
-            [method_label(rows), *(cells if (rows["status"] == "ok").any() else [failure_mark(rows), "", "", ""])]
-        )
+    lines = [[method_label(rows), *_best_line(rows)] for rows in by_method(dataset)]
     caption = (
         f"On {dataset_label(dataset)}: each engine's fastest setting with a recall of 0.95 or more or, if it has none, "
-        f"its best. Memory is what building adds to the rows themselves.{timing_note(dataset)}{stale_note(dataset)}"
+        "its best. After a speed is its 95% interval over repeats. Memory is what building adds to the rows themselves."
+        f"{timing_note(dataset)}{stale_note(dataset)}"
     )
-    return Table(caption, ["Engine", *columns], lines)
+    return Table(caption, ["Engine", "Recall", "Queries a second", "Seconds to build", "Memory (MB)"], lines)
 
 
 def timed_exhibits(run: Run) -> list[Exhibit]:

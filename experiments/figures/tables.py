@@ -35,6 +35,11 @@ _LATEX = {
     "′": "$'$",
     "·": r"$\cdot$",
 }
+# A table that is wider than the text is shrunk, if the document has loaded graphicx.
+_SHRINK_TO_FIT = [
+    r"\providecommand{\resizebox}[3]{#3}",
+    r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+]
 
 
 def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
@@ -81,7 +86,8 @@ class Table:
         columns = "l" + "r" * (len(self.header) - 1)
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
         caption = rf"\caption{{{latex_text(self.caption)}}}"
-        return "\n".join([r"\begin{table}", r"\centering\small", caption, *body, r"\end{tabular}", r"\end{table}", ""])
+        start = [r"\begin{table}", r"\centering\small", caption, r"\smallskip", *_SHRINK_TO_FIT]
+        return "\n".join([*start, *body, r"\end{tabular}}", r"\end{table}", ""])
 
     def files(self) -> dict[str, bytes]:
         return {"csv": self.csv(), "md": self.markdown().encode(), "tex": self.latex().encode()}

@@ -57,6 +57,11 @@ def wrapped(label: str, width: int) -> str:
     return textwrap.fill(label, width, max_lines=4, placeholder="…")
 
 
+def tick_label(dataset_label: str) -> str:
+    """What is in brackets after the name gets a line of its own."""
+    return "\n".join(wrapped(part, 16) for part in dataset_label.replace(" (", "\n(", 1).splitlines())
+
+
 def plain_number(value: float, _: object = None) -> str:
     return f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−")
 
