@@ -19,12 +19,17 @@ class Commands(NamedTuple):
 class Judged(NamedTuple):
     """A claim or a control, with all that a reader needs to check it."""
 
-    anchor: str
+    name: str
     statement: str
     # The exhibit's name, if it was drawn.
     figure: str | None
     rule: str
     blocks: list["Block"]
+
+    @property
+    def anchor(self) -> str:
+        """A table may have the same name as the claim that is about it."""
+        return f"claim_{self.name}"
 
 
 Block = Table | Exhibit | Judged | Commands | str
@@ -55,7 +60,7 @@ class Report:
     def verdicts(self) -> Table:
         """For the terminal, by the claims' short names."""
         rows = zip(self.claims, self.overview.rows, strict=True)
-        lines = [[claim.anchor, *(entry.text for entry in entries)] for claim, entries in rows]
+        lines = [[claim.name, *(entry.text for entry in entries)] for claim, entries in rows]
         return Table(self.overview.caption, self.overview.header, lines)
 
     @property
@@ -94,7 +99,7 @@ def _overview(report: Report) -> list[str]:
     header, rule, *rows = Table("", report.overview.header, report.verdicts.rows).markdown().splitlines()
     # A table's cells are plain text, so the links are put in afterwards.
     rows = [
-        row.replace(markdown_text(claim.anchor), f"[{markdown_text(claim.statement)}](#{claim.anchor})", 1)
+        row.replace(markdown_text(claim.name), f"[{markdown_text(claim.statement)}](#{claim.anchor})", 1)
         for claim, row in zip(report.claims, rows, strict=True)
     ]
     return [f"{markdown_text(report.about)}\n", header, rule, *rows, f"\n{markdown_text(report.overview.caption)}\n"]

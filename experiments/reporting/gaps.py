@@ -1,5 +1,7 @@
 """What the records lack, and the commands that would fill it in."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
@@ -27,7 +29,21 @@ def _gaps_within(experiment: str, rows: pd.DataFrame) -> Iterator[tuple[str, str
     if len(outdated := rows[(rows["status"] == "error") | rows["stale"]]):
         yield counted(len(outdated), "stale or failed cell"), _methods_of(outdated)
     if len(stopped := rows[rows["status"].isin(["oom", "dns"])]):
-        yield f"OOM or DNS: {', '.join(stopped['label'].unique())}", f"{_methods_of(stopped)} profile=paper"
+        yield f"OOM or DNS: {'; '.join(stopped['label'].unique())}", f"{_methods_of(stopped)} profile=paper"
+
+
+def _shared_gaps(experiment: str, datasets: list[pd.DataFrame]) -> Iterator[tuple[str, str, str]]:
+    """(datasets, what, command). Those that lack the same get one sweep, if their names are all that it needs."""
+    alike = defaultdict(list)
+    for rows in datasets:
+        chosen = dataset_arguments(rows)
+        for what, arguments in _gaps_within(experiment, rows):
+            alike[what, arguments, "" if re.fullmatch(r"dataset=\w+", chosen) else chosen].append(rows)
+    for (what, arguments, chosen), group in alike.items():
+        names = dict.fromkeys(dataset_arguments(rows).removeprefix("dataset=") for rows in group)
+        start = f"{RUN} -m" if len(names) > 1 else RUN
+        command = f"{start} +exp={experiment} {chosen or 'dataset=' + ','.join(names)}{arguments}"
+        yield ", ".join(map(dataset_label, group)), what, command
 
 
 def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
@@ -39,10 +55,8 @@ def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
         if absent := [name for name in usual if name not in present]:
             sweep = f"{RUN} -m +exp={experiment} dataset={','.join(absent)} {where}"
             lines.append([experiment, ", ".join(absent), "not run", sweep])
-        for rows in datasets:
-            for what, arguments in _gaps_within(experiment, rows):
-                command = f"{RUN} +exp={experiment} {dataset_arguments(rows)}{arguments} {where}"
-                lines.append([experiment, dataset_label(rows), what, command])
+        for labels, what, command in _shared_gaps(experiment, datasets):
+            lines.append([experiment, labels, what, f"{command} {where}"])
     caption = (
         "profile=paper raises the limits to 20 hours and 32 GB a cell. Your own methods need your --config-dir."
         if lines

@@ -111,7 +111,7 @@ def _settling(claim: Claim, results_dir: str) -> list[Block]:
     return [Commands("To settle what is inconclusive:", lines)] if lines else []
 
 
-def judged(claim: Claim, anchor: str, drawn: set[str], results_dir: str) -> Judged:
+def judged(claim: Claim, name: str, drawn: set[str], results_dir: str) -> Judged:
     shown = list(filter(_says_something, claim.findings))
     blocks: list[Block] = [_findings_table(claim, shown) if shown else "Nothing that could decide it was run."]
     if claim.lists_checks:
@@ -119,5 +119,5 @@ def judged(claim: Claim, anchor: str, drawn: set[str], results_dir: str) -> Judg
         blocks += map(_checks_table, near)
     blocks += [*_settling(claim, results_dir), Commands("To run it again:", rerun_commands(claim))]
     return Judged(
-        anchor, claim.statement, claim.evidence.figure if claim.evidence.figure in drawn else None, claim.rule, blocks
+        name, claim.statement, claim.evidence.figure if claim.evidence.figure in drawn else None, claim.rule, blocks
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from experiments.figures.tables import Table
-from experiments.support.messages import counted
+from experiments.support.messages import counted, listed
 
 
 def _distinct(values: Iterable[object]) -> str:
@@ -13,7 +13,9 @@ def _distinct(values: Iterable[object]) -> str:
 
 
 def _commits(rows: pd.DataFrame) -> str:
-    return _distinct(record.provenance["commit"] or "unknown" for record in rows["record"])
+    """In the order in which they were first used."""
+    records = sorted(rows["record"], key=lambda record: record.finished)
+    return listed(list(dict.fromkeys(record.provenance["commit"] or "unknown" for record in records)))
 
 
 def origin_sentence(everything: pd.DataFrame) -> str:

@@ -11,7 +11,8 @@ from experiments.support.messages import counted, listed
 
 ABOUT_OVERVIEW = (
     "A verdict rests only on the data that its claim is about. In brackets is what the same rule gives on related "
-    "data, which decides nothing."
+    'data, which decides nothing. "Another size" means that the same method wins, but not by the paper\'s margin or '
+    "not at every size of sketch."
 )
 _SHORT = {Verdict.OTHER_SIZE: "another size"}
 # Up to so many datasets that are unlike the paper's get a column each. More share one for each purpose.
@@ -60,7 +61,11 @@ def _place(found: Finding) -> tuple[int, str]:
 
 def overview_of(claims: list[Claim]) -> Overview:
     by_name = {found.dataset: found for claim in claims for found in claim.findings}
-    ordered = sorted(by_name.values(), key=_place)
+    findings = (found for claim in claims for found in claim.findings)
+    tested = {found.dataset for found in findings if found.judgement.verdict != Verdict.UNTESTED}
+    ordered = sorted(
+        (found for found in by_name.values() if found.dataset in tested or counterpart(found.rows)), key=_place
+    )
     others, shared = [found for found in ordered if not counterpart(found.rows)], defaultdict(list)
     for found in others if len(others) > _MOST_OTHERS else []:
         shared[next(iter(by_purpose(found.rows[:1])))].append(found.dataset)

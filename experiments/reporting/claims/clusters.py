@@ -92,7 +92,7 @@ def _too_few_seeds(rows: pd.DataFrame, rivals: dict[int, list[str]]) -> list[str
 
 
 def _in_top(top: int, from_dim: int, rows: pd.DataFrame) -> Judgement:
-    rows = with_twins(quality_rows(protocol_rows(rows)))
+    rows = with_twins(quality_rows(rows))
     if (is_usual := rows["k"].isin(USUAL_KS)).any():
         rows = rows[is_usual]
     dims = sorted(rows["dim"][(rows["method"] == "cabin") & (rows["dim"] >= from_dim)].unique())
@@ -128,6 +128,7 @@ def _claim(frame: pd.DataFrame, name: str, statement: str, figure: str) -> Claim
 
 
 def cluster_claims(frame: pd.DataFrame) -> list[Claim]:
+    frame = protocol_rows(frame) if len(frame) else frame
     return [
         _claim(
             frame,
