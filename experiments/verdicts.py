@@ -32,7 +32,7 @@ def steps_for(dataset: str) -> Iterator[str]:
 
     family, clustering = dataset.split("_")[0], PAPER["clustering"]
     yield "+exp=theory"
-    yield f"+exp=rmse methods=[{HASHING},kt_fast]"
+    yield f"+exp=rmse methods=[{HASHING},kt_fast] seeds=40"
     if family == PAPER["variance"]["dataset"]:
         yield f"+exp=variance methods=[{HASHING}]"
     if family == PAPER["heatmap"]["dataset"]:
