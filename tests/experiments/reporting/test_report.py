@@ -15,17 +15,21 @@ from experiments.datasets.prepare import prepare
 from experiments.figures import present
 from experiments.planning.plans import plan
 from experiments.records.record import decode_array
+from experiments.records.results import read_merged
+from experiments.records.runs import runs_of
 from experiments.report import write_report
 from experiments.reporting.claims.accuracy import accuracy_claims
 from experiments.reporting.claims.controls import controls
 from experiments.reporting.commands import rerun_commands, settling_commands
 from experiments.reporting.contents import papers_claims
+from experiments.reporting.gaps import gaps
 from experiments.reporting.judged import judged
 from experiments.reporting.reading import Selection, read_all
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
 from experiments.running.supervisor import Supervisor
 from tests.helpers import truth
+from tests.helpers.files import ROOT
 from tests.helpers.harness import TINY, request_for, run_here
 
 SETTINGS = {
@@ -66,11 +70,31 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
     # Generated data gives no advice.
     opening = ["overview", "contradictions", "search_at_scale", "explore", "figures"]
     assert re.findall(r'<(?:header|section) id="(\w+)"', page)[:5] == opening
+    names = re.findall(r' id="([^"]+)"', page.partition("<script")[0])
+    assert len(names) == len(set(names)) and set(re.findall(r'href="#(\w+)"', page)) <= set(names)
     for (run,) in read_all(tmp_path).values():
         sentences = present(run.experiment, "conclusion", run.frame)
         assert 1 <= len(sentences + present(run.experiment, "timed_conclusion", run.timed)) <= 3
     assert "-m +exp=rmse dataset=kos,nips,enron" in (folder / "report.md").read_text()
     assert list(csv.reader((folder / "table1.csv").read_text().splitlines()))[1][::5] == ["synthetic (generated)", "80"]
+
+
+def test_the_published_report_opens_with_the_two_minute_read_and_stays_small():
+    folder = ROOT / "results/published"
+    sections = re.findall(r'<(?:header|section) id="(\w+)"', (folder / "report/report.html").read_text())
+    assert sections[:4] == ["overview", "contradictions", "advice", "search_at_scale"]
+    titles = re.findall(r"^#+ (.*)", (folder / "report/report.md").read_text(), re.MULTILINE)
+    assert len(titles) == len(set(titles))
+    sizes = [path.stat().st_size for path in folder.rglob("*") if path.is_file()]
+    assert len(sizes) < 200 and sum(sizes) < 20e6
+
+
+def test_datasets_that_lack_the_same_share_a_sweep():
+    frame = runs_of(read_merged([ROOT / "results/published"], "heatmap"))[0].frame
+    chosen = frame[frame["dataset_name"].isin(["wap", "k1b", "nytimes_1k"]) & (frame["method"] == "cabin")]
+    _, own_file, sweep = (line[-1] for line in gaps({"heatmap": chosen}, "mine").rows)
+    assert " +exp=heatmap dataset=file dataset.path=docword.nytimes_1k.txt.gz 'methods=[" in own_file
+    assert " -m +exp=heatmap dataset=k1b,wap 'methods=[" in sweep and "run -m " not in own_file
 
 
 def test_a_report_of_nothing_says_what_to_run(tmp_path):
