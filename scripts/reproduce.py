@@ -24,7 +24,6 @@ STAND_INS = ["enron_like", "nytimes_like", "pubmed_like", "braincell_like"]
 _BY_TEXT, _ALGEBRA = "cabin,bcs,hlsh,fh", "lsa,pca,mca_sparse"
 _QUICK = f"{HASHING},{_BY_TEXT},calibrated,parity,kt_fast,chi2,mi"
 _CLUSTERS = "+exp=clustering ks=[5,10,20] time_kmodes_package=false"
-_PACKAGE = "+exp=clustering dim=1000 k=5 time_kmodes_package=true"
 _HALF_AN_HOUR = "limits.seconds=1800"
 _ACCURACY = ["+exp=theory", "+exp=rmse", "+exp=heatmap", "+exp=variance", "+exp=neighbours"]
 _CLASSES = "+exp=clustering k=classes dim=1000 seeds=20 time_kmodes_package=false "
@@ -42,9 +41,7 @@ _OF_SMALL = [
     f"{_CLUSTERS} dims=[1000,2000,3000] methods=[{_ALGEBRA}] seeds=50",
     f"{_CLUSTERS} dims=[100,300,500] methods=[{_ALGEBRA}] seeds=20",
     f"{_CLUSTERS} dim=1000 methods=[calibrated,parity,chi2,mi,spectral,spectral_calibrated,lsa_pipeline] seeds=20",
-    f"{_PACKAGE} method=cabin seeds=3",
-    # Its time follows the number of passes that k-modes needs, which varies much with the seed.
-    f"{_PACKAGE} method=cabin_authors seeds=30 kmodes_package_seeds=30 limits.seconds=600",
+    "+exp=clustering method=cabin dim=1000 k=5 seeds=3 time_kmodes_package=true",
     f"+exp=speed dims=[100,300] methods=[mca,lda,vae,nnmf] seeds=1 {_HALF_AN_HOUR}",
     f"{_CLUSTERS} dim=100 methods=[lda,vae,nnmf] seeds=1 {_HALF_AN_HOUR}",
 ]
@@ -56,10 +53,10 @@ _OF_LARGE = [
     _CLASSES,
 ]
 # These decide nothing, so no slow method runs on them.
-_SPEED_OF_HASHING = [f"+exp=speed dim=1000 methods=[{HASHING},{_BY_TEXT}]", f"+exp=speed methods=[{HASHING}]"]
-_OF_PARTS = [*_ACCURACY, *_SPEED_OF_HASHING]
+_SPEED_OF_HASHING = f"+exp=speed dim=1000 methods=[{HASHING},{_BY_TEXT}]"
+_OF_PARTS = [*_ACCURACY, _SPEED_OF_HASHING]
 _OF_CLASS_SETS = ["+exp=neighbours dims=[100,300,1000,3000]", "+exp=heatmap method=cabin", _CLASSES]
-_OF_STAND_INS = ["+exp=heatmap methods=[cabin,cabin_authors]", *_SPEED_OF_HASHING]
+_OF_STAND_INS = ["+exp=heatmap methods=[cabin,cabin_authors]", _SPEED_OF_HASHING]
 
 
 def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
