@@ -65,7 +65,7 @@ def _as_arguments(settings: dict[str, Any], prefix: str = "") -> Iterator[str]:
 
 
 def run(experiment: str, *arguments: str, **settings: Any) -> Any:
-    """Run an experiment as `cabin-experiments run` does, with the same records, limits and resuming.
+    """Run an experiment as ``cabin-experiments run`` does, with the same records, limits and resuming.
 
     It runs in a process of its own, so each call sees the latest edits to your methods. Its messages are passed on.
 
@@ -82,6 +82,15 @@ def run(experiment: str, *arguments: str, **settings: Any) -> Any:
     -------
     DataFrame
         The experiment's results.csv for that dataset, which has the cells of earlier runs in that folder too.
+
+    Examples
+    --------
+    >>> import cabin_experiments
+    >>> table = cabin_experiments.run("rmse", method="cabin", dim=1000, seeds=2, results_dir="mine")
+    <BLANKLINE>
+    RMSE on synthetic (generated), ...
+    >>> table[["method", "dim", "seed", "status"]].values.tolist()
+    [['cabin', 1000, 0, 'ok'], ['cabin', 1000, 1, 'ok']]
     """
     import pandas as pd
 
@@ -120,7 +129,7 @@ def results(folder: str | os.PathLike[str] = "results", experiment: str | None =
 
     Parameters
     ----------
-    folder : path
+    folder : str or path, default "results"
         "published" is the run that comes with the package.
     experiment : str, optional
         By default all are given, and each has values in its own columns alone.
@@ -129,6 +138,13 @@ def results(folder: str | os.PathLike[str] = "results", experiment: str | None =
     -------
     DataFrame
         The columns of results.csv, after ``experiment``.
+
+    Examples
+    --------
+    >>> import cabin_experiments
+    >>> table = cabin_experiments.results("published", "theory")
+    >>> sorted(set(table["method"]))
+    ['cabin', 'cabin_shared_psi']
     """
     import pandas as pd
 

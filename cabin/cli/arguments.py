@@ -136,7 +136,7 @@ def _add_sketching(parser: argparse.ArgumentParser, command: str) -> None:
         add("--sketcher", choices=[AUTO, *SKETCHERS], help=which)
 
 
-def parse(argv: list[str] | None) -> argparse.Namespace:
+def command_parser() -> argparse.ArgumentParser:
     about = "Hamming distances, neighbours and clusters of the rows of a categorical file."
     parser = argparse.ArgumentParser(prog="cabin", description=about)
     parser.add_argument("--version", action="version", version=__version__)
@@ -206,4 +206,8 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
     add("--thresholds", "--threshold", type=_thresholds, required=True, metavar="D,…", help=about_thresholds)
     add("--tree", type=Path, metavar="OUT.nwk", help="also write the minimum spanning tree, as Newick")
     add("--previous", type=Path, metavar="OLD.tsv", help="an earlier result, whose groups keep their names")
-    return parser.parse_args(argv)
+    return parser
+
+
+def parse(argv: list[str] | None) -> argparse.Namespace:
+    return command_parser().parse_args(argv)

@@ -18,7 +18,7 @@ _RESTARTS = 10
 
 
 def _choose_method(arguments: Namespace) -> tuple[str, str]:
-    """(the method, why). On the tuning sets no shape of table favoured k-modes: see docs/clusters.md."""
+    """(the method, why). On the tuning sets no shape of table favoured k-modes: see docs/accuracy.md."""
     if arguments.relative and arguments.method == "kmodes":
         raise ValueError("k-modes has no relative distance. Leave out --relative, or say --method spectral.")
     if arguments.relative or arguments.method != "auto":

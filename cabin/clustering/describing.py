@@ -78,7 +78,7 @@ class DescribeMixin:
         self._described, self._names = data if data.is_exact else None, data.row_names
 
     def describe(self, X: Any = None) -> Any:
-        """What marks each cluster, as `cabin cluster` says it.
+        """What marks each cluster, as ``cabin cluster`` says it.
 
         Parameters
         ----------

@@ -22,12 +22,13 @@ class Bits(ExactRows):
     packed : uint8 array of shape (n_rows, n_bytes)
         As ``numpy.packbits(..., axis=1)`` and faiss have them. It is not copied, so do not write to it afterwards.
     n_bits : int, optional
-        If the last byte is not full. Its spare bits, the lowest, must be 0.
+        The number of bits in a row, if the last byte is not full. That byte's spare bits, the lowest, must be 0.
 
     Examples
     --------
+    >>> import numpy as np
     >>> import cabin
-    >>> bits = Bits(np.packbits([[0, 1, 1, 0], [0, 1, 0, 1]], axis=1))
+    >>> bits = cabin.Bits(np.packbits([[0, 1, 1, 0], [0, 1, 0, 1]], axis=1))
     >>> cabin.hamming(bits).tolist()
     [[0, 2], [2, 0]]
     """

@@ -14,20 +14,29 @@ _ROWS_SHOWN, _MOST_COLUMNS_SHOWN = 5, 10_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """The result of ``cabin.read``. Pass it whole to a sketcher, so that a table's columns are matched by name.
+    """What ``read`` returns. Pass it on whole, and not its ``matrix``, so that names and missing values are kept.
 
     Attributes
     ----------
     matrix : CSR matrix
-        Category codes, with 0 for missing. A table's codes are hashes of its values. For an alignment or a VCF
-        file, 0 is instead the consensus or the reference, and -1 is missing.
-    row_names, column_names : list of str, or None if the file has none
-    labels : array of str, or None
-        The label column, which is not among the attributes.
+        A code for each value, with 0 for missing. A table's codes are hashes of its texts. For an alignment or a VCF
+        file, 0 instead means the consensus or the reference, and -1 means missing.
+    row_names, column_names : list of str or None
+        None if the file has none.
+    labels : array of str or None
+        The column of known classes, which is not among the attributes.
     is_table : bool
         False for a matrix of numeric codes.
     notes : list of str
         How the file was read, with everything that was guessed.
+
+    Examples
+    --------
+    >>> from importlib.resources import files
+    >>> import cabin
+    >>> data = cabin.read(files("cabin") / "examples/commuters.csv", label_column="kind")
+    >>> data.matrix.shape, data.row_names[:2], data.column_names[:2]
+    ((60, 10), ['c01', 'c02'], ['home', 'travel'])
     """
 
     matrix: sp.csr_matrix

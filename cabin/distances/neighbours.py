@@ -15,7 +15,25 @@ class _Pair(NamedTuple):
 
 
 class Neighbours(_Pair):
-    """It unpacks as (distances, indices). Each has a line, or an array, for each query, nearest first."""
+    """What a search returns. It unpacks as ``(distances, indices)``.
+
+    Attributes
+    ----------
+    distances : float32 array of shape (n_queries, k)
+        Nearest first. From ``within``, it is a list with an array for each query.
+    indices : integer array of shape (n_queries, k)
+        The numbers of the rows that were found, counted from 0, in the same layout.
+
+    Examples
+    --------
+    >>> import cabin
+    >>> found = cabin.Index([[1, 1], [1, 2], [3, 3]]).nearest([[3, 1]], k=2)
+    >>> distances, indices = found
+    >>> found.to_frame()
+       query  rank  neighbour  distance
+    0      0     1          0       1.0
+    1      0     2          2       1.0
+    """
 
     _query_names: Names = None
     _row_names: Names = None
@@ -25,7 +43,13 @@ class Neighbours(_Pair):
         return self
 
     def to_frame(self) -> Any:
-        """The table that `cabin nearest` prints: query, rank, neighbour and distance. Unnamed rows are numbered."""
+        """The table that ``cabin nearest`` prints.
+
+        Returns
+        -------
+        DataFrame
+            Its columns are query, rank, neighbour and distance. Rows without a name are given by number.
+        """
         import pandas as pd
 
         counts = np.array([len(found) for found in self.indices], np.int64)

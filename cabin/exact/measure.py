@@ -125,29 +125,45 @@ def require_one_divisor(relative: bool, proportion: bool) -> None:
 def hamming(
     X: Any, Y: Any = None, relative: bool = False, skip_missing: bool | None = None, *, proportion: bool = False
 ) -> np.ndarray:
-    """The exact Hamming distance from each row of ``X`` to each row of ``Y`` (or of ``X``), as int32.
+    """The exact Hamming distance from each row of ``X`` to each row of ``Y``.
 
-    It is the number of attributes in which two rows differ. A missing value (in a matrix, 0 or NaN)
-    differs from every present one and equals another missing one. Tables are matched by column name.
+    It is the number of attributes in which two rows differ. A missing value differs from every present one, and
+    equals another missing one.
 
-    With ``relative``, it is divided by the number of values that the two rows have between them, and is a float32
-    from 0 to 1. Two empty rows are 0 apart. Use it where rows differ in length, as documents and cells do.
+    Parameters
+    ----------
+    X : array, list of rows, sparse matrix, DataFrame, Dataset or Bits
+        The rows. An array or a matrix holds whole numbers that stand for categories, and its 0 and NaN are missing.
+        A DataFrame may hold anything, and its 0 is a category.
+    Y : of the same kinds, optional
+        The rows to compare with. By default they are those of ``X``. The columns of tables are matched by name.
+    relative : bool, default False
+        Divide each distance by the number of values that the two rows have between them. The result is from 0 to 1,
+        and two empty rows are 0 apart. Use it where rows differ in length, as documents and single cells do.
+    skip_missing : bool, optional
+        Compare only the attributes that both rows have. If it is not given, alignments and VCF files from ``read``
+        are compared in that way, and all other data is not. It does not change the divisor of ``relative``.
+    proportion : bool, default False
+        Divide each distance by the number of attributes that were compared, which gives the p-distance. That is all
+        the columns or, if missing values are skipped, those that both rows have. If there is none, the result is NaN.
 
-    With ``skip_missing``, only the attributes that both rows have are compared. If it is not given, alignments and
-    VCF files from ``cabin.read`` are compared so, and all else is not. Relative distances keep their divisor.
+    Returns
+    -------
+    array of shape (rows of X, rows of Y)
+        Of int32 or, with ``relative`` or ``proportion``, of float32.
 
-    With ``proportion``, it is divided by the number of attributes that were compared, which gives the p-distance as a
-    float32. That is all the columns or, if missing values are skipped, those that both rows have. If there is none,
-    it is NaN.
-
-    >>> hamming([[1, 0, 2], [1, 3, 4]], skip_missing=True, proportion=True).tolist()
-    [[0.0, 0.5], [0.5, 0.0]]
-    >>> hamming([[1, 0, 2], [1, 3, 4]], skip_missing=True).tolist()
-    [[0, 1], [1, 0]]
-    >>> hamming([[1, 0, 2], [1, 3, 4]]).tolist()
+    Examples
+    --------
+    >>> import cabin
+    >>> X = [[1, 0, 2, 5, 5], [1, 3, 4, 5, 5]]
+    >>> cabin.hamming(X).tolist()
     [[0, 2], [2, 0]]
-    >>> hamming([[1, 0, 2], [1, 3, 0]], relative=True).tolist()
-    [[0.0, 0.5], [0.5, 0.0]]
+    >>> cabin.hamming(X, skip_missing=True).tolist()
+    [[0, 1], [1, 0]]
+    >>> cabin.hamming(X, skip_missing=True, proportion=True).tolist()
+    [[0.0, 0.25], [0.25, 0.0]]
+    >>> cabin.hamming([[1, 0, 2]], [[1, 3, 0]], relative=True).tolist()
+    [[0.5]]
     """
     require_one_divisor(relative, proportion)
     # The cells of a DataFrame or an array are read as those of the other side's file were.

@@ -10,7 +10,28 @@ MAX_EMPTY_ROWS = 10_000_000
 
 
 class ReadError(ValueError):
-    """A file cannot be read as it is. The message names the place, the cause and the remedy."""
+    """A file cannot be read as it is. The message names the place, the cause and the remedy.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    problem : str, optional
+        What is wrong, and what to do about it.
+    line : int, optional
+        The line at fault, counted from 1.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> import cabin
+    >>> _ = pathlib.Path("ragged.csv").write_text("colour,legs\\nred,4\\ngreen,2\\nred,4,tail\\n")
+    >>> try:
+    ...     cabin.read("ragged.csv")
+    ... except cabin.ReadError as error:
+    ...     print(str(error).partition(":")[0])
+    ragged.csv, line 4
+    """
 
     def __init__(self, path: Path | str, problem: str = "", line: int | None = None) -> None:
         where = f"{path}" if line is None else f"{path}, line {line:,}"

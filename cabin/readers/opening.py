@@ -89,33 +89,82 @@ def read_like(path: str | os.PathLike[str], earlier: Reading) -> Dataset:
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
-    """Read a table (CSV, TSV, xlsx, Parquet, ARFF), a matrix of codes (docword, Matrix Market, 10x, h5ad, svmlight,
-    npz), an alignment (FASTA, PHYLIP) or genotypes (VCF, PLINK).
+    """Read a file of categorical rows.
 
-    The options are the command line's flags, with underscores. What is not given is guessed, and the
-    result's ``notes`` say how. A file that is damaged or ambiguous raises ``ReadError``. The path may be
-    a pipe, or "-" for standard input.
+    It may be a table (CSV, TSV, xlsx, Parquet, ARFF), a matrix of codes (docword, Matrix Market, 10x, h5ad, svmlight,
+    npz), an alignment (FASTA, PHYLIP) or genotypes (VCF, PLINK). The options are the command line's flags, with
+    underscores. What is not given is guessed, and the result's ``notes`` say how.
 
     Parameters
     ----------
-    header : bool
-    id_column, label_column : a name, or a position from 0
-        ``id_column=False`` means that there is none.
-    drop : list of names or positions
-    missing : list of str
-        Tokens that mean missing, beside a blank cell and, unless ``default_missing=False``, ?, NA, N/A, n/a,
-        #N/A, <NA>, NaN, nan, NULL and null. Missing differs from every value, and equals missing.
-    fold : bool
-        Merge values that differ only in letter case, the kind of a space, full-width forms or a trailing full stop.
-    min_called : a share from 0 to 1
-        Leave out the rows that have fewer of their values.
-    split : "chars", "hex" or "bits"
-        Cut a column of equally long strings into its letters, or into the bits that it spells.
-    keep_zeros : bool
-        In a matrix, 0 is a value and only NaN is missing.
-    transpose : bool
-    format, separator, encoding, skip_lines, keep_all_rows, alleles, alphabet, sheet, group, zero_based, weighted_labels
-        See docs/reading.md.
+    path : str or path
+        A file, a folder of 10x or Parquet files, a pipe, or "-" for standard input.
+    header : bool, optional
+        Whether a table's first row names its columns.
+    id_column : str, int or False, optional
+        The column that names the rows, by its name or its position from 0. False says that there is none.
+    label_column : str or int, optional
+        A column of known classes. It becomes the result's ``labels``, and is not compared.
+    drop : list of str or int, optional
+        Columns to leave out.
+    missing : list of str, optional
+        Further texts that mean a missing value. A blank cell always does.
+    default_missing : bool, default True
+        Whether ``?``, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null mean a missing value too.
+    split : {"chars", "hex", "bits"}, optional
+        Cut equally long strings into their letters, or into the bits that they spell, and compare those.
+    format : str, optional
+        One of "csv" (with any separator), "xlsx", "parquet", "arff", "docword", "mtx", "10x", "hdf5", "npz",
+        "svmlight", "fasta", "phylip", "vcf", and PLINK's "raw" and "ped".
+    transpose : bool, default False
+        Take the file's columns as the rows.
+    keep_zeros : bool, default False
+        In a matrix, take 0 as a value, so that only NaN is missing.
+    alleles : bool, optional
+        Whether the table is of alleles. Then 0, -, LNF and the like are failed calls, and INF-5 is allele 5.
+    min_called : float from 0 to 1, optional
+        Leave out the rows that have less than this share of their values.
+    fold : bool, default False
+        Merge values that differ only in letter case, spaces, full-width forms or a last full stop.
+    keep_all_rows : bool, default False
+        Keep the rows that look like further headers, units or totals.
+    alphabet : {"dna", "protein", "digits"}, optional
+        Of an alignment. It says which letters are values, and the others are missing.
+    separator : str, optional
+        One character, or "tab", "comma", "semicolon", "bar" or "space".
+    encoding : str, optional
+        Such as "utf-8", "cp1252" or "shift_jis".
+    skip_lines : int, default 0
+        The number of lines to pass over before the table.
+    sheet : str, optional
+        Of a workbook. By default it is the first visible one that holds a table.
+    group : str, optional
+        The matrix within an HDF5 file, such as "layers/counts". Of a 10x file, a kind of feature, or "all".
+    zero_based : bool, optional
+        Whether the indices of an svmlight file count from 0.
+    weighted_labels : bool, optional
+        Whether the lines of an svmlight file start with ``label:weight``.
+
+    Returns
+    -------
+    Dataset
+        Pass it whole to ``hamming``, ``Index``, ``sketch`` or an estimator.
+
+    Raises
+    ------
+    ReadError
+        If the file is damaged, or could be read in more than one way.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> import cabin
+    >>> _ = pathlib.Path("pets.csv").write_text("id,colour,legs\\nrex,brown,4\\npolly,green,2\\nfido,brown,4\\n")
+    >>> data = cabin.read("pets.csv", header=True)
+    >>> data.row_names, data.column_names
+    (['rex', 'polly', 'fido'], ['colour', 'legs'])
+    >>> cabin.hamming(data)[0].tolist()
+    [0, 2, 0]
     """
     with opened(path, options) as reader:
         return reader.whole()

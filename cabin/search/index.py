@@ -35,30 +35,34 @@ class Index:
 
     Parameters
     ----------
-    X : anything that ``hamming`` takes, or ``Sketches``
-        Over data the distances are exact, and over sketches they are estimates. ``X`` is not copied, so do not
-        write to it afterwards. Memory-mapped sketches may be larger than memory: what does not fit is read
-        again for each search.
+    X : anything that ``hamming`` takes, or Sketches
+        The rows to search. Over data the distances are exact, and over sketches they are estimates. ``X`` is not
+        copied, so do not write to it afterwards. Memory-mapped sketches may be larger than memory: what does not fit
+        is read again for each search.
     rerank : the data that was sketched, optional
-        Candidates are found by their sketches and checked against the data. The distances are then exact,
+        Candidates are found by their sketches, and then checked against this data. The distances are then exact,
         though a neighbour may be missed.
-    relative : bool
-        Search by the distance over the two rows' numbers of values, as in ``hamming``. Without it, the shortest
-        rows are everyone's neighbours where lengths differ much.
+    relative : bool, default False
+        Search by relative distance, as in ``hamming``. Without it, the shortest rows are everyone's neighbours where
+        the rows' lengths differ much.
     skip_missing : bool, optional
         Compare only what both rows have, as in ``hamming``. It needs the data: sketches cannot tell what is missing.
     recall : float from 0 to 1, optional
-        The share of the true neighbours that ``nearest`` must find, on average. The distances stay exact. The
-        index measures its engines on a sample of the rows, and takes the fastest that is safely good enough, which
-        may be exact search. It measures again for each new k, and after ``add``. Without it, none is missed.
+        The share of the true neighbours that ``nearest`` must find, on average. The distances stay exact. The index
+        tries a shortcut on a sample of the rows, and takes it only if it is quicker and safely good enough. It
+        measures again for each new k, and after ``add``. Without a recall, no neighbour is missed.
 
     Examples
     --------
-    >>> index = Index([[1, 1, 1], [1, 2, 2], [5, 6, 7]])
+    >>> import cabin
+    >>> index = cabin.Index([[1, 1, 1], [1, 2, 2], [5, 6, 7]])
     >>> index.add([[5, 6, 8]])
     >>> distances, indices = index.nearest([[5, 6, 8]], k=2)
     >>> distances.tolist(), indices.tolist()
     ([[0.0, 1.0]], [[3, 2]])
+    >>> index.save("rows.index")
+    >>> cabin.Index.load("rows.index").within([[1, 1, 2]], radius=1).indices[0].tolist()
+    [0, 1]
     """
 
     def __init__(
@@ -113,12 +117,14 @@ class Index:
         return 1.0 if state.promise is None else state.promise.measured(state.rows)
 
     def nearest(self, queries: Any = None, k: int = 10, *, candidates: int | None = None) -> Neighbours:
-        """The k nearest rows to each query, nearest first, with ties in row order.
+        """The k nearest rows to each query, nearest first, with ties in the order of the rows.
 
         Parameters
         ----------
-        queries : data or, for an index of sketches alone, ``Sketches``
+        queries : data, or Sketches if the index holds nothing but sketches, optional
             Without them, each row of the index is a query, and is left out of its own neighbours.
+        k : int, default 10
+            The number of neighbours for each query.
         candidates : int, optional
             With a rerank, how many rows are checked for each query. By default it is 5·k. With calibrated sketches
             or relative distances that grows, up to 320·k, for as long as the later half holds a neighbour.
@@ -126,7 +132,7 @@ class Index:
         Returns
         -------
         Neighbours
-            It unpacks as (float32 distances, indices), and its ``to_frame()`` has the rows' names.
+            It unpacks as (distances, indices), and its ``to_frame()`` has the rows' names.
         """
         state = self._state
         asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
@@ -138,17 +144,35 @@ class Index:
         return state.searcher_for(k).nearest(asking, k, candidates)._named(names, state.names)
 
     def within(self, queries: Any = None, *, radius: float) -> Neighbours:
-        """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
+        """All the rows within a distance of each query, nearest first.
 
-        With a rerank, the rows estimated to be within radius + 4·√(radius + 1) are checked; for relative
-        distances, the same in proportion. ``recall`` does not apply: in data, none is missed.
+        ``recall`` does not apply: in data, none is missed. With a rerank, the rows that are estimated to be within
+        radius + 4·√(radius + 1) are checked. For relative distances that margin is in proportion.
+
+        Parameters
+        ----------
+        queries : data or Sketches, optional
+            As in ``nearest``.
+        radius : float
+            The greatest distance that is included.
+
+        Returns
+        -------
+        Neighbours
+            Its distances and its indices are lists, with an array for each query.
         """
         state = self._state
         asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
         return state.searcher.within(asking, radius)._named(names, state.names)
 
     def add(self, more: Any) -> None:
-        """Copy in more rows, of any kind that queries may be. They are numbered on from ``len(index)``."""
+        """Copy more rows into the index. They are numbered on from ``len(index)``.
+
+        Parameters
+        ----------
+        more : data or Sketches
+            Of any kind that queries may be.
+        """
         searcher, (rows, names) = self._state.searcher, self._state.contents.queries(more)
         with _ADDING:
             if names is not None or self._state.names is not None:
@@ -166,18 +190,31 @@ class Index:
         known.extend(map(str, range(len(self), len(self) + n_added)) if names is None else names)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the rows, their names, the way they were read and what was measured to one file."""
+        """Write the rows, their names, the way they were read and what was measured to one file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. It is either written whole or left as it was.
+        """
         with _ADDING, atomic_write(Path(path).expanduser()) as file:
             index_file.write(file, self._state)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], mmap: bool = True) -> Self:
-        """Open a file from ``save`` or `cabin index`. One that is cut or damaged raises a ValueError.
+        """Open a file from ``save`` or ``cabin index``. One that is cut short or damaged raises a ValueError.
 
         Parameters
         ----------
-        mmap : bool
+        path : str or path
+            The index file.
+        mmap : bool, default True
             Leave the rows on disk, to be read as they are needed. The file may then be larger than memory.
+
+        Returns
+        -------
+        Index
+            It answers as the index that was saved did.
         """
         with Path(path).expanduser().open("rb") as file:
             return cls._of(index_file.read(file, path, mmap))

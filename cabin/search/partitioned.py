@@ -21,16 +21,27 @@ def _search(part: Sketches, first_row: int, queries: Sketches, k: int, relative:
 
 
 class DaskSketches:
-    """Sketch partitions where they are, keep the sketches there, and search them all.
+    """Sketch the partitions of some data on a Dask cluster, keep the sketches there, and search them all.
 
-    It runs on the current ``distributed.Client`` or, without one, on Dask's default scheduler. Bits and
-    neighbours are those that one process would give.
+    It runs on the current ``distributed.Client`` or, without one, on Dask's default scheduler. The bits and the
+    neighbours are those that one process would give. It needs the package's ``dask`` extra.
 
     Parameters
     ----------
-    like : a fitted sketcher, or ``Sketches``
-        Fit it on a sample. If that came from ``cabin.read``, paths and DataFrames are read as it was.
+    like : a fitted sketcher, or Sketches
+        It says how to sketch. Fit it on a sample. If that came from ``read``, paths and DataFrames are read as it was.
     data : a Dask DataFrame or array, or a list of matrices, DataFrames, paths, futures or delayed values
+        The rows, in partitions.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import cabin
+    >>> parts = [np.array([[1, 1, 1], [5, 6, 7]]), np.array([[2, 3, 4]])]
+    >>> model = cabin.ParitySketch(n_bits=500).fit(parts[0])
+    >>> spread = cabin.DaskSketches(model, parts)
+    >>> spread.nearest(model.sketch([[2, 3, 4]]), k=1).indices.tolist()
+    [[2]]
     """
 
     def __init__(self, like: Any, data: Any) -> None:
@@ -48,11 +59,32 @@ class DaskSketches:
         return sum(self._sizes)
 
     def gather(self) -> Sketches:
-        """All the sketches, in this process."""
+        """Fetch all the sketches into this process.
+
+        Returns
+        -------
+        Sketches
+            In the order of the partitions.
+        """
         return Sketches.concatenate(import_dask().compute(*self._parts))
 
     def nearest(self, queries: Sketches, k: int = 10, *, relative: bool = False) -> Neighbours:
-        """As ``Sketches.nearest``. Rows are numbered through the partitions in order."""
+        """The k rows that are estimated to be nearest to each query.
+
+        Parameters
+        ----------
+        queries : Sketches
+            Made by the same fitted sketcher.
+        k : int, default 10
+            The number of neighbours for each query.
+        relative : bool, default False
+            Search by relative distance, as in ``hamming``.
+
+        Returns
+        -------
+        Neighbours
+            Rows are numbered through the partitions in order.
+        """
         require_k(k, len(self))
         delayed = import_dask().delayed
         shared, firsts = delayed(queries, traverse=False), np.cumsum([0, *self._sizes])

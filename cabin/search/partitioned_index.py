@@ -97,23 +97,30 @@ class _SpreadRows(Searchable):
 
 
 class DaskIndex:
-    """An ``Index`` of each partition, kept where it was made. The queries travel to the partitions.
+    """An ``Index`` of each partition of some data, kept on a Dask cluster. The queries travel to the partitions.
 
     It runs on the current ``distributed.Client`` or, without one, on Dask's default scheduler. Exact neighbours,
     and their ties, are those of one ``Index`` of all the rows. A partition that is lost with its worker is indexed
-    again, unless it was given as a scattered future.
+    again, unless it was given as a scattered future. It needs the package's ``dask`` extra.
 
     Parameters
     ----------
     data : a Dask DataFrame or array, or a list of matrices, DataFrames, paths, futures or delayed values
-    relative, skip_missing, recall
-        As in ``Index``. The recall is measured over all the partitions together.
+        The rows, in partitions.
+    relative : bool, default False
+        Search by relative distance, as in ``hamming``.
+    skip_missing : bool, optional
+        Compare only what both rows have, as in ``hamming``.
+    recall : float from 0 to 1, optional
+        As in ``Index``. It is measured over all the partitions together.
     **options
         How to read paths, as in ``read``. All are read as the first one is.
 
     Examples
     --------
-    >>> index = DaskIndex([np.array([[1, 1, 1], [5, 6, 7]]), np.array([[5, 6, 8]])])
+    >>> import numpy as np
+    >>> import cabin
+    >>> index = cabin.DaskIndex([np.array([[1, 1, 1], [5, 6, 7]]), np.array([[5, 6, 8]])])
     >>> index.nearest(k=1).indices.tolist()
     [[1], [2], [1]]
     """
@@ -140,13 +147,24 @@ class DaskIndex:
 
     @property
     def measured_recall(self) -> float:
-        """As in ``Index``."""
+        """The share of true neighbours that was found when the recall was measured. It is 1.0 for exact search."""
         return 1.0 if self._promise is None else self._promise.measured(self._rows)
 
     def nearest(self, queries: Any = None, k: int = 10) -> Neighbours:
-        """As ``Index.nearest``. Rows are numbered through the partitions in order.
+        """The k nearest rows to each query, nearest first, with ties in the order of the rows.
 
-        Without queries the partitions take turns to ask, so a worker holds at most one beside its own.
+        Parameters
+        ----------
+        queries : anything that ``hamming`` takes, optional
+            Without them, each row is a query, and is left out of its own neighbours. The partitions then take turns
+            to ask, so a worker holds at most one beside its own.
+        k : int, default 10
+            The number of neighbours for each query.
+
+        Returns
+        -------
+        Neighbours
+            Rows are numbered through the partitions in order.
         """
         rows, promise = self._rows, self._promise
         require_k(k, len(self) - (queries is None))

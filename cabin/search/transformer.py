@@ -13,22 +13,23 @@ from cabin.sketches.cabin.estimator import Cabin
 
 
 class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
-    """Turn categorical rows, or ``Sketches``, into a sparse graph of distances to their nearest fitted rows.
+    """Turn categorical rows, or Sketches, into a sparse graph of distances to their nearest fitted rows.
 
-    DBSCAN, t-SNE and others take it with ``metric="precomputed"``. For UMAP and scanpy, see docs/clusters.md.
+    scikit-learn's DBSCAN, t-SNE and others take that graph with ``metric="precomputed"``, and scanpy takes the
+    transformer itself.
 
     Parameters
     ----------
     sketcher : an unfitted sketcher, optional
         Without one, the graph of data holds exact distances. With one, it holds estimates.
-    n_neighbors : int
+    n_neighbors : int, default 5
         As in scikit-learn, one more is stored, since a fitted row is its own neighbour.
     radius : float, optional
         Keep every row within this distance instead, as DBSCAN needs.
-    rerank : bool
-        Check a sketcher's candidates against the data: the graph then holds exact distances.
-    relative : bool
-        Use distances from 0 to 1, over the rows' numbers of values, as in ``hamming``.
+    rerank : bool, default False
+        Check a sketcher's candidates against the data. The graph then holds exact distances.
+    relative : bool, default False
+        Use relative distances, as in ``hamming``.
 
     Attributes
     ----------
@@ -39,7 +40,8 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
     Examples
     --------
     >>> from sklearn.cluster import DBSCAN
-    >>> graph = NeighborsTransformer(radius=1).fit_transform([[1, 1, 1], [1, 1, 2], [5, 6, 7]])
+    >>> import cabin
+    >>> graph = cabin.NeighborsTransformer(radius=1).fit_transform([[1, 1, 1], [1, 1, 2], [5, 6, 7]])
     >>> DBSCAN(eps=1, min_samples=2, metric="precomputed").fit_predict(graph).tolist()
     [0, 0, -1]
     """
@@ -57,6 +59,20 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         self.relative = relative
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Keep the rows among which neighbours are to be found.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes, or Sketches
+            The rows.
+        y : ignored
+            scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            This estimator, fitted.
+        """
         data = self._data_to_fit(X, "n_neighbors")
         self.sketches_, self._index_of_data = data, None
         if data.is_exact:
@@ -70,7 +86,18 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         return self
 
     def transform(self, X: Any) -> sp.csr_matrix:
-        """Each row holds its neighbours nearest first. A distance of 0 is stored."""
+        """Find the neighbours of some rows among the fitted ones.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes, or Sketches
+            The rows.
+
+        Returns
+        -------
+        CSR matrix of shape (n_rows, n_fitted_rows)
+            Each row holds the distances to its neighbours, nearest first. A distance of 0 is stored too.
+        """
         queries = self._checked(X)
         fitted: Any = self._index_of_data
         options = {}

@@ -27,22 +27,72 @@ class Sketcher(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
         self.reference = reference
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Check ``X``, and fix how rows are sketched."""
+        """Check the rows, and fix how rows are sketched: the size, the hashes and anything that is learned.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes
+            The rows.
+        y : ignored
+            scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            This estimator, fitted.
+        """
         self._fit(X)
         return self
 
     def fit_sketch(self, X: Any) -> Sketches:
-        """``fit(X).sketch(X)``, reading ``X`` once."""
+        """Do ``fit(X).sketch(X)``, but go through ``X`` once.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes
+            The rows.
+
+        Returns
+        -------
+        Sketches
+            One for each row.
+        """
         rows, sparse = self._fit(X)
         return pack_sketches(self.recipe_, rows, sparse)
 
     def sketch(self, X: Any) -> Sketches:
-        """The packed sketches of the rows of ``X``."""
+        """Sketch some rows.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes
+            Rows with the columns that were fitted.
+
+        Returns
+        -------
+        Sketches
+            One for each row, with eight bits packed into a byte.
+        """
         rows = self._checked(X)
         return apply_recipe(self.recipe_, rows, self._like.reading)
 
     def transform(self, X: Any) -> np.ndarray:
-        """The sketches as a 0/1 matrix of shape (n_rows, n_bits), one byte a bit."""
+        """Sketch some rows, as a matrix of 0s and 1s for scikit-learn.
+
+        This package's estimators take the matrix of a sketcher that learns for the sketches that it stands for, and
+        refuse a copy or a part of it. They take any other sketcher's matrix as ordinary data, whose distance is the
+        number of bits that differ. For estimated distances in a pipeline, use ``NeighborsTransformer(sketcher)``.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes
+            Rows with the columns that were fitted.
+
+        Returns
+        -------
+        uint8 array of shape (n_rows, n_bits)
+            It takes a byte for each bit.
+        """
         sketches = Sketcher.sketch(self, X)
         out = allocate((len(sketches), self.n_bits_), np.uint8, "`sketch` keeps the bits packed, in an eighth.")
         for rows in split_range(len(sketches), _ROWS_AT_A_TIME):

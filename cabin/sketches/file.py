@@ -23,7 +23,19 @@ _DTYPES = ("<i8", "<u4", "<f4", "|i1")
 
 
 class SketchFileError(ValueError):
-    """A sketch file cannot be used. The message names the cause and the remedy."""
+    """A sketch file is cut short, damaged or of a newer version. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> import cabin
+    >>> _ = pathlib.Path("notes.cabin").write_text("This is no sketch file.")
+    >>> try:
+    ...     cabin.load_sketches("notes.cabin")
+    ... except cabin.SketchFileError:
+    ...     print("refused")
+    refused
+    """
 
 
 SKETCH_FILE = FileKind(

@@ -35,37 +35,44 @@ def sketch(
     reference: str | None = None, relative: bool = False, like: Sketches | FilePath | None = None,
     output: FilePath | None = None, **options: Any,
 ) -> Sketches:  # fmt: skip
-    """Sketch a file, or data in memory, as `cabin sketch` does: the same arguments give the same bits.
+    """Sketch a file, or data in memory, as ``cabin sketch`` does: the same arguments give the same bits.
 
-    It warns if the sketches err by more than near rows differ.
+    It warns if the sketches err by more than near rows differ. The classes such as ``Cabin`` have defaults of their
+    own, so to compare new rows with a sketch file, use ``like``.
 
     Parameters
     ----------
     data : a path, or anything that ``hamming`` takes
-        A file is read a run of rows at a time, so it may be larger than memory.
-    sketcher : "auto", "cabin", "calibrated", "lowrank", "parity" or "odd"
-        "auto" takes the sketcher and the size that ``recommend`` gives. The default is the paper's, "cabin".
+        A file is read a part at a time, so it may be larger than memory.
+    sketcher : {"auto", "cabin", "calibrated", "lowrank", "parity", "odd"}, default "cabin"
+        "cabin" is the paper's. "auto" takes the sketcher and the size that ``recommend`` gives. "odd" is
+        ``ParitySketch(by_element=True)``.
     n_bits : int, optional
         Bits for each row. By default they are chosen from the data.
     seed : int, default 0
-    reference : "mode" or "none", optional
-        Whether to sketch only departures from each column's commonest value. By default tables are sketched so.
-    relative : bool
+        The seed of the hashes and of any fitting.
+    reference : {"mode", "none"}, optional
+        Whether to sketch only where a row departs from each column's commonest value. By default tables are sketched
+        in that way, except by "parity" and "odd", which do not need it.
+    relative : bool, default False
         Let "auto" choose for relative distances.
     like : Sketches or the path of a sketch file, optional
         Read and sketch the data as theirs was, so that the two can be compared.
-    output : path, optional
-        Write a sketch file, without holding all the sketches. What is returned is then mapped from that file.
+    output : str or path, optional
+        Write a sketch file. For a data file the sketches are then never all in memory, and what is returned is mapped
+        from the sketch file.
     **options
         How to read a file, as in ``read``.
 
     Returns
     -------
     Sketches
+        One for each row.
 
     Examples
     --------
-    >>> sketch([[1, 0, 2], [1, 3, 2], [4, 3, 5]], "parity", n_bits=500)
+    >>> import cabin
+    >>> cabin.sketch([[1, 0, 2], [1, 3, 2], [4, 3, 5]], "parity", n_bits=500)
     <Sketches: 3 rows of 500 bits, parity>
     """
     choice = Choice(sketcher, None if n_bits == AUTO else n_bits, seed, reference, relative)
@@ -91,25 +98,32 @@ def recommend(
     data: Any, n_bits: int | None = None, seed: int | None = None, *, reference: str | None = None,
     relative: bool = False, **options: Any,
 ) -> Recommendation:  # fmt: skip
-    """Try each sketcher on a sample of the rows, at a few sizes, and recommend one, as `cabin info` does.
+    """Try each sketcher on a sample of the rows, at a few sizes, and recommend one, as ``cabin info`` does.
 
     Parameters
     ----------
     data : a path, or anything that ``hamming`` takes
+        The rows.
     n_bits : int, optional
         Try this size alone.
-    seed, reference, relative, **options
+    seed : int, default 0
+        The seed of the hashes and of any fitting.
+    reference : {"mode", "none"}, optional
         As in ``sketch``.
+    relative : bool, default False
+        Judge the sketchers by the neighbours that they find under relative distance.
+    **options
+        How to read a file, as in ``read``.
 
     Returns
     -------
     Recommendation
-        It has ``sketcher``, ``n_bits``, the expected ``rmse``, and all the scores as the DataFrame ``trial``.
-        ``is_worthwhile`` is False where the rows themselves are smaller than any good sketch.
+        The ``sketcher`` and the ``n_bits`` to use, and all the scores.
 
     Examples
     --------
-    >>> advice = recommend([[1, 0, 2], [1, 3, 2], [4, 3, 5]], n_bits=64)
+    >>> import cabin
+    >>> advice = cabin.recommend([[1, 0, 2], [1, 3, 2], [4, 3, 5]], n_bits=64)
     >>> advice.n_bits, advice.trial["sketcher"].tolist()
     (64, ['cabin', 'calibrated', 'parity', 'odd'])
     """

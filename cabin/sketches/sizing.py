@@ -15,13 +15,30 @@ class TheoremSize(NamedTuple):
 
 
 def theorem_size(density: float, delta: float = 0.05) -> TheoremSize:
-    """The sketch size that the paper's theorem asks for, and the error that it then guarantees.
+    """The size of sketch that the paper's theorem asks for, and the error that it then guarantees.
 
-    For rows with at most ``density`` non-missing values, sketches of s·√(s/2 · ln(6/δ)) bits give an
-    estimate within 11·√(s · ln(7/δ)) of the Hamming distance, with probability at least 1 − ``delta``.
-    Both are loose: ``Cabin(n_bits="auto")`` uses far fewer bits and errs far less.
+    For rows of at most s values, sketches of s·√(s/2 · ln(6/δ)) bits give an estimate within 11·√(s · ln(7/δ)) of the
+    Hamming distance, with probability at least 1 − δ. Both are loose: ``Cabin(n_bits="auto")`` uses far fewer bits
+    and errs far less.
 
-    >>> n_bits, error_bound = theorem_size(457, delta=0.05)
+    Parameters
+    ----------
+    density : float
+        The greatest number of values in a row, s.
+    delta : float between 0 and 1, default 0.05
+        The chance δ that an estimate may be outside the bound.
+
+    Returns
+    -------
+    n_bits : int
+        The size.
+    error_bound : float
+        The error that is guaranteed at that size.
+
+    Examples
+    --------
+    >>> import cabin
+    >>> n_bits, error_bound = cabin.theorem_size(457, delta=0.05)
     >>> n_bits, round(error_bound)
     (15116, 523)
     """

@@ -28,17 +28,29 @@ from cabin.support.options import option
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sketches(RowSet):
-    """The sketches of some rows, with the recipe that made them. Get them from ``cabin.sketch`` or a sketcher.
+    """The sketches of some rows, with the recipe that made them. Get them from ``sketch`` or from a sketcher.
 
-    Index them like an array to select rows; join them with ``+`` or ``Sketches.concatenate``.
+    Index them like an array to select rows, and join them with ``+`` or ``concatenate``.
 
     Attributes
     ----------
     packed : uint8 array of shape (n_rows, ceil(n_bits / 8))
-        Bit j of a row is bit j % 8, counted from the lowest, of byte j // 8.
-    recipe
+        The bits. Bit j of a row is bit j % 8, counted from the lowest, of byte j // 8.
+    recipe : object
         What made the bits. Sketches can be compared and joined if their recipes are equal.
     row_names : array of str, or None
+        A file's names for its rows, or a DataFrame's index unless that is the unnamed 0, 1, 2 and so on.
+    n_bits : int
+        Bits for each row.
+
+    Examples
+    --------
+    >>> import cabin
+    >>> sketches = cabin.ParitySketch(n_bits=1000).fit_sketch([[1, 2, 3], [1, 2, 4], [5, 6, 7]])
+    >>> sketches[:1].distances(sketches).round().tolist()
+    [[0.0, 1.0, 3.0]]
+    >>> sketches.nearest(sketches.sketch_like([[5, 6, 8]]), k=1).indices.tolist()
+    [[2]]
     """
 
     packed: np.ndarray
@@ -98,7 +110,18 @@ class Sketches(RowSet):
 
     @staticmethod
     def concatenate(parts: Iterable["Sketches"]) -> "Sketches":
-        """Join sketches of one recipe, in order. Among named rows, those without a name get their number."""
+        """Join sketches of one recipe.
+
+        Parameters
+        ----------
+        parts : iterable of Sketches
+            At least one.
+
+        Returns
+        -------
+        Sketches
+            All their rows, in order. Among named rows, those without a name get their number.
+        """
         parts = list(parts)
         if not parts:
             raise ValueError("There is nothing to concatenate: pass at least one Sketches.")
@@ -111,24 +134,62 @@ class Sketches(RowSet):
     def sketch_like(self, X: Any) -> "Sketches":
         """Sketch more rows by the same recipe, so that they compare with these.
 
-        If these came from a file, the cells of a DataFrame are read as that file's were.
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes
+            Rows with the same columns. If these sketches came from a file, the cells of a DataFrame are read as that
+            file's were.
+
+        Returns
+        -------
+        Sketches
+            Of the new rows alone.
         """
         return self.comparable(as_rows(X, self._reading))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the bits, recipe, fitted state and row names to one file, which ``cabin.load_sketches`` reads."""
+        """Write the bits, the recipe and the rows' names to one file, which ``load_sketches`` reads.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. It is either written whole or left as it was.
+        """
         sketch_file.write(path, [contents_of(self)])
 
     def distances(self, other: "Sketches | None" = None, relative: bool = False) -> np.ndarray:
-        """Estimated Hamming distances to each row of ``other`` (by default, of these), as float32.
+        """Estimate the Hamming distance from each of these rows to each row of ``other``.
 
-        With ``relative``, they are over the two rows' estimated numbers of values, as in ``hamming``.
+        Parameters
+        ----------
+        other : Sketches, optional
+            Of the same recipe. By default they are these.
+        relative : bool, default False
+            Divide by the two rows' estimated numbers of values, as in ``hamming``.
+
+        Returns
+        -------
+        float32 array of shape (n_rows, n_other_rows)
+            The estimates.
         """
         others = None if other is None else source_of(self._alike(other), relative)
         return distance_matrix(source_of(self, relative), others)
 
     def standard_errors(self, other: "Sketches | None" = None) -> np.ndarray:
-        """The standard error of each entry of ``distances(other)``; infinite where a pair is saturated."""
+        """The standard error of each entry of ``distances(other)``.
+
+        The pairs share their hashes, so their errors are not independent.
+
+        Parameters
+        ----------
+        other : Sketches, optional
+            Of the same recipe. By default they are these.
+
+        Returns
+        -------
+        array of shape (n_rows, n_other_rows)
+            It is infinite where the sketches are too short for a pair.
+        """
         return self.recipe.standard_errors(self.packed, self.packed if other is None else self._alike(other).packed)
 
     def nearest(
@@ -140,19 +201,29 @@ class Sketches(RowSet):
         candidates: int | None = None,
         relative: bool = False,
     ) -> Neighbours:
-        """The k nearest of these rows to each query, as in ``Index.nearest``.
+        """The k of these rows that are estimated to be nearest to each query.
 
-        The result is what sorting ``queries.distances(self)`` would give, with ties in row order.
-        The first search builds an index, which later ones use again: see ``Index``.
+        The result is what sorting ``queries.distances(self)`` would give, with ties in the order of the rows. The
+        first search builds an ``Index``, which later ones use again. It follows ``ParitySketch.update``. But if you
+        write to ``packed`` yourself, and it is over 4 MB, search ``sketches[:]`` afterwards.
 
         Parameters
         ----------
         queries : Sketches, optional
             Without them, each of these rows is a query, and is left out of its own neighbours.
-        rerank : the data that was sketched or, with queries, the pair (that data, the queries' data)
-            Return the k of ``candidates`` rows that are truly nearest, with exact distances. See ``Index.nearest``.
-        relative : bool
+        k : int, default 10
+            The number of neighbours for each query.
+        rerank : the data that was sketched or, with queries, the pair (that data, the queries' data), optional
+            Of the candidates that the sketches give, return the k that are truly nearest, with exact distances.
+        candidates : int, optional
+            How many rows a rerank checks for each query, as in ``Index.nearest``.
+        relative : bool, default False
             As in ``distances``.
+
+        Returns
+        -------
+        Neighbours
+            It unpacks as (distances, indices).
         """
         searcher, asking = self._search(queries, rerank, relative)
         return searcher.nearest(asking, k, candidates)._named(
@@ -162,10 +233,24 @@ class Sketches(RowSet):
     def within(
         self, queries: "Sketches | None" = None, *, radius: float, rerank: Any = None, relative: bool = False
     ) -> Neighbours:
-        """The rows at no more than ``radius`` from each query: (distances, indices), an array a query, nearest first.
+        """All of these rows that are estimated to be within a distance of each query, nearest first.
 
-        The arguments are as in ``nearest``. With ``rerank``, the rows estimated to be within
-        radius + 4·√(radius + 1) are checked, and those truly within ``radius`` are returned.
+        Parameters
+        ----------
+        queries : Sketches, optional
+            As in ``nearest``.
+        radius : float
+            The greatest distance that is included.
+        rerank : data, or a pair of data, optional
+            As in ``nearest``. The rows that are estimated to be within radius + 4·√(radius + 1) are checked, and
+            those truly within ``radius`` are returned.
+        relative : bool, default False
+            As in ``distances``.
+
+        Returns
+        -------
+        Neighbours
+            Its distances and its indices are lists, with an array for each query.
         """
         searcher, asking = self._search(queries, rerank, relative)
         return searcher.within(asking, radius)._named((self if queries is None else queries).row_names, self.row_names)
@@ -271,7 +356,32 @@ def contents_of(sketches: Sketches) -> sketch_file.Contents:
 
 
 def load_sketches(path: str | os.PathLike[str], mmap: bool = False) -> Sketches:
-    """Read and check a sketch file. With ``mmap``, the bits stay on disk and are read-only."""
+    """Read and check a file from ``Sketches.save`` or ``cabin sketch``.
+
+    Parameters
+    ----------
+    path : str or path
+        The sketch file.
+    mmap : bool, default False
+        Leave the bits on disk, where they are read-only. The file may then be larger than memory.
+
+    Returns
+    -------
+    Sketches
+        As they were saved.
+
+    Raises
+    ------
+    SketchFileError
+        If the file is cut short, damaged or of a newer version.
+
+    Examples
+    --------
+    >>> import cabin
+    >>> cabin.Cabin(n_bits=64).fit_sketch([[1, 0, 2], [1, 3, 2]]).save("rows.cabin")
+    >>> cabin.load_sketches("rows.cabin")
+    <Sketches: 2 rows of 64 bits, cabin>
+    """
     return Sketches(*sketch_file.read(path, mmap))
 
 
@@ -282,9 +392,28 @@ def _require_sketches(value: object) -> Sketches:
 
 
 def cham(a: Sketches, b: Sketches | None = None) -> np.ndarray:
-    """The paper's estimator: the Hamming distance from each row of ``a`` to each row of ``b`` (or of ``a``).
+    """The paper's estimate of the Hamming distance between sketched rows. It is the same as ``a.distances(b)``.
 
-    With n(x) = ln(1 − |x|/d) / ln(1 − 1/d), it is 2·(2·n(a OR b) − n(a) − n(b)). Same as ``a.distances(b)``.
+    For Cabin's sketches of d bits, with n(x) = ln(1 − ones(x)/d) / ln(1 − 1/d), it is 2·(2·n(a OR b) − n(a) − n(b)).
+
+    Parameters
+    ----------
+    a : Sketches
+        The rows to measure from.
+    b : Sketches, optional
+        The rows to measure to, of the same recipe. By default they are those of ``a``.
+
+    Returns
+    -------
+    float32 array of shape (rows of a, rows of b)
+        The estimates.
+
+    Examples
+    --------
+    >>> import cabin
+    >>> X = [[1] * 200, [1] * 100 + [2] * 100]  # 100 apart
+    >>> round(float(cabin.cham(cabin.Cabin(n_bits=1000).fit_sketch(X))[0, 1]))
+    92
     """
     return _require_sketches(a).distances(b)
 

@@ -20,7 +20,18 @@ _MOST_BYTES_CHECKED, _ROWS_CHECKED = 2**22, 256
 
 
 class SaturationWarning(UserWarning):
-    """The sketches are too short for some pairs of rows, whose estimates are finite but unreliable."""
+    """The sketches are too short for some pairs of rows, whose estimates are finite but unreliable.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import cabin
+    >>> too_short = cabin.Cabin(n_bits=8).fit_sketch([[1] * 500, [2] * 500])
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     estimates = too_short.distances()
+    >>> caught[0].category is cabin.SaturationWarning
+    True
+    """
 
 
 class Scoring(ABC):

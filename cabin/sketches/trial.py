@@ -82,20 +82,28 @@ def _off_diagonal(matrix: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, repr=False)
 class Recommendation:
-    """What ``cabin.recommend`` returns. Printed, it is what `cabin info` says of its trial.
+    """What ``recommend`` returns. Printed, it is what ``cabin info`` says of its trial.
 
     Attributes
     ----------
-    sketcher, n_bits
-        What to give to ``cabin.sketch``.
+    sketcher : str
+        The sketcher to give to ``sketch``.
+    n_bits : int
+        The size to give to ``sketch``.
     rmse : float
         The error to expect of it.
     row_bits : int
         The bits that a row itself takes on average, packed without loss.
     is_worthwhile : bool
-        False if the sketch is no smaller than that. The data itself is then the right choice.
+        False if the sketch is no smaller than ``row_bits``. The data itself is then the right choice.
     trial : DataFrame
         A line for each sketcher and size that was tried.
+
+    Examples
+    --------
+    >>> import cabin
+    >>> cabin.recommend([[1, 0, 2], [1, 3, 2], [4, 3, 5]], n_bits=64).is_worthwhile
+    False
     """
 
     _best: Score

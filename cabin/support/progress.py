@@ -21,12 +21,17 @@ _is_shown: ContextVar[bool | None] = ContextVar("progress is shown", default=Non
 
 @contextmanager
 def show_progress(shown: bool = True) -> Iterator[None]:
-    """Within this block, long calls show how far they have come, on standard error. In a notebook they do anyway.
+    """Within a ``with`` block, let long calls show how far they have come. In a notebook they do so anyway.
 
     Parameters
     ----------
-    shown : bool
+    shown : bool, default True
         False hides progress, in a notebook too.
+
+    Returns
+    -------
+    context manager
+        Progress is written to standard error until its block ends.
 
     Examples
     --------

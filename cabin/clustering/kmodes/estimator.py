@@ -18,11 +18,11 @@ from cabin.support.messages import warn
 
 
 class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
-    """k-modes clustering of categorical rows, or of their ``Sketches``.
+    """k-modes clustering of categorical rows, or of their Sketches.
 
     Each row joins the centre at the least Hamming distance, and each centre takes its cluster's commonest
     value of every attribute, until nothing moves. In sketches the attributes are the bits, apart
-    from any that hold side values.
+    from any that hold a row's length or scores.
 
     A row equally near two centres joins the lower-numbered one. Equally common values resolve to missing
     (0), then to the lowest code. A cluster that empties restarts at the row farthest from its centre; it
@@ -30,26 +30,35 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
 
     Parameters
     ----------
-    n_clusters : int
-    n_init : int
-        Runs from different starts; the cheapest is kept. Starts that are not random run once.
-    init : "k-modes++", "cao", "random", row numbers, or centres of the same kind as the data
-    max_iter : int
-    random_state : int, NumPy generator or None
+    n_clusters : int, default 8
+        The number of clusters.
+    n_init : int, default 10
+        The number of runs from different starts. The one of the least cost is kept. Starts that are not random run
+        once.
+    init : {"k-modes++", "cao", "random"}, row numbers, or centres of the same kind as the data
+        The first centres. The default, "k-modes++", draws rows that tend to lie far apart. "cao" picks typical rows
+        that lie far apart, with no chance involved.
+    max_iter : int, default 300
+        The most rounds in one run.
+    random_state : int, NumPy generator or None, default 0
+        The seed of every random choice. With None, each fit draws a new one.
 
     Attributes
     ----------
     labels_ : int32 array of shape (n_rows,)
+        Each row's cluster, counted from 0.
     cost_ : int
         The sum of the rows' distances to their centres; for sketches, in differing bits.
-    cluster_centers_ : a sparse matrix, a DataFrame or ``Sketches``, as the data is
-        For the result of ``cabin.read`` it holds codes. ``centers_frame()`` has the categories that they stand for.
+    cluster_centers_ : a sparse matrix, a DataFrame or Sketches, as the data is
+        For the result of ``read`` it holds codes. ``centers_frame()`` has the categories that they stand for.
     n_iter_ : int
+        The rounds that the kept run took.
 
     Examples
     --------
+    >>> import cabin
     >>> X = [[1, 1, 0], [1, 1, 2], [0, 5, 5], [3, 5, 5]]
-    >>> model = KModes(n_clusters=2, init=[0, 2]).fit(X)
+    >>> model = cabin.KModes(n_clusters=2, init=[0, 2]).fit(X)
     >>> model.labels_.tolist(), model.cost_
     ([0, 0, 1, 1], 2)
     """
@@ -67,6 +76,20 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the clusters. The rows are kept for ``describe``, so do not write to them afterwards.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes, or Sketches
+            The rows.
+        y : ignored
+            scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            This estimator, fitted.
+        """
         data = self._data_to_fit(X, "n_clusters", "n_init", "max_iter")
         if len(data) < self.n_clusters:
             raise ValueError(f"n_samples={len(data)} rows are too few for n_clusters={self.n_clusters}.")
@@ -85,12 +108,29 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
-        """The nearest centre of each row. ``X`` must be of the kind that was fitted."""
+        """Give each of some rows to its nearest centre.
+
+        Parameters
+        ----------
+        X : data or Sketches
+            Of the kind that was fitted.
+
+        Returns
+        -------
+        array of shape (n_rows,)
+            Each row's cluster.
+        """
         space = space_of(self._of_same_kind(X), self._centres)
         return space.assign([space.row(space.n_rows + number) for number in range(len(self._centres))])[0]
 
     def centers_frame(self) -> Any:
-        """The centres as a DataFrame, with the data's own column names and categories. None is missing."""
+        """The centres, with the data's own column names and categories. It needs a fit to data, not to sketches.
+
+        Returns
+        -------
+        DataFrame
+            A row for each cluster. None is missing.
+        """
         check_is_fitted(self)
         if not self._centres.is_exact:
             raise ValueError("Sketches do not say what was in a row. `describe(X)` tells it from the data.")

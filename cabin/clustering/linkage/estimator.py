@@ -24,8 +24,8 @@ class SingleLinkage(ClusterMixin, CategoricalEstimator):
 
     Parameters
     ----------
-    threshold : a number, or a list of them
-        Several take no longer than the greatest alone.
+    threshold : float or list of float, default 7
+        The greatest distance in one step. Several take no longer than the greatest alone.
     skip_missing : bool, optional
         Compare only what both rows have, as in ``hamming``.
 
@@ -34,12 +34,14 @@ class SingleLinkage(ClusterMixin, CategoricalEstimator):
     labels_ : array of shape (n_rows,) or, for a list, (n_rows, n_thresholds)
         Groups are numbered from 0, in the order of their first rows.
     n_clusters_ : int or, for a list, an array
+        The number of groups.
     changes_ : list of str
         Which of the earlier groups have merged or split, if ``fit`` was given any.
 
     Examples
     --------
-    >>> model = SingleLinkage(threshold=1).fit([[1, 1, 1], [1, 1, 2], [1, 2, 2], [3, 3, 3]])
+    >>> import cabin
+    >>> model = cabin.SingleLinkage(threshold=1).fit([[1, 1, 1], [1, 1, 2], [1, 2, 2], [3, 3, 3]])
     >>> model.labels_.tolist()
     [0, 0, 0, 1]
     >>> print(model.newick(), end="")
@@ -51,13 +53,21 @@ class SingleLinkage(ClusterMixin, CategoricalEstimator):
         self.skip_missing = skip_missing
 
     def fit(self, X: Any, y: Any = None, *, previous: Any = None) -> Self:
-        """Find the groups.
+        """Find the groups. The rows are kept for ``newick``, so do not write to them afterwards.
 
         Parameters
         ----------
         X : anything that ``hamming`` takes
+            The rows.
+        y : ignored
+            scikit-learn's pipelines pass it.
         previous : a path or a DataFrame, optional
-            An earlier result of `cabin link` or of ``to_frame``. Its groups keep their names in ``to_frame``.
+            An earlier result of ``cabin link`` or of ``to_frame``. Its groups keep their names in ``to_frame``.
+
+        Returns
+        -------
+        self
+            This estimator, fitted.
         """
         thresholds = np.asarray(self.threshold)
         if thresholds.dtype.kind not in "iuf" or thresholds.ndim > 1 or not (thresholds.size and thresholds.min() >= 0):
@@ -76,7 +86,13 @@ class SingleLinkage(ClusterMixin, CategoricalEstimator):
         return checked_data(X, self.skip_missing)
 
     def to_frame(self) -> Any:
-        """The table that `cabin link` prints: each ``row``, and the name of its group at each threshold."""
+        """The table that ``cabin link`` prints.
+
+        Returns
+        -------
+        DataFrame
+            Each ``row``, and the name of its group at each threshold.
+        """
         import pandas as pd
 
         check_is_fitted(self)
@@ -85,6 +101,12 @@ class SingleLinkage(ClusterMixin, CategoricalEstimator):
         return pd.DataFrame({"row": rows, **dict(zip(map(str, self._thresholds), groups, strict=True))})
 
     def newick(self) -> str:
-        """The minimum spanning tree of the fitted rows, as `cabin link --tree` writes it. It needs every distance."""
+        """The minimum spanning tree of the fitted rows, as ``cabin link --tree`` writes it. It needs every distance.
+
+        Returns
+        -------
+        str
+            The tree in the Newick format, which tree viewers read.
+        """
         check_is_fitted(self)
         return newick(spanning_tree(self._data, self.skip_missing), self._data.row_names)

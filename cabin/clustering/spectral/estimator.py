@@ -23,24 +23,28 @@ def _beside_the_mean(points: np.ndarray) -> np.ndarray:
 
 
 class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
-    """Coordinates in which categorical rows, or their ``Sketches``, lie near those that share their rarer values.
+    """Coordinates in which categorical rows, or their Sketches, lie near those that share their rarer values.
 
-    From data it is a regularised correspondence analysis; from sketches, the like of it on estimated similarities to
-    at most 4,096 rows. Time and memory grow linearly with the rows. Each point lies within the unit ball.
+    From data it is a regularised correspondence analysis. From sketches it does the like with estimated similarities
+    to at most 4,096 rows. Time and memory grow linearly with the rows. No point is farther than 1 from the origin.
 
     Parameters
     ----------
-    n_components : int
-    random_state : int, NumPy generator or None
+    n_components : int, default 2
+        The number of coordinates.
+    random_state : int, NumPy generator or None, default 0
+        The seed of every random choice. With None, each fit draws a new one.
 
     Attributes
     ----------
     embedding_ : float32 array of shape (n_rows, n_components)
+        The coordinates of the fitted rows.
 
     Examples
     --------
+    >>> import cabin
     >>> X = [[1, 1, 0, 0, 0], [1, 1, 0, 0, 0], [0, 0, 2, 2, 0], [0, 0, 2, 2, 0], [0, 0, 0, 0, 1]]
-    >>> SpectralEmbedding(n_components=2).fit_transform(X).shape
+    >>> cabin.SpectralEmbedding(n_components=2).fit_transform(X).shape
     (5, 2)
     """
 
@@ -51,6 +55,20 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer)
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the coordinates.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes, or Sketches
+            The rows.
+        y : ignored
+            scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            This estimator, fitted.
+        """
         data, rng = self._data_to_fit(X, "n_components"), np.random.default_rng(resolve_seed(self.random_state))
         self._sphere = Sphere(data, self.n_components + 1, rng)
         self._axes = _beside_the_mean(self._sphere.points[:, :-1])
@@ -58,37 +76,65 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer)
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
+        """Find the coordinates, and return those of the fitted rows.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes, or Sketches
+            The rows.
+        y : ignored
+            scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        float32 array of shape (n_rows, n_components)
+            A copy of ``embedding_``.
+        """
         return self.fit(X).embedding_.copy()
 
     def transform(self, X: Any) -> np.ndarray:
-        """Place new rows. If it was fitted on sketches, they may be data or sketches."""
+        """Place new rows among the fitted ones.
+
+        Parameters
+        ----------
+        X : data or, if sketches were fitted, Sketches
+            The new rows.
+
+        Returns
+        -------
+        float32 array of shape (n_rows, n_components)
+            Their coordinates.
+        """
         data = self._like_fitted(X)
         return self._sphere.points_of(data)[:, :-1] @ self._axes
 
 
 class SpectralClustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
-    """Clusters of categorical rows, or of their ``Sketches``: k-means in the space of ``SpectralEmbedding``.
+    """Clusters of categorical rows, or of their Sketches: k-means in the space of ``SpectralEmbedding``.
 
     Use it for sparse rows of uneven length, such as documents and cells, of which ``KModes`` makes one big cluster.
-    Clusters are numbered from the largest. Equal rows share a cluster, and so do all rows that are empty or have
-    nothing in common with any other, as far as the sketches can tell. If fewer clusters can be formed
-    than were asked for, there is a warning.
+    Equal rows share a cluster, and so do all rows that are empty or have nothing in common with any other, as far as
+    any sketches can tell. If fewer clusters can be formed than were asked for, there is a warning.
 
     Parameters
     ----------
-    n_clusters : int
-    n_init : int
-        Runs of k-means from different starts; the cheapest is kept.
-    random_state : int, NumPy generator or None
+    n_clusters : int, default 8
+        The number of clusters.
+    n_init : int, default 10
+        The number of runs of k-means from different starts. The one of the least cost is kept.
+    random_state : int, NumPy generator or None, default 0
+        The seed of every random choice. With None, each fit draws a new one.
 
     Attributes
     ----------
     labels_ : int32 array of shape (n_rows,)
+        Each row's cluster. Clusters are numbered from 0, the largest first.
 
     Examples
     --------
+    >>> import cabin
     >>> X = [[1, 1, 0, 0], [1, 2, 0, 0], [0, 0, 2, 2], [0, 0, 1, 2], [0, 0, 3, 1], [0, 0, 0, 0]]
-    >>> model = SpectralClustering(n_clusters=3).fit(X)
+    >>> model = cabin.SpectralClustering(n_clusters=3).fit(X)
     >>> model.labels_.tolist(), model.predict([[2, 1, 0, 0]]).tolist()
     ([1, 1, 0, 0, 0, 2], [1])
     """
@@ -101,6 +147,20 @@ class SpectralClustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the clusters. The rows are kept for ``describe``, so do not write to them afterwards.
+
+        Parameters
+        ----------
+        X : anything that ``hamming`` takes, or Sketches
+            The rows.
+        y : ignored
+            scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        self
+            This estimator, fitted.
+        """
         data = self._data_to_fit(X, "n_clusters", "n_init")
         if len(data) < self.n_clusters:
             raise ValueError(f"n_samples={len(data)} rows are too few for n_clusters={self.n_clusters}.")
@@ -112,6 +172,17 @@ class SpectralClustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
-        """The cluster of each new row. If it was fitted on sketches, they may be data or sketches."""
+        """Give new rows to the clusters that were found.
+
+        Parameters
+        ----------
+        X : data or, if sketches were fitted, Sketches
+            The new rows.
+
+        Returns
+        -------
+        array of shape (n_rows,)
+            Each row's cluster.
+        """
         data = self._like_fitted(X)
         return kmeans.assign(self._run.sphere.points_of(data), self._run.centres)[0]

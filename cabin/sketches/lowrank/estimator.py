@@ -9,17 +9,32 @@ from cabin.sketches.lowrank.recipe import LowRankRecipe
 class LowRankSketch(Sketcher):
     """A learned sketch for data without near-duplicates, where it finds better neighbours than ``CalibratedSketch``.
 
-    Both keep a row's length and a bit for each of the commonest elements. This one has no hashed tail: those bits go
-    to more elements, and to many quantised scores of the other elements on their principal components.
-    So two rows that share rare values in a way that it has not learned, such as near-duplicates, seem far apart. Its
+    Both keep a row's length, and a bit for each of the commonest attributes and values. This one hashes nothing. It
+    spends those bits on more such values, and on the row's scores along the principal components of the rest. So two
+    rows that share rare values in a way that it has not learned, such as near-duplicates, seem far apart. Its
     distances also take several times as long, and its model has some megabytes.
 
-    It takes the parameters of ``Cabin``. ``n_bits``, at least 32, counts every bit of a row.
+    Parameters
+    ----------
+    n_bits : int or "auto", default "auto"
+        Bits for each row, at least 32. They include its length and its scores. "auto" is as in ``Cabin``.
+    random_state : int, NumPy generator or None, default 0
+        The seed of every random choice. With None, each fit draws a new one.
+    reference : None or "mode", default "mode"
+        As in ``Cabin``.
+
+    Attributes
+    ----------
+    n_bits_ : int
+        The bits for each row that are in use.
+    model_bytes_ : int
+        The size of what was learned. It is stored once, and is not counted in ``n_bits``.
 
     Examples
     --------
+    >>> import cabin
     >>> X = [[1, 0, 2, 3], [1, 0, 2, 3], [0, 4, 2, 1]]
-    >>> LowRankSketch(n_bits=128).fit_sketch(X).distances()[0].round().tolist()
+    >>> cabin.LowRankSketch(n_bits=128).fit_sketch(X).distances()[0].round().tolist()
     [0.0, 0.0, 3.0]
     """
 

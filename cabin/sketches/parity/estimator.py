@@ -15,29 +15,40 @@ from cabin.sketches.sketches import Sketches
 
 
 class ParitySketch(Sketcher):
-    """A sketch for near-duplicates, whose error depends on the distance and not on the rows' density.
+    """A sketch for near-duplicates, whose error depends on the distance and not on the rows' lengths.
 
     Each attribute picks a bucket of ``cell_bits`` bits and XORs a hash of its value into it, so whatever two rows
     share cancels. The idea is that of Odd Sketch (Mitzenmacher, Pagh and Pham) and FSketch (Bera, Pratap and
     Verma). It learns nothing from the data, and ``sketch`` works without ``fit``.
 
-    It takes the parameters of ``Cabin``, where "auto" is 1,024 bits, and:
-
-    cell_bits : int from 1 to 8
-        Wider buckets hide fewer differences; narrower ones reach farther.
-    by_element : bool
-        Use no buckets: a value's attribute and its pair each flip one bit. That is Odd Sketch itself. It is more
-        precise for the nearest pairs, and less so for far ones.
+    Parameters
+    ----------
+    n_bits : int or "auto", default "auto"
+        Bits for each row. "auto" is 1,024.
+    random_state : int, NumPy generator or None, default 0
+        The seed of the hashes. With an integer, a row gives the same bits on any machine and in any release.
+    reference : None or "mode", default None
+        As in ``Cabin``. This sketch gains nothing by it.
+    cell_bits : int from 1 to 8, default 5
+        Wider buckets hide fewer differences, and narrower ones can measure greater distances.
+    by_element : bool, default False
+        Use no buckets: a value flips one bit for its attribute, and one for its (attribute, category) pair. That is
+        Odd Sketch itself. It is more precise for the nearest pairs, and less so for far ones.
 
     Attributes
     ----------
+    n_bits_ : int
+        The bits for each row that are in use.
+    model_bytes_ : int
+        The size of what was learned. It is stored once, and is not counted in ``n_bits``.
     max_distance_ : float
         A pair beyond the sketch's range is given as this, with a ``SaturationWarning`` and an infinite
         standard error.
 
     Examples
     --------
-    >>> model = ParitySketch(n_bits=1000)
+    >>> import cabin
+    >>> model = cabin.ParitySketch(n_bits=1000)
     >>> sketches = model.fit_sketch([[1, 2, 3], [1, 2, 4]])
     >>> model.update(sketches, row=1, column=2, old=4, new=3)
     >>> float(sketches.distances()[0, 1])
@@ -64,9 +75,20 @@ class ParitySketch(Sketcher):
 
     @staticmethod
     def update(sketches: Sketches, row: int, column: Any, old: Any, new: Any) -> None:
-        """Change one value of one row in place, in a time that does not depend on the row's length.
+        """Change one value of one sketched row in place, in a time that does not depend on the row's length.
 
-        ``column`` is a table's name or a matrix's position. ``old`` must be the value that was sketched.
+        Parameters
+        ----------
+        sketches : Sketches
+            Parity sketches that are not memory-mapped.
+        row : int
+            The row's number, from 0.
+        column : str or int
+            A table's column by its name, or a matrix's by its position.
+        old : a category
+            The value that was sketched. A wrong one cannot be noticed, and spoils that row's sketch.
+        new : a category
+            The value that replaces it.
         """
         recipe = sketches.recipe
         if not isinstance(recipe, ParityRecipe):
