@@ -3,10 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test lint bench
+.PHONY: run test lint docs bench
 
 run: $(VENV)/installed
-	$(BIN)/python -m experiments.run +exp=rmse $(ARGS)
+	$(BIN)/python -m experiments.run +exp=rmse 'methods=[cabin,bcs,simhash,calibrated,density_only]' seeds=3 $(ARGS)
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(ARGS)
@@ -15,6 +15,11 @@ lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/installed-docs
+	rm -rf build/docs docs/generated
+	$(BIN)/python -m sphinx --fail-on-warning --keep-going --quiet --doctree-dir build/docs/.doctrees docs build/docs
+	@echo 'Open build/docs/index.html.'
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python scripts/benchmark.py $(ARGS)

@@ -7,9 +7,10 @@ from pathlib import Path
 import hydra
 from omegaconf import DictConfig
 
-from experiments.planning.arguments import check_arguments, help_as_text
+from experiments.planning.arguments import check_arguments, help_as_text, take_config_folders
+from experiments.planning.help import help_text
 from experiments.planning.quoting import quoted_for_hydra
-from experiments.support.messages import UserError, err
+from experiments.support.messages import UserError, err, out
 from experiments.support.paths import CONF, make_importable, require_writable
 
 
@@ -41,6 +42,9 @@ def main() -> int:
     make_importable(Path.cwd())
     sys.argv[1:] = quoted_for_hydra(sys.argv[1:])
     try:
+        if {"-h", "--help"} & set(sys.argv):
+            out.print(help_text(take_config_folders(sys.argv[1:])[0]))
+            return 0
         if results := check_arguments(sys.argv[1:]):
             require_writable(Path(results).expanduser())
         return _launch()

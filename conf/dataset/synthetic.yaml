@@ -6,7 +6,7 @@ n_columns: 8000
 max_category: 40
 max_length: 450
 mean_length: 100
-length_spread: 0.65  # standard deviation of the logarithm of a row's length
-zipf: 0.95  # a column's popularity falls as its rank to this power
+length_spread: 0.65
+zipf: 0.95
 n_topics: 10
 seed: 0

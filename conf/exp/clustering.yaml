@@ -2,8 +2,8 @@
 # Figures 6 to 10: clusters of the reduced data against k-modes on the full data.
 exp:
   name: clustering
-  engine: cabin  # k-modes by cabin.KModes, or `kmodes` for that package
-  kmeans_init: k-means++  # for real-valued methods, as in the paper; or `shared`, the rows that k-modes starts from
+  engine: cabin
+  kmeans_init: k-means++
 # kt and mca are left to profile=paper, and their sparse twins stand in. lda and nnmf run until a size passes the limit.
 methods: >-
   ${oc.select:profile.clustering.methods,[cabin,bcs,hlsh,fh,simhash,calibrated,parity,
@@ -15,6 +15,6 @@ planned_seeds: ${oc.select:profile.clustering.seeds,50}
 seconds_for_seeds: ${oc.select:profile.seconds_for_seeds,600}
 # Figure 10 times the kmodes package too. By default that is done unless `method` is set.
 time_kmodes_package: ${oc.select:profile.clustering.time_kmodes_package,null}
-kmodes_package_seeds: 5  # it is slow, so it is timed on the first few alone
+kmodes_package_seeds: 5
 limits:
   seconds: ${oc.select:profile.clustering.seconds,${profile.seconds}}

@@ -4,8 +4,8 @@ exp:
   name: heatmap
   n_rows: ${oc.select:profile.n_rows,2000}
   sample_seed: 0
-  n_shown: 160  # rows of the matrix that are stored for drawing
-  n_timed_pairs: 200  # the paper's dense loop is timed on this many
+  n_shown: 160
+  n_timed_pairs: 200
 methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, density_only, calibrated, parity,
           cabin_authors, bcs_authors, hlsh_authors, fh_authors]
 dims: [1000]

@@ -2,8 +2,8 @@
 # Figure 2 and Table 3: the time to reduce the whole dataset.
 exp:
   name: speed
-  repeats: 9  # a fast method takes at least so many turns with Cabin, for up to 2 s
-  n_label_clusters: 5  # supervised methods get this many k-modes clusters as labels
+  repeats: 9
+  n_label_clusters: 5
 dims: ${oc.select:profile.speed.dims,[100,300,500,1000,2000,3000]}
 methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, cabin_authors, bcs_authors, hlsh_authors, fh_authors,
           kt_fast, chi2, mi, lsa, pca, mca_sparse, vae, lda, nnmf, mca, kt]

@@ -3,9 +3,9 @@
 exp:
   name: variance
   trials: ${oc.select:profile.variance.trials,1000}
-  n_rows: ${oc.select:profile.variance.n_rows,1000}  # for BinEm's error over all pairs
-  n_pairs: 100  # random pairs, new for each seed, that the second step is judged on; the figures show one more
-  sample_seed: 0  # picks those rows, and the pairs
-  n_training_rows: 200  # the calibrated sketch is fitted again in every trial, on this many
+  n_rows: ${oc.select:profile.variance.n_rows,1000}
+  n_pairs: 100
+  sample_seed: 0
+  n_training_rows: 200
 # method=calibrated works too, but its 1,000 fits take a minute for each size.
 methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, parity, cabin_authors, bcs_authors, hlsh_authors, fh_authors]

@@ -1,3 +1,3 @@
 name: density_only
 _target_: baselines.density_only.DensityOnly
-fit_rows: 1000  # its one constant is fitted on the pairs of this many rows
+fit_rows: 1000

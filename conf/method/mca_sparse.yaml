@@ -1,5 +1,5 @@
 name: mca_sparse
 _target_: baselines.mca_sparse.SparseMCA
-coding: counts  # our choice, as the paper does not say; or `indicator`, a column per (attribute, category)
+coding: counts
 benzecri: true
-tolerance: 1.0e-4  # factors with less inertia are dropped
+tolerance: 1.0e-4

@@ -1,4 +1,4 @@
-"""A dataset's settings, by its kind. conf/dataset says what each means."""
+"""A dataset's settings, by its kind. `run --help` and conf/dataset say what each means."""
 
 from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any

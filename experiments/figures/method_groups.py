@@ -17,7 +17,7 @@ OURS = ["calibrated", "lowrank", "parity", "parity_elements", "spectral", "spect
 OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
 WITH_OURS = [*OURS, *OPPONENTS, "lsa_pipeline", "lossless"]
 # So few are drawn together, whatever they are.
-_FEW_METHODS = 6
+FEW_METHODS = 6
 
 
 class MethodGroup(NamedTuple):
@@ -43,7 +43,7 @@ def papers_cabin(frame: pd.DataFrame) -> str:
 def method_groups(frame: pd.DataFrame) -> list[MethodGroup]:
     """The paper's methods, with any of the user's; then our reading of its text; then our sketches."""
     methods = list(frame["method"].unique())
-    if len(methods) <= _FEW_METHODS:
+    if len(methods) <= FEW_METHODS:
         return [MethodGroup("", "", methods)]
     present = set(map(plain_name, methods))
     papers = {next((name for name in versions if name in present), "") for versions in _VERSIONS}

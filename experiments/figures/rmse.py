@@ -35,9 +35,16 @@ def summary(frame: pd.DataFrame) -> list[Table]:
         "Bits per row": ("bits_per_row", whole),
         "Model bytes": ("model_bytes", whole),
     }
+    about_rmse = "It is the typical error of an estimated distance, from sketches of size d. Lower is better."
+    about_others = (
+        "MAE is the mean size of the error, and bias its mean. Recall@10 is the share of each row's ten nearest rows "
+        "that the estimates find. A model is what a method learned, and is stored once."
+    )
     return [
-        by_dimension(frame, "rmse", f"RMSE on {dataset_label(frame)}, mean over seeds.{stale_note(frame)}"),
-        by_measure(frame[frame["dim"] == dim], columns, f"All measures at d = {dim}."),
+        by_dimension(
+            frame, "rmse", f"RMSE on {dataset_label(frame)}, mean over seeds. {about_rmse}{stale_note(frame)}"
+        ),
+        by_measure(frame[frame["dim"] == dim], columns, f"All measures at d = {dim}. {about_others}"),
     ]
 
 

@@ -18,7 +18,7 @@ from experiments.support.paths import config_names
 _REPLACES_CONFIGS = ("--config-path", "-cp", "--config-name", "-cn", "hydra.searchpath")
 
 
-def _take_config_folders(arguments: list[str]) -> tuple[list[Path], list[str]]:
+def take_config_folders(arguments: list[str]) -> tuple[list[Path], list[str]]:
     """(the folder that --config-dir names, if any; the other arguments)."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd", type=Path)
@@ -57,7 +57,7 @@ def check_arguments(arguments: list[str]) -> str | None:
     """Returns the folder that a run would write in, if it is plain from the arguments."""
     if any(argument.startswith(_REPLACES_CONFIGS) for argument in arguments):
         return None
-    folders, arguments = _take_config_folders(arguments)
+    folders, arguments = take_config_folders(arguments)
     # Whatever does not parse is a flag, or Hydra's to report.
     overrides, results = list(filter(None, map(parsed, arguments))), "results"
     sweeps = any(argument in SWEEPING for argument in arguments)

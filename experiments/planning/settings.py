@@ -6,7 +6,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class ExperimentSettings:
-    """The files in conf/exp say what each means, and give a value to those that their experiment uses."""
+    """descriptions.yaml says what each means. The files in conf/exp give a value to those that they use."""
 
     given: dict[str, Any]
     # None is every row.

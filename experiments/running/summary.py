@@ -13,8 +13,10 @@ from rich.text import Text
 from experiments.figures import present
 from experiments.figures.drawing import files_of, write_files
 from experiments.figures.exhibit import exhibits_of
-from experiments.figures.naming import by_dataset
+from experiments.figures.method_groups import FEW_METHODS
+from experiments.figures.naming import by_dataset, by_method, method_label
 from experiments.figures.tables import Table
+from experiments.planning.help import descriptions
 from experiments.records.results import read_experiment, results_csv, write_results_csv
 from experiments.records.runs import Run, runs_of
 from experiments.records.store import Store, write_bytes
@@ -53,8 +55,19 @@ def _folder_of(run: Run, folder: Path) -> Path:
     return folder / f"settings-{folder_name(run.settings.replace(', ', '-'))}" if run.settings else folder
 
 
+def _print_methods(frame: pd.DataFrame) -> None:
+    """What each of ours is, unless that would fill the screen."""
+    meanings = descriptions()["methods"]
+    known = by_method(frame[frame["method"].isin(list(meanings))])
+    if 1 < len(known) <= FEW_METHODS:
+        out.print("\nThe methods:")
+        for rows in known:
+            out.print(f"  {method_label(rows)}. {meanings[rows['method'].iloc[0]]}")
+
+
 def _print_findings(run: Run) -> list[str]:
     """Returns the sentences that conclude it."""
+    _print_methods(run.frame)
     sentences = []
     for kind, frame in (("", run.frame), ("timed_", run.timed)):
         for rows in by_dataset(frame):
