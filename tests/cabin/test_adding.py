@@ -17,7 +17,7 @@ from experiments.planning.request import method_config
 from tests.helpers.commands import EXACT, FRAME, NAMES
 from tests.helpers.files import ROOT
 
-RECIPE, READER = re.findall(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL)
+RECIPE, READER = re.findall(r"```python\n(.*?)```", (ROOT / "CONTRIBUTING.md").read_text(), re.DOTALL)
 
 
 @pytest.fixture
