@@ -85,10 +85,10 @@ def run(experiment: str, *arguments: str, **settings: Any) -> Any:
 
     Examples
     --------
+    >>> from contextlib import redirect_stdout
     >>> import cabin_experiments
-    >>> table = cabin_experiments.run("rmse", method="cabin", dim=1000, seeds=2, results_dir="mine")
-    <BLANKLINE>
-    RMSE on synthetic (generated), ...
+    >>> with redirect_stdout(None):  # hides its messages
+    ...     table = cabin_experiments.run("rmse", method="cabin", dim=1000, seeds=2, results_dir="mine")
     >>> table[["method", "dim", "seed", "status"]].values.tolist()
     [['cabin', 1000, 0, 'ok'], ['cabin', 1000, 1, 'ok']]
     """

@@ -48,7 +48,7 @@ def test_every_parameter_and_result_is_described(name):
 def test_the_example_runs_as_it_stands(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(section(DOCUMENTED[name], "Examples"), {}, name, None, 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted and not failed
 
 
