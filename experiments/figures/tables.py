@@ -86,8 +86,8 @@ class Table:
         columns = "l" + "r" * (len(self.header) - 1)
         body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
         caption = rf"\caption{{{latex_text(self.caption)}}}"
-        start = [r"\begin{table}", r"\centering\small", caption, r"\smallskip", *_SHRINK_TO_FIT]
-        return "\n".join([*start, *body, r"\end{tabular}}", r"\end{table}", ""])
+        start = [r"\begin{table*}", r"\centering\small", caption, r"\smallskip", *_SHRINK_TO_FIT]
+        return "\n".join([*start, *body, r"\end{tabular}}", r"\end{table*}", ""])
 
     def files(self) -> dict[str, bytes]:
         return {"csv": self.csv(), "md": self.markdown().encode(), "tex": self.latex().encode()}

@@ -1,10 +1,11 @@
 """What each "contradicted" in the table of verdicts rests on."""
 
 from experiments.figures.tables import Table
-from experiments.reporting.claims.claim import Claim, Finding, counterpart
+from experiments.reporting.claims.claim import Claim, Finding
 from experiments.reporting.claims.verdicts import Verdict
 from experiments.reporting.document import Block
 from experiments.reporting.judged import comparison_text, draws_text
+from experiments.reporting.overview import columns_of
 
 _CAPTION = (
     "After each figure is its 95% interval. A draw is one independent repeat, such as a seed. The verdicts are on the "
@@ -13,9 +14,9 @@ _CAPTION = (
 )
 
 
-def _is_shown(found: Finding) -> bool:
+def _is_shown(found: Finding, with_columns: set[str]) -> bool:
     """Of related data, only what has a column of its own in the table of verdicts."""
-    return found.judgement.verdict == Verdict.CONTRADICTED and (found.counts or counterpart(found.rows) is not None)
+    return found.judgement.verdict == Verdict.CONTRADICTED and (found.counts or found.dataset in with_columns)
 
 
 def _line(claim: Claim, found: Finding) -> list[str]:
@@ -30,7 +31,8 @@ def _line(claim: Claim, found: Finding) -> list[str]:
 
 
 def contradictions(claims: list[Claim]) -> list[Block]:
-    shown = [(claim, found) for claim in claims for found in claim.findings if _is_shown(found)]
+    with_columns = {found.dataset for found in columns_of(claims)[0]}
+    shown = [(claim, found) for claim in claims for found in claim.findings if _is_shown(found, with_columns)]
     shown.sort(key=lambda pair: not pair[1].counts)
     blocks: list[Block] = []
     if not any(found.counts for _, found in shown):

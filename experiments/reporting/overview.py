@@ -59,7 +59,8 @@ def _place(found: Finding) -> tuple[int, str]:
     return [*PAPERS_DATASETS, None].index(counterpart(found.rows)), found.dataset
 
 
-def overview_of(claims: list[Claim]) -> Overview:
+def columns_of(claims: list[Claim]) -> tuple[list[Finding], dict[str, list[str]]]:
+    """(a finding of each dataset that has a column of its own; the other datasets, by the column that they share)."""
     by_name = {found.dataset: found for claim in claims for found in claim.findings}
     findings = (found for claim in claims for found in claim.findings)
     tested = {found.dataset for found in findings if found.judgement.verdict != Verdict.UNTESTED}
@@ -71,16 +72,22 @@ def overview_of(claims: list[Claim]) -> Overview:
         shared[next(iter(by_purpose(found.rows[:1])))].append(found.dataset)
     shown = ordered[: -len(others)] if shared else ordered
     groups = {counted(len(names), f"{purpose} set"): names for purpose, names in sorted(shared.items())}
+    return shown, groups
+
+
+def overview_of(claims: list[Claim]) -> Overview:
+    shown, groups = columns_of(claims)
+    run = {found.dataset for claim in claims for found in claim.findings}
     rows = [
         [
-            Entry(_about(claim, set(by_name))),
+            Entry(_about(claim, run)),
             *(_entry(claim, found.dataset) for found in shown),
             *(_tally(claim, names) for names in groups.values()),
         ]
         for claim in claims
     ]
     header = ["Claim", "About", *(found.label for found in shown), *groups]
-    unrun = [name for name in PAPERS_DATASETS if name not in by_name]
+    unrun = [name for name in PAPERS_DATASETS if name not in run]
     return Overview(header, rows, ABOUT_OVERVIEW + (f" Every claim is untested on {listed(unrun)}." if unrun else ""))
 
 
