@@ -1,5 +1,6 @@
 """What the experiments rely on in a ``Method``. Call ``check_method`` from your own tests."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,8 @@ def check_method(kind: type[Method], **options: Any) -> None:
     """Raise ``BrokenContract`` unless the class, with these options, behaves on a small matrix as a method must."""
     _require(getattr(kind, "label", None), "it must have a label")
     _require(getattr(kind, "output", None) in _KINDS, f"its output must be one of: {', '.join(_KINDS)}")
+    _require(isinstance(kind.min_dim, Integral), "min_dim must be a whole number")
+    _require(callable(kind.max_dim), "max_dim must be a function of the numbers of rows and columns")
     X, groups = _data()
     before, labels = X.copy(), groups if kind.supervised else None
 

@@ -10,6 +10,7 @@ import sys
 
 import pytest
 
+from baselines.contract import check_method
 from cabin.cli.arguments import command_parser, parse
 from experiments.planning.arguments import check_arguments, take_config_folders
 from experiments.planning.help import help_text, sections
@@ -42,6 +43,13 @@ def test_snippets_run(page, tmp_path, monkeypatch):
         elif words[2:3] == ["experiments.run"]:
             check_arguments(words[3:])
             assert "-m" in words[3:] or request_for(*words[3:]).methods
+
+
+def test_the_examples_of_a_method_keep_the_contract():
+    names = {"__name__": __name__}
+    exec("\n".join(code_blocks(ROOT / "docs/extending.md", "python")), names)
+    check_method(names["FirstColumns"])
+    check_method(names["AnyOf"], width=2)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

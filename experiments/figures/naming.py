@@ -18,7 +18,7 @@ _TUNING_SETS = ["kos", "nips", "nips_pruned", "nytimes_1k", "worm_genes"]
 _TUNING_SETS += ["molecules", "poems", "census", "classic3", "k1b", "wap", "worm", "splice", "ancestry"]
 SEARCH_SETS = ["molecules", "poems", "census"]
 _DATASET_ORDER += [*TEST_SETS, *SEARCH_SETS]
-STALE_NOTE = "† Stale: the code, settings or data have changed since this was measured."
+STALE_NOTE = "† Stale: the code or the data has changed since this was measured."
 
 
 def by_method(frame: pd.DataFrame) -> list[pd.DataFrame]:

@@ -42,7 +42,7 @@ def measure(context: Context) -> Outcome:
     pair = _binary(chosen_pair(context))
     first = context.method(pair)
     if not (first.estimates_hamming and first.second_step):
-        raise Skip(f"{first.label} is not a random map of binary vectors that estimates their distance")
+        raise Skip(f"{first.label} cannot replace BinSketch: that takes second_step and estimates_hamming")
     errors, embedding = _errors(context, pair)
     measures = {**spread(errors), "pair_distance": int(hamming(pair)[0, 1]), "bits_per_row": embedding.bits_per_row}
     of_many = _of_many_pairs(context) if context.settings.n_pairs else {}

@@ -53,6 +53,14 @@ def _check_choice(group: str, value: Any, folders: list[Path]) -> None:
     require_choice(group, str(value), folders)
 
 
+def _check_options(overrides: list[Override]) -> None:
+    """A method's options exist only if it was named alone."""
+    keys = [override.key_or_group for override in overrides]
+    options = [key for key in keys if key.startswith("method.")]
+    if options and "methods" in keys and "method" not in keys and "method._target_" not in keys:
+        raise UserError(f"{options[0]} needs method=NAME in place of methods=. Run the others in a second command.")
+
+
 def check_arguments(arguments: list[str]) -> str | None:
     """Returns the folder that a run would write in, if it is plain from the arguments."""
     if any(argument.startswith(_REPLACES_CONFIGS) for argument in arguments):
@@ -72,6 +80,7 @@ def check_arguments(arguments: list[str]) -> str | None:
                 valid_dim(value)
             elif key == "results_dir":
                 results = str(getattr(value, "text", value))
+    _check_options(overrides)
     if any(argument.startswith("-") and argument not in SWEEPING for argument in arguments):
         return None
     may_name_it = folders or any("sweeper.params" in override.key_or_group for override in overrides)

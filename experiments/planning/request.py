@@ -59,6 +59,7 @@ def require_choice(group: str, name: str, others: Sequence[Path] = ()) -> None:
     if name not in valid:
         close = difflib.get_close_matches(name.lower(), valid, n=1)
         hint = f" Did you mean {close[0]}?" if close else ""
+        hint += " One of your own needs --config-dir." if group == "method" and not others else ""
         raise UserError(f"There is no {GROUP_NOUNS[group]} {name!r}.{hint}\nChoose from: {', '.join(valid)}")
 
 

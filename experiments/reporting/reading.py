@@ -12,7 +12,7 @@ from experiments.support.paths import config_names
 
 PAPER_ORDER = ["speed", "rmse", "variance", "clustering", "heatmap", "theory"]
 _OF_CELLS = ["experiment", "status", "stale", "contended", "limit_seconds", "limit_memory_gb", "threads", "machine"]
-_OF_CELLS += ["source", "frozen", "dataset", "dataset_name", "dataset_options", "stand_in", "record"]
+_OF_CELLS += ["source", "frozen", "dataset", "dataset_name", "dataset_options", "stand_in", "record", "method"]
 
 
 def read_all(*results_dirs: Path) -> dict[str, list[Run]]:

@@ -39,10 +39,10 @@ def print_table(table: Table) -> None:
     out.print(shown, soft_wrap=False)
 
 
-def _present(folder: Path, frame: pd.DataFrame) -> list[Path]:
+def _present(folder: Path, runs: list[Run]) -> list[Path]:
     """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
     files = [folder / "results.csv"]
-    for position, run in enumerate(runs_of(frame)):
+    for position, run in enumerate(runs):
         made = files_of(exhibits_of(run))
         if position == 0:
             files += write_files(made, folder)
@@ -77,6 +77,16 @@ def _print_findings(run: Run) -> list[str]:
     return sentences
 
 
+def _left_out_note(frame: pd.DataFrame, runs: list[Run]) -> list[str]:
+    """A mean is of fewer seeds than it seems if only some of a method's stale seeds were run again."""
+    if not (n_left_out := frame["stale"].sum() - sum(run.frame["stale"].sum() for run in runs)):
+        return []
+    return [
+        f"Left out: {counted(n_left_out, 'stale record')}, of methods that have newer seeds at the same size. "
+        "Run those seeds again to bring them back. results.csv lists them."
+    ]
+
+
 def _print_files(files: list[Path]) -> None:
     for folder in dict.fromkeys(file.parent for file in files):
         out.print(f"In {folder}: {', '.join(file.name for file in files if file.parent == folder)}")
@@ -96,9 +106,11 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
             store, asked = Store(folder), {summary.settings for summary in summaries if summary.folder == str(folder)}
             if (frame := write_results_csv(store)).empty:
                 continue
+            runs = runs_of(frame)
             with store.writing():
-                files += _present(folder, frame)
-            for run in runs_of(frame):
+                files += _present(folder, runs)
+            sentences += _left_out_note(frame, runs)
+            for run in runs:
                 if run.key in asked:
                     figures = [
                         file for file in files if file.parent == _folder_of(run, folder) and file.suffix == ".png"
@@ -107,7 +119,7 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
         for parent in sorted(merged):
             if len(frame := read_experiment(parent.parent, parent.name)):
                 write_bytes(parent / "results.csv", results_csv(frame))
-                files += _present(parent, frame)
+                files += _present(parent, runs_of(frame))
     except OSError as error:
         problems.append(f"The tables and figures could not be written: {error}")
 

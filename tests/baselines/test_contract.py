@@ -24,6 +24,8 @@ def test_contract(name):
         ({"deterministic": True}, "any seed"),
         ({"output": "reals"}, "shape"),
         ({"estimates_hamming": False}, "must set"),
+        ({"min_dim": lambda self: 2}, "min_dim must be a whole number"),
+        ({"max_dim": 100}, "max_dim must be a function"),
     ],
 )
 def test_a_breach_is_named(change, rule):

@@ -14,7 +14,9 @@ from omegaconf import OmegaConf
 from experiments.figures.classes import PACKAGE
 from experiments.figures.method_groups import is_authors
 from experiments.figures.naming import PAPERS_DATASETS, by_dataset, dataset_label, stale_mark
+from experiments.figures.styles import is_known
 from experiments.planning.methods import build_method, method_traits
+from experiments.planning.plans import BINEM, EXACT
 from experiments.planning.request import method_config
 from experiments.reporting.claims.verdicts import Judgement
 from experiments.support.messages import listed
@@ -126,6 +128,12 @@ def as_it_is(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return rows, rows[:0]
 
 
+def _without_users_methods(rows: pd.DataFrame) -> pd.DataFrame:
+    """No verdict rests on those."""
+    ours = [name for name in rows["method"].unique() if is_known(name.removesuffix(PACKAGE))]
+    return rows[rows["method"].isin([*ours, BINEM.name, EXACT.name])]
+
+
 def findings(
     frame: pd.DataFrame,
     judge: Judge,
@@ -138,7 +146,6 @@ def findings(
         judgement, beside = (judge(part) if len(part) else None for part in readings(rows))
         counts = not rows["stand_in"].iloc[0] if about is None else rows["dataset"].iloc[0] in about
         if judgement or beside:
-            found.append(
-                Finding(rows, dataset_label(rows) + stale_mark(rows), counts, judgement or Judgement(), beside)
-            )
+            label = dataset_label(rows) + stale_mark(_without_users_methods(rows))
+            found.append(Finding(rows, label, counts, judgement or Judgement(), beside))
     return found

@@ -66,3 +66,14 @@ def test_an_edited_file_outdates_its_records_but_a_namesake_does_not(tmp_path):
     assert run_on("a", 1, "cabin")["stale_because"].tolist() == ["data", ""]
     rows = run_on("b", 2, "cabin")
     assert rows["stale"].sum() == 1 and rows[rows["method"] == "cabin"]["dataset.checksum"].nunique() == 2
+
+
+def test_a_run_says_when_it_leaves_stale_seeds_out(tmp_path, capsys):
+    path, settings = tmp_path / "survey.csv", ["+exp=rmse", "dataset=file", "method=cabin", "dim=16"]
+    for seeds, last_row, n_left_out in [(3, "x,y", 0), (1, "y,y", 2), (3, "y,y", 0)]:
+        path.write_text("a,b\n" + "x,x\nx,y\ny,x\n" * 3 + last_row)
+        request = request_for(*settings, f"seeds={seeds}", f"dataset.path='{path}'", f"results_dir='{tmp_path}'")
+        run_cells(request, Share(request.limits, 1, 1), summary := JobSummary())
+        assert conclude([summary], merge=False) == 0
+        notes = [line.partition(",")[0] for line in capsys.readouterr().out.splitlines() if line.startswith("Left out")]
+        assert notes == ["Left out: 2 stale records"] * bool(n_left_out)

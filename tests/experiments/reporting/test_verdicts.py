@@ -182,6 +182,13 @@ def test_contradictions_on_the_papers_data_come_first_and_related_data_accuses_n
     assert [line[1] for line in table.rows] == ["(nips, related)"]
 
 
+@pytest.mark.parametrize(("stale", "label"), [("mine", "kos"), ("bcs_authors", "kos†")])
+def test_a_users_stale_method_does_not_mark_the_papers_verdicts(stale, label):
+    rows = made_up("rmse", noisy({"cabin": 19, "mine": 1, **RIVALS}), dim=2000)
+    (found,) = claim_of("crossover", rows.assign(stale=rows["method"] == stale)).findings
+    assert found.label == label
+
+
 @pytest.mark.parametrize(("others", "n_listed"), [(["worm_genes"], 1), (["wap", "k1b", "classic3"], 0)])
 def test_a_contradiction_on_other_data_is_listed_if_that_data_has_a_column_of_its_own(others, n_listed):
     parts = (made_up("rmse", noisy({"cabin": 19, **RIVALS}), name, dim=2000) for name in others)
