@@ -42,3 +42,5 @@ hydra:
   callbacks:
     sweep:
       _target_: experiments.sweep.Sweep
+  help:
+    template: Spell out --help for the list of settings.

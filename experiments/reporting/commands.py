@@ -99,7 +99,8 @@ def _as_run(evidence: Evidence, rows: pd.DataFrame) -> list[str]:
 
 def cells_behind(evidence: Evidence, finding: Finding) -> pd.DataFrame:
     """Those at the claim's sizes or, if it has none there, at any."""
-    if "method" not in finding.rows:
+    # Table 1 is about the data, and rests on no cell's result.
+    if "dim" not in finding.rows:
         return finding.rows[:0]
     # With exp.engine=kmodes, the package's cells have the plain names.
     is_by_package = finding.rows["record"].iloc[0].cell.settings.engine == "kmodes"
