@@ -6,10 +6,11 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint
 .PHONY: run test lint docs bench
 
 run: $(VENV)/installed
-	$(BIN)/python -m experiments.run +exp=rmse 'methods=[cabin,bcs,simhash,calibrated,density_only]' seeds=3 $(ARGS)
+	$(BIN)/python -m experiments.run +exp=rmse 'methods=[cabin,bcs,calibrated,density_only]' 'dims=[100,300,1000]' seeds=3 $(ARGS)
 
+# The tests run in two processes, so further threads for linear algebra would only wait for a core.
 test: lint
-	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(ARGS)
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .

@@ -60,6 +60,8 @@ def after_make_run(tmp_path_factory):
     """The folder, and what was printed. This Python stands in for the one that make would install."""
     folder = tmp_path_factory.mktemp("first_run")
     command = ["make", "-f", ROOT / "Makefile", "run", f"BIN={Path(sys.executable).parent}", "-o", ".venv/installed"]
+    # These may have been given to the make that is running the tests.
+    command += ["VENV=.venv", "ARGS="]
     return folder, subprocess.run(
         command, cwd=folder, env=environment(), capture_output=True, text=True, check=True
     ).stdout
@@ -68,7 +70,7 @@ def after_make_run(tmp_path_factory):
 def test_make_run_says_what_its_few_methods_are_and_where_the_figure_is(after_make_run):
     folder, printed = after_make_run
     methods = printed.partition("The methods:\n")[2].partition("\n\n")[0].splitlines()
-    assert len(methods) == 5 and methods[0].startswith("  Cabin. The paper's sketch.")
+    assert len(methods) == 4 and methods[0].startswith("  Cabin. The paper's sketch.")
     figure = Path(printed.splitlines()[-1].removeprefix("Figure: "))
     assert figure == folder / "results/rmse/synthetic/figure3.png" and figure.exists()
 
