@@ -6,7 +6,6 @@ python -m experiments.report results_dir=results,published
 Several folders are merged. `published` is the run that comes with the package.
 """
 
-import gc
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -88,8 +87,6 @@ def _report(results_dir: str = "results", output_dir: str = "") -> int:
 
 
 def main() -> int:
-    # Records are many small objects that live to the end, and the collector would search them again and again.
-    gc.set_threshold(200_000)
     return run_command(_report, {"results_dir": "FOLDER", "output_dir": "FOLDER"}, __doc__)
 
 

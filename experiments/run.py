@@ -10,6 +10,7 @@ from omegaconf import DictConfig
 from experiments.planning.arguments import check_arguments, help_as_text, take_config_folders
 from experiments.planning.help import help_text
 from experiments.planning.quoting import quoted_for_hydra
+from experiments.support.collector import collect_seldom
 from experiments.support.messages import UserError, err, out
 from experiments.support.paths import CONF, make_importable, require_writable
 
@@ -17,7 +18,6 @@ from experiments.support.paths import CONF, make_importable, require_writable
 def _launch() -> int:
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from experiments.running.job import JobSummary, run_job
-    from experiments.running.summary import conclude
     from experiments.sweep import Sweep
 
     summaries: list[JobSummary] = []
@@ -25,6 +25,12 @@ def _launch() -> int:
     @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
     def task(config: DictConfig) -> None:
         summaries.append(run_job(config))
+
+    def conclude(finished: list[JobSummary], merge: bool) -> int:
+        # Later still: only this needs the drawing libraries.
+        from experiments.running import summary
+
+        return summary.conclude(finished, merge)
 
     try:
         with help_as_text():
@@ -39,6 +45,7 @@ def _launch() -> int:
 
 def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    collect_seldom()
     make_importable(Path.cwd())
     sys.argv[1:] = quoted_for_hydra(sys.argv[1:])
     try:

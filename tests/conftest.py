@@ -14,6 +14,7 @@ from experiments.datasets.generated import generate
 from experiments.datasets.prepare import prepare
 from experiments.measures.accuracy import Truth
 from experiments.measures.neighbours import near_duplicates
+from experiments.support.collector import collect_seldom
 from tests.helpers.files import outside_file
 from tests.helpers.harness import config_of
 
@@ -26,6 +27,7 @@ settings.load_profile("seeded")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # A shell starts background jobs deaf to Ctrl-C, and the commands that the tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+collect_seldom()
 
 
 def pytest_collection_modifyitems(items):

@@ -60,8 +60,8 @@ def after_make_run(tmp_path_factory):
     """The folder, and what was printed. This Python stands in for the one that make would install."""
     folder = tmp_path_factory.mktemp("first_run")
     command = ["make", "-f", ROOT / "Makefile", "run", f"BIN={Path(sys.executable).parent}", "-o", ".venv/installed"]
-    # These may have been given to the make that is running the tests.
-    command += ["VENV=.venv", "ARGS="]
+    # It would otherwise follow the make that is running the tests.
+    command += ["VENV=.venv", "ARGS=", "--no-print-directory"]
     return folder, subprocess.run(
         command, cwd=folder, env=environment(), capture_output=True, text=True, check=True
     ).stdout

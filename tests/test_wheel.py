@@ -25,8 +25,8 @@ def write_files(folder, files):
 def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
     site, folder = tmp_path / "site", tmp_path / "work"
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    install = ["pip", "install", "--quiet", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl")]
-    subprocess.run([sys.executable, "-m", *install], check=True)
+    install = ["pip", "install", "--quiet", "--no-deps", "--no-index", "--no-compile", "--target", site]
+    subprocess.run([sys.executable, "-m", *install, *tmp_path.glob("*.whl")], check=True)
     assert frozen_counts(site / "experiments/published") == frozen_counts(ROOT / "results/published") != {}
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1]
     hostile = "raise SystemExit('theirs was imported')"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from experiments.comparing.intervals import LEAST_DRAWS
 from experiments.comparing.paired import Scores
 from experiments.figures.cell_tables import fraction, headline_dim, rank_text
 from experiments.figures.naming import dataset_label, method_label
@@ -42,6 +43,8 @@ def ranking(
     else:
         others = [f"{len(leaders) - _MOST_NAMED} more"] if len(leaders) > _MOST_NAMED else []
         sentence = f"{start} inconclusive among {listed([*map(shown.__getitem__, leaders[:_MOST_NAMED]), *others])}"
+        if rows["seed"].nunique() < LEAST_DRAWS:
+            sentence += f", since a comparison needs {LEAST_DRAWS} seeds"
     if "cabin" in means.index[2:] and "cabin" not in leaders:
         sentence += f"; Cabin's ({show(means['cabin'])}) ranks {rank_text(ranks['cabin'])} of {len(means)}"
     return [f"{sentence}."]

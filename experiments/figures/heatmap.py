@@ -193,7 +193,7 @@ def summary(frame: pd.DataFrame) -> list[Table]:
 
 
 def timed_summary(timed: pd.DataFrame) -> list[Table]:
-    return [time_table(timed)]
+    return [] if measured(timed, "cabin").empty else [time_table(timed)]
 
 
 def conclusion(frame: pd.DataFrame) -> list[str]:

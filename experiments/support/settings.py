@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from experiments.support.collector import collect_seldom
 from experiments.support.messages import UserError, err, out
 from experiments.support.paths import make_importable
 
@@ -30,6 +31,7 @@ def run_command(action: Callable[..., int], keys: dict[str, str], usage: str) ->
     if {"-h", "--help"} & set(sys.argv):
         out.print(usage)
         return 0
+    collect_seldom()
     make_importable(Path.cwd())
     try:
         return action(**_settings(sys.argv[1:], keys))

@@ -22,10 +22,11 @@ from experiments.planning.arguments import check_arguments, help_as_text
 from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
 from experiments.planning.quoting import parsed, quoted_for_hydra
+from experiments.running.summary import conclude
 from experiments.support.messages import UserError
 from experiments.support.paths import config_names
 from tests.helpers import truth
-from tests.helpers.harness import TINY, request_for, run, table
+from tests.helpers.harness import TINY, request_for, run, run_here, table
 
 
 def test_rmse_end_to_end_from_python_in_another_folder(tmp_path, monkeypatch, capsys):
@@ -40,6 +41,13 @@ def test_rmse_end_to_end_from_python_in_another_folder(tmp_path, monkeypatch, ca
     assert set(table(folder)["status"]) == {"ok"}
     assert (folder / "figure3.pdf").read_bytes().startswith(b"%PDF")
     assert [path.name for path in tmp_path.iterdir()] == ["results"]
+
+
+def test_a_summary_says_why_one_seed_decides_nothing_and_has_no_empty_table(tmp_path, capsys):
+    assert conclude([run_here(tmp_path, "methods=[bcs,fh]", exp="heatmap")[0]], merge=False) == 0
+    printed = capsys.readouterr().out
+    assert "inconclusive among" in printed and "since a comparison needs 3 seeds." in printed
+    assert "Nanoseconds" not in printed
 
 
 def test_python_gets_the_published_results_and_plain_refusals(tmp_path):

@@ -121,5 +121,6 @@ def test_cells_that_cannot_be_rerun_are_counted(folder, monkeypatch, capsys):
 def test_a_few_published_cells_still_give_their_values(kos_path, capsys):
     # Methods that hash, whose values do not depend on the processor.
     methods = "cabin,cabin_authors,bcs_authors,fh,simhash,parity"
-    assert verify(cells="8", longest="2", datasets="kos", methods=methods, data_dir=str(kos_path.parent)) == 0
+    only = {"experiments": "rmse,heatmap,neighbours", "datasets": "kos", "methods": methods}
+    assert verify(cells="8", longest="2", data_dir=str(kos_path.parent), **only) == 0
     assert "8 of 8 cells" in capsys.readouterr().out
