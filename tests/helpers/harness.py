@@ -23,7 +23,7 @@ def troublesome(what, **options):
         f"+method.{key}='{value}'" if isinstance(value, Path) else f"+method.{key}={value}"
         for key, value in options.items()
     ]
-    return ["method=cabin", "method._target_=tests.helpers.troublesome.Troublesome", f"+method.what={what}", *keys]
+    return ["method=bcs", "method._target_=tests.helpers.troublesome.Troublesome", f"+method.what={what}", *keys]
 
 
 def run_here(results, *overrides, exp="rmse"):

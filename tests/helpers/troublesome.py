@@ -1,4 +1,4 @@
-"""A method that misbehaves on request, for the tests of isolation."""
+"""A method that misbehaves on request, for the tests of isolation. It builds on BCS, which is quick to import."""
 
 import ctypes
 import mmap
@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from baselines.cabin import CabinMethod
+from baselines.bcs import BCS
 
 
 @dataclass
-class Troublesome(CabinMethod):
+class Troublesome(BCS):
     """Does ``what`` from dimension ``from_dim`` on, unless the file ``cured`` exists."""
 
     what: str = "nothing"

@@ -61,9 +61,9 @@ def test_a_kill_is_oom_if_the_kernel_counted_one(tmp_path, monkeypatch):
 
 
 def test_a_cell_cannot_disturb_the_next(tmp_path):
-    alone = run_here(tmp_path / "alone", "method=cabin")[1]
+    alone = run_here(tmp_path / "alone", "method=bcs")[1]
     assert run_here(tmp_path / "after", *troublesome("print_and_spoil"))[1]["status"][0] == "ok"
-    after = run_here(tmp_path / "after", "method=cabin")[1]
+    after = run_here(tmp_path / "after", "method=bcs")[1]
     assert after["rmse"][after["method.what"] == "default"].tolist() == alone["rmse"].tolist()
 
 
@@ -74,7 +74,7 @@ def test_an_error_is_stored_and_retried_and_sets_the_exit_code(tmp_path, capsys)
     assert "ZeroDivisionError: on purpose" in said and "Traceback" not in said
     folder = tmp_path / "results/rmse/synthetic"
     assert table(folder)["status"].tolist() == ["ok", "error"]
-    assert "in fail" in json.loads(next(folder.glob("records/cabin-d32-*")).read_text())["traceback"]
+    assert "in fail" in json.loads(next(folder.glob("records/bcs-d32-*")).read_text())["traceback"]
     (tmp_path / "cured").touch()
     summary, rows = run_here(tmp_path / "results", *settings)
     assert (rows["status"].tolist(), summary.reused) == (["ok", "ok"], 1)

@@ -14,10 +14,10 @@ from tests.helpers.harness import run_here, troublesome
 def test_a_method_that_cannot_afford_the_planned_seeds_gets_few_unless_they_are_named(tmp_path, capsys):
     slow = [*troublesome("dawdle"), "k=3", "planned_seeds=20", "seconds_for_seeds=0.5", "first_seed=7"]
     rows = run_here(tmp_path, *slow, "seeds=null", exp="clustering")[1]
-    assert rows[rows["method"] == "cabin"]["seed"].tolist() in ([7], [7, 8])
-    assert "cabin got fewer seeds than planned" in capsys.readouterr().err
+    assert rows[rows["method"] == "bcs"]["seed"].tolist() in ([7], [7, 8])
+    assert "bcs got fewer seeds than planned" in capsys.readouterr().err
     rows = run_here(tmp_path, *slow, "seeds=4", exp="clustering")[1]
-    assert rows[rows["method"] == "cabin"]["seed"].tolist() == [7, 8, 9, 10]
+    assert rows[rows["method"] == "bcs"]["seed"].tolist() == [7, 8, 9, 10]
 
 
 def test_after_a_failure_the_other_seeds_are_passed_over(tmp_path):

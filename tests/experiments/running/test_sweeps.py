@@ -14,17 +14,17 @@ from experiments.support.paths import CONF
 from experiments.sweep import count_jobs
 from tests.helpers.harness import TINY, run, run_here, start, table, troublesome
 
-GRID = ["+exp=rmse", *TINY, "seeds=1", "method=cabin,bcs", "dim=16,32"]
+GRID = ["+exp=rmse", *TINY, "seeds=1", "method=bcs,fh", "dim=16,32"]
 
 
 @pytest.fixture(scope="module")
 def expected(tmp_path_factory):
-    return run_here(tmp_path_factory.mktemp("one_job"), "methods=[cabin,bcs]", "dims=[16,32]")[1]["rmse"].tolist()
+    return run_here(tmp_path_factory.mktemp("one_job"), "methods=[bcs,fh]", "dims=[16,32]")[1]["rmse"].tolist()
 
 
 def test_a_sweep_under_joblib_ends_with_merged_tables_marked_as_contended(tmp_path, expected):
     launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
-    done = run(tmp_path, "-m", *GRID[:-2], "methods=[cabin,bcs]", "dim=16", "dataset=synthetic,pubmed_like", *launcher)
+    done = run(tmp_path, "-m", *GRID[:-2], "methods=[bcs,fh]", "dim=16", "dataset=synthetic,pubmed_like", *launcher)
     assert done.returncode == 0, done.stderr
     merged = table(tmp_path / "results/rmse")
     assert merged["dataset"].tolist() == ["pubmed_like"] * 2 + ["synthetic"] * 2
@@ -35,7 +35,7 @@ def test_a_sweep_under_joblib_ends_with_merged_tables_marked_as_contended(tmp_pa
 
 
 def test_two_sweeps_share_a_folder(tmp_path, expected):
-    sweeps = [start(tmp_path, *GRID[:-2], f"methods=[{order}]", "dims=[16,32]") for order in ("cabin,bcs", "bcs,cabin")]
+    sweeps = [start(tmp_path, *GRID[:-2], f"methods=[{order}]", "dims=[16,32]") for order in ("bcs,fh", "fh,bcs")]
     said = [sweep.communicate()[1] for sweep in sweeps]
     assert [sweep.returncode for sweep in sweeps] == [0, 0], said
     assert table(tmp_path / "results/rmse/synthetic")["rmse"].tolist() == expected
@@ -145,7 +145,7 @@ def test_awkward_paths_work_in_a_fixed_sweep_folder_that_holds_an_earlier_failur
     for name in ("données.csv", "survey (1), final.csv"):
         (tmp_path / name).write_text("a,b\nx,y\nx,z\nw,z\n")
     done = run(
-        tmp_path, "-m", "+exp=rmse", "dataset=file", "dataset.path=données.csv,'survey (1), final.csv'", "method=cabin",
+        tmp_path, "-m", "+exp=rmse", "dataset=file", "dataset.path=données.csv,'survey (1), final.csv'", "method=bcs",
         "dim=8", "seeds=1", "results_dir=résultats (2)", "hydra.sweep.dir=~/sweeps", "hydra.job.chdir=true",
     )  # fmt: skip
     assert done.returncode == 0, done.stderr
