@@ -6,15 +6,15 @@ defaults:
   - profile: default
   - override hydra/job_logging: none
 
-# The lists are our choice: the paper does not give its own.
+# The lists are our choice: the paper does not give its own. Without oc.create, --resolve fails on a default list.
 methods: []
 dim: null
-dims: ${oc.select:profile.dims,[100,300,500,1000,2000,3000]}
+dims: ${oc.select:profile.dims,${oc.create:[100,300,500,1000,2000,3000]}}
 seed: null
 seeds: 1
 first_seed: 0
 k: null
-ks: ${oc.select:profile.ks,[5,10,20,classes]}
+ks: ${oc.select:profile.ks,${oc.create:[5,10,20,classes]}}
 
 limits:
   seconds: ${profile.seconds}

@@ -6,9 +6,11 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from hydra import compose, initialize_config_dir
 from hydra._internal.utils import get_args_parser
 from hypothesis import given
 from hypothesis import strategies as st
+from omegaconf import OmegaConf
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 import cabin_experiments
@@ -24,7 +26,7 @@ from experiments.planning.plans import plan
 from experiments.planning.quoting import parsed, quoted_for_hydra
 from experiments.running.summary import conclude
 from experiments.support.messages import UserError
-from experiments.support.paths import config_names
+from experiments.support.paths import CONF, config_names
 from tests.helpers import truth
 from tests.helpers.harness import TINY, request_for, run, run_here, table
 
@@ -103,6 +105,15 @@ def test_every_config_composes():
     ]
     limits = request_for("+exp=speed", "profile=paper").limits
     assert (limits.seconds, limits.memory_gb) == (20 * 3600, 32)
+
+
+@pytest.mark.parametrize("exp", config_names("exp"))
+def test_hydra_can_show_the_values_that_a_command_would_use(exp):
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        config = compose("config", [f"+exp={exp}"])
+    # As --cfg job --resolve does.
+    OmegaConf.resolve(config)
+    assert "${" not in OmegaConf.to_yaml(config)
 
 
 def test_scores_match_brute_force(corpus):
