@@ -1,6 +1,6 @@
 """Make the published run: every experiment, on the datasets at hand, and then the report. Run it again to resume.
 
-It takes about twelve hours on two cores. What a verdict rests on comes first. Further arguments, such as
+It takes about thirteen hours on two cores. What a verdict rests on comes first. Further arguments, such as
 limits.seconds=600, go to every run and replace the values here. With profile=paper, each experiment runs as that
 profile says.
 """
@@ -45,6 +45,9 @@ _OF_SMALL = [
     f"+exp=speed dims=[100,300] methods=[mca,lda,vae,nnmf] seeds=1 {_HALF_AN_HOUR}",
     f"{_CLUSTERS} dim=100 methods=[lda,vae,nnmf] seeds=1 {_HALF_AN_HOUR}",
 ]
+# On KOS the package's time varies so much that three seeds decide nothing.
+_MORE_OF_KOS = "+exp=clustering method=cabin_authors dim=1000 k=5 seeds=30 first_seed=2000 time_kmodes_package=true "
+_MORE_OF_KOS += "kmodes_package_seeds=30 limits.seconds=600"
 _OF_LARGE = [
     *_ACCURACY,
     f"+exp=speed methods=[{_QUICK},{_ALGEBRA}] planned_seeds=3 limits.seconds=120",
@@ -73,7 +76,7 @@ def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
 
 def _steps_of(dataset: str) -> list[str]:
     if dataset in SMALL:
-        return _OF_SMALL
+        return [*_OF_SMALL, _MORE_OF_KOS] if dataset == "kos" else _OF_SMALL
     if dataset in LARGE:
         # Brain Cell's rows are genes, which the paper does not cluster either.
         steps = [step for step in _OF_LARGE if dataset != "braincell" or "clustering" not in step]

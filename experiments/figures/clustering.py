@@ -46,9 +46,12 @@ _AS_FIGURE_6 = (
 def _unshared_seeds(rows: pd.DataFrame) -> set[int]:
     """Those that only some of the solid points have. They would move those points up or down for no fault of theirs."""
     seeds = [set(point) for _, point in rows[rows["status"] == "ok"].groupby(["method", "dim"])["seed"]]
-    least = max(map(len, seeds), default=0) / 2
+    if not seeds:
+        return set()
+    # Nearly the most, so that one point with extra seeds does not make the others look rough.
+    least = np.quantile(list(map(len, seeds)), 0.9, method="higher") / 2
     solid = [point for point in seeds if len(point) >= least]
-    if not solid or len(shared := set.intersection(*solid)) < least:
+    if len(shared := set.intersection(*solid)) < least:
         return set()
     return set.union(*solid) - shared
 

@@ -68,15 +68,24 @@ def _methods(evidence: Evidence, methods: list[str]) -> str:
     return f"{words} time_kmodes_package={as_typed(methods[0].endswith(PACKAGE))}"
 
 
-def _seeds(seeds: list[int]) -> str:
-    if seeds != list(range(seeds[0], seeds[0] + len(seeds))):
-        return list_override("seeds", seeds)
-    return f"seeds={len(seeds)}" + (f" first_seed={seeds[0]}" if seeds[0] else "")
+def _seeds(method: str, first: int, count: int) -> str:
+    words = [f"seeds={count}"]
+    if first:
+        words.append(f"first_seed={first}")
+    if method.endswith(PACKAGE):
+        words.append(f"kmodes_package_seeds={count}")
+    return " ".join(words)
+
+
+def _by_consecutive_seeds(cells: pd.DataFrame) -> list[pd.DataFrame]:
+    # Consecutive seeds all lie equally far from their ranks.
+    return [part for _, part in cells.groupby(cells["seed"] - cells["seed"].rank(method="dense"))]
 
 
 def _repeats(cells: pd.DataFrame) -> str:
-    """How one method was run at one size."""
-    usual, words = usual_request(cells["experiment"].iloc[0]).limits, [_seeds(sorted(set(cells["seed"])))]
+    """How one method was run at one size, on consecutive seeds."""
+    usual = usual_request(cells["experiment"].iloc[0]).limits
+    words = [_seeds(cells["method"].iloc[0], int(cells["seed"].min()), cells["seed"].nunique())]
     if "k" in cells:
         words.append(list_override("ks", sorted(set(map(int, cells["k"])))))
     # A larger limit matters only where the usual one would be near.
@@ -91,7 +100,8 @@ def _as_run(evidence: Evidence, rows: pd.DataFrame) -> list[str]:
     """A command for each set of methods that were run alike."""
     dims, methods = defaultdict(list), defaultdict(list)
     for (method, dim), cells in rows.groupby(["method", "dim"]):
-        dims[str(method), _repeats(cells)].append(dim)
+        for part in _by_consecutive_seeds(cells):
+            dims[str(method), _repeats(part)].append(dim)
     for (method, repeats), own_dims in dims.items():
         methods[f"{list_override('dims', own_dims)} {repeats}"].append(method)
     return [f"{_start(evidence, rows)} {_methods(evidence, alike)} {how}" for how, alike in methods.items()]
@@ -137,11 +147,9 @@ def _needed_methods(evidence: Evidence, checks: list[Check]) -> tuple[str, ...]:
 def _more_seeds(evidence: Evidence, cells: pd.DataFrame, methods: tuple[str, ...], dims: list[int], count: int) -> str:
     first, own = int(cells["seed"].min()), cells[cells["method"].isin(methods) & cells["dim"].isin(dims)]
     words = [_start(evidence, cells), _methods(evidence, list(methods)), list_override("dims", dims)]
-    words.append(_seeds(list(range(first, first + count))))
+    words.append(_seeds(methods[0], first, count))
     if "k" in cells:
         words.append(list_override("ks", sorted(set(map(int, cells["k"])))))
-    if methods[0].endswith(PACKAGE):
-        words.append(f"kmodes_package_seeds={count}")
     is_slow = own["status"].isin(["dns", "oom"]) | (
         own["cell_seconds"] > usual_request(evidence.experiment).limits.seconds / 4
     )

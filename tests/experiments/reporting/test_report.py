@@ -20,7 +20,7 @@ from experiments.records.runs import runs_of
 from experiments.report import write_report
 from experiments.reporting.claims.accuracy import accuracy_claims
 from experiments.reporting.claims.controls import controls
-from experiments.reporting.commands import rerun_commands, settling_commands
+from experiments.reporting.commands import _as_run, cells_behind, rerun_commands, settling_commands
 from experiments.reporting.contents import papers_claims
 from experiments.reporting.gaps import gaps
 from experiments.reporting.judged import judged
@@ -119,6 +119,16 @@ def test_a_verdicts_commands_ask_for_the_cells_that_decided_it(tmp_path):
         cell.key for request, checksum in zip(requests, checksums, strict=True) for cell in plan(request, checksum)
     }
     assert asked == {record.cell.key for record in frame["record"][frame["dim"] == 1000]} and len(asked) == 3
+
+
+def test_the_commands_for_the_kmodes_package_time_it_on_every_seed_again(tmp_path):
+    seeds = ["seeds=[0,1,2,3,4,5,20]", "time_kmodes_package=true", "kmodes_package_seeds=7"]
+    run_here(tmp_path, "method=cabin_authors", "dim=1000", "k=5", "dataset.n_rows=20", *seeds, exp="clustering")
+    (claim,) = (claim for claim in papers_claims(Selection.of(read_all(tmp_path))) if claim.name == "kmodes_speed")
+    evidence, (finding,) = claim.evidence, claim.findings
+    requests = [request_for(*shlex.split(line)[3:]) for line in _as_run(evidence, cells_behind(evidence, finding))]
+    cells = [cell for request in requests for cell in plan(request, "checksum")]
+    assert {cell.seed for cell in cells if cell.method.name == "cabin_authors_kmodes_package"} == {*range(6), 20}
 
 
 def test_the_command_for_an_inconclusive_verdict_adds_what_it_lacks(tmp_path):
