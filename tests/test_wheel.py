@@ -36,8 +36,8 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
         "myconf/method/mine.yaml": "name: mine\n_target_: mine.FirstColumns",
         "myconf/dataset/theirs.yaml": "name: theirs\n_target_: baselines.rows.load\nn_rows: 30",
     })  # fmt: skip
-    # A fresh install compiles its own kernels. Their speed does not matter here.
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([".", str(site)]), "NUMBA_OPT": "0"}
+    # A fresh install compiles its own kernels. Their speed does not matter here, but at level 0 numba caches few.
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([".", str(site)]), "NUMBA_OPT": "1"}
 
     def command(line):
         words = [sys.executable, site / "bin/cabin-experiments", *line.split()]
