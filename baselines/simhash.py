@@ -17,8 +17,9 @@ def _projection_signs(
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Each value's 256 signs form a plane, and the planes are counted once per binary digit of the values."""
-    key = seed_key(seed)
-    longest = np.max(np.diff(indptr))
+    key, longest = seed_key(seed), 0
+    for row in range(start, stop):
+        longest = max(longest, indptr[row + 1] - indptr[row])
     tile, planes = np.zeros((longest + 1, 4), np.uint64), np.empty(longest + 8, np.uint32)
     octets, counts, sums = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32), np.empty(TILE_ROWS)
     for row in range(start, stop):

@@ -10,6 +10,7 @@ from typing import Any
 
 import numba
 import platformdirs
+from numba.extending import register_jitable
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -41,11 +42,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or users_setting
     try:
-        return numba.njit(nogil=True, cache=folder is not None, error_model="numpy")(function)
+        return numba.njit(nogil=True, no_cfunc_wrapper=True, cache=folder is not None, error_model="numpy")(function)
     finally:
         numba.config.CACHE_DIR = users_setting
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """Compile a helper into the kernels that call it. It counts no references, so it may not allocate."""
-    return numba.njit(forceinline=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+    """Compile a helper into the kernels that call it. It counts no references, so it may not allocate.
+
+    Python must not call it: it gets no entry point of its own, which would take a fifth of the time to compile.
+    """
+    return register_jitable(forceinline=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
