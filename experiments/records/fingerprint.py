@@ -5,7 +5,7 @@ import functools
 import hashlib
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +64,14 @@ def _modules_imported_on_use(tree: ast.AST) -> list[str]:
     return [name for name in names if _source_file(name)]
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like ``ast.walk``, without the expressions, which are most of the nodes."""
+    yield node
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, field, ()):
+            yield from _statements(child)
+
+
 @functools.cache
 def _read_module(module: str) -> tuple[str, list[str]]:
     """A module's code without comments, docstrings or layout, and the modules that it imports."""
@@ -76,7 +84,7 @@ def _read_module(module: str) -> tuple[str, list[str]]:
         return "unparsable", []
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     imports = _modules_imported_on_use(tree) if b"import_module" in source and module != _RECIPES_ON_USE else []
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import | ast.ImportFrom):
             imports += _imported_modules(node, package)
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
@@ -86,12 +94,15 @@ def _read_module(module: str) -> tuple[str, list[str]]:
 
 def _flatten(node: Any) -> Any:
     """Like ``ast.dump``, but the same on every Python version: fields that are empty are left out."""
+    if not isinstance(node, ast.AST):
+        return list(map(_flatten, node)) if isinstance(node, list) else ascii(node)
     if isinstance(node, ast.JoinedStr):
         return [_flatten(part) for part in node.values if getattr(part, "value", None) != ""]
-    if isinstance(node, ast.AST):
-        fields = {name: _flatten(value) for name, value in ast.iter_fields(node) if value not in (None, [])}
-        return [type(node).__name__, fields]
-    return [_flatten(item) for item in node] if isinstance(node, list) else ascii(node)
+    fields = {}
+    for name in node._fields:
+        if (value := getattr(node, name, None)) is not None and value != []:
+            fields[name] = _flatten(value)
+    return [type(node).__name__, fields]
 
 
 @functools.cache
