@@ -15,7 +15,7 @@ test: lint
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --num-workers=2
 
 docs: $(VENV)/installed-docs
 	rm -rf build/docs docs/generated

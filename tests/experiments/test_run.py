@@ -1,7 +1,6 @@
 import argparse
 import csv
 import io
-import itertools
 
 import numpy as np
 import pandas as pd
@@ -24,6 +23,7 @@ from experiments.planning.arguments import check_arguments, help_as_text
 from experiments.planning.methods import build_method
 from experiments.planning.plans import plan
 from experiments.planning.quoting import parsed, quoted_for_hydra
+from experiments.planning.request import parse_request
 from experiments.running.summary import conclude
 from experiments.support.messages import UserError
 from experiments.support.paths import CONF, config_names
@@ -94,9 +94,18 @@ def test_slips_print_no_traceback(tmp_path, argument):
     assert "Traceback" not in done.stderr
 
 
-def test_every_config_composes():
-    for exp, profile in itertools.product(config_names("exp"), config_names("profile")):
-        assert plan(request_for(f"+exp={exp}", f"profile={profile}"), "checksum")
+@pytest.mark.parametrize("profile", config_names("profile"))
+@pytest.mark.parametrize("exp", config_names("exp"))
+def test_every_experiment_has_a_plan_and_hydra_can_show_its_values(exp, profile):
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        config = compose("config", [f"+exp={exp}", f"profile={profile}"])
+    assert plan(parse_request(config), "checksum")
+    # As --cfg job --resolve does.
+    OmegaConf.resolve(config)
+    assert "${" not in OmegaConf.to_yaml(config)
+
+
+def test_every_dataset_and_method_composes():
     for dataset in config_names("dataset"):
         assert built_in(dataset).name in (dataset, None)
     methods = request_for("+exp=rmse", f"methods=[{','.join(config_names('method'))}]").methods
@@ -105,15 +114,6 @@ def test_every_config_composes():
     ]
     limits = request_for("+exp=speed", "profile=paper").limits
     assert (limits.seconds, limits.memory_gb) == (20 * 3600, 32)
-
-
-@pytest.mark.parametrize("exp", config_names("exp"))
-def test_hydra_can_show_the_values_that_a_command_would_use(exp):
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        config = compose("config", [f"+exp={exp}"])
-    # As --cfg job --resolve does.
-    OmegaConf.resolve(config)
-    assert "${" not in OmegaConf.to_yaml(config)
 
 
 def test_scores_match_brute_force(corpus):

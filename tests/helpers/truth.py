@@ -91,7 +91,9 @@ def rmse(errors):
 
 
 def assert_sorted_matrix(found, matrix, k):
-    order = np.argsort(matrix, axis=1, kind="stable")[:, :k]
+    # All that is beyond a row's k-th distance is made equal first, which makes the sort several times quicker.
+    kth_distances = np.sort(matrix, axis=1)[:, :k].max(axis=1, keepdims=True, initial=0)
+    order = np.argsort(np.where(matrix > kth_distances, np.inf, matrix), axis=1, kind="stable")[:, :k]
     np.testing.assert_array_equal(found[1], order)
     np.testing.assert_array_equal(found[0], np.take_along_axis(matrix, order, 1))
 
