@@ -64,7 +64,7 @@ def write_report(results_dir: str, output_dir: str = "") -> Path:
     from experiments.reporting.gallery import gallery_of
     from experiments.reporting.page import as_html
     from experiments.reporting.reading import Selection, read_all
-    from experiments.running.summary import print_table
+    from experiments.running.findings import print_table
 
     with DrawingProcesses(sum(map(_count_records, folders.values())) // _RECORDS_A_FIGURE) as drawers:
         runs = Selection.of(read_all(*folders.values()))

@@ -18,6 +18,7 @@ from experiments.support.paths import CONF, make_importable, require_writable
 def _launch() -> int:
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from experiments.running.job import JobSummary, run_job
+    from experiments.running.summary import conclude
     from experiments.sweep import Sweep
 
     summaries: list[JobSummary] = []
@@ -25,12 +26,6 @@ def _launch() -> int:
     @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
     def task(config: DictConfig) -> None:
         summaries.append(run_job(config))
-
-    def conclude(finished: list[JobSummary], merge: bool) -> int:
-        # Later still: only this needs the drawing libraries.
-        from experiments.running import summary
-
-        return summary.conclude(finished, merge)
 
     try:
         with help_as_text():
