@@ -77,7 +77,9 @@ def text():
 @pytest.fixture(scope="session")
 def real(tmp_path_factory):
     """Loads one of the datasets that have classes."""
-    cache = tmp_path_factory.mktemp("parsed")
+    # Parallel test processes have folders side by side, and share what they have parsed.
+    own = tmp_path_factory.getbasetemp()
+    cache = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "real"
 
     def load(name):
         config = config_of(name)

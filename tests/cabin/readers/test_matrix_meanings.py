@@ -1,6 +1,7 @@
 """Matrices that are not simply counts: dosages, distances, mixed features, and those with names beside them."""
 
 import gzip
+import math
 
 import h5py
 import numpy as np
@@ -10,6 +11,7 @@ import scipy.io
 import scipy.sparse as sp
 
 import cabin
+from cabin.readers.tables.reader import HEAD_CELLS
 from tests.helpers import truth
 from tests.helpers.files import read_text
 
@@ -46,7 +48,8 @@ def test_an_array_with_both_is_told_of():
         cabin.hamming(DOSAGES)
 
 
-@pytest.mark.parametrize("n_rows", [3, 8, 1500])
+# The largest is longer than the head of a file, from which its layout is judged.
+@pytest.mark.parametrize("n_rows", [3, 8, math.isqrt(HEAD_CELLS) + 50])
 @pytest.mark.parametrize("form", ["named", "bare", "relative", "lower", "npy"])
 def test_a_distance_matrix_is_recognised(tmp_path, n_rows, form):
     X = np.random.default_rng(0).integers(1, 4, (n_rows, 30))

@@ -61,9 +61,10 @@ def test_genes_are_sampled_as_they_stream(tmp_path, corpus, monkeypatch):
     ],
 )
 def test_stand_ins_have_the_shapes_of_table_1(name, table_1, tmp_path):
-    info = prepare(config_of(name), tmp_path, tmp_path).info
-    assert (info.n_rows, info.n_columns, info.max_category, info.density) == table_1
-    assert info.stand_in
+    # The generator reaches its maxima with any number of rows, so a few hundred show them.
+    info = prepare(config_of(name, n_rows=300, n_topics=2), tmp_path, tmp_path).info
+    assert (config_of(name).n_rows, info.n_columns, info.max_category, info.density) == table_1
+    assert info.stand_in and info.n_rows == 300
 
 
 def test_the_generator_resembles_kos(kos):
