@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from statistics import median
 
 from cabin.data.categories import (
@@ -71,9 +72,13 @@ def is_digest(cell: str) -> bool:
 
 def are_hashed_alleles(rows: Sequence[Sequence[str]]) -> bool:
     """Whether nearly all that is called, beyond the first column, is digests of sequences."""
-    cells = [cell for cells in rows[:_MANY_LOCI] for cell in cells[1:]]
-    kinds = Counter("digest" if is_digest(cell) else kind_of_call(cell, 3) for cell in cells)
-    digests, n_loci = [cell.strip().lstrip("-") for cell in cells if is_digest(cell)], len(rows[0]) - 1 if rows else 0
+    kinds: Counter[str] = Counter()
+    digests, n_loci = [], len(rows[0]) - 1 if rows else 0
+    for cell, count in Counter(chain.from_iterable(cells[1:] for cells in rows[:_MANY_LOCI])).items():
+        kind = "digest" if is_digest(cell) else kind_of_call(cell, 3)
+        kinds[kind] += count
+        if kind == "digest":
+            digests.append(cell.strip().lstrip("-"))
     if not digests or kinds["digest"] < 4 * (kinds["allele"] + kinds["other"]) or n_loci < _FEWEST_HASHED_LOCI:
         return False
     if not all(map(str.isdecimal, digests)):

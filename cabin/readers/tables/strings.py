@@ -33,9 +33,10 @@ def _length(cells: Sequence[str], split: str) -> int:
 
 def split_that_suits(columns: Collection[Sequence[str]], has_names: bool) -> str | None:
     """For a table with nothing to compare but one column of equally long strings, and perhaps their names."""
+    if len(columns) > (1 if has_names else 2):
+        return None
     cells = max(columns, key=lambda cells: _length(cells, "chars"))
-    others_are_names = all(other is cells or never_repeats(list(other)) for other in columns)
-    if len(columns) > (1 if has_names else 2) or not others_are_names:
+    if not all(other is cells or never_repeats(list(other)) for other in columns):
         return None
     if len(cells) < 2 or _length(cells, "chars") < _SHORTEST_NOTICED:
         return None
