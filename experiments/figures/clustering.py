@@ -11,6 +11,7 @@ from experiments.figures.classes import class_exhibits, class_rows, class_table,
 from experiments.figures.clustering_times import figure_10, speed_table
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
+from experiments.figures.lines import fewest_solid_seeds, seeds_of_points
 from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import Measure, by_dataset, dataset_label, family_of, stale_note
 from experiments.figures.panels import Control, Panel, caveats, draw_panels, sheets
@@ -45,28 +46,26 @@ _AS_FIGURE_6 = (
 
 def _unshared_seeds(rows: pd.DataFrame) -> set[int]:
     """Those that only some of the solid points have. They would move those points up or down for no fault of theirs."""
-    seeds = [set(point) for _, point in rows[rows["status"] == "ok"].groupby(["method", "dim"])["seed"]]
-    if not seeds:
-        return set()
-    # Nearly the most, so that one point with extra seeds does not make the others look rough.
-    least = np.quantile(list(map(len, seeds)), 0.9, method="higher") / 2
-    solid = [point for point in seeds if len(point) >= least]
-    if len(shared := set.intersection(*solid)) < least:
+    fewest = fewest_solid_seeds(rows)
+    solid = [seeds for seeds in seeds_of_points(rows) if len(seeds) >= fewest]
+    if not solid or len(shared := set.intersection(*solid)) < fewest:
         return set()
     return set.union(*solid) - shared
 
 
-def _panel(rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
-    title, left_out = dataset_label(rows), _unshared_seeds(rows)
-    own = full[(full["dataset"] == rows["dataset"].iloc[0]) & ~full["seed"].isin(left_out)]
-    rows = rows[~rows["seed"].isin(left_out) | (rows["status"] != "ok")]
-    if own.empty:
-        return Panel(title, rows, measure)
+def _control(measure: Measure, full: pd.DataFrame) -> Control | None:
+    if full.empty:
+        return None
     if measure == _PURITY:
-        return Panel(title, rows, measure, Control("Largest cluster", own["largest_share"].mean(), (1, 1.5)))
-    return Panel(
-        title, rows, measure, Control("Full data, again", own[f"restart_{measure.column}"].mean(), (5, 1.5, 1, 1.5))
-    )
+        return Control("Largest cluster", full["largest_share"].mean(), (1, 1.5))
+    return Control("Full data, again", full[f"restart_{measure.column}"].mean(), (5, 1.5, 1, 1.5))
+
+
+def _panel(rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
+    left_out = _unshared_seeds(rows)
+    own = full[(full["dataset"] == rows["dataset"].iloc[0]) & ~full["seed"].isin(left_out)]
+    kept = rows[~rows["seed"].isin(left_out) | (rows["status"] != "ok")]
+    return Panel(dataset_label(rows), kept, measure, _control(measure, own), fewest_solid_seeds(rows))
 
 
 def _against(datasets: list[pd.DataFrame]) -> str:

@@ -50,6 +50,17 @@ def measured(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
     return rows[(rows["status"] == "ok") & rows[list(columns)].notna().all(axis=1)]
 
 
+def seeds_of_points(rows: pd.DataFrame) -> list[set[int]]:
+    return [set(seeds) for _, seeds in rows[rows["status"] == "ok"].groupby(["method", "dim"])["seed"]]
+
+
+def fewest_solid_seeds(rows: pd.DataFrame) -> float:
+    """A point is solid if it has this many seeds, and otherwise rough."""
+    counts = [len(seeds) for seeds in seeds_of_points(rows)] or [0]
+    # Half of nearly the most, so that one point with extra seeds does not make the others look rough.
+    return float(np.quantile(counts, 0.9, method="higher")) / 2
+
+
 def _draw_rough_points(axes: Axes, points: pd.DataFrame, styles: dict[str, dict[str, Any]]) -> None:
     for method, own in points.groupby("method"):
         style = styles[str(method)]
@@ -57,9 +68,11 @@ def _draw_rough_points(axes: Axes, points: pd.DataFrame, styles: dict[str, dict[
         axes.plot(own["x"], own["mean"], **style | hollow | {"linestyle": "", "alpha": 0.7})
 
 
-def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", varies: bool = False) -> None:
+def draw_lines(
+    axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", varies: bool = False, fewest_seeds: float = 0
+) -> None:
     """If the measure ``varies`` much with the seed, the methods are set a little apart, so that their bars do not
-    hide each other, and a point with under half the seeds of the others is hollow and stands alone."""
+    hide each other, and a point with under ``fewest_seeds`` is hollow and stands alone."""
     rows, point = measured(rows, measure, x), ["method", "variant", "dim"]
     if rows.empty:
         return
@@ -70,7 +83,8 @@ def draw_lines(axes: Axes, rows: pd.DataFrame, measure: str, x: str = "dim", var
     if varies:
         if len(styles) > 1:
             points["x"] *= points["method"].map(dict(zip(styles, np.geomspace(0.93, 1.075, len(styles)), strict=True)))
-        is_rough = points["n"] < points["n"].max() / 2
+        # The points that have most seeds are solid, even if a level line has far more.
+        is_rough = points["n"] < min(fewest_seeds, points["n"].max())
         _draw_rough_points(axes, points[is_rough], styles)
         # Such a measure is a score, which lies between about 0 and 1.
         points = points.assign(

@@ -18,6 +18,7 @@ from experiments.figures.lines import (
     count_lanes,
     draw_level,
     draw_lines,
+    fewest_solid_seeds,
     legend_entries,
     mark_failures,
     measured,
@@ -46,6 +47,8 @@ class Panel(NamedTuple):
     rows: pd.DataFrame
     measure: Measure
     control: Control | None = None
+    # What a solid point needs, if that was decided before some seeds were left out.
+    fewest_seeds: float | None = None
 
 
 def _is_level(panel: Panel) -> "pd.Series[bool]":
@@ -56,7 +59,8 @@ def _is_level(panel: Panel) -> "pd.Series[bool]":
 def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
     rows, measure = panel.rows, panel.measure
     is_level = _is_level(panel)
-    draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log)
+    fewest_seeds = panel.fewest_seeds or fewest_solid_seeds(rows)
+    draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log, fewest_seeds=fewest_seeds)
     for level in by_method(rows[is_level]):
         draw_level(axes, level, measure.column)
     if panel.control:

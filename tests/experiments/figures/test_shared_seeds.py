@@ -3,7 +3,9 @@
 import pandas as pd
 import pytest
 
-from experiments.figures.clustering import _unshared_seeds
+from experiments.figures.clustering import _NMI, _panel, _unshared_seeds
+from experiments.figures.panels import draw_panels
+from tests.helpers.results import made_up
 
 
 @pytest.mark.parametrize(
@@ -17,3 +19,19 @@ from experiments.figures.clustering import _unshared_seeds
 def test_a_panel_leaves_out_the_seeds_that_only_some_well_measured_points_have(counts, left_out):
     cells = [(f"method{point}", 1000, seed, "ok") for point, count in enumerate(counts) for seed in range(count)]
     assert _unshared_seeds(pd.DataFrame(cells, columns=["method", "dim", "seed", "status"])) == set(left_out)
+
+
+@pytest.mark.parametrize(
+    ("counts", "hollow"),
+    [
+        ({"cabin": 20, "bcs": 10, "fh": 9}, [9]),
+        ({"cabin": 20, "bcs": 20, "fh": 10}, []),
+        ({"cabin": 3, "bcs": 3, "density_only": 20}, []),
+    ],
+)
+def test_a_point_is_hollow_if_it_lacks_some_of_the_shared_seeds(counts, hollow):
+    # Each point's score tells how many seeds it has.
+    rows = made_up("clustering", {method: [count / 100] * count for method, count in counts.items()}, variant=0)
+    rows["fixed_size"] = rows["method"] == "density_only"
+    (axes,) = draw_panels([_panel(rows, _NMI, rows[:0])]).axes
+    assert [round(100 * line.get_ydata()[0]) for line in axes.lines if line.get_markerfacecolor() == "white"] == hollow
