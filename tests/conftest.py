@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -33,6 +34,12 @@ collect_seldom()
 def pytest_collection_modifyitems(items):
     # The longest tests go first, or one process would end the run alone.
     items.sort(key=lambda item: item.path.name not in ("test_wheel.py", "test_examples.py"))
+
+
+def pytest_sessionfinish():
+    # pytest searches for garbage several times as it ends, which takes seconds. Once is enough to raise any warning.
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
