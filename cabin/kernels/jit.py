@@ -50,6 +50,6 @@ def kernel(function: Callable[..., Any]) -> Any:
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a helper into the kernels that call it. It counts no references, so it may not allocate.
 
-    Python must not call it: it gets no entry point of its own, which would take a fifth of the time to compile.
+    Only kernels may call it. It gets no entry point for Python, which saves time in compiling.
     """
     return register_jitable(forceinline=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
