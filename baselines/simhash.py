@@ -8,6 +8,7 @@ from baselines.method import Embedding
 from cabin.data.conversion import as_rows
 from cabin.kernels.hashing import combine, seed_key, set_bit
 from cabin.kernels.jit import kernel
+from cabin.kernels.lengths import longest_row
 from cabin.kernels.planes import TILE_ROWS, count_in_tile
 
 
@@ -17,9 +18,7 @@ def _projection_signs(
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Each value's 256 signs form a plane, and the planes are counted once per binary digit of the values."""
-    key, longest = seed_key(seed), 0
-    for row in range(start, stop):
-        longest = max(longest, indptr[row + 1] - indptr[row])
+    key, longest = seed_key(seed), longest_row(indptr, start, stop)
     tile, planes = np.zeros((longest + 1, 4), np.uint64), np.empty(longest + 8, np.uint32)
     octets, counts, sums = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32), np.empty(TILE_ROWS)
     for row in range(start, stop):

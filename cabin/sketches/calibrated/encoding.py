@@ -4,6 +4,7 @@ import numpy as np
 
 from cabin.kernels.hashing import bucket, combine, seed_key, set_bit
 from cabin.kernels.jit import inline, kernel
+from cabin.kernels.lengths import longest_row
 from cabin.kernels.marks import BITS_PER_MARK, mark_of, new_marks, pack_marks, set_marks
 from cabin.sketches.calibrated.lookup import fetch_slots, read_slots, recall_slots
 from cabin.sketches.learning import LENGTH_BYTES, length_code
@@ -43,9 +44,8 @@ def calibrated_bits(
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Each step is a loop of its own without branches, which the compiler can vectorise. ``memo`` may be empty."""
-    key, n_scores, n_bits, longest = seed_key(seed), score_scales.shape[1], 8 * out.shape[1], 0
-    for row in range(start, stop):
-        longest = max(longest, indptr[row + 1] - indptr[row])
+    key, n_scores, n_bits = seed_key(seed), score_scales.shape[1], 8 * out.shape[1]
+    longest = longest_row(indptr, start, stop)
     room, targets, sums = np.empty(2 * longest, np.uint64), np.empty(2 * longest + 8, np.uint32), np.empty(8, np.int64)
     found = np.empty(4 * longest, np.uint64)
     marks, packed = new_marks(n_bits)
