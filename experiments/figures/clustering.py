@@ -44,9 +44,8 @@ _AS_FIGURE_6 = (
 )
 
 
-def _unshared_seeds(rows: pd.DataFrame) -> set[int]:
+def _unshared_seeds(rows: pd.DataFrame, fewest: float) -> set[int]:
     """Those that only some of the solid points have. They would move those points up or down for no fault of theirs."""
-    fewest = fewest_solid_seeds(rows)
     solid = [seeds for seeds in seeds_of_points(rows) if len(seeds) >= fewest]
     if not solid or len(shared := set.intersection(*solid)) < fewest:
         return set()
@@ -62,10 +61,11 @@ def _control(measure: Measure, full: pd.DataFrame) -> Control | None:
 
 
 def _panel(rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
-    left_out = _unshared_seeds(rows)
+    fewest = fewest_solid_seeds(rows)
+    left_out = _unshared_seeds(rows, fewest)
     own = full[(full["dataset"] == rows["dataset"].iloc[0]) & ~full["seed"].isin(left_out)]
     kept = rows[~rows["seed"].isin(left_out) | (rows["status"] != "ok")]
-    return Panel(dataset_label(rows), kept, measure, _control(measure, own), fewest_solid_seeds(rows))
+    return Panel(dataset_label(rows), kept, measure, fewest, _control(measure, own))
 
 
 def _against(datasets: list[pd.DataFrame]) -> str:

@@ -51,7 +51,7 @@ def measured(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
 
 
 def seeds_of_points(rows: pd.DataFrame) -> list[set[int]]:
-    return [set(seeds) for _, seeds in rows[rows["status"] == "ok"].groupby(["method", "dim"])["seed"]]
+    return [set(seeds) for _, seeds in measured(rows, "seed").groupby(["method", "dim"])["seed"]]
 
 
 def fewest_solid_seeds(rows: pd.DataFrame) -> float:

@@ -46,9 +46,9 @@ class Panel(NamedTuple):
     title: str
     rows: pd.DataFrame
     measure: Measure
+    # What a solid point needs.
+    fewest_seeds: float
     control: Control | None = None
-    # What a solid point needs, if that was decided before some seeds were left out.
-    fewest_seeds: float | None = None
 
 
 def _is_level(panel: Panel) -> "pd.Series[bool]":
@@ -59,8 +59,7 @@ def _is_level(panel: Panel) -> "pd.Series[bool]":
 def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
     rows, measure = panel.rows, panel.measure
     is_level = _is_level(panel)
-    fewest_seeds = panel.fewest_seeds or fewest_solid_seeds(rows)
-    draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log, fewest_seeds=fewest_seeds)
+    draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log, fewest_seeds=panel.fewest_seeds)
     for level in by_method(rows[is_level]):
         draw_level(axes, level, measure.column)
     if panel.control:
@@ -144,7 +143,7 @@ def line_figures(
 ) -> Iterator[Exhibit]:
     """The report shows the first, those with a user's method, and those whose suffixes are ``reported``."""
     for sheet in sheets(frame):
-        panels = [Panel(dataset_label(rows), rows, measure) for rows in sheet.datasets]
+        panels = [Panel(dataset_label(rows), rows, measure, fewest_solid_seeds(rows)) for rows in sheet.datasets]
         has_users = not all(is_known(method) for rows in sheet.datasets for method in rows["method"].unique())
         yield FigureExhibit(
             name + sheet.suffix,

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from experiments.figures.clustering import _NMI, _panel, _unshared_seeds
+from experiments.figures.lines import fewest_solid_seeds
 from experiments.figures.panels import draw_panels
 from tests.helpers.results import made_up
 
@@ -18,7 +19,8 @@ from tests.helpers.results import made_up
 )
 def test_a_panel_leaves_out_the_seeds_that_only_some_well_measured_points_have(counts, left_out):
     cells = [(f"method{point}", 1000, seed, "ok") for point, count in enumerate(counts) for seed in range(count)]
-    assert _unshared_seeds(pd.DataFrame(cells, columns=["method", "dim", "seed", "status"])) == set(left_out)
+    rows = pd.DataFrame(cells, columns=["method", "dim", "seed", "status"])
+    assert _unshared_seeds(rows, fewest_solid_seeds(rows)) == set(left_out)
 
 
 @pytest.mark.parametrize(
