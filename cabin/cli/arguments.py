@@ -16,11 +16,12 @@ from cabin.support.options import Option
 INPUTS = ("file", "query", "like", "previous")
 # The library's options whose flags have other names.
 _OTHER_NAMES = {"n_bits": "bits", "sketch_like": "like", "threshold": "thresholds"}
-_EXACT_BY_DEFAULT = ("distances", "nearest", "index")
+_SEARCHES = ("distances", "nearest", "index")
 _SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
 _MISSING = (
-    "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null are missing. A missing value differs from "
-    "every present one and equals another missing one. In a table 0 is a category; in a matrix it is missing."
+    "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null are missing. Missing calls of genomes are "
+    "skipped. Any other missing value differs from every present one, and equals another missing one. In a table 0 is "
+    "a category; in a matrix it is missing, unless the matrix has NaN too."
 )
 
 
@@ -31,21 +32,8 @@ def as_flag(named: Option) -> str:
     return f"--{name} {shlex.quote(','.join(map(str, value)) if isinstance(value, list) else str(value))}"
 
 
-def default_sketcher(command: str) -> str:
-    # Cabin drops half of the values, which in a narrow table may be those that tell the clusters apart.
-    return "calibrated" if command == "cluster" else "cabin"
-
-
 def asks_for_sketch(arguments: argparse.Namespace) -> bool:
-    # In `cluster` the seed also picks the starts.
-    flags = [flag for flag in _SKETCHING_FLAGS if (flag, arguments.command) != ("seed", "cluster")]
-    return bool(arguments.rerank or any(getattr(arguments, flag) is not None for flag in flags))
-
-
-def wants_exact(arguments: argparse.Namespace) -> bool:
-    """Of a data file."""
-    by_default = arguments.command in (*_EXACT_BY_DEFAULT, "link") or arguments.method == "spectral"
-    return bool(arguments.exact or (by_default and not asks_for_sketch(arguments)))
+    return bool(arguments.sketcher or arguments.bits or arguments.rerank) and not arguments.exact
 
 
 def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
@@ -90,9 +78,9 @@ def _add_rare_reading(add: Callable[..., Any]) -> None:
     add("--transpose", action="store_true", help="compare the columns instead of the rows")
     add("--no-id-column", dest="id_column", action="store_false", help="there are no row names")
     add("--no-default-missing", dest="default_missing", action="store_false", help="NA and the like are categories")
-    add("--keep-zeros", action="store_true", help="in a matrix, 0 is a value and only NaN is missing")
+    add("--keep-zeros", help="whether a matrix's 0 is a value; by default, if it has NaN too", **_EITHER)
     add("--alleles", help="whether 0, -, X, LNF and the like are failed calls, and INF-n is allele n", **_EITHER)
-    add("--min-called", metavar="SHARE", type=_at_least(0, float), help="leave out rows that have less of their values")
+    add("--min-called", metavar="SHARE", type=_at_least(0, float), help="leave out rows with a lower share of calls")
     add("--fold", action="store_true", help="merge values that differ only in case, spaces, width or a last full stop")
     add("--keep-all-rows", action="store_true", help="further headers, units and totals are data too")
     add("--alphabet", choices=["dna", "protein", "digits"], help="of an alignment; it says which letters are calls")
@@ -126,23 +114,25 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_sketching(parser: argparse.ArgumentParser, command: str) -> None:
-    about = "With any of these, distances are estimated from sketches." if command in _EXACT_BY_DEFAULT else None
+    about = None if command in ("sketch", "info") else "Sketches stand in for the data only with --sketcher or --bits."
     add = parser.add_argument_group("sketching", about).add_argument
-    add("--bits", "--n-bits", type=_at_least(1), help="bits a row; by default chosen from the data")
-    add("--seed", type=_at_least(0), help="default 0")
-    add("--reference", choices=["mode", "none"], help="sketch departures from each column's mode; default for tables")
     if command != "info":
-        which = f"auto takes the sketcher and size that `info` recommends; otherwise {default_sketcher(command)}"
-        add("--sketcher", choices=[AUTO, *SKETCHERS], help=which)
+        add("--sketcher", choices=[AUTO, *SKETCHERS], help="default auto: the sketcher and size that `info` recommends")
+    add("--bits", "--n-bits", type=_at_least(1), help="bits a row; by default chosen from the data")
+    if command != "cluster":
+        add("--seed", type=_at_least(0), help="of the sketches' hashes; default 0")
+    add("--reference", choices=["mode", "none"], help="sketch departures from each column's mode; default for tables")
+    if command == "sketch":
+        add("--like", type=Path, metavar="OLD", help="use an earlier sketch file's recipe, so that the two compare")
+    if command == "nearest":
+        add("--rerank", action="store_true", help="find candidates by sketch, then order them by true distance")
 
 
 def command_parser() -> argparse.ArgumentParser:
     about = "Hamming distances, neighbours and clusters of the rows of a categorical file."
     parser = argparse.ArgumentParser(prog="cabin", description=about)
     parser.add_argument("--version", action="version", version=__version__)
-    parser.set_defaults(
-        **dict.fromkeys([*INPUTS, *_SKETCHING_FLAGS, "plot", "tree", "skip_missing", "method", "recall"])
-    )
+    parser.set_defaults(**dict.fromkeys([*INPUTS, *_SKETCHING_FLAGS, "plot", "tree", "skip_missing", "recall"]))
     parser.set_defaults(exact=False, rerank=False, relative=False)
     commands = parser.add_subparsers(dest="command", required=True)
 
@@ -152,35 +142,39 @@ def command_parser() -> argparse.ArgumentParser:
         kinds = "a data file, a sketch file or an index file" if name in ("nearest", "info") else kinds
         added.add_argument("file", type=Path, help=f"{kinds}; - is standard input")
         is_stored = name in ("sketch", "index")
-        what = f"the {name} file to write" if is_stored else "write here instead of to standard output"
+        what = "write here instead of to standard output"
+        if name != "info":
+            what = f"the {name} file to write" if is_stored else f"{what}; .csv, .parquet and .xlsx set the format"
         added.add_argument("-o", "--output", type=Path, required=is_stored, help=what)
-        if name in _EXACT_BY_DEFAULT:
-            added.add_argument("--exact", action="store_true", help="insist on true distances, which are the default")
-        elif name == "cluster":
-            added.add_argument("--exact", action="store_true", help="use true distances, not sketches")
-        if name in (*_EXACT_BY_DEFAULT, "link"):
-            about_skipping = "whether to compare only what both rows have; the default for alignments and VCF"
-            added.add_argument("--skip-missing", action=argparse.BooleanOptionalAction, help=about_skipping)
+        if name in (*_SEARCHES, "cluster"):
+            added.add_argument("--exact", action="store_true", help="insist on the data itself, which is the default")
+        if name in (*_SEARCHES, "link"):
+            about_skipping = "whether to compare only what both rows have; the default for the calls of genomes"
+            added.add_argument("--skip-missing", help=about_skipping, **_EITHER)
+        elif name != "info":
+            about_counting = "let sketches count missing calls as differences"
+            added.add_argument(
+                "--no-skip-missing", dest="skip_missing", action="store_const", const=False, help=about_counting
+            )
         if name not in ("cluster", "link"):
             about_relative = "divide by the two rows' numbers of values added up, for rows of unlike lengths"
             about_relative += "; this is not the p-distance" + (
                 ", for which see --proportion" if name == "distances" else ""
             )
-            if name not in _EXACT_BY_DEFAULT:
+            if name not in _SEARCHES:
                 about_relative = "let the trial choose a sketch for relative distances"
             added.add_argument("--relative", action="store_true", help=about_relative)
         if name in ("nearest", "index"):
             about_recall = "search faster, and find at least this share of the true neighbours, such as 0.95"
             added.add_argument("--recall", type=_share, metavar="SHARE", help=about_recall)
+        _add_reading(added)
         if name != "link":
             _add_sketching(added, name)
-        _add_reading(added)
         return added.add_argument
 
     command("info", "describe a file, and recommend a sketcher and a size from a trial on a sample")
-    add = command("sketch", "write the rows' sketches to a file, in bounded memory")
-    add("--like", type=Path, metavar="OLD", help="use an earlier sketch file's recipe, so that the two compare")
-    add = command("distances", "write all distances: a tab-separated square matrix, a list, or with -o X.npy an array")
+    command("sketch", "write the rows' sketches to a file, in bounded memory")
+    add = command("distances", "write all distances: a square matrix, a list, or with -o X.npy an array")
     add("--query", type=Path, metavar="NEW", help="a line for each row of this file, and a column for each of FILE's")
     about_proportion = "the p-distance: divide by the number of attributes compared, unlike --relative; NaN if none was"
     add("--proportion", action="store_true", help=about_proportion)
@@ -191,15 +185,14 @@ def command_parser() -> argparse.ArgumentParser:
     add = command("nearest", "list the nearest rows to each row, or to each query")
     add("--query", type=Path, metavar="FILE", help="a data or sketch file of rows to look up")
     add("-k", type=_at_least(1), default=10, help="neighbours of each; default 10")
-    add("--rerank", action="store_true", help="find candidates by sketch, then order them by true distance")
     add = command("index", "write an index file, which `nearest` opens at once, whatever its size")
     add("-k", type=_at_least(1), default=10, help="the number of neighbours that --recall is measured for; default 10")
     add = command("cluster", "group the rows, and say what each group is and how far to trust it")
     add("-k", type=_at_least(1), default=5, help="clusters; default 5")
-    about_auto = "auto is k-modes for a sketch file, or with --exact, --restarts or a sketch's flags; else spectral"
-    add("--method", choices=["auto", "kmodes", "spectral"], default="auto", help=about_auto)
-    add("--restarts", type=_at_least(1), help="runs from different starts; default 10")
-    add("--relative", action="store_true", help="the same as --method spectral, which allows for the rows' lengths")
+    add("--method", choices=["auto", "kmodes", "spectral"], default="auto", help="default auto, which is spectral")
+    add("--restarts", type=_at_least(1), default=10, help="runs from different starts; default 10")
+    add("--seed", type=_at_least(0), help="of the starts, and of any sketch; default 0")
+    add("--relative", action="store_true", help="insist on allowing for the rows' lengths, as spectral does anyway")
     add("--plot", type=Path, metavar="IMAGE", help="also draw the rows in two dimensions, as .png or .pdf")
     add = command("link", "group the rows that chains of near rows join (single linkage), exactly")
     about_thresholds = "the most differences in one step of a chain; each gets a column"

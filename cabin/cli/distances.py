@@ -1,126 +1,169 @@
 """`cabin distances`."""
 
-import io
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
-from itertools import starmap
 
 import numpy as np
 
 from cabin.cli import plots
-from cabin.cli.formatting import Names, PairWriter, decimals_for, tabbed
-from cabin.cli.inputs import load
+from cabin.cli.formatting import Block, Named, Names, decimals_for
+from cabin.cli.inputs import load, load_on_disk, rows_to_look_up, works_on_data
 from cabin.cli.jobs import Job, quicker_by, warn_if_long
-from cabin.cli.output import say
-from cabin.data.rows import Rows, RowSet
+from cabin.cli.output import format_of
+from cabin.cli.tables import Phylip, table_for
+from cabin.data.calls import KEEPS_ITS_DISTANCES
+from cabin.data.rows import Rows, RowSet, name_of
 from cabin.distances.matrix import SquareMatrix
 from cabin.distances.searcher import Searcher
 from cabin.distances.segments import Segments
+from cabin.distances.source import DistanceSource
 from cabin.exact.measure import require_one_divisor
+from cabin.kernels.threads import split_range
 from cabin.search.index import distance_sources
 from cabin.sketches.choice import Choice
 from cabin.sketches.sketches import apply_recipe
 
 _ROWS_AT_A_TIME = 8192
+# So many distances, and their text, stay in the cache.
+_WRITTEN_AT_A_TIME = 2**16
 
 
+@dataclass(frozen=True)
 class _Comparison:
     """A line for each query, and a column for each row. Without queries, the rows are the lines too."""
 
-    def __init__(self, arguments: Namespace, rows: RowSet, queries: RowSet | None = None) -> None:
+    arguments: Namespace
+    rows: Segments
+    names: Names
+    queries: DistanceSource | None
+    line_names: Names
+    n_columns: int | None
+
+    @classmethod
+    def in_memory(cls, arguments: Namespace, *data: RowSet) -> "_Comparison":
         options = {name: getattr(arguments, name) for name in ("relative", "skip_missing", "proportion")}
-        self.source, *others = distance_sources(rows, *([] if queries is None else [queries]), **options)
-        self._arguments, self._queries = arguments, others[0] if others else None
-        self._rows, self._lines = rows, rows if queries is None else queries
-        self._decimals = decimals_for(arguments.relative, rows.n_columns if arguments.proportion else None)
+        source, *others = distance_sources(*data, **options)
+        names = [Names(part.row_names, len(part)) for part in data]
+        return cls(arguments, Segments(source), names[0], others[0] if others else None, names[-1], data[0].n_columns)
 
-    def _by_lines(self, line: Callable[[int, np.ndarray], bytes]) -> Job:
-        """``line`` gives the output for one line of the matrix."""
-        matrix, asking = SquareMatrix(self.source), self.source if self._queries is None else self._queries
+    @classmethod
+    def on_disk(cls, arguments: Namespace) -> "_Comparison":
+        state = load_on_disk(arguments)
+        if state.calls is not None:
+            state.calls.name_thin_rows(state.names, KEEPS_ITS_DISTANCES)
+            state.pass_over_thin_rows(None)
+        rows, queries = state.searcher.rows, None
+        names = line_names = Names(state.names, len(rows))
+        if arguments.query:
+            looked_up = rows_to_look_up(arguments, state)
+            queries = state.contents.queries(looked_up)[0].source
+            line_names = Names(looked_up.row_names, len(looked_up))
+        return cls(arguments, rows, names, queries, line_names, state.contents.n_columns)
 
-        def work(rows: slice) -> Iterator[bytes]:
-            return starmap(line, enumerate(matrix.to(asking.take(rows)), rows.start))
+    @property
+    def n_lines(self) -> int:
+        return len(self.rows if self.queries is None else self.queries)
 
-        return Job(len(asking), matrix.lines_at_a_time, work)
+    @property
+    def _decimals(self) -> int:
+        return decimals_for(self.arguments.relative, self.n_columns if self.arguments.proportion else None)
 
-    def matrix(self) -> tuple[Job, bytes]:
-        """And its header."""
-        as_phylip, names = self._arguments.phylip, Names(self._lines.row_names)
-        starts = names.for_phylip(len(self._lines)) if as_phylip else names
+    def _runs_of_lines(self, matrix: SquareMatrix, rows: slice, size: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield the numbers of some lines, and about ``size`` distances."""
+        distances = matrix.lines(rows) if self.queries is None else matrix.to(self.queries.take(rows))
+        for run in split_range(len(distances), max(1, size // len(self.rows))):
+            yield rows.start + np.arange(run.start, run.stop), distances[run]
 
-        def line(row: int, distances: np.ndarray) -> bytes:
-            numbers = tabbed(distances, self._decimals)
-            return b"%b%b\n" % (starts[row], numbers.replace(b"\t", b" ") if as_phylip else numbers)
+    def matrix(self) -> Job:
+        header = ["", *(name_of(self.names.names, row) for row in range(len(self.rows)))]
+        make_table = Phylip if self.arguments.phylip else table_for
+        table = make_table(self.arguments.output, header, self.n_lines, self._decimals)
+        matrix = SquareMatrix(self.rows)
+        # Parquet does some work for each column of each block.
+        size = 2**30 if format_of(table.path) == "parquet" else _WRITTEN_AT_A_TIME
 
-        headings = [b"", *Names(self._rows.row_names).first(len(self._rows))]
-        return self._by_lines(line), (b"%d" % len(self._rows) if as_phylip else b"\t".join(headings)) + b"\n"
+        def work(rows: slice) -> Iterator[Block]:
+            for lines, distances in self._runs_of_lines(matrix, rows, size):
+                yield [Named(self.line_names, lines), distances]
 
-    def array(self) -> tuple[Job, bytes]:
-        arguments, header, shape = self._arguments, io.BytesIO(), (len(self._lines), len(self._rows))
-        dtype = "<i4" if arguments.exact and not (arguments.relative or arguments.proportion) else "<f4"
-        np.lib.format.write_array_header_1_0(header, {"descr": dtype, "fortran_order": False, "shape": shape})
-        return self._by_lines(lambda _, line: line.astype(dtype, copy=False).tobytes()), header.getvalue()
+        return Job(self.n_lines, matrix.lines_at_a_time, work, table)
 
-    def pairs(self) -> tuple[Job, bytes]:
-        names, first_query = Names(self._rows.row_names).first(len(self._rows)), 0
-        if self._queries is not None:
-            names, first_query = names + Names(self._lines.row_names).first(len(self._lines)), len(names)
-        writer, header = PairWriter(names, self._decimals), b"row\tother\tdistance\n"
+    def pairs(self) -> Job:
+        radius, n_rows = self.arguments.max_distance, len(self.rows)
+        n_pairs = n_rows * (n_rows - 1) // 2 if self.queries is None else self.n_lines * n_rows
+        header = ["row", "other", "distance"]
+        table = table_for(self.arguments.output, header, n_pairs if radius is None else None, self._decimals)
+        matrix, searcher = SquareMatrix(self.rows), Searcher(self.rows)
 
-        def lines(queries: np.ndarray, rows: np.ndarray, distances: np.ndarray) -> bytes:
-            return writer.lines(first_query + queries, rows, distances)
+        def every_pair(rows: slice) -> Iterator[Block]:
+            for lines, distances in self._runs_of_lines(matrix, rows, _WRITTEN_AT_A_TIME):
+                firsts = lines + 1 if self.queries is None else np.zeros_like(lines)
+                others = np.concatenate([np.arange(first, n_rows) for first in firsts])
+                listed = np.concatenate([line[first:] for line, first in zip(distances, firsts, strict=True)])
+                yield [Named(self.line_names, lines.repeat(n_rows - firsts)), Named(self.names, others), listed]
 
-        def of_line(query: int, distances: np.ndarray) -> bytes:
-            rows = np.arange(query + 1 if self._queries is None else 0, len(distances))
-            return lines(np.full(len(rows), query), rows, distances[rows])
+        def near_pairs(rows: slice) -> Iterator[Block]:
+            for lines, others, distances in searcher.runs_of_pairs(self.queries, rows, radius):
+                for run in split_range(len(lines), _WRITTEN_AT_A_TIME) or [slice(0, 0)]:
+                    listed = distances[run].astype(self.rows.empty.dtype)
+                    yield [Named(self.line_names, lines[run]), Named(self.names, others[run]), listed]
 
-        if (radius := self._arguments.max_distance) is None:
-            return self._by_lines(of_line), header
-        runs = partial(Searcher(Segments(self.source)).runs_of_pairs, self._queries, radius=radius)
-        return Job(len(self._lines), _ROWS_AT_A_TIME, lambda rows: starmap(lines, runs(rows))), header
+        if radius is None:
+            return Job(self.n_lines, matrix.lines_at_a_time, every_pair, table)
+        return Job(self.n_lines, _ROWS_AT_A_TIME, near_pairs, table)
 
 
-def _advice(arguments: Namespace, data: RowSet, seconds: float) -> str:
+def _advice(arguments: Namespace, data: RowSet | None, seconds: float) -> str:
     if arguments.max_distance is None:
         return (
             "Most of that is writing, which --sketcher does not spare. --max-distance is quicker: it lists close pairs."
         )
     if isinstance(data, Rows) and not arguments.query and not data.reading.skips(arguments.skip_missing):
         time = quicker_by(
-            lambda: _Comparison(arguments, apply_recipe(Choice("parity").fit(data), data)).pairs()[0], seconds
+            lambda: _Comparison.in_memory(arguments, apply_recipe(Choice("parity").fit(data), data)).pairs(), seconds
         )
         if time:
             return f"--sketcher parity is quicker, about {time}, but gives estimates."
-    return "--sketcher would save little here. A lower --max-distance is quicker."
+    return "A lower --max-distance is quicker."
+
+
+def _check_flags(arguments: Namespace, as_list: bool) -> None:
+    named = format_of(arguments.output)
+    if as_list and named == "npy":
+        raise ValueError("A .npy file holds the whole matrix. For --long or --max-distance, name a text file.")
+    if arguments.phylip and named not in (None, "tsv", "phylip"):
+        raise ValueError(f"{arguments.output.name} is no name for what --phylip writes. Name a .phy file.")
+    if arguments.phylip and as_list:
+        raise ValueError("PHYLIP is a square matrix. Leave out --long and --max-distance.")
+    if arguments.query and (arguments.phylip or arguments.plot):
+        raise ValueError("PHYLIP and --plot need the square matrix of one file. Leave them out, or --query.")
+    require_one_divisor(arguments.relative, arguments.proportion)
+    plots.check_name(arguments.plot)
+
+
+def _compare(arguments: Namespace) -> tuple[_Comparison, RowSet | None]:
+    """It also returns the file's rows, if they are in memory."""
+    try:
+        data = [part.rows for part in load(arguments)]
+        return _Comparison.in_memory(arguments, *data), data[0]
+    except MemoryError:
+        if arguments.proportion or not works_on_data(arguments):
+            raise
+    return _Comparison.on_disk(arguments), None
 
 
 def run(arguments: Namespace) -> None:
     as_list = arguments.long or arguments.max_distance is not None
-    as_array = arguments.output is not None and arguments.output.suffix.lower() == ".npy"
-    if as_list and as_array:
-        raise ValueError("A .npy file holds the whole matrix. For --long or --max-distance, name a text file.")
-    if arguments.phylip and (as_list or as_array):
-        raise ValueError("--phylip writes the square matrix as text. Leave out --long and --max-distance, and .npy.")
-    if arguments.output and arguments.output.suffix.lower() in (".phy", ".phylip") and not arguments.phylip:
-        say("The matrix is written with tabs and a header line. For PHYLIP, say --phylip.")
-    if arguments.query and (arguments.phylip or arguments.plot):
-        raise ValueError("--phylip and --plot need the square matrix of one file. Leave them out, or --query.")
-    require_one_divisor(arguments.relative, arguments.proportion)
-    plots.check_name(arguments.plot)
-    data, *queries = (part.rows for part in load(arguments))
-    comparison = _Comparison(arguments, data, *queries)
-    job, header = comparison.pairs() if as_list else comparison.array() if as_array else comparison.matrix()
-    if data.is_exact:
-        warn_if_long(job, job.n_rows * len(data), partial(_advice, arguments, data))
+    arguments.phylip |= format_of(arguments.output) == "phylip"
+    _check_flags(arguments, as_list)
+    comparison, data = _compare(arguments)
+    job, is_exact = comparison.pairs() if as_list else comparison.matrix(), data is None or data.is_exact
+    if is_exact:
+        warn_if_long(job, job.n_rows * len(comparison.rows), partial(_advice, arguments, data))
     if arguments.plot:
-        kind = (
-            "relative distances"
-            if arguments.relative
-            else "p-distances"
-            if arguments.proportion
-            else "Hamming distances"
-        )
-        what = f"{'Exact' if data.is_exact else 'Estimated'} {kind}"
-        plots.draw_heatmap(comparison.source, data.row_names, what, arguments.plot)
-    job.write(arguments.output, "Comparing", header)
+        kind = "relative " if arguments.relative else "p-" if arguments.proportion else "Hamming "
+        what = f"{'Exact' if is_exact else 'Estimated'} {kind}distances"
+        plots.draw_heatmap(comparison.rows, comparison.names.names, what, arguments.plot)
+    job.write("Comparing")

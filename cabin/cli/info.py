@@ -6,6 +6,7 @@ from argparse import Namespace
 from cabin.cli.arguments import as_flag
 from cabin.cli.inputs import choice_of, reading_flags, stored_sketches
 from cabin.cli.output import destination
+from cabin.data.calls import has_missing_calls
 from cabin.data.sampling import CountingSampler
 from cabin.readers.opening import opened
 from cabin.search.file import INDEX_FILE
@@ -40,13 +41,15 @@ def _about_index(index: Index) -> list[str]:
     return _facts(facts | ({"Search": f"\n{'':12}".join(searches)} if searches else {}))
 
 
-def _about_trial(advice: Recommendation, arguments: Namespace) -> list[str]:
+def _about_trial(advice: Recommendation, arguments: Namespace, lacks_calls: bool) -> list[str]:
     if not advice.is_worthwhile:
         return ["", str(advice), "`distances` and `nearest` are exact with no flag, and `cabin index` saves an index."]
     flags = f"--sketcher {advice.sketcher} --bits {advice.n_bits}"
     for flag in ("seed", "reference"):
         if getattr(arguments, flag) is not None:
             flags += f" --{flag} {getattr(arguments, flag)}"
+    if lacks_calls:
+        flags += " --no-skip-missing"
     command = f"  cabin sketch {shlex.quote(str(arguments.file_as_given))} {flags} -o OUT"
     return ["", str(advice), command, "`distances` and `nearest` need no sketch: with no flag they are exact."]
 
@@ -62,18 +65,19 @@ def _about_data(arguments: Namespace) -> list[str]:
     a_row, share = counts.n_values / n_rows, counts.n_values / max(n_rows * rows.n_columns, 1)
     if reader.reading.has_consensus:
         facts["Held as"] = f"differences from a consensus: {a_row:,.1f} a row, with missing calls"
-        facts["Missing"] = "skipped by `distances`, `nearest` and `link`; in a sketch, a difference from every call"
     else:
         in_rows = f"{a_row:,.1f} a row, and at most {counts.longest_row:,}"
-        missing = "a zero" if rows.columns is None else "a blank or a missing token"
+        missing = "a blank or a missing token" if rows.columns else "NaN" if rows.reading.keep_zeros else "a zero"
         facts["Density"] = f"{counts.n_values:,} values, {100 * share:.3g}% of the cells; {in_rows}"
         facts["Categories"] = (
             f"{'' if counts.has_every_category else 'at least '}{len(counts.categories):,} distinct values"
         )
         facts["Missing"] = f"{missing}; it differs from every value, and equals missing"
+    if reader.reading.holds_calls:
+        facts["Missing"] = "skipped by `distances`, `nearest` and `link`; a sketch can only count it as a difference"
     if n_rows < 2 or not rows.n_columns:
         return _facts(facts)
-    return _facts(facts) + _about_trial(try_sketchers(rows, choice_of(arguments)), arguments)
+    return _facts(facts) + _about_trial(try_sketchers(rows, choice_of(arguments)), arguments, has_missing_calls(rows))
 
 
 def run(arguments: Namespace) -> None:

@@ -2,28 +2,28 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cabin.cli.arguments import asks_for_sketch, default_sketcher, wants_exact
-from cabin.cli.output import say
-from cabin.data.calls import CANNOT_SKIP, has_missing_calls, warn_of_counted_calls, warn_of_missing
+from cabin.cli.arguments import asks_for_sketch
+from cabin.data.calls import CANNOT_SKIP
 from cabin.data.reading import Reading
-from cabin.data.rows import ExactRows, RowSet
+from cabin.data.rows import RowSet
 from cabin.data.sampling import Sample
 from cabin.readers.opening import format_beside, opened
 from cabin.readers.options import Options
 from cabin.readers.reader import Reader
+from cabin.search.contents import IndexState
 from cabin.search.file import INDEX_FILE
-from cabin.sketches.algorithms import AUTO
+from cabin.search.on_disk import index_on_disk
 from cabin.sketches.choice import Choice
 from cabin.sketches.file import SKETCH_FILE
 from cabin.sketches.making import report_accuracy, sketch_file
 from cabin.sketches.sketches import Sketches, load_sketches, reading_to_follow
+from cabin.support.messages import tell
 from cabin.support.options import option
 
 # A query file of the same format gets these flags too. It takes its columns from how the first file was read.
@@ -43,7 +43,7 @@ def reading_flags(arguments: Namespace) -> dict[str, Any]:
 
 def choice_of(arguments: Namespace) -> Choice:
     asked = (arguments.sketcher, arguments.bits, arguments.seed, arguments.reference, arguments.relative)
-    return Choice(*asked, could_be_exact=arguments.command != "sketch")
+    return replace(Choice.of(*asked, arguments.skip_missing), could_be_exact=arguments.command != "sketch")
 
 
 def stored_sketches(arguments: Namespace, path: Path) -> Sketches | None:
@@ -72,43 +72,27 @@ def _readers(
             flags = {flag: value for flag, value in flags.items() if flag in (*shared, "min_called")}
         with opened(path, flags, earlier) as reader:
             reader.keeps_labels = arguments.command == "cluster"
+            if arguments.skip_missing is False:
+                reader.reading.counts_missing = True
             yield reader
         earlier = reader.reading
 
 
-def _check_unskipped(arguments: Namespace, rows: ExactRows) -> None:
-    """Of data that is sketched or clustered, where a missing call counts as a difference."""
-    if arguments.skip_missing is False:
-        return
-    if arguments.command != "cluster" and rows.reading.has_consensus and has_missing_calls(rows):
-        raise ValueError(
-            f"This file has missing calls, which are skipped by default. {CANNOT_SKIP} Use the data with no flag "
-            "that asks for a sketch, or count them as differences with --no-skip-missing."
-        )
-    warn_of_counted_calls(rows)
-
-
-def _as_data(arguments: Namespace, paths: list[Path], insists: bool = False) -> list[Loaded]:
-    """Unless it ``insists``, it gives up as soon as the rows seem too many for memory."""
+def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
+    """It gives up with a MemoryError as soon as the rows seem too many."""
     is_cluster, loaded = arguments.command == "cluster", []
     for reader in _readers(arguments, paths):
-        rows = reader.rows(sparse=is_cluster or arguments.rerank, must_fit=not insists)
+        rows = reader.rows(sparse=is_cluster or arguments.rerank, must_fit=True)
         loaded.append(Loaded(rows, Sample.of(rows.sparse()) if is_cluster else None, reader.labels_read()))
     loaded[-1].rows.require_columns(loaded[0].rows.columns)
-    for part in loaded:
-        if is_cluster or (arguments.rerank and not arguments.exact):
-            _check_unskipped(arguments, part.rows)
-        elif arguments.command != "link":
-            warn_of_missing(part.rows, arguments.skip_missing)
     return loaded
 
 
-def _as_sketches(arguments: Namespace, paths: list[Path], choice: Choice, like: Sketches | None) -> list[Loaded]:
-    choice = replace(choice, sketcher=choice.sketcher or default_sketcher(arguments.command))
+def _as_sketches(arguments: Namespace, paths: list[Path], like: Sketches | None) -> list[Loaded]:
+    choice = choice_of(arguments)
     loaded: list[Loaded] = []
     for reader in _readers(arguments, paths, None if like is None else reading_to_follow(like)):
         sketches, sample = sketch_file(reader, choice, like, Sketches.concatenate)
-        _check_unskipped(arguments, sample.rows)
         if not loaded:
             report_accuracy(choice, sketches.recipe, sample.rows, like)
         loaded.append(Loaded(sketches, sample if reader.keeps_labels else None, reader.labels_read()))
@@ -116,30 +100,34 @@ def _as_sketches(arguments: Namespace, paths: list[Path], choice: Choice, like: 
     return loaded
 
 
+def _paths(arguments: Namespace) -> list[Path]:
+    return [path for path in (arguments.file, arguments.query) if path]
+
+
+def works_on_data(arguments: Namespace) -> bool:
+    return not (asks_for_sketch(arguments) or any(map(SKETCH_FILE.recognises, _paths(arguments))))
+
+
 def _load(arguments: Namespace) -> list[Loaded]:
     if arguments.skip_missing and asks_for_sketch(arguments):
         raise ValueError(f"{CANNOT_SKIP} For --skip-missing, leave out the flags that ask for a sketch.")
-    paths, choice = [path for path in (arguments.file, arguments.query) if path], choice_of(arguments)
+    paths = _paths(arguments)
     stored = [stored_sketches(arguments, path) for path in paths]
     if like := [sketches for sketches in stored if sketches is not None]:
         like[0]._alike(like[-1])
         return [
-            _as_sketches(arguments, [path], choice, like[0])[0] if sketches is None else Loaded(sketches)
+            _as_sketches(arguments, [path], like[0])[0] if sketches is None else Loaded(sketches)
             for path, sketches in zip(paths, stored, strict=True)
         ]
-    if arguments.exact or arguments.rerank:
-        return _as_data(arguments, paths, insists=True)
-    if arguments.skip_missing or arguments.command == "link":
-        try:
-            return _as_data(arguments, paths)
-        except MemoryError as error:
-            raise MemoryError(f"{error} Sketches cannot do this job: use fewer rows, or a larger machine.") from None
-    if wants_exact(arguments):
-        with suppress(MemoryError):
-            return _as_data(arguments, paths)
-        say("The data does not fit in memory, so distances are estimated from sketches, as by --sketcher auto.")
-        choice = replace(choice, sketcher=AUTO, is_short_of_memory=True)
-    return _as_sketches(arguments, paths, choice, None)
+    if asks_for_sketch(arguments) and not arguments.rerank:
+        return _as_sketches(arguments, paths, None)
+    try:
+        return _as_data(arguments, paths)
+    except MemoryError as error:
+        remedy = "Use fewer rows, or a larger machine."
+        if arguments.command == "cluster":
+            remedy = "--sketcher auto clusters its sketches instead, which need little."
+        raise MemoryError(f"{error} {remedy}") from None
 
 
 def _equally_wide(loaded: list[Loaded]) -> list[Loaded]:
@@ -153,17 +141,24 @@ def load(arguments: Namespace) -> list[Loaded]:
     return _equally_wide(_load(arguments))
 
 
-def load_data(arguments: Namespace) -> list[ExactRows]:
-    """The same as data, or a MemoryError."""
-    paths = [path for path in (arguments.file, arguments.query) if path]
-    return [part.rows for part in _equally_wide(_as_data(arguments, paths))]
+def load_on_disk(arguments: Namespace, folder: Path | None = None) -> IndexState:
+    """Index the command's file in a temporary one, which is in ``folder``."""
+    tell("The data does not fit in memory, so it is read from a temporary file. The distances stay exact.")
+    with opened(arguments.file, reading_flags(arguments)) as reader:
+        return index_on_disk(reader, arguments.relative, arguments.skip_missing, folder)
 
 
-def rows_to_look_up(arguments: Namespace, earlier: Reading, skip_missing: bool | None) -> RowSet:
-    """The query file, for an index that is on disk. Beside an index file, all the reading flags are for this one."""
+def rows_to_look_up(arguments: Namespace, state: IndexState) -> RowSet:
+    """Read the query file for an index that is on disk, and widen the narrower of the two.
+
+    Beside an index file, all the reading flags are for the query file.
+    """
     if SKETCH_FILE.recognises(arguments.query):
         return load_sketches(arguments.query, mmap=True)
-    readers = _readers(arguments, [arguments.query], earlier, not INDEX_FILE.recognises(arguments.file))
-    (rows,) = (reader.rows(sparse=False, must_fit=True) for reader in readers)
-    warn_of_missing(rows, skip_missing)
-    return rows
+    readers = _readers(arguments, [arguments.query], state.contents.reading, not INDEX_FILE.recognises(arguments.file))
+    try:
+        (rows,) = (reader.rows(sparse=False, must_fit=True) for reader in readers)
+    except MemoryError as error:
+        raise MemoryError(f"{arguments.query}: {error} Look up fewer rows at a time.") from None
+    state.contents = state.contents.widened(rows.n_columns)
+    return rows.widened(max(state.contents.n_columns or 0, rows.n_columns))

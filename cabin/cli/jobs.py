@@ -2,15 +2,16 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
-from cabin.cli.output import destination, is_stream, say
+from cabin.cli.formatting import Block
+from cabin.cli.output import is_stream, say
+from cabin.cli.tables import Table
 from cabin.kernels.threads import split_range
 from cabin.sketches.source import SaturationWarning
-from cabin.support.progress import duration, forecast_seconds, progress, show_progress
+from cabin.support.progress import Progress, duration, forecast_seconds, progress, show_progress
 
 _LONG_SECONDS = 20
 # Fewer pairs of rows than this are never worth a forecast.
@@ -22,20 +23,27 @@ class Job:
     n_rows: int
     step: int
     # The output for some rows.
-    work: Callable[[slice], Iterable[bytes]]
+    work: Callable[[slice], Iterable[Block]]
+    table: Table
 
     def seconds(self) -> float:
-        with show_progress(False):
-            return forecast_seconds(lambda rows: sum(map(len, self.work(rows))), self.n_rows, self.step)
+        def rehearse(rows: slice) -> None:
+            for block in self.work(rows):
+                self.table.encode(block)
 
-    def write(self, output: Path | None, title: str, header: bytes) -> None:
+        with show_progress(False):
+            return forecast_seconds(rehearse, self.n_rows, self.step)
+
+    def _blocks(self, update: Progress) -> Iterator[Block]:
+        for rows in split_range(self.n_rows, self.step):
+            yield from self.work(rows)
+            update(rows.stop / self.n_rows)
+
+    def write(self, title: str) -> None:
         # A bar would be drawn among the results.
-        shares_terminal = is_stream(output) and sys.stdout.isatty() and sys.stderr.isatty()
-        with destination(output) as file, show_progress(not shares_terminal), progress(title) as update:
-            file.write(header)
-            for rows in split_range(self.n_rows, self.step):
-                file.writelines(self.work(rows))
-                update(rows.stop / self.n_rows)
+        shares_terminal = is_stream(self.table.path) and sys.stdout.isatty() and sys.stderr.isatty()
+        with show_progress(not shares_terminal), progress(title) as update:
+            self.table.write(self._blocks(update))
 
 
 def warn_if_long(job: Job, n_pairs: int, advice: Callable[[float], str]) -> None:

@@ -1,7 +1,7 @@
 """The pictures of `cabin distances` and `cabin cluster`. matplotlib is imported only when one is drawn."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from cabin.data.rows import name_of
 from cabin.distances.matrix import distance_matrix
-from cabin.distances.source import DistanceSource
+from cabin.distances.segments import Segments
 from cabin.support.atomic import atomic_write
 
 _MOST_ROWS, _MOST_LABELS, _LONGEST_LABEL, _MOST_POINTS, _MOST_IN_KEY = 1000, 50, 24, 20_000, 35
@@ -37,15 +37,15 @@ def _axes(title: str, path: Path) -> Iterator[Any]:
             figure.savefig(file, format=path.suffix[1:].lower())
 
 
-def draw_heatmap(source: DistanceSource, names: np.ndarray | None, what: str, path: Path) -> None:
-    n_rows = len(source)
+def draw_heatmap(rows: Segments, names: Sequence[str] | np.ndarray | None, what: str, path: Path) -> None:
+    n_rows = len(rows)
     shown = np.linspace(0, n_rows - 1, min(n_rows, _MOST_ROWS)).round().astype(int)
     ticks = range(0, len(shown), -(-len(shown) // _MOST_LABELS))
     labels = [" ".join(name_of(names, shown[tick]).split()) for tick in ticks]
     labels = [f"{name[:_LONGEST_LABEL]}…" if len(name) > _LONGEST_LABEL else name for name in labels]
     which = f"{n_rows:,} rows" if len(shown) == n_rows else f"{len(shown):,} evenly spaced rows of {n_rows:,}"
     with _axes(f"{what} among {which}", path) as axes:
-        distances = distance_matrix(source.take(shown))
+        distances = distance_matrix(rows.pick(shown))
         image = axes.imshow(distances, vmin=0, vmax=max(1, distances.max()), cmap="viridis", interpolation="nearest")
         axes.set_xticks(ticks, labels, rotation=90, fontsize=7)
         axes.set_yticks(ticks, labels, fontsize=7)

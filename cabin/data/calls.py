@@ -1,4 +1,9 @@
-"""Which values are missing, and what users should know of them."""
+"""Which values are missing, whether they are skipped, and which rows have too few to be compared."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -6,13 +11,17 @@ from cabin.data.bits import Bits
 from cabin.data.categories import LETTER_MARK, code_of
 from cabin.data.consensus import require_same_sites
 from cabin.data.reading import MISSING_CALL, Reading
-from cabin.data.rows import ExactRows, name_of
-from cabin.support.messages import first_few, warn
-from cabin.support.options import option
+from cabin.data.rows import ExactRows, Rows, name_of
+from cabin.support.messages import first_few, tell, warn
+from cabin.support.options import option, or_say
 
 CANNOT_SKIP = "Sketches do not say which values are missing, so they cannot skip them."
+NOTHING_IS_SKIPPED = option("min_called") + " applies only to data whose missing values are skipped."
+NOBODYS_NEIGHBOUR = "so it is nobody's neighbour"
+KEEPS_ITS_DISTANCES = "though it keeps its distances here"
 _FEW_CALLED = 0.75
-_SKIP, _DO_NOT_SKIP = option("skip_missing", True), option("skip_missing", False)
+_MOST_NAMED = 50
+_DO_NOT_SKIP = option("skip_missing", False)
 
 
 def failed_codes(*readings: Reading) -> np.ndarray:
@@ -31,88 +40,151 @@ def count_called(indptr: np.ndarray, categories: np.ndarray, n_columns: int, rea
     return (n_columns if reading.has_consensus else np.diff(indptr)) - failed
 
 
-def called(data: ExactRows) -> np.ndarray:
-    failed = failed_codes(data.reading)
+def called(data: ExactRows, *others: Reading) -> np.ndarray:
+    """Count each row's values. What is a failed call among the ``others`` that it is compared with is one here too."""
+    failed = failed_codes(data.reading, *others)
     present = np.concatenate([part.without(failed).lengths for part in data.in_parts()])
     # Where rows are held as differences, what is not stored is the consensus, and is called.
     return data.n_columns - (data.lengths - present) if data.reading.has_consensus else present
 
 
-def count_missing(data: ExactRows) -> int:
-    return len(data) * data.n_columns - int(called(data).sum())
-
-
-def warn_of_missing(data: ExactRows, skip_missing: bool | None) -> None:
-    """Of whatever makes the distances other than a user would expect."""
-    if isinstance(data, Bits):
-        return
-    if data.reading.skips(skip_missing):
-        _warn_of_unsure_calls(data.reading)
-        _warn_of_odd_words(data.reading)
-        _warn_of_thin_rows(data)
-    elif skip_missing is None and data.reading.is_allele_profile and (n_failed := count_missing(data)):
-        warn(
-            f"This allele profile has failed calls ({n_failed:,}), and each counts as a difference from a called "
-            "allele. "
-            + _SKIP
-            + " compares only the loci that both rows have, as typing tools do; "
-            + _DO_NOT_SKIP
-            + " keeps this count."
-        )
-
-
-def warn_of_unskipped(reading: Reading, skip_missing: bool | None) -> None:
-    """Of sketches whose data would skip its missing calls by default."""
-    if skip_missing is None and reading.has_missing_calls:
-        warn(
-            "These sketches count each missing call as a difference, where an index of the data would skip it. "
-            + _DO_NOT_SKIP
-            + " says that this is meant."
-        )
+def _has_gaps(data: ExactRows, *others: Reading) -> bool:
+    return any((called(part, *others) < data.n_columns).any() for part in data.in_parts())
 
 
 def has_missing_calls(data: ExactRows) -> bool:
-    return data.reading.has_missing_calls or (data.reading.is_allele_profile and count_missing(data) > 0)
+    return data.reading.holds_calls and _has_gaps(data)
 
 
-def warn_of_counted_calls(data: ExactRows) -> None:
-    """Of data that is sketched or clustered, where nothing can be skipped."""
-    if has_missing_calls(data):
-        warn(
-            "Here each missing call counts as a difference from a called one. Only exact distances, neighbours and "
-            "links can pass over them, with " + _SKIP + "."
+def must_skip(skip_missing: bool | None, *data: ExactRows) -> bool:
+    """Say whether comparing these sets of rows has values to skip. It is refused if it is unclear which those are."""
+    readings = [part.reading for part in data]
+    if not any(reading.skips(skip_missing) for reading in readings) or isinstance(data[0], Bits):
+        return False
+    for reading in readings:
+        require_clear_gaps(reading)
+    has_gaps = any(_has_gaps(part, *readings) for part in data)
+    if has_gaps and skip_missing is None:
+        tell("Missing calls are skipped, so two rows are compared where both have one" + or_say("skip_missing", False))
+    if not has_gaps:
+        _refuse_if_zero_was_meant(readings[0])
+    return has_gaps
+
+
+def require_clear_gaps(reading: Reading) -> None:
+    """Refuse to skip in a file that leaves open which of its cells are missing."""
+    if reading.lacks_reference_calls:
+        raise ValueError(
+            "This VCF file has missing calls and no call of the reference, as when files of single samples are merged. "
+            "Its ./. may then be the reference, and skipping those would hide the differences. Call the samples "
+            "together, or fill the reference in with `bcftools merge --missing-to-ref`, or count ./. as a value of "
+            "its own with " + _DO_NOT_SKIP + "."
         )
-
-
-def _warn_of_unsure_calls(reading: Reading) -> None:
-    if reading.profile == "possible" and (tokens := reading.unsure_calls):
-        problem = f"This table holds {first_few(tokens)}, read as a value and so not skipped. If that is a failed call"
-        remedy = "read the file with " + option("missing", [tokens[0]]) + ", or with " + option("alleles", True)
-        warn(f"{problem}, " + remedy + ". " + option("alleles", False) + " says that it is not.")
-
-
-def _warn_of_odd_words(reading: Reading) -> None:
     if words := reading.odd_words:
-        problem = (
-            f"Among whole numbers this table holds {first_few(list(map(repr, words)))}, read as values and so not "
+        as_profile = ", or " + option("alleles", True) if all(map(LETTER_MARK.fullmatch, words)) else ""
+        raise ValueError(
+            f"Among whole numbers this table holds {first_few(list(map(repr, words)))}, which may stand for missing "
+            "values. If so, read it with " + option("missing", list(words[:5])) + as_profile + ". To take what "
+            "remains as values, read it with " + option("alleles", False) + "."
+        )  # fmt: skip
+
+
+def _refuse_if_zero_was_meant(reading: Reading) -> None:
+    """Whoever asks to skip in a table that has no gap may mean its 0, unless it holds flags or dosages."""
+    tokens = list(reading.unsure_calls)
+    if tokens and reading.checks_calls and not reading.holds_calls and set(reading.texts.values()) - {"0", "1", "2"}:
+        raise ValueError(
+            f"This table has nothing to skip, unless {first_few(tokens)} stands for a missing value. If so, read it "
+            "with " + option("missing", tokens[:5]) + ", and if not, with " + option("alleles", False) + "."
         )
-        remedy = "skipped. If they stand for missing values, read the file with " + option("missing", list(words[:5]))
-        in_profile = ", or with " + option("alleles", True) if all(map(LETTER_MARK.fullmatch, words)) else ""
-        warn(problem + remedy + in_profile + ".")
 
 
-def _warn_of_thin_rows(data: ExactRows) -> None:
-    shares = called(data) / max(data.n_columns, 1)
-    thin = np.flatnonzero(shares < _FEW_CALLED)
-    if len(thin):
-        thinnest = thin[np.argsort(shares[thin], kind="stable")[:6]].tolist()
-        names = first_few([f"{name_of(data.row_names, row)} ({shares[row]:.0%})" for row in thinnest])
+def counts_missing(skip_missing: bool | None) -> bool:
+    """Say whether the user lets sketches count missing calls."""
+    if skip_missing:
+        raise ValueError(f"{CANNOT_SKIP} Use the data itself, or leave out " + option("skip_missing", True) + ".")
+    return skip_missing is not None
+
+
+def counting_missing(rows: Rows) -> Rows:
+    """Mark the rows as ones that may be sketched, whatever calls they lack."""
+    return replace(rows, reading=rows.reading.changed(counts_missing=True))
+
+
+def require_sketchable(rows: ExactRows, like: Reading | None = None) -> None:
+    """``like`` is the reading of the sketches that these are to join."""
+    if not (rows.reading.counts_missing or (like is not None and like.counts_missing)) and has_missing_calls(rows):
+        raise ValueError(
+            f"This data has missing calls, which are skipped by default. {CANNOT_SKIP} Use the data itself, or count "
+            "them as differences with " + _DO_NOT_SKIP + "."
+        )
+
+
+class Calls(NamedTuple):
+    """The number of calls in each of some rows. A row with too few is *thin*.
+
+    If missing values are skipped, a thin row has so little to differ in that it is near to everything.
+    """
+
+    counts: np.ndarray
+    # No rows are needed of it, only their columns and their reading.
+    like: ExactRows
+    # The user's own least share of calls.
+    min_called: float | None
+
+    @classmethod
+    def of(cls, data: ExactRows, *others: Reading, min_called: float | None = None) -> "Calls":
+        if min_called is not None and not (isinstance(min_called, Real) and 0 <= min_called <= 1):
+            raise ValueError(option("min_called") + f" is a share from 0 to 1, not {min_called!r}.")
+        share = data.reading.min_called if min_called is None else float(min_called)
+        return cls(called(data, *others), data.take(np.arange(0)), share)
+
+    def followed_by(self, counts: np.ndarray) -> "Calls":
+        return self._replace(counts=np.concatenate([self.counts, counts]))
+
+    @property
+    def least(self) -> float:
+        full = self.like.n_columns
+        if self.min_called is not None:
+            # Rounding keeps a row that has just that share.
+            return round(self.min_called * full, 6)
+        if len(self.counts) and np.median(self.counts) < _FEW_CALLED * full:
+            # No isolate has all the loci of a whole-genome scheme, and in sparse data no row is expected to be full.
+            full = int(self.counts.max()) if self.like.reading.holds_calls else 0
+        return _FEW_CALLED * full
+
+    @property
+    def thin(self) -> np.ndarray:
+        return np.flatnonzero(self.counts < self.least)
+
+    def name_thin_rows(self, names: Sequence[str] | np.ndarray | None, outcome: str, first_row: int = 0) -> None:
+        """``outcome`` says what becomes of such a row."""
+        thin = self.thin
+        if not (thin >= first_row).any():
+            return
+        n_columns = self.like.n_columns
+        thinnest = thin[np.argsort(self.counts[thin], kind="stable")][: _MOST_NAMED + 1].tolist()
+        listed = [f"{name_of(names, row)} ({100 * self.counts[row] // n_columns}%)" for row in thinnest]
         warn(
-            f"Under {_FEW_CALLED:.0%} of the values are called in {len(thin):,} of the {len(data):,} rows: {names}. "
-            "With little to compare, such a row seems near to all others. To leave them out, read the file with "
-            + option("min_called", 0.9)
-            + ", or another share."
+            f"Under {self.least / n_columns:.0%} of the values are called in {len(thin):,} of the "
+            f"{len(self.counts):,} rows: {first_few(listed, _MOST_NAMED)}. Such a row seems near to all others, "
+            f"{outcome}. " + option("min_called") + " sets a share of your own."
         )
+
+
+def well_called(data: ExactRows, min_called: float) -> tuple[np.ndarray, ExactRows]:
+    """Return the numbers of the rows that ``read`` would keep with this share, and those rows as it would give them."""
+    kept = np.setdiff1d(np.arange(len(data)), Calls.of(data, min_called=min_called).thin)
+    if not len(kept):
+        raise ValueError(f"No row has {min_called:g} of its values called. Lower " + option("min_called") + ".")
+    names = np.array([name_of(data.row_names, row) for row in kept.tolist()], object)
+    rows: Any = data.take(kept)
+    return kept, replace(rows, row_names=names, reading=data.reading.changed(min_called=min_called))
+
+
+def name_thin_rows_of_matrix(*data: ExactRows) -> None:
+    for part in data:
+        Calls.of(part, data[0].reading).name_thin_rows(part.row_names, KEEPS_ITS_DISTANCES)
 
 
 def require_read_alike(reading: Reading, other: Reading) -> None:
@@ -123,21 +195,23 @@ def require_read_alike(reading: Reading, other: Reading) -> None:
             "These alignments were sketched as differences from two consensus sequences, so their sketches cannot "
             "be compared. Sketch one like the other, with " + option("sketch_like") + "."
         )
-    warn_if_coded_apart(reading, other)
+    require_coded_alike(reading, other)
 
 
-def warn_if_coded_apart(reading: Reading, other: Reading) -> None:
+def require_coded_alike(reading: Reading, other: Reading, skips: bool = False) -> None:
+    """If failed calls are skipped, it does not matter which code they were given."""
+    problem = ", so equal cells would count as different. Read both alike."
+    if bool(reading.keep_zeros) != bool(other.keep_zeros):
+        raise ValueError("Only one of these matrices was read with " + option("keep_zeros", True) + problem)
     if not (reading.format and other.format):
         return
-    problem = ", so equal cells may count as different. Read both alike."
-    for name in ("split", "keep_zeros"):
+    for name in ("split", "fold"):
         if getattr(reading, name) != getattr(other, name):
-            warn("These files were not read with the same " + option(name) + problem)
+            raise ValueError("These files were not read with the same " + option(name) + problem)
     if (reading.edition >= 3) != (other.edition >= 3) and reading.format in ("vcf", "arff"):
-        warn("Only one of these files was read by the rules of release 0.2.0 or earlier" + problem)
-    if reading.fold != other.fold:
-        warn("Only one of these tables was read with " + option("fold", True) + problem)
-    marked = [way for way in (reading, other) if way.profile == "marked"]
-    if len(marked) == 1 and marked[0].unsure_calls:
-        cause = f"{first_few(marked[0].unsure_calls)} as a failed call, as by " + option("alleles", True)
-        warn("Only one of these tables was read with " + cause + problem)
+        raise ValueError("Only one of these files was read by the rules of release 0.2.0 or earlier" + problem)
+    for marked, unmarked in ((reading, other), (other, reading)):
+        may_hold_them = unmarked.profile != "marked" and (unmarked.unsure_calls or unmarked.profile is None)
+        if marked.profile == "marked" and marked.unsure_calls and may_hold_them and not skips:
+            cause = f"{first_few(marked.unsure_calls)} as a failed call, as by " + option("alleles", True)
+            raise ValueError("Only one of these tables was read with " + cause + problem)

@@ -4,7 +4,6 @@ In their matrix, 0 is the consensus and ``MISSING_CALL`` is missing. An alignmen
 ASCII, and its consensus is part of how it was read. That of genotypes is the reference allele of each site.
 """
 
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -47,6 +46,5 @@ def on_consensus(rows: Rows, reading: Reading) -> Rows:
     sites = np.flatnonzero(old != new)
     moved = departures(xored, np.array([sites, old[sites] ^ new[sites]], np.int64))
     letters = moved.categories ^ new[moved.attributes]
-    moved_reading = copy(rows.reading)
-    moved_reading.consensus = reading.consensus
+    moved_reading = rows.reading.changed(consensus=reading.consensus)
     return replace(moved, categories=np.where(letters == 0, MISSING_CALL, letters), reading=moved_reading)

@@ -14,12 +14,12 @@ from cabin.data.categories import TableCodes, as_string, column_attributes, dist
 from cabin.data.consensus import on_consensus, require_same_sites
 from cabin.data.dataset import Dataset, join
 from cabin.data.dense import DenseRows, is_wide_and_full
+from cabin.data.distance_matrices import refuse_distances
 from cabin.data.matrices import matrix_rows
 from cabin.data.numbering import Numbering
 from cabin.data.reading import Reading
 from cabin.data.rows import NEEDS_DATA, ExactRows, Rows, RowSet
-from cabin.data.zeros import BOTH_ARE_MISSING, with_zeros_kept
-from cabin.support.messages import warn
+from cabin.data.zeros import holds_dosages, reading_of_dosages, with_zeros_kept
 
 # The first column of a learned sketcher's output, if scikit-learn is told to give DataFrames.
 _FIRST_LEARNED_BIT = re.compile(r"(calibrated|lowrank)sketch0")
@@ -68,12 +68,39 @@ def _column_names(table: Dataset) -> list[str]:
     return table.column_names or list(map(str, range(table.matrix.shape[1])))
 
 
+def is_matrix(X: Any) -> bool:
+    """Say whether it is a bare array, list of rows or sparse matrix, which has no reading of its own."""
+    return not (X is None or isinstance(X, RowSet | Dataset) or is_frame(X))
+
+
+def _bare_rows(X: Any, like: Reading | None) -> Rows:
+    if like is not None and like.keep_zeros is not None:
+        keeps_zeros = like.keep_zeros
+    elif (keeps_zeros := holds_dosages(X)) and like is not None:
+        raise ValueError(
+            "These rows have both 0 and NaN, so their 0 is a value, but it is missing in the rows that they are "
+            "compared with. Pass both as DataFrames, where 0 is always a value, or replace NaN by 0."
+        )
+    rows = matrix_rows(with_zeros_kept(X) if keeps_zeros else X)
+    return replace(rows, reading=reading_of_dosages(rows.n_columns)) if keeps_zeros else rows
+
+
+def _on_dosages(rows: Rows, like: Reading) -> Rows:
+    """A matrix that has no NaN shows only beside dosages that its 0 is a value."""
+    if not like.keep_zeros or rows.reading.keep_zeros is not None or rows.columns is not None:
+        return rows
+    kept = matrix_rows(with_zeros_kept(rows.to_csr()))
+    return replace(kept, reading=rows.reading.changed(keep_zeros=True), row_names=rows.row_names)
+
+
 def as_rows(X: Any, like: Reading | None = None) -> Rows:
     """Validate a table, or a sparse or dense matrix of category codes, without changing or densifying it.
 
     ``like`` is the reading of rows which these are to be compared with. A DataFrame's cells are read as theirs were,
     and an alignment gets their consensus.
     """
+    if like is None and not sp.issparse(X):
+        refuse_distances(X)
     if isinstance(X, ExactRows):
         rows = X.sparse()
     elif isinstance(X, RowSet):
@@ -85,11 +112,8 @@ def as_rows(X: Any, like: Reading | None = None) -> Rows:
         names = None if X.row_names is None else np.array(X.row_names, object)
         rows = replace(rows, reading=X._reading, row_names=names)
     else:
-        keeps_zeros = like is not None and like.keep_zeros
-        rows = matrix_rows(with_zeros_kept(X.toarray() if sp.issparse(X) else np.asarray(X)) if keeps_zeros else X)
-        if isinstance(X, np.ndarray) and X.dtype.kind == "f" and not keeps_zeros and np.isnan(X).any() and not X.all():
-            warn("In this array " + BOTH_ARE_MISSING + "pass the array plus 1, or a DataFrame of it.")
-    return rows if like is None else on_consensus(rows, like)
+        rows = _bare_rows(X, like)
+    return rows if like is None else _on_dosages(on_consensus(rows, like), like)
 
 
 def _packed_if_bits(rows: Rows) -> ExactRows:

@@ -8,12 +8,13 @@ from typing import Any, Literal, Self
 RULES = 3
 # In an alignment or among genotypes, where 0 stands for the consensus.
 MISSING_CALL = -1
-_NOT_STORED = ("texts", "column_names", "odd_words")
+_NOT_STORED = ("texts", "column_names", "odd_words", "lacks_reference_calls", "min_called")
+# The decisions that a further file takes over from the first, as the releases up to 0.3.0 made them without saying so.
+_UNSTATED_DECISIONS = {"keep_zeros": False, "counts_missing": True, "checks_calls": False}
 
 # How surely a table is an allele profile, with a locus in each column:
 # - "marked": it has a caller's marks, or the user said so. Its 0, - and negative numbers were read as missing.
-# - "likely": it has a profile's shape. They keep their codes, which changes no plain distance or stored sketch, and
-#   become missing only when missing values are skipped.
+# - "likely": it has a profile's shape. They keep their codes, and become missing only when missing values are skipped.
 # - "possible": it holds whole numbers. They are categories.
 Profile = Literal["marked", "likely", "possible"]
 
@@ -28,6 +29,10 @@ class Reading:
     rules: int | None = None
     # Those of the user's options that say where in the file the data is.
     options: Mapping[str, Any] = {}
+    # Whether the user has agreed that sketches of these rows count a missing call as a difference.
+    counts_missing: bool = False
+    # Whether doubtful calls are looked into. If not, a VCF file's genotypes and a table's words stand as they are.
+    checks_calls: bool = True
 
     # Of a table. ``columns`` are those that are compared.
     columns: Sequence[str] = ()
@@ -59,7 +64,8 @@ class Reading:
     cells_along: int | None = None
     zero_based: bool | None = None
     weighted_labels: bool = False
-    keep_zeros: bool = False
+    # Whether 0 is a value. With None it is missing, but nothing has shown that it should be.
+    keep_zeros: bool | None = None
     # The kinds of a 10x file's features that the user chose.
     features: str | None = None
 
@@ -67,32 +73,44 @@ class Reading:
     alphabet: str | None = None
     consensus: str | None = None
     sites_digest: str | None = None
-    has_missing_calls: bool = False
 
     # For showing the data, and not stored: what its codes stand for, and the names of a matrix's columns.
     texts: Mapping[int, str] = {}
     column_names: Sequence[str] = ()
     # Words among the whole numbers of a column, which may stand for missing values.
     odd_words: Sequence[str] = ()
+    # Whether a VCF file has missing calls, but no call of the reference.
+    lacks_reference_calls: bool = False
+    # The user's own least share of calls, by which rows were left out as they were read.
+    min_called: float | None = None
 
     @classmethod
-    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
+    def from_stored(cls, stored: Mapping[str, Any], states_decisions: bool = True) -> Self:
+        """Sketch files state their decisions from version 4 on, and index files from version 2."""
+        fields = stored if states_decisions else {**_UNSTATED_DECISIONS, **stored}
         reading = cls()
-        vars(reading).update((key, value) for key, value in stored.items() if key in cls.__annotations__)
+        vars(reading).update((key, value) for key, value in fields.items() if key in cls.__annotations__)
         return reading
+
+    def take_over_decisions(self, earlier: "Reading") -> None:
+        for key in _UNSTATED_DECISIONS.keys() & vars(earlier).keys():
+            vars(self).setdefault(key, getattr(earlier, key))
+
+    def changed(self, **fields: Any) -> Self:
+        changed = copy(self)
+        vars(changed).update(fields)
+        return changed
 
     def stored(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in _NOT_STORED}
 
     def with_width(self, n_columns: int) -> Self:
         """Of a matrix that is taken to have this many columns, if it declared a number at all."""
-        changed = copy(self)
-        if self.n_columns is not None:
-            changed.n_columns = n_columns
-        return changed
+        return self if self.n_columns is None else self.changed(n_columns=n_columns)
 
     def __bool__(self) -> bool:
-        return bool(self.stored())
+        """It is true if it describes the rows' file or their columns."""
+        return bool(self.stored().keys() - _UNSTATED_DECISIONS.keys())
 
     @property
     def edition(self) -> int:
@@ -109,16 +127,14 @@ class Reading:
         return self.split in ("hex", "bits")
 
     @property
-    def needs_third_rules(self) -> bool:
-        """Whether a release that knows only the second would give other codes to a further file."""
-        is_changed = self.format in ("vcf", "arff", "raw", "ped", "hdf5", "10x") or self.cells_along is not None
-        is_new = self.split or self.keep_zeros or self.guessed_encoding or self.profile == "marked"
-        return self.edition >= 3 and bool(is_changed or is_new)
-
-    @property
     def is_allele_profile(self) -> bool:
         return self.profile in ("marked", "likely")
 
+    @property
+    def holds_calls(self) -> bool:
+        """Whether the values were read from genomes, where a missing one is unknown and not absent."""
+        return self.has_consensus or self.is_allele_profile or self.format in ("raw", "ped")
+
     def skips(self, skip_missing: bool | None) -> bool:
         """Whether missing values are skipped, given what the user said."""
-        return self.has_consensus if skip_missing is None else bool(skip_missing)
+        return self.holds_calls if skip_missing is None else bool(skip_missing)

@@ -105,16 +105,16 @@ def distance_matrix(queries: DistanceSource, rows: DistanceSource | None = None)
 class SquareMatrix:
     """The distances among some rows, a block of whole lines at a time."""
 
-    def __init__(self, source: DistanceSource) -> None:
-        self._source, self._segments = source, Segments(source)
-        self.lines_at_a_time = max(16, _BLOCK_ENTRIES // max(len(source), 1))
+    def __init__(self, rows: DistanceSource | Segments) -> None:
+        self._segments = rows if isinstance(rows, Segments) else Segments(rows)
+        self.lines_at_a_time = max(16, _BLOCK_ENTRIES // max(len(rows), 1))
 
     def lines(self, rows: slice) -> np.ndarray:
-        return self.to(self._source.take(rows))
+        return self.to(self._segments.take(rows))
 
     def lines_to_diagonal(self, rows: slice) -> np.ndarray:
         """The same, but what lies right of the diagonal may be anything."""
-        return _distances(self._source.take(rows), self._segments, is_square=False, n_wanted=rows.stop)
+        return _distances(self._segments.take(rows), self._segments, is_square=False, n_wanted=rows.stop)
 
     def to(self, queries: DistanceSource) -> np.ndarray:
         """The lines that other rows would have."""

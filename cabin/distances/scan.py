@@ -66,6 +66,7 @@ class _Scan:
         """If the queries are the rows from ``first_own`` on, only later rows than each are wanted."""
         self._rows, self._queries, self._first_own = rows, queries, first_own
         self._n_rows = sum(map(len, rows.large if isinstance(rows, Segments) else rows))
+        self._passed_over = rows.passed_over if isinstance(rows, Segments) else np.arange(0)
         norms = queries.norms()
         self.order = np.argsort(norms, kind="stable")
         self._positions = norms[self.order]
@@ -86,6 +87,9 @@ class _Scan:
 
     def _scan_segment(self, segment: Segment, collect: Collector, update: Progress) -> None:
         layout, first_row = segment.layout(), segment.first_row
+        if len(self._passed_over):
+            is_passed_over = np.isin(first_row + layout.order, self._passed_over)
+            layout = layout._replace(order=np.where(is_passed_over, np.int32(-1), layout.order))
         n_tiles = len(layout.lows)
         most = _BLOCK_ENTRIES // (self._groups[0].stop * TILE_ROWS)
         most = max(1, min(most, n_tiles // (RANGES_PER_THREAD * self.n_threads_a_group)))

@@ -61,7 +61,7 @@ class Searcher:
     def nearest(self, queries: Queries | None, k: int, candidates: int | None = None) -> Neighbours:
         """As ``Sketches.nearest``. Without queries, the rows ask."""
         among_self = queries is None or queries.first_row is not None
-        most = len(self.rows) - 1 if among_self else len(self.rows)
+        most = self.rows.n_to_choose_from - among_self
         if not is_count(k) or k > most:
             raise ValueError(
                 f"k must be a whole number from 1 to {most}, the number of rows to choose from, not {k!r}."

@@ -110,6 +110,8 @@ class Segments(Generic[Source]):
         """The source is not copied. Tiles are kept between uses if ``keep``, and as far as memory allows."""
         self.empty, self._keep = source.take(slice(0, 0)), keep
         self.large = self._cut(source, [], is_copy=False)
+        # The rows that no search finds. Only a scan honours them, and only sources that have no finder get any.
+        self.passed_over = np.arange(0)
 
     @classmethod
     def of(cls, segments: list[Segment[Source]], empty: Source) -> "Segments[Source]":
@@ -119,6 +121,10 @@ class Segments(Generic[Source]):
 
     def __len__(self) -> int:
         return self.large[-1].end if self.large else 0
+
+    @property
+    def n_to_choose_from(self) -> int:
+        return len(self) - int(self.passed_over.searchsorted(len(self)))
 
     def __iter__(self) -> Iterator[Segment[Source]]:
         return (part for segment in self.large for part in segment.parts)
@@ -165,6 +171,10 @@ class Segments(Generic[Source]):
             if segment.first_row < rows.stop and rows.start < segment.end
         ]
         return parts[0] if len(parts) == 1 else self.empty.joined(parts)
+
+    def pick(self, rows: np.ndarray) -> Source:
+        """Copy the rows of these rising numbers."""
+        return self.empty.joined([source.take(own) for source, _, own in self.locate(rows)])
 
     def locate(self, rows: np.ndarray) -> Iterator[tuple[Source, np.ndarray, np.ndarray]]:
         """For each segment that holds some of these rows: it, their positions in ``rows``, and their numbers in it."""

@@ -1,7 +1,7 @@
 """Pick the rows that a search wants out of blocks of distances.
 
 A block has a line for each query, and ``reach`` says which of its tiles were written. Its columns are the rows
-``first_row + order``.
+``first_row + order``, but for those whose order is -1, which are never to be found.
 """
 
 from collections.abc import Sequence
@@ -110,7 +110,7 @@ def keep_nearest(
                     continue
                 for at in range(len(some)):
                     distance, row = np.float32(some[at]), first_row + order[start + at]
-                    if distance <= limit and is_farther(heap[0], members[0], distance, row):
+                    if distance <= limit and row >= first_row and is_farther(heap[0], members[0], distance, row):
                         replace_farthest(heap, members, distance, row)
                         limit = min(limit, heap[0])
         if limit < limits[query]:
@@ -136,7 +136,7 @@ def list_within(
             if not counts[query, tile]:
                 continue
             for column in range(tile * TILE_ROWS, min((tile + 1) * TILE_ROWS, len(order))):
-                if np.float32(block[query, column]) <= radii[query]:
+                if np.float32(block[query, column]) <= radii[query] and order[column] >= 0:
                     queries[at], rows[at], distances[at] = query, first_row + order[column], block[query, column]
                     at += 1
-    return queries, rows, distances
+    return queries[:at], rows[:at], distances[:at]

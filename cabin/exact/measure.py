@@ -1,18 +1,20 @@
 """Choose how the exact distances of some data are worked out, and put any comparable rows into that form."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cabin.data.bits import Bits
-from cabin.data.calls import called, failed_codes, warn_if_coded_apart, warn_of_missing
-from cabin.data.conversion import as_exact, is_frame
+from cabin.data.calls import called, failed_codes, must_skip, name_thin_rows_of_matrix, require_coded_alike
+from cabin.data.conversion import as_exact, is_frame, is_matrix
 from cabin.data.dataset import Dataset
 from cabin.data.dense import DenseRows, is_wide_and_full
 from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.reference import NO_REFERENCE, departures
 from cabin.data.rows import ExactRows, Rows
+from cabin.data.zeros import holds_dosages, reading_of_dosages
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.proportion import ProportionSource
 from cabin.distances.relative import RelativeSource
@@ -55,10 +57,9 @@ class ExactMeasure:
     mask_reference: np.ndarray
 
     @classmethod
-    def of(cls, data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> "ExactMeasure":
+    def of(cls, data: ExactRows, relative: bool = False, skips: bool = False) -> "ExactMeasure":
         if isinstance(data, Bits):
             return cls(data.take(np.arange(0)), bool(relative), False, False, NO_REFERENCE, NO_REFERENCE)
-        skips = data.reading.skips(skip_missing)
         sample = _with_failed_calls_missing(data.take(spaced_sample(len(data))), data.reading, skips).sparse()
         reference = useful_reference(sample)
         is_dense = (
@@ -71,7 +72,7 @@ class ExactMeasure:
 
     def source(self, data: ExactRows) -> DistanceSource:
         """Of the data itself, or of rows that are to be compared with it."""
-        warn_if_coded_apart(self.like.reading, self.like.comparable(data).reading)
+        require_coded_alike(self.like.reading, self.like.comparable(data).reading, self.skips)
         data = _with_failed_calls_missing(data, self.like.reading, self.skips)
         if isinstance(self.like, Bits):
             source: DistanceSource = BitSource(Bits.of(data).packed)
@@ -101,17 +102,25 @@ class ExactMeasure:
         return SkippingSource(_joined(plain), _joined(masks)) if self.skips else _joined(plain)
 
 
-def exact_source(data: ExactRows, relative: bool = False, skip_missing: bool | None = None) -> DistanceSource:
-    return ExactMeasure.of(data, relative, skip_missing).source(data)
+def exact_source(data: ExactRows, relative: bool = False, skips: bool = False) -> DistanceSource:
+    return ExactMeasure.of(data, relative, skips).source(data)
 
 
-def checked_data(X: Any, skip_missing: bool | None, like: Reading | None = None) -> ExactRows:
-    """What a user passed, with a warning of what its missing values do."""
-    data = as_exact(X, like)
-    # Whoever converted it has warned already.
-    if not isinstance(X, ExactRows):
-        warn_of_missing(data, skip_missing)
-    return data
+def exact_sources(
+    data: Sequence[ExactRows], relative: bool, skip_missing: bool | None, proportion: bool
+) -> list[DistanceSource]:
+    """Make a source of each set of rows, for a matrix of their distances. The first decides how they are held."""
+    if skips := must_skip(skip_missing, *data):
+        name_thin_rows_of_matrix(*data)
+    measure = ExactMeasure.of(data[0], relative, skips)
+    return list(map(measure.proportions if proportion else measure.source, data))
+
+
+def _reading_to_share(X: Any, Y: Any) -> Reading | None:
+    """The cells of a DataFrame or an array are read as those of the other side are."""
+    if isinstance(Y, Dataset) and (is_frame(X) or Y._reading.keep_zeros):
+        return Y._reading
+    return reading_of_dosages(0) if is_matrix(X) and is_matrix(Y) and holds_dosages(X, Y) else None
 
 
 def require_one_divisor(relative: bool, proportion: bool) -> None:
@@ -133,16 +142,16 @@ def hamming(
     Parameters
     ----------
     X : array, list of rows, sparse matrix, DataFrame, Dataset or Bits
-        The rows. An array or a matrix holds whole numbers that stand for categories, and its 0 and NaN are missing.
-        A DataFrame may hold anything, and its 0 is a category.
+        The rows. An array or a matrix holds whole numbers that stand for categories, and its 0 or NaN is missing.
+        If it has both, as dosages do, 0 is a value. A DataFrame may hold anything, and its 0 is a category.
     Y : of the same kinds, optional
         The rows to compare with. By default they are those of ``X``. The columns of tables are matched by name.
     relative : bool, default False
         Divide each distance by the number of values that the two rows have between them. The result is from 0 to 1,
         and two empty rows are 0 apart. Use it where rows differ in length, as documents and single cells do.
     skip_missing : bool, optional
-        Compare only the attributes that both rows have. If it is not given, alignments and VCF files from ``read``
-        are compared in that way, and all other data is not. It does not change the divisor of ``relative``.
+        Compare only the attributes that both rows have. That is the default for the calls that ``read`` gives: allele
+        profiles, alignments, VCF and PLINK files. It does not change the divisor of ``relative``.
     proportion : bool, default False
         Divide each distance by the number of attributes that were compared, which gives the p-distance. That is all
         the columns or, if missing values are skipped, those that both rows have. If there is none, the result is NaN.
@@ -166,12 +175,11 @@ def hamming(
     [[0.5]]
     """
     require_one_divisor(relative, proportion)
-    # The cells of a DataFrame or an array are read as those of the other side's file were.
-    follows = isinstance(Y, Dataset) and (is_frame(X) or Y._reading.keep_zeros)
-    rows = checked_data(X, skip_missing, Y._reading if follows else None)
-    others = None if Y is None else rows.comparable(checked_data(Y, skip_missing, rows.reading))
-    if isinstance(rows, Bits) and others is not None:
+    rows = as_exact(X, _reading_to_share(X, Y))
+    if Y is None:
+        return distance_matrix(*exact_sources([rows], relative, skip_missing, proportion))
+    others = rows.comparable(as_exact(Y, rows.reading))
+    if isinstance(rows, Bits):
         others = Bits.of(others)
-    measure = ExactMeasure.of(rows if others is None else others, relative, skip_missing)
-    source_of = measure.proportions if proportion else measure.source
-    return distance_matrix(source_of(rows), None if others is None else source_of(others))
+    columns, lines = exact_sources([others, rows], relative, skip_missing, proportion)
+    return distance_matrix(lines, columns)

@@ -1,35 +1,22 @@
-"""Tell that a file holds distances already. Comparing its lines would give numbers that mean nothing."""
+"""Tell that a text file or a table holds distances already."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-HOLDS_DISTANCES = (
-    "it looks like a distance matrix, and its distances are now compared as if they were categories. "
-    "Give the rows that it was worked out from"
-)
-_CORNER = 20
+from cabin.data.distance_matrices import CORNER, is_distance_matrix
+from cabin.support.options import option
+
 _DECIMAL = re.compile(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 # The lists of pairs that `cabin distances` and `cabin nearest` write.
 _HEADERS = (["row", "other", "distance"], ["query", "rank", "neighbour", "distance"])
 
 
-def is_distance_matrix(corner: np.ndarray, is_named_so: bool = False) -> bool:
-    """By its first rows and columns. One of only 0 and 1 may be a network, whose rows are worth comparing."""
-    square = np.nan_to_num(corner[:_CORNER, :_CORNER].astype(float))
-    if (
-        square.shape[0] != square.shape[1]
-        or len(square) < (2 if is_named_so else 3)
-        or square.diagonal().any()
-        or square.min() < 0
-    ):
-        return False
-    one_half_is_blank = not (np.triu(square).any() and np.tril(square).any())
-    is_symmetric = np.allclose(square, square.T) or (
-        one_half_is_blank and bool(np.isnan(corner[:_CORNER, :_CORNER]).any())
-    )
-    return is_symmetric and (is_named_so or not np.isin(square, (0, 1)).all())
+def holds_distances(format_name: str) -> str:
+    """Word the refusal, with the option that overrules it."""
+    problem = "it is a distance matrix, or a list of distances. Give the rows that it was worked out from."
+    return f"{problem} If it is data after all, say " + option("format", format_name) + "."
 
 
 def _number(cell: str) -> float:
@@ -54,13 +41,15 @@ def lists_distances(names: list[str], body: Sequence[Sequence[str]], is_whole: b
     if names in _HEADERS:
         return True
     for first in (0, 1):
-        size = min(len(body), _CORNER)
+        size = min(len(body), CORNER)
         if len(names) - first == len(body) or (not is_whole and len(names) > len(body)):
             try:
                 corner = np.array([list(map(_number, cells[first : first + size])) for cells in body[:size]])
             except ValueError:
                 continue
             has_same_names = [cells[0].strip() for cells in body[:size]] == names[1 : size + 1]
-            if size and is_distance_matrix(corner, has_same_names and ("dist" in names[0] or corner.max() > 1)):
+            # The first rows of an outbreak may all be within 1 of each other.
+            is_no_network = "dist" in names[0] or (size > 0 and not set(body[0][1:]) <= {"0", "1", "0.0", "1.0", ""})
+            if size and is_distance_matrix(corner, has_same_names and (is_no_network or corner.max() > 1)):
                 return True
     return False

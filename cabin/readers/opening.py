@@ -54,15 +54,17 @@ def _open_reader(path: Path, options: Options, earlier: Reading) -> Reader:
     if earlier.edition >= 3 and is_cut_bgzip(path):
         problem = "the bgzip file is cut short: it lacks its end-of-file marker. Download or copy it again."
         raise ReadError(path, f"{problem} If you know it to be whole, decompress it first.")
-    for key in ("split", "keep_zeros"):
-        given, before = getattr(options, key), getattr(earlier, key)
-        if given and given != before and earlier.format and not (key == "keep_zeros" and earlier.columns):
-            problem = "the rows to compare with were read without " + option(key, given)
+    keeps_zeros = options.keep_zeros and not earlier.columns
+    for key, asked in (("split", options.split), ("keep_zeros", keeps_zeros)):
+        if asked and asked != getattr(earlier, key) and earlier.format:
+            problem = "the rows to compare with were read without " + option(key, asked)
             raise ReadError(path, problem + ". Read both in one way.")
-        if before and key in reader_class.takes:
-            options = replace(options, **{key: before})
+    if earlier.split and "split" in reader_class.takes:
+        options = replace(options, split=earlier.split)
     reader = reader_class(path, options, earlier)
     reader.reading.format, reader.reading.transpose, reader.reading.rules = name, options.transpose, reader.rules
+    reader.reading.min_called = options.min_called
+    reader.reading.take_over_decisions(earlier)
     if earlier:
         require_same_kind(earlier, reader.reading)
     if given := {key: value for key, value in options.given().items() if key in _FILE_OPTIONS}:
@@ -118,12 +120,13 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
         "svmlight", "fasta", "phylip", "vcf", and PLINK's "raw" and "ped".
     transpose : bool, default False
         Take the file's columns as the rows.
-    keep_zeros : bool, default False
-        In a matrix, take 0 as a value, so that only NaN is missing.
+    keep_zeros : bool, optional
+        Whether a matrix's 0 is a value, so that only NaN is missing. By default it is one if the matrix has both.
     alleles : bool, optional
         Whether the table is of alleles. Then 0, -, LNF and the like are failed calls, and INF-5 is allele 5.
     min_called : float from 0 to 1, optional
-        Leave out the rows that have less than this share of their values.
+        Leave out the rows that have less than this share of their values. All the others then count in full, where by
+        default a row with under 75% is nobody's neighbour if missing values are skipped.
     fold : bool, default False
         Merge values that differ only in letter case, spaces, full-width forms or a last full stop.
     keep_all_rows : bool, default False

@@ -32,7 +32,7 @@ class Options:
     alphabet: str | None = None
     min_called: float | None = None
     split: str | None = None
-    keep_zeros: bool = False
+    keep_zeros: bool | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Options":

@@ -65,6 +65,11 @@ class Reader(ABC):
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         """The rows in order. Call it through ``consume``."""
 
+    @property
+    def may_hold_distances(self) -> bool:
+        """It is false once the user has named the format, or an earlier file has shown what these columns are."""
+        return not (self.options.format or self.earlier)
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)

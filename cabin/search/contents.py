@@ -1,38 +1,46 @@
 """What an index holds, data or sketches, and how further rows are put into the same form."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
-from cabin.data.calls import warn_if_coded_apart
-from cabin.data.conversion import as_rows, sketches_in
+from cabin.data.calls import NOBODYS_NEIGHBOUR, Calls, has_missing_calls, require_clear_gaps, require_coded_alike
+from cabin.data.conversion import as_exact, as_rows, sketches_in
 from cabin.data.reading import Reading
-from cabin.data.rows import Rows
+from cabin.data.rows import ExactRows, Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.searcher import Queries, Searcher
 from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
-from cabin.exact.measure import ExactMeasure, checked_data
-from cabin.exact.source import rerank_source
+from cabin.exact.dense.source import DenseSource
+from cabin.exact.measure import ExactMeasure
+from cabin.exact.source import ExactSource, rerank_source
 from cabin.search.recall import Promise, Searchable
-from cabin.sketches.sketches import Sketches, reading_to_follow, source_of
+from cabin.search.short_rows import ShortRowWatch
+from cabin.sketches.sketches import Sketches, reading_to_follow, row_lengths, source_of
 from cabin.support.options import is_count, option
 
 
 @dataclass(frozen=True)
 class OfData:
     measure: ExactMeasure
-    # As the user gave it.
+    # True if it skips. Otherwise it is as the user gave it: with None, nobody has said that missing calls may count.
     skip_missing: bool | None
+
+    @classmethod
+    def of(cls, data: ExactRows, relative: bool, skip_missing: bool | None) -> "OfData":
+        """Calls are held so that they can be skipped even if none is missing, since a query may lack some."""
+        measure = ExactMeasure.of(data, relative, data.reading.skips(skip_missing))
+        return cls(measure, True if measure.skips else None if skip_missing is None else False)
 
     @property
     def reading(self) -> Reading:
         """How a further file is to be read."""
         like = self.measure.like
-        return like.reading or Reading.from_stored({"columns": like.columns or ()})
+        return like.reading or like.reading.changed(columns=like.columns or ())
 
     @property
     def relative(self) -> bool:
@@ -55,9 +63,24 @@ class OfData:
     def searcher(self, rows: Segments, data: Segments | None = None) -> Searcher:
         return Searcher(rows)
 
+    def lengths(self, source: Any) -> np.ndarray | None:
+        """Count the values of these rows, if having few makes a row near to others."""
+        if isinstance(source, DenseSource) and not source.skips:
+            return source.rows.lengths
+        # Few departures from a reference mark a typical row, not a short one.
+        is_plain = isinstance(source, ExactSource) and not (source.reference.size or self.reading.has_consensus)
+        return source.rows.lengths if is_plain else None
+
     def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
         """And their names."""
-        data = checked_data(X, self.skip_missing, self.measure.like.reading)
+        data = as_exact(X, self.measure.like.reading)
+        if self.measure.skips:
+            require_clear_gaps(data.reading)
+        elif self.skip_missing is None and has_missing_calls(data):
+            raise ValueError(
+                "These rows have missing calls, but the index was not made to skip any. Make it with "
+                + option("skip_missing", True) + " or, to count them, with " + option("skip_missing", False) + "."
+            )  # fmt: skip
         return Queries(self.measure.source(data)), data.row_names
 
 
@@ -92,11 +115,16 @@ class OfSketches:
     def searcher(self, rows: Segments, data: Segments | None = None) -> Searcher:
         return Searcher(rows, data, self.like.recipe.learns, self.ends_exactly)
 
+    def lengths(self, source: Any) -> np.ndarray | None:
+        if self.relative or self.like.reading.has_consensus or self.like.reading.holds_bits:
+            return None
+        return row_lengths(self.like.recipe, replace(source, saturation=None))
+
     def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
         given, data = sketches_in(X), None
         if given is None:
             given = as_rows(X, self.like.reading)
-            warn_if_coded_apart(self.like.reading, given.reading)
+            require_coded_alike(self.like.reading, given.reading)
         if self.like_data is not None:
             data = rerank_source(self.like_data.comparable(given).sparse(), self.relative)
         sketches = self.like.comparable(given)
@@ -119,8 +147,7 @@ class LocalRows(Searchable):
         return any(segment.can_group(k) for segment in self.searcher.rows.large)
 
     def rows(self, numbers: np.ndarray) -> DistanceSource:
-        segments = self.searcher.rows
-        return segments.empty.joined([source.take(own) for source, _, own in segments.locate(numbers)])
+        return self.searcher.rows.pick(numbers)
 
     def distances_among(self, queries: DistanceSource) -> np.ndarray:
         return distance_matrix(queries)
@@ -136,7 +163,21 @@ class IndexState:
     contents: OfData | OfSketches
     searcher: Searcher
     names: Sequence[str] | np.ndarray | None
+    # Of the rows, if missing values are skipped.
+    calls: Calls | None = None
     promise: Promise | None = None
+    short_rows: ShortRowWatch = field(default_factory=ShortRowWatch)
+
+    def __post_init__(self) -> None:
+        self.pass_over_thin_rows(self.calls)
+
+    def pass_over_thin_rows(self, calls: Calls | None) -> None:
+        self.calls = calls
+        self.searcher.rows.passed_over = np.arange(0) if calls is None else calls.thin
+
+    def name_thin_rows(self, first_row: int = 0) -> None:
+        if self.calls is not None:
+            self.calls.name_thin_rows(self.names, NOBODYS_NEIGHBOUR, first_row)
 
     @property
     def rows(self) -> LocalRows:

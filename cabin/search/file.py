@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from cabin.data.bits import Bits
+from cabin.data.calls import Calls
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows
 from cabin.distances.segments import Segment, Segments
@@ -28,7 +29,7 @@ class IndexFileError(ValueError):
 
 
 INDEX_FILE = FileKind(
-    b"\x89CABIX\r\n", 1, IndexFileError, "index file", "cabin index", "Copy it again, or index the data again."
+    b"\x89CABIX\r\n", 2, IndexFileError, "index file", "cabin index", "Copy it again, or index the data again."
 )
 
 
@@ -36,11 +37,10 @@ def _describe_columns(like: ExactRows) -> dict[str, Any]:
     return {"n_columns": like.n_columns, "columns": like.columns, "reading": like.reading.stored()}
 
 
-def _no_rows(stored: dict[str, Any]) -> Rows:
+def _no_rows(stored: dict[str, Any], version: int) -> Rows:
     columns, nothing = None if stored["columns"] is None else tuple(stored["columns"]), np.empty(0, np.int32)
-    return Rows(
-        np.zeros(1, np.int64), nothing, nothing, stored["n_columns"], columns, Reading.from_stored(stored["reading"])
-    )
+    reading = Reading.from_stored(stored["reading"], states_decisions=version >= 2)
+    return Rows(np.zeros(1, np.int64), nothing, nothing, stored["n_columns"], columns, reading)
 
 
 def _describe_contents(contents: OfData | OfSketches, write: Write) -> dict[str, Any]:
@@ -69,21 +69,24 @@ def _describe_contents(contents: OfData | OfSketches, write: Write) -> dict[str,
     }
 
 
-def _read_contents(stored: dict[str, Any], file: ArrayReader) -> tuple[OfData | OfSketches, list[DistanceSource]]:
+def _read_contents(
+    stored: dict[str, Any], file: ArrayReader, version: int
+) -> tuple[OfData | OfSketches, list[DistanceSource]]:
     """And a source with no rows for what is searched, and for any data beside it."""
-    relative, like = stored["relative"], None if stored["data"] is None else _no_rows(stored["data"])
+    relative, like = stored["relative"], None if stored["data"] is None else _no_rows(stored["data"], version)
     if stored["holds"] == "data" and like is not None:
         references = (np.array(file.array(stored[name])) for name in ("reference", "mask_reference"))
         rows: ExactRows = Bits.of(like) if stored["bits"] else like
-        skips = like.reading.skips(stored["skip_missing"]) and not stored["bits"]
-        measure = ExactMeasure(rows, relative, skips, stored["dense"], *references)
-        return OfData(measure, stored["skip_missing"]), [measure.source(like)]
+        skip_missing = stored["skip_missing"]
+        if version < 2 and skip_missing is None:
+            skip_missing = like.reading.has_consensus
+        measure = ExactMeasure(rows, relative, bool(skip_missing and not stored["bits"]), stored["dense"], *references)
+        return OfData(measure, skip_missing), [measure.source(like)]
     state = stored["settings"] | {name: np.array(file.array(where)) for name, where in stored["arrays"].items()}
     state["columns"] = None if state["columns"] is None else tuple(state["columns"])
     recipe = recipe_class(stored["algorithm"])(**state)
-    sketches = Sketches(
-        np.empty((0, recipe.n_bytes), np.uint8), recipe, _reading=Reading.from_stored(stored["reading"])
-    )
+    reading = Reading.from_stored(stored["reading"], states_decisions=version >= 2)
+    sketches = Sketches(np.empty((0, recipe.n_bytes), np.uint8), recipe, _reading=reading)
     sources = [source_of(sketches, relative), *([] if like is None else [rerank_source(like, relative)])]
     return OfSketches(sketches, relative, like, stored["ends_exactly"]), sources
 
@@ -101,23 +104,24 @@ class IndexWriter:
         described = (write_segment(segment, self._write, with_finder=not for_rerank) for segment in segments)
         self._segments["rerank_segments" if for_rerank else "segments"].extend(described)
 
-    def finish(self, contents: OfData | OfSketches, names: Any, promise: Promise | None = None) -> None:
+    def finish(self, contents: OfData | OfSketches, names: Any, calls: Calls | None, promise: Promise | None) -> None:
         tunings = {} if promise is None else promise.tunings
         description = {
             **_describe_contents(contents, self._write),
             **self._segments,
             "names": None if names is None else list(names),
+            "calls": None if calls is None else {"counts": self._write(calls.counts), "min_called": calls.min_called},
             "recall": None if promise is None else promise.wanted,
             "tunings": [{"k": k, **tuning._asdict()} for k, tuning in tunings.items()],
         }
-        INDEX_FILE.finish(self._file, INDEX_FILE.newest_version, description)
+        INDEX_FILE.finish(self._file, description)
 
 
 def write(file: BinaryIO, state: IndexState) -> None:
     writer, searcher = IndexWriter(file), state.searcher
     writer.add(searcher.rows.large)
     writer.add([] if searcher.data is None else searcher.data.large, for_rerank=True)
-    writer.finish(state.contents, state.names, state.promise)
+    writer.finish(state.contents, state.names, state.calls, state.promise)
 
 
 def _read_segments(stored: list[dict[str, Any]], file: ArrayReader, empty: DistanceSource, keeps: bool) -> Segments:
@@ -128,18 +132,23 @@ def _read_segments(stored: list[dict[str, Any]], file: ArrayReader, empty: Dista
 
 
 def read(file: BinaryIO, path: object, mmap: bool) -> IndexState:
-    file.seek(INDEX_FILE.check(file, path))
+    version, offset = INDEX_FILE.check(file, path)
+    file.seek(offset)
     text, arrays = file.read(), ArrayReader(file, mmap)
     fits = 2 * arrays.size < available_bytes()
     try:
         stored = json.loads(text)
-        contents, sources = _read_contents(stored, arrays)
+        contents, sources = _read_contents(stored, arrays, version)
         parts = zip((stored["segments"], stored["rerank_segments"]), sources, strict=False)
         searcher = contents.searcher(*(_read_segments(part, arrays, empty, fits or not mmap) for part, empty in parts))
         names = None if stored["names"] is None else np.array(stored["names"], object)
         if names is not None and len(names) != len(searcher.rows):
             raise ValueError("its sizes disagree")
         tunings = {tuning.pop("k"): Tuning(**tuning) for tuning in stored["tunings"]}
-        return IndexState(contents, searcher, names, Promise(stored["recall"], tunings) if stored["recall"] else None)
+        calls = None
+        if (counted := stored.get("calls")) and isinstance(contents, OfData):
+            calls = Calls(np.array(arrays.array(counted["counts"])), contents.measure.like, counted["min_called"])
+        promise = Promise(stored["recall"], tunings) if stored["recall"] else None
+        return IndexState(contents, searcher, names, calls, promise)
     except (ValueError, KeyError, TypeError, IndexError, OverflowError) as error:
         raise IndexFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None

@@ -8,15 +8,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from cabin.data.calls import CANNOT_SKIP, warn_of_unskipped
-from cabin.data.conversion import as_rows, sketches_in
-from cabin.data.rows import name_of
+from cabin.data.calls import CANNOT_SKIP, NOTHING_IS_SKIPPED, Calls, called, must_skip
+from cabin.data.conversion import as_exact, as_rows, sketches_in
+from cabin.data.rows import ExactRows, name_of
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.proportion import ProportionSource
 from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Searcher
 from cabin.distances.segments import USUAL_K, Segments
 from cabin.distances.source import DistanceSource
-from cabin.exact.measure import ExactMeasure, checked_data, require_one_divisor
+from cabin.exact.measure import exact_sources, require_one_divisor
 from cabin.search import file as index_file
 from cabin.search.contents import IndexState, OfData, OfSketches
 from cabin.search.recall import warn_if_long
@@ -47,6 +47,9 @@ class Index:
         the rows' lengths differ much.
     skip_missing : bool, optional
         Compare only what both rows have, as in ``hamming``. It needs the data: sketches cannot tell what is missing.
+    min_called : float from 0 to 1, optional
+        If missing values are skipped, a row with less than this share of its values is nobody's neighbour, though it
+        gets neighbours of its own. By default the share is 0.75, unless the file was read with another.
     recall : float from 0 to 1, optional
         The share of the true neighbours that ``nearest`` must find, on average. The distances stay exact. The index
         tries a shortcut on a sample of the rows, and takes it only if it is quicker and safely good enough. It
@@ -67,7 +70,7 @@ class Index:
 
     def __init__(
         self, X: Any, *, rerank: Any = None, relative: bool = False, skip_missing: bool | None = None,
-        recall: float | None = None,
+        min_called: float | None = None, recall: float | None = None,
     ) -> None:  # fmt: skip
         if isinstance(rerank, bool):
             raise TypeError("rerank takes the data that was sketched, not True or False.")
@@ -77,9 +80,14 @@ class Index:
         if sketches is not None and skip_missing:
             raise ValueError(f"{CANNOT_SKIP} Pass the data as X.")
         if sketches is None:
-            state = _of_data(X, bool(relative), None if skip_missing is None else bool(skip_missing))
+            data = as_exact(X)
+            must_skip(skip_missing, data)
+            state = of_data(data, bool(relative), skip_missing, min_called)
         else:
             state = _of_sketches(sketches, rerank, bool(relative), skip_missing)
+        if min_called is not None and state.calls is None:
+            raise ValueError(NOTHING_IS_SKIPPED)
+        state.name_thin_rows()
         self._state = state.with_recall(recall)
         state.searcher.rows.lay_out()
         self._state.searcher_for(USUAL_K)
@@ -136,12 +144,15 @@ class Index:
         """
         state = self._state
         asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
-        if isinstance(state.contents, OfData) and is_count(k):
-            if state.promise is None:
-                warn_if_long(state.rows, len(self if asking is None else asking.source), k)
-            elif asking is not None:
-                return state.promise.nearest(state.rows, asking.source, k)._named(names, state.names)
-        return state.searcher_for(k).nearest(asking, k, candidates)._named(names, state.names)
+        if isinstance(state.contents, OfData) and is_count(k) and state.promise is None:
+            warn_if_long(state.rows, len(self if asking is None else asking.source), k)
+        if state.promise is not None and asking is not None and is_count(k):
+            found = state.promise.nearest(state.rows, asking.source, k)
+        else:
+            found = state.searcher_for(k).nearest(asking, k, candidates)
+        asked = slice(0, len(self)) if asking is None else asking.source
+        state.short_rows.look(state.searcher.rows, asked, found.indices, state.contents.lengths)
+        return found._named(names, state.names)
 
     def within(self, queries: Any = None, *, radius: float) -> Neighbours:
         """All the rows within a distance of each query, nearest first.
@@ -173,14 +184,21 @@ class Index:
         more : data or Sketches
             Of any kind that queries may be.
         """
-        searcher, (rows, names) = self._state.searcher, self._state.contents.queries(more)
+        state = self._state
+        if state.calls is not None:
+            more = as_exact(more, state.calls.like.reading)
+        rows, names = state.contents.queries(more)
         with _ADDING:
-            if names is not None or self._state.names is not None:
+            first_row = len(self)
+            if names is not None or state.names is not None:
                 self._add_names(names, len(rows.source))
-            # The data goes first, so that a search in another thread finds no row that it cannot check.
-            if searcher.data is not None and rows.data is not None:
-                searcher.data.add(rows.data)
-            searcher.rows.add(rows.source)
+            # The rows go last, so that a search in another thread finds none that it cannot check, or must not find.
+            if state.calls is not None:
+                state.pass_over_thin_rows(state.calls.followed_by(called(more, state.calls.like.reading)))
+            if state.searcher.data is not None and rows.data is not None:
+                state.searcher.data.add(rows.data)
+            state.searcher.rows.add(rows.source)
+        state.name_thin_rows(first_row)
 
     def _add_names(self, names: np.ndarray | None, n_added: int) -> None:
         """Among named rows, those without a name get their number. A list grows without being copied."""
@@ -220,16 +238,16 @@ class Index:
             return cls._of(index_file.read(file, path, mmap))
 
 
-def _of_data(X: Any, relative: bool, skip_missing: bool | None) -> IndexState:
-    data = checked_data(X, skip_missing)
-    measure = ExactMeasure.of(data, relative, skip_missing)
-    return IndexState(OfData(measure, skip_missing), Searcher(Segments(measure.source(data))), data.row_names)
+def of_data(data: ExactRows, relative: bool, skip_missing: bool | None, min_called: float | None = None) -> IndexState:
+    contents = OfData.of(data, relative, skip_missing)
+    calls = Calls.of(data, min_called=min_called) if contents.measure.skips else None
+    return IndexState(contents, Searcher(Segments(contents.measure.source(data))), data.row_names, calls)
 
 
 def _of_sketches(sketches: Sketches, rerank: Any, relative: bool, skip_missing: bool | None) -> IndexState:
     contents, data = OfSketches(sketches[:0], relative), None
     if rerank is not None:
-        rows = as_rows(rerank, sketches.reading or None)
+        rows = as_rows(rerank, sketches.reading)
         data = Segments(data_for_rerank(sketches, rows, relative))
         # Data that is too large to be laid out is only ever read a row at a time.
         fits = all(segment.keeps for segment in data.large)
@@ -238,7 +256,9 @@ def _of_sketches(sketches: Sketches, rerank: Any, relative: bool, skip_missing: 
             warn(SLOW_RERANK + " Search the data itself, with no sketch.")
         like = replace(contents.like, _reading=sketches.reading or rows.reading)
         contents = OfSketches(like, relative, rows.take(np.arange(0)), is_slower)
-    warn_of_unskipped(contents.like.reading, skip_missing)
+    if skip_missing is not None:
+        agreed = replace(contents.like, _reading=contents.like.reading.changed(counts_missing=True))
+        contents = replace(contents, like=agreed)
     return IndexState(contents, contents.searcher(Segments(source_of(sketches, relative)), data), sketches.row_names)
 
 
@@ -248,8 +268,7 @@ def distance_sources(
     """Of any ``RowSet``, and of any that are to be compared with it."""
     require_one_divisor(relative, proportion)
     if data.is_exact:
-        measure = ExactMeasure.of(data, relative, skip_missing)
-        return [(measure.proportions if proportion else measure.source)(part) for part in (data, *others)]
+        return exact_sources([data, *others], relative, skip_missing, proportion)
     sources = [source_of(part, relative) for part in (data, *others)]
     if proportion and data.n_columns is None:
         raise ValueError(option("proportion", True) + " needs the number of columns, which these sketches do not know.")
@@ -262,7 +281,10 @@ def distance_sources(
 
 def nearest_of_own_rows(index: Index, rows: slice, k: int) -> Neighbours:
     """A part of ``index.nearest()``, for a caller that cannot hold the whole."""
-    searcher = index._state.searcher_for(k)
+    state = index._state
+    searcher = state.searcher_for(k)
     # A fixed number of candidates is as many as if the row itself were one more neighbour.
     candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1
-    return searcher.nearest(searcher.own_rows(rows), k, candidates)
+    found = searcher.nearest(searcher.own_rows(rows), k, candidates)
+    state.short_rows.look(searcher.rows, rows, found.indices, state.contents.lengths)
+    return found

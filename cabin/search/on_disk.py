@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from cabin.data.calls import warn_of_missing
+from cabin.data.calls import Calls, called, require_clear_gaps
 from cabin.data.conversion import gather_exact
 from cabin.data.dataset import Dataset
 from cabin.distances.segments import Segment
 from cabin.exact.filtered.grouping import MOST_ROWS
-from cabin.exact.measure import ExactMeasure
-from cabin.readers.reader import BATCH_ROWS, Reader, peak_bytes
+from cabin.readers.reader import BATCH_ROWS, Reader, StartAgain, peak_bytes
 from cabin.search import file as index_file
 from cabin.search.contents import IndexState, OfData
 from cabin.support.memory import available_bytes
@@ -38,18 +37,24 @@ def index_on_disk(reader: Reader, relative: bool, skip_missing: bool | None, fol
     with tempfile.TemporaryFile(dir=folder) as file:
 
         def write(batches: Iterator[Dataset]) -> None:
-            writer, measure, names = index_file.IndexWriter(file), None, list[str]()
+            writer, contents, calls, names = index_file.IndexWriter(file), None, None, list[str]()
             for run in _runs(batches):
                 rows = gather_exact(run)
-                warn_of_missing(rows, skip_missing)
-                measure = measure or ExactMeasure.of(rows, relative, skip_missing)
+                contents = contents or OfData.of(rows, relative, skip_missing)
+                if rows.reading.skips(skip_missing) and not (contents.measure.skips or rows.reading.holds_bits):
+                    # Only now has the table shown that it is a profile.
+                    raise StartAgain
                 # Later rows may be wider, where a format declares no width, and may add to the reading.
-                measure = replace(measure, like=rows.take(np.arange(0)))
-                writer.add([Segment(measure.source(rows), 0, keeps=False, is_copy=False)])
+                contents = replace(contents, measure=replace(contents.measure, like=rows.take(np.arange(0))))
+                if contents.measure.skips:
+                    calls = Calls.of(rows) if calls is None else calls.followed_by(called(rows))
+                writer.add([Segment(contents.measure.source(rows), 0, keeps=False, is_copy=False)])
                 names.extend(() if rows.row_names is None else rows.row_names)
                 del rows
-            assert measure is not None
-            writer.finish(OfData(measure, skip_missing), names or None)
+            assert contents is not None
+            if contents.measure.skips:
+                require_clear_gaps(reader.reading)
+            writer.finish(contents, names or None, calls, None)
 
         reader.consume(write, "Indexing")
         return index_file.read(file, reader.path, mmap=True)

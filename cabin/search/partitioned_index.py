@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cabin.data.calls import NOBODYS_NEIGHBOUR, NOTHING_IS_SKIPPED, Calls, must_skip
 from cabin.data.conversion import as_exact, as_rows
 from cabin.data.reading import Reading
-from cabin.data.rows import Rows, stack_rows
+from cabin.data.rows import ExactRows, Rows, stack_rows
+from cabin.data.zeros import reading_of_dosages
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.selection import without_self
 from cabin.exact.measure import hamming
 from cabin.readers.opening import opened, read
-from cabin.search.index import Index
+from cabin.search.index import Index, of_data
 from cabin.search.partitions import import_dask, is_path, merged, partitions_of, require_k
 from cabin.search.recall import Promise, Searchable
 from cabin.sketches.sketches import joined_names
@@ -25,6 +27,8 @@ class _Partition(NamedTuple):
     rows: Any
     first_row: int
     n_rows: int
+    # The numbers within it of the rows that are nobody's neighbour.
+    thin: np.ndarray
 
 
 def _reading_of(partition: Any, options: dict[str, Any]) -> Reading | None:
@@ -38,9 +42,36 @@ def _rows_of(partition: Any, first_reading: Reading | None, options: dict[str, A
         return reader.whole()
 
 
-def _search(index: Index, first_row: int, queries: Any, k: int, share: float | None) -> tuple[np.ndarray, np.ndarray]:
+def _survey(partition: Any, skip_missing: bool | None) -> tuple[bool, bool]:
+    """Say whether its missing values are to be skipped, and whether it holds dosages."""
+    rows = as_exact(partition)
+    must_skip(skip_missing, rows)
+    return rows.reading.skips(skip_missing), bool(rows.reading.keep_zeros)
+
+
+def _as_all_are(partition: Any, holds_dosages: bool) -> ExactRows:
+    return as_exact(partition, reading_of_dosages(0) if holds_dosages else None)
+
+
+def _index_of(rows: ExactRows, relative: bool, skip_missing: bool | None) -> Index:
+    state = of_data(rows, relative, skip_missing)
+    state.searcher.rows.lay_out()
+    return Index._of(state)
+
+
+def _size_and_calls(index: Index) -> tuple[int, Calls | None]:
+    return len(index), index._state.calls
+
+
+def _search(
+    index: Index, first_row: int, thin: np.ndarray, queries: Any, k: int, share: float | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows are ``thin`` depends on all the partitions."""
     state = index._state
-    distances, indices = state.rows.nearest(state.contents.queries(queries)[0].source, min(k, len(index)), share)
+    state.searcher.rows.passed_over = thin
+    distances, indices = state.rows.nearest(
+        state.contents.queries(queries)[0].source, min(k, len(index) - len(thin)), share
+    )
     return distances, indices + first_row
 
 
@@ -90,7 +121,8 @@ class _SpreadRows(Searchable):
     def search(self, queries: Any, k: int, share: float | None) -> Any:
         """The queries and the result are delayed."""
         search = import_dask().delayed(_search)
-        return merged([search(part.indexed, part.first_row, queries, k, share) for part in self.parts], k)
+        parts = [part for part in self.parts if len(part.thin) < part.n_rows]
+        return merged([search(part.indexed, part.first_row, part.thin, queries, k, share) for part in parts], k)
 
     def nearest(self, queries: Any, k: int, share: float | None) -> Neighbours:
         return Neighbours(*self.search(import_dask().delayed(queries, traverse=False), k, share).compute())
@@ -111,6 +143,8 @@ class DaskIndex:
         Search by relative distance, as in ``hamming``.
     skip_missing : bool, optional
         Compare only what both rows have, as in ``hamming``.
+    min_called : float from 0 to 1, optional
+        As in ``Index``. The rows below it keep their numbers.
     recall : float from 0 to 1, optional
         As in ``Index``. It is measured over all the partitions together.
     **options
@@ -126,8 +160,8 @@ class DaskIndex:
     """
 
     def __init__(
-        self, data: Any, *, relative: bool = False, skip_missing: bool | None = None, recall: float | None = None,
-        **options: Any,
+        self, data: Any, *, relative: bool = False, skip_missing: bool | None = None, min_called: float | None = None,
+        recall: float | None = None, **options: Any,
     ) -> None:  # fmt: skip
         dask = import_dask()
         given = [dask.delayed(part, traverse=False) for part in partitions_of(data)]
@@ -136,11 +170,25 @@ class DaskIndex:
         (reading,) = dask.persist(dask.delayed(_reading_of)(given[0], options))
         rows = [dask.delayed(_rows_of)(part, reading, options) for part in given]
         self._promise = None if recall is None else Promise(recall)
-        build = dask.delayed(Index)
-        indexes = dask.persist(*(build(part, relative=relative, skip_missing=skip_missing) for part in rows))
-        sizes = dask.compute(*map(dask.delayed(len), indexes))
-        parts = map(_Partition, indexes, rows, np.cumsum([0, *sizes]).tolist(), sizes)
-        self._rows, self._reading = _SpreadRows([part for part in parts if part.n_rows], relative), reading.compute()
+        # One partition alone may not show that the data holds calls or dosages.
+        skips, dosages = np.any(dask.compute(*(dask.delayed(_survey)(part, skip_missing) for part in rows)), axis=0)
+        rows = [dask.delayed(_as_all_are)(part, dosages) for part in rows]
+        indexes = dask.persist(*(dask.delayed(_index_of)(part, relative, bool(skips) or skip_missing) for part in rows))
+        sizes, counted = zip(*dask.compute(*map(dask.delayed(_size_and_calls), indexes)), strict=True)
+        firsts = np.cumsum([0, *sizes]).tolist()
+        calls = None
+        if counted[0] is not None:
+            calls = Calls.of(counted[0].like, min_called=min_called)
+            calls = calls.followed_by(np.concatenate([own.counts for own in counted]))
+        elif min_called is not None:
+            raise ValueError(NOTHING_IS_SKIPPED)
+        thin = np.arange(0) if calls is None else calls.thin
+        runs = (run - first for run, first in zip(np.split(thin, thin.searchsorted(firsts[1:])), firsts, strict=True))
+        parts = map(_Partition, indexes, rows, firsts, sizes, runs)
+        self._rows = _SpreadRows([part for part in parts if part.n_rows], relative)
+        self._reading = reading_of_dosages(0) if dosages else reading.compute()
+        if calls is not None and len(thin):
+            calls.name_thin_rows(self._row_names, NOBODYS_NEIGHBOUR)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -167,7 +215,7 @@ class DaskIndex:
             Rows are numbered through the partitions in order.
         """
         rows, promise = self._rows, self._promise
-        require_k(k, len(self) - (queries is None))
+        require_k(k, len(self) - sum(len(part.thin) for part in rows.parts) - (queries is None))
         if queries is not None:
             asking = as_exact(queries, self._reading)
             found = rows.nearest(asking, k, None) if promise is None else promise.nearest(rows, asking, k)

@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, clone
 
+from cabin.data.calls import counting_missing, counts_missing
 from cabin.data.estimator import CategoricalTransformer
 from cabin.search.index import Index
-from cabin.sketches.cabin.estimator import Cabin
 
 
 class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
@@ -30,12 +30,13 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         Check a sketcher's candidates against the data. The graph then holds exact distances.
     relative : bool, default False
         Use relative distances, as in ``hamming``.
+    skip_missing : bool, optional
+        As in ``Index``. A sketcher takes rows with missing calls only if this, or its own, is False.
 
     Attributes
     ----------
     sketches_ : Sketches
-        Of the fitted rows, by ``Cabin(reference="mode")`` if there is no sketcher. Queries that are sketches
-        are compared with these.
+        Of the fitted rows. There are none if those were data and there is no sketcher.
 
     Examples
     --------
@@ -50,13 +51,14 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
 
     def __init__(
         self, sketcher: Any = None, *, n_neighbors: int = 5, radius: float | None = None, rerank: bool = False,
-        relative: bool = False,
+        relative: bool = False, skip_missing: bool | None = None,
     ) -> None:  # fmt: skip
         self.sketcher = sketcher
         self.n_neighbors = n_neighbors
         self.radius = radius
         self.rerank = rerank
         self.relative = relative
+        self.skip_missing = skip_missing
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Keep the rows among which neighbours are to be found.
@@ -74,14 +76,17 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
             This estimator, fitted.
         """
         data = self._data_to_fit(X, "n_neighbors")
-        self.sketches_, self._index_of_data = data, None
-        if data.is_exact:
-            sketcher = Cabin(reference="mode") if self.sketcher is None else clone(self.sketcher)
-            self.sketches_ = sketcher.fit_sketch(replace(data, row_names=None))
-            if self.sketcher is None:
-                self._index_of_data = Index(data, relative=self.relative)
-            elif self.rerank:
-                self._index_of_data = Index(self.sketches_, rerank=data, relative=self.relative, skip_missing=False)
+        self.__dict__.pop("sketches_", None)
+        searched, rerank = data, None
+        if data.is_exact and self.sketcher is not None:
+            rows = counting_missing(data) if counts_missing(self.skip_missing) else data
+            searched = clone(self.sketcher).fit_sketch(replace(rows, row_names=None))
+            rerank = data if self.rerank else None
+        elif self.rerank and not data.is_exact:
+            raise ValueError("rerank=True needs the data itself, not its sketches.")
+        if not searched.is_exact:
+            self.sketches_ = searched
+        self._index = Index(searched, rerank=rerank, relative=self.relative, skip_missing=self.skip_missing)
         self._n_features_out = len(data)
         return self
 
@@ -99,16 +104,11 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
             Each row holds the distances to its neighbours, nearest first. A distance of 0 is stored too.
         """
         queries = self._checked(X)
-        fitted: Any = self._index_of_data
-        options = {}
-        if fitted is None or not queries.is_exact:
-            if self.rerank:
-                raise ValueError("rerank=True needs the data itself, not its sketches.")
-            fitted, queries, options = self.sketches_, self.sketches_.comparable(queries), {"relative": self.relative}
         if self.radius is None:
-            found = fitted.nearest(queries, min(self.n_neighbors + 1, len(fitted)), **options)
+            most = self._index._state.searcher.rows.n_to_choose_from
+            found = self._index.nearest(queries, min(self.n_neighbors + 1, most))
         else:
-            found = fitted.within(queries, radius=self.radius, **options)
+            found = self._index.within(queries, radius=self.radius)
         distances, indices = (np.concatenate([np.empty(0, np.int64), *arrays]) for arrays in found)
         indptr = np.cumsum([0, *map(len, found.indices)])
-        return sp.csr_matrix((distances.astype(np.float64), indices, indptr), shape=(len(queries), len(fitted)))
+        return sp.csr_matrix((distances.astype(np.float64), indices, indptr), shape=(len(queries), len(self._index)))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cabin.data.calls import counting_missing
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.scan import scan_nearest
@@ -56,7 +57,7 @@ class NearestPairs:
 
 def measure(recipe: Recipe, sample: Rows) -> Accuracy | None:
     """None if no row has a neighbour."""
-    return NearestPairs(sample).accuracy(apply_recipe(recipe, sample)) if len(sample) > 1 else None
+    return NearestPairs(sample).accuracy(apply_recipe(recipe, counting_missing(sample))) if len(sample) > 1 else None
 
 
 def estimated_nearest(sketches: Sketches) -> float:

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
+from cabin.data.calls import counts_missing
 from cabin.data.rows import Rows
 from cabin.sketches.algorithms import AUTO, SKETCHERS, recipe_class
 from cabin.sketches.recipe import Recipe
@@ -13,17 +15,18 @@ from cabin.support.options import option
 class Choice:
     """What is None was not asked for."""
 
-    # One of ``SKETCHERS``, or AUTO for the best in a trial. By default it is the paper's.
-    sketcher: str | None = None
+    # One of ``SKETCHERS``, or AUTO for the best in a trial.
+    sketcher: str = AUTO
     n_bits: int | None = None
     seed: int | None = None
     # "mode" or "none".
     reference: str | None = None
     # Whether it is for relative distances, which a trial then judges by.
     relative: bool = False
-    # Whether it stands in for data that could have been used itself, or for data that does not fit in memory.
+    # Whether the user has agreed that a missing call counts as a difference.
+    counts_missing: bool = False
+    # Whether it stands in for data that could have been used itself.
     could_be_exact: bool = False
-    is_short_of_memory: bool = False
 
     def __post_init__(self) -> None:
         for name, valid in (("sketcher", [AUTO, *SKETCHERS]), ("reference", ["mode", "none"])):
@@ -32,9 +35,18 @@ class Choice:
         if self.seed is not None and not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**64):
             raise ValueError(option("seed") + " must be a whole number between 0 and 2**64 - 1.")
 
+    @classmethod
+    def of(
+        cls, sketcher: str | None, n_bits: int | str | None, seed: int | None, reference: str | None, relative: bool,
+        skip_missing: bool | None,
+    ) -> "Choice":  # fmt: skip
+        """Take the options as users give them."""
+        size: Any = None if n_bits == AUTO else n_bits
+        return cls(sketcher or AUTO, size, seed, reference, relative, counts_missing(skip_missing))
+
     @property
     def _recipe_class(self) -> type[Recipe]:
-        return recipe_class(self.sketcher or "cabin")
+        return recipe_class(self.sketcher)
 
     def _takes_modes(self, is_table: bool) -> bool:
         if self.reference is not None:

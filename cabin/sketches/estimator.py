@@ -5,8 +5,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin
 
-from cabin.data.conversion import LearnedBits
+from cabin.data.calls import counting_missing, counts_missing
+from cabin.data.conversion import LearnedBits, as_rows
 from cabin.data.estimator import CategoricalTransformer, resolve_seed
+from cabin.data.reading import Reading
 from cabin.data.rows import Rows
 from cabin.kernels.threads import split_range
 from cabin.sketches.recipe import Recipe
@@ -21,10 +23,14 @@ class Sketcher(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
 
     _recipe_class: ClassVar[type[Recipe]]
 
-    def __init__(self, n_bits: int | str = "auto", random_state: Any = 0, *, reference: str | None = None) -> None:
+    def __init__(
+        self, n_bits: int | str = "auto", random_state: Any = 0, *, reference: str | None = None,
+        skip_missing: bool | None = None,
+    ) -> None:  # fmt: skip
         self.n_bits = n_bits
         self.random_state = random_state
         self.reference = reference
+        self.skip_missing = skip_missing
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the rows, and fix how rows are sketched: the size, the hashes and anything that is learned.
@@ -102,6 +108,10 @@ class Sketcher(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer):
         bits = out.view(LearnedBits)
         bits.sketches = sketches
         return bits
+
+    def _converted(self, X: Any, like: Reading | None = None) -> Rows:
+        rows = as_rows(X, like)
+        return counting_missing(rows) if counts_missing(self.skip_missing) else rows
 
     def _fit(self, X: Any) -> tuple[Rows, Rows]:
         """Returns the rows, as they are and in the recipe's sparse form."""

@@ -17,8 +17,7 @@ from cabin.support.array_file import BODY, FileKind
 from cabin.support.atomic import atomic_write
 from cabin.support.memory import allocate
 
-# The newest that is read. A file is written in the oldest version that can hold it.
-VERSION = 3
+VERSION = 4
 _DTYPES = ("<i8", "<u4", "<f4", "|i1")
 
 
@@ -57,14 +56,6 @@ class Contents(NamedTuple):
     reading: Reading
 
 
-def _version_for(contents: Contents) -> int:
-    """An older reader would give other codes to the cells of a further file."""
-    reading = contents.reading
-    if reading.needs_third_rules:
-        return 3
-    return 2 if reading.has_consensus or reading.fold or reading.profile == "marked" else contents.recipe.file_version
-
-
 def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> Recipe:
     """Write runs of rows of one recipe, holding one at a time. Returns the recipe."""
     with atomic_write(path) as file, tempfile.TemporaryFile() as names:
@@ -94,7 +85,7 @@ def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> Recipe:
         }
         names.seek(0)
         shutil.copyfileobj(names, file)
-        SKETCH_FILE.finish(file, _version_for(part), description)
+        SKETCH_FILE.finish(file, description)
     return part.recipe
 
 
@@ -113,7 +104,7 @@ def _read_recipe(file: BinaryIO, description: dict[str, Any]) -> Recipe:
 def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
     path = path if isinstance(path, Path) else Path(path)
     with path.open("rb") as file:
-        offset = SKETCH_FILE.check(file, path)
+        version, offset = SKETCH_FILE.check(file, path)
         try:
             file.seek(offset)
             description = json.loads(file.read())
@@ -124,7 +115,8 @@ def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
                 names = np.array(json.loads(b"[%b]" % file.read(offset - start)[:-1].replace(b"\n", b",")), object)
             if BODY + shape[0] * shape[1] > offset or (names is not None and len(names) != shape[0]):
                 raise ValueError("its sizes disagree")
-            longest, reading = int(description["longest_row"]), Reading.from_stored(dict(description["reading"]))
+            longest = int(description["longest_row"])
+            reading = Reading.from_stored(dict(description["reading"]), states_decisions=version >= 4)
         except (ValueError, KeyError, TypeError, OverflowError) as error:
             raise SketchFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None
         if mmap and shape[0]:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cabin.data.calls import warn_of_counted_calls
+from cabin.data.calls import counting_missing, require_sketchable
 from cabin.data.conversion import as_rows
 from cabin.data.dataset import Dataset
 from cabin.data.rows import Rows
@@ -21,8 +21,7 @@ from cabin.sketches.algorithms import AUTO
 from cabin.sketches.choice import Choice
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe, contents_of, load_sketches, reading_to_follow
-from cabin.sketches.trial import MOST_BITS, Recommendation, no_sketch_advice, try_sketchers
-from cabin.support.memory import available_bytes
+from cabin.sketches.trial import Recommendation, no_sketch_advice, try_sketchers
 from cabin.support.messages import tell, warn
 from cabin.support.options import option
 
@@ -31,9 +30,9 @@ FilePath = str | os.PathLike[str]
 
 
 def sketch(
-    data: Any, sketcher: str | None = None, n_bits: int | None = None, seed: int | None = None, *,
-    reference: str | None = None, relative: bool = False, like: Sketches | FilePath | None = None,
-    output: FilePath | None = None, **options: Any,
+    data: Any, sketcher: str | None = AUTO, n_bits: int | None = None, seed: int | None = None, *,
+    reference: str | None = None, relative: bool = False, skip_missing: bool | None = None,
+    like: Sketches | FilePath | None = None, output: FilePath | None = None, **options: Any,
 ) -> Sketches:  # fmt: skip
     """Sketch a file, or data in memory, as ``cabin sketch`` does: the same arguments give the same bits.
 
@@ -44,8 +43,8 @@ def sketch(
     ----------
     data : a path, or anything that ``hamming`` takes
         A file is read a part at a time, so it may be larger than memory.
-    sketcher : {"auto", "cabin", "calibrated", "lowrank", "parity", "odd"}, default "cabin"
-        "cabin" is the paper's. "auto" takes the sketcher and the size that ``recommend`` gives. "odd" is
+    sketcher : {"auto", "cabin", "calibrated", "lowrank", "parity", "odd"}, default "auto"
+        "auto" takes the sketcher and the size that ``recommend`` gives. "cabin" is the paper's. "odd" is
         ``ParitySketch(by_element=True)``.
     n_bits : int, optional
         Bits for each row. By default they are chosen from the data.
@@ -56,6 +55,8 @@ def sketch(
         in that way, except by "parity" and "odd", which do not need it.
     relative : bool, default False
         Let "auto" choose for relative distances.
+    skip_missing : False, optional
+        Sketches cannot skip missing calls, so data that has any is refused, unless False lets them count.
     like : Sketches or the path of a sketch file, optional
         Read and sketch the data as theirs was, so that the two can be compared.
     output : str or path, optional
@@ -75,7 +76,7 @@ def sketch(
     >>> cabin.sketch([[1, 0, 2], [1, 3, 2], [4, 3, 5]], "parity", n_bits=500)
     <Sketches: 3 rows of 500 bits, parity>
     """
-    choice = Choice(sketcher, None if n_bits == AUTO else n_bits, seed, reference, relative)
+    choice = Choice.of(sketcher, n_bits, seed, reference, relative, skip_missing)
     old = sketches_to_follow(like, choice)
     if _is_path(data, options):
         if output is not None:
@@ -85,11 +86,11 @@ def sketch(
             sketches, sample = sketch_file(reader, choice, old, Sketches.concatenate)
     else:
         rows = as_rows(data, None if old is None else old.reading)
+        rows = counting_missing(rows) if choice.counts_missing else rows
         sample = Sample.of(rows)
         sketches = apply_recipe(choose_recipe(choice, sample), rows) if old is None else old.comparable(rows)
         if output is not None:
             sketches.save(output)
-    warn_of_counted_calls(sample.rows)
     report_accuracy(choice, sketches.recipe, sample.rows, old)
     return sketches
 
@@ -127,7 +128,7 @@ def recommend(
     >>> advice.n_bits, advice.trial["sketcher"].tolist()
     (64, ['cabin', 'calibrated', 'parity', 'odd'])
     """
-    choice = Choice(AUTO, None if n_bits == AUTO else n_bits, seed, reference, relative)
+    choice = Choice.of(AUTO, n_bits, seed, reference, relative, None)
     if not _is_path(data, options):
         return try_sketchers(Sample.of(as_rows(data)).rows, choice)
     with opened(data, options) as reader:
@@ -150,13 +151,12 @@ def sketches_to_follow(like: Sketches | FilePath | None, choice: Choice) -> Sket
 
 def choose_recipe(choice: Choice, sample: Sample, rows: Rows | None = None) -> Recipe:
     """Any trial is on the sample. The recipe is then fitted on ``rows`` or, without them, on the sample too."""
+    require_sketchable(sample.rows)
     if choice.sketcher == AUTO and len(sample.rows) < 2:
         # Nothing can be measured or learned, and this sketch needs neither.
         choice = replace(choice, sketcher="parity")
     elif choice.sketcher == AUTO:
-        # Larger sketches and their index would crowd the memory that is free.
-        most_bits = available_bytes() // (32 * sample.n_rows) * 64 if choice.is_short_of_memory else MOST_BITS
-        best = try_sketchers(sample.rows, choice, min(most_bits, MOST_BITS))
+        best = try_sketchers(sample.rows, choice)
         choice = replace(choice, sketcher=best.sketcher, n_bits=best.n_bits)
         if not best.is_worthwhile:
             tell(
@@ -174,6 +174,8 @@ def sketch_file(
 ) -> tuple[Result, Sample]:
     """Hand ``use`` the sketches in runs, by the recipe of ``like`` or a new one. Also returns a sample of the rows."""
     sample = None
+    if choice.counts_missing:
+        reader.reading.counts_missing = True
     if like is not None:
         recipe = like.recipe
     elif choice.needs_rows(is_table=bool(reader.reading.columns)):
@@ -205,7 +207,6 @@ def write_sketches(
         raise ValueError(f"{output} is the data itself, and would be lost. Choose another name.")
     with opened(path, options, None if like is None else reading_to_follow(like)) as reader:
         recipe, sample = sketch_file(reader, choice, like, lambda parts: file.write(output, map(contents_of, parts)))
-    warn_of_counted_calls(sample.rows)
     report_accuracy(choice, recipe, sample.rows, like)
     return sample.n_rows
 

@@ -30,8 +30,6 @@ class Recipe(ABC):
 
     # Its name in ``algorithms``.
     algorithm: ClassVar[str]
-    # The first version of the sketch file that can hold it.
-    file_version: ClassVar[int] = 2
     fewest_bits: ClassVar[int] = 1
     # The size if none is asked for. None takes it from the rows' lengths.
     usual_bits: ClassVar[int | None] = None

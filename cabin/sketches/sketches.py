@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.calls import require_read_alike
+from cabin.data.calls import counting_missing, counts_missing, require_read_alike, require_sketchable
 from cabin.data.conversion import as_rows
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows, RowSet, require_width
@@ -131,7 +131,7 @@ class Sketches(RowSet):
         names = joined_names([part.row_names for part in parts], map(len, parts))
         return Sketches(packed, parts[0].recipe, longest, names, parts[0]._reading)
 
-    def sketch_like(self, X: Any) -> "Sketches":
+    def sketch_like(self, X: Any, *, skip_missing: bool | None = None) -> "Sketches":
         """Sketch more rows by the same recipe, so that they compare with these.
 
         Parameters
@@ -139,13 +139,16 @@ class Sketches(RowSet):
         X : anything that ``hamming`` takes
             Rows with the same columns. If these sketches came from a file, the cells of a DataFrame are read as that
             file's were.
+        skip_missing : False, optional
+            Count missing calls as differences, as in ``sketch``. It is not needed if these sketches were made so.
 
         Returns
         -------
         Sketches
             Of the new rows alone.
         """
-        return self.comparable(as_rows(X, self._reading))
+        rows = as_rows(X, self._reading)
+        return self.comparable(counting_missing(rows) if counts_missing(skip_missing) else rows)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the bits, the recipe and the rows' names to one file, which ``load_sketches`` reads.
@@ -314,9 +317,10 @@ def joined_names(parts: Sequence[np.ndarray | None], sizes: Iterable[int]) -> np
 
 def pack_sketches(recipe: Recipe, rows: Rows, sparse: Rows, like: Reading | None = None) -> Sketches:
     """``sparse`` is the recipe's form of the rows. If they came from no file, they count as read ``like`` others."""
-    reading = rows.reading or like or Reading()
+    require_sketchable(rows, like)
+    reading = rows.reading if rows.reading or like is None else like
     if not reading and rows.columns is None:
-        reading = Reading.from_stored({"n_columns": rows.n_columns})
+        reading = reading.changed(n_columns=rows.n_columns)
     return Sketches(recipe.pack(sparse), recipe, int(sparse.lengths.max(initial=0)), rows.row_names, reading)
 
 
@@ -326,7 +330,7 @@ def apply_recipe(recipe: Recipe, rows: Rows, like: Reading | None = None) -> Ske
 
 def reading_to_follow(sketches: Sketches) -> Reading:
     """How their data was read or, if it came from no file, at least its columns."""
-    return sketches.reading or Reading.from_stored({"columns": sketches.recipe.columns or ()})
+    return sketches.reading or sketches.reading.changed(columns=sketches.recipe.columns or ())
 
 
 def plain_source(sketches: Sketches, warns: bool = True) -> SketchSource:

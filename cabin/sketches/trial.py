@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cabin.data.calls import counting_missing
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
 from cabin.exact import hamming
@@ -27,7 +28,7 @@ _FEWEST_TO_SPLIT = 20
 # Relative distances crowd together, so there the recall decides: each factor of PRICE costs this much of it.
 _RECALL_FOR_A_PRICE, _RECALL_ENOUGH = 0.02, 0.8
 # Sizes grow until the error between neighbours is this share of their distance.
-_GOOD_ENOUGH, _GROWTH, MOST_BITS = 0.05, 4, 4096
+_GOOD_ENOUGH, _GROWTH, _MOST_BITS = 0.05, 4, 4096
 # A sketch that is not that good is still of use if it is smaller than its row, and errs by no more than this share.
 _OF_USE, _RECALL_OF_USE = 0.2, 0.5
 
@@ -205,12 +206,13 @@ def _best_of(sizes: list[int], best_at: Callable[[int], Score]) -> Score:
     return best
 
 
-def try_sketchers(sample: Rows, asked: Choice, most_bits: int = MOST_BITS) -> Recommendation:
+def try_sketchers(sample: Rows, asked: Choice) -> Recommendation:
     """What was asked of the size, seed and reference holds for every sketcher."""
     if len(sample) < 2:
         raise ValueError("A trial needs at least two rows.")
+    sample = counting_missing(sample)
     row_bits, first = bits_a_row(sample), replace(asked, sketcher="cabin").fit(sample).n_bits
-    sizes = _sizes(first, first if asked.n_bits else most_bits)
+    sizes = _sizes(first, first if asked.n_bits else _MOST_BITS)
     # Sizes below the rows' own come first. If there is none, the largest power of two that saves a third is tried.
     smaller = [n_bits for n_bits in sizes if n_bits < row_bits]
     if not smaller and not asked.n_bits and 2 * row_bits // 3 >= MIN_BITS:

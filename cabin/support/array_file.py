@@ -38,17 +38,17 @@ class FileKind(NamedTuple):
         with path.open("rb") as file:
             return file.read(len(self.magic) - 2) == self.magic[:-2]
 
-    def finish(self, file: BinaryIO, version: int, description: dict[str, Any]) -> None:
+    def finish(self, file: BinaryIO, description: dict[str, Any]) -> None:
         """After the body, which starts at ``BODY``."""
         offset = file.tell()
         size = offset + file.write(json.dumps(description).encode())
-        preamble = _PREAMBLE.pack(self.magic, version, _checksum(file), size, offset)
+        preamble = _PREAMBLE.pack(self.magic, self.newest_version, _checksum(file), size, offset)
         file.seek(0)
         file.write(preamble + zlib.crc32(preamble).to_bytes(4, "little"))
         file.flush()
 
-    def check(self, file: BinaryIO, path: object) -> int:
-        """The offset of the description, if the file is whole."""
+    def check(self, file: BinaryIO, path: object) -> tuple[int, int]:
+        """Return the file's version and the offset of its description, if it is whole."""
         file.seek(0)
         start, actual_size = file.read(BODY), os.fstat(file.fileno()).st_size
         if not self.magic.startswith(start[: len(self.magic)]):
@@ -69,7 +69,7 @@ class FileKind(NamedTuple):
             raise self.error(f"{path} is truncated: it has {actual_size:,} of its {size:,} bytes. {self.remedy}")
         if not intact or actual_size > size or _checksum(file) != checksum:
             raise self.error(f"{path} is corrupt: its checksum does not match. {self.remedy}")
-        return int(offset)
+        return version, offset
 
 
 def _checksum(file: BinaryIO) -> int:

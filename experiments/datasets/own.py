@@ -52,7 +52,8 @@ def read_own_file(path: Path, config: OwnFile) -> Data:
     except (TypeError, ReadError) as error:
         raise UserError(spelled(error, _as_key)) from None
     err.print(f"{path}: {spelled(joined('; ', dataset.notes), _as_key)}")
-    return Data(small_codes(dataset.matrix) if dataset.is_table else dataset.matrix, numbered(dataset.labels))
+    has_large_codes = dataset.is_table or dataset._reading.keep_zeros
+    return Data(small_codes(dataset.matrix) if has_large_codes else dataset.matrix, numbered(dataset.labels))
 
 
 def call_function(config: Function) -> Data:
@@ -71,4 +72,5 @@ def call_function(config: Function) -> Data:
         raise UserError(f"{config._target_} must return a matrix of codes or a table: {error}") from None
     if labels is not None and len(labels) != len(rows):
         raise UserError(f"{config._target_} returned {len(labels):,} classes for {len(rows):,} rows.")
-    return Data(rows.to_csr() if rows.columns is None else small_codes(rows.to_csr()), numbered(labels))
+    has_large_codes = rows.columns is not None or rows.reading.keep_zeros
+    return Data(small_codes(rows.to_csr()) if has_large_codes else rows.to_csr(), numbered(labels))

@@ -14,6 +14,7 @@ from cabin.data.conversion import is_frame
 from cabin.data.estimator import CategoricalEstimator, resolve_seed
 from cabin.data.legend import Legend
 from cabin.data.rows import Rows, RowSet
+from cabin.data.zeros import as_dosages
 from cabin.support.messages import warn
 
 
@@ -51,6 +52,7 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
         The sum of the rows' distances to their centres; for sketches, in differing bits.
     cluster_centers_ : a sparse matrix, a DataFrame or Sketches, as the data is
         For the result of ``read`` it holds codes. ``centers_frame()`` has the categories that they stand for.
+        Where a matrix's 0 is a value, a missing one is NaN.
     n_iter_ : int
         The rounds that the kept run took.
 
@@ -100,6 +102,8 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
         self.labels_, self.cost_, self.n_iter_ = best.labels, best.cost, best.n_iter
         self._centres: Any = space.as_row_set(best.centres)
         self.cluster_centers_ = self._centres.to_csr() if data.is_exact else self._centres
+        if data.is_exact and data.reading.keep_zeros:
+            self.cluster_centers_ = as_dosages(self.cluster_centers_)
         if is_frame(X):
             self.cluster_centers_ = _in_own_words(self.cluster_centers_, data, X)
         self._keep_for_describing(data)

@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,10 +16,11 @@ from cabin.data.rows import RowSet, name_of
 from cabin.readers.errors import ReadError
 from cabin.readers.pipes import as_file
 from cabin.readers.text import decoded, line_chunks
-from cabin.support.messages import as_text, first_few, tell, warn
+from cabin.support.messages import as_text, first_few, tell
 from cabin.support.options import option
 
 _THRESHOLD = re.compile(r"\d{1,18}(\.\d+)?")
+_NEEDS_NAMES = "Rows without names are matched by position: put new ones last, or give each a name."
 
 
 class Naming(NamedTuple):
@@ -57,7 +59,20 @@ def keep_names(labels: Sequence[int], earlier: Sequence[str | None], first_free:
     return Naming([name_of[label] for label in labels], merges, splits)
 
 
+def _lines_of_frame(table: Any) -> list[list[str]]:
+    return [list(map(as_string, cells)) for cells in [table.columns, *table.fillna("").to_numpy(object)]]
+
+
 def _lines(path: Path) -> list[list[str]]:
+    if (suffix := path.suffix.lower()) in (".parquet", ".xlsx"):
+        import pandas as pd
+
+        try:
+            if suffix == ".parquet":
+                return _lines_of_frame(pd.read_parquet(path))
+            return _lines_of_frame(pd.read_excel(path, dtype=object, keep_default_na=False, engine="openpyxl"))
+        except (ValueError, KeyError, zipfile.BadZipFile) as error:
+            raise ReadError(path, f"it is corrupt ({error}). Name a file that `cabin link` wrote.") from None
     text = decoded(b"".join(chunk for _, chunk in line_chunks(path)))
     separator = next((mark for mark in "\t;," if mark in text.partition("\n")[0]), "\t")
     try:
@@ -71,7 +86,7 @@ class EarlierGroups:
         """``table`` is what `cabin link` wrote, or what ``SingleLinkage.to_frame`` gave."""
         if is_frame(table):
             self._source: Any = "the earlier table"
-            lines = [list(map(as_string, cells)) for cells in [table.columns, *table.fillna("").to_numpy(object)]]
+            lines = _lines_of_frame(table)
         elif isinstance(table, str | os.PathLike):
             with as_file(table) as self._source:
                 lines = _lines(self._source)
@@ -107,8 +122,9 @@ class EarlierGroups:
         if not n_known:
             raise ValueError(f"No row of the data is in {self._source}. Give the old rows with the new ones.")
         tell(f"Rows: {n_known:,} as before, {len(names) - n_known:,} new, {len(self._rows) - n_known:,} gone.")
-        if data.row_names is None:
-            warn("The rows have no names, so they are matched by position. New ones must come last.")
+        self._is_by_position = data.row_names is None
+        if self._is_by_position and n_known < len(self._rows):
+            raise ValueError(f"There are fewer rows than in {self._source}. " + _NEEDS_NAMES)
 
     def names_at(self, threshold: float, labels: Sequence[int]) -> tuple[list[str], list[str]]:
         """(the name of each matched row's group, a sentence on each change)."""
@@ -118,6 +134,8 @@ class EarlierGroups:
             return [str(label + 1) for label in labels], [change]
         before = [None if cells is None else cells[column] or None for cells in self._matched]
         naming = keep_names(labels, before, first_free_number([cells[column] for cells in self._rows.values()]))
+        if self._is_by_position and naming.splits:
+            raise ValueError(f"{at}, earlier groups have split, so the rows may be in another order. " + _NEEDS_NAMES)
         changes = [f"{at}, merged into group {name}: {', '.join(olds)}." for name, olds in naming.merges.items()]
         for name, parts in naming.splits.items():
             changes.append(f"{at}, group {name} split. Its rows are now in: {', '.join(parts)}.")

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cabin.clustering.linkage.earlier import EarlierGroups
-from cabin.clustering.linkage.tree import Edges, spanning_tree
-from cabin.data.rows import ExactRows
+from cabin.clustering.linkage.tree import Edges, newick, spanning_tree
+from cabin.data.calls import Calls, must_skip
+from cabin.data.rows import ExactRows, name_of
 from cabin.distances.scan import scan_later_pairs
 from cabin.distances.segments import Segments
 from cabin.exact.measure import exact_source
@@ -76,32 +77,59 @@ class Links(NamedTuple):
     names: list[Sequence[str] | np.ndarray]
     # How the earlier groups have changed, in sentences.
     changes: list[str]
-    tree: Edges | None
+    # In the Newick format.
+    tree: str | None
 
 
-def link(
-    data: ExactRows, thresholds: Sequence[float], skip_missing: bool | None, earlier: EarlierGroups | None = None,
-    with_tree: bool = False,
-) -> Links:  # fmt: skip
-    if earlier is not None:
-        earlier.match(data)
-    groups, tree = Groups(len(data), thresholds), None
-    if with_tree:
-        groups.join(*(tree := spanning_tree(data, skip_missing)))
-    else:
-        # Pairs are used as they are found, and none is kept.
-        rows = Segments(exact_source(data, skip_missing=skip_missing))
+class Linkage:
+    """Some rows, and how they are compared. A thin row joins no group, and is not in the tree."""
+
+    def __init__(self, data: ExactRows, skip_missing: bool | None) -> None:
+        self._data = data
+        self._skips = must_skip(skip_missing, data)
+        self._is_thin = np.zeros(len(data), bool)
+        if self._skips:
+            calls = Calls.of(data)
+            calls.name_thin_rows(data.row_names, "so it stays in a group of its own")
+            self._is_thin[calls.thin] = True
+
+    def tree(self) -> tuple[Edges, str]:
+        """Return the edges of the minimum spanning tree, and its Newick text."""
+        kept = np.flatnonzero(~self._is_thin)
+        edges = spanning_tree(self._data.take(kept) if self._is_thin.any() else self._data, self._skips)
+        text = newick(edges, [name_of(self._data.row_names, row) for row in kept.tolist()])
+        return Edges(kept[edges.firsts], kept[edges.seconds], edges.distances), text
+
+    def _join_near_rows(self, groups: Groups, radius: float) -> None:
+        """Pairs are used as they are found, and none is kept."""
+        rows = Segments(exact_source(self._data, skips=self._skips))
+        rows.passed_over = np.flatnonzero(self._is_thin)
+
+        def join(firsts: np.ndarray, seconds: np.ndarray, distances: np.ndarray) -> None:
+            kept = ~self._is_thin[firsts]
+            groups.join(firsts[kept], seconds[kept], distances[kept])
+
         with progress("Linking") as update:
-            for own in split_range(len(data), _ROWS_AT_A_TIME):
-                scan_later_pairs(rows, own, max(thresholds), groups.join)
-                update(1 - (1 - own.stop / len(data)) ** 2)
-    links = Links(groups.labels(), [], [], tree)
-    for threshold, labels in zip(thresholds, links.labels.T, strict=True):
-        sizes = np.bincount(labels)
-        counts = f"groups: {len(sizes):,}; of several rows: {(sizes > 1).sum():,}; largest: {sizes.max():,}"
-        names, changes = (labels + 1, []) if earlier is None else earlier.names_at(threshold, labels.tolist())
-        for sentence in (f"At {threshold}, {counts}.", *changes):
-            tell(sentence)
-        links.names.append(names)
-        links.changes.extend(changes)
-    return links
+            for own in split_range(len(rows), _ROWS_AT_A_TIME):
+                scan_later_pairs(rows, own, radius, join)
+                update(1 - (1 - own.stop / len(rows)) ** 2)
+
+    def links(self, thresholds: Sequence[float], earlier: EarlierGroups | None, with_tree: bool = False) -> Links:
+        if earlier is not None:
+            earlier.match(self._data)
+        groups, text = Groups(len(self._data), thresholds), None
+        if with_tree:
+            edges, text = self.tree()
+            groups.join(*edges)
+        else:
+            self._join_near_rows(groups, max(thresholds))
+        links = Links(groups.labels(), [], [], text)
+        for threshold, labels in zip(thresholds, links.labels.T, strict=True):
+            sizes = np.bincount(labels)
+            counts = f"groups: {len(sizes):,}; of several rows: {(sizes > 1).sum():,}; largest: {sizes.max():,}"
+            names, changes = (labels + 1, []) if earlier is None else earlier.names_at(threshold, labels.tolist())
+            for sentence in (f"At {threshold}, {counts}.", *changes):
+                tell(sentence)
+            links.names.append(names)
+            links.changes.extend(changes)
+        return links

@@ -6,6 +6,7 @@ is not needed.
 """
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,13 +49,13 @@ def _add_rows(lines: np.ndarray, first_row: int, heights: np.ndarray, partners: 
                 partners[other] = row
 
 
-def spanning_tree(data: ExactRows, skip_missing: bool | None) -> Edges:
+def spanning_tree(data: ExactRows, skips: bool) -> Edges:
     """Shortest edges first. Of equally short ones, those to earlier rows are preferred."""
     n_rows, n_columns = len(data), data.n_columns
     if (n_columns + 1) * n_rows**2 >= _NEVER:
         raise ValueError(f"{n_rows:,} rows of {n_columns:,} columns are too many for a tree. Make one for each group.")
     heights, partners = np.empty(n_rows, np.int64), np.empty(n_rows, np.uint32)
-    matrix = SquareMatrix(exact_source(data, skip_missing=skip_missing))
+    matrix = SquareMatrix(exact_source(data, skips=skips))
     with progress("Linking") as update:
         for rows in split_range(n_rows, matrix.lines_at_a_time):
             _add_rows(matrix.lines_to_diagonal(rows), rows.start, heights, partners)
@@ -70,7 +71,7 @@ def _label(name: str) -> str:
     return "'" + " ".join(name.splitlines()).replace("'", "''") + "'"
 
 
-def newick(edges: Edges, names: np.ndarray | None) -> str:
+def newick(edges: Edges, names: Sequence[str] | np.ndarray | None) -> str:
     """Rooted at the first row.
 
     Tree viewers know samples only as leaves, so a row that others hang from is a leaf at length 0 from their node.

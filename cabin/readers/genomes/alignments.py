@@ -158,7 +158,6 @@ class AlignmentReader(Reader):
                 raise self._fault_in(part, faulty)
             sites, letters = (array[: indptr[-1]].copy() for array in found)
             if (letters == MISSING_CALL).any():
-                self.reading.has_missing_calls = True
                 self.note("read as missing: gaps, and unknown or ambiguous letters")
             names.update(part.names)
             yield Dataset(sp.csr_matrix((letters, sites, indptr), (len(part.names), self._n_sites)), part.names)

@@ -12,7 +12,7 @@ from cabin.kernels.jit import inline, kernel
 
 OK, WRONG_WIDTH, NO_GENOTYPE, BAD_GENOTYPE, TOO_MANY_ALLELES = range(5)
 MOST_ALLELES = 2**16
-_NEWLINE, _TAB, _ZERO, _DOT, _COLON, _COMMA, _SLASH, _BAR, _G, _T = b"\n\t0.:,/|GT"
+_NEWLINE, _TAB, _ZERO, _DOT, _COLON, _COMMA, _SLASH, _BAR, _G, _T, _D, _P = b"\n\t0.:,/|GTDP"
 _REF, _ALT, _FORMAT = 3, 4, 8
 _FAULTY = -2
 _STAR, _SMALL_N, _BRACKET = b"*n<"
@@ -93,10 +93,36 @@ def _genotype(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) ->
     return np.int64(mix(total if mixed else alleles[first]) >> np.uint64(34)) + 1, at
 
 
+@inline
+def _ends_key(byte: int) -> bool:
+    return _ends_field(byte) | (byte == _COLON)
+
+
+@inline
+def _position_of_depth(text: np.ndarray, start: int, stop: int) -> int:
+    """Count the colons before DP in a FORMAT. It is 0 if there is no DP."""
+    n_colons = 0
+    for at in range(start, stop - 2):
+        if text[at] == _COLON:
+            n_colons += 1
+            if text[at + 1] == _D and text[at + 2] == _P and _ends_key(text[at + 3]):
+                return n_colons
+    return 0
+
+
+@inline
+def _has_no_reads(text: np.ndarray, at: int, n_colons: int) -> bool:
+    """``at`` is where a sample's genotype ends. Its last values may be left out."""
+    while n_colons and not _ends_field(text[at]):
+        n_colons -= text[at] == _COLON
+        at += 1
+    return not n_colons and text[at] == _ZERO and _ends_key(text[at + 1])
+
+
 @kernel
 def parse_sites(
-    text: np.ndarray, n_samples: int, rules: int, starts: np.ndarray, indptr: np.ndarray, samples: np.ndarray,
-    codes: np.ndarray,
+    text: np.ndarray, n_samples: int, rules: int, checks_depth: bool, starts: np.ndarray, indptr: np.ndarray,
+    samples: np.ndarray, codes: np.ndarray,
 ) -> tuple[int, int, int]:  # fmt: skip
     """The calls that are not the reference's, site by site, and where each line starts: (sites, offset, status)."""
     alleles = np.empty(MOST_ALLELES, np.uint64)
@@ -106,6 +132,7 @@ def parse_sites(
             at += 1
             continue
         start, n_alleles = at, 0
+        depth = 0
         for field in range(_FORMAT + 1):
             if field in (_REF, _ALT):
                 n_alleles = _hash_alleles(text, at, alleles, n_alleles, rules >= 3 and field == _ALT)
@@ -116,11 +143,15 @@ def parse_sites(
                 text[at] == _G and text[at + 1] == _T and (end == at + 2 or text[at + 2] == _COLON)
             ):
                 return n_sites, start, NO_GENOTYPE
+            if field == _FORMAT and checks_depth:
+                depth = _position_of_depth(text, at, end)
             at = end + 1
         if n_alleles > MOST_ALLELES:
             return n_sites, start, TOO_MANY_ALLELES
         for sample in range(n_samples):
             code, at = _genotype(text, at, alleles, n_alleles)
+            if depth and code == 0 and _has_no_reads(text, at, depth):
+                code = MISSING_CALL
             at = _field_end(text, at)
             if (text[at] == _NEWLINE) != (sample == n_samples - 1):
                 return n_sites, start, WRONG_WIDTH

@@ -13,12 +13,12 @@ Chunks = Iterable[tuple[int, bytes]]
 
 
 class _NotOneSite(Exception):
-    """Some sample has more alleles on these lines than chromosomes, or a genotype is not valid."""
+    """These lines cannot be joined, and are parsed as they stand, which reports any that is corrupt."""
 
 
 @functools.lru_cache(2**12)
-def _joined_genotype(genotypes: tuple[bytes, ...], numbers: tuple[tuple[int, ...], ...]) -> bytes:
-    """``numbers`` are, for each line, the new numbers of its alleles."""
+def _joined_genotype(genotypes: tuple[bytes, ...], numbers: tuple[tuple[int, ...], ...]) -> bytes | None:
+    """``numbers`` are, for each line, the new numbers of its alleles. It is None if the lines disagree."""
     calls = [_PARTS_ALLELES.split(genotype.lstrip(b"/|")) for genotype in genotypes]
     try:
         others = [
@@ -26,32 +26,56 @@ def _joined_genotype(genotypes: tuple[bytes, ...], numbers: tuple[tuple[int, ...
         ]
     except (ValueError, IndexError):
         raise _NotOneSite from None
-    alleles, ploidy = [allele for found in others for allele in found], max(map(len, calls))
+    # Every line that lists an allele says how many copies of it there are.
+    copies: dict[int, int] = {}
+    for own, found in zip(numbers, others, strict=True):
+        if any(copies.setdefault(allele, found.count(allele)) != found.count(allele) for allele in own[1:]):
+            return None
+    alleles = [allele for allele, count in copies.items() for _ in range(count)]
+    ploidy = max(map(len, calls))
     if len(alleles) > ploidy:
-        raise _NotOneSite
+        return None
     # A tool may write a dot, and not 0, for an allele that another line has.
     if any(call.count(b".") > len(alleles) - len(own) for call, own in zip(calls, others, strict=True)):
         return b"."
     return b"/".join(b"%d" % allele for allele in [*alleles, *[0] * (ploidy - len(alleles))])
 
 
-def _joined_line(lines: list[list[bytes]]) -> bytes:
+def _depths(fields: list[bytes]) -> list[bytes]:
+    """Give each sample's DP on a line, which is empty if it has none."""
+    keys = fields[_FORMAT].split(b":")
+    position = keys.index(b"DP") if b"DP" in keys else len(keys)
+    return [b"".join(sample.split(b":")[position : position + 1]) for sample in fields[_SAMPLES].split(b"\t")]
+
+
+def _joined_line(lines: list[list[bytes]], checks_calls: bool) -> bytes:
+    """If it ``checks_calls``, a line may repeat another, and a call on which they disagree is missing."""
     alts: list[bytes] = []
     numbers = []
     for fields in lines:
-        own = [] if fields[_ALT] == b"." else fields[_ALT].split(b",")
-        # Only alleles in angle brackets can differ though they are spelled alike.
-        if any(alt in alts and not alt.startswith(b"<") for alt in own):
-            raise _NotOneSite
-        numbers.append((0, *range(len(alts) + 1, len(alts) + len(own) + 1)))
-        alts += own
+        own = [0]
+        for alt in [] if fields[_ALT] == b"." else fields[_ALT].split(b","):
+            # Only alleles in angle brackets can differ though they are spelled alike.
+            if alt not in alts or alt.startswith(b"<"):
+                alts.append(alt)
+                own.append(len(alts))
+            elif checks_calls:
+                own.append(alts.index(alt) + 1)
+            else:
+                raise _NotOneSite
+        numbers.append(tuple(own))
     samples = [[sample.partition(b":")[0] for sample in fields[_SAMPLES].split(b"\t")] for fields in lines]
     if len(set(map(len, samples))) > 1:
         raise _NotOneSite
-    fields, renumbered = lines[0][:_FORMAT], tuple(numbers)
+    genotypes = [_joined_genotype(calls, tuple(numbers)) for calls in zip(*samples, strict=True)]
+    if None in genotypes and not checks_calls:
+        raise _NotOneSite
+    depths = (b":0" if set(own) == {b"0"} else b"" for own in zip(*map(_depths, lines), strict=True))
+    fields = lines[0][:_FORMAT]
     fields[_ALT] = b",".join(alts) or b"."
     fields[_FILTER] = next((line[_FILTER] for line in lines if line[_FILTER] not in (b"PASS", b".")), fields[_FILTER])
-    return b"\t".join([*fields, b"GT", *(_joined_genotype(calls, renumbered) for calls in zip(*samples, strict=True))])
+    calls = ((genotype or b".") + depth for genotype, depth in zip(genotypes, depths, strict=True))
+    return b"\t".join([*fields, b"GT:DP", *calls])
 
 
 def _place(line: bytes) -> list[bytes]:
@@ -71,8 +95,9 @@ def _with_whole_places(chunks: Chunks) -> Iterator[tuple[int, list[bytes]]]:
 
 
 class WholeSites:
-    def __init__(self) -> None:
-        self.n_without_genotypes = self.n_joined = self.n_left_apart = self.n_sharing_a_position = 0
+    def __init__(self, checks_calls: bool) -> None:
+        self._checks_calls = checks_calls
+        self.n_without_genotypes = self.n_joined = self.n_sharing_a_position = 0
 
     def of(self, chunks: Chunks) -> Iterator[tuple[int, bytes]]:
         for first, lines in _with_whole_places(chunks):
@@ -94,9 +119,8 @@ class WholeSites:
 
     def _join(self, lines: list[bytes], positions: list[int]) -> None:
         try:
-            joined = _joined_line([lines[at].split(b"\t", _SAMPLES) for at in positions])
+            joined = _joined_line([lines[at].split(b"\t", _SAMPLES) for at in positions], self._checks_calls)
         except _NotOneSite:
-            self.n_left_apart += 1
             return
         for at in positions:
             lines[at] = joined if at == positions[0] else b""

@@ -39,7 +39,8 @@ def _genotypes_of_bases() -> dict[int, str]:
     pairs = list(combinations_with_replacement(range(1, 5), 2))
     line = "\t".join(["1", "1", ".", "N", "A,C,G,T", ".", ".", ".", "GT", *(f"{a}/{b}" for a, b in pairs)]) + "\n"
     (starts, indptr), (samples, codes) = np.zeros((2, 2), np.int64), np.empty((2, len(pairs)), np.int32)
-    genotypes.parse_sites(np.frombuffer(line.encode(), np.uint8), len(pairs), RULES, starts, indptr, samples, codes)
+    text = np.frombuffer(line.encode(), np.uint8)
+    genotypes.parse_sites(text, len(pairs), RULES, False, starts, indptr, samples, codes)
     return {code: f"{'NACGT'[a]}/{'NACGT'[b]}" for code, (a, b) in zip(codes.tolist(), pairs, strict=True)}
 
 
@@ -73,21 +74,16 @@ class Vcf(Reader):
             yield line, b"\n".join(text.rstrip(b" ") for text in chunk.split(b"\n")) if b" \n" in chunk else chunk
 
     def _chunks_of_whole_sites(self, progress: Progress | None) -> Iterator[tuple[int, bytes]]:
-        sites = WholeSites()
+        sites = WholeSites(self.reading.checks_calls)
         yield from sites.of(self._chunks_of_sites(progress))
         if sites.n_without_genotypes:
             self.note(f"passed over sites that have no GT, and so no genotypes: {sites.n_without_genotypes:,}")
         if sites.n_joined:
-            self.note(f"joined the lines of sites that have one for each ALT: {sites.n_joined:,}")
+            self.note(f"joined the lines of sites that have several: {sites.n_joined:,}")
         if sites.n_sharing_a_position:
             self.note(
                 f"lines with another's position but not its REF are sites of their own: {sites.n_sharing_a_position:,} "
                 "(`bcftools norm -m +any` joins them)"
-            )
-        if sites.n_left_apart:
-            self.caution(
-                f"sites whose several lines repeat or contradict each other count once for each line: "
-                f"{sites.n_left_apart:,}. `bcftools norm --rm-dup all` keeps one"
             )
 
     def _parsed(self, progress: Progress | None) -> Iterator[tuple[sp.csr_matrix, list[tuple[bytes, ...]]]]:
@@ -96,7 +92,7 @@ class Vcf(Reader):
             starts, indptr = np.zeros((2, count_lines(chunk) + 1), np.int64)
             samples, codes = np.empty((2, len(chunk) // 2 + 1), np.int32)
             text = np.frombuffer(chunk, np.uint8)
-            given = (text, len(self._samples), self.rules)
+            given = (text, len(self._samples), self.rules, self.reading.checks_calls)
             n_sites, fault_at, status = genotypes.parse_sites(*given, starts, indptr, samples, codes)
             if status != genotypes.OK:
                 offset, content = line_at(chunk, fault_at)
@@ -128,11 +124,8 @@ class Vcf(Reader):
         if self.earlier:
             require_same_sites(self.earlier, self.reading)
         if (matrix.data == MISSING_CALL).any():
-            self.reading.has_missing_calls = True
-            self.note(
-                "read as missing: genotypes with an allele that is not called"
-                + (", or is * or N" if self.rules >= 3 else "")
-            )
+            self.reading.lacks_reference_calls = not self.earlier and matrix.nnz == len(self._samples) * len(sites)
+            self.note("read as missing: genotypes that are not wholly called, have no reads, or contradict themselves")
         n_rows = len(self._samples)
         for rows in split_range(n_rows, max(1, reader.BATCH_VALUES * n_rows // (matrix.nnz + n_rows))):
             yield Dataset(matrix[rows], self._samples[rows], sites)

@@ -10,9 +10,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.lib import format as npy
 
+from cabin.data.distance_matrices import is_distance_matrix
 from cabin.kernels.threads import split_range
 from cabin.readers import reader
-from cabin.readers.distance_matrices import HOLDS_DISTANCES, is_distance_matrix
+from cabin.readers.distance_matrices import holds_distances
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.formats import ZIP
 from cabin.readers.matrices.reader import MatrixReader
@@ -93,8 +94,8 @@ class Arrays(MatrixReader):
             if isinstance(loaded, np.ndarray):
                 self.note("NumPy .npy")
                 is_square = loaded.ndim == 2 and len(loaded) == loaded.shape[1]
-                if is_square and loaded.dtype.kind in "iuf" and is_distance_matrix(loaded):
-                    self.caution(HOLDS_DISTANCES)
+                if self.may_hold_distances and is_square and loaded.dtype.kind in "iuf" and is_distance_matrix(loaded):
+                    raise ReadError(self.path, holds_distances("npz"))
                 return sp.coo_matrix(loaded)
             self.note("SciPy .npz")
             n_rows, n_columns = map(int, loaded["shape"])

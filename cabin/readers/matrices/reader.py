@@ -13,16 +13,18 @@ import scipy.sparse as sp
 
 from cabin.data.dataset import Dataset
 from cabin.data.matrices import whole_numbers
-from cabin.data.zeros import BOTH_ARE_MISSING, NOT_A_NUMBER, ZERO, with_zeros_kept
+from cabin.data.zeros import NOT_A_NUMBER, ZERO, with_zeros_kept
 from cabin.readers import reader
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.matrices.entries import FRACTIONAL
 from cabin.readers.matrices.features import ALL, chosen_features
 from cabin.readers.matrices.parsing import NAN
 from cabin.readers.reader import Reader, StartAgain, canonical
-from cabin.support.memory import allocate
-from cabin.support.options import option
+from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
+
+# Filling in the zeros of a matrix that is sparser than this could take hours, and is not done unasked.
+_MOST_CELLS_A_VALUE = 1000
 
 
 class MatrixReader(Reader):
@@ -108,24 +110,36 @@ class MatrixReader(Reader):
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         self._check_columns()
         self._n_not_zero = 0
-        if self.options.keep_zeros:
-            self.reading.keep_zeros, self.reading.texts = True, {ZERO: "0"}
+        if self.options.keep_zeros is not None:
+            self.reading.keep_zeros = self.options.keep_zeros
+        if self.reading.keep_zeros:
+            self.reading.texts = {ZERO: "0"}
             for batch in self._batches_as_stored(progress, max(1, reader.BATCH_VALUES // max(self._shape[1], 1))):
-                dense = allocate(
-                    batch.matrix.shape, batch.matrix.dtype, "It is too wide for its zeros to be kept.", zeroed=True
-                )
-                yield replace(batch, matrix=canonical(with_zeros_kept(batch.matrix.toarray(out=dense))))
+                yield replace(batch, matrix=canonical(sp.csr_matrix(with_zeros_kept(batch.matrix))))
             return
         yield from self._batches_as_stored(progress, reader.BATCH_ROWS)
-        if self._has_nan and self._n_not_zero < self._shape[0] * self._shape[1]:
-            self.caution(BOTH_ARE_MISSING + "say " + option("keep_zeros", True))
+        if self.reading.keep_zeros is None and self._has_nan and self._n_not_zero < self._shape[0] * self._shape[1]:
+            self._start_again_as_dosages()
+
+    def _start_again_as_dosages(self) -> None:
+        n_cells = self._shape[0] * self._shape[1]
+        if self.earlier or n_cells > max(_MOST_CELLS_A_VALUE * self._n_not_zero, reader.BATCH_VALUES):
+            but = "0 is missing in the rows to compare with" if self.earlier else "it is too sparse for dosages"
+            raise ReadError(
+                self.path,
+                f"it has both 0 and NaN, as if 0 were a value, but {but}. If it is one, read all the data with "
+                + option("keep_zeros", True) + ", and if not, with " + option("keep_zeros", False) + ".",
+            )  # fmt: skip
+        self.note("0 and NaN both occur, so 0 is a value, as in dosages" + or_say("keep_zeros", False))
+        self.reading.keep_zeros = True
+        raise StartAgain
 
     def _pieces(self, progress: Progress | None) -> Iterator[np.ndarray]:
         """Entries as rows, columns and values."""
         for piece in map(self._of_chosen_features, self.entries(progress)):
             self._n_not_zero += int(np.count_nonzero(piece[2]))
             if (is_nan := piece[2] == NAN).any():
-                self._has_nan, piece[2, is_nan] = True, NOT_A_NUMBER if self.options.keep_zeros else 0
+                self._has_nan, piece[2, is_nan] = True, NOT_A_NUMBER if self.reading.keep_zeros else 0
             if piece.size:
                 yield piece[[1, 0, 2]] if self._axis else piece
 

@@ -65,10 +65,10 @@ class Columns:
             note(f"left out {first_few([names[at] for at in no_loci], 12)}, as no loci" + or_say("alleles", False))
         self.cells = {at: cells[at] for at in self.kept}
         self.reading = self._reading(sorted({*dropped, *no_loci}), loci)
-        self._note_odd_columns(loci)
-        if loci.profile in ("marked", "likely") and len(schemes := schemes_of(names, cells)) > 1:
+        self._note_odd_columns()
+        if loci.profile in ("marked", "likely") and not earlier and len(schemes := schemes_of(names, cells)) > 1:
             mixed = f"it mixes the schemes {first_few(schemes)}, in which equal numbers are not equal alleles"
-            self.doubts.append(f"{mixed}. Compare one scheme at a time")
+            raise ReadError(path, f"{mixed}. Give the rows of one scheme at a time.")
 
     def _position(self, column: Column) -> int:
         names = self.names
@@ -130,21 +130,19 @@ class Columns:
         reading.alleles = alleles_by_first_rules(list(self.cells.values())) if alleles is None else alleles
         reading.columns = [names[at] for at in self.kept]
         reading.rules, reading.profile = self._rules, loci.profile
-        reading.text_columns = [names[at] for at in loci.text]
+        reading.text_columns = [names[at] for at in loci.text if at in self.kept]
+        if options.alleles is False:
+            reading.checks_calls = False
         reading.fold = options.fold or earlier.fold
         return reading
 
-    def _note_odd_columns(self, loci: Loci) -> None:
+    def _note_odd_columns(self) -> None:
         names = self.names
         measured = [at for at, cells in self.cells.items() if _count_fractions(cells) > 20]
         if measured:
             shown = first_few([names[at] for at in measured])
             self._note(f"each fractional value in {shown} is its own category: for measurements, see " + option("drop"))
         self.doubts: list[str] = []
-        if loci.text and loci.profile != "possible":
-            shown = first_few([names[at] for at in loci.text])
-            compared = f"beside the loci, what is in {shown} is compared too."
-            self.doubts.append(f"{compared} If it is no locus, leave it out with " + option("drop"))
         if self._options.split:
             return
         if not self._options.transpose and (split := split_that_suits(self.cells.values(), self.id is not None)):

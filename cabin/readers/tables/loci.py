@@ -42,7 +42,7 @@ _MANY_LOCI, _FEWEST_HASHED_LOCI, _FEWEST_IF_DOUBTFUL = 100, 2, 5
 @dataclass(frozen=True)
 class Loci:
     profile: Profile | None = None
-    # Places: of what describes the isolate and is left out, and of what is compared as ordinary text.
+    # Places: of what describes the isolate and is left out, and of what is ordinary text if it is compared.
     no_loci: list[int] = field(default_factory=list)
     text: list[int] = field(default_factory=list)
 
@@ -99,7 +99,9 @@ def is_mlst_line(cells: list[str]) -> bool:
 
 
 def schemes_of(names: list[str], columns: dict[int, list[str]]) -> list[str]:
-    """Those that a report's rows were typed by."""
+    """List those that a report's rows were typed by, unless its calls name their loci and so cannot be confused."""
+    if any(NAMED_CALL.fullmatch(cell) for column in columns.values() for cell in column[:1]):
+        return []
     cells = (cell.strip() for at, column in columns.items() if names[at].upper() == "SCHEME" for cell in column)
     return sorted(set(cells) - {"", "-"})
 
@@ -139,17 +141,19 @@ def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | Non
         totals.update(kinds[position])
     is_headed_so = bool(types) or names[0] == "FILE"
     mostly_loci = len(loci) >= max(1, len(text))
+    if mostly_loci:
+        no_loci = sorted(no_loci + text)
+    # Only the codes of a marked profile take X, I and N for failed calls.
+    by_shape: Profile = "marked" if totals["letter"] else "likely"
     has_marks = totals["mark"] or totals["named"] > totals["allele"] or (totals["mlst"] and is_headed_so)
     if asked or (mostly_loci and has_marks and totals["allele"] + totals["named"] + totals["mlst"]):
         return Loci("marked", no_loci, text)
     # Beside other columns, a few of hex digits are more likely keys or colours.
-    could_be_hashed = (
-        rules >= 3 and mostly_loci and (len(loci) >= _FEWEST_IF_DOUBTFUL or not {*text, *no_loci} - {*types})
-    )
+    could_be_hashed = rules >= 3 and mostly_loci and (len(loci) >= _FEWEST_IF_DOUBTFUL or not {*no_loci} - {*types})
     if could_be_hashed and are_hashed_alleles([("", *row) for row in zip(*map(columns.get, loci), strict=True)]):
-        return Loci("likely", no_loci, text)
+        return Loci(by_shape, no_loci, text)
     if mostly_loci and len(loci) > 1 and _has_shape_of_profile([columns[at] for at in loci], totals, is_headed_so):
-        return Loci("likely", no_loci, text)
+        return Loci(by_shape, no_loci, text)
     if mostly_loci and totals["allele"]:
         return Loci("possible", [], [at for at in columns if not _holds_calls(kinds[at])])
     return Loci()

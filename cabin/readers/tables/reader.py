@@ -9,10 +9,11 @@ from operator import itemgetter
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.categories import LETTER_MARK, MISSING, NUMBER, Codes, TableCodes, distinct_names
+from cabin.data.categories import MISSING, Codes, TableCodes, distinct_names
 from cabin.data.dataset import Dataset
 from cabin.readers import reader
-from cabin.readers.distance_matrices import HOLDS_DISTANCES, lists_distances
+from cabin.readers.detection import detect_format
+from cabin.readers.distance_matrices import holds_distances, lists_distances
 from cabin.readers.errors import ReadError
 from cabin.readers.reader import Reader
 from cabin.readers.tables.columns import Columns
@@ -56,14 +57,15 @@ class TableReader(Reader):
         if self.options.fold and self.earlier.columns and not self.earlier.fold:
             problem = "the rows to compare with were read without " + option("fold", True)
             raise ReadError(self.path, problem + ". Read both in one way.")
+        is_whole = len(layout.body) < _FEWEST_OF_A_LONG_HEAD
+        if self.may_hold_distances and lists_distances(layout.names, layout.body, is_whole):
+            raise ReadError(self.path, holds_distances(detect_format(self.path)))
         self.layout = layout
         self.columns = Columns(self.path, layout, self.options, self.earlier, self.rules, self.note, unwanted)
         self.reading = self.columns.reading
         self.codes = TableCodes(self.reading)
         for doubt in self.columns.doubts:
             self.caution(doubt)
-        if lists_distances(layout.names, layout.body, len(layout.body) < _FEWEST_OF_A_LONG_HEAD):
-            self.caution(HOLDS_DISTANCES)
         if self.options.split:
             if self.options.transpose:
                 raise ReadError(
@@ -117,10 +119,12 @@ class TableReader(Reader):
         if met := self.codes.plain.missing_met | self.codes.alleles.missing_met:
             self.note(f"read as missing: {', '.join(token or 'blank' for token in sorted(met))}")
         self.reading.texts = self.codes.texts()
-        if not self.reading.is_allele_profile:
-            in_calls = {call for call in self._odd_calls() if not NUMBER.fullmatch(call)}
-            words = self._spellings.odd_words(self.reading.texts) | in_calls
-            self.reading.odd_words = sorted(words - {*self.reading.unsure_calls})
+        if self.reading.checks_calls:
+            words = self._odd_calls()
+            if not self.reading.is_allele_profile:
+                words |= self._spellings.odd_words(self.reading.texts)
+            # What has a digit in it, such as "5 or more" or "12a", is an answer or an allele.
+            self.reading.odd_words = sorted(word for word in words if not any(map(str.isdecimal, word)))
         if doubt := self._spellings.doubt(self.reading.texts):
             self.caution(doubt)
 
@@ -133,17 +137,12 @@ class TableReader(Reader):
         elif calls.marks_met:
             self.note("allele profiles: failed calls such as LNF are missing, and INF-n is allele n" + _OR_NO_ALLELES)
         if self.reading.profile == "likely" and unsure:
-            guess = f"guessed allele profiles, so where missing values are skipped, {unsure} is a failed call"
-            self.note(f"{guess}, as with " + option("missing", ["0"]) + _OR_NO_ALLELES)
-        if self.reading.is_allele_profile and (odd := sorted(self._odd_calls())):
-            remedy = "If they are failed ones, use " + option("missing")
-            if all(map(LETTER_MARK.fullmatch, odd)) and self.rules >= 3:
-                remedy += " or " + option("alleles", True)
-            self.caution(f"unknown calls count as alleles: {first_few(list(map(repr, odd)))}. " + remedy)
+            self.note(f"guessed allele profiles, in which {unsure} is a failed call" + _OR_NO_ALLELES)
 
     def _odd_calls(self) -> set[str]:
+        kinds = ("other", "letter") if self.reading.is_allele_profile else ("other", "letter", "unsure")
         calls = self.codes.alleles.items()
-        return {cell.strip() for cell, code in calls if code and kind_of_call(cell, self.rules) in ("other", "letter")}
+        return {cell.strip() for cell, code in calls if code and kind_of_call(cell, self.rules) in kinds}
 
     def batch(self, codes: np.ndarray, ids: list[str] | None, labels: list[str] | None) -> Dataset:
         self._spellings.add(codes)

@@ -11,7 +11,7 @@ from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.cabin import encoding
-from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe, FlagsRecipe, holds_flags
+from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe, FlagsRecipe
 from cabin.sketches.estimator import Sketcher
 from cabin.sketches.recipe import Recipe
 
@@ -28,6 +28,8 @@ class Cabin(Sketcher):
     reference : None or "mode", default None
         With "mode", ``fit`` learns each column's commonest value, and only where a row departs from it is sketched.
         That changes no Hamming distance, and full tables then need far fewer bits.
+    skip_missing : False, optional
+        Sketches cannot skip missing calls, so data that has any is refused, unless False lets them count.
 
     Attributes
     ----------
@@ -52,8 +54,8 @@ class BinSketch(Sketcher):
     """Cabin's second step, for binary rows. Each attribute has one of the sketch's bits, and sets it if it is 1.
 
     Any value but 0 counts as 1, and the sketches estimate the Hamming distance between the binary rows. In a table
-    too, 0 and false are not set, provided that the fitted rows hold one. Given the output of ``BinEm`` and the same
-    parameters, it makes the bits that ``Cabin`` makes.
+    too, 0 and false are not set. Given the output of ``BinEm`` and the same parameters, it makes the bits that
+    ``Cabin`` makes.
 
     Parameters
     ----------
@@ -63,6 +65,8 @@ class BinSketch(Sketcher):
         The seed of the hashes. With an integer, a row gives the same bits on any machine and in any release.
     reference : None or "mode", default None
         As in ``Cabin``. With "mode", the rows must hold only 0 and 1.
+    skip_missing : False, optional
+        As in ``Cabin``.
 
     Attributes
     ----------
@@ -81,7 +85,7 @@ class BinSketch(Sketcher):
     """
 
     def _fit_recipe(self, rows: Rows) -> tuple[Recipe, Rows]:
-        kind = FlagsRecipe if holds_flags(rows) else BinSketchRecipe
+        kind = BinSketchRecipe if rows.columns is None else FlagsRecipe
         return kind.fit(rows, self.n_bits, resolve_seed(self.random_state), self.reference)
 
 

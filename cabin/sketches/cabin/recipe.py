@@ -9,6 +9,7 @@ import numpy as np
 from cabin.data.categories import Codes
 from cabin.data.reference import departures
 from cabin.data.rows import Rows
+from cabin.data.zeros import ZERO
 from cabin.distances.matrix import distance_matrix
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.cabin import encoding
@@ -16,7 +17,6 @@ from cabin.sketches.recipe import Recipe
 from cabin.sketches.sizing import practical_size
 from cabin.sketches.source import SketchSource
 from cabin.sketches.unions import UnionScoring, collision_variance, set_sizes
-from cabin.support.messages import warn
 from cabin.support.options import option
 
 # Where the average column is used this often, hashing each column once is cheaper than each value.
@@ -24,23 +24,26 @@ _USES_TO_MEMOISE = 24
 UNSET = np.array([Codes()["0"], Codes()["false"]])
 
 
-def holds_flags(rows: Rows) -> bool:
-    """Whether it is a table in which something is 0 or false."""
-    return rows.columns is not None and bool(np.isin(rows.categories, UNSET).any())
+def _without_zeros(rows: Rows) -> Rows:
+    """Beside NaN an array's 0 has a code of its own, and is still not set."""
+    return rows.without(np.array([ZERO])) if rows.reading.keep_zeros else rows
 
 
 class BinSketchRecipe(Recipe):
     algorithm = "binsketch"
-    file_version = 1
     _applies_binem = False
 
+    @classmethod
+    def fit(cls, rows: Rows, n_bits: int | str, seed: int, reference: str | None, **options: Any) -> tuple[Self, Rows]:
+        return super().fit(rows if cls._applies_binem else _without_zeros(rows), n_bits, seed, reference, **options)
+
     def sparse(self, rows: Rows) -> Rows:
-        if not self._applies_binem and holds_flags(rows):
-            warn(
-                "This BinSketch counts a table's 0 and false as set, like any other value. "
-                "Fit a new one on rows that hold a 0, and it will not."
-            )
-        return super().sparse(rows)
+        if self._applies_binem:
+            return super().sparse(rows)
+        # Only a stored sketch can be of a table here.
+        if rows.columns is not None and np.isin(rows.categories, UNSET).any():
+            raise ValueError("This BinSketch would count a table's 0 and false as set. Fit a new one, which will not.")
+        return super().sparse(_without_zeros(rows))
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         seed, n_values = np.uint64(self.seed), len(rows.attributes)
@@ -105,7 +108,6 @@ class FlagsRecipe(BinSketchRecipe):
     places: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
 
     algorithm = "binsketch-flags"
-    file_version = 2
 
     @classmethod
     def fit(cls, rows: Rows, n_bits: int | str, seed: int, reference: str | None, **options: Any) -> tuple[Self, Rows]:

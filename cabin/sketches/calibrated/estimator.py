@@ -22,6 +22,8 @@ class CalibratedSketch(Sketcher):
         The seed of every random choice. With None, each fit draws a new one.
     reference : None or "mode", default "mode"
         As in ``Cabin``.
+    skip_missing : False, optional
+        As in ``Cabin``.
 
     Attributes
     ----------
@@ -40,5 +42,8 @@ class CalibratedSketch(Sketcher):
 
     _recipe_class = CalibratedRecipe
 
-    def __init__(self, n_bits: int | str = "auto", random_state: Any = 0, *, reference: str | None = "mode") -> None:
-        super().__init__(n_bits, random_state, reference=reference)
+    def __init__(
+        self, n_bits: int | str = "auto", random_state: Any = 0, *, reference: str | None = "mode",
+        skip_missing: bool | None = None,
+    ) -> None:  # fmt: skip
+        super().__init__(n_bits, random_state, reference=reference, skip_missing=skip_missing)

@@ -41,7 +41,6 @@ class CalibratedRecipe(Recipe):
     coefficients: np.ndarray = field(repr=False)
 
     algorithm = "calibrated"
-    file_version = 1
     learns = True
     takes_modes_of = "all"
     price = PRICE

@@ -8,6 +8,7 @@ import numpy as np
 from cabin.data.categories import TableCodes, as_string, column_attributes, tidy
 from cabin.data.estimator import resolve_seed
 from cabin.data.rows import Rows
+from cabin.data.zeros import ZERO
 from cabin.sketches.estimator import Sketcher
 from cabin.sketches.parity.recipe import CELL_BITS, OddRecipe, ParityRecipe
 from cabin.sketches.recipe import Recipe
@@ -29,6 +30,8 @@ class ParitySketch(Sketcher):
         The seed of the hashes. With an integer, a row gives the same bits on any machine and in any release.
     reference : None or "mode", default None
         As in ``Cabin``. This sketch gains nothing by it.
+    skip_missing : False, optional
+        As in ``Cabin``.
     cell_bits : int from 1 to 8, default 5
         Wider buckets hide fewer differences, and narrower ones can measure greater distances.
     by_element : bool, default False
@@ -61,10 +64,11 @@ class ParitySketch(Sketcher):
         random_state: Any = 0,
         *,
         reference: str | None = None,
+        skip_missing: bool | None = None,
         cell_bits: int = CELL_BITS,
         by_element: bool = False,
     ) -> None:
-        super().__init__(n_bits, random_state, reference=reference)
+        super().__init__(n_bits, random_state, reference=reference, skip_missing=skip_missing)
         self.cell_bits = cell_bits
         self.by_element = by_element
 
@@ -116,7 +120,8 @@ def _element(sketches: Sketches, column: Any, values: list[Any]) -> tuple[int, n
     """The attribute of a column, and the codes of some values."""
     recipe = sketches.recipe
     if recipe.columns is None:
-        codes = [0 if value is None or value != value else value for value in values]
+        zero = ZERO if sketches.reading.keep_zeros else 0
+        codes = [0 if value is None or value != value else value or zero for value in values]
         if not isinstance(column, int | np.integer) or column < 0 or any(code != int(code) for code in codes):
             raise ValueError("A matrix's column is a position from 0, and its values are whole numbers.")
         return int(column), np.array(codes, np.int64)

@@ -21,6 +21,8 @@ from cabin.support.options import is_count, option
 CELL_BITS = 5
 # A pair is in range if unrelated rows would differ in more buckets by this many standard deviations.
 MARGIN = 4
+# A pair at the end of the range seems nearer by so many standard deviations once in a thousand times.
+_DEVIATIONS_TO_BE_SURE = 3.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,6 @@ class ParityRecipe(Recipe):
     cell_bits: int
 
     algorithm = "parity"
-    file_version = 1
     usual_bits = 1024
     # What rows share cancels by itself.
     takes_modes_of = "none"
@@ -78,32 +79,15 @@ class ParityRecipe(Recipe):
         hidden = m * -np.expm1(-h / m) * np.exp(2 * h / m) / (2**self.cell_bits - 1)
         return np.sqrt(collision_variance(h, m) + hidden)
 
-    def _expected_share(self, h: np.ndarray) -> np.ndarray:
-        """Of the buckets that differ."""
-        return (1 - 2.0**-self.cell_bits) * -np.expm1(h * math.log1p(-1 / self.n_buckets))
-
-    def _farthest_likely(self, counts: np.ndarray) -> np.ndarray:
-        """For these numbers of differing buckets, the far end of a 95% interval, given that the pair seems in range.
-
-        Where most pairs are out of range, those that seem in it are the lucky few, and are farther than they seem.
-        """
-        # Imported late, since the command never needs it.
-        from scipy.special import ndtr
-
-        h = np.linspace(0, 4 * self.max_distance, 400)[1:, None]
-        means = self.n_buckets * self._expected_share(h)
-        deviations = (self.n_buckets * self._expected_share(1.001 * h) - means) / (0.001 * h) * self._spread(h)
-        at_most = ndtr((counts + 0.5 - means) / np.maximum(deviations, 1e-3))
-        in_range = at_most[:, -1:]
-        return np.where((at_most >= 0.025 * in_range) & (in_range >= 1e-3), h, 0).max(axis=0)
-
     @cached_property
     def _errors(self) -> np.ndarray:
         # Taken at the far end of the 95% interval, since the spread grows fast.
         h = self._estimates.astype(float)
         errors = self._spread(np.minimum(h + 1.96 * self._spread(h), 2 * h))
-        edge = np.flatnonzero(h[:-1] > self.max_distance / 2)
-        errors[edge] = np.maximum(errors[edge], (self._farthest_likely(edge) - h[edge]) / 1.96)
+        # Where most pairs are out of range, those that seem in it are the lucky few, and may be at any distance.
+        buckets_a_unit = 1 / (h[-1] - h[-2])
+        least_if_beyond = len(h) - 1 - _DEVIATIONS_TO_BE_SURE * buckets_a_unit * float(self._spread(h[-1]))
+        errors[max(1, math.ceil(least_if_beyond - 0.5)) :] = np.inf
         errors[-1] = np.inf
         return errors.astype(np.float32)
 
@@ -130,7 +114,6 @@ class OddRecipe(ParityRecipe):
 
     algorithm = "odd"
     fewest_bits = 8
-    file_version = 2
 
     @staticmethod
     def learn(sparse: Rows, n_bits: int, seed: int, **options: Any) -> dict[str, Any]:
@@ -141,9 +124,6 @@ class OddRecipe(ParityRecipe):
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), self.n_bits, out)
         over_ranges(lambda *part: _element_parities(*arguments, *part), len(rows), len(rows.attributes))
-
-    def _expected_share(self, h: np.ndarray) -> np.ndarray:
-        return -np.expm1(2 * h * math.log1p(-2 / self.n_bits)) / 2
 
     @cached_property
     def _estimates(self) -> np.ndarray:
