@@ -126,7 +126,7 @@ def _advice(arguments: Namespace, data: RowSet | None, seconds: float) -> str:
         )
         if time:
             return f"--sketcher parity is quicker, about {time}, but gives estimates."
-    return "A lower --max-distance is quicker."
+    return "--sketcher would save little here. A lower --max-distance is quicker."
 
 
 def _check_flags(arguments: Namespace, as_list: bool) -> None:

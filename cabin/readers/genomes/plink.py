@@ -13,7 +13,6 @@ from cabin.readers.tables.grid import GridReader
 from cabin.readers.tables.layout import Layout, Line
 from cabin.readers.tables.reader import TABLE_OPTIONS
 from cabin.readers.text import numbered_lines
-from cabin.support.options import option
 from cabin.support.progress import Progress
 
 _ABOUT_A_PERSON = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
@@ -35,8 +34,7 @@ class _Plink(GridReader):
         return ((line, text.split()) for line, text in numbered_lines(self.path, progress) if not _COMMENT.match(text))
 
     def _open(self, what: str, has_header: bool) -> None:
-        skipping = option("skip_missing", True) + " passes over missing calls"
-        self.note(f"PLINK {what}: family, parents, sex and phenotype are left out, and " + skipping)
+        self.note(f"PLINK {what}: family, parents, sex and phenotype are left out")
         line, first = next(self._fields(None), (1, []))
         if len(first) <= _N_FIXED:
             raise ReadError(

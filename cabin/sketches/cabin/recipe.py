@@ -38,12 +38,7 @@ class BinSketchRecipe(Recipe):
         return super().fit(rows if cls._applies_binem else _without_zeros(rows), n_bits, seed, reference, **options)
 
     def sparse(self, rows: Rows) -> Rows:
-        if self._applies_binem:
-            return super().sparse(rows)
-        # Only a stored sketch can be of a table here.
-        if rows.columns is not None and np.isin(rows.categories, UNSET).any():
-            raise ValueError("This BinSketch would count a table's 0 and false as set. Fit a new one, which will not.")
-        return super().sparse(_without_zeros(rows))
+        return super().sparse(rows if self._applies_binem else _without_zeros(rows))
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         seed, n_values = np.uint64(self.seed), len(rows.attributes)

@@ -21,8 +21,7 @@ from cabin.support.options import is_count, option
 CELL_BITS = 5
 # A pair is in range if unrelated rows would differ in more buckets by this many standard deviations.
 MARGIN = 4
-# A pair at the end of the range seems nearer by so many standard deviations once in a thousand times.
-_DEVIATIONS_TO_BE_SURE = 3.1
+_UNLIKELY = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,16 +78,35 @@ class ParityRecipe(Recipe):
         hidden = m * -np.expm1(-h / m) * np.exp(2 * h / m) / (2**self.cell_bits - 1)
         return np.sqrt(collision_variance(h, m) + hidden)
 
+    def _expected_share(self, h: np.ndarray) -> np.ndarray:
+        """Of the buckets that differ."""
+        return (1 - 2.0**-self.cell_bits) * -np.expm1(h * math.log1p(-1 / self.n_buckets))
+
+    def _chance_of_at_most(self, counts: np.ndarray, h: np.ndarray) -> np.ndarray:
+        """Give the chance that a pair at distance ``h`` differs in no more than so many buckets."""
+        # Imported late, since the command never needs it.
+        from scipy.special import ndtr
+
+        means = self.n_buckets * self._expected_share(h)
+        deviations = (self.n_buckets * self._expected_share(1.001 * h) - means) / (0.001 * h) * self._spread(h)
+        return ndtr((counts + 0.5 - means) / np.maximum(deviations, 1e-3))
+
     @cached_property
     def _errors(self) -> np.ndarray:
-        # Taken at the far end of the 95% interval, since the spread grows fast.
+        """By the number of differing buckets. It is infinite where a pair that is out of range could have as few."""
         h = self._estimates.astype(float)
+        if_beyond = self._chance_of_at_most(np.arange(len(h)), h[-1:])
+        n_sure = max(1, np.count_nonzero(if_beyond < _UNLIKELY))
+        # Taken at the far end of the 95% interval, since the spread grows fast.
         errors = self._spread(np.minimum(h + 1.96 * self._spread(h), 2 * h))
-        # Where most pairs are out of range, those that seem in it are the lucky few, and may be at any distance.
-        buckets_a_unit = 1 / (h[-1] - h[-2])
-        least_if_beyond = len(h) - 1 - _DEVIATIONS_TO_BE_SURE * buckets_a_unit * float(self._spread(h[-1]))
-        errors[max(1, math.ceil(least_if_beyond - 0.5)) :] = np.inf
-        errors[-1] = np.inf
+        errors[n_sure:] = np.inf
+        # Where most pairs are farther, those that get an error are the lucky few. So near the edge the interval is
+        # the one that holds given that a pair has got there.
+        edge = np.flatnonzero(h[:n_sure] >= h[n_sure - 1] / 2)
+        farther = np.linspace(0, 4 * h[-1], 400)[1:, None]
+        at_most = self._chance_of_at_most(edge, farther)
+        is_likely = (at_most >= 0.025 * at_most[:, -1:]) & (at_most[:, -1:] >= _UNLIKELY**2)
+        errors[edge] = np.maximum(errors[edge], (np.where(is_likely, farther, 0).max(axis=0) - h[edge]) / 1.96)
         return errors.astype(np.float32)
 
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -124,6 +142,9 @@ class OddRecipe(ParityRecipe):
     def encode(self, rows: Rows, out: np.ndarray) -> None:
         arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), self.n_bits, out)
         over_ranges(lambda *part: _element_parities(*arguments, *part), len(rows), len(rows.attributes))
+
+    def _expected_share(self, h: np.ndarray) -> np.ndarray:
+        return -np.expm1(2 * h * math.log1p(-2 / self.n_bits)) / 2
 
     @cached_property
     def _estimates(self) -> np.ndarray:

@@ -13,14 +13,19 @@ from tests.helpers.files import CASES, FIXTURES
 
 with (CASES / "expected.tsv").open() as file:
     EXPECTED = list(csv.DictReader(file, delimiter="\t"))
-REFUSED = ("unaligned.fasta", "cut_between_blocks.vcf.gz")
+# These have a right answer, but may be refused instead.
+ALSO_REFUSED = [("alleles_x_and_i.tsv", "--skip-missing")]
 RELEASED = FIXTURES / "read_by_0.1.0"
 
 
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: f"{case['file']} {case['flags']}")
 def test_each_case(run, case):
     shutil.copy(CASES / case["file"], ".")
-    printed = run(f"distances {case['file']} {case['flags']}", code=2 if case["file"] in REFUSED else 0)
+    line = f"distances {case['file']} {case['flags']}"
+    if not (case["row_names"] or case["upper_triangle"]) or (case["file"], case["flags"]) in ALSO_REFUSED:
+        assert case["refusal_names"] and case["refusal_names"] in run(line, code=2).err
+        return
+    printed = run(line)
     assert case["message_names"] in printed.err
     if case["row_names"]:
         assert table(printed, index_col=0).columns.tolist() == case["row_names"].split()
@@ -34,7 +39,7 @@ def test_a_released_sketch_file_has_its_data_read_as_it_was(run, stored):
     """Each of these files is read otherwise today."""
     shutil.copytree(CASES, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
     shutil.copytree(stored.parent, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
-    run(f"sketch {stored.stem} --sketcher parity --bits 128 -o today")
+    run(f"sketch {stored.stem} --sketcher parity --bits 128 --no-skip-missing -o today")
     run(f"sketch {stored.stem} --like {stored.name} -o again")
     run(f"sketch {stored.stem} --like again -o third")
     old = cabin.load_sketches(stored)
@@ -61,13 +66,13 @@ def test_a_query_of_one_row_is_read_as_the_first_file_was(run, name, flags, n_le
     lines = (CASES / name).read_bytes().splitlines(keepends=True)
     shutil.copy(CASES / name, ".")
     Path(f"one_{name}").write_bytes(b"".join([*lines[:n_leading], lines[n_leading + 2]]))
-    run(f"sketch {name} {flags} --sketcher parity --bits 256 -o stored")
+    run(f"sketch {name} {flags} --sketcher parity --bits 256 --no-skip-missing -o stored")
     for base in ("stored", f"{name} {flags}"):
         assert table(run(f"nearest {base} --query one_{name} -k 1")).distance.tolist() == [0]
 
 
-def test_sketches_that_were_read_apart_are_not_compared_in_silence(run):
+def test_sketches_that_were_read_apart_are_not_compared(run):
     shutil.copy(CASES / "alleles_starred.tsv", "p.tsv")
     shutil.copy(RELEASED / "alleles_starred.tsv.cabin", "old")
-    run("sketch p.tsv --sketcher parity --bits 128 -o new")
-    assert "Only one of these tables" in run("nearest old --query new").err
+    run("sketch p.tsv --sketcher parity --bits 128 --no-skip-missing -o new")
+    assert "Only one of these tables" in run("nearest old --query new", code=2).err

@@ -26,17 +26,17 @@ def test_clusters_are_scored_against_labels(run, flags):
 @pytest.mark.parametrize(
     ("line", "method"),
     [
-        ("text.npz --seed 1", "spectral"),
-        ("data.csv", "spectral"),
-        ("dense.npy", "spectral"),
-        ("data.csv --method kmodes", "k-modes"),
-        ("data.csv --relative", "spectral"),
-        ("stored", "k-modes"),
-        ("stored --method spectral", "spectral"),
-        *((f"text.npz {flag}", "k-modes") for flag in ("--exact", "--restarts 10", "--bits 99", "--reference none")),
+        *((f"text.npz {flag}", "spectral clustering of the data") for flag in ("--seed 1", "--exact", "--restarts 10")),
+        ("data.csv --reference none", "spectral clustering of the data"),
+        ("dense.npy", "spectral clustering of the data"),
+        ("data.csv --relative", "spectral clustering of the data"),
+        ("data.csv --method kmodes", "k-modes of the data"),
+        ("data.csv --method kmodes --sketcher cabin", "k-modes of the sketches"),
+        ("text.npz --bits 99", "spectral clustering of the sketches"),
+        ("stored", "spectral clustering of the sketches"),
     ],
 )
-def test_auto_says_which_method_it_chose(run, corpus, line, method):
+def test_only_method_chooses_the_method(run, corpus, line, method):
     sp.save_npz("text.npz", corpus.matrix)
     np.save("dense.npy", corpus.matrix.toarray()[:40] + 1)
     run("sketch data.csv -o stored")
@@ -45,7 +45,7 @@ def test_auto_says_which_method_it_chose(run, corpus, line, method):
 
 def test_poor_clusters_draw_a_warning_that_names_the_other_method(run, text):
     sp.save_npz("text.npz", text[:900])
-    assert re.search("Warning.*largest cluster.*--method spectral", run("cluster text.npz -k 6 --exact").err)
+    assert re.search("Warning.*largest cluster.*--method spectral", run("cluster text.npz -k 6 --method kmodes").err)
     printed = run("cluster text.npz -k 6 --plot map.png")
     assert "Warning" not in printed.err and printed.err.count("has column") >= 6
     np.testing.assert_array_equal(table(printed)["cluster"], cabin.SpectralClustering(6).fit_predict(text[:900]))

@@ -20,17 +20,17 @@ def test_distances_in_every_form(run):
     printed = run("distances data.csv --exact")
     assert "'id' holds row names" in printed.err
     pd.testing.assert_frame_equal(table(printed, index_col=0), pd.DataFrame(EXACT, NAMES, NAMES), check_dtype=False)
-    run("distances data.csv --bits 500 --seed 3 -o d.npy --plot d.png")
+    run("distances data.csv --sketcher cabin --bits 500 --seed 3 -o d.npy --plot d.png")
     estimates = cabin.Cabin(500, 3, reference="mode").fit_sketch(FRAME).distances()
     np.testing.assert_array_equal(np.load("d.npy"), estimates)
     assert len(Image.open("d.png").getcolors(10**6)) > 20
     np.testing.assert_allclose(
-        table(run("distances data.csv --bits 500 --seed 3"), index_col=0), estimates, atol=0.0051
+        table(run("distances data.csv --sketcher cabin --bits 500 --seed 3"), index_col=0), estimates, atol=0.0051
     )
     for flags, expected, limit in (
         ("--exact --long", EXACT, 999),
         ("--max-distance 6", EXACT, 6),
-        ("--bits 500 --seed 3 --max-distance 6", estimates, 6),
+        ("--sketcher cabin --bits 500 --seed 3 --max-distance 6", estimates, 6),
     ):
         pairs = [[NAMES[a], NAMES[b]] for a, b in np.argwhere(np.triu(expected <= limit, 1))]
         assert table(run(f"distances data.csv {flags}"))[["row", "other"]].to_numpy().tolist() == pairs
@@ -72,7 +72,7 @@ def test_a_big_file_is_fitted_on_a_sample_and_streamed(run, corpus, tmp_path, mo
     monkeypatch.setattr(text, "CHUNK_BYTES", 5000)
     monkeypatch.setattr(reader, "BATCH_ROWS", 20)
     truth.write_docword(tmp_path / "docword.big", corpus.matrix.toarray())
-    assert "Fitted on a random" in run("sketch docword.big -o big").err
+    assert "Fitted on a random" in run("sketch docword.big --sketcher cabin -o big").err
     stored = cabin.load_sketches("big")
     np.testing.assert_array_equal(stored.packed, cabin.Cabin(stored.n_bits).fit_sketch(corpus.matrix).packed)
     printed = run("info docword.big").out

@@ -12,8 +12,10 @@ import scipy.sparse as sp
 
 import cabin
 from cabin.cli import jobs
+from cabin.cli.arguments import parse
 from cabin.cli.running import FirstCompilation
 from cabin.readers import reader
+from cabin.search import on_disk
 from tests.helpers import truth
 from tests.helpers.commands import table
 from tests.helpers.files import outside_file
@@ -36,7 +38,7 @@ def test_with_no_flag_the_answers_are_exact(run):
     truth.assert_sorted_matrix(neighbours(run("nearest types.csv"), 700), DISTANCES, 10)
     np.testing.assert_array_equal(table(run("distances types.csv"), index_col=0), truth.hamming(TYPES))
     run("distances types.csv -o d.npy")
-    assert np.load("d.npy").dtype == np.float32
+    assert np.load("d.npy").dtype == np.int32
     np.testing.assert_array_equal(np.load("d.npy"), truth.hamming(TYPES))
 
 
@@ -66,9 +68,9 @@ def test_no_sketch_is_advised_for_a_narrow_table_and_auto_is_all_but_exact(run):
     assert (true[:, 0] == DISTANCES.min(axis=1)).mean() > 0.98 and np.abs(distances - true).mean() < 0.05
 
 
-@pytest.mark.parametrize("line", ["sketch -o s", "distances --seed 0", "nearest --rerank", "cluster --sketcher cabin"])
+@pytest.mark.parametrize("line", ["sketch -o s", "distances", "nearest --rerank", "cluster"])
 def test_a_sketch_that_errs_more_than_neighbours_differ_draws_a_warning(run, line):
-    (warning,) = [said for said in run(f"{line} types.csv").err.splitlines() if "RMSE" in said]
+    (warning,) = [said for said in run(f"{line} types.csv --sketcher cabin").err.splitlines() if "RMSE" in said]
     assert warning.startswith("Warning") and "--sketcher auto" in warning
 
 
@@ -82,13 +84,44 @@ def test_the_stated_error_is_the_true_one(run):
     assert "RMSE" in run("sketch types.csv -o more --like s").err
 
 
-def test_distances_of_data_that_does_not_fit_are_estimated_as_by_auto(run, monkeypatch):
-    line = "distances types.csv --max-distance 1"
-    expected = run(f"{line} --sketcher auto").out
+@pytest.mark.parametrize("command", ["distances", "nearest", "cluster -k 3"])
+def test_naming_a_default_changes_nothing(run, command):
+    expected = run(f"{command} types.csv").out
+    defaults = ["--seed 0", "--reference mode", "--exact", "--exact --bits 64"]
+    for flag in defaults + (["--restarts 10", "--method auto"] if "cluster" in command else []):
+        assert run(f"{command} types.csv {flag}").out == expected, flag
+
+
+def test_the_default_sketcher_is_the_one_that_is_recommended(run):
+    run("sketch types.csv -o s")
+    advice = cabin.recommend("types.csv")
+    for sketches in (cabin.load_sketches("s"), cabin.sketch("types.csv")):
+        assert (sketches.recipe.algorithm, sketches.n_bits) == (advice.sketcher, advice.n_bits)
+    assert advice.sketcher != "cabin"
+
+
+@pytest.mark.parametrize("command", ["distances", "nearest", "cluster", "index"])
+def test_sketching_flags_come_last_in_the_help(capsys, command):
+    with pytest.raises(SystemExit):
+        parse([command, "--help"])
+    everyday, sketching = capsys.readouterr().out.split("\noptions:")[1].split("\nsketching:")
+    assert "--sketcher" not in everyday and "--bits" not in everyday and "--header" in everyday
+    assert "--sketcher" in sketching
+
+
+def test_data_that_does_not_fit_is_never_estimated(run, monkeypatch):
+    pd.DataFrame(TYPES[:3], columns=list("abcdefg")).to_csv("few.csv", index=False)
+    lines = [f"distances types.csv {flags}" for flags in ("", "--max-distance 1", "--relative", "--query few.csv")]
+    expected = [run(line).out for line in lines]
+    monkeypatch.setattr(reader, "BATCH_ROWS", 300)
     monkeypatch.setattr(reader, "available_bytes", lambda: 10_000)
-    printed = run(line)
-    assert printed.out == expected and "does not fit in memory" in printed.err
-    assert "does not fit" not in run(f"{line} --exact").err
+    monkeypatch.setattr(on_disk, "available_bytes", lambda: 1)
+    for line, whole in zip(lines, expected, strict=True):
+        printed = run(line)
+        assert printed.out == whole and "does not fit in memory" in printed.err
+    for line in ("distances types.csv --proportion", "cluster types.csv", "nearest types.csv --query types.csv"):
+        printed = run(line, code=2)
+        assert "memory that is free" in printed.err and not printed.out
 
 
 @pytest.mark.parametrize(
@@ -122,12 +155,23 @@ def test_compiling_is_announced_once(capsys):
 
 
 def test_a_few_queries_are_warned_of_as_their_sketch_file_was(run):
-    run("sketch types.csv -o s")
+    run("sketch types.csv --sketcher cabin -o s")
     pd.DataFrame(TYPES[:10], columns=list("abcdefg")).to_csv("few.csv", index=False)
     assert re.search("Warning.*in the sketch file", run("nearest s --query few.csv").err)
 
 
-def test_hubs_draw_a_warning_and_relative_cures_them(run, text, tmp_path):
+def test_many_empty_rows_draw_the_advice_too(run):
+    rng = np.random.default_rng(0)
+    X = rng.integers(1, 4, (400, 300)) * (rng.random((400, 300)) < 0.05)
+    X[::4] = 0
+    np.save("mails.npy", X)
+    run("index mails.npy -o saved")
+    assert all(run(f"nearest {name}").err.count("--relative") == 1 for name in ("mails.npy", "saved"))
+    with pytest.warns(UserWarning, match="relative=True"):
+        cabin.Index(X).nearest(X[1:2])
+
+
+def test_short_rows_draw_a_warning_and_relative_cures_them(run, text, tmp_path):
     X = text[:600]
     sp.save_npz(tmp_path / "text.npz", X)
     assert "--relative" in run("nearest text.npz").err and "--relative" not in run("nearest types.csv").err

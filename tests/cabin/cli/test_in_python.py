@@ -142,8 +142,9 @@ def test_each_front_end_spells_an_option_in_its_own_way(run):
 
 @pytest.mark.filterwarnings("ignore")
 def test_no_note_has_the_other_front_ends_spelling(run):
+    refused = ("unaligned.fasta", "cut_between_blocks.vcf.gz", "already_distances.tsv", "merged_outbreak.vcf")
     for path in CASES.iterdir():
-        if path.name not in ("README.md", "expected.tsv", "unaligned.fasta", "cut_between_blocks.vcf.gz"):
+        if path.name not in ("README.md", "expected.tsv", *refused):
             assert not re.search("=True|=False|`", run(f"nearest {path} -k 1").err), path
             assert "--" not in "".join(cabin.read(path).notes), path
 

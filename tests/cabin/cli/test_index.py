@@ -11,7 +11,9 @@ from tests.helpers.commands import FRAME
 from tests.helpers.searching import family_rows
 
 
-@pytest.mark.parametrize("flags", ["", "--relative", "--skip-missing", "--sketcher parity", "--recall 0.9"])
+@pytest.mark.parametrize(
+    "flags", ["", "--relative", "--skip-missing", "--sketcher parity --no-skip-missing", "--recall 0.9"]
+)
 def test_an_index_file_answers_as_its_data_does(run, flags):
     FRAME[:5].iloc[:, ::-1].to_csv("new.csv")
     reading = "--drop locus3 --missing 1"
@@ -25,7 +27,7 @@ def test_an_index_file_answers_as_its_data_does(run, flags):
     ("line", "message"),
     [
         ("nearest saved --relative", "was not made with --relative"),
-        ("nearest saved --skip-missing", "was not made with --skip-missing"),
+        ("nearest saved --no-skip-missing", "was not made with --no-skip-missing"),
         ("nearest saved --rerank", "is an index file"),
         ("nearest saved --drop locus1", "is an index file"),
         ("distances saved", "an index file, which only `cabin nearest`"),
@@ -53,7 +55,7 @@ def test_data_that_does_not_fit_is_searched_exactly_from_disk(run, monkeypatch, 
     monkeypatch.setattr(on_disk, "available_bytes", lambda: 10**7 if name == "rows.npz" else 1)
     for line, whole in zip(lines, expected, strict=True):
         printed = run(line)
-        assert printed.out == whole and "indexed in a temporary file" in printed.err
+        assert printed.out == whole and "from a temporary file" in printed.err
     run(f"index {name} --relative -o saved")
     assert run("nearest saved").out == expected[0]
 

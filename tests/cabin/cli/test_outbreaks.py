@@ -26,11 +26,12 @@ def profiles(run):
 def test_distances_and_neighbours_skip(run, monkeypatch):
     monkeypatch.setattr(reader, "BATCH_ROWS", 7)
     monkeypatch.setattr(text, "CHUNK_BYTES", 4000)
-    np.testing.assert_array_equal(table(run("distances p.tsv --skip-missing"), index_col=0), SKIPPED)
-    pairs = table(run("distances p.tsv --skip-missing --max-distance 6")).to_numpy().tolist()
+    np.testing.assert_array_equal(table(run("distances p.tsv"), index_col=0), SKIPPED)
+    np.testing.assert_array_equal(table(run("distances p.tsv --no-skip-missing"), index_col=0), truth.hamming(X))
+    pairs = table(run("distances p.tsv --max-distance 6")).to_numpy().tolist()
     assert pairs == [[f"s{a}", f"s{b}", SKIPPED[a, b]] for a, b in np.argwhere(np.triu(SKIPPED <= 6, 1))]
     FRAME.iloc[:3, ::-1].to_csv("q.csv")
-    found = table(run("nearest p.tsv --query q.csv -k 4 --skip-missing"))
+    found = table(run("nearest p.tsv --query q.csv -k 4"))
     assert found.distance.tolist() == np.sort(SKIPPED[:3])[:, :4].ravel().tolist()
     assert "Warning" not in run("nearest p.tsv --no-skip-missing").err
 
@@ -38,7 +39,9 @@ def test_distances_and_neighbours_skip(run, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("link p.tsv --thresholds 3", "--skip-missing.*--no-skip-missing"),
+        ("sketch p.tsv -o s", "--no-skip-missing"),
+        ("index p.tsv --bits 64 -o s", "--no-skip-missing"),
+        ("cluster p.tsv --sketcher parity", "--no-skip-missing"),
         ("nearest p.tsv --skip-missing --rerank", "cannot skip"),
         ("distances p.tsv --skip-missing --bits 64", "cannot skip"),
         ("distances a.fasta --sketcher parity", "--no-skip-missing"),
@@ -55,7 +58,7 @@ def test_refusals(run, line, message):
 
 
 def test_a_sketch_file_cannot_skip_or_link(run):
-    assert "--skip-missing" in run("sketch a.fasta -o stored").err
+    run("sketch a.fasta --no-skip-missing -o stored")
     for line in ("nearest stored --skip-missing", "link stored --thresholds 1"):
         assert "needs the data itself" in run(line, code=2).err
 
@@ -68,6 +71,16 @@ def test_rows_that_lack_much(run):
     assert table(run("link a.fasta --thresholds 0 --min-called 0.9")).row.tolist() == ["one", "two", "four"]
 
 
+@pytest.mark.parametrize("sketch", [cabin.sketch, lambda data, **options: cabin.Cabin(**options).fit_sketch(data)])
+@pytest.mark.filterwarnings("ignore:These sketches cannot tell")
+def test_missing_calls_are_sketched_only_if_the_user_lets_them_count(sketch):
+    data = cabin.read("p.tsv")
+    with pytest.raises(ValueError, match="skip_missing=False"):
+        sketch(data)
+    sketches = sketch(data, skip_missing=False)
+    np.testing.assert_array_equal(sketches.sketch_like(data).packed, sketches.packed)
+
+
 def test_the_trial_judges_sketches_by_the_distance_that_they_estimate(run):
     letters = np.where(X == 0, "N", np.array(list("ACGT"))[X % 4])[:19]
     Path("b.fasta").write_text("".join(f">s{n}\n{''.join(row)}\n" for n, row in enumerate(letters)))
@@ -75,10 +88,11 @@ def test_the_trial_judges_sketches_by_the_distance_that_they_estimate(run):
     assert f"They are {unskipped:,.1f} apart on average" in run("info b.fasta").out
 
 
-def test_an_index_of_sketches_says_that_it_does_not_skip():
-    sketches = cabin.ParitySketch(n_bits=64).fit_sketch(cabin.read("a.fasta"))
-    with pytest.warns(UserWarning, match="count each missing call as a difference"):
-        cabin.Index(sketches)
+def test_groups_of_unnamed_rows_are_not_matched_if_the_rows_have_moved(run):
+    np.save("old.npy", X)
+    np.save("moved.npy", X[::-1])
+    run("link old.npy --thresholds 30 -o old.tsv")
+    assert "matched by position" in run("link moved.npy --thresholds 30 --previous old.tsv", code=2).err
 
 
 def test_clusters_of_genotypes_are_described_by_their_bases(run):
@@ -130,11 +144,20 @@ def test_listeria_equals_the_published_matrix(run):
     ]
 
 
+def test_listeria_needs_no_flag(run):
+    path = outside_file("../genomes/listeria_alleles.tsv.gz")
+    assert len(table(run(f"distances {path} --max-distance 7"))) == 1858
+    assert table(run(f"link {path} --threshold 7"))["7"].nunique() == 485
+    assert table(run(f"link {path} --threshold 7 --min-called 0.95"))["7"].nunique() == 484
+    assert cabin.SingleLinkage(7, min_called=0.95).fit(cabin.read(path)).n_clusters_ == 484
+    assert cabin.SingleLinkage(7).fit(cabin.read(path, min_called=0.95)).n_clusters_ == 484
+
+
 @pytest.mark.filterwarnings("ignore:Under 75%")
 def test_yersinia():
     data = cabin.read(outside_file("../genomes/yersinia.profile.gz"))
     assert cabin.hamming(data, skip_missing=True).sum(dtype=np.int64) == 2 * 11_598_938_883
-    assert cabin.SingleLinkage([5, 10, 50], skip_missing=True).fit(data).n_clusters_.tolist() == [2137, 1789, 834]
+    assert cabin.SingleLinkage([5, 10, 50], min_called=0).fit(data).n_clusters_.tolist() == [2137, 1789, 834]
 
 
 def test_sars_cov_2():

@@ -85,11 +85,11 @@ def test_a_query_of_strings_is_read_as_the_first_file_was(run):
     assert run("distances old.txt --split chars --query new.txt").out.endswith("0\t0\t1\n")
 
 
-def test_an_index_that_skips_warns_of_a_querys_odd_calls(run):
+def test_an_index_that_skips_refuses_a_querys_odd_calls(run):
     Path("old.csv").write_text("id,l1,l2,l3\na,1,2,3\nb,1,4,5\n")
     Path("new.csv").write_text("id,l1,l2,l3\nn,1,X,3\n")
     run("index old.csv --skip-missing -o index")
-    assert "'X'" in run("nearest index --query new.csv -k 1").err
+    assert "'X'" in run("nearest index --query new.csv -k 1", code=2).err
 
 
 AWKWARD = ["sample_0001_long", "a b", "it's", "x:1", "plain", "Köln_2"]

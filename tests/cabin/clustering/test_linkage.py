@@ -25,7 +25,7 @@ def in_order_of_rows(labels):
 def check_against_scipy(X, skip_missing):
     distances, thresholds = (truth.hamming_of_called if skip_missing else truth.hamming)(X), [9, 0, 3, 40]
     merges = linkage(squareform(distances), "single")
-    model = cabin.SingleLinkage(thresholds, skip_missing=skip_missing).fit(X)
+    model = cabin.SingleLinkage(thresholds, skip_missing=skip_missing, min_called=0).fit(X)
     for threshold, labels in zip(thresholds, model.labels_.T, strict=True):
         assert labels.tolist() == in_order_of_rows(fcluster(merges, threshold, "distance"))
     edges = spanning_tree(as_rows(X), skip_missing)

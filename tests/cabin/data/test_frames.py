@@ -61,7 +61,7 @@ def test_a_fit_on_sketches_forgets_an_earlier_table(model):
     assert not hasattr(model, "feature_names_in_") and not hasattr(model, "n_features_in_")
 
 
-def test_a_binsketch_fitted_without_zeros_warns_when_it_meets_one():
+def test_a_binsketch_fitted_without_zeros_does_not_set_one():
     model = cabin.BinSketch(64).fit(pd.DataFrame({"a": [1, None]}))
-    with pytest.warns(UserWarning, match="counts a table's 0"):
-        model.sketch(pd.DataFrame({"a": [0]}))
+    assert model.sketch(pd.DataFrame({"a": [1]})).packed.any()
+    assert not model.sketch(pd.DataFrame({"a": [0]})).packed.any()

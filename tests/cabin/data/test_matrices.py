@@ -31,7 +31,7 @@ def test_nan_and_masked_values_are_missing():
 
 
 def test_unsorted_duplicate_and_zero_entries_are_read_but_not_changed():
-    data, indices = np.array([2.0, 1, 1, 0, np.nan, 5, -5, 3]), np.array([3, 0, 3, 1, 2, 1, 1, 0])
+    data, indices = np.array([2.0, 1, 1, 0, 0, 5, -5, 3]), np.array([3, 0, 3, 1, 2, 1, 1, 0])
     X = sp.csr_matrix((data, indices, [0, 5, 5, 8]), shape=(3, 4))
     X.has_canonical_format = True
     before = X.data.copy(), X.indices.copy()

@@ -83,18 +83,17 @@ def test_a_profile_of_plain_numbers_has_its_zeros_skipped(tmp_path, kind):
     np.testing.assert_array_equal(cabin.hamming(data, skip_missing=True), truth.hamming_of_called(X))
     np.testing.assert_array_equal(cabin.hamming(turned, data, skip_missing=True), truth.hamming_of_called(X[:9], X))
     np.testing.assert_array_equal(cabin.hamming(data, turned, skip_missing=True), truth.hamming_of_called(X, X[:9]))
-    with pytest.warns(UserWarning, match="failed calls.*skip_missing=True"):
-        np.testing.assert_array_equal(cabin.hamming(data), truth.hamming(X))
+    np.testing.assert_array_equal(cabin.hamming(data), truth.hamming_of_called(X))
+    np.testing.assert_array_equal(cabin.hamming(data, skip_missing=False), truth.hamming(X))
     literal = cabin.read(tmp_path / "p.csv", alleles=False)
     np.testing.assert_array_equal(cabin.hamming(literal, skip_missing=True), truth.hamming(X))
     # So its sketches are those that it always had.
     assert (data.matrix != literal.matrix).nnz == 0
 
 
-def test_in_other_tables_zero_is_a_value_and_a_doubt(tmp_path):
+def test_in_other_tables_zero_is_a_value(tmp_path):
     data = read_text(tmp_path, "g.csv", "id,a,b,c\nx,0,1,NA\ny,1,1,2\nz,0,2,0\n")
-    with pytest.warns(UserWarning, match="missing=.'0'"):
-        assert cabin.hamming(data, skip_missing=True)[0].tolist() == [0, 1, 1]
+    assert cabin.hamming(data, skip_missing=True)[0].tolist() == [0, 1, 1]
 
 
 def test_sketches_refuse():

@@ -60,8 +60,9 @@ def test_two_columns_of_keys_do_not_make_a_profile(tmp_path):
 def test_dates_and_phone_numbers_are_not_hashes(tmp_path):
     rows = [["20240101", "20240102", "0", "20231231", "20240301"], ["20240101", "0", "20240105", "20231231", "0"]]
     text = "id,a,b,c,d,e\n" + "".join(f"r{n},{','.join(row)}\n" for n, row in enumerate(rows))
-    with pytest.warns(UserWarning, match="holds 0, read as a value"):
-        assert upper_triangle(read_text(tmp_path, "t.csv", text), skip_missing=True) == [3]
+    assert upper_triangle(read_text(tmp_path, "t.csv", text)) == [3]
+    with pytest.raises(ValueError, match="nothing to skip, unless 0"):
+        cabin.hamming(read_text(tmp_path, "t.csv", text), skip_missing=True)
 
 
 @pytest.mark.parametrize(
@@ -75,10 +76,10 @@ def test_marks_of_failed_calls(tmp_path, marks, options):
 
 
 @pytest.mark.parametrize("word", ["X", "failed", "n.d.", "new"])
-def test_words_among_numbers_are_named_when_skipping(tmp_path, word):
+def test_words_among_numbers_are_refused_when_skipping(tmp_path, word):
     alleles = calls(12, 9, failed=0.1)
     text = profile(alleles, lambda _, allele: str(allele), [word])
-    with pytest.warns(UserWarning, match=f"'{word}'.*missing"):
+    with pytest.raises(ValueError, match=f"'{word}'.*missing"):
         cabin.hamming(read_text(tmp_path, "p.tsv", text), skip_missing=True)
     assert_reads_as(read_text(tmp_path, "p.tsv", text, missing=[word]), alleles)
 

@@ -75,12 +75,12 @@ def test_alignments_with_other_consensus_sequences_compare_rightly(tmp_path, seq
 
 def test_sketches_of_alignments_share_a_consensus_or_refuse(tmp_path):
     whole, part = (read_text(tmp_path, "a.fa", fasta(sequences)) for sequences in (SEQUENCES, SEQUENCES[:1]))
-    model = cabin.ParitySketch(512)
+    model = cabin.ParitySketch(512, skip_missing=False)
     sketches = model.fit_sketch(whole)
     for again in (model.sketch(part), sketches.sketch_like(part)):
         assert again.distances(sketches)[0, 0] == 0
     with pytest.raises(ValueError, match="sketch_like"):
-        sketches.distances(cabin.ParitySketch(512).fit_sketch(part))
+        sketches.distances(cabin.ParitySketch(512, skip_missing=False).fit_sketch(part))
     with pytest.raises(ValueError, match="alignment of 150 sites"):
         cabin.hamming(whole, CALLS)
     stored = cabin.load_sketches(FIXTURES / "sketches_v2/alignment.cabin")
@@ -99,11 +99,11 @@ def test_a_genotype_is_its_alleles_in_any_order_and_ploidy(tmp_path):
     head = VCF[: VCF.index("1\t10")].replace("s1\ts2\ts3", "\t".join("abcdefg"))
     line = "1\t5\t.\tA\t{}\t.\t.\t.\tGT\t{}\n"
     one = read_text(
-        tmp_path, "a.vcf", head + line.format("C,GT", "\t".join(["1/2", "|2|1", "1", "1/1", "0/1/1", "0/0/1", "./1"]))
+        tmp_path, "a.vcf", head + line.format("C,GT", "\t".join(["1/2", "|2|1", "1", "1/1", "0/1/1", "0/0", "./1"]))
     )
     classes = np.array([[1], [1], [2], [2], [3], [4], [0]])
     np.testing.assert_array_equal(cabin.hamming(one), truth.hamming_of_called(classes))
-    content = head + line.format("gt,c", "\t".join(["1/2", "2|1", "2", "2/2", "0/2/2", "0/0/2", "."]))
+    content = head + line.format("gt,c", "\t".join(["1/2", "2|1", "2", "2/2", "0/2/2", "0/0", "."]))
     other = read_text(tmp_path, "b.vcf.gz", gzip.compress(content.encode()))
     np.testing.assert_array_equal(cabin.hamming(one, other, skip_missing=False), truth.hamming(classes))
     with pytest.raises(ValueError, match="same sites"):

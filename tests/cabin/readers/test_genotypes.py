@@ -109,6 +109,11 @@ def test_split_sites_equal_whole_ones(tmp_path, other_allele, chunk_bytes, monke
         ([(1, "<DEL>,<DEL>", "1/1 2/2 1/1")], [1, 0, 1]),
         ([(1, "<DEL>", "1/1 0/0 1/1"), (1, "<DEL>", "0/0 1/1 0/0")], [1, 0, 1]),
         ([(1, "C", "3 4 5", "DP"), (2, "C", "0/0 0/1 0/0")], [1, 0, 1]),
+        ([(1, "C", "0/0:0 1/1:9 0/0:10", "GT:DP")], [0, 0, 1]),
+        ([(1, "C", "0/0:0,0:0:9 1/1 0/0:0,0:.:0", "GT:AD:DP:GQ")], [0, 0, 1]),
+        # The first sample cannot have four alleles, and a repeated line says nothing new.
+        ([(1, "C", "1/1 0/0 0/0"), (1, "G", "1/1 0/0 0/1")], [0, 0, 1]),
+        ([(1, "C", "1/1 0/0 0/1"), (1, "C", "1/1 0/0 0/1")], [1, 1, 1]),
         ([(1, "C", ". . .", "."), (2, "C", "0/0 0/1 0/0")], [1, 0, 1]),
     ],
 )
@@ -116,9 +121,15 @@ def test_harder_sites(tmp_path, sites, expected):
     assert upper_triangle(read_text(tmp_path, "a.vcf", vcf([*sites, (9, "T", "0/0 0/0 0/0")]))) == expected
 
 
-def test_lines_that_contradict_each_other_are_told_of(tmp_path):
-    with pytest.warns(UserWarning, match="count once for each line"):
-        read_text(tmp_path, "a.vcf", vcf([(1, "C", "1/1 0/0 0/0"), (1, "G", "1/1 0/0 0/1")]))
+def test_missing_calls_with_no_call_of_the_reference_are_refused(tmp_path):
+    merged = read_text(tmp_path, "a.vcf", vcf([(1, "C", "1/1 ./. ./."), (2, "G", "./. 1/1 1/1")]))
+    for use in (cabin.hamming, cabin.Index, cabin.SingleLinkage().fit):
+        with pytest.raises(ValueError, match=r"missing-to-ref.*skip_missing=False"):
+            use(merged)
+    assert upper_triangle(merged, skip_missing=False) == [2, 2, 0]
+
+
+def test_a_file_without_genotypes_is_refused(tmp_path):
     with pytest.raises(cabin.ReadError, match="no sites with genotypes"):
         read_text(tmp_path, "a.vcf", vcf([(1, "C", "3 4 5", "DP")]))
 

@@ -74,10 +74,11 @@ def test_spellings_in_two_columns_are_no_doubt(tmp_path):
 @pytest.mark.filterwarnings("ignore:Under 75%")
 def test_allele_calls_column_by_column(tmp_path):
     content = "FILE,a,b,c,land\nw,5,-1,3,ASM\nx,INF-5,0,odd,Peru\ny,5,2,3,Peru\nz,-,3,4,Chile\n"
-    with pytest.warns(UserWarning) as caught:
-        data = read_text(tmp_path, "t.csv", content)
-    assert all(word in "".join(str(warning.message) for warning in caught) for word in ("'odd'", "land"))
-    assert cabin.hamming(data, skip_missing=True)[0].tolist() == [0, 2, 1, 2]
+    data = read_text(tmp_path, "t.csv", content)
+    assert data.column_names == ["a", "b", "c"]
+    with pytest.raises(ValueError, match="'odd'"):
+        cabin.hamming(data)
+    assert cabin.hamming(read_text(tmp_path, "t.csv", content, missing=["odd"]))[0].tolist() == [0, 0, 0, 1]
 
 
 @pytest.mark.filterwarnings("ignore:Under 75%")
@@ -124,14 +125,13 @@ def test_calls_of_two_schemes_are_not_taken_for_equal(tmp_path):
     lines += ["c.fa saureus 5 arcC(1) aroE(4) glpF(1)"]
     mixed = read_text(tmp_path, "m.tsv", "\n".join(lines).replace(" ", "\t"))
     assert cabin.hamming(mixed)[0].tolist() == [0, 1, 3]
-    with pytest.warns(UserWarning, match="mixes the schemes ecoli, saureus"):
+    with pytest.raises(cabin.ReadError, match="mixes the schemes ecoli, saureus"):
         read_text(tmp_path, "h.csv", "FILE,SCHEME,ST,adk,fumC\na,ecoli,1,4,5\nb,ecoli,2,4,6\nc,saureus,5,4,5\n")
 
 
-def test_a_bigsdb_export_names_its_year_and_leaves_out_its_types(tmp_path):
+def test_a_bigsdb_export_leaves_out_its_year_and_its_types(tmp_path):
     text = "id,year,abcZ,adk,ST (MLST),clonal_complex (MLST)\n1,2010,7,3,1,ST-1\n2,2010,7,3,1,ST-1\n3,2011,7,4,2,ST-2\n"
-    with pytest.warns(UserWarning, match="what is in year is compared"):
-        assert read_text(tmp_path, "b.csv", text).column_names == ["year", "abcZ", "adk"]
+    assert read_text(tmp_path, "b.csv", text).column_names == ["abcZ", "adk"]
 
 
 def test_a_survey_is_named_by_its_responses_and_its_bookkeeping_is_pointed_out(tmp_path):

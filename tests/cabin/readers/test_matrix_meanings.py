@@ -33,25 +33,39 @@ def test_zeros_beside_nan(tmp_path, name):
     path = tmp_path / name
     writers = {".npy": np.save, ".mtx": scipy.io.mmwrite, ".h5": lambda *_: write_hdf5(path, {"calls": DOSAGES})}
     writers.get(path.suffix, lambda *_: write_hdf5(path, {"X": DOSAGES}))(path, DOSAGES)
-    with pytest.warns(UserWarning, match="0 and NaN both occur.*keep_zeros=True"):
-        cabin.read(path)
-    data, expected = cabin.read(path, keep_zeros=True), truth.hamming_of_called(np.nan_to_num(DOSAGES + 1))
+    np.testing.assert_array_equal(cabin.read(path, keep_zeros=False).matrix.toarray(), np.nan_to_num(DOSAGES))
+    data, expected = cabin.read(path), truth.hamming_of_called(np.nan_to_num(DOSAGES + 1))
     np.testing.assert_array_equal(cabin.hamming(data, skip_missing=True), expected)
     np.testing.assert_array_equal(cabin.hamming(DOSAGES[:2], data, skip_missing=True), expected[:2])
-    stored = cabin.sketch(path, "parity", keep_zeros=True)
+    stored = cabin.sketch(path, "parity")
     stored.save(tmp_path / "stored")
     np.testing.assert_array_equal(cabin.sketch(path, like=tmp_path / "stored").packed, stored.packed)
 
 
-def test_an_array_with_both_is_told_of():
-    with pytest.warns(UserWarning, match="0 and NaN both occur"):
-        cabin.hamming(DOSAGES)
+@pytest.mark.parametrize("form", [np.asarray, np.ma.masked_invalid, sp.csr_matrix, np.ndarray.tolist])
+def test_an_array_with_both_holds_dosages(form):
+    codes = np.nan_to_num(DOSAGES + 1)
+    np.testing.assert_array_equal(cabin.hamming(form(DOSAGES)), truth.hamming(codes))
+    np.testing.assert_array_equal(cabin.hamming(form(DOSAGES), skip_missing=True), truth.hamming_of_called(codes))
+    # Beside dosages, a 0 is a value even in rows that have no NaN.
+    expected = truth.hamming_of_called(COUNTS + 1, codes)
+    np.testing.assert_array_equal(cabin.hamming(COUNTS, form(DOSAGES), skip_missing=True), expected)
+    found = cabin.Index(form(DOSAGES), skip_missing=True, min_called=0).nearest(COUNTS, 8)
+    np.testing.assert_array_equal(found.distances, np.sort(expected))
+
+
+def test_dosages_keep_their_zeros_in_centres_and_updates():
+    centres = cabin.KModes(8, init=range(8)).fit(DOSAGES).cluster_centers_
+    np.testing.assert_array_equal(centres.toarray(), DOSAGES)
+    sketches = cabin.ParitySketch().fit_sketch([[0, np.nan], [1, np.nan]])
+    cabin.ParitySketch.update(sketches, row=1, column=0, old=1, new=0)
+    np.testing.assert_array_equal(*sketches.packed)
 
 
 # The largest is longer than the head of a file, from which its layout is judged.
 @pytest.mark.parametrize("n_rows", [3, 8, math.isqrt(HEAD_CELLS) + 50])
 @pytest.mark.parametrize("form", ["named", "bare", "relative", "lower", "npy"])
-def test_a_distance_matrix_is_recognised(tmp_path, n_rows, form):
+def test_a_distance_matrix_is_refused(tmp_path, n_rows, form):
     X = np.random.default_rng(0).integers(1, 4, (n_rows, 30))
     distances, names = cabin.hamming(X, relative=form == "relative"), [f"s{n}" for n in range(n_rows)]
     frame, path = pd.DataFrame(distances, names, names), tmp_path / ("d.npy" if form == "npy" else "d.tsv")
@@ -60,14 +74,16 @@ def test_a_distance_matrix_is_recognised(tmp_path, n_rows, form):
     else:
         frame = frame.where(np.tri(n_rows, dtype=bool)) if form == "lower" else frame
         frame.to_csv(path, sep="\t", index=form != "bare", header=form != "bare")
-    with pytest.warns(UserWarning) as said:
+    with pytest.raises(cabin.ReadError, match="distance matrix"):
         cabin.read(path)
-    assert any("distance matrix" in str(warning.message) for warning in said)
+    if n_rows > 3 and form != "lower":
+        with pytest.raises(ValueError, match="distance matrix"):
+            cabin.hamming(distances if form == "npy" else frame)
 
 
 @pytest.mark.parametrize("text", ["\ta\tb\na\t0\t5\nb\t5\t0\n", "snp-dists\ta\tb\na\t0\t1\nb\t1\t0\n"])
 def test_so_is_the_smallest_by_its_names(tmp_path, text):
-    with pytest.warns(UserWarning, match="distance matrix"):
+    with pytest.raises(cabin.ReadError, match="distance matrix"):
         read_text(tmp_path, "d.tsv", text)
 
 

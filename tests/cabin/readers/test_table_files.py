@@ -116,7 +116,7 @@ def test_sketches_remember_how_their_file_was_read(tmp_path):
 
 def test_allele_calls(tmp_path):
     profile = "FILE\ta\tb\nx\t5\tLNF\ny\tINF-5\tNIPH\nz\t6\t1\n"
-    assert cabin.hamming(read(tmp_path, profile))[0].tolist() == [0, 0, 2]
+    assert cabin.hamming(read(tmp_path, profile), skip_missing=False)[0].tolist() == [0, 0, 2]
     assert cabin.hamming(read(tmp_path, profile, alleles=False))[0].tolist() == [0, 2, 2]
 
 

@@ -3,7 +3,6 @@ import os
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import pytest
 import scipy.sparse as sp
 
@@ -14,7 +13,6 @@ FIXTURES = files.FIXTURES / "sketches_v1"
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")
 
 
-@pytest.mark.filterwarnings("ignore:This BinSketch counts")
 @pytest.mark.parametrize("name", ["cabin", "binsketch", "parity", "calibrated"])
 @pytest.mark.parametrize("mmap", [False, True])
 def test_version_1_files_open_whole(name, mmap):
@@ -51,7 +49,7 @@ def test_each_kind_of_damage_has_its_own_error(tmp_path):
     cases += [
         (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :], "corrupt") for at in (8, *range(12, len(whole), 37))
     ]
-    cases += [(whole + b"\0", "corrupt"), (whole[:8] + b"\4" + whole[9:], "newer.*Upgrade"), (b"a,b\n", "not a sketch")]
+    cases += [(whole + b"\0", "corrupt"), (whole[:8] + b"\5" + whole[9:], "newer.*Upgrade"), (b"a,b\n", "not a sketch")]
     for content, message in cases:
         path.write_bytes(content)
         with pytest.raises(cabin.SketchFileError, match=message):
@@ -86,10 +84,10 @@ def test_version_2_files_open_whole():
     np.testing.assert_allclose(stored.distances(), [[0, 2, 3], [2, 0, 3], [3, 3, 0]], atol=0.1)
 
 
-def test_a_file_has_the_oldest_version_that_can_hold_it(tmp_path):
-    for sketcher, version in ((cabin.Cabin, 1), (cabin.BinSketch, 2)):
-        sketcher().fit_sketch(pd.DataFrame({"a": [0, 1]})).save(tmp_path / "saved")
-        assert (tmp_path / "saved").read_bytes()[8] == version
+def test_a_version_4_file_remembers_that_missing_calls_may_count():
+    stored = cabin.load_sketches(files.FIXTURES / "sketches_v4/alleles_starred.tsv.cabin")
+    again = stored.sketch_like(cabin.read(files.CASES / "alleles_starred.tsv"))
+    np.testing.assert_array_equal(again.packed, stored.packed)
 
 
 @pytest.mark.parametrize("name", ["lowrank", "odd"])

@@ -29,10 +29,9 @@ def test_parity_follows_its_specification(corpus, cell_bits):
 @pytest.mark.parametrize("real", [False, True])
 def test_parity_measures_near_allele_profiles(real):
     data = cabin.read(outside_file("../formats/cgmlst_100.tab")) if real else truth.allele_profiles(200, 3000)
-    exact = cabin.hamming(data)
-    errors = [
-        (cabin.ParitySketch(1000, seed).sketch(data).distances() - exact)[np.triu(exact <= 20, 1)] for seed in range(5)
-    ]
+    exact = cabin.hamming(data, skip_missing=False)
+    models = [cabin.ParitySketch(1000, seed, skip_missing=False) for seed in range(5)]
+    errors = [(model.sketch(data).distances() - exact)[np.triu(exact <= 20, 1)] for model in models]
     assert truth.rmse(errors) < 1.2
 
 
@@ -84,12 +83,16 @@ def test_by_element_follows_its_specification_and_measures_near_pairs_better():
 
 
 @pytest.mark.parametrize("by_element", [False, True])
-def test_intervals_cover_where_most_pairs_are_out_of_range(by_element):
-    rng, covered = np.random.default_rng(0), []
-    dense = rng.integers(1, 9, (400, 20_000), np.int8) * (rng.random((400, 20_000)) < 0.017)
-    exact = cabin.hamming(dense)
-    for seed in range(3):
-        sketches = cabin.ParitySketch(1000, seed, by_element=by_element).sketch(dense)
+@pytest.mark.parametrize("n_bits", [100, 300, 1000])
+@pytest.mark.filterwarnings("ignore:Some pairs are beyond")
+def test_a_finite_interval_covers_however_far_the_pairs_are(by_element, n_bits):
+    rng = np.random.default_rng(0)
+    reach = cabin.ParitySketch(n_bits, by_element=by_element).fit([[1]]).max_distance_
+    for share in (0.7, 0.9, 1.1, 2):
+        dense = rng.integers(1, 9, (150, 20_000), np.int8) * (rng.random((150, 20_000)) < share * reach / 40_000)
+        sketches = cabin.ParitySketch(n_bits, by_element=by_element).sketch(dense)
         spread = sketches.standard_errors()
-        covered += list((np.abs(sketches.distances() - exact) <= 1.96 * spread)[np.triu(np.isfinite(spread), 1)])
-    assert len(covered) < 0.3 * 3 * 80_000 and np.mean(covered) > 0.92
+        is_covered = np.abs(sketches.distances() - cabin.hamming(dense)) <= 1.96 * spread
+        covered = is_covered[np.triu(np.isfinite(spread), 1)]
+        assert (~covered).sum() <= 0.07 * len(covered) + 1
+        assert len(covered) > 1000 if share < 0.8 and n_bits == 1000 else share < 2 or not len(covered)
