@@ -85,7 +85,7 @@ WRITERS: dict[str, Callable[[Path, int], None]] = {
 def sketch(path: Path) -> tuple[float, float]:
     """Seconds, start-up included, and peak resident megabytes."""
     start, peak = time.perf_counter(), 0
-    command = [sys.executable, "-m", "cabin", "sketch", str(path), "-o", f"{path}.cabin"]
+    command = [sys.executable, "-m", "cabin", "sketch", str(path), "--sketcher", "cabin", "-o", f"{path}.cabin"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -126,7 +126,7 @@ def main() -> None:
         "Input",
         *(f"{size} million ({unit})" for size in (max(1, millions // 10), millions) for unit in ("s", "MB")),
     ]
-    print(Table(f"`cabin sketch` with its defaults, on {cpu_name()}.{parsing}", header, rows).markdown())
+    print(Table(f"`cabin sketch --sketcher cabin`, on {cpu_name()}.{parsing}", header, rows).markdown())
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ from typing import Any
 
 from api_pages import DOCUMENTED
 
+_PAGES_OF_THE_ROOT = ("CONTRIBUTING.md", "CHANGELOG.md")
+
 
 def _menu(pages: list[str], caption: str = "") -> str:
     return "\n".join(
@@ -26,7 +28,9 @@ def _linked_name(found: re.Match[str]) -> str:
 def _for_the_site(app: Any, page: str, source: list[str]) -> None:
     if page.removeprefix("generated/") in DOCUMENTED:
         return
-    text = source[0].replace("](../CONTRIBUTING.md", "](generated/contributing.md")
+    text = source[0]
+    for name in _PAGES_OF_THE_ROOT:
+        text = text.replace(f"](../{name}", f"](generated/{name.lower()}")
     up = "../" * page.count("/")
     text = re.sub(r"\]\([./]*results/published/report/report\.md(#\w+)?\)", rf"]({up}report.html\1){{.external}}", text)
     # The odd parts are blocks of code.
@@ -39,11 +43,13 @@ def _for_the_site(app: Any, page: str, source: list[str]) -> None:
         source[0] += _menu([f"generated/{name}" for name in DOCUMENTED])
 
 
-def _copy_contributing(app: Any) -> None:
-    text = Path(app.srcdir, "../CONTRIBUTING.md").read_text(encoding="utf-8").replace("](docs/", "](../")
-    Path(app.srcdir, "generated/contributing.md").write_text(text, encoding="utf-8")
+def _copy_pages_of_the_root(app: Any) -> None:
+    for name in _PAGES_OF_THE_ROOT:
+        text = Path(app.srcdir, "..", name).read_text(encoding="utf-8").replace("](docs/", "](../")
+        text = text.replace("](CHANGELOG.md", "](changelog.md")
+        Path(app.srcdir, "generated", name.lower()).write_text(text, encoding="utf-8")
 
 
 def setup(app: Any) -> None:
-    app.connect("builder-inited", _copy_contributing)
+    app.connect("builder-inited", _copy_pages_of_the_root)
     app.connect("source-read", _for_the_site)

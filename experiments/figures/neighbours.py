@@ -62,11 +62,11 @@ def _table(dataset: pd.DataFrame, intervals: bool = False) -> Table:
         "Relative recall@10": ("relative_recall_at_10", fraction),
         **(_OF_CLASSES if "class_share" in dataset and dataset["class_share"].notna().any() else {}),
         "Coverage": ("coverage", fraction),
-        "Saturated": ("saturated_share", fraction),
+        "No interval": ("saturated_share", fraction),
     }
     caption = (
         f"Held-out rows of {dataset_label(dataset)} at d = {dim}. Coverage is the share of true distances inside "
-        f"their 95% interval, among the pairs that are not saturated.{stale_note(dataset)}"
+        f"their 95% interval, among the pairs that have one.{stale_note(dataset)}"
     )
     return by_measure(dataset[dataset["dim"] == dim], columns, caption, intervals)
 

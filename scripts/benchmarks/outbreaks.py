@@ -1,8 +1,5 @@
-"""Whole commands on generated profiles of a national collection's size, against release 0.1.0."""
+"""Whole commands on generated profiles of a national collection's size."""
 
-import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +10,7 @@ from benchmarks.genomes import YERSINIA, find, read_by_pyarrow
 from benchmarks.processes import run_python
 from benchmarks.timing import Bench, Growth
 
-RELEASE, N_LOCI = "6571baa", 3002
+N_LOCI = 3002
 _MOST_CHANGES, _MOST_FAILURES = 10, 10
 
 
@@ -31,15 +28,6 @@ def write_profiles(path: Path, real: np.ndarray, n_rows: int) -> None:
             print(f"s{number}", "\t".join(texts[row].tolist()), sep="\t", file=file)
 
 
-def _unpack_release(folder: Path) -> bool:
-    command = ["git", "-C", str(Path(__file__).parents[2]), "archive", "-o", str(folder / "old.tar"), RELEASE, "cabin"]
-    if not shutil.which("git") or subprocess.run(command, capture_output=True).returncode:
-        print(f"Skipped: commit {RELEASE} is not in this checkout.", file=sys.stderr)
-        return False
-    shutil.unpack_archive(folder / "old.tar", folder)
-    return True
-
-
 def run(bench: Bench) -> Iterator[Growth]:
     if not (path := find(bench, YERSINIA)):
         return
@@ -49,19 +37,17 @@ def run(bench: Bench) -> Iterator[Growth]:
         small, file = folder / "small.tsv", folder / "profiles.tsv"
         write_profiles(small, real, 300)
 
-        def timed(task: str, line: str, package: Path | None = None) -> Growth:
+        def timed(task: str, line: str) -> Growth:
             """After a run on a few rows, which compiles the kernels."""
             command, *flags = line.split()
             for data in (small, file):
                 words = ["-m", "cabin", command, str(data), *flags, "-o", str(folder / "out.tsv")]
-                seconds, peak = run_python(words, bench.threads, package)
+                seconds, peak = run_python(words, bench.threads)
             return Growth(task, seconds, peak)
 
         for n_rows in (55_000, 200_000):
             write_profiles(file, real, n_rows)
             rows = f"{n_rows:,} generated profiles"
             yield timed(f"{rows}: pairs within 10", "distances --max-distance 10 --no-skip-missing")
-            yield timed(f"{rows}: the same, skipping", "distances --max-distance 10 --skip-missing")
-            yield timed(f"{rows}: link at 5 and 10, skipping", "link --thresholds 5,10 --skip-missing")
-            if n_rows < 100_000 and _unpack_release(folder):
-                yield timed(f"{rows}: pairs within 10, by release 0.1.0", "distances --max-distance 10 --exact", folder)
+            yield timed(f"{rows}: the same, skipping", "distances --max-distance 10")
+            yield timed(f"{rows}: link at 5 and 10, skipping", "link --thresholds 5,10")

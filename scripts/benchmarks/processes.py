@@ -4,15 +4,14 @@ import os
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 
-def run_python(arguments: list[str], threads: int, folder: Path | None = None) -> tuple[float, int]:
-    """(seconds, peak bytes). Packages in ``folder`` come before the installed ones."""
+def run_python(arguments: list[str], threads: int) -> tuple[float, int]:
+    """Return the seconds that it takes, and its peak in bytes."""
     limits = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
     # A child's peak starts from its parent's size, so a small process stands between.
     command = [sys.executable, __file__, *arguments]
-    done = subprocess.run(command, env=os.environ | limits, cwd=folder, capture_output=True, text=True)
+    done = subprocess.run(command, env=os.environ | limits, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr)
     seconds, peak = done.stdout.split()[-2:]
