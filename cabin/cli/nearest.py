@@ -1,5 +1,6 @@
 """`cabin nearest`."""
 
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 
@@ -14,6 +15,7 @@ from cabin.data.rows import RowSet
 from cabin.search.contents import OfData
 from cabin.search.index import Index, nearest_of_own_rows
 from cabin.search.recall import FEWEST_QUERIES, QUICKER_WITH_RECALL
+from cabin.search.short_rows import ShortRowWatch
 
 _LINES_AT_A_TIME = 2**17
 
@@ -50,5 +52,8 @@ def run(arguments: Namespace) -> None:
         advice = (
             QUICKER_WITH_RECALL if could_help else "--recall would save nothing here. Look up fewer rows, with --query."
         )
-        warn_if_long(job, job.n_rows * len(index), lambda _: advice)
+        # The forecast searches for too few rows to judge their neighbours by.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            warn_if_long(job, job.n_rows * len(index), lambda _: advice)
+        state.short_rows = ShortRowWatch()
     job.write("Searching")
