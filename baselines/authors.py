@@ -13,9 +13,9 @@ import scipy.sparse as sp
 from baselines.bitsketch import BitSketch
 from baselines.fh import FeatureHashing
 from baselines.method import Embedding
-from cabin.data.conversion import as_rows
 from cabin.data.rows import Rows
 from cabin.distances.matrix import distance_matrix
+from cabin.inputs.conversion import as_rows
 from cabin.kernels.hashing import combine, seed_key
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges

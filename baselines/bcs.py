@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from baselines.bitsketch import BitSketch
 from baselines.method import Embedding
-from cabin.data.conversion import as_rows
+from cabin.inputs.conversion import as_rows
 from cabin.kernels.hashing import bucket, combine, psi_bit, seed_key
 from cabin.kernels.jit import kernel
 

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Embedding, Method
-from cabin.data.conversion import as_rows
 from cabin.exact import hamming
+from cabin.inputs.conversion import as_rows
 
 
 @dataclass

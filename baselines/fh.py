@@ -4,9 +4,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Embedding, Method
-from cabin.data.conversion import as_rows
 from cabin.data.rows import Rows
 from cabin.exact import hamming
+from cabin.inputs.conversion import as_rows
 from cabin.kernels.hashing import bucket, combine, seed_key
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges

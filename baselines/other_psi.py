@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from baselines.cabin import CabinMethod
 from baselines.method import Embedding
-from cabin.data.conversion import as_rows
+from cabin.inputs.conversion import as_rows
 from cabin.sketches.cabin.estimator import BinSketch
 from cabin.sketches.sketches import Sketches
 

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from baselines.cabin import CabinMethod
 from baselines.method import Skip
-from cabin.data.conversion import as_rows
+from cabin.inputs.conversion import as_rows
 from cabin.sketches.sketches import Sketches, apply_recipe
 
 

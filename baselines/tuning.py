@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Embedding, Method, Skip
-from cabin.data.conversion import as_rows
 from cabin.data.rows import Rows
 from cabin.exact import hamming
+from cabin.inputs.conversion import as_rows
 from cabin.kernels.hashing import hash_values
 
 # Parameters are scored on all pairs of this many rows.

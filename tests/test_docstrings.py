@@ -9,7 +9,7 @@ from dataclasses import fields
 import pytest
 
 import cabin
-from cabin.readers.options import Options
+from cabin.columns.options import Options
 from tests.helpers.files import ROOT
 
 API_PAGES = runpy.run_path(str(ROOT / "docs/extensions/api_pages.py"))

@@ -10,9 +10,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Embedding, Method, Skip, Unavailable
-from cabin.data.conversion import as_rows
 from cabin.distances.selection import merge_nearest
 from cabin.exact.source import rerank_source
+from cabin.inputs.conversion import as_rows
 
 
 @dataclass

@@ -19,7 +19,7 @@ _OTHER_NAMES = {"n_bits": "bits", "sketch_like": "like", "threshold": "threshold
 _SEARCHES = ("distances", "nearest", "index")
 _SKETCHING_FLAGS = ("sketcher", "bits", "seed", "reference")
 _MISSING = (
-    "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null are missing. Missing calls of genomes are "
+    "Blank cells and ?, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL, null and . are missing. Missing calls of genomes are "
     "skipped. Any other missing value differs from every present one, and equals another missing one. In a table 0 is "
     "a category; in a matrix it is missing, unless the matrix has NaN too."
 )
@@ -29,6 +29,8 @@ def as_flag(named: Option) -> str:
     name, value = _OTHER_NAMES.get(named.name, named.name).replace("_", "-"), named.value
     if value is None or isinstance(value, bool):
         return f"--no-{name}" if value is False else f"--{name}"
+    if isinstance(value, dict):
+        value = [f"{column}={kind}" for column, kind in value.items()]
     return f"--{name} {shlex.quote(','.join(map(str, value)) if isinstance(value, list) else str(value))}"
 
 
@@ -60,6 +62,13 @@ def _thresholds(text: str) -> list[int]:
     return list(dict.fromkeys(map(_at_least(0), text.split(","))))
 
 
+def _kinds(text: str) -> list[tuple[str, str]]:
+    pairs = [part.rpartition("=") for part in text.split(",")]
+    if not all(column for column, _, _ in pairs):
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form COLUMN=KIND, such as age=ordered")
+    return [(column, kind) for column, _, kind in pairs]
+
+
 _EITHER: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
 _SEVERAL: dict[str, Any] = {"action": "extend", "type": lambda text: text.split(",")}
 
@@ -68,20 +77,25 @@ def _add_common_reading(add: Callable[..., Any]) -> None:
     add("--header", help="whether the first row names the columns", **_EITHER)
     add("--id-column", metavar="COLUMN", help="the column of row names: a name, or a position from 0")
     add("--label-column", metavar="COLUMN", help="known classes: not an attribute, and `cluster` scores against it")
-    add("--drop", metavar="COLUMN,…", help="columns to leave out", **_SEVERAL)
+    add("--columns", metavar="COLUMN,…", help="the columns to compare; a pattern such as 'q*' works too", **_SEVERAL)
+    add("--drop", metavar="COLUMN,…", help="columns or patterns to leave out", **_SEVERAL)
+    about_kinds = "category, genotype, set, ordered, bits or letters; `info` shows what is guessed"
+    add("--kinds", metavar="COLUMN=KIND,…", action="extend", type=_kinds, help=about_kinds)
     add("--missing", metavar="TOKEN,…", help="further tokens that mean missing", **_SEVERAL)
     add("--split", choices=["chars", "hex", "bits"], help="compare strings letter by letter, or by the bits they spell")
 
 
 def _add_rare_reading(add: Callable[..., Any]) -> None:
     add("--format", choices=list(FORMATS), help="csv covers any separator, and npz .npy; raw and ped are PLINK's")
-    add("--transpose", action="store_true", help="compare the columns instead of the rows")
+    add("--transpose", help="whether to compare the columns instead of the rows", **_EITHER)
     add("--no-id-column", dest="id_column", action="store_false", help="there are no row names")
     add("--no-default-missing", dest="default_missing", action="store_false", help="NA and the like are categories")
     add("--keep-zeros", help="whether a matrix's 0 is a value; by default, if it has NaN too", **_EITHER)
     add("--alleles", help="whether 0, -, X, LNF and the like are failed calls, and INF-n is allele n", **_EITHER)
     add("--min-called", metavar="SHARE", type=_at_least(0, float), help="leave out rows with a lower share of calls")
-    add("--fold", action="store_true", help="merge values that differ only in case, spaces, width or a last full stop")
+    add(
+        "--fold", help="whether to merge values that differ only in case or spaces; by default all but codes", **_EITHER
+    )
     add("--keep-all-rows", action="store_true", help="further headers, units and totals are data too")
     add("--alphabet", choices=["dna", "protein", "digits"], help="of an alignment; it says which letters are calls")
     add("--separator", help="one character, or tab, comma, semicolon, bar or space")

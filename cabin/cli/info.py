@@ -1,5 +1,6 @@
 """`cabin info`."""
 
+import itertools
 import shlex
 from argparse import Namespace
 
@@ -7,6 +8,7 @@ from cabin.cli.arguments import as_flag
 from cabin.cli.inputs import choice_of, reading_flags, stored_sketches
 from cabin.cli.output import destination
 from cabin.data.calls import has_missing_calls
+from cabin.data.reading import Reading
 from cabin.data.sampling import CountingSampler
 from cabin.readers.opening import opened
 from cabin.search.file import INDEX_FILE
@@ -16,9 +18,25 @@ from cabin.sketches.trial import Recommendation, try_sketchers
 from cabin.support.messages import printable
 from cabin.support.options import spelled
 
+_MOST_COLUMNS_LISTED, _HEADINGS = 100, ("Column", "Kind", "Why")
+
 
 def _facts(facts: dict[str, str]) -> list[str]:
     return [f"{name:<12}{value}" for name, value in facts.items()]
+
+
+def _about_columns(reading: Reading) -> list[str]:
+    """In a wide table, neighbouring columns that are alike share a line."""
+    lines = []
+    for (kind, why), run in itertools.groupby(reading.kinds, lambda name: reading.kinds[name][:2]):
+        names = [" ".join(name.split()) or '""' for name in run]
+        if len(reading.kinds) > _MOST_COLUMNS_LISTED and len(names) > 3:
+            names = [f"{names[0]} to {names[-1]} ({len(names):,})"]
+        lines += [(name, kind, why) for name in names]
+    if not lines:
+        return []
+    width = min(max(len(name) for name, _, _ in [_HEADINGS, *lines]), 50)
+    return ["", *(f"{name:<{width}}  {kind:<8}  {why}" for name, kind, why in [_HEADINGS, *lines])]
 
 
 def _about_sketches(sketches: Sketches) -> list[str]:
@@ -75,16 +93,18 @@ def _about_data(arguments: Namespace) -> list[str]:
         facts["Missing"] = f"{missing}; it differs from every value, and equals missing"
     if reader.reading.holds_calls:
         facts["Missing"] = "skipped by `distances`, `nearest` and `link`; a sketch can only count it as a difference"
+    lines = _facts(facts) + _about_columns(reader.reading)
     if n_rows < 2 or not rows.n_columns:
-        return _facts(facts)
-    return _facts(facts) + _about_trial(try_sketchers(rows, choice_of(arguments)), arguments, has_missing_calls(rows))
+        return lines
+    return lines + _about_trial(try_sketchers(rows, choice_of(arguments)), arguments, has_missing_calls(rows))
 
 
 def run(arguments: Namespace) -> None:
     if INDEX_FILE.recognises(arguments.file):
-        lines = _about_index(Index.load(arguments.file))
+        index = Index.load(arguments.file)
+        lines = _about_index(index) + _about_columns(index._state.contents.reading)
     elif (sketches := stored_sketches(arguments, arguments.file)) is not None:
-        lines = _about_sketches(sketches)
+        lines = _about_sketches(sketches) + _about_columns(sketches.reading)
     else:
         lines = _about_data(arguments)
     with destination(arguments.output) as file:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cabin.cli.arguments import asks_for_sketch
+from cabin.columns.options import Options
 from cabin.data.calls import CANNOT_SKIP
 from cabin.data.reading import Reading
 from cabin.data.rows import RowSet
 from cabin.data.sampling import Sample
 from cabin.readers.opening import format_beside, opened
-from cabin.readers.options import Options
 from cabin.readers.reader import Reader
 from cabin.search.contents import IndexState
 from cabin.search.file import INDEX_FILE
@@ -22,7 +22,7 @@ from cabin.search.on_disk import index_on_disk
 from cabin.sketches.choice import Choice
 from cabin.sketches.file import SKETCH_FILE
 from cabin.sketches.making import report_accuracy, sketch_file
-from cabin.sketches.sketches import Sketches, load_sketches, reading_to_follow
+from cabin.sketches.sketches import Sketches, load_sketches
 from cabin.support.messages import tell
 from cabin.support.options import option
 
@@ -91,7 +91,7 @@ def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
 def _as_sketches(arguments: Namespace, paths: list[Path], like: Sketches | None) -> list[Loaded]:
     choice = choice_of(arguments)
     loaded: list[Loaded] = []
-    for reader in _readers(arguments, paths, None if like is None else reading_to_follow(like)):
+    for reader in _readers(arguments, paths, None if like is None else like.reading):
         sketches, sample = sketch_file(reader, choice, like, Sketches.concatenate)
         if not loaded:
             report_accuracy(choice, sketches.recipe, sample.rows, like)

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cabin.data import elements
-from cabin.data.conversion import as_rows
 from cabin.data.legend import Legend
 from cabin.data.rows import Rows, name_of
 from cabin.data.sampling import Sample
+from cabin.inputs.conversion import as_rows
 
 # A trait must be commoner in its cluster by this share of the rows.
 _LEAST_LEAD, _MOST_TRAITS = 0.1, 4

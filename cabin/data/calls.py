@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cabin.data.bits import Bits
-from cabin.data.categories import LETTER_MARK, code_of
 from cabin.data.consensus import require_same_sites
 from cabin.data.reading import MISSING_CALL, Reading
 from cabin.data.rows import ExactRows, Rows, name_of
@@ -24,32 +23,18 @@ _MOST_NAMED = 50
 _DO_NOT_SKIP = option("skip_missing", False)
 
 
-def failed_codes(*readings: Reading) -> np.ndarray:
-    """The categories that are missing values too, among rows that were read in these ways."""
-    if any(reading.has_consensus for reading in readings):
-        return np.array([MISSING_CALL])
-    if not any(reading.is_allele_profile for reading in readings):
-        return np.empty(0, np.int64)
-    tokens = {"0", "-"}.union(*(reading.unsure_calls for reading in readings))
-    return np.array([code_of(token) for token in tokens])
+def called(data: ExactRows) -> np.ndarray:
+    """Count each row's values. Every item of a set is one, whether the row has it or not."""
+    if data.reading.has_consensus:
+        # What is not stored is the consensus, and is called.
+        return data.n_columns - (data.lengths - data.without(np.array([MISSING_CALL])).lengths)
+    if items := data.reading.items_among(data.columns or ()):
+        return data.sparse().of_attributes(items, invert=True).lengths + len(items)
+    return data.lengths
 
 
-def count_called(indptr: np.ndarray, categories: np.ndarray, n_columns: int, reading: Reading) -> np.ndarray:
-    """How many values each row of a CSR matrix has."""
-    failed = np.diff(np.searchsorted(np.flatnonzero(np.isin(categories, failed_codes(reading))), indptr))
-    return (n_columns if reading.has_consensus else np.diff(indptr)) - failed
-
-
-def called(data: ExactRows, *others: Reading) -> np.ndarray:
-    """Count each row's values. What is a failed call among the ``others`` that it is compared with is one here too."""
-    failed = failed_codes(data.reading, *others)
-    present = np.concatenate([part.without(failed).lengths for part in data.in_parts()])
-    # Where rows are held as differences, what is not stored is the consensus, and is called.
-    return data.n_columns - (data.lengths - present) if data.reading.has_consensus else present
-
-
-def _has_gaps(data: ExactRows, *others: Reading) -> bool:
-    return any((called(part, *others) < data.n_columns).any() for part in data.in_parts())
+def _has_gaps(data: ExactRows) -> bool:
+    return any((called(part) < data.n_columns).any() for part in data.in_parts())
 
 
 def has_missing_calls(data: ExactRows) -> bool:
@@ -63,7 +48,7 @@ def must_skip(skip_missing: bool | None, *data: ExactRows) -> bool:
         return False
     for reading in readings:
         require_clear_gaps(reading)
-    has_gaps = any(_has_gaps(part, *readings) for part in data)
+    has_gaps = any(map(_has_gaps, data))
     if has_gaps and skip_missing is None:
         tell("Missing calls are skipped, so two rows are compared where both have one" + or_say("skip_missing", False))
     if not has_gaps:
@@ -81,7 +66,7 @@ def require_clear_gaps(reading: Reading) -> None:
             "its own with " + _DO_NOT_SKIP + "."
         )
     if words := reading.odd_words:
-        as_profile = ", or " + option("alleles", True) if all(map(LETTER_MARK.fullmatch, words)) else ""
+        as_profile = ", or " + option("alleles", True) if set(words) <= set("XIN") else ""
         raise ValueError(
             f"Among whole numbers this table holds {first_few(list(map(repr, words)))}, which may stand for missing "
             "values. If so, read it with " + option("missing", list(words[:5])) + as_profile + ". To take what "
@@ -90,9 +75,8 @@ def require_clear_gaps(reading: Reading) -> None:
 
 
 def _refuse_if_zero_was_meant(reading: Reading) -> None:
-    """Whoever asks to skip in a table that has no gap may mean its 0, unless it holds flags or dosages."""
-    tokens = list(reading.unsure_calls)
-    if tokens and reading.checks_calls and not reading.holds_calls and set(reading.texts.values()) - {"0", "1", "2"}:
+    """Whoever asks to skip in a table that has no gap may mean its 0."""
+    if tokens := list(reading.doubtful_zeros):
         raise ValueError(
             f"This table has nothing to skip, unless {first_few(tokens)} stands for a missing value. If so, read it "
             "with " + option("missing", tokens[:5]) + ", and if not, with " + option("alleles", False) + "."
@@ -133,11 +117,11 @@ class Calls(NamedTuple):
     min_called: float | None
 
     @classmethod
-    def of(cls, data: ExactRows, *others: Reading, min_called: float | None = None) -> "Calls":
+    def of(cls, data: ExactRows, min_called: float | None = None) -> "Calls":
         if min_called is not None and not (isinstance(min_called, Real) and 0 <= min_called <= 1):
             raise ValueError(option("min_called") + f" is a share from 0 to 1, not {min_called!r}.")
         share = data.reading.min_called if min_called is None else float(min_called)
-        return cls(called(data, *others), data.take(np.arange(0)), share)
+        return cls(called(data), data.take(np.arange(0)), share)
 
     def followed_by(self, counts: np.ndarray) -> "Calls":
         return self._replace(counts=np.concatenate([self.counts, counts]))
@@ -184,7 +168,7 @@ def well_called(data: ExactRows, min_called: float) -> tuple[np.ndarray, ExactRo
 
 def name_thin_rows_of_matrix(*data: ExactRows) -> None:
     for part in data:
-        Calls.of(part, data[0].reading).name_thin_rows(part.row_names, KEEPS_ITS_DISTANCES)
+        Calls.of(part).name_thin_rows(part.row_names, KEEPS_ITS_DISTANCES)
 
 
 def require_read_alike(reading: Reading, other: Reading) -> None:
@@ -198,20 +182,32 @@ def require_read_alike(reading: Reading, other: Reading) -> None:
     require_coded_alike(reading, other)
 
 
-def require_coded_alike(reading: Reading, other: Reading, skips: bool = False) -> None:
-    """If failed calls are skipped, it does not matter which code they were given."""
-    problem = ", so equal cells would count as different. Read both alike."
+def require_coded_alike(reading: Reading, other: Reading) -> None:
     if bool(reading.keep_zeros) != bool(other.keep_zeros):
-        raise ValueError("Only one of these matrices was read with " + option("keep_zeros", True) + problem)
-    if not (reading.format and other.format):
+        cause: str = "Only one of these matrices was read with " + option("keep_zeros", True)
+    elif reading.kinds and other.kinds and not reading.is_coded_as(other):
+        own, theirs = reading.compared, other.compared
+        unlike = [
+            name
+            for name in own | theirs
+            if name not in own or name not in theirs or own[name].coding != theirs[name].coding
+        ]
+        cause = (
+            f"These tables differ in their columns {first_few(unlike)}"
+            if unlike
+            else "These tables were read in two ways"
+        )
+    elif (
+        reading.format == other.format
+        and reading.format in ("vcf", "arff")
+        and reading.literal_values != other.literal_values
+    ):
+        cause = "Only one of these files was read as release 0.2.0 did"
+    else:
         return
-    for name in ("split", "fold"):
-        if getattr(reading, name) != getattr(other, name):
-            raise ValueError("These files were not read with the same " + option(name) + problem)
-    if (reading.edition >= 3) != (other.edition >= 3) and reading.format in ("vcf", "arff"):
-        raise ValueError("Only one of these files was read by the rules of release 0.2.0 or earlier" + problem)
-    for marked, unmarked in ((reading, other), (other, reading)):
-        may_hold_them = unmarked.profile != "marked" and (unmarked.unsure_calls or unmarked.profile is None)
-        if marked.profile == "marked" and marked.unsure_calls and may_hold_them and not skips:
-            cause = f"{first_few(marked.unsure_calls)} as a failed call, as by " + option("alleles", True)
-            raise ValueError("Only one of these tables was read with " + cause + problem)
+    raise ValueError(
+        cause
+        + ", so equal cells would count as different. Sketch one like the other, with "
+        + option("sketch_like")
+        + "."
+    )

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,7 +23,10 @@ class Dataset:
         A code for each value, with 0 for missing. A table's codes are hashes of its texts. For an alignment or a VCF
         file, 0 instead means the consensus or the reference, and -1 means missing.
     row_names, column_names : list of str or None
-        None if the file has none.
+        None if the file has none. A set, an ordered column and a string each give several of the matrix's columns.
+    kinds : dict
+        The kind of each of a table's columns: "category", "genotype", "set", "ordered", "bits", "letters", "name",
+        "label" or "ignored". It is empty for a file that is no table.
     labels : array of str or None
         The column of known classes, which is not among the attributes.
     is_table : bool
@@ -47,31 +51,47 @@ class Dataset:
     notes: list[str] = field(default_factory=list)
     # Sketches keep it, so that further data is read in the same way.
     _reading: Reading = field(default_factory=Reading)
+    # Where it came from, in case it must be read again to follow other rows.
+    _origin: Any = None
+
+    @property
+    def kinds(self) -> dict[str, str]:
+        return {name: column.kind for name, column in self._reading.kinds.items()}
 
     def __repr__(self) -> str:
         n_rows, n_columns = self.matrix.shape
         return f"<Dataset: {n_rows:,} rows, {n_columns:,} columns, {self.matrix.nnz:,} values>"
 
     def _repr_html_(self) -> str:
-        # Imported late, since conversion needs this class.
-        from cabin.data.conversion import as_rows
+        # Imported late, since gathering needs this class.
+        from cabin.data.gathering import rows_of
         from cabin.data.legend import Legend
 
         names = self.row_names and self.row_names[:_ROWS_SHOWN]
-        first = as_rows(replace(self, matrix=self.matrix[:_ROWS_SHOWN], row_names=names))
+        first = rows_of(replace(self, matrix=self.matrix[:_ROWS_SHOWN], row_names=names))
         table = Legend(first).frame(first).to_html(max_cols=20) if first.n_columns <= _MOST_COLUMNS_SHOWN else ""
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return f"<p>{html.escape(repr(self))}</p>{table}<ul>{notes}</ul>"
 
 
 def join(batches: Iterable[Dataset]) -> Dataset:
-    """Later batches may be wider, where a format declares no width."""
+    """Later batches may be wider, where a format declares no width, or a set gains items."""
     parts = list(batches)
-    last, matrices = parts[-1], [part.matrix for part in parts]
-    lengths = np.concatenate([[0], *(np.diff(matrix.indptr) for matrix in matrices)])
-    arrays = [np.concatenate([getattr(matrix, name) for matrix in matrices]) for name in ("data", "indices")]
-    matrix = sp.csr_matrix((*arrays, np.cumsum(lengths)), shape=(len(lengths) - 1, last.matrix.shape[1]))
-    names = None if last.row_names is None else [name for part in parts for name in part.row_names or ()]
+    if len(parts) == 1:
+        return parts[0]
+    names = None if parts[-1].row_names is None else [name for part in parts for name in part.row_names or ()]
     has_labels = all(part.labels is not None for part in parts)
     labels = np.concatenate([np.asarray(part.labels) for part in parts]) if has_labels else None
-    return replace(last, matrix=matrix, row_names=names, labels=labels)
+    indptr = np.cumsum(np.concatenate([[0], *(np.diff(part.matrix.indptr) for part in parts)]))
+    codes = np.empty(indptr[-1], np.result_type(*{part.matrix.dtype for part in parts}))
+    columns = np.empty(indptr[-1], np.result_type(*{part.matrix.indices.dtype for part in parts}))
+    last, stop = parts[-1], len(codes)
+    # Each part is let go once it is copied, so that the values are not in memory twice.
+    while parts:
+        matrix = parts.pop().matrix
+        start = stop - len(matrix.data)
+        codes[start:stop] = matrix.data
+        columns[start:stop] = matrix.indices
+        stop = start
+    joined = sp.csr_matrix((codes, columns, indptr), shape=(len(indptr) - 1, last.matrix.shape[1]))
+    return replace(last, matrix=joined, row_names=names, labels=labels)

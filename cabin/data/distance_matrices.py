@@ -25,11 +25,11 @@ def is_distance_matrix(matrix: np.ndarray, is_named_so: bool = False) -> bool:
 
 
 def refuse_distances(X: Any) -> None:
-    """Check an array or a DataFrame. A few small numbers, or many zeros, may be symmetric by chance."""
+    """Check an array. A few small numbers, or many zeros, may be symmetric by chance."""
     shape: tuple[int, ...] = getattr(X, "shape", ())
     if len(shape) != 2 or shape[0] != shape[1] or shape[0] < _FEWEST_IN_MEMORY:
         return
-    corner = np.asarray(getattr(X, "iloc", X)[:CORNER, :CORNER])
+    corner = np.asarray(X[:CORNER, :CORNER])
     if corner.dtype.kind in "iuf" and 2 * np.count_nonzero(corner) > corner.size and is_distance_matrix(corner):
         raise ValueError(
             "This is a distance matrix: it is symmetric, with 0 on its diagonal. Pass the rows that it was worked out "

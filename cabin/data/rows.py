@@ -92,7 +92,8 @@ class ExactRows(RowSet):
             raise TypeError(NEEDS_DATA)
         if other.columns is not self.columns:
             other.require_columns(self.columns)
-        require_width(other.n_columns, self.n_columns)
+        if self.columns is None:
+            require_width(other.n_columns, self.n_columns)
         return other
 
     def require_columns(self, expected: tuple[str, ...] | None) -> None:
@@ -102,7 +103,9 @@ class ExactRows(RowSet):
                 "A table cannot be compared with a matrix of codes: a table's columns are known by name, and 0 is a "
                 "category in it. Pass the same kind of data as before."
             )
-        own, wanted = set(self.columns or ()), set(expected or ())
+        own, wanted = (
+            set(names or ()) - set(self.reading.items_among(names or ())) for names in (self.columns, expected)
+        )
         faults = [
             f"{what} {first_few([repr(name) for name in sorted(names)])}"
             for what, names in (("lacks", wanted - own), ("also has", own - wanted))
@@ -142,7 +145,19 @@ class Rows(ExactRows):
         return self
 
     def widened(self, n_columns: int) -> "Rows":
+        if self.columns is not None:
+            return self
         return replace(self, n_columns=n_columns, reading=self.reading.with_width(n_columns))
+
+    def on_columns(self, columns: tuple[str, ...] | None) -> "Rows":
+        """Lay a table out as another is, which may have other items in its sets. Those that it lacks are left out."""
+        if columns is None:
+            return self
+        known = self if set(self.columns or ()) <= set(columns) else self.of_attributes(columns)
+        return replace(known, columns=columns, n_columns=len(columns))
+
+    def of_attributes(self, names: Sequence[str], invert: bool = False) -> "Rows":
+        return self.where(np.isin(self.attributes, column_attributes(names), invert=invert))
 
     def to_csr(self) -> sp.csr_matrix:
         """With the columns in their original positions."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabin.data.conversion import as_rows
 from cabin.data.dataset import Dataset, join
+from cabin.data.gathering import rows_of
 from cabin.data.rows import Rows
 
 # A row counts as one value more than it has, so that empty rows are bounded too.
@@ -77,7 +77,7 @@ class Sampler:
         """Ask once, when every batch has been added."""
         data, numbers = join(run.batch for run in self._held), np.concatenate([run.numbers for run in self._held])
         self._held.clear()
-        return Sample(as_rows(data), numbers, self._n_rows)
+        return Sample(rows_of(data), numbers, self._n_rows)
 
 
 class CountingSampler(Sampler):

@@ -1,17 +1,16 @@
 """Choose how the exact distances of some data are worked out, and put any comparable rows into that form."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cabin.data.bits import Bits
-from cabin.data.calls import called, failed_codes, must_skip, name_thin_rows_of_matrix, require_coded_alike
-from cabin.data.conversion import as_exact, is_frame, is_matrix
+from cabin.data.calls import called, must_skip, name_thin_rows_of_matrix, require_coded_alike
 from cabin.data.dataset import Dataset
 from cabin.data.dense import DenseRows, is_wide_and_full
-from cabin.data.reading import MISSING_CALL, Reading
+from cabin.data.reading import MISSING_CALL
 from cabin.data.reference import NO_REFERENCE, departures
 from cabin.data.rows import ExactRows, Rows
 from cabin.data.zeros import holds_dosages, reading_of_dosages
@@ -23,6 +22,7 @@ from cabin.exact.bits import BitSource
 from cabin.exact.dense.source import DenseSource
 from cabin.exact.skipping import SkippingSource
 from cabin.exact.source import ExactSource, spaced_sample, useful_reference
+from cabin.inputs.conversion import as_exact, as_query, is_matrix
 from cabin.support.options import option
 
 # If rows depart from the modes in more of their cells, an index of departures takes longer to build than it saves.
@@ -33,16 +33,13 @@ def _masks(rows: Rows) -> Rows:
     """Rows that differ just where one of the two is missing."""
     if rows.reading.has_consensus:
         return rows.where(rows.categories == MISSING_CALL)
+    if items := rows.reading.items_among(rows.columns or ()):
+        rows = rows.of_attributes(items, invert=True)
     return replace(rows, categories=np.ones(len(rows.categories), np.int32))
 
 
 def _joined(parts: list[ExactSource]) -> ExactSource:
     return parts[0] if len(parts) == 1 else parts[0].joined(parts[1:])
-
-
-def _with_failed_calls_missing(data: ExactRows, like: Reading, skips: bool) -> ExactRows:
-    failed = failed_codes(like, data.reading)
-    return data.without(failed) if skips and len(failed) and not data.reading.has_consensus else data
 
 
 @dataclass(frozen=True)
@@ -60,11 +57,12 @@ class ExactMeasure:
     def of(cls, data: ExactRows, relative: bool = False, skips: bool = False) -> "ExactMeasure":
         if isinstance(data, Bits):
             return cls(data.take(np.arange(0)), bool(relative), False, False, NO_REFERENCE, NO_REFERENCE)
-        sample = _with_failed_calls_missing(data.take(spaced_sample(len(data))), data.reading, skips).sparse()
+        sample = data.take(spaced_sample(len(data))).sparse()
         reference = useful_reference(sample)
         is_dense = (
             is_wide_and_full(len(sample), data.n_columns, len(sample.attributes))
             and not data.reading.has_consensus
+            and all(column.kind != "set" for column in data.reading.kinds.values())
             and len(departures(sample, reference).attributes) > _MOST_DEPARTING * len(sample.attributes)
         )
         mask_reference = useful_reference(_masks(sample)) if skips else NO_REFERENCE
@@ -72,8 +70,7 @@ class ExactMeasure:
 
     def source(self, data: ExactRows) -> DistanceSource:
         """Of the data itself, or of rows that are to be compared with it."""
-        require_coded_alike(self.like.reading, self.like.comparable(data).reading, self.skips)
-        data = _with_failed_calls_missing(data, self.like.reading, self.skips)
+        require_coded_alike(self.like.reading, self.like.comparable(data).reading)
         if isinstance(self.like, Bits):
             source: DistanceSource = BitSource(Bits.of(data).packed)
         else:
@@ -88,7 +85,7 @@ class ExactMeasure:
         if not self.skips:
             return ProportionSource(source, np.full(len(data), data.n_columns))
         unskipped = replace(source, skips=False) if self.is_dense else source.plain
-        return ProportionSource(source, called(_with_failed_calls_missing(data, self.like.reading, True)), unskipped)
+        return ProportionSource(source, called(data), unskipped)
 
     def _dense(self, data: ExactRows) -> DistanceSource:
         return DenseSource(data if isinstance(data, DenseRows) else DenseRows.of(data), self.skips)
@@ -112,15 +109,32 @@ def exact_sources(
     """Make a source of each set of rows, for a matrix of their distances. The first decides how they are held."""
     if skips := must_skip(skip_missing, *data):
         name_thin_rows_of_matrix(*data)
+    if data[0].reading.items_among([name for part in data for name in part.columns or ()]):
+        # A proportion counts the items of both sides.
+        columns = tuple(dict.fromkeys(name for part in data for name in part.columns or ()))
+        data = [replace(part.sparse(), columns=columns, n_columns=len(columns)) for part in data]
     measure = ExactMeasure.of(data[0], relative, skips)
     return list(map(measure.proportions if proportion else measure.source, data))
 
 
-def _reading_to_share(X: Any, Y: Any) -> Reading | None:
-    """The cells of a DataFrame or an array are read as those of the other side are."""
-    if isinstance(Y, Dataset) and (is_frame(X) or Y._reading.keep_zeros):
-        return Y._reading
-    return reading_of_dosages(0) if is_matrix(X) and is_matrix(Y) and holds_dosages(X, Y) else None
+def _size_to_lead(X: Any) -> tuple[bool, int]:
+    """Of two sides, the other is read as the one for which this is greater."""
+    is_one_row = (
+        isinstance(X, Mapping | str) or getattr(X, "ndim", 2) < 2 or (isinstance(X, list) and X and np.isscalar(X[0]))
+    )
+    n_rows = X.matrix.shape[0] if isinstance(X, Dataset) else X.shape[0] if hasattr(X, "shape") and X.shape else len(X)
+    return isinstance(X, Dataset | ExactRows), 0 if is_one_row else n_rows
+
+
+def _read_alike(X: Any, Y: Any) -> tuple[ExactRows, ExactRows]:
+    if _size_to_lead(Y) > _size_to_lead(X):
+        return _read_alike(Y, X)[::-1]
+    are_dosages = is_matrix(X) and is_matrix(Y) and holds_dosages(X, Y)
+    first = as_exact(X, reading_of_dosages(0) if are_dosages else None)
+    second = first.comparable(as_exact(as_query(Y, first.reading), first.reading))
+    if isinstance(first, Bits) or isinstance(second, Bits):
+        return Bits.of(first), Bits.of(second)
+    return first, second
 
 
 def require_one_divisor(relative: bool, proportion: bool) -> None:
@@ -141,11 +155,13 @@ def hamming(
 
     Parameters
     ----------
-    X : array, list of rows, sparse matrix, DataFrame, Dataset or Bits
+    X : array, list of rows, sparse matrix, table, Dataset or Bits
         The rows. An array or a matrix holds whole numbers that stand for categories, and its 0 or NaN is missing.
-        If it has both, as dosages do, 0 is a value. A DataFrame may hold anything, and its 0 is a category.
+        If it has both, as dosages do, 0 is a value. A table is a pandas, polars or Arrow one, or a list of dicts. It
+        is read as its file would be, and its 0 is a category.
     Y : of the same kinds, optional
-        The rows to compare with. By default they are those of ``X``. The columns of tables are matched by name.
+        The rows to compare with. By default they are those of ``X``. The columns of tables are matched by name, and
+        get the kinds of the longer one. Either side may be a single row.
     relative : bool, default False
         Divide each distance by the number of values that the two rows have between them. The result is from 0 to 1,
         and two empty rows are 0 apart. Use it where rows differ in length, as documents and single cells do.
@@ -175,11 +191,8 @@ def hamming(
     [[0.5]]
     """
     require_one_divisor(relative, proportion)
-    rows = as_exact(X, _reading_to_share(X, Y))
     if Y is None:
-        return distance_matrix(*exact_sources([rows], relative, skip_missing, proportion))
-    others = rows.comparable(as_exact(Y, rows.reading))
-    if isinstance(rows, Bits):
-        others = Bits.of(others)
+        return distance_matrix(*exact_sources([as_exact(X)], relative, skip_missing, proportion))
+    rows, others = _read_alike(X, Y)
     columns, lines = exact_sources([others, rows], relative, skip_missing, proportion)
     return distance_matrix(lines, columns)

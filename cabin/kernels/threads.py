@@ -6,8 +6,9 @@ Only its thread count is used: ``NUMBA_NUM_THREADS`` and ``numba.set_num_threads
 
 import functools
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 import numba
@@ -19,6 +20,8 @@ Result = TypeVar("Result")
 _MIN_STEPS_PER_THREAD = 100_000
 # Rows differ in cost, so threads take several smaller ranges each.
 RANGES_PER_THREAD = 4
+# Each item that is worked on ahead takes memory, and one thread must still use them all.
+_MOST_AHEAD = 4
 
 
 @functools.cache
@@ -79,3 +82,19 @@ def over_ranges(task: Callable[[int, int], Result], n_items: int, steps: float) 
 def split_range(n_items: int, size: int) -> list[slice]:
     """Consecutive slices of at most ``size`` that cover ``n_items``."""
     return [slice(start, min(start + size, n_items)) for start in range(0, n_items, size)]
+
+
+def map_ahead(task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Yield the task's results in order. Other threads work on the next few items meanwhile."""
+    n_threads = min(_allowed_threads(), _MOST_AHEAD)
+    if n_threads == 1:
+        yield from map(task, items)
+        return
+    with ThreadPoolExecutor(n_threads) as pool:
+        coming: deque[Future[Result]] = deque()
+        for item in items:
+            coming.append(pool.submit(task, item))
+            if len(coming) > n_threads:
+                yield coming.popleft().result()
+        while coming:
+            yield coming.popleft().result()

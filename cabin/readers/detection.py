@@ -11,7 +11,7 @@ from pathlib import Path
 from cabin.readers.errors import ReadError
 from cabin.readers.foreign import ZARR, refusal_by_bytes, refusal_by_lines
 from cabin.readers.formats import FORMATS, ZIP
-from cabin.readers.text import numbered_lines
+from cabin.readers.text import Encoding, numbered_lines
 from cabin.support.options import option
 
 _FIRST_LINES, _FIRST_BYTES = 30, 16
@@ -66,7 +66,11 @@ def _binary_format(path: Path) -> str | None:
 
 def _first_lines(path: Path) -> list[str]:
     """But for a long run of comments, of which the first is enough."""
-    lines = (text for number, text in numbered_lines(path) if number < _FIRST_LINES or text[0] != "%")
+    lines = (
+        text
+        for number, text in numbered_lines(path, Encoding(errors="replace"))
+        if number < _FIRST_LINES or text[0] != "%"
+    )
     return list(itertools.islice(lines, 2 * _FIRST_LINES))
 
 
@@ -83,7 +87,7 @@ def detect_format(path: Path) -> str:
     if by_name and FORMATS[by_name].signature:
         return by_name
     lines = _first_lines(path)
-    if problem := refusal_by_lines(lines):
+    if problem := refusal_by_lines(lines, suffix):
         raise ReadError(path, f"{problem} If it is a table after all, say " + option("format", "csv") + ".")
     for name, known in FORMATS.items():
         if known.declaration and re.search(known.declaration, "\n".join(lines), re.IGNORECASE | re.MULTILINE):

@@ -6,17 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from cabin.data.distance_matrices import CORNER, is_distance_matrix
-from cabin.support.options import option
 
+HOLDS_DISTANCES = "it is a distance matrix, or a list of distances. Give the rows that it was worked out from."
 _DECIMAL = re.compile(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 # The lists of pairs that `cabin distances` and `cabin nearest` write.
 _HEADERS = (["row", "other", "distance"], ["query", "rank", "neighbour", "distance"])
-
-
-def holds_distances(format_name: str) -> str:
-    """Word the refusal, with the option that overrules it."""
-    problem = "it is a distance matrix, or a list of distances. Give the rows that it was worked out from."
-    return f"{problem} If it is data after all, say " + option("format", format_name) + "."
 
 
 def _number(cell: str) -> float:

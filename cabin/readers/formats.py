@@ -26,7 +26,8 @@ class Format(NamedTuple):
 ZIP = b"PK\x03"
 # If nothing else tells, the first whose reader ``recognises`` the text is taken.
 FORMATS = {
-    "csv": Format("tables.delimited", "Delimited", ".csv .tsv .tab"),
+    "csv": Format("tables.delimited", "Delimited", ".csv .tsv .tab .fps"),
+    "baskets": Format("tables.delimited", "Baskets", ".basket .baskets"),
     "xlsx": Format("tables.workbooks", "Workbook", ".xlsx", ZIP, member=r"xl/workbook\.xml"),
     "parquet": Format("tables.parquet", "Parquet", ".parquet", b"PAR1\x15"),
     "mtx": Format("matrices.listings", "MatrixMarket", ".mtx"),

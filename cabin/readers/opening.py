@@ -1,36 +1,89 @@
-"""Open a file with the reader of its format."""
+"""Open a file, or a table in memory, with the reader of its kind."""
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import scipy.sparse as sp
+
+from cabin.columns.options import Options
 from cabin.data.consensus import require_same_kind
 from cabin.data.dataset import Dataset
 from cabin.data.reading import Reading
 from cabin.readers.detection import detect_format
 from cabin.readers.errors import ReadError
 from cabin.readers.formats import FORMATS
-from cabin.readers.options import Options
-from cabin.readers.pipes import as_file
+from cabin.readers.pipes import as_file, is_pipe
 from cabin.readers.reader import Reader
 from cabin.readers.text import is_cut_bgzip
 from cabin.support.options import option
 
 # The options that say where in a file the data is. A reading holds what the others led to.
 _FILE_OPTIONS = ("format", "header", "separator", "encoding", "skip_lines", "sheet", "group")
+# Those that a later table takes from the first.
+_DECISIONS = ("columns", "drop", "kinds", "alleles", "fold", "split")
+
+
+class _Origin(NamedTuple):
+    """What a table was read from, and how that file then was."""
+
+    source: Any
+    options: Mapping[str, Any]
+    stamp: tuple[int, int] | None
+
+
+def is_frame(X: Any) -> bool:
+    return hasattr(X, "columns") and (hasattr(X, "iloc") or hasattr(X, "__arrow_c_stream__"))
+
+
+def is_table(X: Any) -> bool:
+    are_records = isinstance(X, list | tuple) and bool(X) and isinstance(X[0], Mapping)
+    return is_frame(X) or are_records or (isinstance(X, Mapping) and not sp.issparse(X))
+
+
+def names_of(frame: Any) -> list[Any]:
+    return list(frame.columns if hasattr(frame, "iloc") else getattr(frame, "column_names", frame.columns))
 
 
 def format_beside(path: Path, earlier: Reading) -> str:
     """Of a file that is compared with rows which were read in this way."""
     name = detect_format(path)
-    # The second rules read PLINK's files, and some of PHYLIP's, as tables.
-    return "csv" if earlier.edition < 3 and earlier.format == "csv" and name in ("raw", "ped", "phylip") else name
+    return "baskets" if earlier.format == "baskets" and not FORMATS[name].signature else name
 
 
-def _open_reader(path: Path, options: Options, earlier: Reading) -> Reader:
+def _checked(options: Options, takes: tuple[str, ...], source: Any, what: str, earlier: Reading) -> Options:
+    if foreign := sorted(options.given().keys() - {*takes}):
+        raise ReadError(source, f"it is read as {what}, to which " + option(foreign[0]) + " does not apply.")
+    if options.skip_lines < 0:
+        raise ReadError(source, option("skip_lines") + " cannot be negative.")
+    if options.transpose and options.label_column is not None:
+        raise ReadError(source, "a transposed file has no " + option("label_column") + ".")
+    if options.min_called is not None and not 0 <= options.min_called <= 1:
+        raise ReadError(source, option("min_called") + f" is a share from 0 to 1, not {options.min_called:g}.")
+    if options.split not in (None, "chars", "hex", "bits"):
+        raise ReadError(source, option("split", options.split) + " is not known. Choose from: chars, hex, bits.")
+    if options.keep_zeros and earlier.format and not (earlier.keep_zeros or earlier.kinds):
+        problem = "the rows to compare with were read without " + option("keep_zeros", True)
+        raise ReadError(source, problem + ". Read both in one way.")
+    try:
+        "".encode(options.encoding or "utf-8")
+    except LookupError:
+        raise ReadError(source, f"there is no encoding {options.encoding!r}. Try utf-8 or cp1252.") from None
+    return options
+
+
+def _open_table(table: Any, options: Options, earlier: Reading) -> Reader:
+    # Imported late, since no file of a matrix needs it.
+    from cabin.readers.tables import frames
+
+    kind = frames.PandasTable if hasattr(table, "iloc") else frames.ArrowTable if is_frame(table) else frames.Records
+    return kind(table, _checked(options, kind.takes, "The table", "a table in memory", earlier), earlier)
+
+
+def _open_file(path: Path, options: Options, earlier: Reading) -> Reader:
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
     if not (path.is_file() or path.is_dir()):
@@ -39,47 +92,74 @@ def _open_reader(path: Path, options: Options, earlier: Reading) -> Reader:
     if name not in FORMATS:
         raise ReadError(path, f"there is no format {name!r}. Choose from: {', '.join(FORMATS)}.")
     reader_class = FORMATS[name].reader_class()
-    if foreign := sorted(options.given().keys() - {"format", *reader_class.takes}):
-        raise ReadError(path, f"it is read as {name}, to which " + option(foreign[0]) + " does not apply.")
-    if options.skip_lines < 0:
-        raise ReadError(path, option("skip_lines") + " cannot be negative.")
-    if options.transpose and options.label_column is not None:
-        raise ReadError(path, "a transposed file has no " + option("label_column") + ".")
-    if options.min_called is not None and not 0 <= options.min_called <= 1:
-        raise ReadError(path, option("min_called") + f" is a share from 0 to 1, not {options.min_called:g}.")
-    if earlier.format == name and earlier.transpose:
+    _checked(options, ("format", *reader_class.takes), path, name, earlier)
+    if earlier.format == name and earlier.transpose and options.transpose is None:
         options = replace(options, transpose=True)
-    if options.split not in (None, "chars", "hex", "bits"):
-        raise ReadError(path, option("split", options.split) + " is not known. Choose from: chars, hex, bits.")
-    if earlier.edition >= 3 and is_cut_bgzip(path):
+    if is_cut_bgzip(path):
         problem = "the bgzip file is cut short: it lacks its end-of-file marker. Download or copy it again."
         raise ReadError(path, f"{problem} If you know it to be whole, decompress it first.")
-    keeps_zeros = options.keep_zeros and not earlier.columns
-    for key, asked in (("split", options.split), ("keep_zeros", keeps_zeros)):
-        if asked and asked != getattr(earlier, key) and earlier.format:
-            problem = "the rows to compare with were read without " + option(key, asked)
-            raise ReadError(path, problem + ". Read both in one way.")
-    if earlier.split and "split" in reader_class.takes:
-        options = replace(options, split=earlier.split)
-    reader = reader_class(path, options, earlier)
-    reader.reading.format, reader.reading.transpose, reader.reading.rules = name, options.transpose, reader.rules
-    reader.reading.min_called = options.min_called
-    reader.reading.take_over_decisions(earlier)
-    if earlier:
-        require_same_kind(earlier, reader.reading)
+    reader = reader_class(path, options, earlier, name)
+    reader.reading.format, reader.reading.transpose = name, bool(options.transpose)
     if given := {key: value for key, value in options.given().items() if key in _FILE_OPTIONS}:
         reader.reading.options = given
     return reader
 
 
 @contextmanager
-def opened(
-    path: str | os.PathLike[str], options: Mapping[str, Any], earlier: Reading | None = None
-) -> Iterator[Reader]:
-    """The reader of a file or a pipe. ``earlier`` is the reading of rows that these are to be compared with."""
-    checked = Options.of(options)
-    with as_file(path) as file:
-        yield _open_reader(file, checked, earlier or Reading())
+def opened(source: Any, options: Mapping[str, Any], earlier: Reading | None = None) -> Iterator[Reader]:
+    """Open a file, a pipe or a table. ``earlier`` is the reading of rows that these are to be compared with."""
+    checked, earlier = Options.of(options), Reading() if earlier is None else earlier
+    with nullcontext(source) if is_table(source) else as_file(source) as given:
+        try:
+            reader = (_open_table if is_table(source) else _open_file)(given, checked, earlier)
+            if earlier:
+                require_same_kind(earlier, reader.reading)
+        except ValueError as error:
+            if earlier.upgrade_step:
+                error.args = (error.args[0] + f" {earlier.upgrade_step}",)
+            raise
+        reader.reading.min_called = checked.min_called
+        reader.reading.take_over_decisions(earlier)
+        yield reader
+
+
+def read_table(table: Any, like: Reading | None) -> Dataset:
+    """Read a table that was passed as data. Its rows must stay as they are, since the result goes by their numbers."""
+    with opened(table, {}, like) as reader:
+        data = reader.whole()
+    if is_frame(table) and data.matrix.shape[0] != len(table):
+        raise ValueError(
+            "This table has rows that are no data, such as a further header or totals. Drop them, or pass "
+            "cabin.read(table), which does. If they are data, pass cabin.read(table, keep_all_rows=True)."
+        )
+    return data
+
+
+def _stamp(source: Any) -> tuple[int, int] | None:
+    if is_table(source) or not Path(source).exists():
+        return None
+    status = Path(source).stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def read_following(source: Any, options: Mapping[str, Any], earlier: Reading | None) -> Dataset:
+    """Read a table by the decisions that were made for another, and by the rest of these options."""
+    own = {key: value for key, value in options.items() if key not in _DECISIONS or not (earlier and earlier.kinds)}
+    with opened(source, own, earlier) as reader:
+        return reader.whole()
+
+
+def read_again(data: Dataset, like: Reading) -> Dataset:
+    """Give a table that was read on its own the kinds of another. Few rows may have been judged otherwise than many."""
+    origin = data._origin
+    if origin is not None and (is_table(origin.source) or (origin.stamp and origin.stamp == _stamp(origin.source))):
+        again = read_following(origin.source, origin.options, like)
+        if again.matrix.shape[0] == data.matrix.shape[0]:
+            return again
+    raise ValueError(
+        "The columns of these two tables were read in different ways, and the second cannot be read again, since its "
+        "file has changed or gone. Read both with the same " + option("kinds") + ", or pass a DataFrame."
+    )
 
 
 def read_like(path: str | os.PathLike[str], earlier: Reading) -> Dataset:
@@ -90,7 +170,7 @@ def read_like(path: str | os.PathLike[str], earlier: Reading) -> Dataset:
             return reader.whole()
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
+def read(path: Any, **options: Any) -> Dataset:
     """Read a file of categorical rows.
 
     It may be a table (CSV, TSV, xlsx, Parquet, ARFF), a matrix of codes (docword, Matrix Market, 10x, h5ad, svmlight,
@@ -99,27 +179,35 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
 
     Parameters
     ----------
-    path : str or path
-        A file, a folder of 10x or Parquet files, a pipe, or "-" for standard input.
+    path : str or path, or a table in memory
+        A file, a folder of 10x or Parquet files, a pipe, or "-" for standard input. A pandas, polars or Arrow table,
+        or a list of dicts, is read as its file would be.
     header : bool, optional
         Whether a table's first row names its columns.
     id_column : str, int or False, optional
         The column that names the rows, by its name or its position from 0. False says that there is none.
     label_column : str or int, optional
         A column of known classes. It becomes the result's ``labels``, and is not compared.
+    columns : list of str or int, optional
+        The columns to compare, by name, position or a pattern such as "q1*". By default they are all but those that
+        hold times, free text, measurements and the like, and leaving those out gives a warning.
     drop : list of str or int, optional
-        Columns to leave out.
+        Columns to leave out, named in the same ways.
+    kinds : dict, optional
+        For some columns or patterns, one of "category", "genotype", "set", "ordered", "bits", "letters", "name",
+        "label" and "ignored". A list of values, from the lowest, makes a column ordered by them.
     missing : list of str, optional
         Further texts that mean a missing value. A blank cell always does.
     default_missing : bool, default True
-        Whether ``?``, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL and null mean a missing value too.
+        Whether ``?``, NA, N/A, n/a, #N/A, <NA>, NaN, nan, NULL, null and Stata's dots mean a missing value too.
     split : {"chars", "hex", "bits"}, optional
-        Cut equally long strings into their letters, or into the bits that they spell, and compare those.
+        Cut equally long strings into their letters, or into the bits that they spell, and compare those. "bits" also
+        takes whole numbers, bytes and packed arrays. A lone column of strings is split by default.
     format : str, optional
-        One of "csv" (with any separator), "xlsx", "parquet", "arff", "docword", "mtx", "10x", "hdf5", "npz",
-        "svmlight", "fasta", "phylip", "vcf", and PLINK's "raw" and "ped".
-    transpose : bool, default False
-        Take the file's columns as the rows.
+        One of "csv" (with any separator), "baskets" (a set on each line), "xlsx", "parquet", "arff", "docword", "mtx", "10x", "hdf5",
+        "npz", "svmlight", "fasta", "phylip", "vcf", and PLINK's "raw" and "ped".
+    transpose : bool, optional
+        Whether to take the file's columns as the rows. It must be given if the rows are named as genes or variants.
     keep_zeros : bool, optional
         Whether a matrix's 0 is a value, so that only NaN is missing. By default it is one if the matrix has both.
     alleles : bool, optional
@@ -127,8 +215,9 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
     min_called : float from 0 to 1, optional
         Leave out the rows that have less than this share of their values. All the others then count in full, where by
         default a row with under 75% is nobody's neighbour if missing values are skipped.
-    fold : bool, default False
-        Merge values that differ only in letter case, spaces, full-width forms or a last full stop.
+    fold : bool, optional
+        Whether to merge values that differ only in letter case, spaces, full-width forms or a last full stop. By
+        default they are merged, but for codes of one or two characters.
     keep_all_rows : bool, default False
         Keep the rows that look like further headers, units or totals.
     alphabet : {"dna", "protein", "digits"}, optional
@@ -169,5 +258,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> Dataset:
     >>> cabin.hamming(data)[0].tolist()
     [0, 2, 0]
     """
+    source = path if is_table(path) else Path(path).expanduser().absolute()
+    stamp = None if is_table(path) or is_pipe(source) else _stamp(source)
     with opened(path, options) as reader:
-        return reader.whole()
+        return replace(reader.whole(), _origin=_Origin(source, options, stamp))

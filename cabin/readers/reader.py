@@ -1,6 +1,7 @@
 """An opened file, which gives its rows a run at a time."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -10,16 +11,17 @@ from typing import ClassVar, TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.calls import count_called
-from cabin.data.conversion import as_rows, gather_exact, is_wide_table
+from cabin.columns.options import Options
+from cabin.data.calls import called
 from cabin.data.dataset import Dataset, join
+from cabin.data.gathering import gather_exact, is_wide_table, rows_of
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows
 from cabin.readers.errors import ReadError, check_declared_size
-from cabin.readers.options import Options
+from cabin.readers.text import Encoding
 from cabin.support.memory import available_bytes
 from cabin.support.messages import first_few, tell, warn
-from cabin.support.options import joined, option
+from cabin.support.options import joined, option, or_say
 from cabin.support.progress import Progress, progress
 
 Result = TypeVar("Result")
@@ -29,22 +31,46 @@ BATCH_VALUES, BATCH_ROWS = 2**20, 2**16
 # What reading, converting and indexing take at their peak. A table's codes and attributes are twice as wide.
 _PEAK_BYTES_A_CELL, _PEAK_BYTES_A_VALUE, _PEAK_BYTES_A_ROW = 72, 40, 200
 _PEAK_BYTES_A_WIDE_CELL = 8
+_MOST_NAMES_KEPT = 2**16
 
 
 class StartAgain(Exception):
     """The source has learned something that voids the rows it gave. It will now give them rightly."""
 
 
+class _Names:
+    """Finds the names that repeat. Beyond the first rows it keeps only their hashes."""
+
+    def __init__(self) -> None:
+        self._first: Counter[str] = Counter()
+        self._hashes = [np.empty(0, np.int64)]
+
+    def add(self, names: list[str]) -> None:
+        if len(self._first) < _MOST_NAMES_KEPT:
+            self._first.update(names)
+        self._hashes.append(np.fromiter(map(hash, names), np.int64, len(names)))
+
+    def repeats(self) -> str | None:
+        hashes = np.sort(np.concatenate(self._hashes))
+        repeated = set(hashes[1:][hashes[1:] == hashes[:-1]].tolist())
+        known = [repr(name) for name in self._first if hash(name) in repeated] if repeated else []
+        such_as = f": {first_few(known)}" if known else ""
+        return f"{len(repeated):,} of the rows' names repeat{such_as}" if repeated else None
+
+
 class Reader(ABC):
     # The options that mean something for this format, beside `format`.
     takes: ClassVar[tuple[str, ...]] = ("transpose", "min_called")
+    checks_names = True
 
-    def __init__(self, path: Path, options: Options, earlier: Reading) -> None:
+    def __init__(self, path: Path, options: Options, earlier: Reading, format_name: str = "") -> None:
         """``earlier`` is the ``reading`` of a file that this one is to be compared with."""
         self.path, self.options, self.earlier = path, options, earlier
-        self.rules = earlier.edition
+        self.format_name = format_name
+        self.encoding = Encoding(options.encoding, earlier.guessed_encoding, self._note_encoding)
         self.notes: list[str] = []
-        # Those of the notes that tell of a doubt about the distances.
+        # Those of the notes that say what was left out or changed, and those of them that are warnings in Python.
+        self.changes: list[str] = []
         self.cautions: list[str] = []
         self.reading, self._n_told = Reading(), 0
         # Labels take memory, so they are kept only if that is asked for.
@@ -66,17 +92,26 @@ class Reader(ABC):
         """The rows in order. Call it through ``consume``."""
 
     @property
-    def may_hold_distances(self) -> bool:
-        """It is false once the user has named the format, or an earlier file has shown what these columns are."""
-        return not (self.options.format or self.earlier)
+    def checks_shape(self) -> bool:
+        """It is false once the user has named the format or the columns, or an earlier file has shown what they are."""
+        return not (self.options.format or self.options.columns or self.earlier)
+
+    @property
+    def if_it_is_data(self) -> str:
+        return " If each of its rows is a sample after all, say " + option("format", self.format_name) + "."
+
+    def _note_encoding(self, encoding: str, line: str) -> None:
+        self.reading.guessed_encoding = encoding
+        self.change(f"not UTF-8, so guessed {encoding}, which reads {line[:40]!r}" + or_say("encoding"))
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
-    def caution(self, text: str) -> None:
-        if text not in self.cautions:
-            self.cautions.append(text)
+    def change(self, text: str, warns: bool = False) -> None:
+        if text not in self.changes:
+            self.changes.append(text)
+            self.cautions += [text] * warns
             self.note(text)
 
     def tidied(self, matrix: sp.csr_matrix) -> sp.csr_matrix:
@@ -94,22 +129,32 @@ class Reader(ABC):
                         return use(self._batches_to_use(update))
         finally:
             untold, self._n_told = self.notes[self._n_told :], len(self.notes)
-            if notes := [note for note in untold if note not in self.cautions]:
+            if notes := [note for note in untold if note not in self.changes]:
                 tell(f"{self.path}: " + joined("; ", notes))
-            for caution in [note for note in untold if note in self.cautions]:
-                warn(f"{self.path}: " + caution + ".")
+            if changes := [note for note in untold if note in self.changes]:
+                (tell if set(changes).isdisjoint(self.cautions) else warn)(
+                    f"{self.path}: " + joined("; ", changes) + "."
+                )
 
     def _batches_to_use(self, update: Progress) -> Iterator[Dataset]:
         n_rows, batches = 0, self.batches(update)
         self._label_runs.clear()
+        names = _Names()
         for batch in batches if self.options.min_called is None else self._well_called(batches):
             n_rows += batch.matrix.shape[0]
             if self.keeps_labels and batch.labels is not None:
                 self._label_runs.append(batch.labels)
+            if self.checks_names:
+                names.add(batch.row_names or [])
             yield replace(batch, _reading=self.reading)
+        if repeats := names.repeats():
+            self.change(repeats, warns=True)
         if not n_rows:
-            remedy = "If a table's one row is data, say " + option("header", False)
-            raise ReadError(self.path, "it has no rows of data. " + remedy + ".")
+            yield replace(self.no_rows(), _reading=self.reading)
+
+    def no_rows(self) -> Dataset:
+        remedy = "If a table's one row is data, say " + option("header", False)
+        raise ReadError(self.path, "it has no rows of data. " + remedy + ".")
 
     def _well_called(self, batches: Iterator[Dataset]) -> Iterator[Dataset]:
         """Rows without names get their numbers in the file, which would otherwise shift."""
@@ -117,7 +162,7 @@ class Reader(ABC):
         for batch in batches:
             matrix = batch.matrix
             names = np.array(batch.row_names or [str(n_rows + row) for row in range(matrix.shape[0])], object)
-            shares = count_called(matrix.indptr, matrix.data, matrix.shape[1], self.reading) / max(matrix.shape[1], 1)
+            shares = called(rows_of(replace(batch, _reading=self.reading))) / max(matrix.shape[1], 1)
             kept, n_rows = shares >= least, n_rows + len(names)
             left_out += names[~kept].tolist()
             if kept.any():
@@ -128,7 +173,7 @@ class Reader(ABC):
                 self.path, f"no row has {least:g} of its values called. Lower " + option("min_called") + "."
             )
         if left_out:
-            self.note(
+            self.change(
                 option("min_called") + f" left out {len(left_out):,} of {n_rows:,} rows: {first_few(left_out, 10)}"
             )
 
@@ -143,7 +188,7 @@ class Reader(ABC):
 
         def gather(batches: Iterator[Dataset]) -> ExactRows:
             batches = _while_they_fit(batches, sparse) if must_fit else batches
-            return as_rows(join(batches)) if sparse else gather_exact(batches)
+            return rows_of(join(batches)) if sparse else gather_exact(batches)
 
         return self.consume(gather)
 

@@ -3,40 +3,54 @@
 import codecs
 import gzip
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from cabin.readers.encodings import is_of_another_script
 from cabin.readers.errors import ReadError
-from cabin.support.messages import warn
+from cabin.support.options import option
 from cabin.support.progress import Progress
 
 CHUNK_BYTES = 2**22
 MAX_LINE_BYTES = 2**28
 _BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
+# The encoding is guessed from the first piece of this size that is not ASCII, whatever the size of the chunks.
+_PIECE_BYTES = 2**18
 
 
-def _marked_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # UTF-16 without a mark shows as a zero in every other byte.
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        high, low = start[offset:200:2], start[1 - offset : 200 : 2]
-        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
-            return encoding
-    return None
+@dataclass(frozen=True)
+class Encoding:
+    """What is known of a file's encoding beforehand."""
+
+    given: str | None = None
+    # That of a file which this one is compared with. A few rows are too little to guess by.
+    earlier: str | None = None
+    # It is told of a guess, with a line as that reads it.
+    on_guess: Callable[[str, str], None] = lambda *_: None
+    errors: str = "strict"
+
+    def of(self, piece: bytes) -> str:
+        if self.given:
+            return self.given
+        import chardet
+
+        among = None if self.earlier is None else ["utf-8", "utf-8-sig", "utf-16", self.earlier]
+        era = chardet.EncodingEra.MODERN_WEB
+        guess = chardet.detect(
+            piece, encoding_era=era, max_bytes=len(piece), prefer_superset=True, include_encodings=among
+        )
+        name = guess["encoding"] or "utf-8"
+        if not name.lower().startswith("utf"):
+            self.on_guess(
+                name, next((line for line in piece.decode(name, "replace").splitlines() if not line.isascii()), "")
+            )
+        return name
+
+
+_UNKNOWN = Encoding()
 
 
 def _decompressed(raw: BinaryIO) -> BinaryIO | gzip.GzipFile:
@@ -55,34 +69,34 @@ def is_cut_bgzip(path: Path) -> bool:
         return start[:4] == _BGZIP_END[:4] and start[12:14] == b"BC" and file.read()[16:] != _BGZIP_END[16:]
 
 
-def _pieces(path: Path, encoding: str | None, progress: Progress | None, size: int) -> Iterator[bytes]:
+def _pieces(path: Path, encoding: Encoding, progress: Progress | None, size: int) -> Iterator[bytes]:
     with path.open("rb") as raw:
         stream, total = _decompressed(raw), max(path.stat().st_size, 1)
-        piece = stream.read(size)
-        encoding = _marked_encoding(piece) or encoding
-        decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
-        while piece:
-            yield decoder.decode(piece).encode() if decoder else piece
-            if progress:
-                progress(raw.tell() / total)
-            piece = stream.read(size)
-        if decoder:
-            yield decoder.decode(b"", final=True).encode()
+        decoder, waiting = None, []
+        while piece := stream.read(_PIECE_BYTES):
+            if decoder is None and (encoding.given or not piece.isascii() or b"\0" in piece[:4]):
+                decoder = codecs.getincrementaldecoder(encoding.of(piece))(encoding.errors)
+            # Files that were joined have a byte-order mark within them too.
+            waiting.append(decoder.decode(piece).replace("\ufeff", "").encode() if decoder else piece)
+            if sum(map(len, waiting)) >= size:
+                text, waiting = b"".join(waiting), []
+                yield from (text[at : at + 2 * size] for at in range(0, len(text), 2 * size))
+                if progress:
+                    progress(raw.tell() / total)
+        yield b"".join([*waiting, decoder.decode(b"", final=True).encode() if decoder else b""])
 
 
 def line_chunks(
-    path: Path, encoding: str | None = None, progress: Progress | None = None, size: int | None = None
+    path: Path, encoding: Encoding = _UNKNOWN, progress: Progress | None = None, size: int | None = None
 ) -> Iterator[tuple[int, bytes]]:
-    """Yield (number of the first line, whole lines that each end in a line feed).
-
-    A marked or given encoding is converted to UTF-8; other bytes pass unchanged.
-    """
+    """Yield the number of a first line, and whole lines in UTF-8 that each end in a line feed."""
     line, rest = 1, b""
     try:
         for piece in _pieces(path, encoding, progress, size or CHUNK_BYTES):
             text = rest + piece
+            cut = text.rfind(b"\n") + 1
             # A final CR may be half of a CRLF.
-            cut = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
+            cut = max(cut, text.rfind(b"\r", cut, -1) + 1)
             text, rest = _line_feeds(text[:cut]), text[cut:]
             if len(rest) > MAX_LINE_BYTES:
                 raise ReadError(path, f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes.", line)
@@ -94,7 +108,9 @@ def line_chunks(
         raise ReadError(path, f"{problem} Download or copy the file again.", line) from None
     except UnicodeError as error:
         problem = f"the text at or after this line is cut short, corrupt or in another encoding ({error})."
-        raise ReadError(path, f"{problem} Save it again as UTF-8.", line) from None
+        raise ReadError(
+            path, f"{problem} Name that with " + option("encoding") + ", or save it as UTF-8.", line
+        ) from None
     if rest:
         yield line, _line_feeds(rest + b"\n")
 
@@ -115,22 +131,14 @@ def line_at(chunk: bytes, offset: int) -> tuple[int, str]:
     return chunk.count(b"\n", 0, start), text.decode(errors="replace")
 
 
-def numbered_lines(path: Path, progress: Progress | None = None) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, trimmed, for reading a header."""
-    for first, chunk in line_chunks(path, progress=progress, size=2**16):
-        for number, line in enumerate(chunk.split(b"\n"), first):
-            if text := line.decode(errors="replace").strip():
+def numbered_lines(
+    path: Path, encoding: Encoding = _UNKNOWN, progress: Progress | None = None
+) -> Iterator[tuple[int, str]]:
+    """Yield the lines that are not blank, trimmed, with their numbers."""
+    for first, chunk in line_chunks(path, encoding, progress, size=2**16):
+        for number, line in enumerate(chunk.decode().split("\n"), first):
+            if text := line.strip():
                 yield number, text
-
-
-def decoded(raw: bytes) -> str:
-    """Of a format that declares no encoding: UTF-8 or, failing that, Windows-1252."""
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        if is_of_another_script(raw):
-            warn("Some text is not UTF-8, and the guess of Windows-1252 is doubtful. Save the file as UTF-8.")
-        return raw.decode("cp1252", errors="backslashreplace")
 
 
 def most_text_bytes(path: Path) -> int:

@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 
 from cabin.data.calls import NOBODYS_NEIGHBOUR, Calls, has_missing_calls, require_clear_gaps, require_coded_alike
-from cabin.data.conversion import as_exact, as_rows, sketches_in
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows
 from cabin.distances.matrix import distance_matrix
@@ -18,9 +17,10 @@ from cabin.distances.source import DistanceSource
 from cabin.exact.dense.source import DenseSource
 from cabin.exact.measure import ExactMeasure
 from cabin.exact.source import ExactSource, rerank_source
+from cabin.inputs.conversion import as_exact, as_query, as_rows, sketches_in
 from cabin.search.recall import Promise, Searchable
 from cabin.search.short_rows import ShortRowWatch
-from cabin.sketches.sketches import Sketches, reading_to_follow, row_lengths, source_of
+from cabin.sketches.sketches import Sketches, row_lengths, source_of
 from cabin.support.options import is_count, option
 
 
@@ -39,8 +39,7 @@ class OfData:
     @property
     def reading(self) -> Reading:
         """How a further file is to be read."""
-        like = self.measure.like
-        return like.reading or like.reading.changed(columns=like.columns or ())
+        return self.measure.like.reading
 
     @property
     def relative(self) -> bool:
@@ -73,7 +72,7 @@ class OfData:
 
     def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
         """And their names."""
-        data = as_exact(X, self.measure.like.reading)
+        data = as_exact(as_query(X, self.reading), self.reading)
         if self.measure.skips:
             require_clear_gaps(data.reading)
         elif self.skip_missing is None and has_missing_calls(data):
@@ -96,7 +95,7 @@ class OfSketches:
 
     @property
     def reading(self) -> Reading:
-        return reading_to_follow(self.like)
+        return self.like.reading
 
     @property
     def n_columns(self) -> int | None:
@@ -123,7 +122,7 @@ class OfSketches:
     def queries(self, X: Any) -> tuple[Queries, np.ndarray | None]:
         given, data = sketches_in(X), None
         if given is None:
-            given = as_rows(X, self.like.reading)
+            given = as_rows(as_query(X, self.reading), self.reading)
             require_coded_alike(self.like.reading, given.reading)
         if self.like_data is not None:
             data = rerank_source(self.like_data.comparable(given).sparse(), self.relative)

@@ -9,6 +9,7 @@ import numpy as np
 
 from cabin.data.bits import Bits
 from cabin.data.calls import Calls
+from cabin.data.migration import migrated_reading
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows
 from cabin.distances.segments import Segment, Segments
@@ -37,9 +38,13 @@ def _describe_columns(like: ExactRows) -> dict[str, Any]:
     return {"n_columns": like.n_columns, "columns": like.columns, "reading": like.reading.stored()}
 
 
-def _no_rows(stored: dict[str, Any], version: int) -> Rows:
+def _reading(stored: dict[str, Any], version: int, columns: tuple[str, ...] | None, skips: bool = False) -> Reading:
+    return Reading.from_stored(stored) if version >= 2 else migrated_reading(stored, columns, skips)
+
+
+def _no_rows(stored: dict[str, Any], version: int, skips: bool) -> Rows:
     columns, nothing = None if stored["columns"] is None else tuple(stored["columns"]), np.empty(0, np.int32)
-    reading = Reading.from_stored(stored["reading"], states_decisions=version >= 2)
+    reading = _reading(stored["reading"], version, columns, skips)
     return Rows(np.zeros(1, np.int64), nothing, nothing, stored["n_columns"], columns, reading)
 
 
@@ -73,7 +78,8 @@ def _read_contents(
     stored: dict[str, Any], file: ArrayReader, version: int
 ) -> tuple[OfData | OfSketches, list[DistanceSource]]:
     """And a source with no rows for what is searched, and for any data beside it."""
-    relative, like = stored["relative"], None if stored["data"] is None else _no_rows(stored["data"], version)
+    relative = stored["relative"]
+    like = None if stored["data"] is None else _no_rows(stored["data"], version, bool(stored.get("skip_missing")))
     if stored["holds"] == "data" and like is not None:
         references = (np.array(file.array(stored[name])) for name in ("reference", "mask_reference"))
         rows: ExactRows = Bits.of(like) if stored["bits"] else like
@@ -85,7 +91,7 @@ def _read_contents(
     state = stored["settings"] | {name: np.array(file.array(where)) for name, where in stored["arrays"].items()}
     state["columns"] = None if state["columns"] is None else tuple(state["columns"])
     recipe = recipe_class(stored["algorithm"])(**state)
-    reading = Reading.from_stored(stored["reading"], states_decisions=version >= 2)
+    reading = _reading(stored["reading"], version, recipe.columns)
     sketches = Sketches(np.empty((0, recipe.n_bytes), np.uint8), recipe, _reading=reading)
     sources = [source_of(sketches, relative), *([] if like is None else [rerank_source(like, relative)])]
     return OfSketches(sketches, relative, like, stored["ends_exactly"]), sources

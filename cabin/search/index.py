@@ -9,7 +9,6 @@ from typing import Any, Self
 import numpy as np
 
 from cabin.data.calls import CANNOT_SKIP, NOTHING_IS_SKIPPED, Calls, called, must_skip
-from cabin.data.conversion import as_exact, as_rows, sketches_in
 from cabin.data.rows import ExactRows, name_of
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.proportion import ProportionSource
@@ -17,6 +16,7 @@ from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Searcher
 from cabin.distances.segments import USUAL_K, Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.measure import exact_sources, require_one_divisor
+from cabin.inputs.conversion import as_exact, as_query, as_rows, sketches_in
 from cabin.search import file as index_file
 from cabin.search.contents import IndexState, OfData, OfSketches
 from cabin.search.recall import warn_if_long
@@ -130,7 +130,8 @@ class Index:
         Parameters
         ----------
         queries : data, or Sketches if the index holds nothing but sketches, optional
-            Without them, each row of the index is a query, and is left out of its own neighbours.
+            Without them, each row of the index is a query, and is left out of its own neighbours. A query may be
+            one row, such as a dict, and may have further columns.
         k : int, default 10
             The number of neighbours for each query.
         candidates : int, optional
@@ -186,7 +187,7 @@ class Index:
         """
         state = self._state
         if state.calls is not None:
-            more = as_exact(more, state.calls.like.reading)
+            more = as_exact(as_query(more, state.contents.reading), state.contents.reading)
         rows, names = state.contents.queries(more)
         with _ADDING:
             first_row = len(self)
@@ -194,7 +195,7 @@ class Index:
                 self._add_names(names, len(rows.source))
             # The rows go last, so that a search in another thread finds none that it cannot check, or must not find.
             if state.calls is not None:
-                state.pass_over_thin_rows(state.calls.followed_by(called(more, state.calls.like.reading)))
+                state.pass_over_thin_rows(state.calls.followed_by(called(more)))
             if state.searcher.data is not None and rows.data is not None:
                 state.searcher.data.add(rows.data)
             state.searcher.rows.add(rows.source)

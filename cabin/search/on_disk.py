@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from cabin.data.calls import Calls, called, require_clear_gaps
-from cabin.data.conversion import gather_exact
 from cabin.data.dataset import Dataset
+from cabin.data.gathering import gather_exact
 from cabin.distances.segments import Segment
 from cabin.exact.filtered.grouping import MOST_ROWS
-from cabin.readers.reader import BATCH_ROWS, Reader, StartAgain, peak_bytes
+from cabin.readers.reader import BATCH_ROWS, Reader, peak_bytes
 from cabin.search import file as index_file
 from cabin.search.contents import IndexState, OfData
 from cabin.support.memory import available_bytes
@@ -41,9 +41,6 @@ def index_on_disk(reader: Reader, relative: bool, skip_missing: bool | None, fol
             for run in _runs(batches):
                 rows = gather_exact(run)
                 contents = contents or OfData.of(rows, relative, skip_missing)
-                if rows.reading.skips(skip_missing) and not (contents.measure.skips or rows.reading.holds_bits):
-                    # Only now has the table shown that it is a profile.
-                    raise StartAgain
                 # Later rows may be wider, where a format declares no width, and may add to the reading.
                 contents = replace(contents, measure=replace(contents.measure, like=rows.take(np.arange(0))))
                 if contents.measure.skips:

@@ -8,11 +8,11 @@ import numpy as np
 from cabin.distances.neighbours import Neighbours
 from cabin.readers.opening import read_like
 from cabin.search.partitions import import_dask, is_path, merged, partitions_of, require_k
-from cabin.sketches.sketches import Sketches, joined_names, reading_to_follow
+from cabin.sketches.sketches import Sketches, joined_names
 
 
 def _sketch(like: Sketches, partition: Any) -> Sketches:
-    return like.sketch_like(read_like(partition, reading_to_follow(like)) if is_path(partition) else partition)
+    return like.sketch_like(read_like(partition, like.reading) if is_path(partition) else partition)
 
 
 def _search(part: Sketches, first_row: int, queries: Sketches, k: int, relative: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cabin.data.calls import NOBODYS_NEIGHBOUR, NOTHING_IS_SKIPPED, Calls, must_skip
-from cabin.data.conversion import as_exact, as_rows
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows, stack_rows
 from cabin.data.zeros import reading_of_dosages
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.selection import without_self
 from cabin.exact.measure import hamming
-from cabin.readers.opening import opened, read
+from cabin.inputs.conversion import as_exact, as_query, as_rows
+from cabin.readers.opening import is_table, read, read_following
+from cabin.readers.tables.reader import HEAD_ROWS
 from cabin.search.index import Index, of_data
 from cabin.search.partitions import import_dask, is_path, merged, partitions_of, require_k
 from cabin.search.recall import Promise, Searchable
@@ -31,15 +32,37 @@ class _Partition(NamedTuple):
     thin: np.ndarray
 
 
-def _reading_of(partition: Any, options: dict[str, Any]) -> Reading | None:
-    return read(partition, **options)._reading if is_path(partition) else None
+def _head_of(partition: Any) -> Any:
+    return partition.iloc[:HEAD_ROWS] if hasattr(partition, "iloc") else partition
+
+
+def _reading_of(heads: list[Any], options: dict[str, Any]) -> Reading | None:
+    if all(hasattr(head, "iloc") for head in heads):
+        import pandas as pd
+
+        heads = [pd.concat(heads)]
+    return read(heads[0], **options)._reading if is_path(heads[0]) or is_table(heads[0]) else None
+
+
+def _count_rows(head: Any) -> int:
+    """Only pandas's tables are joined for the decision, so any other counts as enough."""
+    return len(head) if hasattr(head, "iloc") else HEAD_ROWS
+
+
+def _decided(partitions: list[Any], options: dict[str, Any]) -> Any:
+    """Decide on the first rows of all the data, as one ``Index`` would. The result is delayed."""
+    dask, heads, n_rows = import_dask(), [], 0
+    for partition in partitions:
+        heads += dask.persist(dask.delayed(_head_of)(partition))
+        if (n_rows := n_rows + dask.delayed(_count_rows)(heads[-1]).compute()) >= HEAD_ROWS:
+            break
+    return dask.persist(dask.delayed(_reading_of)(heads, options))[0]
 
 
 def _rows_of(partition: Any, first_reading: Reading | None, options: dict[str, Any]) -> Any:
-    if not is_path(partition):
+    if not (is_path(partition) or is_table(partition)):
         return partition
-    with opened(partition, options, first_reading) as reader:
-        return reader.whole()
+    return read_following(partition, options, first_reading)
 
 
 def _survey(partition: Any, skip_missing: bool | None) -> tuple[bool, bool]:
@@ -148,7 +171,7 @@ class DaskIndex:
     recall : float from 0 to 1, optional
         As in ``Index``. It is measured over all the partitions together.
     **options
-        How to read paths, as in ``read``. All are read as the first one is.
+        How to read paths and tables, as in ``read``. All partitions follow what is decided on the first rows.
 
     Examples
     --------
@@ -167,7 +190,7 @@ class DaskIndex:
         given = [dask.delayed(part, traverse=False) for part in partitions_of(data)]
         if not given:
             raise ValueError("There are no partitions: pass at least one.")
-        (reading,) = dask.persist(dask.delayed(_reading_of)(given[0], options))
+        reading = _decided(given, options)
         rows = [dask.delayed(_rows_of)(part, reading, options) for part in given]
         self._promise = None if recall is None else Promise(recall)
         # One partition alone may not show that the data holds calls or dosages.
@@ -217,7 +240,7 @@ class DaskIndex:
         rows, promise = self._rows, self._promise
         require_k(k, len(self) - sum(len(part.thin) for part in rows.parts) - (queries is None))
         if queries is not None:
-            asking = as_exact(queries, self._reading)
+            asking = as_exact(as_query(queries, self._reading or Reading()), self._reading)
             found = rows.nearest(asking, k, None) if promise is None else promise.nearest(rows, asking, k)
             return found._named(asking.row_names, self._row_names)
         share = None if promise is None else promise.tuning(rows, k).share

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, clone
 
 from cabin.data.calls import counting_missing, counts_missing
-from cabin.data.estimator import CategoricalTransformer
+from cabin.inputs.estimator import CategoricalTransformer
 from cabin.search.index import Index
 
 

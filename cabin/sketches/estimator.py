@@ -6,10 +6,10 @@ import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin
 
 from cabin.data.calls import counting_missing, counts_missing
-from cabin.data.conversion import LearnedBits, as_rows
-from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.reading import Reading
 from cabin.data.rows import Rows
+from cabin.inputs.conversion import LearnedBits, as_rows
+from cabin.inputs.estimator import CategoricalTransformer, resolve_seed
 from cabin.kernels.threads import split_range
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe, pack_sketches

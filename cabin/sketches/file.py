@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from cabin.data.migration import migrated_reading
 from cabin.data.reading import Reading
 from cabin.sketches.algorithms import recipe_class
 from cabin.sketches.recipe import Recipe
@@ -116,7 +117,8 @@ def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
             if BODY + shape[0] * shape[1] > offset or (names is not None and len(names) != shape[0]):
                 raise ValueError("its sizes disagree")
             longest = int(description["longest_row"])
-            reading = Reading.from_stored(dict(description["reading"]), states_decisions=version >= 4)
+            stored = dict(description["reading"])
+            reading = Reading.from_stored(stored) if version >= 4 else migrated_reading(stored, recipe.columns)
         except (ValueError, KeyError, TypeError, OverflowError) as error:
             raise SketchFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None
         if mmap and shape[0]:

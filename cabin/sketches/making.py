@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cabin.data.calls import counting_missing, require_sketchable
-from cabin.data.conversion import as_rows
 from cabin.data.dataset import Dataset
 from cabin.data.rows import Rows
 from cabin.data.sampling import Sample, Sampler
+from cabin.inputs.conversion import as_rows
 from cabin.readers.opening import opened
 from cabin.readers.reader import Reader
 from cabin.sketches import file
@@ -20,7 +20,7 @@ from cabin.sketches.accuracy import estimated_nearest, measure
 from cabin.sketches.algorithms import AUTO
 from cabin.sketches.choice import Choice
 from cabin.sketches.recipe import Recipe
-from cabin.sketches.sketches import Sketches, apply_recipe, contents_of, load_sketches, reading_to_follow
+from cabin.sketches.sketches import Sketches, apply_recipe, contents_of, load_sketches
 from cabin.sketches.trial import Recommendation, no_sketch_advice, try_sketchers
 from cabin.support.messages import tell, warn
 from cabin.support.options import option
@@ -82,7 +82,7 @@ def sketch(
         if output is not None:
             write_sketches(data, options, choice, old, output)
             return load_sketches(output, mmap=True)
-        with opened(data, options, None if old is None else reading_to_follow(old)) as reader:
+        with opened(data, options, None if old is None else old.reading) as reader:
             sketches, sample = sketch_file(reader, choice, old, Sketches.concatenate)
     else:
         rows = as_rows(data, None if old is None else old.reading)
@@ -178,7 +178,7 @@ def sketch_file(
         reader.reading.counts_missing = True
     if like is not None:
         recipe = like.recipe
-    elif choice.needs_rows(is_table=bool(reader.reading.columns)):
+    elif choice.needs_rows(is_table=bool(reader.reading.kinds) and not reader.reading.split):
         sample = reader.consume(Sampler).sample()
         recipe = choose_recipe(choice, sample)
         if sample.is_whole:
@@ -205,7 +205,7 @@ def write_sketches(
     """From a data file to a sketch file, in bounded memory. Returns the number of rows."""
     if Path(output).resolve() == Path(path).expanduser().resolve():
         raise ValueError(f"{output} is the data itself, and would be lost. Choose another name.")
-    with opened(path, options, None if like is None else reading_to_follow(like)) as reader:
+    with opened(path, options, None if like is None else like.reading) as reader:
         recipe, sample = sketch_file(reader, choice, like, lambda parts: file.write(output, map(contents_of, parts)))
     report_accuracy(choice, recipe, sample.rows, like)
     return sample.n_rows

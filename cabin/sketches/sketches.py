@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from cabin.data.calls import counting_missing, counts_missing, require_read_alike, require_sketchable
-from cabin.data.conversion import as_rows
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows, RowSet, require_width
 from cabin.distances.matrix import distance_matrix
@@ -19,6 +18,7 @@ from cabin.distances.searcher import Queries, Searcher
 from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
 from cabin.exact.source import rerank_source
+from cabin.inputs.conversion import as_query, as_rows
 from cabin.sketches import file as sketch_file
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import SaturationWarning, SharedState, SketchSource
@@ -137,8 +137,7 @@ class Sketches(RowSet):
         Parameters
         ----------
         X : anything that ``hamming`` takes
-            Rows with the same columns. If these sketches came from a file, the cells of a DataFrame are read as that
-            file's were.
+            Rows with the same columns. A table's columns get the kinds that these rows' had.
         skip_missing : False, optional
             Count missing calls as differences, as in ``sketch``. It is not needed if these sketches were made so.
 
@@ -147,7 +146,7 @@ class Sketches(RowSet):
         Sketches
             Of the new rows alone.
         """
-        rows = as_rows(X, self._reading)
+        rows = as_rows(as_query(X, self._reading), self._reading)
         return self.comparable(counting_missing(rows) if counts_missing(skip_missing) else rows)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -326,11 +325,6 @@ def pack_sketches(recipe: Recipe, rows: Rows, sparse: Rows, like: Reading | None
 
 def apply_recipe(recipe: Recipe, rows: Rows, like: Reading | None = None) -> Sketches:
     return pack_sketches(recipe, rows, recipe.sparse(rows), like)
-
-
-def reading_to_follow(sketches: Sketches) -> Reading:
-    """How their data was read or, if it came from no file, at least its columns."""
-    return sketches.reading or sketches.reading.changed(columns=sketches.recipe.columns or ())
 
 
 def plain_source(sketches: Sketches, warns: bool = True) -> SketchSource:

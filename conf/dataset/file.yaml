@@ -7,7 +7,9 @@ label_column: null  # known classes, which the clustering experiment also scores
 format: null
 header: null
 id_column: null
+columns: []
 drop: []
+kinds: null
 missing: []
 default_missing: true
 alleles: null

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pooch
 
-from cabin.data.conversion import as_rows
+from cabin.inputs.conversion import as_rows
 from cabin.readers.errors import ReadError
 from cabin.readers.opening import read
 from cabin.support.options import Option, joined, spelled

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from cabin.data.conversion import as_rows
+from cabin.inputs.conversion import as_rows
 from cabin.readers.matrices.hdf5 import dense_blocks
 from cabin.readers.opening import read
 from experiments.datasets.archives import census_lines, count_characters_of_poems, count_words_of_mail, genes_of_zarr
@@ -54,7 +54,8 @@ def _read_dense_hdf5(path: Path) -> Data:
 
 
 def _read_table(path: Path, options: dict[str, Any]) -> Data:
-    table = read(path, **options)
+    # The published figures are of every cell as it stands, so that CT and TC are two values.
+    table = read(path, **options, kinds={"*": "category"}, fold=False)
     return Data(small_codes(table.matrix), numbered(table.labels))
 
 

@@ -14,7 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from baselines.method import Embedding
 from cabin.clustering.kmodes.fitting import MAX_ITER, best_run, space_of
 from cabin.clustering.kmodes.spaces import Space
-from cabin.data.conversion import as_rows, sketches_in
+from cabin.inputs.conversion import as_rows, sketches_in
 from cabin.sketches.cabin.recipe import BinSketchRecipe
 from cabin.sketches.sketches import Sketches
 from experiments.measures.context import Context

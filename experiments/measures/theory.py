@@ -12,8 +12,8 @@ from scipy import stats
 from baselines.cabin import CabinMethod
 from baselines.method import Skip
 from baselines.other_psi import OtherPsi
-from cabin.data.conversion import as_rows
 from cabin.exact import hamming
+from cabin.inputs.conversion import as_rows
 from cabin.kernels.threads import split_range
 from cabin.sketches.cabin.estimator import BinSketch, binary_embedding
 from cabin.sketches.sizing import theorem_size

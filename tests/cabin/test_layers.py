@@ -6,8 +6,8 @@ from tests.helpers.files import ROOT
 
 # Each may import those before it.
 LAYERS = [
-    *(f"cabin.{name}" for name in ("support", "kernels", "data", "readers", "distances", "exact", "sketches")),
-    *("cabin.search", "cabin.clustering", "cabin.cli", "baselines", "experiments"),
+    *(f"cabin.{name}" for name in ("support", "kernels", "data", "columns", "readers", "inputs", "distances")),
+    *("cabin.exact", "cabin.sketches", "cabin.search", "cabin.clustering", "cabin.cli", "baselines", "experiments"),
 ]
 
 

@@ -11,6 +11,10 @@ import cabin
 ROOT = Path(__file__).parents[2]
 FIXTURES = ROOT / "tests/fixtures"
 CASES = FIXTURES / "cases"
+NOT_ONE_SAMPLE_A_ROW = (
+    "baskets_ragged.csv", "baskets_padded.csv", "genalex.csv", "lines.hmp.txt", "variants_as_rows.traw", "long.tsv",
+    "gene_presence_absence.Rtab",
+)  # fmt: skip
 
 
 def outside_file(relative):

@@ -10,11 +10,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from cabin.clustering.describing import DescribeMixin
 from cabin.clustering.kmodes.fitting import GIVEN, MAX_ITER, best_run, space_of, unfinished
-from cabin.data.conversion import is_frame
-from cabin.data.estimator import CategoricalEstimator, resolve_seed
+from cabin.data.categories import distinct_names
 from cabin.data.legend import Legend
 from cabin.data.rows import Rows, RowSet
 from cabin.data.zeros import as_dosages
+from cabin.inputs.estimator import CategoricalEstimator, resolve_seed
+from cabin.readers.opening import is_frame, names_of
 from cabin.support.messages import warn
 
 
@@ -105,7 +106,7 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
         if data.is_exact and data.reading.keep_zeros:
             self.cluster_centers_ = as_dosages(self.cluster_centers_)
         if is_frame(X):
-            self.cluster_centers_ = _in_own_words(self.cluster_centers_, data, X)
+            self.cluster_centers_ = _in_own_words(self._centres, data, X)
         self._keep_for_describing(data)
         if problem := unfinished(best):
             warn(problem, ConvergenceWarning)
@@ -155,11 +156,14 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
         return centres
 
 
-def _in_own_words(centres: sp.csr_matrix, rows: Rows, frame: Any) -> Any:
-    """The centres as a DataFrame. Each value is copied from a row that has it."""
-    codes, wanted = rows.to_csr().tocsc(), centres.toarray()
-    values = [
-        frame.iloc[(codes[:, position].toarray() == wanted[:, position]).argmax(axis=0), position].tolist()
-        for position in range(frame.shape[1])
-    ]
-    return type(frame)(list(zip(*values, strict=True)), columns=frame.columns)
+def _in_own_words(centres: Rows, rows: Rows, frame: Any) -> Any:
+    """Make a DataFrame of the centres. Where a pandas column is compared whole, each value is copied from a row."""
+    table = Legend(centres).frame(centres).reset_index(drop=True)
+    if not hasattr(frame, "iloc"):
+        return table
+    codes, wanted = rows.to_csr().tocsc(), centres.to_csr().toarray()
+    positions = {name: position for position, name in enumerate(distinct_names(names_of(frame)))}
+    for at, name in enumerate(rows.columns or ()):
+        if name in positions:
+            table[name] = frame.iloc[(codes[:, at].toarray() == wanted[:, at]).argmax(axis=0), positions[name]].tolist()
+    return table.rename(columns={name: frame.columns[position] for name, position in positions.items()})

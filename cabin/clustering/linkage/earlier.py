@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cabin.data.categories import as_string
-from cabin.data.conversion import is_frame
 from cabin.data.rows import RowSet, name_of
 from cabin.readers.errors import ReadError
+from cabin.readers.opening import is_frame
 from cabin.readers.pipes import as_file
-from cabin.readers.text import decoded, line_chunks
+from cabin.readers.text import line_chunks
 from cabin.support.messages import as_text, first_few, tell
 from cabin.support.options import option
 
@@ -73,7 +73,7 @@ def _lines(path: Path) -> list[list[str]]:
             return _lines_of_frame(pd.read_excel(path, dtype=object, keep_default_na=False, engine="openpyxl"))
         except (ValueError, KeyError, zipfile.BadZipFile) as error:
             raise ReadError(path, f"it is corrupt ({error}). Name a file that `cabin link` wrote.") from None
-    text = decoded(b"".join(chunk for _, chunk in line_chunks(path)))
+    text = b"".join(chunk for _, chunk in line_chunks(path)).decode()
     separator = next((mark for mark in "\t;," if mark in text.partition("\n")[0]), "\t")
     try:
         return [cells for cells in csv.reader(io.StringIO(text), delimiter=separator) if any(map(str.strip, cells))]

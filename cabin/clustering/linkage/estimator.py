@@ -10,10 +10,10 @@ from sklearn.utils.validation import check_is_fitted
 from cabin.clustering.linkage.earlier import EarlierGroups
 from cabin.clustering.linkage.groups import Linkage
 from cabin.data.calls import well_called
-from cabin.data.conversion import as_exact, sketches_in
-from cabin.data.estimator import CategoricalEstimator
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows
+from cabin.inputs.conversion import as_exact, sketches_in
+from cabin.inputs.estimator import CategoricalEstimator
 
 
 class SingleLinkage(ClusterMixin, CategoricalEstimator):

@@ -9,7 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from cabin.clustering.describing import DescribeMixin
 from cabin.clustering.spectral import kmeans
 from cabin.clustering.spectral.fitting import Sphere, cluster_spectrally, too_few_clusters
-from cabin.data.estimator import CategoricalEstimator, CategoricalTransformer, resolve_seed
+from cabin.inputs.estimator import CategoricalEstimator, CategoricalTransformer, resolve_seed
 from cabin.support.messages import warn
 
 

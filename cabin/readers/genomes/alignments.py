@@ -1,7 +1,6 @@
 """What the formats of alignments have in common: sequences become their differences from a consensus."""
 
 from abc import abstractmethod
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,7 +22,6 @@ from cabin.readers.genomes.alphabets import (
     meanings,
 )
 from cabin.readers.reader import Reader
-from cabin.support.messages import first_few
 from cabin.support.options import option
 from cabin.support.progress import Progress
 
@@ -76,8 +74,8 @@ def _find_differences(
 
 
 class AlignmentReader(Reader):
-    takes = ("alphabet", "min_called")
-    format_name: str
+    takes = ("alphabet", "min_called", "encoding")
+    title: str
 
     @abstractmethod
     def sequences(self, progress: Progress | None) -> Iterator[Sequences]: ...
@@ -88,8 +86,13 @@ class AlignmentReader(Reader):
             raise ReadError(self.path, f"there is no alphabet {alphabet!r}. Choose from: {', '.join(ALPHABETS)}.")
         head = self._head()
         guessed = "" if alphabet else " (guessed; or say " + option("alphabet") + ")"
-        self._alphabet = alphabet = alphabet or guess_alphabet(head)
-        self.note(f"{self.format_name} alignment of {head.shape[1]:,} sites, alphabet {alphabet}" + guessed)
+        if (alphabet := alphabet or guess_alphabet(head)) is None:
+            problem = "its few letters could be ambiguous bases or amino acids. Say which, with "
+            raise ReadError(
+                self.path, problem + option("alphabet", "dna") + " or " + option("alphabet", "protein") + "."
+            )
+        self._alphabet = alphabet
+        self.note(f"{self.title} alignment of {head.shape[1]:,} sites, alphabet {alphabet}" + guessed)
         dots_repeat = dots_repeat_the_first(head)
         if dots_repeat:
             self.note("a dot is the first sequence's letter")
@@ -150,7 +153,6 @@ class AlignmentReader(Reader):
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         padded = np.frombuffer(self._consensus.encode() + bytes([_NO_LETTER]) * (LANE_BYTES + 1), np.uint8)
-        names: Counter[str] = Counter()
         for part in self.sequences(progress):
             indptr, found = np.zeros(len(part.names) + 1, np.int64), np.empty((2, len(part.text) + 1), np.int32)
             given = (np.frombuffer(part.text, np.uint8), np.array(part.starts), np.array(part.stops), self._table)
@@ -159,7 +161,4 @@ class AlignmentReader(Reader):
             sites, letters = (array[: indptr[-1]].copy() for array in found)
             if (letters == MISSING_CALL).any():
                 self.note("read as missing: gaps, and unknown or ambiguous letters")
-            names.update(part.names)
             yield Dataset(sp.csr_matrix((letters, sites, indptr), (len(part.names), self._n_sites)), part.names)
-        if repeated := [repr(name) for name, count in names.items() if count > 1]:
-            self.caution(f"several sequences are called {first_few(repeated)}. Give each a name of its own")

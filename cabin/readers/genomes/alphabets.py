@@ -27,7 +27,8 @@ def meanings(alphabet: str, dots_repeat: bool) -> np.ndarray:
     return table
 
 
-def guess_alphabet(sequences: np.ndarray) -> str:
+def guess_alphabet(sequences: np.ndarray) -> str | None:
+    """It is None if the letters are too few to tell."""
     counts = np.bincount(sequences.ravel()[:: max(1, sequences.size // 2**18) | 1], minlength=256)
 
     def count(letters: str) -> int:
@@ -36,8 +37,11 @@ def guess_alphabet(sequences: np.ndarray) -> str:
     n_letters = count("ABCDEFGHIJKLMOPQRSTUVWYZ")
     if count(ALPHABETS["digits"][0]) > n_letters:
         return "digits"
-    # No code for a base is one of the first. Most of DNA is the second, however many calls are uncertain.
-    return "protein" if count("EFILPQ") > 0.02 * n_letters or count("ACGTU") < 0.5 * n_letters else "dna"
+    # No code for a base is one of these, and they are a third of a protein. So ten sites without one are DNA.
+    if count("EFILPQ") > 0.02 * n_letters:
+        return "protein"
+    has_bases = sum(count(base) > 0 for base in ("A", "C", "G", "TU")) > 2
+    return "dna" if count("ACGTU") >= 0.5 * n_letters or (has_bases and sequences.shape[1] >= 10) else None
 
 
 def dots_repeat_the_first(sequences: np.ndarray) -> bool:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from cabin.data.dataset import Dataset
 from cabin.readers.errors import ReadError
 from cabin.readers.genomes.alignments import MOST_SITES, AlignmentReader, Sequences
-from cabin.readers.text import decoded, line_chunks
+from cabin.readers.reader import StartAgain
+from cabin.readers.text import line_chunks
 from cabin.support.progress import Progress
 
 
@@ -19,15 +22,29 @@ def _headings(text: bytes) -> Iterator[int]:
         at = text.find(b">", at + 1)
 
 
-def _records(text: bytes, headings: list[int], end: int) -> Sequences:
-    """A name ends at its first blank, as it does for the field's other tools."""
-    starts = [text.index(b"\n", at) for at in headings]
-    words = (text[at + 1 : start].split(None, 1) for at, start in zip(headings, starts, strict=True))
-    return Sequences(text, [decoded(found[0]) if found else "" for found in words], starts, [*headings[1:], end])
-
-
 class Fasta(AlignmentReader):
-    format_name = "FASTA"
+    title = "FASTA"
+    # A name ends at its first blank, as it does for the field's other tools, unless that would make two names one.
+    _has_whole_names = False
+
+    def _records(self, text: bytes, headings: list[int], end: int) -> Sequences:
+        starts = [text.index(b"\n", at) for at in headings]
+        names = [text[at + 1 : start].decode().strip() for at, start in zip(headings, starts, strict=True)]
+        return Sequences(text, names, starts, [*headings[1:], end])
+
+    def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
+        headings: dict[str, int] = {}
+        for batch in super().batches(progress):
+            whole = batch.row_names or []
+            names = whole if self._has_whole_names else [[*heading.split(), ""][0] for heading in whole]
+            if any(
+                headings.setdefault(name, hash(heading)) != hash(heading)
+                for name, heading in zip(names, whole, strict=True)
+            ):
+                self._has_whole_names = True
+                self.note("some names differ only after a space, so whole headings name the rows")
+                raise StartAgain
+            yield replace(batch, row_names=names)
 
     @classmethod
     def recognises(cls, path: Path, lines: list[str]) -> bool:
@@ -36,12 +53,14 @@ class Fasta(AlignmentReader):
     def _require_only_comments(self, start: bytes, first_line: int) -> None:
         for line, text in enumerate(start.split(b"\n"), first_line):
             if text.strip() and not text.startswith((b";", b"#")):
-                raise ReadError(self.path, f"a FASTA file starts with >name, not {decoded(text[:40])!r}.", line)
+                raise ReadError(
+                    self.path, f"a FASTA file starts with >name, not {text[:40].decode(errors='replace')!r}.", line
+                )
 
     def sequences(self, progress: Progress | None) -> Iterator[Sequences]:
         # The record that the chunks so far have left open.
         pieces: list[bytes] = []
-        for line, chunk in line_chunks(self.path, progress=progress):
+        for line, chunk in line_chunks(self.path, self.encoding, progress=progress):
             headings = list(_headings(chunk))
             rest = chunk[: headings[0]] if headings else chunk
             if pieces:
@@ -54,9 +73,9 @@ class Fasta(AlignmentReader):
                 yield from self._closed(pieces)
                 pieces = [chunk[headings[-1] :]]
             if len(headings) > 1:
-                yield _records(chunk, headings[:-1], headings[-1])
+                yield self._records(chunk, headings[:-1], headings[-1])
         yield from self._closed(pieces)
 
     def _closed(self, pieces: list[bytes]) -> Iterator[Sequences]:
         if text := b"".join(pieces):
-            yield _records(text, [0], len(text))
+            yield self._records(text, [0], len(text))

@@ -121,7 +121,7 @@ def _has_no_reads(text: np.ndarray, at: int, n_colons: int) -> bool:
 
 @kernel
 def parse_sites(
-    text: np.ndarray, n_samples: int, rules: int, checks_depth: bool, starts: np.ndarray, indptr: np.ndarray,
+    text: np.ndarray, n_samples: int, knows_unknown: bool, checks_depth: bool, starts: np.ndarray, indptr: np.ndarray,
     samples: np.ndarray, codes: np.ndarray,
 ) -> tuple[int, int, int]:  # fmt: skip
     """The calls that are not the reference's, site by site, and where each line starts: (sites, offset, status)."""
@@ -135,7 +135,7 @@ def parse_sites(
         depth = 0
         for field in range(_FORMAT + 1):
             if field in (_REF, _ALT):
-                n_alleles = _hash_alleles(text, at, alleles, n_alleles, rules >= 3 and field == _ALT)
+                n_alleles = _hash_alleles(text, at, alleles, n_alleles, knows_unknown and field == _ALT)
             end = _field_end(text, at)
             if text[end] == _NEWLINE:
                 return n_sites, start, WRONG_WIDTH

@@ -12,7 +12,7 @@ from cabin.kernels.threads import split_range
 from cabin.readers.errors import MAX_ROWS, ReadError
 from cabin.readers.genomes.alignments import MOST_SITES, AlignmentReader, Sequences
 from cabin.readers.genomes.alphabets import count_strange_letters
-from cabin.readers.text import CHUNK_BYTES, decoded, line_chunks
+from cabin.readers.text import CHUNK_BYTES, line_chunks
 from cabin.support.progress import Progress
 
 MOST_BYTES = 2**32
@@ -78,7 +78,7 @@ def _has_declared_sizes(lines: list[str]) -> bool:
 
 
 class Phylip(AlignmentReader):
-    format_name = "PHYLIP"
+    title = "PHYLIP"
 
     @classmethod
     def recognises(cls, path: Path, lines: list[str]) -> bool:
@@ -90,7 +90,7 @@ class Phylip(AlignmentReader):
 
     def _lines(self) -> Iterator[bytes]:
         n_bytes = 0
-        for line, chunk in line_chunks(self.path):
+        for line, chunk in line_chunks(self.path, self.encoding):
             if (n_bytes := n_bytes + len(chunk)) > MOST_BYTES:
                 raise ReadError(self.path, f"it passes the limit of {MOST_BYTES:,} bytes. Save it as FASTA.", line)
             yield from (text for text in chunk.split(b"\n") if text.strip())
@@ -98,7 +98,7 @@ class Phylip(AlignmentReader):
     def _sizes(self, first: bytes) -> tuple[int, int]:
         header = _HEADER.fullmatch(first)
         if not header:
-            problem = f"a PHYLIP alignment starts with its numbers of sequences and sites, not {decoded(first[:40])!r}."
+            problem = f"a PHYLIP alignment starts with its numbers of sequences and sites, not {first[:40].decode(errors='replace')!r}."
             raise ReadError(self.path, f"{problem} A distance matrix is no input.")
         n_rows, n_sites = int(header[1]), int(header[2])
         if not (0 < n_rows <= MAX_ROWS and 0 < n_sites <= MOST_SITES and n_rows * n_sites <= MOST_BYTES):
@@ -130,7 +130,11 @@ class Phylip(AlignmentReader):
     def _misfit(self, attempts: list[Parsed], n_rows: int, n_sites: int) -> ReadError:
         names, found = max(attempts, key=lambda parsed: sum(len(letters) == n_sites for letters in parsed[1]))
         odd = next((row for row, letters in enumerate(found) if len(letters) != n_sites), None)
-        fault = f"there are {len(found):,}" if odd is None else f"{decoded(names[odd][:60])!r} has {len(found[odd]):,}"
+        fault = (
+            f"there are {len(found):,}"
+            if odd is None
+            else f"{names[odd][:60].decode(errors='replace')!r} has {len(found[odd]):,}"
+        )
         return ReadError(
             self.path,
             f"the header declares {n_rows:,} sequences of {n_sites:,} sites, but {fault}. The file is cut short, holds "
@@ -140,6 +144,6 @@ class Phylip(AlignmentReader):
     def sequences(self, progress: Progress | None) -> Iterator[Sequences]:
         n_sites = len(self._sequences[0])
         for rows in split_range(len(self._names), max(1, CHUNK_BYTES // n_sites)):
-            names = list(map(decoded, self._names[rows]))
+            names = [name.decode(errors="replace") for name in self._names[rows]]
             ends = list(range(0, (len(names) + 1) * n_sites, n_sites))
             yield Sequences(b"".join(self._sequences[rows]), names, ends[:-1], ends[1:])

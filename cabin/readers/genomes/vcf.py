@@ -10,14 +10,14 @@ import scipy.sparse as sp
 
 from cabin.data.consensus import require_same_sites
 from cabin.data.dataset import Dataset
-from cabin.data.reading import MISSING_CALL, RULES
+from cabin.data.reading import MISSING_CALL
 from cabin.kernels.threads import split_range
 from cabin.readers import reader
 from cabin.readers.errors import ReadError
 from cabin.readers.genomes import genotypes
 from cabin.readers.genomes.split_sites import WholeSites
 from cabin.readers.reader import Reader
-from cabin.readers.text import count_lines, decoded, line_at, line_chunks
+from cabin.readers.text import count_lines, line_at, line_chunks
 from cabin.support.memory import available_bytes
 from cabin.support.progress import Progress
 
@@ -40,12 +40,12 @@ def _genotypes_of_bases() -> dict[int, str]:
     line = "\t".join(["1", "1", ".", "N", "A,C,G,T", ".", ".", ".", "GT", *(f"{a}/{b}" for a, b in pairs)]) + "\n"
     (starts, indptr), (samples, codes) = np.zeros((2, 2), np.int64), np.empty((2, len(pairs)), np.int32)
     text = np.frombuffer(line.encode(), np.uint8)
-    genotypes.parse_sites(text, len(pairs), RULES, False, starts, indptr, samples, codes)
+    genotypes.parse_sites(text, len(pairs), True, False, starts, indptr, samples, codes)
     return {code: f"{'NACGT'[a]}/{'NACGT'[b]}" for code, (a, b) in zip(codes.tolist(), pairs, strict=True)}
 
 
 class Vcf(Reader):
-    takes = ("min_called",)
+    takes = ("min_called", "encoding")
 
     def open(self) -> None:
         self.note("VCF: rows are samples, and phase does not matter")
@@ -59,16 +59,16 @@ class Vcf(Reader):
         self.reading.texts = {MISSING_CALL: "missing", **_genotypes_of_bases()}
 
     def _header(self) -> tuple[int, list[str]]:
-        for first, chunk in line_chunks(self.path, size=2**16):
+        for first, chunk in line_chunks(self.path, self.encoding, size=2**16):
             for line, text in enumerate(chunk.split(b"\n"), first):
                 if text.startswith(b"#CHROM"):
-                    return line, decoded(text).rstrip().split("\t")
+                    return line, text.decode(errors="replace").rstrip().split("\t")
                 if text.strip() and not text.startswith(b"#"):
                     raise ReadError(self.path, "a VCF file has a #CHROM line before its sites. Restore it.", line)
         raise ReadError(self.path, "it has no #CHROM line: the file is cut short, or is not VCF.")
 
     def _chunks_of_sites(self, progress: Progress | None) -> Iterator[tuple[int, bytes]]:
-        for line, chunk in line_chunks(self.path, progress=progress):
+        for line, chunk in line_chunks(self.path, self.encoding, progress=progress):
             if (n_header := self._header_line + 1 - line) > 0:
                 line, chunk = line + n_header, b"".join(chunk.split(b"\n", n_header)[n_header:])
             yield line, b"\n".join(text.rstrip(b" ") for text in chunk.split(b"\n")) if b" \n" in chunk else chunk
@@ -88,11 +88,12 @@ class Vcf(Reader):
 
     def _parsed(self, progress: Progress | None) -> Iterator[tuple[sp.csr_matrix, list[tuple[bytes, ...]]]]:
         """For each run of sites: a matrix with a row for each, and their fixed fields."""
-        for line, chunk in (self._chunks_of_whole_sites if self.rules >= 3 else self._chunks_of_sites)(progress):
+        is_literal = self.reading.literal_values
+        for line, chunk in (self._chunks_of_sites if is_literal else self._chunks_of_whole_sites)(progress):
             starts, indptr = np.zeros((2, count_lines(chunk) + 1), np.int64)
             samples, codes = np.empty((2, len(chunk) // 2 + 1), np.int32)
             text = np.frombuffer(chunk, np.uint8)
-            given = (text, len(self._samples), self.rules, self.reading.checks_calls)
+            given = (text, len(self._samples), not is_literal, self.reading.checks_calls)
             n_sites, fault_at, status = genotypes.parse_sites(*given, starts, indptr, samples, codes)
             if status != genotypes.OK:
                 offset, content = line_at(chunk, fault_at)
@@ -109,7 +110,7 @@ class Vcf(Reader):
                 problem = f"its genotypes need more than the {free / 1e9:,.1f} GB of memory that is free."
                 raise ReadError(self.path, f"{problem} Take fewer sites or samples, as `bcftools view` can.")
             parts.append(matrix)
-            sites += [decoded(b":".join(site[:3])) for site in fields]
+            sites += [b":".join(site[:3]).decode(errors="replace") for site in fields]
             n_filtered += sum(site[3] not in (b"PASS", b".") for site in fields)
         if not sites:
             raise ReadError(self.path, "it lists no sites with genotypes (GT). Call genotypes first.")

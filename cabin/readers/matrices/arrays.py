@@ -13,10 +13,11 @@ from numpy.lib import format as npy
 from cabin.data.distance_matrices import is_distance_matrix
 from cabin.kernels.threads import split_range
 from cabin.readers import reader
-from cabin.readers.distance_matrices import holds_distances
+from cabin.readers.distance_matrices import HOLDS_DISTANCES
 from cabin.readers.errors import ReadError, check_declared_size
 from cabin.readers.formats import ZIP
 from cabin.readers.matrices.reader import MatrixReader
+from cabin.support.options import option
 from cabin.support.progress import Progress
 
 _DAMAGE = (
@@ -48,6 +49,8 @@ def _pieces(archive: zipfile.ZipFile, name: str, spans: list[slice]) -> Iterator
 
 
 class Arrays(MatrixReader):
+    takes = (*MatrixReader.takes, "split")
+
     @contextmanager
     def _explaining_damage(self) -> Iterator[None]:
         try:
@@ -61,13 +64,27 @@ class Arrays(MatrixReader):
 
     def open(self) -> None:
         with self._explaining_damage():
-            self._indptr = None if self.options.transpose else self._row_starts()
+            self._indptr = None if self.options.transpose or self._is_packed else self._row_starts()
             if self._indptr is not None:
                 return
             matrix = self._load()
         self.declare(matrix.shape[0], matrix.shape[1], matrix.nnz)
         by_rows = matrix.tocsc() if self.options.transpose else matrix.tocsr()
         self._matrix = by_rows.tocoo()
+
+    @property
+    def _is_packed(self) -> bool:
+        return bool(self.options.split or (self.earlier.holds_bits and not self.earlier.kinds))
+
+    def _unpacked(self, array: np.ndarray) -> np.ndarray:
+        if array.dtype.kind not in "biu" or self.options.split == "chars":
+            raise ReadError(
+                self.path, "only an array of whole numbers can be split, by " + option("split", "bits") + "."
+            )
+        rows = np.ascontiguousarray(array.reshape(len(array), -1), array.dtype.newbyteorder(">"))
+        self.reading.split = "bits"
+        self.change(f"split each number into {8 * array.itemsize} bits")
+        return np.unpackbits(rows.view(np.uint8), axis=1)
 
     def _row_starts(self) -> np.ndarray | None:
         """Of a CSR matrix, which is then read a piece at a time. None for any other."""
@@ -93,10 +110,15 @@ class Arrays(MatrixReader):
             loaded = np.load(file, allow_pickle=False)
             if isinstance(loaded, np.ndarray):
                 self.note("NumPy .npy")
+                loaded = self._unpacked(loaded) if self._is_packed else loaded
                 is_square = loaded.ndim == 2 and len(loaded) == loaded.shape[1]
-                if self.may_hold_distances and is_square and loaded.dtype.kind in "iuf" and is_distance_matrix(loaded):
-                    raise ReadError(self.path, holds_distances("npz"))
+                if self.checks_shape and is_square and loaded.dtype.kind in "iuf" and is_distance_matrix(loaded):
+                    raise ReadError(self.path, HOLDS_DISTANCES + self.if_it_is_data)
                 return sp.coo_matrix(loaded)
+            if self._is_packed:
+                raise ReadError(
+                    self.path, "it is sparse, so it holds no packed bits. Leave out " + option("split") + "."
+                )
             self.note("SciPy .npz")
             n_rows, n_columns = map(int, loaded["shape"])
             check_declared_size(self.path, n_rows, n_columns, min(loaded["data"].size, n_rows * n_columns))

@@ -33,7 +33,7 @@ class Docword(MatrixReader):
         self.declare(self._file.n_rows, self._file.n_columns, self._file.n_values)
         name = self.path.name.removesuffix(".gz").replace("docword.", "vocab.", 1)
         listings = (self.path.with_name(name + ending) for ending in ("", ".gz") if name.startswith("vocab."))
-        if self.rules >= 3 and (listing := next(filter(Path.is_file, listings), None)):
+        if listing := next(filter(Path.is_file, listings), None):
             self.set_names(1, [word for _, word in numbered_lines(listing)], f"words in {listing.name}")
 
     def entries(self, progress: Progress | None) -> Iterator[np.ndarray]:

@@ -33,11 +33,12 @@ class MatrixReader(Reader):
     takes = (*Reader.takes, "keep_zeros")
     # Whether another file must have the same names for its columns.
     names_must_agree = True
+    checks_names = False
 
     def declare(self, n_rows: int, n_columns: int, n_values: int, rows_along: int = 0) -> None:
         """The shape as stored, and the axis that holds the rows unless the file is transposed."""
         self.stored_shape, self._n_values = (n_rows, n_columns), n_values
-        self._axis = rows_along ^ self.options.transpose
+        self._axis = rows_along ^ bool(self.options.transpose)
         self._shape = (self.stored_shape[self._axis], self.stored_shape[1 - self._axis])
         check_declared_size(self.path, *self._shape, n_values)
         self.names: list[list[str] | None] = [None, None]
@@ -61,7 +62,7 @@ class MatrixReader(Reader):
     def choose_features(self, axis: int, kinds: list[str], asked: str | None) -> None:
         """After the names have been set."""
         asked = self.earlier.features or asked
-        if self.rules < 3 or len(kinds) != self.stored_shape[axis]:
+        if len(kinds) != self.stored_shape[axis]:
             if asked and asked.lower() != ALL:
                 raise ReadError(
                     self.path, "its features cannot be chosen by their kinds, so leave out " + option("group") + "."

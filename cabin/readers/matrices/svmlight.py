@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse as sp
 
-from cabin.data.categories import Codes
+from cabin.data.categories import spelling
 from cabin.data.dataset import Dataset
 from cabin.readers.errors import MAX_COLUMNS, ReadError
 from cabin.readers.matrices import parsing
@@ -57,8 +57,8 @@ class Svmlight(Reader):
     def open(self) -> None:
         self._is_zero_based = self.earlier.zero_based if self.options.zero_based is None else self.options.zero_based
         weighted = self.options.weighted_labels
-        if weighted is None and self.earlier.weighted_labels:
-            weighted = True
+        if weighted is None:
+            weighted = self.earlier.weighted_labels
         self._weighted, self._about_weights = self._guess_weights() if weighted is None else (weighted, "")
         self.reading.weighted_labels = self._weighted
         self._count_from(0 if self._is_zero_based else 1)
@@ -70,8 +70,7 @@ class Svmlight(Reader):
         ]
         doubtful = [fields for fields in lines if fields and ":" in fields[0] and not fields[0].startswith("qid:")]
         if any(not _PAIR.fullmatch(fields[0]) for fields in doubtful) or (
-            self.rules > 1
-            and any(map(_first_is_out_of_order, doubtful))
+            any(map(_first_is_out_of_order, doubtful))
             and all(map(_rises_after_first, doubtful))
             and max(map(len, doubtful)) > 2
         ):
@@ -102,6 +101,6 @@ class Svmlight(Reader):
             columns, values = pairs[:, : rows[0, n_rows]]
             if (width := max(width, int(columns.max(initial=0)) + 1)) > MAX_COLUMNS:
                 raise ReadError(self.path, f"an index at or after this line passes the limit of {MAX_COLUMNS:,}.", line)
-            labels = [Codes.spelling(chunk[a:b].decode(errors="replace")) for a, b in rows[1:, :n_rows].T.tolist()]
+            labels = [spelling(chunk[a:b].decode(errors="replace")) for a, b in rows[1:, :n_rows].T.tolist()]
             matrix = sp.csr_matrix((values, columns, rows[0, : n_rows + 1]), (n_rows, width))
             yield Dataset(self.tidied(matrix), labels=np.array(labels, object))

@@ -4,19 +4,17 @@ import functools
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from decimal import Context, Decimal
 
-import numpy as np
-
-from cabin.data.categories import Codes, distinct_names
-from cabin.data.dataset import Dataset
-from cabin.readers import reader
+from cabin.columns.cells import Cells
+from cabin.data.categories import distinct_names, spelling
+from cabin.data.reading import Column
 from cabin.readers.errors import ReadError
 from cabin.readers.tables.layout import Layout
-from cabin.readers.tables.reader import HEAD_CELLS, HEAD_ROWS, TABLE_OPTIONS, TableReader
-from cabin.readers.text import decoded, line_chunks
+from cabin.readers.tables.reader import TABLE_OPTIONS, TableReader, head_rows
+from cabin.readers.text import numbered_lines
 from cabin.support.progress import Progress
 
 MOST_ATTRIBUTES = 10**6
@@ -69,37 +67,32 @@ def _as_number(text: str) -> str:
 
 def _as_text(text: str) -> str:
     """A table would take 1.0 for 1."""
-    return repr(text) if text.endswith("0") and Codes.spelling(text) != text.strip() else text
+    return repr(text) if text.endswith("0") and spelling(text) != text.strip() else text
 
 
 def _kept_apart(choices: list[str]) -> Callable[[str], str] | None:
     """Declared values that a table would merge, such as 1 and 1.0, get quotes."""
-    alike = Counter(map(Codes.spelling, set(choices)))
-    quoted = {
-        choice: repr(choice)
-        for choice in choices
-        if alike[Codes.spelling(choice)] > 1 and Codes.spelling(choice) != choice
-    }
+    alike = Counter(map(spelling, set(choices)))
+    quoted = {choice: repr(choice) for choice in choices if alike[spelling(choice)] > 1 and spelling(choice) != choice}
     return (lambda text: quoted.get(text, text)) if quoted else None
 
 
 class Arff(TableReader):
-    takes = tuple(option for option in TABLE_OPTIONS if option != "default_missing")
+    takes = (*(option for option in TABLE_OPTIONS if option != "default_missing"), "encoding")
+    may_have_extra_rows = False
 
     def _lines(self, progress: Progress | None) -> Iterator[tuple[int, str]]:
-        for first, chunk in line_chunks(self.path, progress=progress):
-            for number, line in enumerate(chunk.split(b"\n"), first):
-                text = decoded(line).strip()
-                if text and text[0] != "%":
-                    yield number, text
+        return (line for line in numbered_lines(self.path, self.encoding, progress) if line[1][0] != "%")
 
     def open(self) -> None:
         self.note("ARFF table")
-        names = self._read_header()
-        body = list(itertools.islice(self.rows_of_cells(None), min(HEAD_ROWS, max(20, HEAD_CELLS // len(names)))))
-        # Only ? is missing: NA may well be a declared value.
-        self.options = replace(self.options, default_missing=False)
-        self.choose_columns(Layout(0, len(names), distinct_names(names), True, body))
+        self._declared: dict[int, Column] = {}
+        names = distinct_names(self._read_header())
+        body = list(itertools.islice(self._rows(None), head_rows(len(names))))
+        # Only ? is missing: NA may well be a declared value. So may both Red and red.
+        fold = False if self.options.fold is None and not self.earlier.kinds else self.options.fold
+        self.options = replace(self.options, default_missing=False, fold=fold)
+        self.begin(Layout(0, len(names), names, True, body), len(body) == head_rows(len(names)), self._declared)
 
     def _read_header(self) -> list[str]:
         names: list[str] = []
@@ -126,16 +119,15 @@ class Arff(TableReader):
         """It also notes how the attribute's values are to be spelled."""
         position, listed = len(self._defaults), kind[1 : kind.rfind("}")]
         if kind.startswith("{") and "}" in kind and (choices := _values(listed)):
-            if self.rules < 3:
-                return choices[0]
             choices = (_words(listed) or choices) if len(choices) == 1 else choices
-            if respell := _kept_apart(choices):
+            self._declared[position] = Column("category", "declared nominal", values=tuple(choices))
+            if respell := None if self.earlier.literal_values else _kept_apart(choices):
                 self._respellings[position] = respell
             return respell(choices[0]) if respell else choices[0]
         word = re.split(r"[\s%]", kind.lower())[0]
-        if word in _NUMERIC and self.rules >= 3:
+        if word in _NUMERIC and not self.earlier.literal_values:
             self._respellings[position] = _as_number
-        if word == "string" and self.rules >= 3:
+        if word == "string" and not self.earlier.literal_values:
             self._respellings[position] = _as_text
         if word in (*_NUMERIC, "string", "date"):
             return "0" if word in _NUMERIC else ""
@@ -143,7 +135,7 @@ class Arff(TableReader):
             raise ReadError(self.path, "relational attributes are not read. Flatten them first.", line)
         raise ReadError(self.path, f"{kind[:60]!r} is no type: expected numeric, string, date or {{a,b}}.", line)
 
-    def _rows(self, progress: Progress | None) -> Iterator[list[str] | dict[int, str]]:
+    def _rows(self, progress: Progress | None) -> Iterator[list[str]]:
         for line, text in self._lines(progress):
             if line <= self._last_header_line:
                 continue
@@ -153,14 +145,14 @@ class Arff(TableReader):
             row = self._sparse_row(text, line) if text.startswith("{") else self._dense_row(text, line)
             for at in self._respellings if isinstance(row, list) else self._respellings.keys() & row.keys():
                 row[at] = self._respellings[at](row[at])
-            yield row
+            yield row if isinstance(row, list) else [row.get(at, default) for at, default in enumerate(self._defaults)]
 
-    def rows_of_cells(self, progress: Progress | None) -> Iterator[list[str]]:
-        return (row if isinstance(row, list) else self._filled_in(row) for row in self._rows(progress))
+    def runs(self, progress: Progress | None, wanted: Collection[int]) -> Iterator[Cells]:
+        return self.runs_of(self._rows(progress))
 
     def _dense_row(self, text: str, line: int) -> list[str]:
         values, width = _values(text), len(self._defaults)
-        if self.rules >= 3 and len(values or ()) != width and len(words := _words(text) or []) == width:
+        if len(values or ()) != width and len(words := _words(text) or []) == width:
             return words
         if values is None:
             raise ReadError(self.path, "a quote does not close, or is not around a whole value. Correct it.", line)
@@ -172,7 +164,7 @@ class Arff(TableReader):
     def _sparse_row(self, text: str, line: int) -> dict[int, str]:
         if re.fullmatch(r"\{\s*\}\s*(%.*)?", text):
             return {}
-        words = _words(text[1 : text.rfind("}")]) if self.rules >= 3 and "," not in text and "}" in text else None
+        words = _words(text[1 : text.rfind("}")]) if "," not in text and "}" in text else None
         if words and len(words) % 2 == 0 and all(re.fullmatch(r"[0-9]{1,9}", word) for word in words[::2]):
             listed = dict(zip(map(int, words[::2]), words[1::2], strict=True))
             if 2 * len(listed) == len(words) and max(listed) < len(self._defaults):
@@ -186,29 +178,3 @@ class Arff(TableReader):
                 return values
         problem = f"expected an index below {len(self._defaults):,}, once, and a value, at {text[at : at + 40]!r}."
         raise ReadError(self.path, f"{problem} The file is corrupt or cut short here.", line)
-
-    def _filled_in(self, row: dict[int, str]) -> list[str]:
-        return [row.get(position, default) for position, default in enumerate(self._defaults)]
-
-    def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
-        rows, columns = self._rows(progress), self.columns
-        coders = {at: (position, self.codes.of(columns.names[at])) for position, at in enumerate(columns.kept)}
-        defaults = None
-        size = min(max(1, reader.BATCH_VALUES // len(self._defaults)), reader.BATCH_ROWS)
-        while run := list(itertools.islice(rows, size)):
-            codes = np.empty((len(run), len(coders)), np.int64)
-            if dense := {number: row for number, row in enumerate(run) if isinstance(row, list)}:
-                codes[list(dense)] = self.codes_of_cells(list(dense.values()))
-            for number, row in enumerate(run):
-                if isinstance(row, dict):
-                    defaults = self.codes_of_cells([self._defaults])[0] if defaults is None else defaults
-                    codes[number] = defaults
-                    for at in row.keys() & coders.keys():
-                        position, coder = coders[at]
-                        codes[number, position] = coder[row[at]]
-            yield self.batch(codes, self._column(run, columns.id), self._column(run, columns.label))
-
-    def _column(self, rows: list[list[str] | dict[int, str]], at: int | None) -> list[str] | None:
-        if at is None:
-            return None
-        return [row[at] if isinstance(row, list) else row.get(at, self._defaults[at]) for row in rows]

@@ -1,35 +1,38 @@
 """CSV, TSV and their kin, as people save them."""
 
-import codecs
 import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cabin.kernels.threads import split_range
+from cabin.columns.cells import Cells
+from cabin.columns.sets import as_list
+from cabin.data.reading import Column
+from cabin.kernels.threads import map_ahead, split_range
 from cabin.readers import reader
-from cabin.readers.encodings import guess_encoding, is_of_another_script
 from cabin.readers.errors import ReadError
-from cabin.readers.reader import StartAgain
-from cabin.readers.tables.grid import GRID_OPTIONS, Block, GridReader
-from cabin.readers.tables.layout import Line
+from cabin.readers.tables.grid import BLANK_ROWS, GRID_OPTIONS, GridReader
+from cabin.readers.tables.layout import Layout, Line
+from cabin.readers.tables.reader import head_rows
 from cabin.readers.tables.reports import FENCE, lines_to_fence
-from cabin.readers.tables.tokens import Tokens, tokenise
 from cabin.readers.text import MAX_LINE_BYTES, line_chunks
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
 
 _SEPARATORS = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "space"}
 _BY_NAME = {**{name: mark for mark, name in _SEPARATORS.items()}, "\\t": "\t"}
-_UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_CONTROL = bytes(byte for byte in range(256) if not _CONTROL.match(chr(byte)))
 # Fed to the parser after the last line. If it does not come back as a row, a quote was left open.
 _END = "\x01"
+_HEAD_BYTES, _BODY_BYTES, _MOST_CHUNKS_JOINED = 2**18, 2**21, 16
+_ITEM_HEADING = re.compile(r"(?i)(items?|products?|basket)\W*\d*")
 
 
 def _parse(lines: Iterable[str], separator: str) -> Any:
@@ -38,21 +41,38 @@ def _parse(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
+def _in_whole_rows(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Join the chunks that end within quotes. A stray quote misleads this, but only for so long."""
+    waiting, n_quotes = [], 0
+    for chunk in chunks:
+        waiting.append(chunk)
+        n_quotes += chunk.count(b'"') if b'"' in chunk else 0
+        if n_quotes % 2 == 0 or len(waiting) == _MOST_CHUNKS_JOINED:
+            yield b"".join(waiting)
+            waiting, n_quotes = [], 0
+    yield b"".join(waiting)
+
+
 class Delimited(GridReader):
+    """The csv module splits the first lines, which may be ragged. pyarrow splits the rows of a long table."""
+
     takes = (*GRID_OPTIONS, "separator", "encoding")
 
     def open(self) -> None:
+        head = self._find_text()
+        if head and head[0].startswith("#FPS") and not self.earlier.kinds:
+            # Each line is a fingerprint, and then its name.
+            self.options = replace(self.options, header=False, id_column=1, columns=[0], split="hex")
+            self._skipped += sum(line.startswith("#") for line in head)
+        self._refuse_prose(head)
+        self.find_table()
+
+    def _find_text(self) -> list[str]:
+        """Find where the table's text starts and what separates its cells, and return its first lines."""
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES // 16))
-        try:
-            "".encode(self.options.encoding or "utf-8")
-        except LookupError:
-            raise ReadError(
-                self.path, f"there is no encoding {self.options.encoding!r}. Try utf-8 or cp1252."
-            ) from None
-        self._skipped, self._legacy, self._is_fenced = self.options.skip_lines, False, False
-        self._encoding = self.options.encoding or self._encoding_of_another_script()
+        self._skipped, self._is_fenced = self.options.skip_lines, False
         head = list(itertools.islice(self._text_lines(None), 50))
-        if self.rules >= 3 and (n_before := lines_to_fence(head)):
+        if n_before := lines_to_fence(head):
             self.note("took what is in the first Markdown fence")
             self._skipped, self._is_fenced = self._skipped + n_before, True
             head = list(itertools.islice(self._text_lines(None), 50))
@@ -63,31 +83,13 @@ class Delimited(GridReader):
         if len(self._separator) != 1 or self._separator in '"\r\n':
             raise ReadError(self.path, f"the separator must be one character or one of: {', '.join(_BY_NAME)}.")
         name = _SEPARATORS.get(self._separator, repr(self._separator))
-        guessed = "" if given else " (guessed; or say " + option("separator") + ")"
-        self.notes.insert(0, f"table, separator {name}" + guessed)
-        self._refuse_prose(head)
-        self.find_table()
-        if self._encoding and not self.options.encoding:
-            self.reading.guessed_encoding = self._encoding
-        is_bare = not (self._is_fenced or self.is_full_mlst_report)
-        self._is_plain = self.is_long and is_bare and self._separator.isascii() and self._separator != " "
-
-    def _encoding_of_another_script(self) -> str | None:
-        _, start = next(line_chunks(self.path, size=2**20), (0, b""))
-        if self.rules < 3 or start.isascii() or not is_of_another_script(start):
-            return None
-        if self.earlier.guessed_encoding:
-            return self.earlier.guessed_encoding
-        if not (guess := guess_encoding(start)):
-            return None
-        doubt = f"not UTF-8, so guessed {guess[0]}, which reads one cell as {guess[1]!r}. That guess is doubtful: "
-        self.caution(doubt + "if it is wrong, say " + option("encoding"))
-        return guess[0]
+        self.notes.insert(0, f"table, separator {name}" + ("" if given else or_say("separator")))
+        return head
 
     def _refuse_prose(self, head: list[str]) -> None:
         """Sentences, with no separator that parts them as a table's would."""
         lines = [line.strip() for line in head if line.strip()]
-        if self.options.format or self.options.separator or self.options.skip_lines or self.rules == 1:
+        if self.options.format or self.options.separator or self.options.skip_lines or self.earlier.kinds:
             return
         rows = list(_parse(lines, self._separator))
         widths = Counter(map(len, rows))
@@ -117,34 +119,25 @@ class Delimited(GridReader):
             raise ReadError(self.path, f"the separator could be a {both}. Say which with " + option("separator") + ".")
         return ranked[-1] if ranked else ","
 
-    def _decode(self, chunk: bytes, line: int, after_utf8: bool) -> str:
-        """UTF-8 or, if none of the file's letters are that, Windows-1252."""
-        try:
-            return chunk.decode("cp1252" if self._legacy and not _UTF8_LETTER.search(chunk) else "utf-8")
-        except UnicodeDecodeError as error:
-            if self._legacy or after_utf8 or _UTF8_LETTER.search(chunk):
-                problem = "the text is corrupt here, or is neither UTF-8 nor Windows-1252."
-                problem += " Name it with " + option("encoding") + "."
-                raise ReadError(self.path, problem, line + chunk.count(b"\n", 0, error.start)) from None
-        self._legacy = True
-        self.note("not UTF-8, so guessed Windows-1252" + or_say("encoding"))
-        if is_of_another_script(chunk):
-            self.caution("the guess of Windows-1252 is doubtful, and names may be garbled. Say " + option("encoding"))
-        return self._decode(chunk, line, after_utf8)
+    def _chunks(self, progress: Progress | None, size: int) -> Iterator[tuple[int, bytes]]:
+        for line, chunk in line_chunks(self.path, self.encoding, progress, size):
+            # The old end-of-file mark is not a row.
+            yield line, chunk.replace(b"\x1a", b"") if b"\x1a" in chunk else chunk
+
+    def _checked_text(self, line: int, chunk: bytes) -> str:
+        text = chunk.decode()
+        if chunk.translate(None, _NOT_CONTROL) and (control := _CONTROL.search(text)):
+            problem = "it holds binary data: the file is corrupt, or is not in a format that can be read."
+            raise ReadError(self.path, problem, line + text.count("\n", 0, control.start()))
+        return text
 
     def _text_lines(self, progress: Progress | None) -> Iterator[str]:
-        def chunks() -> Iterator[list[str]]:
-            after_utf8 = False
-            for line, chunk in line_chunks(self.path, self._encoding, progress):
-                text = self._decode(chunk, line, after_utf8).replace(codecs.BOM_UTF8.decode(), "")
-                after_utf8 |= not self._legacy and not chunk.isascii()
-                if chunk.translate(None, _NOT_CONTROL) and (control := _CONTROL.search(text)):
-                    problem = "it holds binary data: the file is corrupt, or is not in a format that can be read."
-                    raise ReadError(self.path, problem, line + text.count("\n", 0, control.start()))
-                # The old end-of-file mark is not a row.
-                yield [f"{part}\n" for part in text.replace("\x1a", "").split("\n")[:-1]]
-
-        lines = itertools.islice(itertools.chain.from_iterable(chunks()), self._skipped, None)
+        parts = (
+            part
+            for chunk in self._chunks(progress, _HEAD_BYTES)
+            for part in self._checked_text(*chunk).split("\n")[:-1]
+        )
+        lines = (f"{part}\n" for part in itertools.islice(parts, self._skipped, None))
         return itertools.takewhile(lambda line: not FENCE.fullmatch(line), lines) if self._is_fenced else lines
 
     def _swallows_rows(self, cells: list[str]) -> bool:
@@ -170,43 +163,123 @@ class Delimited(GridReader):
             pass
         raise ReadError(self.path, "a quote opens here and never closes: the file is cut short or corrupt.", line)
 
-    def _plain_chunks(self, progress: Progress | None) -> Iterator[bytes]:
-        """The lines of data, in UTF-8."""
-        after_utf8 = False
-        for line, chunk in line_chunks(self.path, self._encoding, progress):
-            if not chunk.isascii():
-                chunk = self._decode(chunk, line, after_utf8).replace(codecs.BOM_UTF8.decode(), "").encode()
-                after_utf8 |= not self._legacy
-            if line < self.first_line:
-                chunk = b"".join(chunk.split(b"\n", self.first_line - line)[self.first_line - line :])
+    def _body(self, progress: Progress | None) -> Iterator[bytes]:
+        """Yield the text from the first row on, without the spaces that pyarrow would take for part of a cell."""
+        separator = self._separator.encode()
+        before_quote = re.compile(b'(?m)(?:^|(?<=%b)) *("(?:[^"]|"")*")' % re.escape(separator))
+        for line, chunk in self._chunks(progress, _BODY_BYTES):
+            if (n_before := self.first_line - line) > 0:
+                chunk = b"".join(chunk.split(b"\n", n_before)[n_before:])
+            if separator == b" ":
+                chunk = re.sub(rb"(?m)^[ \t]+|[ \t]+$|(?<= ) +", b"", chunk)
+            elif b'"' in chunk and b' "' in chunk:
+                chunk = before_quote.sub(rb"\1", chunk)
             yield chunk
 
-    def _needs_care(self, tokens: Tokens) -> bool:
-        """Whether a row is all blank, or has a value under no heading."""
-        blank = np.array([not text.strip() for text in tokens.texts], bool)
-        rows = tokens.numbers[blank[tokens.numbers[:, 0]]]
-        return bool(blank[rows].all(axis=1).any() or not blank[tokens.numbers[:, self.columns.unused]].all())
+    def _split(self, chunk: bytes) -> Cells:
+        """pyarrow gets a copy of each chunk. If its threads read a Python file, an error could crash the exit."""
+        import pyarrow.csv
 
-    def blocks(self, progress: Progress | None) -> Iterator[Block]:
-        return self._plain_blocks(progress) if self._is_plain else super().blocks(progress)
+        names = list(map(str, range(self.layout.width)))
+        text = pyarrow.allocate_buffer(len(chunk))
+        memoryview(text).cast("B")[:] = chunk
+        table = pyarrow.csv.read_csv(
+            text,
+            pyarrow.csv.ReadOptions(use_threads=False, block_size=len(chunk), column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=self._separator, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pyarrow.string())),
+        )
+        encoded = pyarrow.concat_arrays(
+            [part for column in table.columns for part in column.chunks]
+        ).dictionary_encode()
+        # Arrow's own conversion would import pandas.
+        numbers = np.frombuffer(encoded.indices.buffers()[1], np.int32, len(encoded))
+        return Cells(numbers.reshape(len(names), -1), encoded.dictionary.to_pylist())
 
-    def _plain_blocks(self, progress: Progress | None) -> Iterator[Block]:
-        """Several times as fast as the csv module, which takes over at the first thing that is not plain."""
-        columns, coders = self.columns, [None, self.codes.plain, self.codes.alleles]
-        kinds = np.zeros(self.layout.width, np.int64)
-        kinds[columns.kept] = [1 if self.codes.of(name) is self.codes.plain else 2 for name in self.reading.columns]
-        for chunk in self._plain_chunks(progress):
-            tokens = tokenise(chunk, self._separator, kinds)
-            if tokens is None or self._needs_care(tokens):
-                self._is_plain = False
-                raise StartAgain
-            coding = zip(tokens.texts, map(coders.__getitem__, tokens.kinds), strict=True)
-            codes = np.array([0 if coder is None else coder[text] for text, coder in coding], np.int64)
-            texts = np.array(tokens.texts, object)
-            for rows in split_range(len(tokens.numbers), reader.BATCH_ROWS):
-                numbers = tokens.numbers[rows]
-                ids, labels = (
-                    None if at is None else texts[numbers[:, at]].tolist() for at in (columns.id, columns.label)
-                )
-                kept = codes.take(numbers.take(columns.kept, axis=1))
-                yield Block(kept, ids, labels, texts[numbers[:, 0]].tolist(), texts[numbers[-1]].tolist())
+    def _may_be_faulty(self, texts: list[str]) -> bool:
+        """A stray quote leaves lines of rows in one cell, and damage leaves binary data."""
+        joined = "".join(texts)
+        of_lines = [text for text in texts if "\n" in text] if "\n" in joined else []
+        hides_rows = any(
+            text.endswith("\n") or text.count(self._separator) >= self.layout.width - 1 for text in of_lines
+        )
+        return hides_rows or bool(joined.encode().translate(None, _NOT_CONTROL))
+
+    def runs(self, progress: Progress | None, wanted: Collection[int]) -> Iterator[Cells]:
+        """At anything doubtful the csv module takes over, since it knows the number of a line that is at fault."""
+        n_rows = 0
+        if self.is_long and self._separator.isascii() and not (self._is_fenced or self.is_full_mlst_report):
+            import pyarrow
+
+            chunks = (chunk for chunk in _in_whole_rows(self._body(progress)) if chunk and not chunk.isspace())
+            with suppress(pyarrow.ArrowInvalid):
+                for cells in map_ahead(self._split, chunks):
+                    if self._may_be_faulty(cells.texts):
+                        break
+                    filled = self._without_blank_rows(cells)
+                    n_rows += len(filled)
+                    yield from map(filled.take, split_range(len(filled), reader.BATCH_ROWS))
+                else:
+                    pyarrow.default_memory_pool().release_unused()
+                    return
+        yield from self.runs_of(itertools.islice(self.checked_rows(progress), n_rows, None))
+
+    def _without_blank_rows(self, cells: Cells) -> Cells:
+        is_blank = cells.are_among(0, {""})
+        if is_blank.any():
+            blank_texts = np.array([not text.strip() for text in cells.texts])
+            is_blank[is_blank] = blank_texts[cells.numbers[:, is_blank]].all(axis=0)
+        if not is_blank.any():
+            return cells
+        self.note(BLANK_ROWS)
+        return cells.take(~is_blank)
+
+
+class Baskets(Delimited):
+    """Each line is one set, with a separator between its items."""
+
+    takes = (
+        "min_called",
+        "missing",
+        "default_missing",
+        "fold",
+        "header",
+        "skip_lines",
+        "separator",
+        "encoding",
+        "id_column",
+    )
+    may_have_extra_rows = False
+
+    def _guess_separator(self, head: list[str]) -> str:
+        return max("\t,;|", key="".join(head).count) if re.search("[\t,;|]", "".join(head)) else " "
+
+    def open(self) -> None:
+        self._find_text()
+        self.note("each line is a set")
+        if self.options.id_column not in (None, False, 0, "0"):
+            raise ReadError(
+                self.path, "only the first cell of a basket can name it: say " + option("id_column", 0) + "."
+            )
+        is_named = self.options.id_column is not False and (
+            self.options.id_column is not None or "name" in self.earlier.kinds
+        )
+        self._n_names = int(is_named)
+        _, first = next(self.filled_lines(None), (1, [""]))
+        self._has_header = (
+            all(map(_ITEM_HEADING.fullmatch, first[self._n_names :]))
+            if self.options.header is None
+            else self.options.header
+        )
+        names = ["name"] * is_named + ["items"]
+        declared = {0: Column("name", "as asked"), self._n_names: Column("set", "a basket", ";")}
+        self.options = replace(self.options, id_column=None)
+        body = list(itertools.islice(self.checked_rows(None), head_rows(1)))
+        self.begin(Layout(0, len(names), names, True, body), False, declared)
+
+    def checked_rows(self, progress: Progress | None) -> Iterator[list[str]]:
+        for _, cells in itertools.islice(self.filled_lines(progress), self._has_header, None):
+            yield [*cells[: self._n_names], as_list(cells[self._n_names :])]
+
+    def runs(self, progress: Progress | None, wanted: Collection[int]) -> Iterator[Cells]:
+        return self.runs_of(self.checked_rows(progress))

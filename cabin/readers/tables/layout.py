@@ -1,4 +1,4 @@
-"""Find a table's title, header and id column from its first rows."""
+"""Find a table's title and header from its first rows."""
 
 import itertools
 import math
@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cabin.data.categories import MISSING, NUMBER, Codes, distinct_names
+from cabin.columns import strings
+from cabin.columns.identifiers import ID_NAME
+from cabin.columns.options import Options
+from cabin.columns.profiles import are_hashed_alleles, is_digest, kind_of_call
+from cabin.data.categories import MISSING, NUMBER, distinct_names, spelling
 from cabin.readers.errors import ReadError
-from cabin.readers.options import Options
-from cabin.readers.tables.identifiers import ID_NAME
+from cabin.readers.tables.reports import is_markdown_rule
 from cabin.support.options import option, or_say
 
 # A line's number, and its cells.
@@ -31,13 +34,13 @@ class Layout:
     names: list[str]
     has_header: bool
     body: list[list[str]]
-    # The header's cells as they stand.
+    # The header's cells as they stand, if it has one.
     headings: Sequence[str] = ()
 
 
 def header_odds(first: list[str], body: list[list[str]]) -> float:
     """A row of data repeats values from its columns about as often as the other rows do. A header does not."""
-    first = [Codes.spelling(cell) for cell in first]
+    first = [spelling(cell) for cell in first]
     numbers = first if first[0].isdecimal() else first[1:]
     # Fewer numbers are evidence enough after a name, and fewer still after a blank corner.
     fewest = 4 if first[0].isdecimal() else 3
@@ -50,7 +53,7 @@ def header_odds(first: list[str], body: list[list[str]]) -> float:
     for position, cell in enumerate(first[:_MOST_COLUMNS_WEIGHED]):
         counts: Counter[str] = Counter()
         for value, count in Counter([row[position] for row in body if position < len(row)]).items():
-            counts[Codes.spelling(value)] += count
+            counts[spelling(value)] += count
         repeating = min(0.98, (sum(n for n in counts.values() if n > 1) + 0.1) / (counts.total() + 1))
         odds += math.log(0.02 / max(repeating, 0.05) if cell in counts else 0.98 / (1 - repeating))
         present = [value for value in counts if value and value not in MISSING]
@@ -71,6 +74,11 @@ def starts_with_a_header(rows: list[list[str]]) -> bool:
 
 def _is_comment(cells: list[str]) -> bool:
     return cells[0].lstrip().startswith("#")
+
+
+def _is_by_position(known: Sequence[str], odds: float) -> bool:
+    """Say whether the first table had no header, and this one's first row is unlikely to be one either."""
+    return all(name.isdigit() for name in known) and odds < _CERTAIN
 
 
 def _count_title_rows(rows: list[list[str]], width: int, options: Options) -> int:
@@ -99,6 +107,38 @@ def _count_title_rows(rows: list[list[str]], width: int, options: Options) -> in
     return min(len(rows) - 1, _MOST_TITLE_LINES)
 
 
+def without_blank_columns(head: list[Line]) -> list[Line] | None:
+    """It is None if there is no such column. A separator that ends each line makes one, and its blanks recur."""
+    width = len(head[-1][1])
+    full = [cells for _, cells in head if len(cells) == width]
+    kept = [at for at in range(width) if any(cells[at].strip() for cells in full)]
+    if len(kept) == width:
+        return None
+    return [(line, [cells[at] for at in kept] if len(cells) == width else cells) for line, cells in head]
+
+
+def header_by_content(rows: list[list[str]], split: str | None) -> tuple[bool, int] | None:
+    """Judge what ``header_odds`` cannot: return whether there is a header, and the row that it would be."""
+    if len(rows) > 1 and is_markdown_rule(rows[1]):
+        return True, 0
+    others = [cells for cells in rows if cells != rows[0]]
+    if 1 < len(rows) - len(others) <= len(others) and len(rows[0]) > 1 and header_odds(rows[0], others) > 2 * _CERTAIN:
+        # Files were joined, and the header's own copies would make it seem data.
+        return (
+            (True, 0) if ID_NAME.fullmatch(rows[0][0].strip()) or len(others) > 5 * (len(rows) - len(others)) else None
+        )
+    # Digests and long strings seldom recur. A string may start with #, but a comment is of another length.
+    start = next(
+        (at for at, cells in enumerate(rows) if not _is_comment(cells) or len(cells[0]) == len(rows[-1][0])), 0
+    )
+    if not (split or start) and len(rows) > 1 and len(rows[0]) == len(rows[-1]) and are_hashed_alleles(rows[1:]):
+        calls = [is_digest(cell) or kind_of_call(cell) != "other" for cell in rows[0][1:]]
+        # A title has blanks beside it.
+        return (sum(calls) < len(calls) / 2, 0) if any(map(str.strip, rows[0][1:])) else None
+    has_header = strings.has_header(rows[start:], split) if split or len(rows) > start + 1 else None
+    return None if has_header is None else (has_header, start)
+
+
 def find_layout(
     path: Path, head: list[Line], options: Options, known: Sequence[str], notes: list[str], start: int | None = None
 ) -> Layout:
@@ -111,12 +151,17 @@ def find_layout(
     marked = _is_comment(rows[start]) and not _is_comment(rows[-1])
     first = [rows[start][0].lstrip().removeprefix("#") if marked else rows[start][0], *rows[start][1:]]
     padded = [""] * (width - len(first)) + first
-    odds = header_odds(padded, rows[start + 1 :])
+    odds = header_odds(padded, rows[start + 1 :]) if options.header is None or start else 0.0
     if marked:
         odds += _CERTAIN
-    if known and not options.transpose and set(known) <= set(distinct_names(first)):
+    if (
+        known
+        and not options.transpose
+        and set(known) <= set(distinct_names(first))
+        and not _is_by_position(known, odds)
+    ):
         odds = math.inf
-    elif known and not options.transpose and all(name.isdigit() for name in known) and odds < 2 * _CERTAIN:
+    elif known and not options.transpose and _is_by_position(known, odds if odds >= 2 * _CERTAIN else -math.inf):
         odds = -math.inf
 
     has_header, titles = odds > 0 if options.header is None else options.header, rows[:start]
@@ -147,7 +192,14 @@ def find_layout(
     if has_header and len(first) != width:
         padded = _short_header(path, head[start][0], first, width, body)
     names = distinct_names(padded) if has_header else list(map(str, range(width)))
-    return Layout(start + has_header, width, names, has_header, body, padded)
+    return Layout(
+        start + has_header,
+        width,
+        names,
+        has_header,
+        body,
+        [rows[start][0], *padded[1:]] if marked and len(first) == width else padded if has_header else (),
+    )
 
 
 def _short_header(path: Path, line: int, names: list[str], width: int, body: list[list[str]]) -> list[str]:

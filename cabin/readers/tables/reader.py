@@ -1,182 +1,291 @@
-"""What all table formats have in common: chosen columns, whose cells become codes."""
+"""What all tables have in common, in files and in memory: their columns get kinds, and their cells become codes."""
 
 import itertools
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
-from operator import itemgetter
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
-from cabin.data.categories import MISSING, Codes, TableCodes, distinct_names
+from cabin.columns.cells import Cells
+from cabin.columns.coding import TableCoder
+from cabin.columns.deciding import UNUSED, Decision, Head, described
+from cabin.columns.identifiers import is_id_heading
+from cabin.columns.shapes import BASKETS, are_baskets, wrong_shape
+from cabin.data.categories import distinct_names, spelling
 from cabin.data.dataset import Dataset
+from cabin.data.reading import Column
 from cabin.readers import reader
-from cabin.readers.detection import detect_format
-from cabin.readers.distance_matrices import holds_distances, lists_distances
+from cabin.readers.distance_matrices import HOLDS_DISTANCES, lists_distances
 from cabin.readers.errors import ReadError
-from cabin.readers.reader import Reader
-from cabin.readers.tables.columns import Columns
+from cabin.readers.reader import Reader, StartAgain
+from cabin.readers.tables.extra_rows import is_foreign, kind_of_row, total_label, with_choices
 from cabin.readers.tables.layout import Layout
-from cabin.readers.tables.loci import kind_of_call
-from cabin.readers.tables.spellings import Spellings
-from cabin.readers.tables.strings import Splitter, in_order_of
 from cabin.support.messages import first_few
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
 
 TABLE_OPTIONS: tuple[str, ...] = (
-    *Reader.takes,
-    "id_column",
-    "label_column",
-    "drop",
-    "missing",
-    "default_missing",
-    "alleles",
-    "fold",
-)
-# In a table 0 is a value anyway.
-TABLE_OPTIONS += ("split", "keep_zeros")
+    *Reader.takes, "id_column", "label_column", "columns", "drop", "kinds", "missing", "default_missing", "alleles",
+    "fold", "split", "keep_zeros", "keep_all_rows",
+)  # fmt: skip
 # So much of a table is looked at for the guesses.
-HEAD_ROWS, HEAD_CELLS = 1000, 300_000
-_MOST_COLUMNS_OF_NUMBERS_WATCHED = 100
-_FEWEST_OF_A_LONG_HEAD = 20
-_OR_NO_ALLELES = or_say("alleles", False)
+HEAD_ROWS, HEAD_CELLS, _FEWEST_HEAD_ROWS = 1000, 300_000, 20
+_MOST_EXTRA_HEADERS = 3
+_OR_KEEP_ROWS = or_say("keep_all_rows", True)
 
 
-def _as_csr(codes: np.ndarray) -> sp.csr_matrix:
-    """Several times as fast as SciPy's own conversion."""
-    present = codes != 0
-    columns = np.broadcast_to(np.arange(codes.shape[1], dtype=np.int32), codes.shape)[present]
-    indptr = np.concatenate([[0], np.cumsum(np.count_nonzero(present, axis=1))])
-    return sp.csr_matrix((codes[present], columns, indptr), codes.shape)
+def head_rows(width: int) -> int:
+    return min(HEAD_ROWS, max(_FEWEST_HEAD_ROWS, HEAD_CELLS // max(width, 1)))
 
 
 class TableReader(Reader):
-    def choose_columns(self, layout: Layout, unwanted: Iterable[int] = ()) -> None:
-        if self.options.fold and self.earlier.columns and not self.earlier.fold:
-            problem = "the rows to compare with were read without " + option("fold", True)
-            raise ReadError(self.path, problem + ". Read both in one way.")
-        is_whole = len(layout.body) < _FEWEST_OF_A_LONG_HEAD
-        if self.may_hold_distances and lists_distances(layout.names, layout.body, is_whole):
-            raise ReadError(self.path, holds_distances(detect_format(self.path)))
-        self.layout = layout
-        self.columns = Columns(self.path, layout, self.options, self.earlier, self.rules, self.note, unwanted)
-        self.reading = self.columns.reading
-        self.codes = TableCodes(self.reading)
-        for doubt in self.columns.doubts:
-            self.caution(doubt)
-        if self.options.split:
-            if self.options.transpose:
-                raise ReadError(
-                    self.path, option("split") + " and " + option("transpose", True) + " do not go together."
-                )
-            self._split_columns = in_order_of(self.path, list(self.reading.columns), self.earlier.split_columns)
-            # Its columns are now positions in the strings, as a matrix's are.
-            self.reading.columns, self.reading.split = (), self.options.split
-            self.reading.split_columns = self._split_columns
-        watched = list(enumerate(self.reading.columns))
-        if len(watched) > _MOST_COLUMNS_OF_NUMBERS_WATCHED:
-            watched = [(position, name) for position, name in watched if self.codes.of(name) is self.codes.plain]
-        self._spellings = Spellings([] if self.reading.fold else watched)
+    """A subclass's ``open`` finds the header and the first rows, and calls ``begin`` with them."""
+
+    # Whether further headers, units and totals may be among its rows.
+    may_have_extra_rows = True
 
     @abstractmethod
-    def stored_batches(self, progress: Progress | None) -> Iterator[Dataset]: ...
+    def runs(self, progress: Progress | None, wanted: Collection[int]) -> Iterator[Cells]:
+        """Yield all the rows below the header. Columns that are not ``wanted`` may be left blank."""
 
-    @abstractmethod
-    def rows_of_cells(self, progress: Progress | None) -> Iterator[list[str]]:
-        """The rows of data as text, which is slower."""
+    def names_beside(self, first_row: int, n_rows: int) -> list[str] | None:
+        """Give any names that some rows have outside the columns, as in a pandas index."""
+        return None
 
-    def _split_batches(self, split: str, progress: Progress | None) -> Iterator[Dataset]:
-        missing = [*(MISSING if self.reading.default_missing else ()), *self.reading.missing]
-        splitter, rows, size = Splitter(self.path, split, self._split_columns, missing), self.rows_of_cells(progress), 1
-        positions = list(map(self.columns.names.index, self._split_columns))
+    def runs_of(self, rows: Iterator[list[str]]) -> Iterator[Cells]:
+        # Cells are Python strings until they are numbered, so these runs are short.
+        size = min(max(1, reader.BATCH_VALUES // 4 // self.layout.width), reader.BATCH_ROWS)
         while run := list(itertools.islice(rows, size)):
-            codes = splitter.codes([[cells[at] for at in positions] for cells in run])
-            ids, labels = (
-                None if at is None else [row[at].strip() for row in run] for at in (self.columns.id, self.columns.label)
+            yield Cells.of_rows(run)
+
+    def require_width(self, line: int, cells: list[str], width: int) -> None:
+        if len(cells) != width:
+            remedy: str = (
+                "The file is ragged or cut short here: correct the line. For sets, say "
+                + option("format", "baskets")
+                + "."
             )
-            if self.earlier.n_columns not in (None, codes.shape[1]):
-                raise ReadError(
-                    self.path,
-                    f"its strings give {codes.shape[1]:,} columns, and the other file's {self.earlier.n_columns:,}.",
+            if [cell.strip() for cell in cells[1:]] == ["-", "-"]:
+                remedy = "If mlst wrote it, it found no scheme for this isolate: remove the line."
+            raise ReadError(self.path, f"it has {len(cells):,} fields where the table has {width:,}. " + remedy, line)
+
+    @contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
+        try:
+            yield
+        except ReadError:
+            raise
+        except ValueError as error:
+            raise ReadError(self.path, error.args[0]) from None
+
+    def begin(
+        self, layout: Layout, is_long: bool, declared: dict[int, Column] | None = None, index: str | None = None
+    ) -> None:
+        """The layout's body is all the rows, unless the table ``is_long``. The rest is as in ``Head``."""
+        self._keeps_all = self.options.keep_all_rows or self.earlier.keep_all_rows or not self.may_have_extra_rows
+        self.reading.keep_all_rows = self.options.keep_all_rows or self.earlier.keep_all_rows
+        self.layout = layout = self._without_extra_rows(layout, is_long)
+        self._is_long = is_long
+        body = [cells for cells in layout.body if len(cells) == layout.width]
+        columns = [list(cells) for cells in zip(*body, strict=True)] or [[] for _ in layout.names]
+        self._head = Head(
+            layout.names, columns, layout.has_header, self._count_all if is_long else None, declared or {}, index
+        )
+        if self.checks_shape and self.may_have_extra_rows:
+            self._check_shape(body)
+        if self.options.split and self.options.transpose:
+            raise ReadError(self.path, option("split") + " and " + option("transpose", True) + " do not go together.")
+        self._decide()
+
+    def _check_shape(self, body: list[list[str]]) -> None:
+        names, columns = self._head.names, self._head.columns
+        if self._head.index is not None:
+            beside = self.names_beside(0, len(body)) or [""] * len(body)
+            names, columns = [self._head.index, *names], [beside, *columns]
+            body = [[name, *cells] for name, cells in zip(beside, body, strict=True)]
+        if lists_distances(names, body, not self._is_long):
+            raise ReadError(self.path, HOLDS_DISTANCES + self.if_it_is_data)
+        if not (self.options.split or self.options.kinds) and are_baskets(body):
+            raise ReadError(self.path, BASKETS + self.if_it_is_data)
+        if body and (problem := wrong_shape(names, columns, self.options.transpose is None)):
+            raise ReadError(self.path, problem if "transpose" in problem else problem + self.if_it_is_data)
+
+    def _decide(self) -> None:
+        with self._naming_the_file():
+            decision = Decision(self._head, self.options, self.earlier)
+        vars(self.reading).update(vars(decision.reading))
+        self._kinds = list(decision.reading.kinds.values())
+        self._decided = decision.reading
+        for guess in decision.guesses:
+            self.note(guess)
+        if decision.left_out:
+            self.change(f"left out {described(decision.left_out)}" + or_say("columns"), warns=True)
+        for kind, what in (
+            ("set", "as sets"),
+            ("genotype", "as genotypes"),
+            ("bits", "bit by bit"),
+            ("letters", "letter by letter"),
+        ):
+            names = [
+                name
+                for name, column in decision.reading.kinds.items()
+                if column.kind == kind and column.why != "as asked"
+            ]
+            if names and not (self.earlier.kinds or self.options.format == "baskets"):
+                self.change(
+                    f"compared {first_few(names, 3)} {what}" + or_say("split" if self.reading.split else "kinds")
                 )
-            self.reading.n_columns, self.reading.texts = codes.shape[1], splitter.texts
-            parts = "characters" if split == "chars" else "bits"
-            self.note(f"split {first_few(self._split_columns)} into {codes.shape[1]:,} {parts}")
-            yield Dataset(_as_csr(codes), ids, None, None if labels is None else np.array(labels, object))
-            size = min(max(1, reader.BATCH_VALUES // codes.shape[1]), reader.BATCH_ROWS)
+
+    def _kind_of_row(self, headings: list[str], rows: list[list[str]]) -> str | None:
+        """A query may have too few rows to tell by, but it has the extra rows of the first table."""
+        before = [kind for kind, cells in self.earlier.extra_rows if cells == rows[0]]
+        return str(before[0]) if before else kind_of_row(headings, rows, [*self.options.missing, *self.earlier.missing])
+
+    def _without_extra_rows(self, layout: Layout, is_long: bool) -> Layout:
+        """Leave further headers, units and totals out of the first rows. They are left out wherever they recur."""
+        self._extra_rows: list[list[str]] = []
+        self._totals_are_data = True
+        if self._keeps_all:
+            return layout
+        body, names, headings = layout.body, layout.names, list(layout.headings)
+        if headings and is_foreign(headings, [cells for cells in body if cells != headings]):
+            self._extra_rows.append(headings)
+            body = [cells for cells in body if cells != headings]
+        extra: list[tuple[str, list[str]]] = []
+        while headings and body and len(extra) < _MOST_EXTRA_HEADERS:
+            row = body[0]
+            if (kind := self._kind_of_row(headings, [row, *(cells for cells in body if cells != row)])) is None:
+                break
+            if kind == "choices":
+                headings = with_choices(headings, row)
+                names = distinct_names(headings)
+            what = "joined a further header to the first" if kind == "choices" else f"left out {kind}"
+            self.change(what + _OR_KEEP_ROWS)
+            extra.append((kind, row))
+            body = [cells for cells in body if cells != row]
+        self.reading.extra_rows = extra
+        self._extra_rows += [row for _, row in extra]
+        # Where Total is one of a column's values, it is data.
+        self._totals_are_data = sum(total_label(cells) is not None for cells in (body if is_long else body[:-1])) > 1
+        if not is_long and len(body) > 1 and not self._totals_are_data and total_label(body[-1]):
+            body = body[:-1]
+        return replace(layout, names=names, body=body)
+
+    def _is_data(self, cells: Cells, wanted: list[int]) -> np.ndarray:
+        is_data = np.ones(len(cells), bool)
+        texts = {cell.strip() for row in self._extra_rows for cell in row}
+        extra = [[row[at].strip() for at in wanted] for row in self._extra_rows]
+        suspects = cells.are_among(wanted[0], texts) if texts else np.zeros(len(cells), bool)
+        if suspects.any() and len(wanted) > 1:
+            suspects &= cells.are_among(wanted[1], texts)
+        for number in np.flatnonzero(suspects).tolist():
+            whole = [cell.strip() for cell in cells.row(number)]
+            is_data[number] = [whole[at] for at in wanted] not in extra
+            if is_data[number] and sorted(whole) == sorted(map(str.strip, self.layout.headings)):
+                raise ReadError(self.path, "it joins tables whose columns are in two orders. Put them in one order.")
+        return is_data
+
+    def _data(self, progress: Progress | None, wanted: list[int]) -> Iterator[tuple[Cells, list[str] | None]]:
+        """Yield the rows that are data, and any names beside them."""
+        n_read = n_extra = 0
+        runs = itertools.chain((cells for cells in self.runs(progress, wanted) if len(cells)), [None])
+        for cells, following in itertools.pairwise(runs):
+            assert cells is not None
+            is_data = self._is_data(cells, wanted)
+            n_extra += len(cells) - int(is_data.sum())
+            names = self.names_beside(n_read, len(cells))
+            n_read += len(cells)
+            if following is None and n_read > 1 and not self._totals_are_data and (label := total_label(cells.row(-1))):
+                self.change(f"left out the last row, {label!r}, as totals" + _OR_KEEP_ROWS)
+                is_data[-1] = False
+            if is_data.all():
+                yield cells, names
+            elif is_data.any():
+                yield cells.take(is_data), names and list(itertools.compress(names, is_data))
+        if n_extra > len(self.reading.extra_rows):
+            self.change("left out the header where it is repeated" + _OR_KEEP_ROWS)
+
+    def _count_all(self, positions: list[int], enough: float) -> dict[int, Counter[str]]:
+        counts: dict[int, Counter[str]] = {at: Counter() for at in positions}
+        for cells, _ in self._data(None, sorted({0, *positions})):
+            for at, own in counts.items():
+                own.update(filter(None, cells.column(at)))
+            if all(own.total() >= enough for own in counts.values()):
+                break
+        return counts
+
+    def _position_of(self, kind: str) -> int | None:
+        return next((at for at, column in enumerate(self._kinds) if column.kind == kind), None)
+
+    def _coded(self, coder: TableCoder, progress: Progress | None) -> Iterator[Dataset]:
+        naming, labelling = self._position_of("name"), self._position_of("label")
+        unused = [at for at, column in enumerate(self._kinds) if column.why == UNUSED]
+        wanted = [at for at, column in enumerate(self._kinds) if column.kind != "ignored" or at in unused or not at]
+        for cells, names in self._data(progress, wanted):
+            if unused and any(cells.texts[number].strip() for number in cells.distinct(unused)):
+                raise ReadError(self.path, "it has a value in a column with no heading. Name that column.")
+            with self._naming_the_file():
+                matrix = coder.matrix(cells)
+            if naming is not None:
+                names = list(map(str.strip, cells.column(naming)))
+            labels = None
+            if labelling is not None:
+                distinct, which = np.unique(cells.numbers[labelling], return_inverse=True)
+                labels = np.array([spelling(cells.texts[number]) for number in distinct], object)[which]
+            if self.reading.split:
+                self._set_width(matrix.shape[1])
+                yield Dataset(matrix, names, None, labels)
+            else:
+                has_names = self.layout.has_header or not self.options.transpose
+                yield Dataset(matrix, names, coder.attributes if has_names else None, labels, is_table=True)
+
+    def _set_width(self, n_columns: int) -> None:
+        if self.earlier.n_columns not in (None, n_columns):
+            problem = f"its strings give {n_columns:,} columns, and the other rows have {self.earlier.n_columns:,}."
+            raise ReadError(self.path, problem)
+        self.reading.n_columns = n_columns
+
+    def _turned(self, batches: Iterable[Dataset]) -> Iterator[Dataset]:
+        """The file's rows become the attributes, and all are of one kind."""
+        for batch in self.turned(iter(batches)):
+            names = distinct_names(batch.column_names or range(batch.matrix.shape[1]))
+            self.reading.kinds = dict.fromkeys(names, next(iter(self._decided.compared.values())))
+            yield replace(batch, column_names=batch.column_names and names)
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
-        if self.options.split:
-            yield from self._split_batches(self.options.split, progress)
-            return
-        for batch in self.turned(self.stored_batches(progress)):
-            if self.options.transpose and batch.column_names:
-                batch.column_names[:] = distinct_names(batch.column_names)
-            yield batch
-        self._note_calls()
-        if met := self.codes.plain.missing_met | self.codes.alleles.missing_met:
-            self.note(f"read as missing: {', '.join(token or 'blank' for token in sorted(met))}")
-        self.reading.texts = self.codes.texts()
+        coder = TableCoder(self._decided, list(self.earlier.compared))
+        batches = self._coded(coder, progress)
+        yield from self._turned(batches) if self.options.transpose else batches
+        n_numeric = sum(column.form == "numbers" for column in self._kinds)
+        is_open = self.options.alleles is None and not (self.earlier.kinds or self.reading.calls)
+        if is_open and 2 * n_numeric >= len(self._decided.compared) and coder.has_met_marks():
+            # Only its later rows have shown that the table is a profile.
+            self.options = replace(self.options, alleles=True)
+            self._decide()
+            raise StartAgain
+        self.reading.texts = coder.texts()
         if self.reading.checks_calls:
-            words = self._odd_calls()
-            if not self.reading.is_allele_profile:
-                words |= self._spellings.odd_words(self.reading.texts)
-            # What has a digit in it, such as "5 or more" or "12a", is an answer or an allele.
-            self.reading.odd_words = sorted(word for word in words if not any(map(str.isdecimal, word)))
-        if doubt := self._spellings.doubt(self.reading.texts):
-            self.caution(doubt)
+            self.reading.odd_words = coder.odd_words()
+            self.reading.doubtful_zeros = [] if self.reading.calls else coder.doubtful_zeros()
+        if met := coder.missing_met():
+            self.note(f"read as missing: {first_few([token or 'blank' for token in met], 12)}")
+        self._tell_of_spellings(coder.merged_spellings())
 
-    def _note_calls(self) -> None:
-        calls, unsure = self.codes.alleles, first_few(self.reading.unsure_calls)
-        if self.reading.profile == "marked":
-            letters = "X, I, N, " if self.rules >= 3 else ""
-            failed = f"LNF and the like, {letters}0, - and negative numbers are failed calls"
-            self.note(f"allele profiles: {failed}, and INF-n is allele n" + _OR_NO_ALLELES)
-        elif calls.marks_met:
-            self.note("allele profiles: failed calls such as LNF are missing, and INF-n is allele n" + _OR_NO_ALLELES)
-        if self.reading.profile == "likely" and unsure:
-            self.note(f"guessed allele profiles, in which {unsure} is a failed call" + _OR_NO_ALLELES)
+    def _tell_of_spellings(self, merged: list[set[str]]) -> None:
+        """Spellings that stand in two columns have merged nothing. Of a long table that is not known."""
+        if merged and not self._is_long:
+            columns = [set(map(spelling, cells)) for cells in self._head.columns]
+            merged = [spellings for spellings in merged if any(len(spellings & own) > 1 for own in columns)]
+        if merged:
+            such_as = " and ".join(map(repr, sorted(merged[0])[:2]))
+            self.change(f"merged spellings such as {such_as}" + or_say("fold", False))
 
-    def _odd_calls(self) -> set[str]:
-        kinds = ("other", "letter") if self.reading.is_allele_profile else ("other", "letter", "unsure")
-        calls = self.codes.alleles.items()
-        return {cell.strip() for cell, code in calls if code and kind_of_call(cell, self.rules) in kinds}
-
-    def batch(self, codes: np.ndarray, ids: list[str] | None, labels: list[str] | None) -> Dataset:
-        self._spellings.add(codes)
-        calls = self.codes.alleles
-        if self.rules > 1 and calls.unsure_met:
-            self.reading.unsure_calls = sorted(calls.unsure_met, key=lambda token: (token != "0", token))
-        if calls.marks_met and self.reading.profile == "possible":
-            self.reading.profile = "likely"
-        return Dataset(
-            _as_csr(codes),
-            None if ids is None else list(map(str.strip, ids)),
-            list(self.reading.columns) if self.layout.has_header or not self.options.transpose else None,
-            None if labels is None else np.array(list(map(Codes.spelling, labels)), object),
-            is_table=True,
-        )
-
-    def codes_of_cells(self, rows: list[list[str]]) -> np.ndarray:
-        kept = np.array(self.columns.kept)
-        out = np.empty((len(rows), len(kept)), np.int64)
-        for codes, positions in self._positions_by_codes:
-            pick = _picker(kept[positions].tolist())
-            cells = itertools.chain.from_iterable(map(pick, rows))
-            found = np.fromiter(map(codes.__getitem__, cells), np.int64, len(rows) * len(positions))
-            out[:, positions] = found.reshape(len(rows), -1)
-        return out
-
-    @cached_property
-    def _positions_by_codes(self) -> list[tuple[Codes, np.ndarray]]:
-        are_plain = np.array([self.codes.of(name) is self.codes.plain for name in self.reading.columns])
-        both = [(self.codes.plain, np.flatnonzero(are_plain)), (self.codes.alleles, np.flatnonzero(~are_plain))]
-        return [(codes, positions) for codes, positions in both if len(positions)]
-
-
-def _picker(positions: list[int]) -> Callable[[list[str]], Sequence[str]]:
-    if positions[-1] - positions[0] < len(positions):
-        return itemgetter(slice(positions[0], positions[-1] + 1))
-    return itemgetter(*positions)
+    @property
+    def guessed_names(self) -> str | None:
+        """The heading of a column that only its cells have shown to hold the rows' names."""
+        at = self._position_of("name")
+        is_guess = at is not None and not self.earlier.kinds and self._kinds[at].why == "no value recurs"
+        return self._head.names[at] if at is not None and is_guess and not is_id_heading(self._head.names[at]) else None

@@ -4,8 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from cabin.data.categories import NAMED_CALL
-from cabin.readers.tables.layout import Line
+from cabin.columns.profiles import NAMED_CALL
 
 FENCE = re.compile(r"\s*(```|~~~)[`~]*\s*[\w-]*\s*")
 _RULE = re.compile(r"\s*(:?-+:?)?\s*")
@@ -42,7 +41,7 @@ def _has_packed_calls(cells: list[str]) -> bool:
     return len(cells) == len(_FULL_HEADER) and len(calls) > 1 and all(map(NAMED_CALL.fullmatch, calls))
 
 
-def with_a_column_for_each_locus(lines: Iterator[Line]) -> Iterator[Line]:
+def with_a_column_for_each_locus(lines: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
     """Of mlst's full report, in which one cell holds all the calls, as in arcC(1);aroE(4). Any title is left out."""
     number, header = next(line for line in lines if line[1] and is_full_mlst_line(line[1]))
     if _has_packed_calls(header):

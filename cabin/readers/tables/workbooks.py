@@ -6,6 +6,7 @@ import tempfile
 import warnings
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ import openpyxl
 
 from cabin.data.categories import as_string
 from cabin.readers.errors import ReadError
+from cabin.readers.foreign import refusal_by_layout
 from cabin.readers.tables.grid import GRID_OPTIONS, GridReader
 from cabin.readers.tables.layout import Line
 from cabin.support.messages import first_few
@@ -25,6 +27,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, Inde
 _STRICT_NAMESPACE = re.compile(rb"(?<==[\"'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _USUAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
 _MOST_STRICT_BYTES = 2**30
+_MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)")
 
 
 @contextmanager
@@ -54,18 +57,53 @@ def _has_table(sheet: Any) -> bool:
     return sum(sum(value is not None for value in values) > 1 for values in rows) > 1
 
 
+def _merged_ranges(sheet: Any) -> dict[int, list[tuple[int, int, int]]]:
+    """List, by their first row, the first and last columns and the last row of the ranges that are merged."""
+    ranges = defaultdict(list)
+    # A sheet that is streamed does not offer them, since they follow its cells.
+    with sheet._get_source() as source:
+        rest = b""
+        while piece := source.read(2**22):
+            text, _, rest = (rest + piece).rpartition(b">")
+            for found in _MERGED.findall(text):
+                left, top, right, bottom = openpyxl.utils.range_boundaries(found.decode())
+                ranges[top].append((left - 1, right - 1, bottom))
+    return dict(ranges)
+
+
+def _unmerged(rows: Iterator[list[str]], merged: dict[int, list[tuple[int, int, int]]]) -> Iterator[list[str]]:
+    """Give a merged value to each of its cells. A title or a heading that spans columns stays in the first of them."""
+    filling: list[tuple[str, range, int]] = []
+    is_below_header = False
+    for line, cells in enumerate(rows, 1):
+        filling = [fill for fill in filling if line <= fill[2]]
+        for left, right, bottom in merged.get(line, ()):
+            filling.append(
+                ("".join(cells[left : left + 1]), range(left, (right if is_below_header else left) + 1), bottom)
+            )
+        is_below_header |= sum(map(bool, cells)) > 1
+        for value, columns, _ in filling:
+            cells += [""] * (columns.stop - len(cells))
+            cells[columns.start : columns.stop] = [value] * len(columns)
+        yield cells
+
+
 class Workbook(GridReader):
     takes = (*GRID_OPTIONS, "sheet")
 
     def open(self) -> None:
         # A sheet stores no trailing blanks, so the table is as wide as the longest of its first rows.
         self._width = 0
-        self._width = max((len(cells) for _, cells in itertools.islice(self.lines(None), 1000)), default=0)
+        self._merged: dict[int, list[tuple[int, int, int]]] | None = None
+        head = [cells for _, cells in itertools.islice(self.lines(None), 1000)]
+        self._width = max(map(len, head), default=0)
+        if self.checks_shape and (problem := refusal_by_layout(["\t".join(cells) for cells in head[:60]])):
+            raise ReadError(self.path, f"{problem} Save the sheet as CSV first." + self.if_it_is_data)
         self.find_table()
 
     def _choose_sheet(self, sheets: list[Any]) -> str:
         titles = [sheet.title for sheet in sheets]
-        shown = [sheet for sheet in sheets if sheet.sheet_state == "visible" or self.rules == 1] or sheets
+        shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
         name = self.options.sheet or next(filter(_has_table, shown), shown[0]).title
         if name not in titles:
             raise ReadError(self.path, f"there is no sheet {name!r}. Choose from: {', '.join(titles)}.")
@@ -83,8 +121,10 @@ class Workbook(GridReader):
                 name = self._choose_sheet(book.worksheets)
                 # Some programs declare a sheet smaller than it is, which would hide rows.
                 book[name].reset_dimensions()
-                for line, values in enumerate(book[name].iter_rows(values_only=True), 1):
-                    cells = list(map(as_string, values))
+                if self._merged is None:
+                    self._merged = _merged_ranges(book[name])
+                rows = (list(map(as_string, values)) for values in book[name].iter_rows(values_only=True))
+                for line, cells in enumerate(_unmerged(rows, self._merged), 1):
                     while cells and not cells[-1]:
                         cells.pop()
                     if cells and line > self.options.skip_lines:

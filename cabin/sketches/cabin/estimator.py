@@ -1,14 +1,13 @@
 """The scikit-learn transformers of the paper's sketch and of its two steps."""
 
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
 from sklearn.base import OneToOneFeatureMixin
 
-from cabin.data.estimator import CategoricalTransformer, resolve_seed
 from cabin.data.rows import Rows
+from cabin.inputs.estimator import CategoricalTransformer, resolve_seed
 from cabin.kernels.threads import over_ranges
 from cabin.sketches.cabin import encoding
 from cabin.sketches.cabin.recipe import BinSketchRecipe, CabinRecipe, FlagsRecipe
@@ -142,6 +141,26 @@ class BinEm(OneToOneFeatureMixin, CategoricalTransformer):
         self.seed_ = resolve_seed(self.random_state)
         return self
 
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Name the columns of the output.
+
+        Parameters
+        ----------
+        input_features : array of str, optional
+            scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        array of str
+            The input's names or, if a table's columns are not compared one for one, those of its attributes.
+        """
+        names = super().get_feature_names_out(input_features)
+        return (
+            names
+            if len(names) == self._like.n_columns
+            else np.array(self._like.columns or range(self._like.n_columns), str).astype(object)
+        )
+
     def transform(self, X: Any) -> sp.csr_matrix:
         """Turn categorical rows into binary ones.
 
@@ -155,5 +174,5 @@ class BinEm(OneToOneFeatureMixin, CategoricalTransformer):
         CSR matrix of the shape of X
             Of 0s and 1s. A table's columns come in the order that was fitted.
         """
-        rows = replace(self._checked(X), columns=self._like.columns)
+        rows = self._checked(X).on_columns(self._like.columns)
         return (rows.where(binary_embedding(rows, self.seed_)).to_csr() != 0).astype(np.uint8)

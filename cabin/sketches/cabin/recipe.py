@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cabin.data.categories import Codes
+from cabin.data.categories import code_of
 from cabin.data.reference import departures
 from cabin.data.rows import Rows
 from cabin.data.zeros import ZERO
@@ -21,7 +21,7 @@ from cabin.support.options import option
 
 # Where the average column is used this often, hashing each column once is cheaper than each value.
 _USES_TO_MEMOISE = 24
-UNSET = np.array([Codes()["0"], Codes()["false"]])
+UNSET = np.array([code_of("0"), code_of("false")])
 
 
 def _without_zeros(rows: Rows) -> Rows:
@@ -88,7 +88,7 @@ class CabinRecipe(BinSketchRecipe):
 
 def _as_matrix(rows: Rows, columns: tuple[str, ...]) -> Rows:
     """A 1 for each value that is set, with the columns in the given order."""
-    matrix = replace(rows.where(~np.isin(rows.categories, UNSET)), columns=columns).to_csr()
+    matrix = rows.without(UNSET).on_columns(columns).to_csr()
     return Rows(matrix.indptr.astype(np.int64), matrix.indices, np.ones(matrix.nnz, np.int32), len(columns))
 
 

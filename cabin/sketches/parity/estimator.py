@@ -1,14 +1,14 @@
 """The sketcher for near-duplicates."""
 
-from bisect import bisect_left
 from typing import Any
 
 import numpy as np
 
-from cabin.data.categories import TableCodes, as_string, column_attributes, tidy
-from cabin.data.estimator import resolve_seed
+from cabin.columns.coding import codes_of
+from cabin.data.categories import as_string, column_attributes, tidy
 from cabin.data.rows import Rows
 from cabin.data.zeros import ZERO
+from cabin.inputs.estimator import resolve_seed
 from cabin.sketches.estimator import Sketcher
 from cabin.sketches.parity.recipe import CELL_BITS, OddRecipe, ParityRecipe
 from cabin.sketches.recipe import Recipe
@@ -126,8 +126,9 @@ def _element(sketches: Sketches, column: Any, values: list[Any]) -> tuple[int, n
             raise ValueError("A matrix's column is a position from 0, and its values are whole numbers.")
         return int(column), np.array(codes, np.int64)
     name = tidy(as_string(column))
-    position = bisect_left(recipe.columns, name)
-    if recipe.columns[position : position + 1] != (name,):
-        raise ValueError(f"There is no column {name!r} in the table that was sketched.")
-    as_read = TableCodes(sketches._reading).of(name)
-    return column_attributes([name])[0], np.array([as_read[as_string(value)] for value in values], np.int64)
+    compared = sketches.reading.compared.get(name)
+    if compared is None or compared.kind not in ("category", "genotype"):
+        raise ValueError(f"There is no column of categories {name!r} in the table that was sketched.")
+    codes_of_cells = codes_of(compared, sketches.reading)
+    texts = ("" if value is None or value != value else as_string(value) for value in values)
+    return column_attributes([name])[0], np.array([codes_of_cells[text] for text in texts], np.int64)

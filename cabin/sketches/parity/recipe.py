@@ -96,7 +96,7 @@ class ParityRecipe(Recipe):
         """By the number of differing buckets. It is infinite where a pair that is out of range could have as few."""
         h = self._estimates.astype(float)
         if_beyond = self._chance_of_at_most(np.arange(len(h)), h[-1:])
-        n_sure = max(1, np.count_nonzero(if_beyond < _UNLIKELY))
+        n_sure = max(1, int(np.count_nonzero(if_beyond < _UNLIKELY)))
         # Taken at the far end of the 95% interval, since the spread grows fast.
         errors = self._spread(np.minimum(h + 1.96 * self._spread(h), 2 * h))
         errors[n_sure:] = np.inf

@@ -9,12 +9,14 @@ import pytest
 
 import cabin
 from tests.helpers.commands import table
-from tests.helpers.files import CASES, FIXTURES
+from tests.helpers.files import CASES, FIXTURES, NOT_ONE_SAMPLE_A_ROW
 
 with (CASES / "expected.tsv").open() as file:
     EXPECTED = list(csv.DictReader(file, delimiter="\t"))
 # These have a right answer, but may be refused instead.
-ALSO_REFUSED = [("alleles_x_and_i.tsv", "--skip-missing")]
+ALSO_REFUSED = [("alleles_x_and_i.tsv", "--skip-missing"), *((name, "") for name in NOT_ONE_SAMPLE_A_ROW)]
+# Their columns were mistaken, so that no further file can have them.
+MISREAD = ("hidden.xlsx", "dosages.raw", "pedigree.ped", "infile", "mlst_full.tsv")
 RELEASED = FIXTURES / "read_by_0.1.0"
 
 
@@ -40,6 +42,10 @@ def test_a_released_sketch_file_has_its_data_read_as_it_was(run, stored):
     shutil.copytree(CASES, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
     shutil.copytree(stored.parent, ".", dirs_exist_ok=True, copy_function=shutil.copyfile)
     run(f"sketch {stored.stem} --sketcher parity --bits 128 --no-skip-missing -o today")
+    if stored.stem in MISREAD:
+        assert "sketch that data again" in run(f"sketch {stored.stem} --like {stored.name} -o again", code=2).err
+        assert len(table(run(f"nearest {stored.name} -k 1"))) == len(cabin.load_sketches(stored))
+        return
     run(f"sketch {stored.stem} --like {stored.name} -o again")
     run(f"sketch {stored.stem} --like again -o third")
     old = cabin.load_sketches(stored)
@@ -75,4 +81,4 @@ def test_sketches_that_were_read_apart_are_not_compared(run):
     shutil.copy(CASES / "alleles_starred.tsv", "p.tsv")
     shutil.copy(RELEASED / "alleles_starred.tsv.cabin", "old")
     run("sketch p.tsv --sketcher parity --bits 128 --no-skip-missing -o new")
-    assert "Only one of these tables" in run("nearest old --query new", code=2).err
+    assert "equal cells would count as different" in run("nearest old --query new", code=2).err

@@ -15,7 +15,7 @@ from cabin.data import sampling
 from cabin.readers import reader
 from tests.helpers import truth
 from tests.helpers.commands import FRAME, NAMES, table
-from tests.helpers.files import CASES
+from tests.helpers.files import CASES, NOT_ONE_SAMPLE_A_ROW
 
 pytestmark = pytest.mark.filterwarnings("ignore:These sketches cannot tell")
 SURVEY = pd.DataFrame({"pet": ["cat"] * 6 + ["dog"] * 4, "home": ["flat"] * 6 + ["farm", "farm", "farm", None]})
@@ -143,6 +143,7 @@ def test_each_front_end_spells_an_option_in_its_own_way(run):
 @pytest.mark.filterwarnings("ignore")
 def test_no_note_has_the_other_front_ends_spelling(run):
     refused = ("unaligned.fasta", "cut_between_blocks.vcf.gz", "already_distances.tsv", "merged_outbreak.vcf")
+    refused += ("mails.csv", "old.dta", *NOT_ONE_SAMPLE_A_ROW)
     for path in CASES.iterdir():
         if path.name not in ("README.md", "expected.tsv", *refused):
             assert not re.search("=True|=False|`", run(f"nearest {path} -k 1").err), path

@@ -9,9 +9,9 @@ import cabin
 from cabin.clustering.linkage import groups
 from cabin.clustering.linkage.earlier import keep_names
 from cabin.clustering.linkage.tree import Edges, newick, spanning_tree
-from cabin.data.conversion import as_rows
 from cabin.distances import matrix
 from cabin.exact.source import ExactSource
+from cabin.inputs.conversion import as_rows
 from tests.helpers import truth
 
 pytestmark = pytest.mark.filterwarnings("ignore:Under 75%")

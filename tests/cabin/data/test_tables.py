@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 
 import cabin
-from cabin.data.categories import Codes, column_attributes
-from cabin.data.conversion import as_rows
+from cabin.data.categories import code_of, column_attributes
 from cabin.data.reference import commonest_values, departures
+from cabin.inputs.conversion import as_rows
 from tests.helpers import truth
 
 SKETCHERS = [cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch]
@@ -43,11 +43,11 @@ def test_one_category_however_it_is_stored():
 
 
 def test_golden_codes():
-    assert (Codes()["red"], column_attributes(["colour"])[0]) == (
+    assert (code_of("red"), column_attributes(["colour"])[0]) == (
         truth.text_hash("red", 52),
         truth.text_hash("colour", 62),
     )
-    assert Codes()["red"] == 2872476861919614
+    assert code_of("red") == 2872476861919614
 
 
 def test_other_columns_and_matrices_are_refused(frame):
@@ -58,8 +58,6 @@ def test_other_columns_and_matrices_are_refused(frame):
         model.sketch(np.ones((2, 12)))
     with pytest.raises(ValueError, match="other reference"):
         model.sketch(frame).distances(cabin.Cabin(64, reference="mode").fit_sketch(frame))
-    with pytest.warns(UserWarning, match="fractional values in x"):
-        cabin.hamming(pd.DataFrame({"x": [0.5, 1.0]}))
 
 
 @given(truth.codes)

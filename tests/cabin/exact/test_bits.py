@@ -79,8 +79,7 @@ def test_strings(tmp_path, split, strings, expected, form):
     data = read_text(tmp_path, "s.txt", text, split=split)
     assert upper_triangle(data) == upper_triangle(data, skip_missing=True) == expected
     assert (data.row_names is not None) == ("{0}" in form)
-    with pytest.warns(UserWarning, match="split="):
-        cabin.read(tmp_path / "s.txt")
+    assert upper_triangle(cabin.read(tmp_path / "s.txt")) == expected
 
 
 @pytest.mark.parametrize(
@@ -113,6 +112,12 @@ def test_no_string_is_taken_for_a_header_or_a_name(tmp_path, text, expected):
     assert upper_triangle(read_text(tmp_path, "s.txt", text, split="chars")) == expected
 
 
-@pytest.mark.filterwarnings("error")
-def test_an_ordinary_table_is_not_told_to_split(tmp_path):
-    read_text(tmp_path, "t.csv", "id,date,city\n1,2024-01-01,Rome\n2,2024-01-01,Paris\n3,2024-01-02,Oslo\n")
+def test_an_ordinary_table_is_not_split(tmp_path):
+    assert upper_triangle(read_text(tmp_path, "t.csv", "id,city\n1,Rome\n2,Rome\n3,Oslo\n4,Oslo\n")) == [
+        0,
+        1,
+        1,
+        1,
+        1,
+        0,
+    ]

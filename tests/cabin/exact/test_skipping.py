@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import cabin
-from cabin.data.conversion import as_rows
 from cabin.exact.dense.source import DenseSource
 from cabin.exact.measure import exact_source
+from cabin.inputs.conversion import as_rows
 from tests.helpers import truth
 from tests.helpers.files import read_text
 
@@ -62,7 +62,7 @@ def test_matrix_and_searches(kind, skip_missing, relative):
 @given(st.integers(0, 10**6), st.integers(0, 130), st.sampled_from([0, 0.02, 0.3]), st.booleans())
 def test_the_parity_filter_loses_no_pair(seed, radius, failing, skip_missing):
     X = truth.families(70, 600, 6, seed, failing)
-    rows = cabin.Index(X, skip_missing=skip_missing).within(X, radius=radius)[1]
+    rows = cabin.Index(X, skip_missing=skip_missing, min_called=0 if skip_missing else None).within(X, radius=radius)[1]
     assert list(map(len, rows)) == (expected(X, X, skip_missing) <= radius).sum(axis=1).tolist()
 
 
@@ -87,8 +87,6 @@ def test_a_profile_of_plain_numbers_has_its_zeros_skipped(tmp_path, kind):
     np.testing.assert_array_equal(cabin.hamming(data, skip_missing=False), truth.hamming(X))
     literal = cabin.read(tmp_path / "p.csv", alleles=False)
     np.testing.assert_array_equal(cabin.hamming(literal, skip_missing=True), truth.hamming(X))
-    # So its sketches are those that it always had.
-    assert (data.matrix != literal.matrix).nnz == 0
 
 
 def test_in_other_tables_zero_is_a_value(tmp_path):

@@ -6,11 +6,13 @@ import random
 import pytest
 
 import cabin
-from cabin.readers.tables import grid
+from cabin.readers.tables import reader
 from tests.helpers.files import CASES, read_text
 
 ROUNDS = int(os.environ.get("CABIN_FUZZ_ROUNDS", 150))
-SEEDS = {path.name: path.read_bytes() for path in sorted(CASES.iterdir()) if path.stem not in ("README", "expected")}
+SEEDS = {
+    path.name: path.read_bytes() for path in sorted(CASES.iterdir()) if path.stem not in ("README", "expected", "old")
+}
 SEEDS |= {
     "sparse.arff": b"@relation r\n@attribute a {x,'y z'}\n@attribute b real\n@data\n{0 'y z', 1 2},{2}\n{}\n{1 ?}\n",
     "blocks.phy": b"2 12\nfirst_nameACGTAC\nsecond    ACGTTC\n\nGTAC GT\nGTAC-T\n",
@@ -34,8 +36,8 @@ def damaged(content, rng):
 def test_damage_is_read_or_refused(tmp_path, monkeypatch, name):
     rng, n_refused = random.Random(name), 0
     for _ in range(ROUNDS):
-        # With a short head, the quick tokeniser reads the rest.
-        monkeypatch.setattr(grid, "HEAD_ROWS", rng.choice([3, 1000]))
+        # With a short head, pyarrow reads the rest.
+        monkeypatch.setattr(reader, "HEAD_ROWS", rng.choice([3, 1000]))
         try:
             data = read_text(tmp_path, rng.choice([name, name, "no_suffix"]), damaged(SEEDS[name], rng))
         except cabin.ReadError:

@@ -121,8 +121,8 @@ def test_the_vcf_of_ancestry_agrees_with_a_plain_reading():
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("a.fa", fasta()[:-9], "'sample_006' has 142 sites.*not aligned"),
-        ("a.fa", fasta().replace("\n>sample_003", "A\n>sample_003"), "'sample_002' has 151"),
+        ("a.fa", fasta()[:-9], "'sample_006.*' has 142 sites.*not aligned"),
+        ("a.fa", fasta().replace("\n>sample_003", "A\n>sample_003"), "'sample_002.*' has 151"),
         ("a.fa", ">a\nACGT\n>b\nAC!T\n", "'b' has '!' at site 3"),
         ("a.fa", ">a\n>b\nACGT\n", "'a' is empty"),
         ("a.fa", "ACGT\n>b\nACGT\n", "line 1.*starts with >"),

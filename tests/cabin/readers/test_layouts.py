@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import cabin
-from cabin.readers import text
-from cabin.readers.tables import delimited, grid
+from cabin.readers.tables import delimited, reader
 from tests.helpers.files import CASES, read_text
 
 BODY = "".join(f"r{n},{n % 3},{n % 2 + 7}\n" for n in range(8))
@@ -57,18 +56,23 @@ def test_an_id_column_that_is_not_the_first(tmp_path, heading, cells, is_id):
 
 
 @pytest.mark.parametrize(
-    "pair", [("Aa", "AA"), ("a b", "a\u00a0b"), ("yes", "yes."), ("ABC1", "ＡＢＣ１"), ("12", "１２")]
+    ("pair", "by_default"),
+    [
+        *((pair, 0) for pair in [("Red", "RED"), ("No", "no"), ("a b", "a\u00a0 b"), ("yes", "yes."), ("12", "１２")]),
+        *((pair, 1) for pair in [("Aa", "AA"), ("m", "M"), ("a1", "A1")]),
+    ],
 )
-def test_spellings_are_named_and_folded(tmp_path, pair):
+def test_spellings_are_merged_unless_they_are_codes(tmp_path, pair, by_default):
     content = f"id,x,y\na,{pair[0]},p\nb,{pair[1]},p\nc,other,q\n"
-    with pytest.warns(UserWarning, match="column x has .*fold=True"):
-        assert cabin.hamming(read_text(tmp_path, "t.csv", content))[0, 1] == 1
-    assert cabin.hamming(read_text(tmp_path, "t.csv", content, fold=True))[0].tolist() == [0, 0, 2]
+    for fold, expected in ((None, by_default), (True, 0), (False, 1)):
+        data = read_text(tmp_path, "t.csv", content, fold=fold)
+        assert cabin.hamming(data)[0].tolist() == [0, expected, 2]
+        assert any("merged spellings" in note for note in data.notes) == (not expected)
 
 
 @pytest.mark.filterwarnings("error")
 def test_spellings_in_two_columns_are_no_doubt(tmp_path):
-    read_text(tmp_path, "t.csv", "id,x,y\na,Red,red\nb,Red,red\nc,x²,q\nd,x2,q\n")
+    assert "merged" not in str(read_text(tmp_path, "t.csv", "id,x,y\na,Red,red\nb,Red,red\nc,x²,q\nd,x2,q\n").notes)
 
 
 @pytest.mark.filterwarnings("ignore:Under 75%")
@@ -99,23 +103,19 @@ NOT_PLAIN = ['"say ""no"""', '"two\nlines"', '5" disk', ' "x"']
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("seed", range(20))
-def test_the_quick_tokeniser_agrees_with_the_csv_module(tmp_path, monkeypatch, seed):
+def test_pyarrow_agrees_with_the_csv_module(tmp_path, monkeypatch, seed):
     rng = np.random.default_rng(seed)
-    cells = rng.choice(np.array(ODD_CELLS, object), (5000 if seed == 1 else 80, 4))
+    cells = rng.choice(np.array(ODD_CELLS, object), (900 if seed == 1 else 80, 4))
     cells[:, 0] = [f"row number {n}" for n in range(len(cells))]
     if seed % 2 == 0:
         cells[rng.integers(40, 80), 2] = NOT_PLAIN[seed // 2 % 4]
     content = (
         "A title\n\nid,a,b,c\n" + "".join(",".join(row) + "\n" * rng.integers(1, 3) for row in cells) + "Total,1,2,3"
     )
-    results, tokenise = [], delimited.tokenise
-    monkeypatch.setattr(grid, "HEAD_ROWS", 30)
-    monkeypatch.setattr(delimited, "tokenise", lambda *_: None)
-    slowly = read_text(tmp_path, "t.csv", content, label_column="c")
-    monkeypatch.setattr(delimited, "tokenise", lambda *given: results.append(tokenise(*given)) or results[-1])
-    monkeypatch.setattr(text, "CHUNK_BYTES", 2**22 if seed == 1 else 300)
-    quickly = cabin.read(tmp_path / "t.csv", label_column="c")
-    assert (results[-1] is None) == (seed % 2 == 0)
+    slowly = read_text(tmp_path, "t.csv", content, label_column="c", kinds={"[ab]": "category"})
+    monkeypatch.setattr(reader, "HEAD_ROWS", 30)
+    monkeypatch.setattr(delimited, "_BODY_BYTES", 300)
+    quickly = cabin.read(tmp_path / "t.csv", label_column="c", kinds={"[ab]": "category"})
     assert quickly.row_names == slowly.row_names == cells[:, 0].tolist()
     assert (quickly.matrix != slowly.matrix).nnz == 0 and quickly.labels.tolist() == slowly.labels.tolist()
 
@@ -134,8 +134,8 @@ def test_a_bigsdb_export_leaves_out_its_year_and_its_types(tmp_path):
     assert read_text(tmp_path, "b.csv", text).column_names == ["abcZ", "adk"]
 
 
-def test_a_survey_is_named_by_its_responses_and_its_bookkeeping_is_pointed_out(tmp_path):
+def test_a_survey_is_named_by_its_responses_and_its_bookkeeping_is_left_out(tmp_path):
     lines = [f"2024-01-0{n} 10:00,Done,100,True,R_{n},{'ab'[n % 2]}" for n in range(1, 8)]
-    with pytest.warns(UserWarning, match="drop=.'StartDate', 'Status', 'Progress', 'Finished'"):
+    with pytest.warns(UserWarning, match="left out StartDate .times., Status, Progress, Finished"):
         data = read_text(tmp_path, "q.csv", "\n".join(["StartDate,Status,Progress,Finished,ResponseId,Q1", *lines]))
-    assert data.row_names[0] == "R_1"
+    assert (data.row_names[0], data.column_names) == ("R_1", ["Q1"])

@@ -135,20 +135,22 @@ def test_a_partitioned_parquet_folder(tmp_path):
 def test_nanoseconds(tmp_path, kind):
     times = pyarrow.array([1, 2, 1, None, 0], kind)
     pyarrow.parquet.write_table(pyarrow.table({"t": times, "x": list("ppppp")}), tmp_path / "t")
-    assert cabin.hamming(cabin.read(tmp_path / "t"))[0].tolist() == [0, 1, 0, 1, 1]
+    assert cabin.hamming(cabin.read(tmp_path / "t", columns="*"))[0].tolist() == [0, 1, 0, 1, 1]
 
 
 def test_coarse_times_are_spelled_as_python_does(tmp_path):
     times = [datetime.time(1, 2, 3), datetime.time(1, 2, 3, 500_000)]
     pyarrow.parquet.write_table(pyarrow.table({"t": pyarrow.array(times, pyarrow.time64("ns"))}), tmp_path / "t")
-    assert not cabin.hamming(cabin.read(tmp_path / "t"), pd.DataFrame({"t": times})).diagonal().any()
+    assert not cabin.hamming(cabin.read(tmp_path / "t", columns="t"), pd.DataFrame({"t": times})).diagonal().any()
 
 
 def test_lists_are_compared_in_full():
-    assert cabin.hamming(cabin.read(OLD / "lists.parquet"))[0, 1] == 1
+    assert cabin.hamming(cabin.read(OLD / "lists.parquet", kinds={"list": "category"}))[0, 1] == 1
     cells = [np.array([0.1234567891]), np.array([0.1234567892]), {"a": np.arange(2000)}, {"a": np.arange(2000) % 1000}]
     cells[3]["a"][-3:] += 1000
-    np.testing.assert_array_equal(cabin.hamming(pd.DataFrame({"x": cells})), 1 - np.eye(4))
+    np.testing.assert_array_equal(
+        cabin.hamming(cabin.read(pd.DataFrame({"x": cells}), kinds={"x": "category"})), 1 - np.eye(4)
+    )
 
 
 @pytest.mark.parametrize(

@@ -59,15 +59,25 @@ def named(names, encoding):
 
 
 @pytest.mark.parametrize("encoding", NAMES)
-def test_other_scripts_are_never_garbled_in_silence(tmp_path, encoding):
-    with pytest.warns(UserWarning, match="doubtful.*encoding"):
-        assert upper_triangle(read_text(tmp_path, "t.csv", named(NAMES[encoding], encoding))) == EXPECTED
+def test_other_scripts(tmp_path, encoding):
+    """Five names may be too few for the guess, which is then shown with a line as it reads it."""
+    data = read_text(tmp_path, "t.csv", named(NAMES[encoding], encoding))
+    assert upper_triangle(data) == EXPECTED and any(
+        data.row_names[0] in note and "encoding" in note for note in data.notes
+    )
+    assert data.row_names == NAMES[encoding] or encoding == "shift_jis"
     assert cabin.read(tmp_path / "t.csv", encoding=encoding).row_names == NAMES[encoding]
 
 
-def test_nor_are_they_in_an_alignment(tmp_path):
-    with pytest.warns(UserWarning, match="doubtful"):
-        read_text(tmp_path, "a.fa", ">Иванов\nACGT\n>Петров\nACGA\n".encode("cp1251"))
+def test_an_alignment_takes_an_encoding_too(tmp_path):
+    for options in ({}, {"encoding": "cp1251"}):
+        data = read_text(tmp_path, "a.fa", ">Иванов\nACGT\n>Петров\nACGA\n".encode("cp1251"), **options)
+        assert data.row_names == ["Иванов", "Петров"]
+
+
+def test_letters_that_come_late_in_a_long_file(tmp_path):
+    text = "id,town\n" + "".join(f"r{n},Bonn\n" for n in range(50_000)) + "Müller,Köln\nFrançois,São Paulo\n"
+    assert read_text(tmp_path, "t.csv", text.encode("cp1252")).row_names[-2:] == ["Müller", "François"]
 
 
 @pytest.mark.filterwarnings("error")
@@ -115,7 +125,7 @@ def test_parquet_dates_beyond_pythons(tmp_path, kind, far):
     def read(name, days):
         table = pyarrow.table({"when": pyarrow.array(days, kind), "x": ["a"] * len(days)})
         pyarrow.parquet.write_table(table, tmp_path / name)
-        return cabin.read(tmp_path / name, id_column=False)
+        return cabin.read(tmp_path / name, id_column=False, columns="*")
 
     data = read("far.parquet", [far, far, far + 1, 0, None])
     assert upper_triangle(data) == [0, *[1] * 9]

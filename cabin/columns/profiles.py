@@ -1,27 +1,31 @@
-"""Tell whether a table is an allele profile, and which of its columns are loci. ``data.reading`` says what follows."""
+"""Allele profiles: whether a table is one, which of its columns are loci, and what a caller's marks mean."""
 
 import functools
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
 from itertools import chain
 from statistics import median
 
-from cabin.data.categories import (
-    ALLELE_MARK,
-    LETTER_MARK,
-    MISSING,
-    MLST_MARK,
-    NAMED_CALL,
-    RIDOM_MARK,
-    SIGNED_CHECKSUM,
-    UNSURE_CALL,
-    Codes,
-)
-from cabin.data.reading import Profile
-from cabin.readers.tables.identifiers import never_repeats
+from cabin.columns.identifiers import never_repeats
+from cabin.data.categories import MISSING, spelling
 
+# The families of marks that are read in a profile.
+MARKS = ("caller", "ridom", "letters", "zeros", "mlst")
+# What chewBBACA writes for an allele that it could not call, and for one that it has just added.
+ALLELE_MARK = re.compile(r"LNF|NIPH|NIPHEM|ALM|ASM|PLOT[35]|PLNF|LOTSC|PAMA|INF-(\*?\d+)")
+# A checksum that was printed as a signed number is an allele, and a shorter negative number is a failed call.
+_SIGNED_CHECKSUM = re.compile(r"-\d{6,}")
+_FAILED = {
+    "zeros": re.compile(r"0|-\d{0,5}"),
+    "negatives": _SIGNED_CHECKSUM,
+    "ridom": re.compile(r"\?\s?\(.*\)"),
+    # BIGSdb's missing, incomplete and unassigned loci.
+    "letters": re.compile(r"[XIN]"),
+    "mlst": re.compile(r"\d+\?"),
+}
+# mlst's default report names the locus in every cell.
+NAMED_CALL = re.compile(r"[\w.'-]+\((-|~?\d+\??(?:,~?\d+\??)*)\)")
 # BIGSdb adds the scheme's name to a heading, in brackets.
 _SEQUENCE_TYPE = re.compile(r"(?i)(#?(cg|wg|r|mlst[ _]?)?ST(_id)?|sequence[ _]type)( \(.*\))?")
 _NO_LOCUS = re.compile(
@@ -31,38 +35,45 @@ _NO_LOCUS = re.compile(
 _DATE_OR_AGE = re.compile(r"(?i)((collection|isolation)[ _])?(year|month|day)|age(_yr)?")
 # An allele number, chewBBACA's provisional one, or the digest of the allele's sequence.
 _ALLELE = re.compile(r"\*?\d+|[0-9a-f]{16,}")
-# The third rules know other digests too, such as CRC32, and Ridom's own columns.
 _IN_HEX = r"(0[xX])?[0-9a-fA-F]{7,}|[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
 _IN_BASE_64 = r"(?=.*[a-z])(?=.*[A-Z])(?=.*[0-9+/=])([A-Za-z0-9+/]{22}|[A-Za-z0-9+/]{27}|[A-Za-z0-9+/]{43})={0,2}"
-_DIGEST = re.compile(f"{_IN_HEX}|{_IN_BASE_64}|{SIGNED_CHECKSUM.pattern}")
+_DIGEST = re.compile(f"{_IN_HEX}|{_IN_BASE_64}|{_SIGNED_CHECKSUM.pattern}")
 _OF_RIDOM = re.compile(r"(?i)#?missing values.*|perc\.? good targets|complex type|CT")
 _MANY_LOCI, _FEWEST_HASHED_LOCI, _FEWEST_IF_DOUBTFUL = 100, 2, 5
+_SORTS = [
+    ("allele", _DIGEST),
+    ("unsure", _FAILED["zeros"]),
+    ("allele", _ALLELE),
+    ("mark", ALLELE_MARK),
+    ("mlst", re.compile(r"\d+\?|~\d+")),
+    ("named", NAMED_CALL),
+    ("mark", _FAILED["ridom"]),
+    ("letter", _FAILED["letters"]),
+]
 
 
-@dataclass(frozen=True)
-class Loci:
-    profile: Profile | None = None
-    # Places: of what describes the isolate and is left out, and of what is ordinary text if it is compared.
-    no_loci: list[int] = field(default_factory=list)
-    text: list[int] = field(default_factory=list)
+def allele_of(text: str, marks: Collection[str]) -> str:
+    """Give the allele that a cell stands for, or "" for a failed call."""
+    if "mlst" in marks and (named := NAMED_CALL.fullmatch(text)):
+        # One column holds other loci for isolates of another species, so the locus stays part of the call.
+        return text if allele_of(named[1], marks) else ""
+    if "caller" in marks and (mark := ALLELE_MARK.fullmatch(text)):
+        return (mark[1] or "").lstrip("*" if "stars" in marks else "")
+    return "" if any(_FAILED[family].fullmatch(text) for family in marks if family in _FAILED) else text
 
 
 @functools.lru_cache(2**16)
-def kind_of_call(cell: str, rules: int = 2) -> str:
-    text = Codes.spelling(cell)
+def kind_of_call(cell: str) -> str:
+    text = spelling(cell)
     if not text or text in MISSING:
         return "blank"
-    patterns = [("unsure", UNSURE_CALL), ("allele", _ALLELE), ("mark", ALLELE_MARK), ("mlst", MLST_MARK)]
-    patterns += [("named", NAMED_CALL)]
-    if rules >= 3:
-        patterns = [("allele", _DIGEST), *patterns, ("mark", RIDOM_MARK), ("letter", LETTER_MARK)]
-    return next((kind for kind, pattern in patterns if pattern.fullmatch(text)), "other")
+    return next((kind for kind, pattern in _SORTS if pattern.fullmatch(text)), "other")
 
 
-def _kinds(cells: list[str], rules: int) -> Counter[str]:
+def _kinds(cells: list[str]) -> Counter[str]:
     kinds: Counter[str] = Counter()
     for cell, count in Counter(cells).items():
-        kinds[kind_of_call(cell, rules)] += count
+        kinds[kind_of_call(cell)] += count
     return kinds
 
 
@@ -75,7 +86,7 @@ def are_hashed_alleles(rows: Sequence[Sequence[str]]) -> bool:
     kinds: Counter[str] = Counter()
     digests, n_loci = [], len(rows[0]) - 1 if rows else 0
     for cell, count in Counter(chain.from_iterable(cells[1:] for cells in rows[:_MANY_LOCI])).items():
-        kind = "digest" if is_digest(cell) else kind_of_call(cell, 3)
+        kind = "digest" if is_digest(cell) else kind_of_call(cell)
         kinds[kind] += count
         if kind == "digest":
             digests.append(cell.strip().lstrip("-"))
@@ -124,50 +135,30 @@ def _has_shape_of_profile(loci: list[list[str]], totals: Counter[str], is_headed
     return n_alleles > 20 and median(max(count.values(), default=0) for count in counts) > max(2, len(loci[0]) / 10)
 
 
-def find_loci(names: list[str], columns: dict[int, list[str]], asked: bool | None, rules: int) -> Loci:
-    """``columns`` are those that would be compared, and ``asked`` is what the user said."""
-    if asked is False:
-        return Loci()
-    kinds = {position: _kinds(cells, rules) for position, cells in columns.items()}
+def find_loci(names: list[str], columns: dict[int, list[str]], id_heading: str, is_asked: bool) -> list[int] | None:
+    """List the loci among the ``columns`` that would be compared. It is None if the table is no profile."""
+    kinds = {position: _kinds(cells) for position, cells in columns.items()}
     types = [at for at, name in enumerate(names) if _SEQUENCE_TYPE.fullmatch(name)]
     types = [at for at in types if at not in kinds or _holds_calls(kinds[at])]
-    no_loci = [at for at in columns if at in types or _NO_LOCUS.fullmatch(names[at])]
-    no_loci += [at for at in columns if rules >= 3 and _OF_RIDOM.fullmatch(names[at])]
-    loci = [at for at in columns if at not in no_loci and _holds_calls(kinds[at])]
+    about_isolate = {
+        at for at in columns if at in types or _NO_LOCUS.fullmatch(names[at]) or _OF_RIDOM.fullmatch(names[at])
+    }
+    loci = [at for at in columns if at not in about_isolate and _holds_calls(kinds[at])]
     loci = [at for at in loci if not _DATE_OR_AGE.fullmatch(names[at])]
-    text = sorted(columns.keys() - {*no_loci, *loci})
+    if is_asked:
+        return loci
+    if len(loci) < max(1, len(columns) - len(about_isolate) - len(loci)):
+        return None
     totals: Counter[str] = Counter()
     for position in loci:
         totals.update(kinds[position])
-    is_headed_so = bool(types) or names[0] == "FILE"
-    mostly_loci = len(loci) >= max(1, len(text))
-    if mostly_loci:
-        no_loci = sorted(no_loci + text)
-    # Only the codes of a marked profile take X, I and N for failed calls.
-    by_shape: Profile = "marked" if totals["letter"] else "likely"
+    is_headed_so = bool(types) or id_heading == "FILE" or bool(_SEQUENCE_TYPE.fullmatch(id_heading))
     has_marks = totals["mark"] or totals["named"] > totals["allele"] or (totals["mlst"] and is_headed_so)
-    if asked or (mostly_loci and has_marks and totals["allele"] + totals["named"] + totals["mlst"]):
-        return Loci("marked", no_loci, text)
+    if has_marks and totals["allele"] + totals["named"] + totals["mlst"]:
+        return loci
+    if len(loci) > 1 and _has_shape_of_profile([columns[at] for at in loci], totals, is_headed_so):
+        return loci
     # Beside other columns, a few of hex digits are more likely keys or colours.
-    could_be_hashed = rules >= 3 and mostly_loci and (len(loci) >= _FEWEST_IF_DOUBTFUL or not {*no_loci} - {*types})
-    if could_be_hashed and are_hashed_alleles([("", *row) for row in zip(*map(columns.get, loci), strict=True)]):
-        return Loci(by_shape, no_loci, text)
-    if mostly_loci and len(loci) > 1 and _has_shape_of_profile([columns[at] for at in loci], totals, is_headed_so):
-        return Loci(by_shape, no_loci, text)
-    if mostly_loci and totals["allele"]:
-        return Loci("possible", [], [at for at in columns if not _holds_calls(kinds[at])])
-    return Loci()
-
-
-def alleles_by_first_rules(columns: list[list[str]]) -> bool:
-    """Whole numbers and an allele caller's marks, with hardly anything else in the whole table."""
-    counts = Counter(cell for column in columns for cell in column)
-    kinds: Counter[str] = Counter()
-    for cell, count in counts.items():
-        text = Codes.spelling(cell)
-        if text.isdecimal():
-            kinds["number"] += count
-        elif text not in ("", "-", *MISSING):
-            kinds["mark" if ALLELE_MARK.fullmatch(text) else "other"] += count
-    tolerated = 0.02 * kinds["number"] if kinds["mark"] else 0
-    return kinds["number"] > 0 and kinds["other"] <= tolerated
+    could_be_hashed = len(loci) >= _FEWEST_IF_DOUBTFUL or len(loci) == len(columns.keys() - {*types})
+    first_rows = zip(*(columns[at][:_MANY_LOCI] for at in loci), strict=True)
+    return loci if could_be_hashed and are_hashed_alleles([("", *row) for row in first_rows]) else None

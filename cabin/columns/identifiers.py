@@ -2,7 +2,7 @@
 
 import re
 
-from cabin.data.categories import ALLELE_MARK, MISSING, NUMBER, tidy
+from cabin.data.categories import MISSING, NUMBER, tidy
 
 ID_NAME = re.compile(
     r"(?i)(\.\d+)?|unnamed: 0|(row|sample|isolate)?[ _.]?(id|name)s?|sample|file|isolate|accession|barcode|index"
@@ -12,15 +12,14 @@ _ID_ENDING = re.compile(r"[ _.](?i:id)$|[a-z]I[dD]$")
 _ID_HINT = re.compile(
     r"(?i)(participant|patient|subject|respondent|strain|specimen|genome|uuid)([ _.]?(no|name|code))?"
 )
+_FILE_NAME = re.compile(r"(?!.*(@|://)).*\w\.[A-Za-z]\w{1,3}\s*")
 _RESPONSE_ID = re.compile(r"(?i)respon(se|dent)[ _]?id")
-_BOOKKEEPING = re.compile(
-    r"(?i)(start|end|recorded)date|date(created|modified)|status|ipaddress|progress|duration\(inseconds\)|finished|"
-    r"recipient(lastname|firstname|email)|external(data)?reference|location(latitude|longitude)|distributionchannel|"
-    r"userlanguage|collectorid|emailaddress|customdata1|custom1"
-)
-_FEWEST_BOOKKEEPING = 4
 # With fewer rows, an ordinary attribute too often has no value twice. In the first column it is still likelier an id.
-_FEWEST_ROWS, _FEWEST_ROWS_BY_FIRST_RULES, _FEWEST_WORDS = 5, 6, 20
+_FEWEST_ROWS, _FEWEST_WORDS = 5, 20
+
+
+def is_id_heading(name: str) -> bool:
+    return bool(ID_NAME.fullmatch(name) or _ID_HINT.fullmatch(name) or _ID_ENDING.search(name))
 
 
 def shape_of(cell: str) -> str:
@@ -33,8 +32,12 @@ def never_repeats(cells: list[str]) -> bool:
     return len(values) == len(cells) and values.isdisjoint(("", *MISSING))
 
 
+def are_file_names(cells: list[str]) -> bool:
+    return bool(cells) and all(map(_FILE_NAME.fullmatch, cells))
+
+
 def is_text(cells: list[str]) -> bool:
-    return not any(NUMBER.fullmatch(cell) or ALLELE_MARK.fullmatch(cell) for cell in map(tidy, cells))
+    return not any(NUMBER.fullmatch(cell) or cell.startswith("INF-") for cell in map(tidy, cells))
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -42,7 +45,7 @@ def _counts_up(cells: list[str]) -> bool:
     return first.isdecimal() and len(first) < 100 and all(tidy(c) == str(int(first) + n) for n, c in enumerate(cells))
 
 
-def _by_name(names: list[str], columns: dict[int, list[str]]) -> int | None:
+def headed_as_ids(names: list[str], columns: dict[int, list[str]]) -> int | None:
     for position, cells in columns.items():
         named = ID_NAME.fullmatch(names[position]) or (not position and _ID_ENDING.search(names[0]))
         if named and any(cells) and len(set(cells)) > (0.9 if position else 0.7) * len(cells):
@@ -60,11 +63,11 @@ def _others_repeat(columns: dict[int, list[str]], position: int) -> bool:
     return 2 * sum(repeating) >= len(repeating)
 
 
-def _by_coming_first(columns: dict[int, list[str]], fewest_rows: int) -> int | None:
+def _by_coming_first(columns: dict[int, list[str]]) -> int | None:
     first = [tidy(cell) for cell in columns.get(0, [])]
-    if len(first) < fewest_rows or len(set(first)) < len(first):
+    if len(first) < _FEWEST_ROWS or len(set(first)) < len(first):
         return None
-    if len(first) < _FEWEST_ROWS_BY_FIRST_RULES and not (never_repeats(first) and is_text(first)):
+    if len(first) == _FEWEST_ROWS and not (never_repeats(first) and is_text(first)):
         # A handful of small numbers may rise by chance.
         return None
     return 0 if (_counts_up(first) or is_text(first)) and _others_repeat(columns, 0) else None
@@ -88,21 +91,13 @@ def _is_like_names(cells: list[str]) -> bool:
     return len(cells) >= _FEWEST_ROWS and are_words and is_text(cells)
 
 
-def survey_bookkeeping(names: list[str]) -> list[str]:
-    """The columns that Qualtrics and SurveyMonkey put before the answers."""
-    found = [name for name in names if _BOOKKEEPING.fullmatch(re.sub(r"[ _]", "", name))]
-    return found if len(found) >= _FEWEST_BOOKKEEPING else []
-
-
-def guess_id_column(names: list[str], columns: dict[int, list[str]], rules: int) -> int | None:
+def guess_id_column(names: list[str], columns: dict[int, list[str]]) -> int | None:
     """Among ``columns``: one that is named like an id, or the first or only one that looks it and never repeats."""
-    if (named := _by_name(names, columns)) is not None:
+    if (named := headed_as_ids(names, columns)) is not None:
         return named
-    if rules == 1:
-        return _by_coming_first(columns, _FEWEST_ROWS_BY_FIRST_RULES)
     if (response := _by_response_heading(names, columns)) is not None:
         return response
-    if _by_coming_first(columns, _FEWEST_ROWS) == 0:
+    if _by_coming_first(columns) == 0:
         return 0
     distinct = [
         position for position, cells in columns.items() if len(set(cells)) == len(cells) > 1 and never_repeats(cells)
@@ -112,7 +107,9 @@ def guess_id_column(names: list[str], columns: dict[int, list[str]], rules: int)
     ]
     if hinted and (len(columns[hinted[0]]) >= _FEWEST_ROWS or _ID_HINT.fullmatch(names[hinted[0]])):
         return hinted[0]
+    if files := [position for position in distinct if are_file_names(columns[position])]:
+        return files[0]
     alike = [position for position in distinct if _is_like_ids(columns[position])]
-    if rules >= 3 and not alike and len(distinct) == 1 and _is_like_names(columns[distinct[0]]):
+    if not alike and len(distinct) == 1 and _is_like_names(columns[distinct[0]]):
         alike = distinct
     return alike[0] if len(alike) == 1 and _others_repeat(columns, alike[0]) else None

@@ -8,8 +8,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from cabin.data.conversion import as_rows, is_frame, sketches_in
+from cabin.data.categories import distinct_names
 from cabin.data.reading import Reading
+from cabin.inputs.conversion import as_rows, sketches_in
+from cabin.readers.opening import is_frame, names_of
 from cabin.support.options import is_count
 
 
@@ -55,11 +57,13 @@ class CategoricalEstimator(BaseEstimator):
             self.__dict__.pop(name, None)
         self._like = data.take(np.arange(0))
         if data.is_exact:
-            self.n_features_in_ = data.n_columns
-            # scikit-learn compares these with the frame's own, and has none unless all are strings.
-            names = X.columns if is_frame(X) else data.columns
+            # scikit-learn compares the names with the frame's own, and has none unless all are strings.
+            names = names_of(X) if is_frame(X) else data.columns
+            self.n_features_in_ = data.n_columns if names is None else len(names)
             if names is not None and all(type(name) is str for name in names):
-                self.feature_names_in_ = np.array(names if len(set(names)) == len(names) else data.columns, object)
+                self.feature_names_in_ = np.array(
+                    names if len(set(names)) == len(names) else distinct_names(names), object
+                )
         return data
 
     def _checked(self, X: Any) -> Any:
@@ -68,10 +72,10 @@ class CategoricalEstimator(BaseEstimator):
         data = self._converted(X, self._like.reading)
         if data.is_exact and self._like.is_exact:
             data.require_columns(self._like.columns)
-            if data.n_columns != self.n_features_in_:
+            if data.columns is None and data.n_columns != self._like.n_columns:
                 raise ValueError(
                     f"X has {data.n_columns} features, but {type(self).__name__} is expecting "
-                    f"{self.n_features_in_} features as input."
+                    f"{self._like.n_columns} features as input."
                 )
         return data
 
