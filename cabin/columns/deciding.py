@@ -278,7 +278,7 @@ class Decision:
         if split is not None:
             positions = list(columns) if self._picked else strings.columns_to_split(self._names, columns, split)
         else:
-            stamps = (judging.TIMES, judging.ADDRESSES)
+            stamps = (judging.TIMES, judging.ADDRESSES, judging.MEASUREMENTS)
             columns = {
                 at: cells for at, cells in columns.items() if len(columns) > 8 or self._judged(at).why not in stamps
             }
@@ -370,7 +370,7 @@ class Decision:
         judged |= {
             at: column
             for at, column in judging.unrepeated({at: self._values(at) for at in plain}).items()
-            if at not in self._head.declared
+            if at not in self._head.declared and judged[at].why != "headed as codes"
         }
         judged |= judging.of_the_survey_tool(self._names, judged)
         for at, column in judged.items():

@@ -17,11 +17,11 @@ _DATE = (
     rf"\d\d[-.]\d\d[-.]\d\d(?= |$)|([a-z]+,? )?(\d\d?(st|nd|rd|th|\.)?[ -]?{_MONTH}[ ,-]*\d\d(\d\d)?|"
     rf"{_MONTH} +\d\d?(st|nd|rd|th)?,? \d{{4}})"
 )
-_CLOCK = r"\d+:\d\d(:\d\d([.,]\d+)?)?"
-_TIME = re.compile(
-    rf"(?i){_DATE}|(.{{0,30}}[^\d:])?{_CLOCK}( ?[ap]\.?m\.?)?( ?(z|[a-z]{{2,5}}|\d{{4}}))*( ?[+-][\d:]+)?"
-)
-_HOUR = re.compile(r"(?i)[^/]*?\b\d\d?:\d\d(:00)?( ?[ap]\.?m\.?)?")
+_CLOCK = r"\d+:\d\d:\d\d([.,]\d+)?|([01]?\d|2[0-3]):[0-5]\d"
+_ZONE = r"( ?[ap]\.?m\.?)?( ?(z|[a-z]{2,5}|\d{4}))*( ?[+-][\d:]+)?"
+_DAY = rf"{_DATE}|[a-z]+ {_MONTH} +\d\d?|-?\d+ days?"
+_TIME = re.compile(rf"(?i){_DATE}|(({_DAY})(t|:|,? +(at )?))?({_CLOCK}){_ZONE}|(\d+ ?(h|m|min|s|sec) ?){{2,3}}")
+_HOUR = re.compile(r"(?i)\d\d?:\d\d(:00)?( ?[ap]\.?m\.?)?")
 _ADDRESS = re.compile(
     r"(?i)[^@\s]+@[^@\s]+\.\w+|([a-z]+://|www\.)\S+|(\d{1,3}\.){3}(\d{1,3}|[x*]+)|([0-9a-f]{0,4}:){3,7}[0-9a-f]{0,4}|"
     r"\+\d[\d ()./-]{7,}|\(?\d{3}\)?[ .-]\d{3}[ .-]\d{4}|mozilla/\d.*"
@@ -34,19 +34,21 @@ _QUARTER = re.compile(r"\D*\d*([.,](25|5|75)?0*)?\D*")
 _UNSPACED_SCRIPT = re.compile(r"[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff]")
 
 _NAME_OF_A_MEASURE = re.compile(
-    r"(?i).*(duration|elapsed|time.?(taken|spent|stamp)|seconds|latitude|longitude).*|(.*[\W_])?(date|time|weight|wgt|wt)"
+    r"(?i).*(duration|elapsed|time.?(taken|spent|stamp)|seconds|secs|latitude|longitude).*|(.*[\W_])?(date|time|weight|wgt|wt)"
 )
+_NAME_OF_CODES = re.compile(r"(?i)(.*[\W_])?(codes?|icd.*|diag.*|zip.*|post(al)?_?code)")
 _NAME_OF_REMARKS = re.compile(r"(?i)(.*\W)?(comments?|remarks?|feedback|please specify\W*)|.+(_text|\[comment\])")
 # The first are found in the exports of survey tools alone, and the second in other tables too.
 _NAME_OF_A_TOOL = re.compile(
-    r"(?i)ip(addr(ess)?)?|respon(se|dent)id|recorded(date)?|submitdate|datestamp|lastpage|startlanguage|refurl|"
+    r"(?i)respon(se|dent)id|recorded(date)?|submitdate|datestamp|lastpage|startlanguage|refurl|"
     r"duration\(inseconds\)|recipient(lastname|firstname|email)|external(data)?reference|location(latitude|longitude)|"
     r"distributionchannel|userlanguage|collectorid|custom(data)?1|networkid|useragent|submissiontime|submittedby|"
-    r"validationstatus|qrecaptchascore|redcap.*|metainstanceid|formversion"
+    r"validationstatus|qrecaptchascore|redcap.*|metainstanceid|formversion|completiontime|"
+    r"lastmodifiedtime|submissiondate|submitter(id|name)|reviewstate|questnnr|lastdata|maxpage|time(sum|rsi|\d{3})"
 )
 _NAME_OF_A_STATE = re.compile(
     r"(?i)(start|end)date|date(created|modified)|status|progress|finished|completed?|seed|token|browser|device(id)?|"
-    r"referr?er|responsetype|emailaddress"
+    r"referr?er|responsetype|email(address)?|(first|last)?name|missing|missrel|edits|mode|.+complete"
 )
 # Cells of one sort make a column that sort if they are this share of it. The rest are slips, or words for missing.
 _MOSTLY = 0.8
@@ -88,7 +90,9 @@ def _is_free_text(name: str, counts: Counter[str], n_rows: int) -> bool:
         return bool(sentences) or 2 * counts.total() <= n_rows or len(counts) > 5
     if len(sentences) > max(50, 0.3 * sentences.total(), 0.4 * len(counts)):
         return True
-    return n_rows > 2 and n_once >= max(0.7 * sentences.total(), 0.4 * len(counts), min(2, counts.total()))
+    # A scale has one or two long options, which a few rows may each choose once.
+    are_enough = n_once > 2 or all(_count_words(text) > 6 for text in sentences)
+    return n_rows > 2 and are_enough and n_once >= max(0.7 * sentences.total(), 0.4 * len(counts))
 
 
 def judge(name: str, counts: Counter[str], n_rows: int) -> Column:
@@ -99,17 +103,19 @@ def judge(name: str, counts: Counter[str], n_rows: int) -> Column:
     are_varied = 2 * len(counts) > counts.total() > 2
     n_whole = sum(bool(_WHOLE.fullmatch(text)) for text in texts)
     if n_whole < len(texts):
-        if are_genotypes(texts):
-            return genotype_column(texts, "pairs of alleles")
         # A few hours of the day that recur are the options of a question.
-        if _mostly(_TIME, counts) and (are_varied or len(counts) > 24 or not _are_hours(texts)):
+        if _mostly(_TIME, counts) and not _are_hours(counts):
             return _ignored(TIMES)
+        if are_genotypes(counts):
+            return genotype_column(texts, "pairs of alleles")
         if _mostly(_ADDRESS, counts):
             return _ignored(ADDRESSES)
         if separator := separator_of(texts):
             items = Counter(item for text in texts[:100] for item in items_of(text, separator))
             are_numbers = items and _mostly(_AMOUNT, items) and _are_measured(items)
             return _ignored(MEASUREMENTS) if are_numbers else Column("set", "lists of items", separator)
+    if _NAME_OF_CODES.fullmatch(name) and 2 * len(counts) <= counts.total():
+        return Column("category", "headed as codes")
     if n_whole == len(texts) or _mostly(_AMOUNT, counts):
         if _are_measured(counts) or (are_varied and _NAME_OF_A_MEASURE.fullmatch(name)):
             return _ignored(MEASUREMENTS)
@@ -120,8 +126,11 @@ def judge(name: str, counts: Counter[str], n_rows: int) -> Column:
     return Column("category", "words or codes")
 
 
-def _are_hours(texts: list[str]) -> bool:
-    return all(_HOUR.fullmatch(text) and not re.search(rf"(?i){_DATE}", text) for text in texts)
+def _are_hours(counts: Counter[str]) -> bool:
+    """Codes such as 02:01 and 68:01 pass too."""
+    if all(re.fullmatch(r"\d\d:\d\d", text) for text in counts) and not all(map(_TIME.fullmatch, counts)):
+        return True
+    return len(counts) <= min(24, max(4, counts.total() / 2)) and all(map(_HOUR.fullmatch, counts))
 
 
 def unrepeated(columns: dict[int, Counter[str]]) -> dict[int, Column]:
@@ -154,5 +163,5 @@ def of_the_survey_tool(names: list[str], judged: dict[int, Column]) -> dict[int,
     sure = {at for at, name in enumerate(plain) if _NAME_OF_A_TOOL.fullmatch(name)}
     likely = {at for at, name in enumerate(plain) if _NAME_OF_A_STATE.fullmatch(name) or names[at].startswith("_")}
     stamps = {at for at, column in judged.items() if column.why in (TIMES, ADDRESSES)}
-    is_export = (sure and len(sure | stamps) > 1) or (stamps and len(likely - stamps) >= 3)
+    is_export = (sure and len(sure | stamps) > 1) or (stamps and sum(name.startswith("_") for name in names) > 2)
     return {at: _ignored(OF_THE_TOOL) for at in (sure | likely) & judged.keys() - stamps} if is_export else {}

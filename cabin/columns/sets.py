@@ -24,42 +24,60 @@ def items_of(text: str, separator: str) -> list[str]:
         quoted = [re.sub(r"\\(.)", r"\1", single or double) for single, double in _QUOTED.findall(text)]
         parts = quoted or text[1:-1].split("," if "," in text else None)
     else:
-        # An option may have commas within its brackets.
-        parts = re.split(rf"{re.escape(separator)}(?![^()]*\))", text)
+        # An option may have commas within its brackets, or within a number.
+        parts = re.split(rf"(?!(?<=\d),\d{{3}}\b){re.escape(separator)}(?![^()]*\))", text)
     return [item for item in map(str.strip, parts) if item]
 
 
-def _items_move(lists: list[list[str]]) -> bool:
+def _moving_items(lists: list[list[str]]) -> set[str]:
     """In "Yes, often" and "Salem, Oregon" each part has its own place. The items of a set have none."""
     places = defaultdict(set)
     for items in lists:
         for place, item in enumerate(items):
             places[item].add(place)
-    following = [len(places[item]) > 1 for items in lists for item in items[1:]]
-    return bool(following) and mean(following) >= _MOVING
+    following = [item for items in lists for item in items[1:]]
+    moving = {item for item in following if len(places[item]) > 1}
+    return moving if moving and mean(item in moving for item in following) >= _MOVING else set()
 
 
-def _items_are_options(lists: list[list[str]]) -> bool:
-    """Semicolons and bars seldom part anything else, unless it is prose or a key."""
+def _are_sets(lists: list[list[str]], separator: str) -> bool:
+    """``separator`` is "" for lists, and has any space that always follows it."""
+    several = [items for items in lists if len(items) > 1]
+    alone = {items[0] for items in lists if len(items) == 1}
     counts = Counter(item for items in lists for item in items)
-    if len(lists) <= 20 and mean(len(item.split()) for item in counts) <= 3:
+    if len(counts) > 2 and len(lists) > 1 and all(len(items) == len(counts) for items in lists):
+        # Each lists all the items, so they are rankings.
+        return False
+    if separator == " ":
+        # In "dark red" the first word never stands alone or last.
+        ends = alone | {items[-1] for items in several}
+        return len(alone) >= max(2, len(counts) / 2) and mean(items[0] in ends for items in several) >= 0.8
+    moving = _moving_items(lists)
+    has_two_orders = len(set(map(frozenset, several))) < len(set(map(tuple, several)))
+    if has_two_orders or moving & alone or (len(moving) > 1 and len(set(map(len, lists))) > 1):
         return True
-    return sum(count for count in counts.values() if count > 1) >= 0.6 * counts.total()
+    # Without a space, semicolons and bars seldom part anything else, unless it is a path or a key.
+    return separator in (";", "|") and (
+        bool(moving) or (len(several) < 4 and all(len(item.split()) < 4 for item in counts))
+    )
 
 
 def separator_of(texts: list[str]) -> str | None:
     """Find what parts the items of these distinct cells. It is None if they are no sets."""
     if all(map(_LIST.fullmatch, texts)):
-        lists = [items_of(text, ";") for text in texts]
-        return ";" if any(map(_QUOTED.search, texts)) or _items_move(lists) else None
-    for separator in ";|\n,":
-        if sum(separator in text for text in texts) < (1 if separator in ";|" else 2) or all(
-            map(NUMBER.fullmatch, texts)
-        ):
-            continue
-        lists = [items_of(text.casefold(), separator) for text in texts]
-        if any(lists) and (_items_move(lists) or (separator in ";|" and _items_are_options(lists))):
-            return separator
+        return (
+            ";" if any(map(_QUOTED.search, texts)) or _are_sets([items_of(text, ";") for text in texts], "") else None
+        )
+    if all(map(NUMBER.fullmatch, texts)):
+        return None
+    for separator in ";|\n, ":
+        if separator == " " and not all(text == text.lower() for text in texts):
+            break
+        parted = [text for text in texts if len(items_of(text, separator)) > 1] if separator in "".join(texts) else []
+        if len(parted) >= (1 if separator in ";|" else 2):
+            spaced = separator + " " * (separator != " " and all(f"{separator} " in text for text in parted))
+            if _are_sets([items_of(text.casefold(), separator) for text in texts], spaced):
+                return separator
     return None
 
 

@@ -21,7 +21,12 @@ _NAMES_VARIABLES = re.compile(
 )
 _NAMES_SAMPLES = re.compile(r"(?i)(user|person|customer|order|basket|transaction|individual|cell|doc(ument)?)s?")
 _ATTRIBUTE_ID = re.compile(r"rs\d+|ENS[A-Z]*G\d+(\.\d+)?")
+_ITEM_HEADING = re.compile(r"(?i)(items?|products?|basket)[\W_]*\d*")
 _ROWS_FOR_BASKETS = 200
+
+
+def heads_items(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(_ITEM_HEADING.fullmatch(cell.strip()) for cell in cells)
 
 
 def _are_baskets(rows: Sequence[Sequence[str]]) -> bool:
@@ -41,7 +46,7 @@ def _are_baskets(rows: Sequence[Sequence[str]]) -> bool:
             places[item].add(place)
     if not counts or 2 * sum(count for item, count in counts.items() if len(places[item]) > 1) < counts.total():
         return False
-    has_no_header = all(counts[item] > 1 for item in baskets[0])
+    has_no_header = all(counts[item] > 1 for item in baskets[0]) or heads_items(baskets[0])
     are_words = not any(map(NUMBER.fullmatch, counts))
     if max(lengths.values()) > 0.8 * len(baskets):
         # A ranking has every item in every row.
@@ -54,17 +59,22 @@ def _are_baskets(rows: Sequence[Sequence[str]]) -> bool:
 def are_baskets(rows: Sequence[Sequence[str]]) -> bool:
     """The first row may be a header, and the first column may name the rows."""
     rows = rows[:_ROWS_FOR_BASKETS]
-    return len(rows) > 2 and (_are_baskets(rows) or _are_baskets([cells[1:] for cells in rows]))
+    are_named = never_repeats([cells[0] for cells in rows[1:]])
+    return len(rows) > 2 and (_are_baskets(rows) or (are_named and _are_baskets([cells[1:] for cells in rows])))
 
 
 def _is_long(names: list[str], columns: list[list[str]]) -> bool:
-    """A long table has a line for each sample and variable, so the first of its few columns repeats."""
-    if not 2 <= len(columns) <= 4:
+    """A long table has a line for each sample and variable, so that its samples repeat."""
+    if len(columns) < 2:
         return False
+    if names[1:] == ["variable", "value"]:
+        return True
     for sample, variable in ((0, 1), (1, 0)):
         n_rows, n_samples, n_variables = len(columns[0]), len(set(columns[sample])), len(set(columns[variable]))
         names_samples = is_id_heading(names[sample] or "-") or bool(_NAMES_SAMPLES.fullmatch(names[sample]))
-        names_variables = bool(_NAMES_VARIABLES.fullmatch(names[variable]))
+        names_variables = _NAMES_ATTRIBUTES.fullmatch(names[variable]) or (
+            len(columns) <= 3 and _NAMES_VARIABLES.fullmatch(names[variable])
+        )
         n_pairs = len(set(zip(columns[0], columns[1], strict=True)))
         if n_pairs < 0.95 * n_rows or 3 * n_samples > 2 * n_rows:
             continue
@@ -80,16 +90,26 @@ def _has_samples_in_columns(names: list[str], columns: list[list[str]]) -> bool:
         return False
     if not (_NAMES_ATTRIBUTES.fullmatch(names[0]) or (first and all(map(_ATTRIBUTE_ID.fullmatch, first)))):
         return False
-    values = list({cell.strip() for cells in columns[1:] for cell in cells} - {"", *MISSING})
-    return bool(values) and (all(map(NUMBER.fullmatch, values)) or are_genotypes(values))
+    n_of_samples = 0
+    for cells in columns[1:]:
+        values = Counter(cell for cell in map(str.strip, cells) if cell and cell not in MISSING)
+        n_of_samples += bool(values) and (all(map(NUMBER.fullmatch, values)) or are_genotypes(values))
+    return n_of_samples >= max(2, 0.6 * (len(columns) - 1))
 
 
 def wrong_shape(names: list[str], columns: list[list[str]], may_be_turned: bool) -> str | None:
     """Say what the table is instead, and how to convert it."""
-    if _is_long(names, columns):
+    # pandas writes its row numbers under no heading.
+    start = int(len(names) > 2 and (not names[0] or names[0] == "Unnamed: 0") and never_repeats(columns[0]))
+    if _is_long(names[start:], columns[start:]):
+        names = names[start:]
         sample, variable = (1, 0) if _NAMES_VARIABLES.fullmatch(names[0]) else (0, 1)
         keys = f"index={names[sample]!r}, columns={names[variable]!r}"
-        turn = f"assign(has=1).pivot_table('has', {keys})" if len(names) == 2 else f"pivot({keys}, values={names[2]!r})"
+        turn = (
+            f"assign(has=1).pivot_table('has', {keys})"
+            if len(names) == 2
+            else f"pivot({keys}, values={names[2] if len(names) == 3 else names[2:]!r})"
+        )
         code = f"pandas.read_csv(path, sep=None, engine='python', dtype=str).{turn}.to_csv(out)"
         return f"it is a long table, with several lines for each sample. Pivot it, with `{code}`."
     if may_be_turned and _has_samples_in_columns(names, columns):

@@ -13,7 +13,9 @@ from cabin.support.messages import first_few
 from cabin.support.options import option
 
 _MOST_STEPS, _QUANTILES = 20, np.arange(1, 10) / 10
-_FIRST_NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*(\.\d+)?")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_FIRST_NUMBER = re.compile(r"(?<![\w.])(-?\d[\d,]*(?:\.\d+)?)(k\b)?")
+_UNIT = re.compile(r"(?i)\b(sec|min|hour|day|week|month|year|thousand|million)|\dm\b")
 _BELOW = re.compile(r"(?i)<|under|less|fewer|below|up to")
 _ABOVE = re.compile(r"(?i)>|\+|over|more|above")
 # Words that share a step are parted by a bar.
@@ -30,6 +32,8 @@ _SCALES = [
 
 
 def number_of(text: str) -> float:
+    if _GROUPED.fullmatch(text):
+        return float(text.replace(",", ""))
     return float(text.replace(",", ".")) if NUMBER.fullmatch(text) else math.nan
 
 
@@ -51,17 +55,22 @@ def _in_order(words: set[str]) -> list[str] | None:
         ranks = {word: rank for rank, step in enumerate(scale.split(",")) for word in step.split("|")}
         if {word.casefold() for word in words} <= ranks.keys():
             return sorted(words, key=lambda word: ranks[word.casefold()])
+    if len({unit.casefold() for word in words for unit in _UNIT.findall(word)}) > 1:
+        return None
     keys = {}
     for word in words:
         if not (found := _FIRST_NUMBER.search(word)):
             return None
-        keys[word] = float(found[0].replace(",", "")), bool(_ABOVE.search(word)) - bool(_BELOW.search(word))
+        keys[word] = (
+            float(found[1].replace(",", "")) * (1000 if found[2] else 1),
+            bool(_ABOVE.search(word)) - bool(_BELOW.search(word)),
+        )
     return sorted(words, key=keys.__getitem__) if len(set(keys.values())) == len(words) else None
 
 
 def ordered_column(name: str, counts: Counter[str], steps: Sequence[str], fold: str | None) -> Column:
     """``counts`` are of all the column's values, and ``steps`` are any that the user or the table has listed."""
-    if not steps and counts and all(map(NUMBER.fullmatch, counts)):
+    if not steps and counts and not any(math.isnan(number_of(text)) for text in counts):
         return Column("ordered", "as asked", "numbers", tuple(_thresholds(counts)))
     listed = [folded(spelling(step), fold) for step in steps] or _in_order({folded(text, fold) for text in counts})
     if not listed:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from cabin.columns.identifiers import are_file_names, is_id_heading, is_text, never_repeats
+from cabin.columns.identifiers import are_file_names, is_id_heading, is_text, never_repeats, shape_of
 from cabin.data.categories import spelling
 from cabin.data.reading import Column
 from cabin.support.messages import first_few
@@ -15,16 +15,19 @@ from cabin.support.options import option
 
 _FORMS = {
     "chars": re.compile(r".+", re.DOTALL),
+    "bases": re.compile(r".+", re.DOTALL),
     "hex": re.compile(r"(0[xX])?[0-9a-fA-F]+"),
     "bits": re.compile(r"[01]+"),
     "number": re.compile(r"-?(0|[1-9][0-9]{0,999})"),
 }
-_BASES = re.compile(r"[ACGTUN-]+")
+_BASES = re.compile(r"(?i)[ACGTUN-]{6,}")
 _SHORTEST, _SHORTEST_HASH, _WORD_BITS = 4, 8, 64
 _HEADING = re.compile(r"(?i)\w{0,12}(hash|seq|sequence|barcode|string|word|code|bits|fingerprint|text|umi)(e?s)?")
-_OF_HASHES = re.compile(r"(?i).*(hash|fingerprint|pdq).*|(\w*_)?(seq|sequence|barcode|bits|umi|fp)s?")
+_OF_HASHES = re.compile(
+    r"(?i)(?!pass|user|e?mail|ip|session|commit).*(hash|fingerprint|pdq).*|(\w*_)?(seq|sequence|barcode|bits|umi|fp)s?"
+)
 _OF_COUNTS = re.compile(
-    r"(?i)(.*[ _])?(n|counts?|reads|freq(uency)?|abundance|qual(ity)?|q|score|size|bytes|width|height|length|frame)"
+    r"(?i)(.*[ _])?(n|counts?|reads|freq(uency)?|abundance|qual(ity)?|q|score|size|bytes|width|height|length|frame|depth|cov(erage)?|copies)"
 )
 # A float has no more digits, so a longer number is no count or measurement.
 _DIGITS_OF_A_HASH = 16
@@ -54,7 +57,9 @@ def _evident_split(cells: Sequence[str]) -> str | None:
         return "bits"
     if _length(cells, "chars") >= 6 and all(_BASES.fullmatch(cell.strip()) for cell in cells):
         return "chars"
-    return "hex" if _length(cells, "hex") >= _SHORTEST_HASH and re.search("[a-fA-F]", "".join(cells)) else None
+    # One that is blank or has lost its leading zeros is named when it is reached.
+    hashes = [cell for cell in map(str.strip, cells) if len(cell) >= _SHORTEST_HASH and _FORMS["hex"].fullmatch(cell)]
+    return "hex" if 3 * len(hashes) > 2 * len(cells) and re.search("[a-fA-F]", "".join(hashes)) else None
 
 
 def _is_heading(first: str, below: Sequence[str], split: str) -> bool:
@@ -92,8 +97,9 @@ def has_header(rows: list[list[str]], split: str | None) -> bool | None:
 
 def are_words_to_split(cells: Sequence[str]) -> bool:
     """Say whether a column that is all there is to compare holds equally long strings, rather than a few categories."""
-    is_varied = len(set(cells)) > max(1, min(len(cells) / 2, 50))
-    return is_varied and _length(cells, "chars") >= _SHORTEST and not all(cell.strip().isdecimal() for cell in cells)
+    is_varied = len(set(cells)) > max(1, min(0.85 * len(cells), 50))
+    are_numbers = all(cell.strip().isdecimal() for cell in cells) and not _length(cells, "bits")
+    return is_varied and _length(cells, "chars") >= _SHORTEST and not are_numbers
 
 
 def _names_rows(name: str, cells: list[str]) -> bool:
@@ -110,6 +116,9 @@ def column_of_names(names: list[str], beside: dict[int, list[str]]) -> int | Non
 def unasked_split(names: list[str], columns: dict[int, list[str]], has_header: bool) -> tuple[int, str] | None:
     """Find a column of strings that is all there is to compare, but for names and counts, and say how to split it."""
     splits = {at: _evident_split(cells) for at, cells in columns.items() if len(columns) <= 8}
+    if len(columns) > 1 and not any(splits.values()) and any(_OF_COUNTS.fullmatch(names[at]) for at in splits):
+        # Beside its counts, any column of equally long strings is what they count.
+        splits = {at: "chars" for at in splits if are_words_to_split(columns[at]) and "a" in shape_of(columns[at][0])}
     found = [at for at in splits if splits[at] and not (len(columns) > 1 and _names_rows(names[at], columns[at]))]
     headed = [at for at in found if _OF_HASHES.fullmatch(names[at])]
     found = headed or found
@@ -162,7 +171,9 @@ def string_column(cells: list[str], split: str, why: str) -> Column:
     """``split`` is "chars", "hex" or "bits". The last takes bits in whichever form the cells have."""
     cells = [cell for cell in map(str.strip, cells) if cell]
     if split == "chars":
-        return Column("letters", why, length=len(cells[0]) if cells else 0)
+        # Sequences of bases are written in either case.
+        form = "bases" if cells and all(map(_BASES.fullmatch, cells)) else ""
+        return Column("letters", why, form, length=len(cells[0]) if cells else 0)
     if split == "bits" and not all(map(_FORMS["bits"].fullmatch, cells)):
         if _are_numbers(cells):
             n_bits = max(abs(int(spelling(cell))).bit_length() for cell in cells)
@@ -195,6 +206,8 @@ class Splitter:
         if self._form == "number":
             number = int(string)
             string = f"{number + 16**self._n_digits if number < 0 else number:0{self._n_digits}x}"
+        elif self._form == "bases":
+            string = string.upper()
         elif self._form == "hex" and string[:2] in ("0x", "0X"):
             string = string[2:]
         self._n_digits = self._n_digits or len(string)
@@ -209,7 +222,7 @@ class Splitter:
         text = "".join(self._digits(row, cell) for row, cell in enumerate(cells, self._n_rows + 1))
         self._n_rows += len(cells)
         letters = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<i4").reshape(len(cells), self._n_digits)
-        if self._form == "chars":
+        if self._form in ("chars", "bases"):
             return np.where(np.isin(letters, self._missing), 0, letters)
         bits = np.unpackbits(_NIBBLES[letters][:, :, None], axis=2)[:, :, 8 - self._bits_a_digit :]
         return bits.reshape(len(cells), self._n_digits * self._bits_a_digit).astype(np.int32)

@@ -1,6 +1,6 @@
 """Choose how the exact distances of some data are worked out, and put any comparable rows into that form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +8,6 @@ import numpy as np
 
 from cabin.data.bits import Bits
 from cabin.data.calls import called, must_skip, name_thin_rows_of_matrix, require_coded_alike
-from cabin.data.dataset import Dataset
 from cabin.data.dense import DenseRows, is_wide_and_full
 from cabin.data.reading import MISSING_CALL
 from cabin.data.reference import NO_REFERENCE, departures
@@ -22,7 +21,7 @@ from cabin.exact.bits import BitSource
 from cabin.exact.dense.source import DenseSource
 from cabin.exact.skipping import SkippingSource
 from cabin.exact.source import ExactSource, spaced_sample, useful_reference
-from cabin.inputs.conversion import as_exact, as_query, is_matrix
+from cabin.inputs.conversion import as_exact, as_query, claim_to_lead, is_matrix
 from cabin.support.options import option
 
 # If rows depart from the modes in more of their cells, an index of departures takes longer to build than it saves.
@@ -117,17 +116,8 @@ def exact_sources(
     return list(map(measure.proportions if proportion else measure.source, data))
 
 
-def _size_to_lead(X: Any) -> tuple[bool, int]:
-    """Of two sides, the other is read as the one for which this is greater."""
-    is_one_row = (
-        isinstance(X, Mapping | str) or getattr(X, "ndim", 2) < 2 or (isinstance(X, list) and X and np.isscalar(X[0]))
-    )
-    n_rows = X.matrix.shape[0] if isinstance(X, Dataset) else X.shape[0] if hasattr(X, "shape") and X.shape else len(X)
-    return isinstance(X, Dataset | ExactRows), 0 if is_one_row else n_rows
-
-
 def _read_alike(X: Any, Y: Any) -> tuple[ExactRows, ExactRows]:
-    if _size_to_lead(Y) > _size_to_lead(X):
+    if claim_to_lead(Y) > claim_to_lead(X):
         return _read_alike(Y, X)[::-1]
     are_dosages = is_matrix(X) and is_matrix(Y) and holds_dosages(X, Y)
     first = as_exact(X, reading_of_dosages(0) if are_dosages else None)

@@ -18,7 +18,7 @@ from cabin.data.matrices import matrix_rows
 from cabin.data.reading import Reading
 from cabin.data.rows import NEEDS_DATA, ExactRows, Rows, RowSet
 from cabin.data.zeros import holds_dosages, reading_of_dosages, with_zeros_kept
-from cabin.readers.opening import is_frame, is_table, names_of, read_again, read_table
+from cabin.readers.opening import is_frame, is_table, names_of, read_again, read_table, was_left_to_guesses
 
 # The first column of a learned sketcher's output, if scikit-learn is told to give DataFrames.
 _FIRST_LEARNED_BIT = re.compile(r"(calibrated|lowrank)sketch0")
@@ -63,13 +63,26 @@ def as_query(X: Any, like: Reading) -> Any:
     """Let one row stand for a matrix of one. ``like`` is the reading of the rows that it is to be compared with."""
     if like.kinds and hasattr(X, "iloc") and X.ndim == 1 and like.compared.keys() <= set(map(str, X.index)):
         return X.to_dict()
-    if like.kinds and is_matrix(X) and len(like.compared) == 1 and np.ndim(X) <= 1:
-        # The rows are strings or sets. A list is several strings, but one set.
+    if len(like.compared) == 1 and is_matrix(X) and getattr(X, "ndim", 1) <= 1:
+        # The rows are strings or sets. A list is several of them, unless it is of single items.
         ((name, column),) = like.compared.items()
-        return [{name: cell} for cell in ([X] if column.kind == "set" or isinstance(X, str | int) else X)]
+        is_one = np.isscalar(X) or (
+            column.kind == "set" and all(np.isscalar(x) and column.form not in str(x) for x in X)
+        )
+        if like.split is None or all(map(np.isscalar, [X] if is_one else X)):
+            return [{name: cell} for cell in ([X] if is_one else X)]
     if isinstance(X, list | tuple) and X and not isinstance(X[0], Mapping) and np.ndim(X[0]) == 0:
         return [X]
     return np.asanyarray(X)[None] if getattr(X, "ndim", 0) == 1 and not (like.kinds or sp.issparse(X)) else X
+
+
+def claim_to_lead(X: Any) -> tuple[bool, int]:
+    """Of two sides, the one for which this is greater says how both are read. More rows are better to judge by."""
+    if isinstance(X, Dataset):
+        return not (X.kinds and was_left_to_guesses(X)), X.matrix.shape[0]
+    if isinstance(X, Mapping | str) or getattr(X, "ndim", 2) < 2 or (isinstance(X, list) and X and np.isscalar(X[0])):
+        return False, 0
+    return isinstance(X, ExactRows), X.shape[0] if sp.issparse(X) else len(X)
 
 
 def _as_dataset(X: Any, like: Reading | None) -> Any:

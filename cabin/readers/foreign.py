@@ -47,8 +47,12 @@ _STRUCTURE = (
     "header=None, skiprows={}, dtype=str).groupby(0, sort=False).agg('/'.join).rename_axis('id').to_csv(out)`, and "
     "leave out any column of populations. If it has one, write each locus's two alleles in one cell, as in 101/103."
 )
-_TYPE = r"(d|c|s|t|discrete|continuous|string|time|basket)"
-_FLAG = r"(class|c|meta|m|ignore|i|weight|w)"
+_ORANGE = (
+    "a table of Orange, with three header lines. Keep the first, with `pandas.read_csv(path, sep=None, engine='python', "
+    "skiprows=[1, 2], dtype=str).to_csv(out, index=False)`, and leave out its class and meta columns."
+)
+_TYPES = {"d", "c", "s", "t", "discrete", "continuous", "string", "time", "basket"}
+_FLAGS = {"class", "c", "meta", "m", "ignore", "i", "weight", "w"}
 # Tables that do not hold one sample in each row. In these patterns, ~ is any separator.
 _BY_LAYOUT = {
     r"\d+~\d+~\d+~\d.*\n(.*\n)?[^\t,;\n]*~(?i:pop\w*)~.*\n|"
@@ -72,12 +76,10 @@ _BY_LAYOUT = {
         "index_col=1, dtype=str).iloc[:, 5:].T.to_csv(out)`, and skip its missing calls."
     ),
     r"(?=.*\s[ACGT]\s)(\w+[ \t]\S+[ \t][\d.]+[ \t]\d{2,}([ \t][ACGT0][ \t][ACGT0])+\n)+\Z": _TPED,
-    rf".*\n{_TYPE}(\t({_TYPE}|\w+( \w+)+)?)+\n({_FLAG}(\t+{_FLAG})*\n|(?<=[a-z]{{4}}\n))": (
-        "a table of Orange, with three header lines. Keep the first, with `pandas.read_csv(path, sep='\\t', "
-        "skiprows=[1, 2], dtype=str).to_csv(out, index=False)`, and leave out its class and meta columns."
-    ),
 }
-_TWO_LINES_EACH = r"(?:(\S*[^\d\s]\S*)(?:[ \t]+-?\d+){2,} ?\n\1(?:[ \t]+-?\d+){2,} ?\n(?!\1\s)){3}"
+_TWO_LINES_EACH = (
+    r"(?:(\S+)(?:[ \t]+\w+)?(?:[ \t]+-?\d+){2,}\n\1(?:[ \t]+\w+)?(?:[ \t]+-?\d+){2,}\n(?!\1\s)){3,}(.*\n)?\Z"
+)
 ZARR = "it is a Zarr store. If it holds AnnData, convert it with anndata.read_zarr(path).write_h5ad(out)."
 LOOM = "it is a loom file. Convert it to h5ad, with anndata.io.read_loom(path).write_h5ad(out)."
 
@@ -86,11 +88,21 @@ def refusal_by_bytes(start: bytes) -> str | None:
     return next((f"it is {what}" for signatures, what in _BY_SIGNATURE.items() if start.startswith(signatures)), None)
 
 
+def _is_of_orange(lines: list[str]) -> bool:
+    """Its second line gives each column a type, or lists its values. The third has roles, and may be blank."""
+    types, flags = ({*re.split("[\t,]", line.strip())} - {""} for line in [*lines, "", "", ""][1:3])
+    if types.isdisjoint(_TYPES) or any(" " not in cell for cell in types - _TYPES):
+        return False
+    return bool(flags and flags <= _FLAGS and max(map(len, flags)) > 1) or any(len(cell) > 4 for cell in types & _TYPES)
+
+
 def refusal_by_layout(lines: list[str], suffix: str = "") -> str | None:
     text = "".join(f"{line.strip()[:10_000]}\n" for line in lines)
     for pattern, what in _BY_LAYOUT.items():
         if re.match(pattern.replace("~", r"[\t,; ]"), text):
             return f"it is {what}"
+    if _is_of_orange(lines):
+        return f"it is {_ORANGE}"
     # STRUCTURE's header names the loci alone.
     widths = [len(line.split()) for line in lines[:3]]
     has_header = len(widths) == 3 and widths[0] < widths[1] == widths[2]

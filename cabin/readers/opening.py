@@ -127,7 +127,7 @@ def read_table(table: Any, like: Reading | None) -> Dataset:
     """Read a table that was passed as data. Its rows must stay as they are, since the result goes by their numbers."""
     with opened(table, {}, like) as reader:
         data = reader.whole()
-    if is_frame(table) and data.matrix.shape[0] != len(table):
+    if not isinstance(table, Mapping) and data.matrix.shape[0] != len(table):
         raise ValueError(
             "This table has rows that are no data, such as a further header or totals. Drop them, or pass "
             "cabin.read(table), which does. If they are data, pass cabin.read(table, keep_all_rows=True)."
@@ -147,6 +147,10 @@ def read_following(source: Any, options: Mapping[str, Any], earlier: Reading | N
     own = {key: value for key, value in options.items() if key not in _DECISIONS or not (earlier and earlier.kinds)}
     with opened(source, own, earlier) as reader:
         return reader.whole()
+
+
+def was_left_to_guesses(data: Dataset) -> bool:
+    return data._origin is not None and data._origin.options.keys().isdisjoint(_DECISIONS)
 
 
 def read_again(data: Dataset, like: Reading) -> Dataset:
@@ -204,8 +208,8 @@ def read(path: Any, **options: Any) -> Dataset:
         Cut equally long strings into their letters, or into the bits that they spell, and compare those. "bits" also
         takes whole numbers, bytes and packed arrays. A lone column of strings is split by default.
     format : str, optional
-        One of "csv" (with any separator), "baskets" (a set on each line), "xlsx", "parquet", "arff", "docword", "mtx", "10x", "hdf5",
-        "npz", "svmlight", "fasta", "phylip", "vcf", and PLINK's "raw" and "ped".
+        One of "csv" (with any separator), "baskets" (a set on each line), "xlsx", "parquet", "arff", "docword", "mtx",
+        "10x", "hdf5", "npz", "svmlight", "fasta", "phylip", "vcf", and PLINK's "raw" and "ped".
     transpose : bool, optional
         Whether to take the file's columns as the rows. It must be given if the rows are named as genes or variants.
     keep_zeros : bool, optional

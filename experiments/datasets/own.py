@@ -39,6 +39,8 @@ def name_of(config: OwnFile, path: Path) -> str:
 
 def _as_key(named: Option) -> str:
     key, value = f"dataset.{named.name}", named.value
+    if isinstance(value, dict):
+        return shlex.quote(f"{key}={{{','.join(f'{column}:{kind}' for column, kind in value.items())}}}")
     if isinstance(value, list):
         return shlex.quote(f"{key}=[{','.join(value)}]")
     return key if value is None else f"{key}={str(value).lower() if isinstance(value, bool) else value}"

@@ -98,7 +98,8 @@ class Phylip(AlignmentReader):
     def _sizes(self, first: bytes) -> tuple[int, int]:
         header = _HEADER.fullmatch(first)
         if not header:
-            problem = f"a PHYLIP alignment starts with its numbers of sequences and sites, not {first[:40].decode(errors='replace')!r}."
+            start = first[:40].decode(errors="replace")
+            problem = f"a PHYLIP alignment starts with its numbers of sequences and sites, not {start!r}."
             raise ReadError(self.path, f"{problem} A distance matrix is no input.")
         n_rows, n_sites = int(header[1]), int(header[2])
         if not (0 < n_rows <= MAX_ROWS and 0 < n_sites <= MOST_SITES and n_rows * n_sites <= MOST_BYTES):

@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from cabin.columns.cells import Cells
+from cabin.columns.identifiers import is_id_heading, never_repeats, shape_of
 from cabin.columns.sets import as_list
+from cabin.columns.shapes import heads_items
 from cabin.data.reading import Column
 from cabin.kernels.threads import map_ahead, split_range
 from cabin.readers import reader
@@ -32,7 +34,6 @@ _NOT_CONTROL = bytes(byte for byte in range(256) if not _CONTROL.match(chr(byte)
 # Fed to the parser after the last line. If it does not come back as a row, a quote was left open.
 _END = "\x01"
 _HEAD_BYTES, _BODY_BYTES, _MOST_CHUNKS_JOINED = 2**18, 2**21, 16
-_ITEM_HEADING = re.compile(r"(?i)(items?|products?|basket)\W*\d*")
 
 
 def _parse(lines: Iterable[str], separator: str) -> Any:
@@ -96,7 +97,12 @@ class Delimited(GridReader):
         is_regular = max(widths, default=0) > 1 and any(w > 1 and n > 0.6 * len(rows) for w, n in widths.items())
         wordy = sum(len(line.split()) > 4 for line in lines)
         if not is_regular and 2 * wordy >= len(lines) > 0 and len(set(lines)) > 0.8 * len(lines) and max(widths) < 8:
-            remedy = "If it is one after all, say " + option("format", "csv")
+            remedy = (
+                "If it is one after all, say "
+                + option("format", "csv")
+                + ", and for a set of words on each line, "
+                + option("format", "baskets")
+            )
             raise ReadError(self.path, "it is running text, not a table. " + remedy + ".")
 
     def _guess_separator(self, head: list[str]) -> str:
@@ -254,6 +260,18 @@ class Baskets(Delimited):
     def _guess_separator(self, head: list[str]) -> str:
         return max("\t,;|", key="".join(head).count) if re.search("[\t,;|]", "".join(head)) else " "
 
+    def _are_named(self, first: list[str], others: list[list[str]]) -> bool:
+        """Names have a heading that says so, or are codes of one shape that are never items."""
+        if self.earlier.kinds:
+            return "name" in self.earlier.kinds
+        names = [cells[0] for cells in (first, *others)]
+        are_codes = len(names) > 3 and len(set(map(shape_of, names))) == 1 and "9" in shape_of(names[0])
+        never_items = set(names).isdisjoint(item for cells in (first, *others) for item in cells[1:])
+        if is_id_heading(first[0]) or (are_codes and never_items and never_repeats(names)):
+            self.note("guessed that the first cell of each names it" + or_say("id_column", False))
+            return True
+        return False
+
     def open(self) -> None:
         self._find_text()
         self.note("each line is a set")
@@ -261,16 +279,14 @@ class Baskets(Delimited):
             raise ReadError(
                 self.path, "only the first cell of a basket can name it: say " + option("id_column", 0) + "."
             )
-        is_named = self.options.id_column is not False and (
-            self.options.id_column is not None or "name" in self.earlier.kinds
+        first, *others = [cells for _, cells in itertools.islice(self.filled_lines(None), head_rows(1))] or [[""]]
+        is_named = (
+            self._are_named(first, others) if self.options.id_column is None else self.options.id_column is not False
         )
         self._n_names = int(is_named)
-        _, first = next(self.filled_lines(None), (1, [""]))
-        self._has_header = (
-            all(map(_ITEM_HEADING.fullmatch, first[self._n_names :]))
-            if self.options.header is None
-            else self.options.header
-        )
+        # Items may be called item1 and item2 too, but then they recur.
+        is_header = heads_items(first[is_named:]) and set(first).isdisjoint(itertools.chain(*others))
+        self._has_header = is_header if self.options.header is None else self.options.header
         names = ["name"] * is_named + ["items"]
         declared = {0: Column("name", "as asked"), self._n_names: Column("set", "a basket", ";")}
         self.options = replace(self.options, id_column=None)

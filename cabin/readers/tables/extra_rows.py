@@ -38,6 +38,8 @@ def _lists_choices(headings: Sequence[str], row: list[str], below: list[list[str
 
 def _asks_questions(headings: Sequence[str], cells: list[str], columns: list[list[str]]) -> bool:
     def is_wording(heading: str, cell: str, column: list[str]) -> bool:
+        if NUMBER.fullmatch(cell) or cells.count(cell) > 1:
+            return False
         if cell and _letters(cell) == _letters(heading):
             return True
         asks = len(cell.split()) > 1 and cell.endswith(("?", "？", ":")) and not any(v.endswith("?") for v in column)
@@ -75,14 +77,23 @@ def is_foreign(row: list[str], rows: list[list[str]]) -> bool:
     return not any(other[at] == cell for other in rows if len(other) == len(row) for at, cell in words)
 
 
-def _heads_again(headings: Sequence[str], cells: list[str], columns: list[list[str]], rows: list[list[str]]) -> bool:
-    """Every cell is a word that its column lacks, and the row is not named as the others are."""
-    if len(cells) < 2 or any(kind_of_call(cell) != "other" or NUMBER.fullmatch(cell) for cell in cells[1:]):
-        return False
-    has_names = len(set(columns[0])) == len(columns[0])
-    if has_names and shape_of(cells[0]) in set(map(shape_of, columns[0])) and cells[0] != headings[0].strip():
+def _heads_again(headings: Sequence[str], cells: list[str], rows: list[list[str]]) -> bool:
+    """Every cell is another word, which its column lacks."""
+    if len(set(cells)) < max(2, len(cells)) or any(
+        kind_of_call(cell) != "other" or NUMBER.fullmatch(cell) for cell in cells[1:]
+    ):
         return False
     return not headings[0].startswith("#") and starts_with_a_header(rows)
+
+
+def _is_named_as_data(headings: Sequence[str], cells: list[str], names: list[str]) -> bool:
+    if len(set(names)) < len(names) or _letters(cells[0]) in (_letters(headings[0]), "unit", "units"):
+        return False
+    return shape_of(cells[0]) in set(map(shape_of, names))
+
+
+def is_never_data(row: list[str]) -> bool:
+    return is_markdown_rule(row) or _is_import_ids(row)
 
 
 def kind_of_row(headings: Sequence[str], rows: list[list[str]], missing: Sequence[str]) -> str | None:
@@ -103,11 +114,13 @@ def kind_of_row(headings: Sequence[str], rows: list[list[str]], missing: Sequenc
         columns.append([value for value in values if value and value not in MISSING])
         if not below or (cell in columns[-1] and cell != "-"):
             return None
+    if _is_named_as_data(headings, cells, columns[0]):
+        return None
     if _asks_questions(headings, cells, columns):
         return "a further header"
     if _gives_units(cells, columns, missing):
         return "a row of units"
-    if set(cells).isdisjoint(missing) and _heads_again(headings, cells, columns, [row, *below]):
+    if set(cells).isdisjoint(missing) and _heads_again(headings, cells, [row, *below]):
         return "a second header" if all(map(str.strip, headings[1:])) else "choices"
     return None
 

@@ -137,7 +137,11 @@ class ArrowTable(_InMemory, ArrowReader):
     def open(self) -> None:
         import pyarrow
 
-        self._table = pyarrow.table(self._table)
+        table = self._table
+        if hasattr(table, "with_columns"):
+            # polars has integers of 128 bits, which Arrow lacks.
+            table = table.with_columns(column.cast(str) for column in table if "Int128" in str(column.dtype))
+        self._table = pyarrow.table(table)
         self.begin_with_schema(self._table.schema, self._table.column_names, len(self._table))
 
     def _blocks(self, size: int, progress: Progress | None) -> Iterator[tuple[int, Sequence[Any]]]:

@@ -122,11 +122,16 @@ def header_by_content(rows: list[list[str]], split: str | None) -> tuple[bool, i
     if len(rows) > 1 and is_markdown_rule(rows[1]):
         return True, 0
     others = [cells for cells in rows if cells != rows[0]]
-    if 1 < len(rows) - len(others) <= len(others) and len(rows[0]) > 1 and header_odds(rows[0], others) > 2 * _CERTAIN:
-        # Files were joined, and the header's own copies would make it seem data.
-        return (
-            (True, 0) if ID_NAME.fullmatch(rows[0][0].strip()) or len(others) > 5 * (len(rows) - len(others)) else None
+    if 1 < len(rows) - len(others) <= len(others) and len(rows[0]) > 1 and header_odds(rows[0], others) > _CERTAIN:
+        # Files were joined, and the header's own copies would make it seem data. No row of data may be as foreign.
+        counts = [Counter(column) for column in zip(*others, strict=False)]
+        twins = (
+            cells
+            for cells, count in Counter(map(tuple, others)).items()
+            if count > 1 and all(own[cell] == count for own, cell in zip(counts, cells, strict=False))
         )
+        is_foreign = not any(own[cell] for own, cell in zip(counts, rows[0], strict=False))
+        return (True, 0) if is_foreign and (ID_NAME.fullmatch(rows[0][0].strip()) or not any(twins)) else None
     # Digests and long strings seldom recur. A string may start with #, but a comment is of another length.
     start = next(
         (at for at, cells in enumerate(rows) if not _is_comment(cells) or len(cells[0]) == len(rows[-1][0])), 0

@@ -21,7 +21,7 @@ from cabin.readers import reader
 from cabin.readers.distance_matrices import HOLDS_DISTANCES, lists_distances
 from cabin.readers.errors import ReadError
 from cabin.readers.reader import Reader, StartAgain
-from cabin.readers.tables.extra_rows import is_foreign, kind_of_row, total_label, with_choices
+from cabin.readers.tables.extra_rows import is_foreign, is_never_data, kind_of_row, total_label, with_choices
 from cabin.readers.tables.layout import Layout
 from cabin.support.messages import first_few
 from cabin.support.options import option, or_say
@@ -108,7 +108,8 @@ class TableReader(Reader):
             body = [[name, *cells] for name, cells in zip(beside, body, strict=True)]
         if lists_distances(names, body, not self._is_long):
             raise ReadError(self.path, HOLDS_DISTANCES + self.if_it_is_data)
-        if not (self.options.split or self.options.kinds) and are_baskets(body):
+        is_numbered = all(map(str.isdecimal, self._head.names))
+        if not (self.options.split or self.options.kinds) and are_baskets(body if is_numbered else [names, *body]):
             raise ReadError(self.path, BASKETS + self.if_it_is_data)
         if body and (problem := wrong_shape(names, columns, self.options.transpose is None)):
             raise ReadError(self.path, problem if "transpose" in problem else problem + self.if_it_is_data)
@@ -140,9 +141,12 @@ class TableReader(Reader):
                 )
 
     def _kind_of_row(self, headings: list[str], rows: list[list[str]]) -> str | None:
-        """A query may have too few rows to tell by, but it has the extra rows of the first table."""
-        before = [kind for kind, cells in self.earlier.extra_rows if cells == rows[0]]
-        return str(before[0]) if before else kind_of_row(headings, rows, [*self.options.missing, *self.earlier.missing])
+        """A later table has only the extra rows that the first had, since its own may be too few to tell by."""
+        if before := [kind for kind, cells in self.earlier.extra_rows if cells == rows[0]]:
+            return str(before[0])
+        if self.earlier.kinds and not any(map(is_never_data, rows[:2])):
+            return None
+        return kind_of_row(headings, rows, self.options.missing)
 
     def _without_extra_rows(self, layout: Layout, is_long: bool) -> Layout:
         """Leave further headers, units and totals out of the first rows. They are left out wherever they recur."""
@@ -151,7 +155,8 @@ class TableReader(Reader):
         if self._keeps_all:
             return layout
         body, names, headings = layout.body, layout.names, list(layout.headings)
-        if headings and is_foreign(headings, [cells for cells in body if cells != headings]):
+        known = set(headings)
+        if headings and is_foreign(headings, [cells for cells in body if not set(cells[:3]) <= known]):
             self._extra_rows.append(headings)
             body = [cells for cells in body if cells != headings]
         extra: list[tuple[str, list[str]]] = []

@@ -14,6 +14,7 @@ from cabin.data.reading import Column
 # A column's cells as numbers, and the texts that those stand for.
 Numbered = tuple[np.ndarray, list[str]]
 LISTS = (list, tuple, set, frozenset, np.ndarray)
+_BITS = {"0": "0", "1": "1", "False": "0", "True": "1"}
 
 
 def _is_text(value: bytes) -> bool:
@@ -39,7 +40,13 @@ def texts_of(values: Sequence[Any], lists: str, column: Column | None) -> list[s
         if isinstance(value, bytes) and are_bits:
             return f"0x{value.hex()}"
         if isinstance(value, LISTS) and lists == "items":
-            return as_list(as_string(item) for item in value if not _is_null(item))
+            items = [as_string(item) for item in value if not _is_null(item)]
+            # No set lists 0 or 1 twice, so these are bits.
+            bits = [_BITS.get(item, "") for item in items]
+            return "".join(bits) if len(bits) > 2 and all(bits) else as_list(items)
+        if isinstance(value, float) and abs(value) > 2**53 and lists == "items":
+            # It has lost digits, and must not pass for a whole number.
+            return repr(float(value))
         return "" if _is_null(value) else as_string(value)
 
     # NumPy would leave out the middle of a long array.
@@ -93,6 +100,8 @@ def of_arrow(array: Any, lists: str, column: Column | None) -> Numbered:
         array = pyarrow.compute.replace_substring_regex(array, r"(\.\d{6})000$", r"\1")
     elif _is_beyond_python(array):
         array = pyarrow.array([_text_of_time(array, row) for row in range(len(array))], "string")
+    if "list" in str(array.type).partition("<")[0] and lists == "items":
+        return np.arange(len(array)), texts_of(array.to_pylist(), lists, column)
     if pyarrow.types.is_integer(array.type) or "string" in str(array.type).partition("<")[0]:
         encoded = array.cast("large_string").fill_null("").dictionary_encode()
         return encoded.indices.to_numpy(), encoded.dictionary.to_pylist()

@@ -74,14 +74,17 @@ def _merged_ranges(sheet: Any) -> dict[int, list[tuple[int, int, int]]]:
 def _unmerged(rows: Iterator[list[str]], merged: dict[int, list[tuple[int, int, int]]]) -> Iterator[list[str]]:
     """Give a merged value to each of its cells. A title or a heading that spans columns stays in the first of them."""
     filling: list[tuple[str, range, int]] = []
-    is_below_header = False
+    width = 0
     for line, cells in enumerate(rows, 1):
         filling = [fill for fill in filling if line <= fill[2]]
         for left, right, bottom in merged.get(line, ()):
-            filling.append(
-                ("".join(cells[left : left + 1]), range(left, (right if is_below_header else left) + 1), bottom)
-            )
-        is_below_header |= sum(map(bool, cells)) > 1
+            if 1 < width <= right + 1 and not left:
+                # It heads a section, and is no row.
+                cells = []
+                continue
+            filling.append(("".join(cells[left : left + 1]), range(left, (right if width else left) + 1), bottom))
+        if not width and sum(map(bool, cells)) > 1:
+            width = max(at for at, cell in enumerate(cells, 1) if cell)
         for value, columns, _ in filling:
             cells += [""] * (columns.stop - len(cells))
             cells[columns.start : columns.stop] = [value] * len(columns)
