@@ -21,7 +21,7 @@ _CLOCK = r"\d+:\d\d:\d\d([.,]\d+)?|([01]?\d|2[0-3]):[0-5]\d"
 _ZONE = r"( ?[ap]\.?m\.?)?( ?(z|[a-z]{2,5}|\d{4}))*( ?[+-][\d:]+)?"
 _DAY = rf"{_DATE}|[a-z]+ {_MONTH} +\d\d?|-?\d+ days?"
 _TIME = re.compile(rf"(?i){_DATE}|(({_DAY})(t|:|,? +(at )?))?({_CLOCK}){_ZONE}|(\d+ ?(h|m|min|s|sec) ?){{2,3}}")
-_HOUR = re.compile(r"(?i)\d\d?:\d\d(:00)?( ?[ap]\.?m\.?)?")
+_HOUR = re.compile(r"(?i)(\d\d?:\d\d(:00)?( ?[ap]\.?m\.?)?( ?- ?)?){1,2}")
 _ADDRESS = re.compile(
     r"(?i)[^@\s]+@[^@\s]+\.\w+|([a-z]+://|www\.)\S+|(\d{1,3}\.){3}(\d{1,3}|[x*]+)|([0-9a-f]{0,4}:){3,7}[0-9a-f]{0,4}|"
     r"\+\d[\d ()./-]{7,}|\(?\d{3}\)?[ .-]\d{3}[ .-]\d{4}|mozilla/\d.*"

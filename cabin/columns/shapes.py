@@ -44,6 +44,8 @@ def _are_baskets(rows: Sequence[Sequence[str]]) -> bool:
     for items in baskets:
         for place, item in enumerate(items):
             places[item].add(place)
+    if heads_items(baskets[0]) and len(lengths) > 2:
+        return True
     if not counts or 2 * sum(count for item, count in counts.items() if len(places[item]) > 1) < counts.total():
         return False
     has_no_header = all(counts[item] > 1 for item in baskets[0]) or heads_items(baskets[0])
@@ -56,11 +58,23 @@ def _are_baskets(rows: Sequence[Sequence[str]]) -> bool:
     return (has_no_header and are_words) or (n_repeats_by_chance >= 2 and max(lengths) > 2)
 
 
+def _are_baskets_of_words(lines: list[str]) -> bool:
+    """Lines that differ in their number of words are one column, since spaces separate only what is regular."""
+    baskets = [line.split() for line in lines]
+    placed = {(item, place) for items in baskets for place, item in enumerate(items)}
+    do_items_move = len(placed) > len({item for item, _ in placed})
+    return _are_baskets(baskets) or (do_items_move and len(set(lines)) > 0.8 * len(lines))
+
+
 def are_baskets(rows: Sequence[Sequence[str]]) -> bool:
     """The first row may be a header, and the first column may name the rows."""
     rows = rows[:_ROWS_FOR_BASKETS]
+    if len(rows) <= 2:
+        return False
+    if len(rows[0]) == 1:
+        return _are_baskets_of_words([cells[0] for cells in rows])
     are_named = never_repeats([cells[0] for cells in rows[1:]])
-    return len(rows) > 2 and (_are_baskets(rows) or (are_named and _are_baskets([cells[1:] for cells in rows])))
+    return _are_baskets(rows) or (are_named and _are_baskets([cells[1:] for cells in rows]))
 
 
 def _is_long(names: list[str], columns: list[list[str]]) -> bool:

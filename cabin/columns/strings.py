@@ -27,7 +27,8 @@ _OF_HASHES = re.compile(
     r"(?i)(?!pass|user|e?mail|ip|session|commit).*(hash|fingerprint|pdq).*|(\w*_)?(seq|sequence|barcode|bits|umi|fp)s?"
 )
 _OF_COUNTS = re.compile(
-    r"(?i)(.*[ _])?(n|counts?|reads|freq(uency)?|abundance|qual(ity)?|q|score|size|bytes|width|height|length|frame|depth|cov(erage)?|copies)"
+    r"(?i)(.*[ _])?(n|counts?|reads|freq(uency)?|abundance|qual(ity)?|q|score|size|bytes|"
+    r"width|height|length|frame|depth|cov(erage)?|copies)"
 )
 # A float has no more digits, so a longer number is no count or measurement.
 _DIGITS_OF_A_HASH = 16

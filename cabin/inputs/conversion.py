@@ -40,6 +40,8 @@ def is_matrix(X: Any) -> bool:
 
 
 def _bare_rows(X: Any, like: Reading | None) -> Rows:
+    if hasattr(X, "collect"):
+        raise TypeError(f"A {type(X).__name__} has no rows yet. Pass what its `collect` returns.")
     if like is not None and like.keep_zeros is not None:
         keeps_zeros = like.keep_zeros
     elif (keeps_zeros := holds_dosages(X)) and like is not None:

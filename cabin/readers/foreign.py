@@ -48,8 +48,8 @@ _STRUCTURE = (
     "leave out any column of populations. If it has one, write each locus's two alleles in one cell, as in 101/103."
 )
 _ORANGE = (
-    "a table of Orange, with three header lines. Keep the first, with `pandas.read_csv(path, sep=None, engine='python', "
-    "skiprows=[1, 2], dtype=str).to_csv(out, index=False)`, and leave out its class and meta columns."
+    "a table of Orange, with three header lines. Keep the first, with `pandas.read_csv(path, sep=None, "
+    "engine='python', skiprows=[1, 2], dtype=str).to_csv(out, index=False)`, and leave out its class and meta columns."
 )
 _TYPES = {"d", "c", "s", "t", "discrete", "continuous", "string", "time", "basket"}
 _FLAGS = {"class", "c", "meta", "m", "ignore", "i", "weight", "w"}
@@ -91,7 +91,7 @@ def refusal_by_bytes(start: bytes) -> str | None:
 def _is_of_orange(lines: list[str]) -> bool:
     """Its second line gives each column a type, or lists its values. The third has roles, and may be blank."""
     types, flags = ({*re.split("[\t,]", line.strip())} - {""} for line in [*lines, "", "", ""][1:3])
-    if types.isdisjoint(_TYPES) or any(" " not in cell for cell in types - _TYPES):
+    if not types or any(" " not in cell for cell in types - _TYPES):
         return False
     return bool(flags and flags <= _FLAGS and max(map(len, flags)) > 1) or any(len(cell) > 4 for cell in types & _TYPES)
 

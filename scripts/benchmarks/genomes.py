@@ -1,10 +1,10 @@
-"""Allele profiles and an alignment, against the tools that their users would otherwise reach for."""
+"""The census, allele profiles and an alignment, against the tools that their users would otherwise reach for."""
 
 import gzip
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -20,7 +20,7 @@ from benchmarks.processes import run_python
 from benchmarks.timing import Bench, Comparison, Growth, compare
 from cabin.kernels.threads import split_range
 
-YERSINIA, SARS_COV_2 = "yersinia.profile.gz", "sars_cov_2.fasta.gz"
+CENSUS, YERSINIA, SARS_COV_2 = "census_kdd.csv.gz", "yersinia.profile.gz", "sars_cov_2.fasta.gz"
 _UNKNOWN_AS_GAP = bytes(byte if byte in b"ACGT\n" else ord("-") for byte in range(256))
 
 
@@ -36,6 +36,14 @@ def read_by_pyarrow(path: Path) -> pyarrow.Table:
     return pyarrow.csv.read_csv(path, parse_options=pyarrow.csv.ParseOptions(delimiter="\t"))
 
 
+def _reading(name: str, path: Path, folder: Path, by_pyarrow: Callable[[Path], object]) -> Iterator[Comparison]:
+    plain = folder / path.stem
+    plain.write_bytes(gzip.decompress(path.read_bytes()))
+    for file, form in ((path, "gzipped"), (plain, "unzipped")):
+        peers = {"pyarrow's CSV reader": partial(by_pyarrow, file)}
+        yield compare(f"Read {name}, {form}", partial(cabin.read, file), peers)
+
+
 def _scipy_pairs(alleles: np.ndarray, threads: int) -> None:
     """pdist has no threads of its own, so with more than one it gets the triangle in bands."""
 
@@ -48,12 +56,7 @@ def _scipy_pairs(alleles: np.ndarray, threads: int) -> None:
 
 
 def _profiles(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison]:
-    pyarrow.set_cpu_count(bench.threads)
-    plain = folder / path.stem
-    plain.write_bytes(gzip.decompress(path.read_bytes()))
-    for file, form in ((path, "gzipped"), (plain, "unzipped")):
-        peers = {"pyarrow's CSV reader": partial(read_by_pyarrow, file)}
-        yield compare(f"Read the Yersinia table, {form}", partial(cabin.read, file), peers)
+    yield from _reading("the Yersinia table", path, folder, read_by_pyarrow)
     data, alleles = cabin.read(path), np.ascontiguousarray(read_by_pyarrow(path).to_pandas().to_numpy()[:, 1:])
     yield compare(
         "Its whole matrix, skipping missing calls",
@@ -81,6 +84,10 @@ def _alignment(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison | 
 
 def run(bench: Bench) -> Iterator[Comparison | Growth]:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore", category=UserWarning):
+        pyarrow.set_cpu_count(bench.threads)
+        if path := find(bench, CENSUS):
+            no_header = pyarrow.csv.ReadOptions(autogenerate_column_names=True)
+            yield from _reading("the census", path, Path(folder), partial(pyarrow.csv.read_csv, read_options=no_header))
         if path := find(bench, YERSINIA):
             yield from _profiles(path, bench, Path(folder))
         if path := find(bench, SARS_COV_2):

@@ -70,6 +70,7 @@ COLUMNS = {
         drawn("0.5", "1", "1.5", "2", "4.5"),
         drawn("0.001", "0.01", "0.1"),
         drawn("07:00", "08:00", "09:30"),
+        drawn("09:00-10:00", "10:00-11:00"),
         drawn("Yes, often", "Yes, sometimes", "No, never", "Yes"),
         drawn("Salem, OR", "Portland, OR", "Portland, ME"),
         drawn("I would never take the bus", "I take the bus every day", "I take it if it rains"),
@@ -169,9 +170,17 @@ def test_baskets(tmp_path, separator):
     text = "".join(separator.join(f"item{n}x" for n in RNG.permutation(np.flatnonzero(row))) + "\n" for row in has)
     data = read_text(tmp_path, "b.txt", text, format="baskets")
     np.testing.assert_array_equal(cabin.hamming(data), truth.hamming(has))
-    if separator != " ":
-        with pytest.raises(cabin.ReadError, match="baskets"):
-            cabin.read(tmp_path / "b.txt")
+    with pytest.raises(cabin.ReadError, match="baskets"):
+        cabin.read(tmp_path / "b.txt")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["rice bread ham\nsoap butter\nbread tea\n", "id,item1,item2,item3\nT0,tea,ham,jam\nT1,soap,,\nT2,ham,tea,\n"],
+)
+def test_a_few_baskets_are_noticed_too(tmp_path, text):
+    with pytest.raises(cabin.ReadError, match="baskets"):
+        read_text(tmp_path, "b.txt", text)
 
 
 def test_rankings_and_scales_are_no_baskets(tmp_path):

@@ -56,6 +56,7 @@ def test_stata(tmp_path, version):
     ("name", "text", "message"),
     [
         ("a.txt", "1 rs1 0 5000 A A A G G G\n1 rs2 0 7000 C T 0 0 T T\n", "tped.*--tfile"),
+        ("a.tab", "age\tsex\ty\nyoung old\tm f\tyes no\n\t\tclass\nyoung\tm\tyes\nold\tf\tno\n", "Orange"),
         ("a.tped", "1 rs1 0 5 1 1 1 2\n", "tped"),
         ("a.txt", "L1 L2\na 1 101 103 88 88\nb 1 101 101 88 90\n", "STRUCTURE"),
         ("a.csv", "marker,ash,elm,oak\nm1,A/G,A/A,G/G\nm2,C/C,C/T,T/T\n", "transpose=True"),
