@@ -117,6 +117,12 @@ def without_blank_columns(head: list[Line]) -> list[Line] | None:
     return [(line, [cells[at] for at in kept] if len(cells) == width else cells) for line, cells in head]
 
 
+def _is_above_strings(cells: list[str], last: list[str]) -> bool:
+    """A string may start with # or stand alone, but a comment or a title is of another length."""
+    is_lone = len(cells) > 1 and not any(map(str.strip, cells[1:])) and all(map(str.strip, last))
+    return (is_lone or _is_comment(cells)) and len(cells[0]) != len(last[0])
+
+
 def header_by_content(rows: list[list[str]], split: str | None) -> tuple[bool, int] | None:
     """Judge what ``header_odds`` cannot: return whether there is a header, and the row that it would be."""
     if len(rows) > 1 and is_markdown_rule(rows[1]):
@@ -132,10 +138,8 @@ def header_by_content(rows: list[list[str]], split: str | None) -> tuple[bool, i
         )
         is_foreign = not any(own[cell] for own, cell in zip(counts, rows[0], strict=False))
         return (True, 0) if is_foreign and (ID_NAME.fullmatch(rows[0][0].strip()) or not any(twins)) else None
-    # Digests and long strings seldom recur. A string may start with #, but a comment is of another length.
-    start = next(
-        (at for at, cells in enumerate(rows) if not _is_comment(cells) or len(cells[0]) == len(rows[-1][0])), 0
-    )
+    # Digests and long strings seldom recur.
+    start = next((at for at, cells in enumerate(rows) if not _is_above_strings(cells, rows[-1])), 0)
     if not (split or start) and len(rows) > 1 and len(rows[0]) == len(rows[-1]) and are_hashed_alleles(rows[1:]):
         calls = [is_digest(cell) or kind_of_call(cell) != "other" for cell in rows[0][1:]]
         # A title has blanks beside it.

@@ -241,6 +241,11 @@ def test_hashes_in_any_form_with_what_stands_beside_them(tmp_path, cells, split)
         assert cabin.Index(data).nearest(frame.iloc[[7]], k=1).indices.tolist() == [[7]]
 
 
+def test_hashes_below_a_title(tmp_path):
+    text = "Our pictures,\nimage,hash\n" + "".join(f"p{n}.jpg,{value:016x}\n" for n, value in enumerate(HASHES[:3]))
+    np.testing.assert_array_equal(cabin.hamming(read_text(tmp_path, "h.csv", text)), BY_BITS[:3, :3])
+
+
 def test_packed_arrays_and_bits_among_categories(tmp_path):
     np.save(tmp_path / "h.npy", HASHES)
     np.testing.assert_array_equal(cabin.hamming(cabin.read(tmp_path / "h.npy", split="bits")), BY_BITS)
