@@ -3,10 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test lint docs bench
+.PHONY: run figures test lint docs bench
 
 run: $(VENV)/installed
 	$(BIN)/python -m experiments.run +exp=rmse 'methods=[cabin,bcs,calibrated,density_only]' 'dims=[100,300,1000]' seeds=3 $(ARGS)
+
+figures: $(VENV)/installed
+	$(BIN)/python -m experiments.paper $(ARGS)
 
 # The tests run in two processes, so further threads for linear algebra would only wait for a core.
 test: lint

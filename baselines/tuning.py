@@ -1,9 +1,10 @@
 """What the opponents have in common: a budget of ``dim`` bits a row, and parameters tuned on training rows."""
 
+import itertools
 from abc import abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 import scipy.sparse as sp
@@ -63,6 +64,47 @@ def root_mean_square_error(codec: Codec, rows: Rows, exact: np.ndarray) -> float
     return float(np.sqrt(np.mean(np.square(codec.distances(codec.encode(rows)) - exact))))
 
 
+def _tuning_sample(method: Method, n_rows: int) -> tuple[np.ndarray, int]:
+    """Give the training rows in random order, and how many of the first score the candidates."""
+    order = np.random.default_rng(0 if method.deterministic else method.seed).permutation(n_rows)
+    return order, min(TUNING_ROWS, max(2, n_rows // 2))
+
+
+def with_tuning(kind: type[Method], grid: Mapping[str, Sequence[Any]], **fixed: Any) -> Method:
+    """Make a method that chooses its options from the grid as the opponents do, whenever it reduces."""
+    choices = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+
+    def error_of(choice: dict[str, Any], tuning: sp.csr_matrix, exact: np.ndarray, others: sp.csr_matrix) -> float:
+        candidate = kind(**fixed | choice)
+        candidate.training = others.copy()
+        try:
+            candidate.check(tuning)
+            candidate.load()
+            estimates = np.asarray(candidate.distances(candidate.embed(tuning.copy())), float)
+        except Skip:
+            return np.inf
+        return float(np.nan_to_num(np.mean(np.square(estimates - exact)), nan=np.inf, posinf=np.inf))
+
+    class Tuning(kind):  # type: ignore[valid-type, misc]
+        def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
+            training = X if self.training is None else self.training
+            order, cut = _tuning_sample(self, training.shape[0])
+            tuning = training[order[:cut]]
+            exact = hamming(tuning)
+            errors = [error_of(choice, tuning, exact, training[order[cut:]]) for choice in choices]
+            if np.isinf(min(errors)):
+                raise Skip(f"{self.label} gives no estimates on the tuning rows, with any of the values to tune")
+            best = choices[int(np.argmin(errors))]
+            chosen = kind(**fixed | best)
+            chosen.load()
+            self.__dict__.update(vars(chosen), training=self.training, apply_binem=self.apply_binem)
+            embedding = super().reduce(X, labels)
+            tuned = ", ".join(f"{key}={value}" for key, value in best.items())
+            return replace(embedding, details={**embedding.details, "tuned": tuned})
+
+    return Tuning(**fixed | choices[0])
+
+
 class Tuned(Method):
     output = "bits"
     estimates_hamming = True
@@ -80,8 +122,7 @@ class Tuned(Method):
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
         training = as_rows(X if self.training is None else self.training)
-        order = np.random.default_rng(0 if self.deterministic else self.seed).permutation(len(training))
-        if (codec := self._tuned(training, order, min(TUNING_ROWS, max(2, len(order) // 2)))) is None:
+        if (codec := self._tuned(training, *_tuning_sample(self, len(training)))) is None:
             raise Skip(f"{self.label} needs more than {self.dim} bits for this data")
         self.codec = codec
         rows = as_rows(X)

@@ -8,6 +8,7 @@ defaults:
 
 # The lists are our choice: the paper does not give its own. Without oc.create, --resolve fails on a default list.
 methods: []
+metrics: []
 dim: null
 dims: ${oc.select:profile.dims,${oc.create:[100,300,500,1000,2000,3000]}}
 seed: null

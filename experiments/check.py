@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from experiments.planning.request import method_config
 from experiments.planning.settings import MethodSettings
 from experiments.support.messages import UserError, err, out
 from experiments.support.paths import make_importable
@@ -29,6 +28,7 @@ def main() -> int:
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from baselines.contract import BrokenContract, check_method
     from baselines.method import Skip
+    from experiments.planning.request import method_config
 
     code = 0
     for name in arguments.methods:

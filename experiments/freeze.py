@@ -7,14 +7,14 @@ import sys
 from pathlib import Path
 
 from experiments.support.messages import UserError, out
-from experiments.support.paths import MANIFEST, config_names, is_frozen
+from experiments.support.paths import MANIFEST, is_frozen
 from experiments.support.settings import run_command
 
 
 def freeze(results_dir: str = "results", output_dir: str = "") -> int:
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from experiments.records.frozen import write_frozen
-    from experiments.records.results import read_experiment
+    from experiments.records.results import experiments_in, read_experiment
 
     if not output_dir:
         raise UserError("Say where the frozen run is to go, with output_dir=FOLDER.")
@@ -23,7 +23,8 @@ def freeze(results_dir: str = "results", output_dir: str = "") -> int:
         raise UserError(
             f"{target} holds a frozen run already. Remove {target / MANIFEST.parent}, or name another output_dir."
         )
-    frames = {name: read_experiment(Path(results_dir).expanduser(), name) for name in config_names("exp")}
+    folder = Path(results_dir).expanduser()
+    frames = {name: read_experiment(folder, name) for name in experiments_in([folder])}
     records = {name: list(frame["record"]) for name, frame in frames.items() if len(frame)}
     if not records:
         raise UserError(

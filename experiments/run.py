@@ -7,7 +7,7 @@ from pathlib import Path
 import hydra
 from omegaconf import DictConfig
 
-from experiments.planning.arguments import check_arguments, help_as_text, take_config_folders
+from experiments.planning.arguments import check_arguments, help_as_text, take_config_folders, with_flags_last
 from experiments.planning.help import help_text
 from experiments.planning.quoting import quoted_for_hydra
 from experiments.support.collector import collect_seldom
@@ -42,7 +42,7 @@ def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     collect_seldom()
     make_importable(Path.cwd())
-    sys.argv[1:] = quoted_for_hydra(sys.argv[1:])
+    sys.argv[1:] = quoted_for_hydra(with_flags_last(sys.argv[1:]))
     try:
         if {"-h", "--help"} & set(sys.argv):
             out.print(help_text(take_config_folders(sys.argv[1:])[0]))

@@ -13,8 +13,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
-from experiments.running.guardian import guard
 from experiments.running.job import PARALLEL_JOBS, SUMMARY_SUFFIX, JobSummary
+from experiments.support.guardian import guard
 from experiments.support.messages import counted
 
 

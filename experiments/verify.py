@@ -14,17 +14,11 @@ from contextlib import closing
 from pathlib import Path
 
 from experiments.support.messages import UserError, counted, err, out
-from experiments.support.paths import cache_folder, config_names, results_folder
-from experiments.support.settings import items_of, run_command
+from experiments.support.paths import cache_folder, results_folder
+from experiments.support.settings import items_of, run_command, whole_setting
 
 _KEYS = {"results_dir": "FOLDER", "cells": "N", "seed": "N", "longest": "SECONDS", "data_dir": "FOLDER"}
 _KEYS |= dict.fromkeys(("experiments", "datasets", "methods"), "A,B")
-
-
-def _whole(key: str, value: str, least: int) -> int:
-    if not (value.isascii() and value.isdigit()) or int(value) < least:
-        raise UserError(f"{key}={value} is not valid: it must be a whole number from {least}.")
-    return int(value)
 
 
 def verify(
@@ -37,15 +31,20 @@ def verify(
     methods: str = "",
     data_dir: str = "",
 ) -> int:
-    size, chosen_seed, most_seconds = _whole("cells", cells, 1), _whole("seed", seed, 0), _whole("longest", longest, 1)
+    size, chosen_seed, most_seconds = (
+        whole_setting("cells", cells, 1),
+        whole_setting("seed", seed, 0),
+        whole_setting("longest", longest, 1),
+    )
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
+    from experiments.planning.experiment import experiment_named
     from experiments.records.provenance import machine_of, provenance
-    from experiments.records.results import read_merged
+    from experiments.records.results import experiments_in, read_merged
     from experiments.running.replay import TOLERANCE, Replay, spread_sample
     from experiments.running.supervisor import Supervisor
 
     folder, only_datasets, only_methods = results_folder(results_dir), items_of(datasets), items_of(methods)
-    frames = [read_merged([folder], experiment) for experiment in items_of(experiments) or config_names("exp")]
+    frames = [read_merged([folder], experiment) for experiment in items_of(experiments) or experiments_in([folder])]
     stored = [record for frame in frames for record in frame.get("record", [])]
     if not stored:
         raise UserError(f"{results_dir} has no records of that kind. Name the folder above `frozen`, or that of a run.")
@@ -56,8 +55,7 @@ def verify(
         record
         for record in stored
         if record.status == "ok"
-        # A search picks its settings, and its number of queries, by the clock.
-        and record.cell.experiment != "search"
+        and experiment_named(record.cell.experiment).is_repeatable
         and (record.cell_seconds or 0) <= most_seconds
         and (not only_datasets or record.dataset.name in only_datasets)
         and (not only_methods or record.cell.method.name in only_methods)

@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from experiments.figures.naming import SEARCH_SETS, TEST_SETS
+from experiments.reporting.plan import HASHING, SMALL, verdict_steps
 from experiments.running.steps import file_at_hand, run_and_report, with_overrides
 from experiments.support.messages import UserError
 from experiments.support.paths import config_names
-from experiments.verdicts import HASHING, SMALL, steps_for
 
 LARGE = ["enron", "nytimes", "pubmed", "braincell", "enron_spam"]
 WITH_CLASSES = [*TEST_SETS, "classic3", "k1b", "wap", "worm", "splice", "ancestry"]
@@ -80,7 +80,7 @@ def _steps_of(dataset: str) -> list[str]:
     if dataset in LARGE:
         # Brain Cell's rows are genes, which the paper does not cluster either.
         steps = [step for step in _OF_LARGE if dataset != "braincell" or "clustering" not in step]
-        return [*steps_for(dataset), *(step for step in steps if step != _CLASSES or dataset == "enron_spam")]
+        return [*verdict_steps(dataset), *(step for step in steps if step != _CLASSES or dataset == "enron_spam")]
     if dataset in WITH_CLASSES:
         return _OF_CLASS_SETS
     if dataset in SEARCH_SETS:
@@ -90,7 +90,7 @@ def _steps_of(dataset: str) -> list[str]:
 
 def plan(datasets: list[str]) -> Iterator[tuple[str, str]]:
     """(dataset, step), in running order."""
-    yield from ((dataset, step) for dataset in datasets if dataset in SMALL for step in steps_for(dataset))
+    yield from ((dataset, step) for dataset in datasets if dataset in SMALL for step in verdict_steps(dataset))
     yield from ((dataset, step) for dataset in datasets for step in _steps_of(dataset))
 
 

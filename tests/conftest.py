@@ -14,7 +14,7 @@ from experiments.datasets.download import file_name
 from experiments.datasets.generated import generate
 from experiments.datasets.prepare import prepare
 from experiments.measures.accuracy import Truth
-from experiments.measures.neighbours import near_duplicates
+from experiments.suite.neighbours.measure import near_duplicates
 from experiments.support.collector import collect_seldom
 from tests.helpers.files import outside_file
 from tests.helpers.harness import config_of

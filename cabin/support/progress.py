@@ -1,18 +1,18 @@
 """How far a long call has come, and how long it will take."""
 
-import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from cabin.support.messages import printable
 
 # Told the share of the work that is done.
 Progress = Callable[[float], None]
 
-_SECONDS_TO_FIRST_BAR, _SECONDS_BETWEEN_BARS, _SECONDS_BETWEEN_LOG_LINES, _BAR_WIDTH = 1, 0.1, 10, 20
+_SECONDS_TO_FIRST_BAR, _SECONDS_BETWEEN_BARS, _SECONDS_BETWEEN_LOG_LINES = 1, 0.1, 10
 # A forecast times runs of rows this far through the job. Each grows until it takes long enough to be timed.
 _TIMED_AT, _SECONDS_A_RUN = (1 / 6, 1 / 2, 5 / 6), 0.05
 # None is: in a notebook alone.
@@ -47,29 +47,43 @@ def show_progress(shown: bool = True) -> Iterator[None]:
 
 
 class _Display:
-    """A bar that is drawn over itself or, in a log file, a line now and then."""
+    """A bar or, in a log file, a line now and then."""
 
     def __init__(self, title: str) -> None:
-        self._title, self._started, self._width = title, time.monotonic(), 0
+        self._title = printable(title)
         self._is_bar = "ipykernel" in sys.modules or sys.stderr.isatty()
-        self._due = self._started + (_SECONDS_TO_FIRST_BAR if self._is_bar else _SECONDS_BETWEEN_LOG_LINES)
+        self._due = time.monotonic() + (_SECONDS_TO_FIRST_BAR if self._is_bar else _SECONDS_BETWEEN_LOG_LINES)
+        self._bar: Any = None
+
+    def _start_bar(self) -> None:
+        # Imported late, since most calls end before a bar is due.
+        from rich import progress as bars
+        from rich.console import Console
+
+        # In a notebook it is drawn as in a terminal, since rich's own way needs ipywidgets.
+        console = Console(file=sys.stderr, force_terminal=True, force_jupyter=False, force_interactive=True)
+        title = bars.TextColumn("{task.description}", markup=False)
+        columns = (bars.BarColumn(20), bars.TaskProgressColumn(), bars.TimeRemainingColumn(), title)
+        self._bar = bars.Progress(*columns, console=console, transient=True, auto_refresh=False, redirect_stdout=False)
+        self._task = self._bar.add_task(self._title, total=1)
+        self._bar.start()
+        # A process that is killed could not bring the cursor back.
+        console.show_cursor()
 
     def update(self, share: float) -> None:
         if (now := time.monotonic()) < self._due:
             return
         self._due = now + (_SECONDS_BETWEEN_BARS if self._is_bar else _SECONDS_BETWEEN_LOG_LINES)
         if not self._is_bar:
-            print(printable(f"{self._title}: {share:.0%}"), file=sys.stderr, flush=True)
+            print(f"{self._title}: {share:.0%}", file=sys.stderr, flush=True)
             return
-        bar = ("#" * int(share * _BAR_WIDTH)).ljust(_BAR_WIDTH)
-        line = printable(f"[{bar}] {share:4.0%} {now - self._started:.0f} s  {self._title}")
-        self._width = shutil.get_terminal_size().columns - 1
-        # The cursor is left at the start, so that a message meanwhile is written over the bar.
-        print("\r" + line[: self._width], end="\r", file=sys.stderr, flush=True)
+        if self._bar is None:
+            self._start_bar()
+        self._bar.update(self._task, completed=share, refresh=True)
 
     def clear(self) -> None:
-        if self._width:
-            print(" " * self._width, end="\r", file=sys.stderr, flush=True)
+        if self._bar is not None:
+            self._bar.stop()
 
 
 @contextmanager

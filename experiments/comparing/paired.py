@@ -10,8 +10,6 @@ import pandas as pd
 
 from experiments.comparing.intervals import LEAST_DRAWS, Interval, half_width, mean_interval
 
-# In these the seed also picks the clusters' starts, or repeats a timing, so no method is the same for every seed.
-_SEEDED_TASKS = ("clustering", "speed")
 # A time that was taken by itself has been seen to vary twofold between runs, and a ratio has two of them.
 ALLOWANCE = 4
 # From this long, a run averages over most of what disturbs a short one.
@@ -47,8 +45,7 @@ class Scores:
         values = np.full((seeds.max() + 1, ks.max() + 1, len(methods)), np.nan)
         values[seeds, ks, columns] = scores[known]
         is_constant = np.zeros(len(methods), bool)
-        if rows["experiment"].iloc[0] not in _SEEDED_TASKS:
-            is_constant[columns] = rows["deterministic"].to_numpy()[known]
+        is_constant[columns] = rows["deterministic"].to_numpy()[known]
         return cls(np.where(is_constant, _known_mean(values), values), list(methods), is_constant, least_seeds)
 
     @cached_property

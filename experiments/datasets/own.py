@@ -1,12 +1,12 @@
 """A user's own file, or what their own function makes, as a dataset."""
 
-import shlex
 import warnings
-from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import pooch
 
+from cabin.data.dataset import Dataset
 from cabin.inputs.conversion import as_rows
 from cabin.readers.errors import ReadError
 from cabin.readers.opening import read
@@ -14,6 +14,8 @@ from cabin.support.options import Option, joined, spelled
 from experiments.datasets.data import Data, numbered, small_codes
 from experiments.datasets.settings import Download, Function, OwnFile, built_in
 from experiments.support.messages import UserError, err
+from experiments.support.spelling import override
+from experiments.support.targets import handed_over, load
 
 
 def locate(config: OwnFile, data_dir: Path) -> Path:
@@ -38,12 +40,8 @@ def name_of(config: OwnFile, path: Path) -> str:
 
 
 def _as_key(named: Option) -> str:
-    key, value = f"dataset.{named.name}", named.value
-    if isinstance(value, dict):
-        return shlex.quote(f"{key}={{{','.join(f'{column}:{kind}' for column, kind in value.items())}}}")
-    if isinstance(value, list):
-        return shlex.quote(f"{key}=[{','.join(value)}]")
-    return key if value is None else f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+    key = f"dataset.{named.name}"
+    return key if named.value is None else override(key, named.value)
 
 
 def read_own_file(path: Path, config: OwnFile) -> Data:
@@ -58,21 +56,32 @@ def read_own_file(path: Path, config: OwnFile) -> Data:
     return Data(small_codes(dataset.matrix) if has_large_codes else dataset.matrix, numbered(dataset.labels))
 
 
-def call_function(config: Function) -> Data:
-    module, _, name = config._target_.rpartition(".")
-    try:
-        function = getattr(import_module(module), name)
-    except (ImportError, AttributeError, ValueError) as error:
-        raise UserError(f"dataset._target_={config._target_} cannot be imported from {Path.cwd()}: {error}") from None
-    made = function(**config.options)
+def as_data(made: Any, source: str) -> Data:
+    """``made`` is a matrix or a table, or a pair of that and the rows' classes."""
     if isinstance(made, Data):
         made = made.matrix, made.labels
-    X, labels = made if isinstance(made, tuple) else (made, None)
+    X, labels = made if isinstance(made, tuple) else (made, made.labels if isinstance(made, Dataset) else None)
     try:
         rows = as_rows(X)
-    except ValueError as error:
-        raise UserError(f"{config._target_} must return a matrix of codes or a table: {error}") from None
+    except (TypeError, ValueError) as error:
+        raise UserError(f"{source} must give a matrix of codes or a table: {error}") from None
     if labels is not None and len(labels) != len(rows):
-        raise UserError(f"{config._target_} returned {len(labels):,} classes for {len(rows):,} rows.")
+        raise UserError(f"{source} gave {len(labels):,} classes for {len(rows):,} rows.")
     has_large_codes = rows.columns is not None or rows.reading.keep_zeros
     return Data(small_codes(rows.to_csr()) if has_large_codes else rows.to_csr(), numbered(labels))
+
+
+def passed_in(checksum: str) -> Data:
+    """Load data that ``cabin_experiments.run`` was given."""
+    try:
+        return Data.load(handed_over(f"{checksum}.npz"))
+    except ImportError:
+        raise UserError("This dataset was passed to cabin_experiments.run, and is not at hand.") from None
+
+
+def call_function(config: Function) -> Data:
+    try:
+        function = load(config._target_)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise UserError(f"dataset._target_={config._target_} cannot be imported from {Path.cwd()}: {error}") from None
+    return as_data(function(**config.options), config._target_)

@@ -24,7 +24,7 @@ from experiments.datasets.settings import (
     built_in,
     dataset_settings,
 )
-from experiments.records.fingerprint import code_digest, digest
+from experiments.support.fingerprint import code_digest, digest
 from experiments.support.messages import UserError, err
 from experiments.support.paths import folder_name
 
@@ -122,7 +122,8 @@ def prepare(config: DatasetSettings, data_dir: Path, cache: Path, force: bool = 
             data = (None if force else _parsed_copy(parsed)) or _parse_and_keep(config, source, classes, parsed)
         except ReadError as error:
             raise UserError(str(error)) from None
-    origin = digest([config.given, str(source) if isinstance(config, OwnFile) else None])
+    asked = {key: value for key, value in config.given.items() if key != "checksum"}
+    origin = digest([asked, str(source) if isinstance(config, OwnFile) else None])
     # A record may be published, so it names the file but not the folders above it.
     stand_in = isinstance(config, Generated) or (isinstance(config, Function) and config.generated)
     if source and isinstance(config, OwnFile):

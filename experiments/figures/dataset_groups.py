@@ -30,10 +30,14 @@ class DatasetGroup(NamedTuple):
     datasets: list[pd.DataFrame]
 
 
+def is_like_the_papers(dataset: str) -> bool:
+    return family_of(dataset) in (*PAPERS_DATASETS, "worm_genes")
+
+
 def _kind_of(rows: pd.DataFrame) -> str:
     if rows["stand_in"].iloc[0]:
         return "generated"
-    if family_of(rows["dataset"].iloc[0]) in (*PAPERS_DATASETS, "worm_genes"):
+    if is_like_the_papers(rows["dataset"].iloc[0]):
         return "papers_data"
     return f"{purpose_of(rows['dataset_name'].iloc[0])}_sets"
 

@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from experiments.figures import present
-from experiments.figures.tables import Table, latex_text
-from experiments.figures.theme import PAGE_WIDTH, THEME
+from experiments.figures.tables import Table, latex_label, latex_text
+from experiments.figures.theme import PAGE_WIDTH, theme
 from experiments.records.runs import Run
 
 DOTS_AN_INCH = 200
@@ -63,16 +63,18 @@ class TableExhibit(Exhibit):
         return self.tabulate()
 
     def files(self) -> dict[str, bytes]:
-        return self.table.files()
+        return self.table.files(self.name)
 
 
 @dataclass(frozen=True)
 class FigureExhibit(Exhibit):
     caption: str
     draw: Callable[[], Figure]
+    # The names of those that it shows, unless it shows all.
+    methods: list[str] | None = field(default=None, kw_only=True)
 
     def files(self) -> dict[str, bytes]:
-        with matplotlib.rc_context(THEME), warnings.catch_warnings():
+        with matplotlib.rc_context(theme()), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             figure = self.draw()
             return {**_rendered(figure), "tex": self._latex(figure.get_figwidth()).encode()}
@@ -80,7 +82,8 @@ class FigureExhibit(Exhibit):
     def _latex(self, width: float) -> str:
         picture = rf"\includegraphics[width={min(width / PAGE_WIDTH, 1):.2f}\textwidth]{{{self.name}.pdf}}"
         caption = rf"\caption{{{latex_text(self.caption)}}}"
-        return "\n".join([r"\begin{figure*}", r"\centering", picture, caption, r"\end{figure*}", ""])
+        label = latex_label("fig", self.name)
+        return "\n".join([r"\begin{figure*}", r"\centering", picture, caption, label, r"\end{figure*}", ""])
 
 
 def _with_palette(image: Image.Image) -> Image.Image:

@@ -14,7 +14,7 @@ from matplotlib.transforms import offset_copy
 from experiments.comparing.paired import means_of
 from experiments.figures.method_groups import OURS
 from experiments.figures.naming import STALE_NOTE, by_method, method_label
-from experiments.figures.styles import in_method_order, is_known, plain_name, style_for
+from experiments.figures.styles import is_known, plain_name, style_of
 from experiments.figures.theme import INK, SMALL_TYPE, wrapped
 
 SEEDS_NOTE = "Points are means over seeds, and bars their 95% intervals, where there are three seeds or more."
@@ -24,9 +24,10 @@ _EXTRA_SIZE = {"*": 3, "P": 1, "X": 1, "D": -0.7}
 _LANE_HEIGHT, _MARK_WIDTH = 8, 5.5
 
 
-def _style(method: str, variant: int) -> dict[str, Any]:
+def line_style(rows: pd.DataFrame) -> dict[str, Any]:
     """Cabin, our methods and the user's stand out."""
-    colour, marker, dashes = style_for(method, variant)
+    method = rows["method"].iloc[0]
+    colour, marker, dashes = style_of(rows)
     leads = plain_name(method) in ("cabin", "cabin_authors", *OURS) or not is_known(method)
     return {
         "color": colour,
@@ -38,10 +39,6 @@ def _style(method: str, variant: int) -> dict[str, Any]:
         "markeredgewidth": 0.3,
         "zorder": 4 if leads else 3,
     }
-
-
-def line_style(rows: pd.DataFrame) -> dict[str, Any]:
-    return _style(rows["method"].iloc[0], rows["variant"].iloc[0])
 
 
 def measured(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -73,13 +70,12 @@ def draw_lines(
 ) -> None:
     """If the measure ``varies`` much with the seed, the methods are set a little apart, so that their bars do not
     hide each other, and a point with under ``fewest_seeds`` is hollow and stands alone."""
-    rows, point = measured(rows, measure, x), ["method", "variant", "dim"]
+    rows, point = measured(rows, measure, x), ["method", "dim"]
     if rows.empty:
         return
     points = means_of(rows, point, measure, is_log=not varies).assign(x=rows.groupby(point)[x].mean().astype(float))
     points = points.reset_index()
-    variants = dict(zip(points["method"], points["variant"], strict=True))
-    styles = {method: _style(method, variants[method]) for method in in_method_order(variants)}
+    styles = {own["method"].iloc[0]: line_style(own) for own in by_method(rows)}
     if varies:
         if len(styles) > 1:
             points["x"] *= points["method"].map(dict(zip(styles, np.geomspace(0.93, 1.075, len(styles)), strict=True)))

@@ -1,6 +1,4 @@
-"""The order of methods and datasets, and their names and those of the measures in figures and tables."""
-
-from typing import NamedTuple
+"""The order of methods and datasets, and their names in figures and tables."""
 
 import pandas as pd
 
@@ -81,19 +79,3 @@ def stale_mark(rows: pd.DataFrame) -> str:
 
 def contended_mark(*parts: pd.DataFrame) -> str:
     return "‡" if any(rows["contended"].any() for rows in parts) else ""
-
-
-class Measure(NamedTuple):
-    """A column of the results, as a reader meets it."""
-
-    column: str
-    title: str
-    lower_is_better: bool = False
-    log: bool = False
-    # It depends on the machine.
-    timed: bool = False
-
-
-RMSE = Measure("rmse", "RMSE", lower_is_better=True, log=True)
-MAE = Measure("mae", "Mean absolute error", lower_is_better=True, log=True)
-RECALL = Measure("recall_at_10", "Recall@10")

@@ -25,9 +25,10 @@ from experiments.figures.lines import (
     set_title,
 )
 from experiments.figures.method_groups import method_groups
-from experiments.figures.naming import Measure, by_method, dataset_label, stale_note
+from experiments.figures.naming import by_method, dataset_label, stale_note
 from experiments.figures.styles import is_known
 from experiments.figures.theme import INK, dimension_axis, grid_shape, new_figure, plain_log_axis
+from experiments.planning.experiment import Measure
 
 
 class Control(NamedTuple):
@@ -109,7 +110,7 @@ def draw_panels(panels: Sequence[Panel]) -> Figure:
 
 
 def caveats(rows: pd.DataFrame) -> str:
-    """What a caption must say of the very rows that it draws, even if it refers to another for the rest."""
+    """What a caption must say of the very rows that it draws."""
     failed = rows["status"].isin(["oom", "dns"]).any()
     failures = f" A method's marker above a panel is where it failed. {limits_note(rows, brackets=False)}"
     return f"{failures if failed else ''}{stale_note(rows)}"
@@ -122,8 +123,7 @@ class Sheet(NamedTuple):
     suffix: str
     subject: str
     about: str
-    # The end of ``about``, for a caption that leaves the rest to another figure.
-    caveats: str
+    methods: list[str]
     datasets: list[pd.DataFrame]
 
 
@@ -134,8 +134,8 @@ def sheets(frame: pd.DataFrame) -> Iterator[Sheet]:
     for methods in method_groups(frame):
         for group in dataset_groups(frame[frame["method"].isin(methods.methods)]):
             suffix, subject = methods.suffix + group.suffix, methods.subject + group.subject
-            own_caveats = caveats(pd.concat(group.datasets))
-            yield Sheet(suffix, subject, f"{methods.about} {SEEDS_NOTE}{own_caveats}", own_caveats, group.datasets)
+            about = f"{methods.about} {SEEDS_NOTE}{caveats(pd.concat(group.datasets))}"
+            yield Sheet(suffix, subject, about, methods.methods, group.datasets)
 
 
 def line_figures(
@@ -151,4 +151,5 @@ def line_figures(
             partial(draw_panels, panels),
             subject=subject + sheet.subject,
             is_extra=not (has_users or sheet.suffix in ("", *reported)),
+            methods=sheet.methods,
         )

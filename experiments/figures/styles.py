@@ -1,10 +1,10 @@
 """A method has one colour, marker and dash, in every figure and in the report."""
 
-import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
+from matplotlib.colors import to_hex, to_rgb
 
 # Okabe and Ito's and Paul Tol's colours, moved until any two differ to a reader who lacks one kind of cone. In one
 # figure, only versions of one method share a colour.
@@ -15,6 +15,7 @@ _VIOLET = "#7D59FA"
 # For other people's methods.
 _SPARE_COLOURS, _SPARE_MARKERS = ("#613300", "#AB4785"), "*H8"
 _SOLID, _DASHED, _DOTTED = (), (3.5, 1.5), (1, 1.5)
+_VARIANT_DASHES = (_SOLID, _DASHED, _DOTTED, (5, 1.5, 1, 1.5))
 
 
 class Style(NamedTuple):
@@ -83,16 +84,27 @@ def is_known(method: str) -> bool:
     return plain_name(method) in _STYLES
 
 
-def style_for(method: str, variant: int = 0) -> Style:
-    """A method that is not listed gets one from its name. Its variants differ in their markers."""
-    code = zlib.crc32(plain_name(method).encode())
-    found = _STYLES.get(plain_name(method), Style(_SPARE_COLOURS[code % 2], _SPARE_MARKERS[code // 2 % 3]))
-    others = [marker for marker in "os^Dv<>p" if marker != found.marker]
-    return found._replace(marker=others[(variant - 1) % len(others)]) if variant else found
+def _paler(colour: str, share: float) -> str:
+    red, green, blue = (part + share * (1 - part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def style_for(method: str, variant: int = 0, place: int = 0, colour: str | None = None) -> Style:
+    """A user's method gets one by its ``place`` among theirs. Variants differ in shade, marker and dashes."""
+    spare = Style(_SPARE_COLOURS[place % 2], _SPARE_MARKERS[place % 3], _VARIANT_DASHES[place // 2 % 4])
+    found = _STYLES.get(plain_name(method), spare)
+    found = found._replace(colour=colour or found.colour)
+    if not variant:
+        return found
+    markers = [marker for marker in "os^Dv<>p" if marker != found.marker]
+    dashes = [found.dashes, *(pattern for pattern in _VARIANT_DASHES if pattern != found.dashes)]
+    shade = _paler(found.colour, (0, 0.3, 0.55)[variant % 3])
+    return Style(shade, markers[(variant - 1) % len(markers)], dashes[variant % len(dashes)])
 
 
 def style_of(rows: pd.DataFrame) -> Style:
-    return style_for(rows["method"].iloc[0], rows["variant"].iloc[0])
+    first = {column: rows[column].iloc[0] for column in ("method", "variant", "place", "colour")}
+    return style_for(**first | {"colour": None if pd.isna(first["colour"]) else first["colour"]})
 
 
 def in_method_order(methods: Iterable[str]) -> list[str]:

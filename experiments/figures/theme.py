@@ -4,6 +4,7 @@ import math
 import textwrap
 from typing import Any
 
+import matplotlib
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -33,9 +34,26 @@ THEME: Any = {
     "xtick.minor.size": 1.5,
     "figure.constrained_layout.w_pad": 0.06,
     "pdf.fonttype": 42,
-    # Users' names must not be read as mathematics.
-    "text.parse_math": False,
 }
+# Users' names must not be read as mathematics, and a figure's size is part of its LaTeX.
+_FIXED = {"text.parse_math": False, "text.usetex": False, "savefig.bbox": None}
+
+
+def theme() -> Any:
+    """Whatever the user has set, in a matplotlibrc or in rcParams, goes before ours."""
+    current = matplotlib.rcParams
+    in_file = matplotlib.rc_params_from_file(matplotlib.matplotlib_fname(), use_default_template=False)
+    is_own_file = not matplotlib.matplotlib_fname().startswith(matplotlib.get_data_path())
+    theirs = {
+        key for key in THEME if current[key] != matplotlib.rcParamsDefault[key] or (is_own_file and key in in_file)
+    }
+    ours = {key: value for key, value in THEME.items() if key not in theirs}
+    if "font.size" in theirs:
+        scale = current["font.size"] / THEME["font.size"]
+        ours |= {
+            key: scale * value for key, value in ours.items() if key.endswith(("labelsize", "titlesize", "fontsize"))
+        }
+    return ours | _FIXED
 
 
 def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
@@ -50,7 +68,7 @@ def grid_shape(n_panels: int) -> tuple[int, int]:
 
 def name_figure(figure: Figure, title: str) -> None:
     """For one whose panels are all of one dataset."""
-    figure.suptitle(wrapped(title, 90), x=0.01, ha="left", size=THEME["axes.titlesize"], weight="bold")
+    figure.suptitle(wrapped(title, 90), x=0.01, ha="left", size=matplotlib.rcParams["axes.titlesize"], weight="bold")
 
 
 def wrapped(label: str, width: int) -> str:
@@ -66,18 +84,18 @@ def plain_number(value: float, _: object = None) -> str:
     return f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−")
 
 
-def plain_log_axis(axis: Any) -> None:
-    """Label a logarithmic axis with ordinary numbers."""
+def plain_log_axis(axis: Any, sparse: bool = False) -> None:
+    """Label a logarithmic axis with ordinary numbers. A short horizontal one has room for few."""
     low, high = axis.get_view_interval()
-    if high > 300 * low:
+    if high > (40 if sparse else 300) * low:
         steps = [1]
-    elif high > 30 * low:
+    elif high > 30 * low or sparse:
         steps = [1, 3]
     elif high > 4 * low:
         steps = [1, 2, 5]
     else:
         steps = list(range(1, 10))
-    axis.set_major_locator(LogLocator(subs=steps, numticks=12))
+    axis.set_major_locator(LogLocator(subs=steps, numticks=4 if sparse and steps == [1] else 12))
     axis.set_major_formatter(FuncFormatter(plain_number))
     axis.set_minor_locator(NullLocator())
 

@@ -1,4 +1,1 @@
-"""What a cell of each experiment measures: one module each, with a ``measure(context)`` function.
-
-These run in the worker. Editing one, or anything that it imports, makes its experiment's records stale.
-"""
+"""What the measures of the experiments share, and the measures of the cells on the full data."""

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Method, Skip
-from experiments.planning.settings import ExperimentSettings
+from experiments.planning.settings import IDEAL, ExperimentSettings
 
 Value = TypeVar("Value")
 # Those that the paper's speed-ups are about: by its text, and as its authors ran it.
@@ -33,6 +34,15 @@ class Outcome:
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
 
 
+def _ideal(metric: Callable[[np.ndarray, np.ndarray], float], exact: np.ndarray) -> float:
+    try:
+        with np.errstate(all="ignore"):
+            return float(metric(np.array(exact, float), np.array(exact, float)))
+    except Exception:
+        # It may divide by the error, or take the largest of the errors that there are.
+        return np.nan
+
+
 @dataclass
 class Context:
     X: sp.csr_matrix
@@ -52,6 +62,9 @@ class Context:
     reference: dict[str, np.ndarray]
     # Kept between cells of the same data and settings.
     memo: dict[Any, Any]
+    # The user's functions by their columns, and what ``score`` has found with them.
+    metrics: dict[str, Callable[[np.ndarray, np.ndarray], float]] = field(default_factory=dict)
+    scores: dict[str, float] = field(default_factory=dict)
 
     def method(self, X: sp.csr_matrix) -> Method:
         """The cell's method, loaded, and checked against the matrix that it will reduce."""
@@ -75,6 +88,13 @@ class Context:
             with self.clock.paused():
                 self.memo[name] = compute()
         return self.memo[name]
+
+    def score(self, estimates: np.ndarray, exact: np.ndarray) -> None:
+        """Apply the user's metrics, off the clock. Each gets copies of the two square matrices."""
+        for name, metric in self.metrics.items():
+            with self.clock.paused():
+                self.scores[name] = float(metric(np.array(estimates, float), np.array(exact, float)))
+            self.scores[name + IDEAL] = self.shared(name + IDEAL, partial(_ideal, metric, exact))
 
     @property
     def seconds_for_repeats(self) -> float:

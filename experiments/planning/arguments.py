@@ -1,8 +1,10 @@
 """Catch the common slips on the command line before any job starts, in fewer words than Hydra would use."""
 
 import argparse
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -16,6 +18,20 @@ from experiments.support.paths import config_names
 
 # With these, only Hydra knows what can be chosen.
 _REPLACES_CONFIGS = ("--config-path", "-cp", "--config-name", "-cn", "hydra.searchpath")
+_FLAGS_WITH_VALUES = (
+    "--config-dir",
+    "-cd",
+    "--config-path",
+    "-cp",
+    "--config-name",
+    "-cn",
+    "--cfg",
+    "-c",
+    "--package",
+    "-p",
+)
+# By the start of a launcher's name: our extra, and Hydra's plugin.
+_LAUNCHERS = {"joblib": ("joblib", "hydra_joblib_launcher"), "submitit": ("slurm", "hydra_submitit_launcher")}
 
 
 def take_config_folders(arguments: list[str]) -> tuple[list[Path], list[str]]:
@@ -29,7 +45,7 @@ def take_config_folders(arguments: list[str]) -> tuple[list[Path], list[str]]:
     if known.config_dir is None:
         return [], rest
     if not known.config_dir.is_dir():
-        raise UserError(f"--config-dir {known.config_dir} is not a folder. It should hold method/ or dataset/.")
+        raise UserError(f"--config-dir {known.config_dir} is not a folder. It should hold method/, dataset/ or exp/.")
     return [known.config_dir], rest
 
 
@@ -53,12 +69,19 @@ def _check_choice(group: str, value: Any, folders: list[Path]) -> None:
     require_choice(group, str(value), folders)
 
 
-def _check_options(overrides: list[Override]) -> None:
-    """A method's options exist only if it was named alone."""
-    keys = [override.key_or_group for override in overrides]
-    options = [key for key in keys if key.startswith("method.")]
-    if options and "methods" in keys and "method" not in keys and "method._target_" not in keys:
-        raise UserError(f"{options[0]} needs method=NAME in place of methods=. Run the others in a second command.")
+def _check_launcher(name: str) -> None:
+    extra, plugin = _LAUNCHERS.get(name.partition("_")[0], (None, None))
+    if plugin and not (find_spec("hydra_plugins") and find_spec(f"hydra_plugins.{plugin}")):
+        raise UserError(f"hydra/launcher={name} is not installed. Add it with: pip install 'cabin-sketch[{extra}]'")
+
+
+def with_flags_last(arguments: list[str]) -> list[str]:
+    """Hydra takes its keys only if no flag stands between them."""
+    is_flag = [
+        word.startswith("-") or before in _FLAGS_WITH_VALUES or (before in ("-i", "--info") and "=" not in word)
+        for before, word in itertools.pairwise(["", *arguments])
+    ]
+    return [word for _, word in sorted(zip(is_flag, arguments, strict=True), key=lambda pair: pair[0])]
 
 
 def check_arguments(arguments: list[str]) -> str | None:
@@ -73,14 +96,17 @@ def check_arguments(arguments: list[str]) -> str | None:
         key, values = override.key_or_group, _values(override, folders)
         if override.is_sweep_override() and not sweeps and key in GROUP_NOUNS:
             raise UserError(f"{override.input_line} names several {GROUP_NOUNS[key]}s. Add -m to sweep over them.")
+        if override.is_sweep_override() and not sweeps and key.startswith("method."):
+            raise UserError(f"{key} has several values. Add -m to sweep over them.")
         for value in values:
             if key in GROUP_NOUNS and value is not None:
                 _check_choice(key, value, folders)
             elif key == "dim" and value is not None and not isinstance(value, list) and "$" not in str(value):
                 valid_dim(value)
+            elif key == "hydra/launcher":
+                _check_launcher(str(value))
             elif key == "results_dir":
                 results = str(getattr(value, "text", value))
-    _check_options(overrides)
     if any(argument.startswith("-") and argument not in SWEEPING for argument in arguments):
         return None
     may_name_it = folders or any("sweeper.params" in override.key_or_group for override in overrides)

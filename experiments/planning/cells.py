@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from experiments.planning.experiment import package_of
 from experiments.planning.settings import ExperimentSettings, MethodSettings
-from experiments.records.fingerprint import code_digest, digest
+from experiments.support.fingerprint import code_digest, digest
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,17 @@ class Cell:
 
     @property
     def measure_module(self) -> str:
-        return f"experiments.measures.{self.method.measure or self.experiment}"
+        if self.method.measure:
+            return f"experiments.measures.{self.method.measure}"
+        return f"{package_of(self.experiment)}.measure"
 
     @property
     def code(self) -> str:
         """A digest of the code that computes it: its measure, its method, and what they import."""
         recipe = self.method.options.get("recipe") if self.method.module == "baselines.sketcher" else None
-        return code_digest(self.measure_module, self.method.module, *([recipe.rpartition(".")[0]] if recipe else []))
+        further = [recipe.rpartition(".")[0]] if recipe else []
+        further += ["baselines.tuning"] if self.method.tune else []
+        return code_digest(self.measure_module, self.method.module, *further)
 
     @property
     def key(self) -> str:

@@ -1,22 +1,9 @@
-# What each experiment, setting and method is, for `run --help` and docs/settings.md. The defaults are in conf/.
-experiments:
-  rmse: Figure 3. The error of estimated distances, and the share of true neighbours found, over all pairs of a sample.
-  speed: Figure 2 and Table 3. The time to reduce the whole dataset.
-  variance: Figures 4 and 5. The error of each of Cabin's two steps, over many random draws.
-  clustering: >-
-    Figures 6 to 10. How well clusters of the reduced data match those of the full data, and any true classes; and how
-    much sooner they are found.
-  heatmap: Figures 11 and 12, and Table 4. The error of the whole matrix of distances, and the time for each entry.
-  theory: Lemmas 1, 2 and 4 and Theorem 2. How often the data's own rows break their bounds.
-  neighbours: >-
-    Not in the paper. The neighbours found and the errors made for a budget of bits, on rows that no method has learned
-    from.
-  search: Not in the paper. Queries a second against recall, for our searches and for other libraries'.
-
+# What each setting and method is, for `run --help` and docs/settings.md. The defaults are in conf/.
 settings:
   dataset: The data to run on, by name. The default is generated, and needs no download.
-  method: One method, in place of `methods`. Only then can its options be set, as in `method.cell_bits=4`.
+  method: One method, in place of `methods`.
   methods: The methods to compare, as in `'methods=[cabin,bcs]'`.
+  metrics: Functions of your own that add a column each, as in `'metrics=[my_metrics.spearman]'`.
   dim: One size of sketch, in place of `dims`.
   dims: The sizes of sketch to try. For most methods a size is a number of bits for each row.
   seed: One seed, in place of `seeds`.
@@ -36,44 +23,13 @@ settings:
   results_dir: Where records, tables and figures are written.
   cache_dir: Where parsed data is kept. If unset, it is `$CABIN_CACHE`, or else your cache folder.
 
-# An experiment's own settings, and those to which it gives a meaning of its own.
+# Those that several experiments have. Each declares the others itself.
 experiment_settings:
   exp.n_rows: The number of rows that are drawn from the data and scored.
   exp.sample_seed: The seed that draws them.
   planned_seeds: The seeds that are run if `seeds` is unset, as far as time allows.
   seconds_for_seeds: If a method's planned seeds at one size would together take longer than this, it gets fewer.
-  speed:
-    exp.repeats: The fewest turns that a fast method takes with Cabin, within two seconds.
-    exp.n_label_clusters: The number of k-modes clusters that supervised methods get as their labels.
-  variance:
-    exp.trials: The random draws for each pair of rows.
-    exp.n_rows: The rows over whose pairs BinEm's mean error is taken.
-    exp.n_pairs: The random pairs, new for each seed, on which the second step is judged.
-    exp.sample_seed: The seed that draws those rows and pairs.
-    exp.n_training_rows: The rows on which a sketch that learns is fitted, anew in every trial.
-  clustering:
-    exp.engine: Whose k-modes to use. It is `cabin` for ours, or `kmodes` for that package.
-    exp.kmeans_init: >-
-      How k-means starts, for methods that give real numbers. It is `k-means++` as in the paper, or `shared` for the
-      rows that k-modes starts from.
-    time_kmodes_package: Whether to time the kmodes package too, for Figure 10. If unset, it is timed unless `method` is set.
-    kmodes_package_seeds: On how many of the seeds that package is timed, since it is slow.
-  heatmap:
-    exp.n_shown: The rows of the matrix that are stored for drawing.
-    exp.n_timed_pairs: The pairs on which the paper's dense loop is timed.
-  theory:
-    exp.trials: The number of trials. Each takes a random pair of rows, and new hashes.
-    dims: The size for Lemma 4. The theorem prescribes its own.
-  neighbours:
-    exp.n_rows: The number of rows that are held out and scored. It is at most half of the data.
-    exp.n_copies: How many of those rows get a near-duplicate.
-    exp.changed_share: The share of a near-duplicate's values that are changed, removed or moved.
-  search:
-    exp.n_rows: The number of rows that are held out as queries. It is at most a fifth of the data.
-    exp.repeats: How often each point is timed.
-    dims: Bits for each row, for the engines that search sketches.
 
-# By a dataset that has them.
 dataset_settings:
   synthetic:
     n_rows: The number of rows.

@@ -1,7 +1,6 @@
 """What `run --help` and docs/settings.md say: each setting's meaning, with the default that conf/ gives it."""
 
 import functools
-import json
 import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,7 +9,9 @@ from typing import Any, NamedTuple
 import yaml
 from omegaconf import OmegaConf
 
+from experiments.planning.experiment import experiment_named, in_order
 from experiments.support.paths import CONF, config_names, read_config
+from experiments.support.spelling import as_shown
 
 _USAGE = """Run one experiment, or sweep over settings with -m:
 
@@ -18,8 +19,8 @@ _USAGE = """Run one experiment, or sweep over settings with -m:
   python -m experiments.run -m +exp=rmse dataset=kos,nips method=cabin,bcs dim=100,1000
 
 `cabin-experiments run` is the same command, and works in any folder. Give each setting as KEY=VALUE.
---config-dir FOLDER adds your own method/ and dataset/ files. --cfg job --resolve shows the values that a command
-would use, and --hydra-help lists Hydra's own flags."""
+--config-dir FOLDER adds your own method/, dataset/ and exp/ files. --cfg job --resolve shows the values that a
+command would use, and --hydra-help lists Hydra's own flags."""
 _NAMING_KEYS = ("name", "label", "_target_", "recipe")
 _DATASET_KINDS = {
     "synthetic": "Generated data. The defaults are those of `dataset=synthetic`.",
@@ -48,9 +49,7 @@ def descriptions() -> dict[str, Any]:
 
 
 def _as_typed(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_as_typed, value))}]"
-    return "unset" if value is None else value if isinstance(value, str) else json.dumps(value)
+    return "unset" if value is None else as_shown(value).replace(",", ", ")
 
 
 def _flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -72,13 +71,13 @@ def _defaults(experiment: dict[str, Any]) -> dict[str, Any]:
 def _of_experiment(name: str, general: dict[str, Any]) -> Section:
     """Its own settings, and the general ones to which it gives another default."""
     meanings = descriptions()["settings"] | descriptions()["experiment_settings"]
-    meanings |= meanings.get(name, {})
+    meanings |= experiment_named(name).meanings
     entries = [
         Entry(key, meanings.get(key, ""), _as_typed(value))
         for key, value in _defaults(read_config("exp", name)).items()
         if key != "exp.name" and (key not in general or value != general[key])
     ]
-    return Section(f"+exp={name}", descriptions()["experiments"].get(name, ""), entries)
+    return Section(f"+exp={name}", experiment_named(name).about, entries)
 
 
 def _of_datasets() -> Iterator[Section]:
@@ -90,15 +89,15 @@ def _of_datasets() -> Iterator[Section]:
 
 def _of_methods() -> Iterator[Section]:
     names, meanings = config_names("method"), descriptions()["methods"]
-    in_order = [*meanings, *(name for name in names if name not in meanings)]
-    yield Section("Methods", "For `method` and `methods`.", [Entry(name, meanings.get(name, "")) for name in in_order])
+    ordered = [*meanings, *(name for name in names if name not in meanings)]
+    yield Section("Methods", "For `method` and `methods`.", [Entry(name, meanings.get(name, "")) for name in ordered])
     options = [
         Entry(f"method={name} method.{key}", descriptions()["method_options"].get(key, ""), _as_typed(value))
         for name in names
         for key, value in read_config("method", name).items()
         if key not in _NAMING_KEYS
     ]
-    yield Section("Options of methods", "Each needs its method to be named with `method=`.", options)
+    yield Section("Options of methods", "Each is set for the methods of the run that have it.", options)
 
 
 def sections() -> list[Section]:
@@ -106,10 +105,9 @@ def sections() -> list[Section]:
     shown = general | {"methods": "the experiment's"}
     keys = dict.fromkeys([*meanings, *general])
     entries = [Entry(key, meanings.get(key, ""), _as_typed(shown[key])) for key in keys]
-    experiments = dict.fromkeys([*descriptions()["experiments"], *config_names("exp")])
     return [
         Section("Settings of every experiment", "An experiment's own default, below, replaces one here.", entries),
-        *(_of_experiment(name, general) for name in experiments),
+        *(_of_experiment(name, general) for name in in_order()),
         *_of_datasets(),
         *_of_methods(),
     ]

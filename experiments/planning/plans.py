@@ -5,18 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from experiments.planning.cells import Cell
+from experiments.planning.experiment import TABLE_DIM, experiment_named
 from experiments.planning.methods import method_traits
 from experiments.planning.request import Request
 from experiments.planning.settings import MethodSettings
 from experiments.support.messages import UserError
 
-# The dimension of the paper's Tables 3 and 4 and Figure 10.
-TABLE_DIM = 1000
-
-# Cells on the unreduced data.
 FULL_DATA = MethodSettings.of({"name": "full_data", "label": "Full data", "measure": "full_clustering"})
-BINEM = MethodSettings.of({"name": "binem", "label": "BinEm", "measure": "binem"})
-EXACT = MethodSettings.of({"name": "exact", "label": "Exact", "measure": "exact"})
 
 
 def by_package(method: MethodSettings) -> MethodSettings:
@@ -26,25 +21,21 @@ def by_package(method: MethodSettings) -> MethodSettings:
 
 
 def _cells(request: Request, checksum: str) -> Iterator[Cell]:
-    experiment, first_seed = request.experiment, request.seeds[0]
+    experiment = experiment_named(request.experiment)
 
     def cell(method: MethodSettings, dim: int, seed: int, k: int | None = None, on: Cell | None = None) -> Cell:
-        return Cell(experiment, checksum, request.settings, method, dim, seed, k, on.key if on else None)
+        return Cell(request.experiment, checksum, request.settings, method, dim, seed, k, on.key if on else None)
 
     table_dim = min(request.dims, key=lambda dim: abs(dim - TABLE_DIM))
     names = {method.name: method for method in request.methods}
-    if experiment == "heatmap":
-        yield cell(EXACT, 0, 0)
-    if experiment == "variance" and "cabin" in names:
-        yield cell(BINEM, 0, first_seed)
-    ks: Sequence[int | None] = sorted(request.ks) if experiment == "clustering" else [None]
+    for method, seed in experiment.on_full_data(names, request.seeds[0]):
+        yield cell(method, 0, seed)
+    ks: Sequence[int | None] = sorted(request.ks) if experiment.has_k else [None]
     for method in request.methods:
         traits = method_traits(method)
-        # The seed also picks the clusters' starts, and repeats a timing.
-        once = traits.deterministic and experiment not in ("clustering", "speed")
-        seeds = request.seeds[:1] if once else request.seeds
-        needs_clusters = experiment == "clustering" or (experiment == "speed" and traits.supervised)
-        dims = [table_dim] if traits.fixed_size and experiment == "clustering" else request.dims
+        seeds = request.seeds[:1] if traits.deterministic and not experiment.is_seeded else request.seeds
+        needs_clusters = experiment.has_k or (experiment.gives_labels and traits.supervised)
+        dims = [table_dim] if traits.fixed_size and experiment.has_k else request.dims
         for dim, seed, k in itertools.product(dims, seeds, ks):
             clusters = cell(FULL_DATA, 0, seed, k) if needs_clusters else None
             if clusters:
@@ -63,7 +54,7 @@ def plan(request: Request, data_checksum: str, n_classes: int = 0) -> list[Cell]
     """In running order: first the cells that others build on, then each method from small to large."""
     if request.k_of_classes and n_classes > 1 and n_classes not in request.ks:
         request = replace(request, ks=[*request.ks, n_classes])
-    if request.experiment == "clustering" and not request.ks:
+    if experiment_named(request.experiment).has_k and not request.ks:
         raise UserError("This dataset has no classes, so k=classes means nothing. Give a number, as in k=5.")
     cells = {cell.key: cell for cell in _cells(request, data_checksum)}.values()
     return sorted(cells, key=lambda cell: cell.method != FULL_DATA)

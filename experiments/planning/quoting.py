@@ -6,8 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.core.override_parser.types import Override, QuotedString
 from hydra.errors import HydraException
+
+from experiments.support.spelling import quoted
 
 SWEEPING = ("-m", "--multirun", "hydra.mode=MULTIRUN")
 _PATH_KEYS = ("dataset.path", "data_dir", "results_dir", "cache_dir", "hydra.sweep.dir", "hydra.run.dir")
@@ -22,17 +24,13 @@ def parsed(argument: str) -> Override | None:
     return None
 
 
-def _quoted(text: str) -> str:
-    return QuotedString(text, Quote.single).with_quotes()
-
-
 def _items(text: str) -> list[str]:
     return ["".join(groups).strip() for groups in _ITEM.findall(text)]
 
 
 def _as_path(text: str) -> str:
     # Hydra makes its own folders, and knows nothing of ~. An unknown user's stays as it is.
-    return _quoted(os.path.expanduser(text))  # noqa: PTH111
+    return quoted(os.path.expanduser(text))  # noqa: PTH111
 
 
 def _path_value(text: str, override: Override | None, may_be_several: bool, folders: list[str]) -> str:
@@ -51,12 +49,12 @@ def _path_value(text: str, override: Override | None, may_be_several: bool, fold
 def _text_value(text: str, sweeps: bool) -> str:
     if text.startswith("[") and text.endswith("]"):
         return f"[{','.join(map(_plain_or_quoted, _items(text[1:-1])))}]"
-    return ",".join(map(_plain_or_quoted, _items(text))) if sweeps else _quoted(text)
+    return ",".join(map(_plain_or_quoted, _items(text))) if sweeps else quoted(text)
 
 
 def _plain_or_quoted(item: str) -> str:
     """A column's position must stay a number."""
-    return item if item.isascii() and item.isdigit() else _quoted(item)
+    return item if item.isascii() and item.isdigit() else quoted(item)
 
 
 def quoted_for_hydra(arguments: list[str]) -> list[str]:
@@ -74,5 +72,6 @@ def quoted_for_hydra(arguments: list[str]) -> list[str]:
             text = _path_value(text, override, may_be_several, [".", data_dir] if is_data else ["."])
         elif equals and name.startswith(("dataset.", "method.")) and not override and not text.startswith("{"):
             text = _text_value(text, sweeps)
-        found.append(key + equals + text)
+        # An option need not be in a method's file, and may be meant for one of several. The request checks it.
+        found.append((f"++{name}" if name.startswith("method.") else key) + equals + text)
     return found

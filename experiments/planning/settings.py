@@ -1,7 +1,10 @@
 """An experiment's and a method's settings. Each keeps the keys as they were given, which records store."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+# Added to a metric's name for what it gives the exact distances themselves. That says which way is better.
+IDEAL = "_ideal"
 
 
 @dataclass(frozen=True)
@@ -34,25 +37,45 @@ class ExperimentSettings:
         return self.given[key]
 
 
+# How a method is shown, and the digest of a class that has no file. None of these makes another variant of it.
+_NO_OPTIONS = ("label", "colour", "color", "definition")
+
+
 @dataclass(frozen=True)
 class MethodSettings:
     given: dict[str, Any]
     name: str
     # The class. A cell on the full data has none, and has dimension 0.
     target: str | None
-    # Replace the class's label, the experiment's measure module and its clustering engine.
-    label: str | None
+    # Replace the experiment's measure module and its clustering engine.
     measure: str | None
     engine: str | None
     # For the class.
     options: dict[str, Any]
+    # For some of its options, the values among which each cell chooses on training rows.
+    tune: dict[str, list[Any]] | None
+    label: str | None = field(compare=False)
+    colour: str | None = field(compare=False)
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> "MethodSettings":
-        options = dict(given)
-        name = str(options.pop("name"))
-        target, label, measure, engine = (options.pop(key, None) for key in ("_target_", "label", "measure", "engine"))
-        return cls(given, name, target, label, measure, engine, options)
+        own = ("name", "_target_", "measure", "engine", "tune", *_NO_OPTIONS)
+        return cls(
+            given=given,
+            name=str(given["name"]),
+            target=given.get("_target_"),
+            measure=given.get("measure"),
+            engine=given.get("engine"),
+            options={key: value for key, value in given.items() if key not in own},
+            tune=given.get("tune"),
+            label=given.get("label"),
+            colour=given.get("colour", given.get("color")),
+        )
+
+    @property
+    def variant(self) -> dict[str, Any]:
+        """The keys that tell it from other runs of the same method."""
+        return {key: value for key, value in self.given.items() if key not in _NO_OPTIONS}
 
     def changed(self, **keys: Any) -> "MethodSettings":
         return MethodSettings.of({**self.given, **keys})

@@ -11,7 +11,7 @@ from typing import Any
 
 from experiments.records.provenance import machine_of
 from experiments.records.record import DAMAGE, PACK_SUFFIX, RECORD_VERSION, Record, packed, read_pack
-from experiments.records.store import write_bytes
+from experiments.support.files import write_bytes
 from experiments.support.messages import UserError
 from experiments.support.paths import MANIFEST, folder_name, is_frozen
 
@@ -73,7 +73,7 @@ def write_frozen(results_dir: Path, records: dict[str, list[Record]]) -> dict[st
     everything = [record for found in records.values() for record in found]
     manifest = {
         "format_version": FROZEN_VERSION,
-        "record_version": RECORD_VERSION,
+        "record_version": max(record.format_version for record in everything),
         "commits": _distinct(record.provenance["commit"] for record in everything),
         "machines": _distinct(machine_of(record.provenance) for record in everything),
         "versions": _distinct(record.provenance["versions"] for record in everything),

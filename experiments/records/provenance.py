@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 
 from cabin import __version__
-from experiments.running.guardian import family
+from experiments.support.guardian import family
 
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "pandas", "kmodes", "mca", "torch", "hydra-core")
 

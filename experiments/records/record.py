@@ -14,10 +14,11 @@ import numpy as np
 from experiments.datasets.settings import DatasetInfo
 from experiments.planning.cells import Cell
 from experiments.planning.methods import Traits
+from experiments.planning.metrics import Metric
 from experiments.planning.settings import Limits
-from experiments.records.fingerprint import digest
+from experiments.support.fingerprint import digest
 
-RECORD_VERSION = 1
+RECORD_VERSION = 2
 _STATUSES = ("ok", "oom", "dns", "skipped", "error")
 PACK_SUFFIX = ".jsonl.xz"
 # What reading a damaged pack may raise. A failing disk is not damage to the file.
@@ -30,7 +31,6 @@ class NewerRecord(Exception):
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    format_version: int = RECORD_VERSION
     cell: Cell
     code: str
     dataset: DatasetInfo
@@ -41,6 +41,8 @@ class Record:
     passed_over_after: str | None = None
     traceback: str | None = None
     measures: dict[str, Any] = field(default_factory=dict)
+    # The user's own among the measures, by their columns.
+    metrics: dict[str, Metric] = field(default_factory=dict)
     cell_seconds: float | None = None
     peak_memory_mb: float | None = None
     contended: bool = False
@@ -64,17 +66,28 @@ class Record:
             "dataset": DatasetInfo.of(stored["dataset"]),
             "traits": Traits(**stored["traits"]),
             "limits": Limits(**stored["limits"]),
+            "metrics": {name: Metric(**metric) for name, metric in stored.get("metrics", {}).items()},
         }
-        return cls(**{**stored, **parts})
+        return cls(**{key: value for key, value in (stored | parts).items() if key != "format_version"})
+
+    @property
+    def format_version(self) -> int:
+        """It is the earliest that can hold the record."""
+        return 2 if self.metrics or self.traits.colour else 1
 
     def stored(self) -> dict[str, Any]:
-        return {
+        stored = {
+            "format_version": self.format_version,
             **vars(self),
             "cell": self.cell.stored(),
             "dataset": self.dataset.stored(),
             "traits": asdict(self.traits),
             "limits": asdict(self.limits),
+            "metrics": {name: metric._asdict() for name, metric in self.metrics.items()},
         }
+        if self.format_version == 1:
+            del stored["metrics"], stored["traits"]["colour"]
+        return stored
 
     def as_line(self) -> bytes:
         return json.dumps(self.stored(), separators=(",", ":")).encode() + b"\n"

@@ -1,28 +1,35 @@
 """From records to one data frame, a row a cell."""
 
+import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from experiments.figures.tables import csv_bytes
-from experiments.records.fingerprint import digest
-from experiments.records.frozen import frozen_records
+from experiments.planning.experiment import experiment_named, in_order
+from experiments.records.definitions import Definitions
+from experiments.records.frozen import frozen_counts, frozen_records
 from experiments.records.provenance import machine_of
 from experiments.records.record import Record
-from experiments.records.store import Store, write_bytes
+from experiments.records.store import Store
 from experiments.records.variants import option_columns
+from experiments.support.files import csv_bytes, write_bytes
+from experiments.support.fingerprint import digest
 
 _LEADING = ["method", "dim", "seed", "status", "reason"]
 # The frame's other columns describe how a cell ran. These are for figures and stay out of results.csv.
-_INTERNAL = ["experiment", "label", "in_paper", "output", "deterministic", "passed_over_after", "record"]
+_INTERNAL = ["experiment", "in_paper", "output", "passed_over_after", "record"]
 _INTERNAL += ["data_key", "settings_key", "method_key", "source", "frozen", "fixed_size"]
 
 
-def _staleness(record: Record, replaced: dict[str, str]) -> str:
+def _staleness(record: Record, replaced: dict[str, str], definitions: Definitions) -> str:
     """What has changed since the record was made, or nothing."""
-    changes = {"data": record.cell.data_checksum in replaced, "code": record.code != record.cell.code}
+    changes = {
+        "data": record.cell.data_checksum in replaced,
+        "code": record.code != record.cell.code or definitions.has_changed(record.cell.method),
+        "metric": not all(map(definitions.is_current, record.metrics.values())),
+    }
     return " and ".join(name for name, changed in changes.items() if changed)
 
 
@@ -45,9 +52,11 @@ def _row(record: Record, changed: str) -> dict[str, Any]:
         "supervised": traits.supervised,
         "in_paper": traits.in_paper,
         "output": traits.output,
-        "deterministic": traits.deterministic,
+        # Whether its one value stands for every seed.
+        "deterministic": traits.deterministic and not experiment_named(cell.experiment).is_seeded,
         "fixed_size": traits.fixed_size,
         "label": traits.label,
+        "colour": traits.colour,
         "dataset": record.dataset.name,
         "stand_in": record.dataset.stand_in,
         "stale": bool(changed),
@@ -60,8 +69,10 @@ def _row(record: Record, changed: str) -> dict[str, Any]:
 
 def read_results(store: Store) -> pd.DataFrame:
     """Each cell's current record or, if it has none, its newest one, marked stale."""
-    records, replaced = store.records(), store.replaced_data()
-    changes = {key: _staleness(record, replaced) for key, record in records.items()}
+    definitions = Definitions.of(store.folder.parent.parent)
+    records = {key: definitions.relabelled(record) for key, record in store.records().items()}
+    replaced = store.replaced_data()
+    changes = {key: _staleness(record, replaced, definitions) for key, record in records.items()}
     judged = [(record, changes[key] or changes.get(record.cell.builds_on or "", "")) for key, record in records.items()]
     return _frame(judged, replaced).assign(source=0, frozen=False)
 
@@ -74,8 +85,10 @@ def _frame(judged: list[tuple[Record, str]], replaced: dict[str, str]) -> pd.Dat
         variant = {
             "data_key": replaced.get(cell.data_checksum, cell.data_checksum),
             "settings_key": digest(cell.settings.given),
-            "method_key": digest(cell.method.given),
+            "method_key": digest(cell.method.variant),
         }
+        # Values can be compared only where this is equal.
+        row["task"] = f"{cell.experiment}-{digest([variant['data_key'], variant['settings_key']])[:8]}"
         rows[record.dataset.name, cell.method.name, cell.dim, cell.k or 0, cell.seed, *variant.values()] = row | variant
     if not rows:
         return pd.DataFrame()
@@ -87,6 +100,14 @@ def _frame(judged: list[tuple[Record, str]], replaced: dict[str, str]) -> pd.Dat
 
 def experiment_folders(results_dir: Path, experiment: str) -> list[Path]:
     return sorted(records.parent for records in (results_dir / experiment).glob("*/records"))
+
+
+def experiments_in(results_dirs: Iterable[Path]) -> list[str]:
+    """List our experiments, and any others that these folders have records of."""
+    names: set[str] = set()
+    for folder in results_dirs:
+        names |= {*frozen_counts(folder), *(records.parts[-3] for records in folder.glob("*/*/records"))}
+    return in_order(names)
 
 
 def _joined(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -112,6 +133,10 @@ def results_csv(frame: pd.DataFrame) -> bytes:
     rest = frame.drop(columns=[*_LEADING, *_INTERNAL])
     shown = pd.concat([frame[_LEADING], option_columns(frame), rest], axis=1).convert_dtypes().astype(object)
     return csv_bytes([list(shown.columns), *shown.where(shown.notna(), "").to_numpy().tolist()])
+
+
+def as_users_get_it(frame: pd.DataFrame) -> pd.DataFrame:
+    return pd.read_csv(io.BytesIO(results_csv(frame)), low_memory=False)
 
 
 def write_results_csv(store: Store) -> pd.DataFrame:

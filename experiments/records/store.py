@@ -13,10 +13,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from cabin.support.atomic import PARTIAL_SUFFIX, atomic_write
+from cabin.support.atomic import PARTIAL_SUFFIX
 from experiments.planning.cells import Cell
-from experiments.records.fingerprint import digest
 from experiments.records.record import DAMAGE, PACK_SUFFIX, RECORD_VERSION, NewerRecord, Record, packed, read_pack
+from experiments.support.files import write_bytes
+from experiments.support.fingerprint import digest
 from experiments.support.messages import UserError, err
 from experiments.support.paths import folder_name
 
@@ -168,9 +169,3 @@ class Store:
                 write_bytes(self._rescued / path.name, content)
                 return f"The finished cell is kept in {self._rescued}. Make room and run again to resume."
         return f"Make room, save the next line as that file, and run again to resume.\n{content.decode()}"
-
-
-def write_bytes(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with atomic_write(path) as file:
-        file.write(content)

@@ -1,34 +1,30 @@
 """Runs that differ in an option live side by side. Here they are told apart, in columns and in labels."""
 
-import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
 
+from experiments.comparing.selection import is_users, places
 from experiments.datasets.settings import Download, built_in
 from experiments.records.record import Record
 from experiments.support.paths import config_names, read_config
+from experiments.support.spelling import as_shown
 
 # These say how much of a real dataset is used. Any but the paper's value is always shown.
 _EXTENT = ("sample", "max_length", "transpose")
 Options = dict[str, Any]
 
 
-def as_typed(value: Any) -> str:
-    """As it would be typed."""
-    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
-
-
 def as_words(options: Options) -> str:
-    return ", ".join(f"{key}={as_typed(value)}" for key, value in options.items())
+    return ", ".join(f"{key}={as_shown(value)}" for key, value in options.items())
 
 
 def _differing(variants: dict[str, Options]) -> dict[str, Options]:
     """Of each variant, the options in which they do not all agree."""
     keys = dict.fromkeys(key for options in variants.values() for key in options)
     differing = [
-        key for key in keys if len({as_typed(options.get(key, "default")) for options in variants.values()}) > 1
+        key for key in keys if len({as_shown(options.get(key, "default")) for options in variants.values()}) > 1
     ]
     return {name: {key: options.get(key, "default") for key in differing} for name, options in variants.items()}
 
@@ -39,7 +35,19 @@ def _first_records(rows: pd.DataFrame, key: str) -> dict[str, Record]:
 
 
 def _method_options(rows: pd.DataFrame) -> dict[str, Options]:
-    return _differing({key: record.cell.method.given for key, record in _first_records(rows, "method_key").items()})
+    return _differing({key: record.cell.method.variant for key, record in _first_records(rows, "method_key").items()})
+
+
+def _written_options(rows: pd.DataFrame) -> dict[str, Options]:
+    """Those of a user's method are always written, so that tables of several runs can be joined."""
+    found = _method_options(rows)
+    if not is_users(rows["method"].iloc[0]):
+        return found
+    methods = {key: record.cell.method for key, record in _first_records(rows, "method_key").items()}
+    return {
+        key: method.options | ({"tune": method.tune} if method.tune else {}) | found[key]
+        for key, method in methods.items()
+    }
 
 
 def settings_options(rows: pd.DataFrame) -> dict[str, Options]:
@@ -69,14 +77,14 @@ def _options(
 
 
 def option_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """A column for each option that differs, named as on the command line."""
+    """A column for each option that differs, or is of a user's method, named as on the command line."""
     groups = {
-        "method": _options(frame, "method", "method_key", _method_options),
+        "method": _options(frame, "method", "method_key", _written_options),
         "dataset": _options(frame, "dataset", "data_key", _data_options),
         "exp": _options(frame, "experiment", "settings_key", settings_options),
     }
     texts = {
-        group: [{key: as_typed(value) for key, value in row.items()} for row in rows] for group, rows in groups.items()
+        group: [{key: as_shown(value) for key, value in row.items()} for row in rows] for group, rows in groups.items()
     }
     return pd.concat([pd.DataFrame(rows, frame.index).add_prefix(f"{group}.") for group, rows in texts.items()], axis=1)
 
@@ -109,6 +117,7 @@ def labelled(frame: pd.DataFrame) -> pd.DataFrame:
         method=names,
         # Counts a method's variants from 0.
         variant=names.groupby(frame["method"]).rank(method="dense").astype(int) - 1,
+        place=places(frame["method"]),
         label=[f"{label} ({as_words(own)})" if own else label for label, own in labels],
         dataset=_named(frame["dataset"], datasets, "dataset"),
         dataset_name=frame["dataset"],

@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.comparing.paired import Scores
+from experiments.comparing.standings import Standings
 from experiments.figures.cell_tables import headline_dim, times
-from experiments.figures.classes import class_rows, quality_rows
-from experiments.figures.frontier import within_budget
-from experiments.figures.heatmap_times import speed_up
 from experiments.figures.lines import measured
-from experiments.figures.naming import RECALL, RMSE, Measure, by_dataset, by_purpose, method_label
-from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.figures.naming import by_dataset, by_purpose, method_label
+from experiments.planning.experiment import RECALL, RMSE, Measure
 from experiments.records.runs import Run
+from experiments.suite.clustering.classes import class_rows, quality_rows
+from experiments.suite.heatmap.times import speed_up
+from experiments.suite.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.suite.neighbours.frontier import within_budget
 
 ABOUT_ADVICE = (
     "The constants of our own methods were chosen on the tuning sets, and nothing was chosen by the test sets. A "
@@ -31,13 +32,10 @@ class Advice(NamedTuple):
 
 def best_method(rows: pd.DataFrame, measure: Measure) -> str | None:
     """Among those that were run on every dataset, the one that is surely first on the most."""
-    rows = measured(rows, measure.column)
-    datasets = by_dataset(rows) if len(rows) else []
-    ran = Counter(method for dataset in datasets for method in dataset["method"].unique())
-    if len(methods := [method for method, count in ran.items() if count == len(datasets)]) < 2:
+    standings = Standings(rows, measure).complete()
+    if len(standings.methods) < 2:
         return None
-    scores = (Scores.of(dataset[dataset["method"].isin(methods)], measure.column) for dataset in datasets)
-    leaders = [found.possibly_best(measure.lower_is_better) for found in scores]
+    leaders = standings.leaders().values()
     possibly = Counter(name for names in leaders for name in names)
     surely = Counter(names[0] for names in leaders if len(names) == 1)
     best = max(possibly, key=lambda name: (surely[name], possibly[name]))
@@ -46,7 +44,7 @@ def best_method(rows: pd.DataFrame, measure: Measure) -> str | None:
     if len(rivals) >= _MOST_NAMED:
         return f"inconclusive among {len(rivals) + 1} methods"
     names = " or ".join(method_label(rows[rows["method"] == name]) for name in (best, *rivals))
-    return f"{names}: inconclusive" if rivals else f"{names}: surely first on {surely[best]} of {len(datasets)}"
+    return f"{names}: inconclusive" if rivals else f"{names}: surely first on {surely[best]} of {len(leaders)}"
 
 
 def _no_sketch(timed: pd.DataFrame) -> str | None:

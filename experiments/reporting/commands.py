@@ -1,23 +1,19 @@
 """The commands that would make some results again, or more of them."""
 
 import functools
-import itertools
-import json
-import re
 import shlex
 from collections import defaultdict
-from collections.abc import Iterable
 
 import pandas as pd
 
+from experiments.comparing.selection import PACKAGE
 from experiments.datasets.settings import OwnFile
 from experiments.figures.cell_tables import headline_dim
-from experiments.figures.classes import PACKAGE
 from experiments.planning.request import Request, request_for
-from experiments.records.variants import as_typed
 from experiments.reporting.claims.claim import PAPER, SPARSE_TWINS, Claim, Evidence, Finding
 from experiments.reporting.claims.verdicts import Check
 from experiments.support.paths import unusual_keys
+from experiments.support.spelling import as_typed, override
 
 RUN = "python -m experiments.run"
 
@@ -27,26 +23,14 @@ def usual_request(experiment: str) -> Request:
     return request_for(f"+exp={experiment}")
 
 
-def override(key: str, value: str) -> str:
-    """Quoted for Hydra, and then for the shell."""
-    plain = re.fullmatch(r"[\w./-]+", value, re.ASCII)
-    return f"{key}={value}" if plain else shlex.quote(f'{key}="' + value.replace('"', '\\"') + '"')
-
-
-def list_override(key: str, values: Iterable[object]) -> str:
-    return shlex.quote(f"{key}=[{','.join(map(str, values))}]")
-
-
-def _as_override(key: str, value: object) -> str:
-    return shlex.quote(f"++dataset.{key}={json.dumps(value, ensure_ascii=False)}")
-
-
 def dataset_arguments(rows: pd.DataFrame) -> str:
     config = rows["record"].iloc[0].dataset.config
     name = "file" if isinstance(config, OwnFile) else config.name
     changed = {key: value for key, value in unusual_keys("dataset", name, config.given).items() if key != "path"}
     path = [override("dataset.path", str(config.path))] if isinstance(config, OwnFile) else []
-    return " ".join([override("dataset", name), *path, *itertools.starmap(_as_override, changed.items())])
+    return " ".join(
+        [override("dataset", name), *path, *(override(f"++dataset.{key}", changed[key]) for key in changed)]
+    )
 
 
 def unusual_settings(rows: pd.DataFrame) -> list[str]:
@@ -62,7 +46,7 @@ def _start(evidence: Evidence, rows: pd.DataFrame) -> str:
 
 
 def _methods(evidence: Evidence, methods: list[str]) -> str:
-    words = list_override("methods", (method.removesuffix(PACKAGE) for method in methods))
+    words = override("methods", (method.removesuffix(PACKAGE) for method in methods))
     if evidence.experiment != "clustering":
         return words
     return f"{words} time_kmodes_package={as_typed(methods[0].endswith(PACKAGE))}"
@@ -87,7 +71,7 @@ def _repeats(cells: pd.DataFrame) -> str:
     usual = usual_request(cells["experiment"].iloc[0]).limits
     words = [_seeds(cells["method"].iloc[0], int(cells["seed"].min()), cells["seed"].nunique())]
     if "k" in cells:
-        words.append(list_override("ks", sorted(set(map(int, cells["k"])))))
+        words.append(override("ks", sorted(set(map(int, cells["k"])))))
     # A larger limit matters only where the usual one would be near.
     if (cells["cell_seconds"] > usual.seconds / 4).any():
         words.append(f"limits.seconds={cells['limit_seconds'].max():g}")
@@ -103,7 +87,7 @@ def _as_run(evidence: Evidence, rows: pd.DataFrame) -> list[str]:
         for part in _by_consecutive_seeds(cells):
             dims[str(method), _repeats(part)].append(dim)
     for (method, repeats), own_dims in dims.items():
-        methods[f"{list_override('dims', own_dims)} {repeats}"].append(method)
+        methods[f"{override('dims', own_dims)} {repeats}"].append(method)
     return [f"{_start(evidence, rows)} {_methods(evidence, alike)} {how}" for how, alike in methods.items()]
 
 
@@ -146,10 +130,10 @@ def _needed_methods(evidence: Evidence, checks: list[Check]) -> tuple[str, ...]:
 
 def _more_seeds(evidence: Evidence, cells: pd.DataFrame, methods: tuple[str, ...], dims: list[int], count: int) -> str:
     first, own = int(cells["seed"].min()), cells[cells["method"].isin(methods) & cells["dim"].isin(dims)]
-    words = [_start(evidence, cells), _methods(evidence, list(methods)), list_override("dims", dims)]
+    words = [_start(evidence, cells), _methods(evidence, list(methods)), override("dims", dims)]
     words.append(_seeds(methods[0], first, count))
     if "k" in cells:
-        words.append(list_override("ks", sorted(set(map(int, cells["k"])))))
+        words.append(override("ks", sorted(set(map(int, cells["k"])))))
     is_slow = own["status"].isin(["dns", "oom"]) | (
         own["cell_seconds"] > usual_request(evidence.experiment).limits.seconds / 4
     )

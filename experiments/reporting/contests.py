@@ -4,11 +4,12 @@ from collections import Counter
 
 import pandas as pd
 
-from experiments.comparing.paired import Scores
+from experiments.comparing.standings import Standings
 from experiments.figures.method_groups import OPPONENTS, OURS
-from experiments.figures.naming import RMSE, Measure, by_purpose, method_label, stale_note
-from experiments.figures.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.figures.naming import by_purpose, method_label, stale_note
 from experiments.figures.tables import Table
+from experiments.planning.experiment import RMSE, Measure
+from experiments.suite.neighbours import NEAR_RMSE, RELATIVE_RECALL
 from experiments.support.messages import listed
 
 _CAPTION = (
@@ -20,15 +21,11 @@ _CAPTION = (
 
 def contest(rows: pd.DataFrame, measure: Measure) -> tuple[str, list[str]] | None:
     """(won, lost or inconclusive; the opponents that beat all of ours). None unless both sides ran."""
-    scores = Scores.of(rows, measure.column)
-    ours, theirs = ([method for method in side if method in scores.methods] for side in (OURS, OPPONENTS))
+    standings = Standings(rows, measure)
+    ours, theirs = ([method for method in side if method in standings.methods] for side in (OURS, OPPONENTS))
     if not (ours and theirs):
         return None
-    sides = {
-        (own, rival): scores.lead(own, rival, measure.lower_is_better, len(ours) * len(theirs)).side_of(0)
-        for own in ours
-        for rival in theirs
-    }
+    sides = {(own, rival): standings.sides(own, rival, len(ours) * len(theirs))[0] for own in ours for rival in theirs}
     if winners := [rival for rival in theirs if all(sides[own, rival] < 0 for own in ours)]:
         return "lost", winners
     return "won" if any(all(sides[own, rival] > 0 for rival in theirs) for own in ours) else "inconclusive", []

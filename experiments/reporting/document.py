@@ -1,10 +1,10 @@
-"""What a report is made of, and its Markdown form."""
+"""What a report is made of."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
-from experiments.figures.tables import Table, markdown_text
+from experiments.figures.exhibit import Exhibit
+from experiments.figures.tables import Table
 from experiments.reporting.advice import ABOUT_ADVICE, Advice
 from experiments.reporting.overview import Overview
 
@@ -70,44 +70,3 @@ class Report:
         ]
         rows = [[line.goal, *(line.by_purpose.get(name, "–") for name in purposes)] for line in self.advice]
         return Table(ABOUT_ADVICE, ["For", *(f"On the {name} sets" for name in purposes)], rows)
-
-
-def _anchor(name: str) -> str:
-    return f'<a id="{name}"></a>\n\n'
-
-
-def _block(block: Block) -> str:
-    if isinstance(block, str):
-        return f"{markdown_text(block)}\n"
-    if isinstance(block, Table):
-        return block.markdown()
-    if isinstance(block, Commands):
-        # Indented, since no text can end such a block early.
-        return f"{block.purpose}\n\n" + "".join(f"    {' '.join(line.splitlines())}\n" for line in block.lines)
-    if isinstance(block, Judged):
-        figure = f" [Figure](#{block.figure})" if block.figure else ""
-        parts = [f"### {markdown_text(block.statement)}\n", f"Rule: {markdown_text(block.rule)}{figure}\n"]
-        return _anchor(block.anchor) + "\n".join([*parts, *map(_block, block.blocks)])
-    heading = f"{_anchor(block.name)}### {markdown_text(block.title)}\n\n"
-    if isinstance(block, FigureExhibit):
-        return f"{heading}![{markdown_text(block.title)}]({block.name}.png)\n\n{markdown_text(block.caption)}\n"
-    assert isinstance(block, TableExhibit)
-    return heading + block.table.markdown()
-
-
-def _overview(report: Report) -> list[str]:
-    header, rule, *rows = Table("", report.overview.header, report.verdicts.rows).markdown().splitlines()
-    # A table's cells are plain text, so the links are put in afterwards.
-    rows = [
-        row.replace(markdown_text(claim.name), f"[{markdown_text(claim.statement)}](#{claim.anchor})", 1)
-        for claim, row in zip(report.claims, rows, strict=True)
-    ]
-    return [f"{markdown_text(report.about)}\n", header, rule, *rows, f"\n{markdown_text(report.overview.caption)}\n"]
-
-
-def as_markdown(report: Report) -> str:
-    lines = [f"# {TITLE}\n", *_overview(report)]
-    advice = [Section("advice", "Which method when", [report.advice_table])] if report.advice else []
-    for section in [report.contradictions, *advice, *report.search, *report.sections]:
-        lines += [f"## {markdown_text(section.title)}\n", *map(_block, section.blocks)]
-    return "\n".join(lines)

@@ -6,22 +6,15 @@ from typing import Any
 import pandas as pd
 
 from experiments.comparing.paired import Scores, means_of
-from experiments.figures import presenter
+from experiments.comparing.selection import measures_of
 from experiments.figures.cell_tables import failure_mark
-from experiments.figures.classes import quality_rows
 from experiments.figures.method_groups import OURS, WITH_OURS, method_groups
-from experiments.figures.naming import Measure, by_dataset, by_method, dataset_label, method_label
+from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label
 from experiments.figures.styles import in_method_order, is_known, plain_name, style_of
+from experiments.planning.experiment import Measure, experiment_named
 from experiments.records.runs import Run
+from experiments.suite.clustering.classes import quality_rows
 
-_TITLES = {
-    "neighbours": "Held-out rows",
-    "rmse": "All pairs (Figure 3)",
-    "clustering": "Clusters (Figures 6 to 10)",
-    "speed": "Reducing (Figure 2)",
-    "variance": "One pair (Figure 5)",
-    "heatmap": "Heatmap (Table 4)",
-}
 # matplotlib's markers, as Plotly names them.
 _SYMBOLS = {
     "o": "circle", "s": "square", "^": "triangle-up", "v": "triangle-down", "<": "triangle-left", ">": "triangle-right",
@@ -63,7 +56,7 @@ def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, lis
     found, timed = [], _shown(run.timed)
     sizes = [rows for _, rows in frame[frame["dim"] > 0].groupby(["data_key", "dim", "k"])]
     machines = list(timed["machine"].value_counts().index)
-    for measure in getattr(presenter(run.experiment), "MEASURES", ()):
+    for measure in measures_of(run.experiment, run.frame):
         if not measure.timed:
             found.append((measure, _with_ranks(sizes, frame, measure)))
             continue
@@ -75,6 +68,7 @@ def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, lis
 
 def _experiment(run: Run) -> dict[str, Any]:
     frame = _shown(run.frame)
+    experiment = experiment_named(run.experiment)
     columns, bits = _columns(run, frame), _means(frame, Measure("bits_per_row", ""))
     n_seeds = (frame["status"] == "ok").groupby([frame[column] for column in _POINT]).sum()
     failures = {point: failure_mark(rows) for point, rows in frame[frame["status"] != "ok"].groupby(_POINT)}
@@ -90,10 +84,10 @@ def _experiment(run: Run) -> dict[str, Any]:
         )
     methods = list(frame["method"].unique())
     return {
-        "title": _TITLES.get(run.experiment, run.experiment),
+        "title": experiment.title,
         "measures": [{"title": m.title, "lower": m.lower_is_better, "log": m.log} for m, _ in columns],
         "datasets": list(datasets.values()),
-        "chosen": methods if run.experiment == "neighbours" else method_groups(frame)[0].methods,
+        "chosen": method_groups(frame)[0].methods if experiment.in_paper else methods,
     }
 
 
@@ -117,7 +111,12 @@ def _method(rows: pd.DataFrame) -> dict[str, Any]:
 
 
 def explorer_data(runs: dict[str, Run]) -> dict[str, Any]:
-    ordered = [runs[name] for name in dict.fromkeys([*_TITLES, *runs]) if name in runs and name != "search"]
+    with_measures = [run for run in runs.values() if measures_of(run.experiment, run.frame)]
+    # Ours open the page, and the paper's that scores errors comes before those that take times.
+    ordered = sorted(
+        with_measures,
+        key=lambda run: (experiment_named(run.experiment).in_paper, measures_of(run.experiment, run.frame)[0].timed),
+    )
     methods = {rows["method"].iloc[0]: _method(rows) for run in ordered for rows in by_method(_shown(run.frame))}
     experiments = [found for run in ordered if len(_shown(run.frame)) and (found := _experiment(run))["measures"]]
     return {"methods": [methods[name] for name in in_method_order(methods)], "experiments": experiments}

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from experiments.figures import present
 from experiments.figures.exhibit import Exhibit, exhibits_of
+from experiments.planning.experiment import experiment_named
 from experiments.records.runs import Run
 from experiments.reporting.claims.table1 import table_1
 from experiments.reporting.document import Block, Section
-from experiments.reporting.reading import PAPER_ORDER, Selection, cells_of, of_real_data
+from experiments.reporting.reading import Selection, cells_of, of_real_data
 from experiments.support.paths import folder_name
 
 
@@ -44,7 +45,7 @@ def _appendix(runs: list[Run]) -> Iterator[Section]:
         Exhibit.of_table("table1_stand_ins", table_1(cells_of(generated)), "the stand-ins"),
     ]
     for run in generated:
-        if run.experiment != "neighbours":
+        if experiment_named(run.experiment).times_stand_ins:
             blocks += _reported(present(run.experiment, "timed_exhibits", run), "_stand_ins", ", on stand-ins")
     yield Section("appendix", "Appendix: stand-ins", blocks)
 
@@ -69,7 +70,7 @@ def gallery_of(runs: Selection) -> Gallery:
         for exhibit in _reported(exhibits_of(run)):
             if exhibit.name == "search":
                 search.append(exhibit)
-            elif run.experiment not in PAPER_ORDER or exhibit.name.endswith("classes"):
+            elif not experiment_named(run.experiment).in_paper or exhibit.name.endswith("classes"):
                 ours.append(exhibit)
             else:
                 papers.append(exhibit)

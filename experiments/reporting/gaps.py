@@ -6,26 +6,28 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.figures.classes import PACKAGE
-from experiments.figures.naming import SEARCH_SETS, by_dataset, dataset_label
+from experiments.comparing.selection import PACKAGE
+from experiments.figures.naming import by_dataset, dataset_label
 from experiments.figures.tables import Table
+from experiments.planning.experiment import experiment_named, in_order
 from experiments.reporting.claims.claim import PAPER
-from experiments.reporting.commands import RUN, dataset_arguments, list_override, override, usual_request
+from experiments.reporting.commands import RUN, dataset_arguments, usual_request
 from experiments.support.messages import counted
+from experiments.support.spelling import override
 
 
 def _methods_of(rows: pd.DataFrame) -> str:
     """Cells on the full data come with any method's."""
     methods = (record.cell.method for record in rows["record"])
     names = dict.fromkeys(method.name.removesuffix(PACKAGE) for method in methods if method.target)
-    return f" {list_override('methods', names)}" if names else ""
+    return f" {override('methods', list(names))}" if names else ""
 
 
 def _gaps_within(experiment: str, rows: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """(what, the arguments that fill it in)."""
     usual = (method.name for method in usual_request(experiment).methods)
     if absent := [method for method in usual if method not in set(rows["method"])]:
-        yield f"not run: {', '.join(absent)}", f" {list_override('methods', absent)}"
+        yield f"not run: {', '.join(absent)}", f" {override('methods', absent)}"
     if len(outdated := rows[(rows["status"] == "error") | rows["stale"]]):
         yield counted(len(outdated), "stale or failed cell"), _methods_of(outdated)
     if len(stopped := rows[rows["status"].isin(["oom", "dns"])]):
@@ -49,9 +51,11 @@ def _shared_gaps(experiment: str, datasets: list[pd.DataFrame]) -> Iterator[tupl
 def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
     lines, where = [], override("results_dir", results_dir)
     for experiment, frame in frames.items():
+        if experiment not in in_order():
+            continue
         datasets = by_dataset(frame) if len(frame) else []
         present = {rows["dataset_name"].iloc[0] for rows in datasets}
-        usual = SEARCH_SETS if experiment == "search" else PAPER["table1"]
+        usual = experiment_named(experiment).datasets or PAPER["table1"]
         if absent := [name for name in usual if name not in present]:
             sweep = f"{RUN} -m +exp={experiment} dataset={','.join(absent)} {where}"
             lines.append([experiment, ", ".join(absent), "not run", sweep])

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from experiments.figures.naming import PAPERS_DATASETS, by_purpose
-from experiments.figures.tables import csv_bytes
 from experiments.reporting.claims.claim import Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Verdict, severity
+from experiments.support.files import csv_bytes
 from experiments.support.messages import counted, listed
 
 ABOUT_OVERVIEW = (

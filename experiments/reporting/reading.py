@@ -6,17 +6,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.records.results import read_merged
+from experiments.records.results import experiments_in, read_merged
 from experiments.records.runs import Run, runs_of
-from experiments.support.paths import config_names
 
-PAPER_ORDER = ["speed", "rmse", "variance", "clustering", "heatmap", "theory"]
 _OF_CELLS = ["experiment", "status", "stale", "contended", "limit_seconds", "limit_memory_gb", "threads", "machine"]
 _OF_CELLS += ["source", "frozen", "dataset", "dataset_name", "dataset_options", "stand_in", "record", "method"]
 
 
 def read_all(*results_dirs: Path) -> dict[str, list[Run]]:
-    frames = {name: read_merged(results_dirs, name) for name in dict.fromkeys(PAPER_ORDER + config_names("exp"))}
+    frames = {name: read_merged(results_dirs, name) for name in experiments_in(results_dirs)}
     return {name: runs_of(frame) if len(frame) else [] for name, frame in frames.items()}
 
 

@@ -14,7 +14,7 @@ def _point(cell: Cell) -> Hashable:
     return cell.method.name, cell.dim
 
 
-def _cost(records: list[Record]) -> float:
+def seed_cost(records: list[Record]) -> float:
     """Of a further seed, from the cells of the first. Each of those was charged for the reduction that they share."""
     total = sum(record.cell_seconds or 0 for record in records)
     first = records[0]
@@ -22,6 +22,11 @@ def _cost(records: list[Record]) -> float:
         return total
     reducing = [record.measures.get("seconds", 0) for record in records]
     return total - sum(reducing) + (0 if first.traits.deterministic else max(reducing))
+
+
+def affordable_seeds(n_planned: int, seconds: float, cost: float) -> int:
+    affordable = int(seconds // max(cost, 1e-9))
+    return n_planned if affordable >= n_planned else min(affordable, _FEW_SEEDS)
 
 
 class SeedBudget:
@@ -46,8 +51,7 @@ class SeedBudget:
         if self._seconds is None or order[cell.seed] == 0:
             return True
         finished = [record for record in first if record.status == "ok"]
-        affordable = self._seconds // max(_cost(finished), 1e-9) if finished else 0
-        count = len(order) if affordable >= len(order) else min(affordable, _FEW_SEEDS)
+        count = affordable_seeds(len(order), self._seconds, seed_cost(finished)) if finished else 0
         if order[cell.seed] < count and cell.builds_on not in self._left_out:
             return True
         self._left_out.add(cell.key)

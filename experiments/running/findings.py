@@ -8,41 +8,73 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from experiments.figures import present
-from experiments.figures.drawing import files_of, write_files
-from experiments.figures.exhibit import exhibits_of
+from experiments.figures.cell_tables import by_dimension
+from experiments.figures.drawing import files_of
+from experiments.figures.exhibit import Exhibit, FigureExhibit, exhibits_of
 from experiments.figures.method_groups import FEW_METHODS
-from experiments.figures.naming import by_dataset, by_method, method_label
+from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label
+from experiments.figures.styles import plain_name
 from experiments.figures.tables import Table
 from experiments.planning.help import descriptions
 from experiments.records.results import read_experiment, results_csv, write_results_csv
 from experiments.records.runs import Run, runs_of
-from experiments.records.store import Store, write_bytes
+from experiments.records.store import Store
+from experiments.running.job import JobSummary
+from experiments.support.files import write_bytes, write_files
 from experiments.support.messages import counted, out
 from experiments.support.paths import folder_name
+
+_STYLES = {None: "", "best": "bold", "tied": "underline", "highlighted": "reverse"}
 
 
 def print_table(table: Table) -> None:
     shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False)
     for position, heading in enumerate(table.header):
         shown.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
-    for row in table.rows:
-        shown.add_row(*map(Text, row))
+    for position, row in enumerate(table.rows):
+        styles = (_STYLES[table.marks.get((position, column))] for column in range(len(row)))
+        shown.add_row(*map(Text, row, styles))
     # A log file has no width to fit.
     out.width = out.width if out.is_terminal else 200
     out.print(f"\n{table.caption}")
     out.print(shown, soft_wrap=False)
 
 
-def _present(folder: Path, runs: list[Run]) -> list[Path]:
-    """The main run's files lie in the folder. If there are several runs, each has its own in a folder below it."""
+def _present(folder: Path, runs: list[Run]) -> tuple[list[Path], dict[str, list[Exhibit]]]:
+    """Give the files written, and each run's exhibits.
+
+    The main run's files lie in the folder. If there are several runs, each has its own in a folder below it.
+    """
     files = [folder / "results.csv"]
+    exhibits = {run.key: exhibits_of(run) for run in runs}
     for position, run in enumerate(runs):
-        made = files_of(exhibits_of(run))
+        made = files_of(exhibits[run.key])
         if position == 0:
             files += write_files(made, folder)
         if run.settings:
             files += write_files(made, _folder_of(run, folder))
-    return files
+    return files, exhibits
+
+
+def _figures_with(exhibits: list[Exhibit], methods: set[str]) -> list[str]:
+    """Name as few figures as show all these methods, and the earliest of those."""
+    figures = [exhibit for exhibit in exhibits if isinstance(exhibit, FigureExhibit)]
+    shown = {
+        figure.name: set(map(plain_name, methods if figure.methods is None else figure.methods)) for figure in figures
+    }
+    names = []
+    while gains := {name: len(own & methods) for name, own in shown.items() if own & methods}:
+        names.append(max(gains, key=gains.__getitem__))
+        methods = methods - shown[names[-1]]
+    return [name for name in shown if name in names] or list(shown)[:1]
+
+
+def _print_metrics(frame: pd.DataFrame, metrics: list[str]) -> None:
+    for metric in metrics:
+        if metric in frame:
+            print_table(
+                by_dimension(frame[frame["dim"] > 0], metric, f"{metric} on {dataset_label(frame)}, mean over seeds.")
+            )
 
 
 def _folder_of(run: Run, folder: Path) -> Path:
@@ -59,7 +91,7 @@ def _print_methods(frame: pd.DataFrame) -> None:
             out.print(f"  {method_label(rows)}. {meanings[rows['method'].iloc[0]]}")
 
 
-def _print_findings(run: Run) -> list[str]:
+def _print_findings(run: Run, metrics: list[str]) -> list[str]:
     """Returns the sentences that conclude it."""
     _print_methods(run.frame)
     sentences = []
@@ -67,6 +99,7 @@ def _print_findings(run: Run) -> list[str]:
         for rows in by_dataset(frame):
             for table in present(run.experiment, f"{kind}summary", rows):
                 print_table(table)
+            _print_metrics(rows, [] if kind else metrics)
             sentences += present(run.experiment, f"{kind}conclusion", rows)
     return sentences
 
@@ -81,19 +114,20 @@ def _left_out_note(frame: pd.DataFrame, runs: list[Run]) -> list[str]:
     ]
 
 
-def present_folder(folder: Path, asked: set[str | None]) -> tuple[list[Path], list[str]]:
-    """The files written, and the sentences that conclude the runs whose settings were ``asked`` for."""
+def present_folder(folder: Path, jobs: list[JobSummary]) -> tuple[list[Path], list[str]]:
+    """The files written, and the sentences that conclude the runs that these jobs asked for."""
     store = Store(folder)
     if (frame := write_results_csv(store)).empty:
         return [], []
     runs = runs_of(frame)
     with store.writing():
-        files = _present(folder, runs)
+        files, exhibits = _present(folder, runs)
     sentences = _left_out_note(frame, runs)
     for run in runs:
-        if run.key in asked:
-            figures = [file for file in files if file.parent == _folder_of(run, folder) and file.suffix == ".png"]
-            sentences += [*_print_findings(run), *(f"Figure: {figure}" for figure in figures[:1])]
+        if asking := [job for job in jobs if job.settings == run.key]:
+            sentences += _print_findings(run, list(dict.fromkeys(metric for job in asking for metric in job.metrics)))
+            figures = _figures_with(exhibits[run.key], {method for job in asking for method in job.methods})
+            sentences += [f"Figure: {_folder_of(run, folder) / name}.png" for name in figures]
     return files, sentences
 
 
@@ -102,4 +136,4 @@ def present_merged(folder: Path) -> list[Path]:
     if (frame := read_experiment(folder.parent, folder.name)).empty:
         return []
     write_bytes(folder / "results.csv", results_csv(frame))
-    return _present(folder, runs_of(frame))
+    return _present(folder, runs_of(frame))[0]

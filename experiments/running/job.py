@@ -21,13 +21,15 @@ from cabin.support.progress import progress, show_progress
 from experiments.datasets.prepare import prepare
 from experiments.planning.plans import plan
 from experiments.planning.request import Request, parse_request
-from experiments.records.fingerprint import digest
+from experiments.records.definitions import note_definitions
 from experiments.records.results import write_results_csv
-from experiments.records.store import Store, write_bytes
+from experiments.records.store import Store
 from experiments.running.budget import SeedBudget
 from experiments.running.resources import Share, share_out
 from experiments.running.runner import Runner
 from experiments.running.supervisor import Supervisor
+from experiments.support.files import write_bytes
+from experiments.support.fingerprint import digest
 from experiments.support.messages import UserError, err, listed
 from experiments.support.paths import CONF, make_importable, require_writable
 
@@ -44,6 +46,8 @@ class JobSummary:
     folder: str | None = None
     # The digest of the experiment's settings.
     settings: str | None = None
+    methods: list[str] = field(default_factory=list)
+    metrics: list[str] = field(default_factory=list)
     statuses: dict[str, int] = field(default_factory=Counter)
     reused: int = 0
     errors: list[str] = field(default_factory=list)
@@ -72,6 +76,9 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     cells = plan(request, dataset.info.checksum, dataset.n_classes)
     store = Store(request.results_dir / request.experiment / dataset.info.name, request.cache_dir)
     store.open(dataset.origin, dataset.info.checksum)
+    note_definitions(request.results_dir, request.methods, request.metrics)
+    summary.methods = [method.name for method in request.methods]
+    summary.metrics = list(request.metrics)
     summary.folder, title = str(store.folder), f"{request.experiment} on {dataset.info.name}"
     summary.settings = digest(request.settings.given)
     if share.limits.memory_gb < request.limits.memory_gb:

@@ -12,6 +12,7 @@ from typing import Any
 from experiments.datasets.prepare import Prepared, prepare
 from experiments.planning.cells import Cell
 from experiments.planning.plans import FULL_DATA
+from experiments.planning.settings import IDEAL
 from experiments.records.record import Record
 from experiments.running.supervisor import Supervisor
 from experiments.support.messages import UserError
@@ -65,7 +66,7 @@ class Replay:
         return found
 
     def _run(self, cell: Cell, record: Record, reference: dict[str, Any]) -> dict[str, Any]:
-        return self._supervisor.run(cell, self.data_of(record).parsed, reference, record.limits, record.threads)
+        return self._supervisor.run(cell, self.data_of(record).parsed, reference, record.limits, record.threads, {})
 
     def differences(self, record: Record) -> list[str]:
         """Raises ``UserError`` if its data or its method cannot be had."""
@@ -85,5 +86,5 @@ class Replay:
         return [
             f"{name} was {value} and is {found.get(name, 'not given')}"
             for name, value in lasting_measures(record.measures).items()
-            if not _is_same(value, found.get(name))
+            if name.removesuffix(IDEAL) not in record.metrics and not _is_same(value, found.get(name))
         ]

@@ -6,10 +6,12 @@ from typing import Any
 
 from experiments.datasets.prepare import Prepared
 from experiments.planning.cells import Cell
+from experiments.planning.experiment import experiment_named
 from experiments.planning.methods import method_traits
-from experiments.planning.plans import TABLE_DIM
+from experiments.planning.metrics import Metric
 from experiments.planning.request import Request
-from experiments.planning.settings import Limits
+from experiments.planning.settings import IDEAL, Limits
+from experiments.records.definitions import Definitions
 from experiments.records.provenance import OtherLoad, provenance
 from experiments.records.record import Record
 from experiments.records.store import Store
@@ -29,10 +31,16 @@ def still_holds(record: Record, limits: Limits) -> bool:
     return record.status != "error" and not record.provisional
 
 
+def _earlier_scores(record: Record, metrics: dict[str, Metric]) -> dict[str, Any]:
+    return {name: value for name, value in record.measures.items() if name.removesuffix(IDEAL) in metrics}
+
+
 class Runner:
     def __init__(self, request: Request, dataset: Prepared, share: Share, store: Store, supervisor: Supervisor) -> None:
         self._request, self._dataset, self._share = request, dataset, share
         self._store, self._supervisor = store, supervisor
+        self._definitions = Definitions.of(request.results_dir)
+        self._experiment = experiment_named(request.experiment)
         self._failures = [record for record in store.records().values() if record.status in ("oom", "dns")]
         if request.force:
             self._failures = []
@@ -45,7 +53,7 @@ class Runner:
     def record_of(self, cell: Cell) -> tuple[Record, bool]:
         """The cell's record, and whether it was already stored."""
         record, reused = self._stored(cell), True
-        if not (record and still_holds(record, self._share.limits)):
+        if not (record and self._is_enough(record)):
             with self._store.claim(cell):
                 record, reused = self._renewed(cell)
         if not reused and record.status in ("oom", "dns"):
@@ -60,12 +68,30 @@ class Runner:
     def _stored(self, cell: Cell) -> Record | None:
         return None if self._request.force else self._store.load(cell)
 
+    def _is_enough(self, record: Record) -> bool:
+        if not still_holds(record, self._share.limits):
+            return False
+        return record.status != "ok" or record.metrics == self._metrics(record.cell, record)
+
+    def _metrics(self, cell: Cell, stored: Record | None) -> dict[str, Metric]:
+        """Give those that were asked for, and those of an earlier run that still hold."""
+        earlier = stored.metrics if stored else {}
+        kept = {name: metric for name, metric in earlier.items() if self._definitions.is_current(metric)}
+        return kept | self._request.metrics if cell.method.target else {}
+
     def _renewed(self, cell: Cell) -> tuple[Record, bool]:
         # Another job may have run it meanwhile.
         stored = self._stored(cell)
-        if stored and still_holds(stored, self._share.limits):
+        if stored and self._is_enough(stored):
             return stored, True
         record = self._record(cell, self._result(cell))
+        if stored and stored.status == "ok":
+            if record.status != "ok":
+                # A metric that fails must not cost what was measured before.
+                return record, False
+            record = replace(record, measures=_earlier_scores(stored, self._metrics(cell, stored)) | record.measures)
+        if record.status == "ok":
+            record = replace(record, metrics=self._metrics(cell, stored))
         is_same_skip = stored and record.status == "skipped" and stored.reason == record.reason
         if not is_same_skip:
             self._store.save(cell, record)
@@ -85,15 +111,17 @@ class Runner:
                 reason = f"it needs the full-data cell, which is {record.status if record else 'missing'}"
                 return {"status": "skipped", "reason": reason, "provisional": True}
             arrays = record.arrays
-        result = self._supervisor.run(cell, self._dataset.parsed, arrays, self._share.limits, self._share.threads)
+        metrics = {name: metric.function for name, metric in self._request.metrics.items() if cell.method.target}
+        result = self._supervisor.run(
+            cell, self._dataset.parsed, arrays, self._share.limits, self._share.threads, metrics
+        )
         return {**result, "contended": self._share.jobs > 1 or self._other_load.cores() > _CONTENDING_CORES}
 
     def _earlier_failure(self, cell: Cell) -> Record | None:
         """One at a smaller size, or with another seed."""
         if not self._request.pass_over:
             return None
-        # Table 3 should hold what was measured, so its dimension is always tried once.
-        least_dim = cell.dim if (cell.experiment, cell.dim) == ("speed", TABLE_DIM) else 0
+        least_dim = cell.dim if cell.dim == self._experiment.always_tried_dim else 0
         for record in self._failures:
             failed = record.cell
             alike = replace(failed, dim=cell.dim, seed=cell.seed, k=cell.k, builds_on=cell.builds_on) == cell

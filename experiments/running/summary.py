@@ -30,8 +30,8 @@ def conclude(summaries: list[JobSummary], merge: bool) -> int:
         from experiments.running import findings
     try:
         for folder in folders:
-            asked = {summary.settings for summary in summaries if summary.folder == str(folder)}
-            written, said = findings.present_folder(folder, asked)
+            jobs = [summary for summary in summaries if summary.folder == str(folder)]
+            written, said = findings.present_folder(folder, jobs)
             files += written
             sentences += said
         for parent in sorted(merged):

@@ -21,7 +21,7 @@ import psutil
 
 from experiments.planning.cells import Cell
 from experiments.planning.settings import Limits
-from experiments.running.guardian import family, guard, kill_all
+from experiments.support.guardian import family, guard, kill_all
 
 GB = 2**30
 _SECONDS_BETWEEN_POLLS = 0.02
@@ -115,9 +115,12 @@ class Supervisor:
         if child:
             child.stop()
 
-    def run(self, cell: Cell, parsed: Path, reference: dict[str, Any], limits: Limits, threads: int) -> dict[str, Any]:
+    def run(
+        self, cell: Cell, parsed: Path, reference: dict[str, Any], limits: Limits, threads: int, metrics: dict[str, str]
+    ) -> dict[str, Any]:
         """A cell's status, measures, time and peak memory. ``reference`` is the arrays of the cell it builds on."""
         request = {"cell": cell.stored(), "parsed": str(parsed), "seconds": limits.seconds, "reference": reference}
+        request["metrics"] = metrics
         subject = (parsed, cell.method)
         same_subject = subject == self._subject
         if self._child and not self._is_reusable(self._child, threads, same_subject):

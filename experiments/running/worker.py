@@ -29,6 +29,7 @@ from experiments.planning.cells import Cell
 from experiments.planning.methods import build_method, method_class
 from experiments.records.record import decode_array, encode_array
 from experiments.support.paths import make_importable
+from experiments.support.targets import load
 
 
 def _send(channel: TextIO, **message: Any) -> None:
@@ -114,6 +115,7 @@ class Worker:
             seconds_allowed=request["seconds"],
             reference={name: decode_array(stored) for name, stored in request["reference"].items()},
             memo=self._memo,
+            metrics={name: load(target) for name, target in request["metrics"].items()},
         )
 
     def run(self, request: dict[str, Any]) -> dict[str, Any]:
@@ -122,7 +124,9 @@ class Worker:
             with self._clock.paused():
                 measure, context = import_module(cell.measure_module).measure, self._context(cell, request)
             outcome = measure(context)
-            measures = {name: np.asarray(value).tolist() for name, value in outcome.measures.items()}
+            if taken := outcome.measures.keys() & context.scores.keys():
+                raise ValueError(f"the metric {min(taken)} has the name of another column: rename it")
+            measures = {name: np.asarray(value).tolist() for name, value in outcome.measures.items()} | context.scores
             arrays = {name: encode_array(array) for name, array in outcome.arrays.items()}
         except Skip as skip:
             return {"status": "skipped", "reason": str(skip), "provisional": isinstance(skip, Unavailable)}

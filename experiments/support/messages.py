@@ -1,5 +1,6 @@
 """What the user is told. Markup is off, so that their names and paths are printed as they are."""
 
+import difflib
 from collections.abc import Sequence
 
 from rich.console import Console
@@ -14,6 +15,11 @@ class UserError(Exception):
 
 def counted(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def suggestion(name: str, choices: Sequence[str]) -> str:
+    close = difflib.get_close_matches(name.lower(), choices, n=1)
+    return f" Did you mean {close[0]}?" if close else ""
 
 
 def listed(names: Sequence[str]) -> str:

@@ -1,12 +1,14 @@
 """The KEY=VALUE arguments of the commands that need no Hydra, and how those commands end."""
 
+import signal
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from experiments.support.collector import collect_seldom
 from experiments.support.messages import UserError, err, out
-from experiments.support.paths import make_importable
+from experiments.support.paths import is_frozen, is_writable, make_importable, results_folder
 
 
 def _settings(arguments: list[str], keys: dict[str, str]) -> dict[str, str]:
@@ -21,22 +23,64 @@ def _settings(arguments: list[str], keys: dict[str, str]) -> dict[str, str]:
 
 
 def items_of(value: str) -> list[str]:
-    """Of [a,b] or a,b."""
+    """Split [a,b] or a,b."""
     inside = value[1:-1] if value.startswith("[") and value.endswith("]") else value
     return [item.strip().strip("'\"") for item in inside.split(",") if item.strip()]
 
 
-def run_command(action: Callable[..., int], keys: dict[str, str], usage: str) -> int:
-    """``keys`` gives the kind of each value, for messages. The action gets those that were set, as text."""
+def results_folders(results_dir: str) -> dict[str, Path]:
+    """Give folders that have records, by the names that were typed. A folder's own name may hold a comma."""
+    names = [results_dir] if Path(results_dir).expanduser().exists() else items_of(results_dir) or [results_dir]
+    folders = {name: results_folder(name) for name in names}
+    for name, folder in folders.items():
+        if not is_frozen(folder) and not any(folder.glob("*/*/records/**/*.json*")):
+            raise UserError(
+                f"There are no records in {name}. Run `python -m experiments.run +exp=rmse` first, "
+                "or name another folder, such as results_dir=published."
+            )
+    return folders
+
+
+def own_folder(folders: dict[str, Path]) -> str:
+    """Name the first that is not frozen."""
+    return next((name for name, folder in folders.items() if not is_frozen(folder)), "results")
+
+
+def output_folder(output_dir: str, usual: Path) -> Path:
+    target = Path(output_dir or usual).expanduser()
+    if not is_writable(target):
+        raise UserError(f"Cannot write in {target}. Name a folder that you can write to, with output_dir=FOLDER.")
+    return target
+
+
+def whole_setting(key: str, text: str, least: int) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise UserError(f"{key}={text} is not valid: it must be a whole number, at least {least}.")
+    return int(text)
+
+
+def run_command(action: Callable[..., int], keys: dict[str, str], usage: str, runs: bool = False) -> int:
+    """``keys`` gives the kind of each value, for messages. The action gets those that were set, as text.
+
+    One that ``runs`` experiments first gets a list of any other settings, which are for those.
+    """
     if {"-h", "--help"} & set(sys.argv):
         out.print(usage)
         return 0
     collect_seldom()
     make_importable(Path.cwd())
+    arguments = sys.argv[1:]
+    if runs:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        others = [word for word in arguments if "=" in word and word.partition("=")[0] not in keys]
+        arguments = [word for word in arguments if word not in others]
+        action = partial(action, others)
     try:
-        return action(**_settings(sys.argv[1:], keys))
+        return action(**_settings(arguments, keys))
     except (UserError, OSError) as error:
         err.print(str(error))
         return 2
     except KeyboardInterrupt:
+        if runs:
+            err.print("Interrupted. Finished cells are stored: run the same command again to resume.")
         return 130

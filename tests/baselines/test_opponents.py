@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from experiments.datasets.data import sample_rows
 from experiments.measures.accuracy import Truth
-from experiments.measures.neighbours import near_duplicates
+from experiments.suite.neighbours.measure import near_duplicates
 from tests.helpers import truth
 from tests.helpers.methods import make
 

@@ -77,7 +77,7 @@ def test_a_files_options_are_spelled_as_keys(tmp_path):
         ("+exp=rmse method=cabbin", "Did you mean cabin.*\n.*simhash"),
         ("-m +exp=rmse dataset=kos,enrom", "Did you mean enron"),
         ("+exp=rmse method=mine", "your own needs --config-dir"),
-        ("+exp=rmse methods=[parity,cabin] method.cell_bits=2", "needs method=NAME"),
+        ("+exp=rmse methods=[parity,cabin] method.cell_bits=2,3", "Add -m"),
         ("+exp=rmse dim=0", "whole number from 1"),
     ],
 )

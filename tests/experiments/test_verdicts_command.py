@@ -1,6 +1,7 @@
 """The steps of `experiments.verdicts` and of the published run, without running them."""
 
 import runpy
+import signal
 import sys
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from experiments import verdicts
 from experiments.figures.naming import PAPERS_DATASETS
 from experiments.planning.request import request_for
+from experiments.reporting.plan import verdict_steps
 from experiments.running import steps
 from tests.helpers.files import ROOT
 
@@ -17,7 +19,7 @@ def planned(monkeypatch, tmp_path):
     """Calls the command, and returns its exit code and the arguments of its runs."""
     found = []
     monkeypatch.setattr(steps, "run_and_report", lambda words, *_: found.extend(words) or 0)
-    monkeypatch.setattr(verdicts.signal, "signal", lambda *_: None)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
 
     def command(*words):
         monkeypatch.setattr(sys, "argv", ["verdicts", f"data_dir={tmp_path}", *words])
@@ -50,4 +52,4 @@ def test_slips(planned, capsys, word, message):
 
 def test_the_published_run_holds_every_step_of_the_verdicts():
     plan = set(runpy.run_path(str(ROOT / "scripts/reproduce.py"))["plan"](PAPERS_DATASETS))
-    assert {(name, step) for name in PAPERS_DATASETS for step in verdicts.steps_for(name)} <= plan
+    assert {(name, step) for name in PAPERS_DATASETS for step in verdict_steps(name)} <= plan

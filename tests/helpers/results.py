@@ -24,6 +24,7 @@ def made_up(experiment, values, dataset="kos", dim=1000, authors=True, **columns
     """``values`` has a status or a score for each method and seed. For the variance, a score is a dict of arrays."""
     fixed = {"experiment": experiment, "dataset": dataset, "dataset_name": dataset, "dataset_options": "", "dim": dim}
     fixed |= {"settings": "", "stand_in": dataset.endswith("_like"), "stale": False, "supervised": False, "k": 5}
+    fixed |= {"variant": 0, "place": 0, "colour": None}
     fixed |= {"contended": False, "passed_over_after": None, "limit_seconds": 60, "limit_memory_gb": 8}
     rows = []
     for method, seeds in values.items():

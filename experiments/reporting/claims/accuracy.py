@@ -8,7 +8,6 @@ from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import Scores
 from experiments.figures.cell_tables import interval_text, percent, ratio_text
 from experiments.figures.tables import number
-from experiments.figures.variance_pairs import ABOUT_PAIRS, share_lowest
 from experiments.reporting.claims.claim import (
     AT_TABLE_DIM,
     HASHING,
@@ -25,6 +24,7 @@ from experiments.reporting.claims.claim import (
     with_twins,
 )
 from experiments.reporting.claims.verdicts import Check, Judgement, Scale, Verdict, holds_above, lacking
+from experiments.suite.variance.pairs import ABOUT_PAIRS, share_lowest
 
 _LEAST_CENTRAL, _MOST_CENTRAL = PAPER["central_dims"]
 _ABOUT_SIZES = (

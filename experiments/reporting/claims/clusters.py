@@ -8,7 +8,6 @@ import pandas as pd
 from experiments.comparing.intervals import Interval, draws_to_settle
 from experiments.comparing.paired import Scores, rank_of
 from experiments.figures.cell_tables import rank_text
-from experiments.figures.classes import USUAL_KS, protocol_rows, quality_rows
 from experiments.reporting.claims.claim import (
     HASHING,
     PAPER,
@@ -24,6 +23,7 @@ from experiments.reporting.claims.claim import (
     with_twins,
 )
 from experiments.reporting.claims.verdicts import Check, Judgement, holds_below
+from experiments.suite.clustering.classes import USUAL_KS, protocol_rows, quality_rows
 from experiments.support.messages import counted, listed
 
 # One run of k-modes is mostly luck, and its scores are far from normal.

@@ -7,13 +7,14 @@ import pandas as pd
 
 from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import Scores
-from experiments.figures import clustering_times, heatmap_times
 from experiments.figures.cell_tables import ratio_text
-from experiments.figures.classes import class_rows
 from experiments.figures.method_groups import OPPONENTS
 from experiments.reporting.claims.accuracy import lead_text
 from experiments.reporting.claims.claim import AT_TABLE_DIM, PAPER, Claim, Evidence, Judge, as_it_is, findings, label_of
 from experiments.reporting.claims.verdicts import Judgement, holds_above
+from experiments.suite.clustering import times as clustering_times
+from experiments.suite.clustering.classes import class_rows
+from experiments.suite.heatmap import times as heatmap_times
 
 
 def _leads(scores: Scores, method: str, rivals: Sequence[str], lower_is_better: bool) -> Judgement | None:

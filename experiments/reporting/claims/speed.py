@@ -7,9 +7,8 @@ import pandas as pd
 
 from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import ALLOWANCE
-from experiments.figures import clustering_times, heatmap_times, speed
+from experiments.comparing.selection import PACKAGE
 from experiments.figures.cell_tables import failure_mark, headline_dim, mean_seconds, ratio_text, times
-from experiments.figures.classes import PACKAGE
 from experiments.figures.naming import contended_mark
 from experiments.reporting.claims.claim import (
     AT_TABLE_DIM,
@@ -23,6 +22,9 @@ from experiments.reporting.claims.claim import (
     label_of,
 )
 from experiments.reporting.claims.verdicts import Check, Judgement, Scale, Verdict, lacking
+from experiments.suite.clustering import times as clustering_times
+from experiments.suite.heatmap import times as heatmap_times
+from experiments.suite.speed import figures as speed
 
 # The machines and the code differ from the paper's, so a ratio may be off by this factor.
 _SLACK = 2

@@ -7,10 +7,10 @@ import pandas as pd
 
 from experiments.figures.cell_tables import interval_text, times, whole
 from experiments.figures.conclusions import at_headline
-from experiments.figures.theory import kept_share, overshoot, tail
-from experiments.measures.theory import CHANCES
 from experiments.reporting.claims.claim import Claim, Evidence, Judge, findings
 from experiments.reporting.claims.verdicts import Check, Judgement, Scale, Verdict, holds_below
+from experiments.suite.theory.figures import kept_share, overshoot, tail
+from experiments.suite.theory.measure import CHANCES
 
 # No number of trials can show that a mean is exactly a half.
 _NEAR = 0.02

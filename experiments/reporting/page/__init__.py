@@ -1,4 +1,4 @@
-"""The report as one HTML file, which needs no network."""
+"""The report as Markdown, and as one HTML file that needs no network."""
 
 import base64
 import gzip
@@ -8,7 +8,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from experiments.figures.exhibit import DOTS_AN_INCH
-from experiments.figures.tables import Table
+from experiments.figures.tables import Table, markdown_text
 from experiments.reporting.document import TITLE, Commands, Judged, Report
 
 _FOLDER = Path(__file__).parent
@@ -26,19 +26,29 @@ def _packed(script: str) -> str:
     return base64.b64encode(gzip.compress(script.encode(), compresslevel=6, mtime=0)).decode()
 
 
-def as_html(report: Report, files: dict[str, bytes]) -> str:
-    """``files`` are those of its exhibits."""
+def _environment(escapes_html: bool) -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(_FOLDER)
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_FOLDER), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+        loader=loader, autoescape=escapes_html, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["picture"] = _picture
+    environment.filters["text"] = markdown_text
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["judged"] = lambda block: isinstance(block, Judged)
     environment.tests["commands"] = lambda block: isinstance(block, Commands)
+    return environment
+
+
+def as_markdown(report: Report) -> str:
+    return _environment(escapes_html=False).get_template("page.md.jinja").render(title=TITLE, report=report)
+
+
+def as_html(report: Report, files: dict[str, bytes]) -> str:
+    """``files`` are those of its exhibits."""
     style, script = ((_FOLDER / name).read_text(encoding="utf-8") for name in ("page.css", "explorer.js"))
     drawn = {Path(name).stem for name in files}
-    template = environment.get_template("page.html")
+    template = _environment(escapes_html=True).get_template("page.html")
     return template.render(
         title=TITLE, report=report, drawn=drawn, files=files, style=style, script=script, plotly=_packed(get_plotlyjs())
     )

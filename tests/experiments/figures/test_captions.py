@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from experiments.figures import clustering
 from experiments.figures.cell_tables import limits_note
-from experiments.figures.classes import ks_text
 from experiments.figures.naming import STALE_NOTE
+from experiments.suite.clustering import figures as clustering
+from experiments.suite.clustering.classes import ks_text
 from tests.helpers.results import made_up
 
 
@@ -36,7 +36,7 @@ def test_a_caption_names_the_numbers_of_clusters_in_its_own_panels():
 def test_methods_that_score_alike_on_each_seed_are_drawn_alike():
     luck = np.linspace(0, 1, 20)
     rows = made_up("clustering", {"cabin": luck, "lsa": luck[:10], "lda": luck[:2]})
-    drawn = clustering._panel(rows, clustering._NMI, rows[:0]).rows.groupby("method")["nmi"]
+    drawn = clustering._panel(rows, clustering.NMI, rows[:0]).rows.groupby("method")["nmi"]
     assert drawn.size().to_dict() == {"cabin_authors": 10, "lsa": 10, "lda": 2}
     assert drawn.mean()["cabin_authors"] == drawn.mean()["lsa"]
 

@@ -4,10 +4,9 @@ import os
 import signal
 
 import matplotlib
-import psutil
 from matplotlib.figure import Figure
 
-from experiments.figures.drawing import DrawingProcesses, files_of
+from experiments.figures.drawing import files_of
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.tables import Table
 from experiments.figures.theme import THEME
@@ -38,11 +37,5 @@ def test_other_processes_draw_the_same_bytes_and_leave_interrupts_to_ours(monkey
     with matplotlib.rc_context(THEME):
         expected = Figure(figsize=(2, 1))
         expected.suptitle("there")
-    before = set(psutil.Process().children())
-    with DrawingProcesses(100) as drawers:
-        files = drawers.start([FigureExhibit("title", "", draw)])()
-        started = [
-            child for child in set(psutil.Process().children()) - before if "LokyProcess" in str(child.cmdline())
-        ]
-    assert files["title.png"] == files_of([Exhibit.of_figure("title", "", expected)])["title.png"]
-    assert len(started) == 2 and not any(child.is_running() for child in started)
+    files = files_of([FigureExhibit(f"title{number}", "", draw) for number in range(16)])
+    assert files["title0.png"] == files_of([Exhibit.of_figure("title", "", expected)])["title.png"]

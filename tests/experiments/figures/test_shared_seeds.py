@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from experiments.figures.clustering import _NMI, _panel, _unshared_seeds
 from experiments.figures.lines import fewest_solid_seeds
 from experiments.figures.panels import draw_panels
+from experiments.suite.clustering.figures import NMI, _panel, _unshared_seeds
 from tests.helpers.results import made_up
 
 
@@ -35,5 +35,5 @@ def test_a_point_is_hollow_if_it_lacks_some_of_the_shared_seeds(counts, hollow):
     # Each point's score tells how many seeds it has.
     rows = made_up("clustering", {method: [count / 100] * count for method, count in counts.items()}, variant=0)
     rows["fixed_size"] = rows["method"] == "density_only"
-    (axes,) = draw_panels([_panel(rows, _NMI, rows[:0])]).axes
+    (axes,) = draw_panels([_panel(rows, NMI, rows[:0])]).axes
     assert [round(100 * line.get_ydata()[0]) for line in axes.lines if line.get_markerfacecolor() == "white"] == hollow

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import cabin
-from experiments.measures.theory import CHANCES, binomial_tails, cham_of_pairs
 from experiments.reporting.claims.theory import theory_claims
 from experiments.reporting.reading import read_all
+from experiments.suite.theory.measure import CHANCES, binomial_tails, cham_of_pairs
 from tests.helpers.harness import run_here
 
 

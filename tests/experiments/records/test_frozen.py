@@ -8,13 +8,13 @@ from dataclasses import replace
 import pytest
 
 from experiments.figures.naming import by_dataset, dataset_label
-from experiments.figures.speed import table_3
 from experiments.freeze import freeze
 from experiments.planning import cells
 from experiments.records.frozen import frozen_records, write_frozen
 from experiments.records.results import read_experiment, read_merged
 from experiments.records.runs import runs_of
 from experiments.reporting.explorer import explorer_data
+from experiments.suite.speed.figures import table_3
 from experiments.support.messages import UserError
 from experiments.verify import verify
 from tests.helpers.files import FIXTURES

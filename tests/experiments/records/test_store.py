@@ -7,10 +7,11 @@ import pytest
 
 from cabin.readers.formats import FORMATS
 from cabin.support import atomic
-from experiments.figures import presenter
-from experiments.records import fingerprint, store
+from experiments.records import store
 from experiments.records.results import read_results
 from experiments.records.runs import runs_of
+from experiments.suite.rmse import figures as rmse_figures
+from experiments.support import fingerprint
 from experiments.support.messages import UserError
 from tests.helpers.files import FIXTURES
 from tests.helpers.harness import run_here
@@ -50,15 +51,15 @@ def test_resumes_unless_forced_or_damaged(tmp_path, capsys):
     [
         ("baselines/cabin.py", "# a comment", False),
         ("baselines/fh.py", "x = 1", False),
-        ("experiments/figures/rmse.py", "x = 1", False),
-        ("experiments/measures/speed.py", "x = 1", False),
+        ("experiments/suite/rmse/figures.py", "x = 1", False),
+        ("experiments/suite/speed/measure.py", "x = 1", False),
         ("baselines/cabin.py", "x = 1", True),
         ("cabin/kernels/hashing.py", "x = 1", True),
         ("experiments/measures/accuracy.py", "x = 1", True),
     ],
 )
 def test_only_the_code_that_computes_a_cell_makes_it_stale(monkeypatch, file, edit, stale):
-    modules, read = ("experiments.measures.rmse", "baselines.cabin"), Path.read_bytes
+    modules, read = ("experiments.suite.rmse.measure", "baselines.cabin"), Path.read_bytes
     before, edited = fingerprint.code_digest(*modules), file.removesuffix(".py").replace("/", ".")
     unedited = fingerprint._read_module
     monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + f"\n{edit}\n".encode() * path.match(file))
@@ -91,7 +92,7 @@ def test_version_1_records_open_whole(tmp_path):
     assert stored["format_version"] == 1
     assert frame["record"][0].stored() == stored
     assert frame[list(stored["measures"])].iloc[0].to_dict() == stored["measures"]
-    assert presenter("rmse").exhibits(runs_of(frame)[0].frame)[0].files()["png"].startswith(b"\x89PNG")
+    assert rmse_figures.exhibits(runs_of(frame)[0].frame)[0].files()["png"].startswith(b"\x89PNG")
     (tmp_path / "newer.json").write_text(json.dumps({**stored, "format_version": 99}))
     with pytest.raises(UserError, match="Upgrade"):
         store.read_record(tmp_path / "newer.json")

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.figures import presenter
 from experiments.figures.lines import line_style
 from experiments.figures.naming import by_dataset, by_method, dataset_label
 from experiments.records.results import read_results
@@ -13,6 +12,7 @@ from experiments.records.store import Store
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
 from experiments.running.summary import conclude
+from experiments.suite.rmse import figures as rmse_figures
 from tests.helpers.harness import request_for, run_here, table
 
 
@@ -25,7 +25,7 @@ def test_each_variant_of_a_method_has_a_column_and_a_label(tmp_path):
         summary, rows = run_here(tmp_path, "method=parity", f"method.cell_bits={bits}")
     assert sorted(rows["method.cell_bits"]) == [2, 5] and set(rows["method"]) == {"parity"} and not rows["stale"].any()
     (run,) = runs_in(summary)
-    assert [row[0] for row in presenter("rmse").summary(run.frame)[0].rows] == [
+    assert [row[0] for row in rmse_figures.summary(run.frame)[0].rows] == [
         "Parity (cell_bits=5)",
         "Parity (cell_bits=2)",
     ]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.figures.naming import RMSE
+from experiments.planning.experiment import RMSE
 from experiments.reporting.advice import best_method
 from experiments.reporting.claims.accuracy import accuracy_claims
 from experiments.reporting.claims.claim import PAPER

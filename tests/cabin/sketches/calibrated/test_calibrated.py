@@ -8,7 +8,7 @@ import cabin
 from baselines.density_only import DensityOnly
 from cabin.sketches.calibrated import blending
 from cabin.sketches.calibrated.encoding import MOST_LOAD
-from experiments.measures.neighbours import near_duplicates
+from experiments.suite.neighbours.measure import near_duplicates
 from tests.helpers import truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::cabin.SaturationWarning")

@@ -7,41 +7,40 @@ import numpy as np
 import pandas as pd
 
 from experiments.figures.cell_tables import by_measure, fraction, headline_dim, whole
-from experiments.figures.classes import class_exhibits, class_rows, class_table, ks_text, protocol_rows, quality_rows
-from experiments.figures.clustering_times import figure_10, speed_table
 from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
-from experiments.figures.lines import fewest_solid_seeds, seeds_of_points
+from experiments.figures.lines import SEEDS_NOTE, fewest_solid_seeds, seeds_of_points
 from experiments.figures.method_groups import method_groups
-from experiments.figures.naming import Measure, by_dataset, dataset_label, family_of, stale_note
+from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
 from experiments.figures.panels import Control, Panel, caveats, draw_panels, sheets
 from experiments.figures.tables import Table
+from experiments.planning.experiment import Measure
 from experiments.records.runs import Run
+from experiments.suite.clustering import ARI, NMI, PURITY
+from experiments.suite.clustering.classes import (
+    class_exhibits,
+    class_rows,
+    class_table,
+    ks_text,
+    protocol_rows,
+    quality_rows,
+)
+from experiments.suite.clustering.times import figure_10, speed_table
 from experiments.support.paths import folder_name
 
-_PURITY, _NMI, _ARI = Measure("purity", "Purity"), Measure("nmi", "NMI"), Measure("ari", "ARI")
-MEASURES = [
-    Measure("label_nmi", "NMI with the true classes"),
-    *(measure._replace(title=f"{measure.title} against k-modes") for measure in (_NMI, _ARI, _PURITY)),
-    Measure("largest_share", "Largest cluster's share", lower_is_better=True),
-    Measure("cluster_seconds", "Seconds to cluster", lower_is_better=True, log=True, timed=True),
-]
-_FIGURES = {"figure6": _PURITY, "figure7": _NMI, "figure8": _ARI}
+_FIGURES = {"figure6": PURITY, "figure7": NMI, "figure8": ARI}
 _MEANINGS = {
-    _PURITY: "Purity is the share of rows that belong to the commonest reference cluster within their own cluster.",
-    _NMI: "Normalised mutual information (NMI) is how much a row's cluster says about its reference cluster.",
-    _ARI: "The adjusted Rand index (ARI) is how often two clusterings agree on a pair of rows, beyond chance.",
+    PURITY: "Purity is the share of rows that belong to the commonest reference cluster within their own cluster.",
+    NMI: "Normalised mutual information (NMI) is how much a row's cluster says about its reference cluster.",
+    ARI: "The adjusted Rand index (ARI) is how often two clusterings agree on a pair of rows, beyond chance.",
 }
-_CHANCE = (
-    " The level line is the share of the largest reference cluster, which any clustering reaches. Each seed has its "
-    "own reference, so the solid points are of the seeds that they all share, and a hollow point, which has few seeds, "
-    "is mostly luck. Methods whose bars overlap may still differ, since a verdict compares them seed by seed. Each "
-    "panel has its own scale."
+_CHANCE = " For purity, the level line is the share of the largest reference cluster, which any clustering reaches."
+_POINTS = (
+    " Each seed has its own reference, so the solid points are of the seeds that they all share, and a hollow point, "
+    "which has few seeds, is mostly luck. Methods whose bars overlap may still differ, since a verdict compares them "
+    "seed by seed. Each panel has its own scale."
 )
-_AS_FIGURE_6 = (
-    " For NMI and ARI, the level line is the score of a second run on the full data, from other starts. Points and "
-    "bars are as in Figure 6."
-)
+_RESTART = " For NMI and ARI, the level line is the score of a second run on the full data, from other starts."
 
 
 def _unshared_seeds(rows: pd.DataFrame, fewest: float) -> set[int]:
@@ -55,7 +54,7 @@ def _unshared_seeds(rows: pd.DataFrame, fewest: float) -> set[int]:
 def _control(measure: Measure, full: pd.DataFrame) -> Control | None:
     if full.empty:
         return None
-    if measure == _PURITY:
+    if measure == PURITY:
         return Control("Largest cluster", full["largest_share"].mean(), (1, 1.5))
     return Control("Full data, again", full[f"restart_{measure.column}"].mean(), (5, 1.5, 1, 1.5))
 
@@ -83,22 +82,31 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     for name, measure in _FIGURES.items():
         for sheet in drawn:
             panels = [_panel(rows, measure, full) for rows in sheet.datasets]
-            reading = _CHANCE + sheet.about if measure == _PURITY else _AS_FIGURE_6 + sheet.caveats
+            reading = (_CHANCE if measure == PURITY else _RESTART) + _POINTS + sheet.about
             yield FigureExhibit(
                 name + of_k + sheet.suffix,
                 f"{_MEANINGS[measure]} {_against(sheet.datasets)}{reading}",
                 partial(draw_panels, panels),
                 subject=f"{measure.title} against the full data's clusters{sheet.subject}",
                 is_extra=bool(of_k or sheet.suffix),
+                methods=sheet.methods,
             )
     ninth = datasets[0] if nips is None else nips
     method_group = method_groups(ninth)[0]
     rows = ninth[ninth["method"].isin(method_group.methods)]
-    panels = [_panel(rows, measure, full) for measure in (_PURITY, _ARI, _NMI)]
-    caption = f"The three scores of Figures 6 to 8, on {dataset_label(rows)}. {_against([rows])}"
-    caption += _AS_FIGURE_6 + caveats(rows)
+    panels = [_panel(rows, measure, full) for measure in (PURITY, ARI, NMI)]
+    caption = "Purity, adjusted Rand index (ARI) and normalised mutual information (NMI) on "
+    caption += f"{dataset_label(rows)}. {_against([rows])}"
+    caption += f"{_CHANCE}{_RESTART}{_POINTS} {SEEDS_NOTE}{caveats(rows)}"
     subject = f"all three scores on {rows['dataset'].iloc[0]}"
-    yield FigureExhibit(f"figure9{of_k}", caption, partial(draw_panels, panels), subject=subject, is_extra=bool(of_k))
+    yield FigureExhibit(
+        f"figure9{of_k}",
+        caption,
+        partial(draw_panels, panels),
+        subject=subject,
+        is_extra=bool(of_k),
+        methods=method_group.methods,
+    )
 
 
 def _scores(dataset: pd.DataFrame, intervals: bool = False) -> Table:

@@ -18,7 +18,7 @@ from experiments.figures.lines import add_legend, legend_entries, line_style, me
 from experiments.figures.naming import by_dataset, by_method, dataset_label, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, new_figure, plain_log_axis
-from experiments.measures.theory import CHANCES, SIZED_CHANCE
+from experiments.suite.theory.measure import CHANCES, SIZED_CHANCE
 from experiments.support.messages import listed
 
 _TAILS = {"lemma1": "Lemma 1", "lemma2": "Lemma 2", "theorem2": "Theorem 2"}

@@ -14,9 +14,9 @@ from experiments.figures.lines import add_legend, legend_entries, line_style, se
 from experiments.figures.naming import by_dataset, by_method, contended_mark, dataset_label, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import new_figure, plain_log_axis
-from experiments.measures.search import GOOD_RECALL
 from experiments.records.record import decode_array
 from experiments.records.runs import Run
+from experiments.suite.search.measure import GOOD_RECALL
 from experiments.support.paths import folder_name
 
 _COLUMNS = ["value", "recall", "recall_low", "recall_high", "speed", "speed_low", "speed_high", "n_queries"]

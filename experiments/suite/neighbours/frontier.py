@@ -22,8 +22,9 @@ from experiments.figures.lines import (
     measured,
     set_title,
 )
-from experiments.figures.naming import RECALL, by_dataset, dataset_label, method_label, stale_note
+from experiments.figures.naming import by_dataset, dataset_label, method_label, stale_note
 from experiments.figures.theme import INK, SMALL_TYPE, grid_shape, new_figure, plain_log_axis
+from experiments.planning.experiment import RECALL
 from experiments.records.runs import Run
 from experiments.support.messages import listed
 

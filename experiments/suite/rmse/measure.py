@@ -8,6 +8,8 @@ def measure(context: Context) -> Outcome:
     truth = sampled_truth(context)
     method = context.estimator(truth.X)
     embedding, (seconds,) = context.timed(lambda: method.embed(truth.X))
-    scores = truth.score(method.distances(embedding))
+    estimates = method.distances(embedding)
+    scores = truth.score(estimates)
+    context.score(estimates, truth.exact)
     sizes = {"bits_per_row": embedding.bits_per_row, "model_bytes": embedding.model_bytes}
     return Outcome({"seconds": seconds, **scores, **sizes, "n_rows": truth.X.shape[0], **embedding.details})

@@ -23,26 +23,15 @@ from experiments.figures.cell_tables import (
 from experiments.figures.conclusions import ranking
 from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
-from experiments.figures.heatmap_times import measured, speed_up, time_table
 from experiments.figures.lines import set_title
 from experiments.figures.method_groups import method_groups, papers_cabin
-from experiments.figures.naming import (
-    MAE,
-    RECALL,
-    Measure,
-    by_dataset,
-    by_method,
-    dataset_label,
-    family_of,
-    method_label,
-    stale_note,
-)
+from experiments.figures.naming import by_dataset, by_method, dataset_label, family_of, method_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import PAGE_WIDTH, name_figure, new_figure
 from experiments.records.record import decode_array
 from experiments.records.runs import Run
+from experiments.suite.heatmap.times import measured, speed_up, time_table
 
-MEASURES = [MAE, RECALL, Measure("seconds_per_entry", "Seconds an entry", lower_is_better=True, log=True, timed=True)]
 _ROWS = "Row, from shortest to longest"
 
 
@@ -128,7 +117,13 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
         caption = f"Exact and estimated Hamming distances in {dataset_label(dataset)}. Colours follow the square root."
         caption += shown
         draw = partial(_draw_figure_11, exact, estimated, cabin)
-        yield FigureExhibit("figure11", caption, draw, subject="exact and estimated distances, side by side")
+        yield FigureExhibit(
+            "figure11",
+            caption,
+            draw,
+            subject="exact and estimated distances, side by side",
+            methods=list(cabin["method"]),
+        )
     for method_group in method_groups(rows):
         # The paper's figure has no control.
         members = rows[rows["method"].isin(method_group.methods)]
@@ -141,7 +136,14 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
             )
             draw = partial(_draw_figure_12, exact, by_method(members))
             suffix, subject = method_group.suffix, f"where each method errs{method_group.subject}"
-            yield FigureExhibit(f"figure12{suffix}", caption, draw, subject=subject, is_extra=bool(suffix))
+            yield FigureExhibit(
+                f"figure12{suffix}",
+                caption,
+                draw,
+                subject=subject,
+                is_extra=bool(suffix),
+                methods=list(members["method"]),
+            )
 
 
 def table_4(frame: pd.DataFrame) -> Table:

@@ -20,7 +20,6 @@ from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.method_groups import papers_cabin
 from experiments.figures.naming import (
-    Measure,
     by_dataset,
     by_method,
     contended_mark,
@@ -32,13 +31,11 @@ from experiments.figures.naming import (
 from experiments.figures.panels import line_figures
 from experiments.figures.tables import Table, number
 from experiments.records.runs import Run
+from experiments.suite.speed import MEMORY, SECONDS
 from experiments.support.messages import listed
 
-_SECONDS = Measure("seconds", "Seconds", lower_is_better=True, log=True, timed=True)
-_MEMORY = Measure("peak_memory_mb", "Peak memory (MB)", lower_is_better=True, log=True, timed=True)
-MEASURES = [_SECONDS, _MEMORY]
 ABOUT_IMPLEMENTATIONS = (
-    "Table 3 compares implementations, not algorithms. Ours of the hashing methods are compiled, and the others are "
+    "These times compare implementations, not algorithms. Ours of the hashing methods are compiled, and the others are "
     "mostly general libraries at their defaults, so a million-fold lead over NNMF is a fact about two programs."
 )
 
@@ -88,9 +85,9 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
         "Peak resident memory of the process that reduced the dataset, with Python, its libraries and the data. "
         "It may hold up to 300 MB from earlier cells, so smaller differences mean little."
     )
-    memory = line_figures("memory", "peak memory", of_memory, reduced, _MEMORY)
+    memory = line_figures("memory", "peak memory", of_memory, reduced, MEMORY)
     return [
-        *line_figures("figure2", "the time to reduce the data", of_time, reduced, _SECONDS),
+        *line_figures("figure2", "the time to reduce the data", of_time, reduced, SECONDS),
         Exhibit.of_table("table3", table_3(reduced), "Cabin's speed-up over each method"),
         # The stand-ins are the largest data, so the report shows it for them.
         *(replace(exhibit, is_extra=exhibit.is_extra or not reduced["stand_in"].all()) for exhibit in memory),

@@ -9,26 +9,17 @@ from experiments.figures.cell_tables import by_measure, fraction, headline_dim, 
 from experiments.figures.conclusions import about_estimates
 from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
-from experiments.figures.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
 from experiments.figures.lines import SEEDS_NOTE, add_legend, legend_entries, measured, set_title
-from experiments.figures.naming import RECALL, RMSE, Measure, by_dataset, dataset_label, stale_note
+from experiments.figures.naming import by_dataset, dataset_label, stale_note
 from experiments.figures.panels import error_axis
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import new_figure
+from experiments.planning.experiment import RMSE
 from experiments.records.runs import Run
+from experiments.suite.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.suite.neighbours.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
 from experiments.support.paths import folder_name
 
-RELATIVE_RECALL = Measure("relative_recall_at_10", "Relative recall@10")
-NEAR_RMSE = Measure("near_duplicate_rmse", "RMSE of near-duplicates", lower_is_better=True, log=True)
-MEASURES = [
-    RECALL,
-    RELATIVE_RECALL,
-    RMSE,
-    NEAR_RMSE,
-    Measure("relative_class_share", "Relative neighbours of own class"),
-    Measure("seconds", "Seconds to fit and sketch", lower_is_better=True, log=True, timed=True),
-    Measure("distance_seconds", "Seconds for all pairs", lower_is_better=True, log=True, timed=True),
-]
 _OF_CLASSES = {"Own class": ("class_share", fraction), "Own class, relative": ("relative_class_share", fraction)}
 
 

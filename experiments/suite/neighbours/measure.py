@@ -91,4 +91,5 @@ def measure(context: Context) -> Outcome:
         measures["coverage"] = _coverage((estimates[:n, :n] - truth.exact)[pairs], spread[:n, :n][pairs])
         measures["near_duplicate_coverage"] = _coverage(near_errors, spread.diagonal(n))
         measures["saturated_share"] = np.isinf(spread[:n, :n][pairs]).mean()
+    context.score(estimates[:n, :n], truth.exact)
     return Outcome(measures)

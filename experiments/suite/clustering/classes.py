@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from experiments.comparing.intervals import mean_interval
 from experiments.comparing.paired import means_of
+from experiments.comparing.selection import PACKAGE
 from experiments.figures.cell_tables import ABOUT_INTERVALS, fraction, headline_dim, interval_text, mean_text
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import SEEDS_NOTE, add_legend, line_style, measured
@@ -19,7 +20,6 @@ from experiments.figures.tables import Table
 from experiments.figures.theme import PAGE_WIDTH, new_figure, tick_label
 from experiments.support.messages import listed
 
-PACKAGE = "_kmodes_package"
 _ABOUT_PURPOSE = {
     "test": " These are the test sets: nothing in our methods was chosen by them.",
     "tuning": " These are the tuning sets: our methods' constants were chosen on them, which flatters those methods.",

@@ -19,7 +19,7 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _source_file(module: str, roots: Iterable[Path] | None = None) -> Path | None:
+def source_file(module: str, roots: Iterable[Path] | None = None) -> Path | None:
     """Found without importing anything."""
     parts = module.split(".")
     if not all(part.isidentifier() and len(part) < 200 for part in parts):
@@ -47,7 +47,7 @@ def _imported_modules(node: ast.Import | ast.ImportFrom, package: str) -> list[s
     module = ".".join(filter(None, [*parents, node.module]))
     if module.split(".")[0] not in {*_OUR_PACKAGES, package.split(".")[0]} and not _is_in_current_folder(module):
         return []
-    return [name if _source_file(name := f"{module}.{alias.name}") else module for alias in node.names]
+    return [name if source_file(name := f"{module}.{alias.name}") else module for alias in node.names]
 
 
 def _modules_imported_on_use(tree: ast.AST) -> list[str]:
@@ -61,7 +61,7 @@ def _modules_imported_on_use(tree: ast.AST) -> list[str]:
             first = name.values[0] if isinstance(name, ast.JoinedStr) else name
             start = str(first.value) if isinstance(first, ast.Constant) else ""
             names += [start] if isinstance(name, ast.Constant) else [start + text for text in sorted(texts)]
-    return [name for name in names if _source_file(name)]
+    return [name for name in names if source_file(name)]
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -72,10 +72,16 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
             yield from _statements(child)
 
 
+def _is_a_label(statement: ast.stmt) -> bool:
+    if not isinstance(statement, ast.Assign) or not isinstance(statement.value, ast.Constant):
+        return False
+    return ast.unparse(statement.targets[0]) == "label" and isinstance(statement.value.value, str)
+
+
 @functools.cache
 def _read_module(module: str) -> tuple[str, list[str]]:
-    """A module's code without comments, docstrings or layout, and the modules that it imports."""
-    path = _source_file(module)
+    """A module's code without comments, docstrings, labels or layout, and the modules that it imports."""
+    path = source_file(module)
     if path is None:
         return "", []
     try:
@@ -89,6 +95,8 @@ def _read_module(module: str) -> tuple[str, list[str]]:
             imports += _imported_modules(node, package)
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
             node.body = node.body[1:]
+        if isinstance(node, ast.ClassDef):
+            node.body = [statement for statement in node.body if not _is_a_label(statement)]
     return digest(_flatten(tree)), imports
 
 
@@ -105,15 +113,20 @@ def _flatten(node: Any) -> Any:
     return [type(node).__name__, fields]
 
 
+def is_followed(module: str) -> bool:
+    """Say whether it is ours or the user's, and not another library's."""
+    return module.split(".")[0] in _OUR_PACKAGES or source_file(module, [Path.cwd()]) is not None
+
+
 @functools.cache
 def code_digest(*modules: str) -> str:
     """A digest of these modules and of all that they import from us, their own package or the current folder."""
-    followed = _OUR_PACKAGES | {module.split(".")[0] for module in modules}
+    packages = {module.split(".")[0] for module in modules}
     codes: dict[str, str] = {}
     waiting = list(modules)
     while waiting:
         module = waiting.pop()
-        if module not in codes and (module.split(".")[0] in followed or _source_file(module, [Path.cwd()])):
+        if module not in codes and (module.split(".")[0] in packages or is_followed(module)):
             codes[module], imports = _read_module(module)
             waiting += imports
     return digest(codes)

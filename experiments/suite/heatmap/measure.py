@@ -42,4 +42,5 @@ def measure(context: Context) -> Outcome:
         **embedding.details,
         **(_speed_ups(context, truth) if context.method_name in CABINS else {}),
     }
+    context.score(estimates, truth.exact)
     return Outcome(measures, {"thumbnail": thumbnail(estimates, truth, context.settings.n_shown)})

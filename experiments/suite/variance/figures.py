@@ -17,8 +17,6 @@ from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import set_title
 from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import (
-    RMSE,
-    Measure,
     by_dataset,
     by_method,
     current_record,
@@ -31,12 +29,11 @@ from experiments.figures.naming import (
 from experiments.figures.styles import style_for, style_of
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, name_figure, new_figure
-from experiments.figures.variance_pairs import RIVALS, lowest_table, share_lowest
 from experiments.records.record import decode_array
+from experiments.suite.variance.pairs import RIVALS, lowest_table, share_lowest
 from experiments.support.messages import listed
 from experiments.support.paths import folder_name
 
-MEASURES = [Measure("std_error", "Standard deviation", lower_is_better=True, log=True), RMSE]
 _BOXES = "Boxes span the quartiles, and whiskers up to 1.5 times that."
 
 
@@ -87,7 +84,9 @@ def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
             f"{_BOXES}{stale_note(rows)}"
         )
         draw, subject = partial(_draw_figure_4, datasets), f"the error of the first step, BinEm{on}"
-        yield FigureExhibit(f"figure4{suffix}", caption, draw, subject=subject, is_extra=bool(suffix))
+        yield FigureExhibit(
+            f"figure4{suffix}", caption, draw, subject=subject, is_extra=bool(suffix), methods=["binem"]
+        )
 
 
 def _draw_figure_5(steps: pd.DataFrame) -> Figure:
@@ -129,7 +128,9 @@ def _figures_5(steps: pd.DataFrame) -> Iterator[Exhibit]:
             )
             name = folder_name(f"figure5{method_group.suffix}" + (f"_{rows['dataset'].iloc[0]}" if position else ""))
             draw, subject = partial(_draw_figure_5, rows), f"the error of the second step{method_group.subject}"
-            yield FigureExhibit(name, caption, draw, subject=subject, is_extra=name != "figure5")
+            yield FigureExhibit(
+                name, caption, draw, subject=subject, is_extra=name != "figure5", methods=method_group.methods
+            )
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import seconds_by_seed, time_ratio
+from experiments.comparing.selection import PACKAGE
 from experiments.figures.cell_tables import (
     ABOUT_RATIOS,
     failure_mark,
@@ -20,13 +21,13 @@ from experiments.figures.cell_tables import (
     times,
     timing_note,
 )
-from experiments.figures.classes import PACKAGE, ks_text, protocol_rows
 from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.method_groups import papers_cabin
 from experiments.figures.naming import by_dataset, contended_mark, current_record, dataset_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure, plain_log_axis, tick_label
+from experiments.suite.clustering.classes import ks_text, protocol_rows
 
 _ENGINES = {"kmodes": "kmodes package", "cabin": "cabin.KModes"}
 _COLOURS = {"kmodes": "#555555", "cabin": "#BBBBBB"}

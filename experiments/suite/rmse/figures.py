@@ -5,11 +5,10 @@ import pandas as pd
 from experiments.figures.cell_tables import by_dimension, by_measure, fraction, headline_dim, whole
 from experiments.figures.conclusions import about_estimates
 from experiments.figures.exhibit import Exhibit
-from experiments.figures.naming import MAE, RECALL, RMSE, dataset_label, stale_note
+from experiments.figures.naming import dataset_label, stale_note
 from experiments.figures.panels import line_figures
 from experiments.figures.tables import Table, number
-
-MEASURES = [RMSE, MAE, RECALL]
+from experiments.planning.experiment import RMSE
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
