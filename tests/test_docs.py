@@ -14,6 +14,7 @@ from baselines.contract import check_method
 from cabin.cli.arguments import command_parser, parse
 from experiments.planning.arguments import check_arguments, take_config_folders
 from experiments.planning.help import help_text, sections
+from experiments.planning.quoting import quoted_for_hydra
 from tests.helpers.files import ROOT
 from tests.helpers.harness import request_for
 from tests.helpers.manual import PAGES, code_blocks, work_as_a_reader
@@ -36,20 +37,19 @@ def test_snippets_run(page, tmp_path, monkeypatch):
     for session in code_blocks(page, "pycon") if page.name != "tutorial.md" else []:
         example = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
         assert not doctest.DocTestRunner().run(example).failed
-    for line in "".join(code_blocks(page, "sh")).splitlines():
+    for line in "".join(code_blocks(page, "sh")).replace("\\\n", "").splitlines():
         words = shlex.split(line, comments=True)
         if words[:1] == ["cabin"]:
             parse(words[1:])
         elif words[2:3] == ["experiments.run"]:
             check_arguments(words[3:])
-            assert "-m" in words[3:] or request_for(*words[3:]).methods
+            assert "-m" in words[3:] or request_for(*quoted_for_hydra(words[3:])).methods
 
 
-def test_the_examples_of_a_method_keep_the_contract():
+def test_the_example_of_a_method_keeps_the_contract():
     names = {"__name__": __name__}
-    exec("\n".join(code_blocks(ROOT / "docs/extending.md", "python")), names)
-    check_method(names["FirstColumns"])
-    check_method(names["AnyOf"], width=2)
+    exec(code_blocks(ROOT / "docs/your-paper.md", "python")[0], names)
+    check_method(names["Mine"], width=2)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -28,12 +28,12 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
     install = ["pip", "install", "--quiet", "--no-deps", "--no-index", "--no-compile", "--target", site]
     subprocess.run([sys.executable, "-m", *install, *tmp_path.glob("*.whl")], check=True)
     assert frozen_counts(site / "experiments/published") == frozen_counts(ROOT / "results/published") != {}
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1]
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/your-paper.md").read_text(), re.DOTALL)[1]
     hostile = "raise SystemExit('theirs was imported')"
     write_files(folder, {
         "mine.py": f"import helper\n{example}", "helper.py": "", "baselines/rows.py": DATASET,
         "baselines/__init__.py": hostile, "experiments/__init__.py": hostile,
-        "myconf/method/mine.yaml": "name: mine\n_target_: mine.FirstColumns",
+        "myconf/method/mine.yaml": "name: mine\n_target_: mine.Mine",
         "myconf/dataset/theirs.yaml": "name: theirs\n_target_: baselines.rows.load\nn_rows: 30",
     })  # fmt: skip
     # A fresh install compiles its own kernels. Their speed does not matter here, but at level 0 numba caches few.
@@ -50,7 +50,7 @@ def test_their_own_method_and_dataset_run_beside_ours(tmp_path):
     assert "2 cells: 2 ok. 0 were" in command(run)
     (folder / "helper.py").write_text("changed = True")
     printed = command(run)
-    assert "2 cells: 2 ok. 1 was" in printed and "First columns (" in printed and printed.endswith("figure3.png\n")
+    assert "2 cells: 2 ok. 1 was" in printed and "Mine (" in printed and printed.endswith("figure3.png\n")
     assert "keeps the contract" in command("check mine --config-dir myconf")
     command("report")
     report = (folder / "results/report/report.md").read_text()

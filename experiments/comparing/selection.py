@@ -80,7 +80,7 @@ def measure_named(rows: pd.DataFrame, column: str | None, better: str | None = N
 
 def _shown(value: object) -> str:
     """pandas reads whole numbers as floats if some rows lack them."""
-    return "default" if pd.isna(value) else f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _variants(rows: pd.DataFrame, group: str, ignored: str | None) -> "pd.Series[str]":
@@ -89,13 +89,24 @@ def _variants(rows: pd.DataFrame, group: str, ignored: str | None) -> "pd.Series
     for column in (name for name in rows if name.startswith(f"{group}.") and name != ignored):
         values = rows[column].map(_shown).astype(object)
         differs = values.groupby(rows[group]).transform("nunique") > 1
-        notes += (f", {column.partition('.')[2]}=" + values).where(differs, "")
+        note = (
+            ", tuned"
+            if column == "method.tune" and rows[column].nunique() == 1
+            else f", {column.partition('.')[2]}=" + values
+        )
+        notes += pd.Series(note, rows.index, object).where(differs & rows[column].notna(), "")
     return notes.map(lambda note: f" ({note[2:]})" if note else "")
 
 
 def in_natural_order(names: Iterable[str]) -> list[str]:
     """Put width=2 before width=16."""
     return sorted(set(names), key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
+
+
+def variant_numbers(variants: "pd.Series[str]", methods: "pd.Series[str]") -> "pd.Series[int]":
+    """Count each method's variants from 0."""
+    order = {name: position for position, name in enumerate(in_natural_order(variants))}
+    return variants.map(order).groupby(methods).rank(method="dense").astype(int) - 1
 
 
 def comparable(table: pd.DataFrame, swept: str | None = None) -> pd.DataFrame:
@@ -117,8 +128,7 @@ def comparable(table: pd.DataFrame, swept: str | None = None) -> pd.DataFrame:
     options = _variants(rows, "method", swept)
     rows = rows.assign(method=rows["method"] + options, label=labels + options)
     rows["dataset"] += _variants(rows, "dataset", None)
-    order = in_natural_order(rows["method"])
-    rows["variant"] = rows["method"].map(order.index).groupby(rows["name"]).rank(method="dense").astype(int) - 1
+    rows["variant"] = variant_numbers(rows["method"], rows["name"])
     if len(mixed := rows[rows.groupby("dataset")["task"].transform("nunique") > 1]):
         column = next((name for name in rows if name.startswith("exp.") and rows[name].nunique() > 1), "task")
         raise UserError(

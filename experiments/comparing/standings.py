@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,8 @@ class Standings:
 
     rows: pd.DataFrame
     measure: Measure
+    # Whether seeds are paired by the ratio of two values, and not by their difference.
+    by_ratio: bool = False
 
     @cached_property
     def _measured(self) -> pd.DataFrame:
@@ -33,7 +35,10 @@ class Standings:
 
     @cached_property
     def _scores(self) -> dict[str, Scores]:
-        return {str(name): Scores.of(rows, self.measure.column) for name, rows in self._measured.groupby("dataset")}
+        rows, column = self._measured, self.measure.column
+        if self.by_ratio and (rows[column] > 0).all():
+            rows = rows.assign(**{column: np.log(rows[column])})
+        return {str(name): Scores.of(own, column) for name, own in rows.groupby("dataset")}
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -52,7 +57,7 @@ class Standings:
     def complete(self) -> "Standings":
         """Keep the methods that have a value on every dataset."""
         methods = self.losses.dropna(axis=1).columns if len(self._measured) else []
-        return Standings(self._measured[self._measured["method"].isin(methods)], self.measure)
+        return replace(self, rows=self._measured[self._measured["method"].isin(methods)])
 
     @property
     def methods(self) -> list[str]:
@@ -62,7 +67,7 @@ class Standings:
         """On each dataset, give the methods that no other surely beats."""
         return {name: scores.possibly_best(self.measure.lower_is_better) for name, scores in self._scores.items()}
 
-    def sides(self, method: str, rival: str, comparisons: int) -> list[int]:
+    def sides(self, method: str, rival: str, comparisons: int = 1) -> list[int]:
         """On each dataset that has both, give 1 if the method is surely ahead, -1 if surely behind, and else 0."""
         return [
             scores.lead(method, rival, self.measure.lower_is_better, comparisons).side_of(0)

@@ -32,7 +32,7 @@ def _with_interval(mean: float, high: float) -> str:
     decimals = len(text.partition(".")[2])
     # An interval that would be rounded to nothing gets up to two more digits.
     decimals = min(max(decimals, -math.floor(math.log10(high - mean))), decimals + 2)
-    return f"{mean:,.{decimals}f} ± {high - mean:,.{decimals}f}"
+    return f"{mean:,.{decimals}f} ± {max(high - mean, 10.0**-decimals):,.{decimals}f}"
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ class Comparison:
 
     @cached_property
     def _standings(self) -> Standings:
-        return Standings(self.rows, self.measure)
+        # A large error varies much more than a small one, which would hide even a tenfold gap between them.
+        return Standings(self.rows, self.measure, by_ratio=self.measure.log)
 
     @cached_property
     def _ranked(self) -> Standings:
@@ -120,7 +121,7 @@ class Comparison:
     def _record(self, rival: str) -> str:
         if rival == self._subject:
             return ""
-        sides = self._standings.sides(self._subject, rival, max(1, len(self._standings.methods) - 1))
+        sides = self._standings.sides(self._subject, rival)
         return "/".join(str(sides.count(side)) for side in (1, 0, -1)) if sides else "–"
 
     def _bits(self) -> dict[str, str]:
@@ -162,8 +163,9 @@ class Comparison:
         caption = (
             f"{self._about()} Each entry is a mean over seeds, with its 95% interval if there are three or more. The "
             "best is in bold, and those that tie with it are underlined: no method is surely ahead of them, seed by "
-            f"seed. W/T/L counts the datasets on which {method_label(self._methods[self._subject])} surely wins, ties "
-            f"and surely loses against each rival. {self.significance}{limits}{stale_note(self.rows)}"
+            f"seed. W/T/L counts the datasets on which {method_label(self._methods[self._subject])} wins, ties "
+            f"and loses against each rival, where a tie is a paired 95% interval that allows either. "
+            f"{self.significance}{limits}{stale_note(self.rows)}"
         )
         header = ["Method", *map(title_of, datasets), *(["Bits per row"] if bits else []), "Mean rank", "W/T/L"]
         return Table(caption, header, lines, marks)

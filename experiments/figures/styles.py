@@ -6,6 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 
+from experiments.comparing.selection import in_natural_order
+
 # Okabe and Ito's and Paul Tol's colours, moved until any two differ to a reader who lacks one kind of cone. In one
 # figure, only versions of one method share a colour.
 _BLACK, _GREY = "#000000", "#8C8C8C"
@@ -109,4 +111,4 @@ def style_of(rows: pd.DataFrame) -> Style:
 
 def in_method_order(methods: Iterable[str]) -> list[str]:
     known = list(_STYLES)
-    return sorted(set(methods), key=lambda name: ([*known, plain_name(name)].index(plain_name(name)), name))
+    return sorted(in_natural_order(methods), key=lambda name: [*known, plain_name(name)].index(plain_name(name)))

@@ -121,7 +121,8 @@ def _checked(method: MethodSettings) -> MethodSettings:
             raise UserError(f"{method.name}'s colour {colour} is not valid. Give a name such as teal, or '#008080'.")
         colour = to_hex(colour)
     definition = {"definition": code_of(str(method.target))} if is_of_caller(method.target) else {}
-    return replace(method, given=method.variant | definition, colour=colour)
+    given = {key: value for key, value in method.variant.items() if key not in grid}
+    return replace(MethodSettings.of(given | definition), label=method.label, colour=colour)
 
 
 def _has_option(method: MethodSettings, key: str, value: Any) -> bool:

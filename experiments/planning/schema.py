@@ -48,11 +48,9 @@ class Keys:
 
 
 def unknown_key(key: str, known: Iterable[str]) -> UserError:
-    group, dot, _ = key.rpartition(".")
-    choices = [group + dot + choice for choice in known]
-    return UserError(
-        f"There is no key {key}.{suggestion(key, choices)}\nChoose from: {', '.join(choices) or 'nothing'}"
-    )
+    known = list(known)
+    choices = ", ".join(known) or "nothing"
+    return UserError(f"There is no key {key}.{suggestion(key.rpartition('.')[2], known)}\nChoose from: {choices}")
 
 
 def resolved(composed: DictConfig, own_keys: Iterable[str]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.comparing.selection import is_users, places
+from experiments.comparing.selection import is_users, places, variant_numbers
 from experiments.datasets.settings import Download, built_in
 from experiments.records.record import Record
 from experiments.support.paths import config_names, read_config
@@ -115,8 +115,7 @@ def labelled(frame: pd.DataFrame) -> pd.DataFrame:
     names = pd.Series(_named(frame["method"], methods, "method"), frame.index)
     return frame.assign(
         method=names,
-        # Counts a method's variants from 0.
-        variant=names.groupby(frame["method"]).rank(method="dense").astype(int) - 1,
+        variant=variant_numbers(names, frame["method"]),
         place=places(frame["method"]),
         label=[f"{label} ({as_words(own)})" if own else label for label, own in labels],
         dataset=_named(frame["dataset"], datasets, "dataset"),
