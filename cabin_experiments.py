@@ -109,8 +109,9 @@ def run(experiment: str, *arguments: str, **settings: Any) -> Any:
     if code not in (0, 1) or not folders:
         raise ValueError(last_lines)
     if code:
-        warnings.warn('Some cells ended in an error. See the columns "status" and "reason".', stacklevel=2)
-    return pd.concat([pd.read_csv(Path(folder, "results.csv")) for folder in folders], ignore_index=True)
+        warnings.warn("Some cells ended in an error. The last lines above say why.", stacklevel=2)
+    tables = [pd.read_csv(Path(folder, "results.csv"), keep_default_na=False, na_values=[""]) for folder in folders]
+    return pd.concat(tables, ignore_index=True)
 
 
 def _run_and_relay(command: list[str], listing: Path) -> tuple[int, str]:
@@ -220,7 +221,7 @@ def compare(
         Only these datasets are.
     k : int, optional
         The number of clusters. By default scores are averaged over those that all the methods were run with.
-    better : {"lower", "higher"}, optional
+    better : {"lower", "higher", "zero"}, optional
         It is needed only for a column that is neither a metric nor declared by an experiment.
     output_dir : str or path, optional
         Where to write compare.csv, compare.tex, compare.png and compare.pdf.

@@ -10,10 +10,12 @@ import pickle
 import re
 import shutil
 import sys
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 from baselines.method import Method
@@ -93,12 +95,7 @@ def _is_data(value: Any) -> bool:
 def _datasets(value: Any) -> list[str]:
     if isinstance(value, Mapping):
         return [_dataset(data, str(name)) for name, data in value.items()]
-    is_pair = (
-        isinstance(value, tuple)
-        and len(value) == 2
-        and _is_data(value[0])
-        and len(getattr(value[1], "shape", "1")) == 1
-    )
+    is_pair = isinstance(value, tuple) and len(value) == 2 and _is_data(value[0]) and np.ndim(value[1]) == 1
     is_rows = isinstance(value, list) and bool(value) and isinstance(value[0], list | Mapping)
     return list(map(_dataset, [value] if is_pair or is_rows else _listed(value)))
 
@@ -111,10 +108,19 @@ def _keys(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + key, value
 
 
+def _require_distinct_names(methods: list[Any]) -> None:
+    """A class's records are kept under its name."""
+    kinds = {getattr(method, "func", method) for method in methods if callable(method)}
+    names = Counter(getattr(kind, "__name__", "") for kind in kinds)
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise UserError(f"Two classes are named {twice[0]}. Rename one, or make their difference an option.")
+
+
 def arguments_of(experiment: str, arguments: list[str], settings: dict[str, Any]) -> list[str]:
-    folders, words = take_config_folders(
-        [*arguments, *(["--config-dir", str(settings.pop("config_dir"))] if "config_dir" in settings else [])]
-    )
+    if "config_dir" in settings:
+        arguments = [*arguments, "--config-dir", str(settings.pop("config_dir"))]
+    folders, words = take_config_folders(arguments)
+    _require_distinct_names(_listed(settings.get("methods", [])))
     swept = dict(_keys(settings.pop("sweep", {})))
     data = settings.get("datasets", settings.get("dataset"))
     has_names = isinstance(data, Mapping) and all(map(_is_data, data.values())) and "path" not in data

@@ -8,6 +8,7 @@ results.csv. With x=dim, or the name of an option, the figure draws the measure 
 """
 
 import sys
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,11 +24,14 @@ from experiments.support.settings import (
 )
 
 _KEYS = {"experiment": "NAME", "measure": "COLUMN", "dim": "N", "k": "N", "results_dir": "FOLDER", "highlight": "A,B"}
-_KEYS |= {"methods": "A,B", "datasets": "A,B", "better": "lower|higher", "x": "COLUMN", "output_dir": "FOLDER"}
+_KEYS |= {"methods": "A,B", "datasets": "A,B", "better": "lower|higher|zero", "x": "COLUMN", "output_dir": "FOLDER"}
 
 
-def _table(folders: list[Path], experiment: str, highlight: list[str], datasets: list[str]) -> Any:
-    """Read the results under the settings, and on the datasets, that the highlighted methods were run with."""
+def _tables(folders: list[Path], experiment: str, highlight: list[str], datasets: list[str]) -> Iterator[Any]:
+    """Read the results under the settings, and on the datasets, that the highlighted methods were run with.
+
+    The second table is for times. It has each machine's own choice among the folders.
+    """
     from experiments.comparing.selection import is_users, named
     from experiments.records.results import as_users_get_it, experiments_in, read_merged
     from experiments.records.runs import runs_of
@@ -39,17 +43,14 @@ def _table(folders: list[Path], experiment: str, highlight: list[str], datasets:
     if (frame := read_merged(folders, experiment)).empty:
         raise UserError(f"There are no records of {experiment} there. Run it first, or say experiment=NAME.")
     every = frame.assign(name=frame["method"])
-    is_highlighted = (named(every, "method", highlight) if highlight else frame["method"].map(is_users)) & (
-        frame["dim"] > 0
-    )
+    is_highlighted = named(every, "method", highlight) if highlight else frame["method"].map(is_users)
     runs = runs_of(frame)
     run = next((run for run in runs if is_highlighted[run.frame.index].any()), runs[0])
     if len(runs) > 1:
         out.print(f"These are the results with {run.settings}. Those with other settings cannot be compared with them.")
-    # For each machine the run has its own choice of sources, which serves for times.
-    rows = frame.loc[[*run.frame.index, *run.timed.index.difference(run.frame.index)]]
-    own = rows["dataset"][is_highlighted[rows.index]].unique()
-    return as_users_get_it(rows[rows["dataset"].isin(own)] if len(own) and not datasets else rows)
+    for rows in (frame.loc[run.frame.index], frame.loc[run.timed.index]):
+        own = rows["dataset"][is_highlighted[rows.index]].unique()
+        yield as_users_get_it(rows[rows["dataset"].isin(own)] if len(own) and not datasets else rows)
 
 
 def _compare(
@@ -79,8 +80,11 @@ def _compare(
     from experiments.running.findings import print_table
     from experiments.support.files import write_files
 
-    table = _table(list(folders.values()), experiment, choices["highlight"], choices["datasets"])
-    comparison = Comparison.of(table, measure, size, better=better, **choices)
+    tables = _tables(list(folders.values()), experiment, choices["highlight"], choices["datasets"])
+    for table in tables:
+        comparison = Comparison.of(table, measure, size, better=better, **choices)
+        if not comparison.measure.timed:
+            break
     draw = (
         partial(plot, table, x, comparison.measure.column, dim=None if x == "dim" else size, **choices) if x else None
     )

@@ -16,7 +16,10 @@ from experiments.support.paths import config_names
 
 _OPTIONAL = {"dataset": "data", "status": "ok", "stale": False, "deterministic": False, "stand_in": False}
 _OPTIONAL |= {"supervised": False, "contended": False, "machine": "", "colour": None, "task": None}
-_COST = re.compile(r".*(seconds|bits|bytes|memory).*")
+# The columns that no experiment declares, by their names.
+_SIGNED = re.compile(r"bias|mean_error")
+_COST = re.compile(r".*(seconds|bits|bytes|memory|error).*")
+_GAIN = re.compile(r".*(recall|per_second|purity|class_share|_ari|_nmi).*")
 # Added to a method's name in the cells that only time the kmodes package.
 PACKAGE = "_kmodes_package"
 
@@ -36,12 +39,18 @@ def places(methods: "pd.Series[str]") -> "pd.Series[int]":
     return methods.map(lambda method: own.index(method) if method in own else 0)
 
 
+def _title(column: str) -> str:
+    return column.replace("_", " ").capitalize()
+
+
 def _metric(table: pd.DataFrame, column: str) -> Measure | None:
     """Lower is better if it gives the exact distances less than it gives most estimates."""
     excess = (table[column] - table[column + IDEAL]).dropna()
     if excess.empty:
         return None
-    return Measure(column, column.replace("_", " ").capitalize(), bool((excess > 0).sum() > (excess < 0).sum()))
+    is_signed = bool((table[column + IDEAL].dropna() == 0).all() and excess.min() < 0 < excess.max())
+    is_lower_better = is_signed or bool((excess > 0).sum() > (excess < 0).sum())
+    return Measure(column, _title(column), is_lower_better, signed=is_signed)
 
 
 def measures_of(experiment: str, table: pd.DataFrame) -> list[Measure]:
@@ -68,14 +77,17 @@ def measure_named(rows: pd.DataFrame, column: str | None, better: str | None = N
             f"These results have no measure {column}.{suggestion(column, numbers)}" if column else "Name a measure."
         )
         raise UserError(f"{problem}\nChoose from: {', '.join(numbers)}")
-    if better not in (None, "lower", "higher"):
-        raise UserError(f"better={better} is not valid.\nChoose from: lower, higher")
+    if better not in (None, "lower", "higher", "zero"):
+        raise UserError(f"better={better} is not valid.\nChoose from: lower, higher, zero")
     declared += [measure for name in in_order() for measure in experiment_named(name).measures]
     found = next((measure for measure in declared if measure.column == column), None)
-    is_cost = bool(_COST.fullmatch(column))
-    is_known = bool(found or is_cost or better)
-    found = found or Measure(column, column.replace("_", " ").capitalize(), is_cost, is_cost, "seconds" in column)
-    return found._replace(lower_is_better=better == "lower") if better else found, is_known
+    if found is None:
+        by_name = (("zero", _SIGNED), ("lower", _COST), ("higher", _GAIN))
+        better = better or next((word for word, pattern in by_name if pattern.fullmatch(column)), None)
+        found = Measure(column, _title(column), log=better == "lower", timed="second" in column)
+        if better is None:
+            return found, False
+    return found._replace(lower_is_better=better != "higher", signed=better == "zero") if better else found, True
 
 
 def _shown(value: object) -> str:
@@ -117,6 +129,10 @@ def comparable(table: pd.DataFrame, swept: str | None = None) -> pd.DataFrame:
     if not isinstance(table, pd.DataFrame) or not {"method", "dim", "seed"} <= set(table):
         raise UserError("Pass a DataFrame with the columns of results.csv, as `run` and `results` return.")
     rows = table.assign(**{key: value for key, value in _OPTIONAL.items() if key not in table}).reset_index(drop=True)
+    # results.csv says so where a variant lacks an option that another has.
+    rows = rows.assign(
+        **{name: rows[name].mask(rows[name] == "default") for name in rows if name.startswith("method.")}
+    )
     rows = rows[rows["dim"] > 0].astype({"method": str, "dataset": str})
     if rows.empty:
         raise UserError("There are no results of any method.")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import Scores, means_of
 from experiments.planning.experiment import Measure
 from experiments.support.messages import counted, listed
@@ -36,6 +37,8 @@ class Standings:
     @cached_property
     def _scores(self) -> dict[str, Scores]:
         rows, column = self._measured, self.measure.column
+        if self.measure.signed:
+            rows = rows.assign(**{column: rows[column].abs()})
         if self.by_ratio and (rows[column] > 0).all():
             rows = rows.assign(**{column: np.log(rows[column])})
         return {str(name): Scores.of(own, column) for name, own in rows.groupby("dataset")}
@@ -52,7 +55,8 @@ class Standings:
     @cached_property
     def losses(self) -> pd.DataFrame:
         """The means by dataset and method, with a sign that makes lower better."""
-        return self.summary["mean"].unstack("method") * (1 if self.measure.lower_is_better else -1)
+        means = self.summary["mean"].unstack("method")
+        return means.abs() if self.measure.signed else means if self.measure.lower_is_better else -means
 
     def complete(self) -> "Standings":
         """Keep the methods that have a value on every dataset."""
@@ -67,13 +71,13 @@ class Standings:
         """On each dataset, give the methods that no other surely beats."""
         return {name: scores.possibly_best(self.measure.lower_is_better) for name, scores in self._scores.items()}
 
-    def sides(self, method: str, rival: str, comparisons: int = 1) -> list[int]:
-        """On each dataset that has both, give 1 if the method is surely ahead, -1 if surely behind, and else 0."""
-        return [
-            scores.lead(method, rival, self.measure.lower_is_better, comparisons).side_of(0)
-            for scores in self._scores.values()
+    def leads(self, method: str, rival: str, comparisons: int = 1) -> dict[str, Interval]:
+        """On each dataset that has both, give by how much the method is the better."""
+        return {
+            name: scores.lead(method, rival, self.measure.lower_is_better, comparisons)
+            for name, scores in self._scores.items()
             if {method, rival} <= set(scores.methods)
-        ]
+        }
 
     def mean_ranks(self) -> "pd.Series[float]":
         """They are of complete standings, and the best is first."""

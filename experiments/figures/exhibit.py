@@ -70,6 +70,8 @@ class TableExhibit(Exhibit):
 class FigureExhibit(Exhibit):
     caption: str
     draw: Callable[[], Figure]
+    # It follows fig: in its LaTeX label, in place of its name.
+    key: str = field(default="", kw_only=True)
     # The names of those that it shows, unless it shows all.
     methods: list[str] | None = field(default=None, kw_only=True)
 
@@ -80,9 +82,10 @@ class FigureExhibit(Exhibit):
             return {**_rendered(figure), "tex": self._latex(figure.get_figwidth()).encode()}
 
     def _latex(self, width: float) -> str:
-        picture = rf"\includegraphics[width={min(width / PAGE_WIDTH, 1):.2f}\textwidth]{{{self.name}.pdf}}"
+        size = rf"width={min(width / PAGE_WIDTH, 1):.2f}\textwidth,height=0.8\textheight,keepaspectratio"
+        picture = rf"\includegraphics[{size}]{{{self.name}.pdf}}"
         caption = rf"\caption{{{latex_text(self.caption)}}}"
-        label = latex_label("fig", self.name)
+        label = latex_label("fig", self.key or self.name)
         return "\n".join([r"\begin{figure*}", r"\centering", picture, caption, label, r"\end{figure*}", ""])
 
 

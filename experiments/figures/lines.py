@@ -2,12 +2,14 @@
 
 from typing import Any
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
@@ -152,7 +154,8 @@ def add_legend(figure: Figure, entries: list[Line2D], beside: bool = False) -> N
     """Outside the panels, so that it can cover no data."""
     labels = [wrapped(str(entry.get_label()), 40) for entry in entries]
     longest = max(len(line) for label in labels for line in label.splitlines())
-    most = max(1, int(figure.get_figwidth() / (0.45 + 0.055 * longest)))
+    growth = FontProperties(size=matplotlib.rcParams["legend.fontsize"]).get_size_in_points() / SMALL_TYPE
+    most = max(1, int(figure.get_figwidth() / (0.45 + 0.055 * longest) / growth))
     n_lines = -(-len(labels) // most)
     location = (
         {"loc": "outside right center"}

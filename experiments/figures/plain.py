@@ -32,7 +32,7 @@ from experiments.figures.naming import by_dataset, dataset_label, method_label, 
 from experiments.figures.panels import error_axis
 from experiments.figures.styles import in_method_order
 from experiments.figures.tables import Table
-from experiments.figures.theme import PAGE_WIDTH, dimension_axis, grid_shape, plain_log_axis, theme
+from experiments.figures.theme import PAGE_WIDTH, THEME, dimension_axis, grid_shape, plain_log_axis, theme
 from experiments.planning.experiment import Measure
 from experiments.support.messages import UserError
 
@@ -117,8 +117,12 @@ def draw_against(rows: pd.DataFrame, measure: Measure, x: str) -> Figure:
     methods = in_variant_order(rows)
     styles = {own["method"].iloc[0]: _style(own, rows["highlighted"].any()) for own in methods}
     down, across = grid_shape(len(datasets))
-    height = max(2.9, 0.16 * len(methods)) if len(datasets) == 1 else 2.1 * down + 0.3 + 0.05 * len(methods)
-    figure = ShownFigure(figsize=(PAGE_WIDTH if len(datasets) > 1 else 5.5, height), layout="constrained")
+    growth = max(1, matplotlib.rcParams["font.size"] / THEME["font.size"])
+    longest = max(len(method_label(own)) for own in methods)
+    is_beside = len(datasets) == 1 and growth * longest <= 30 and growth * len(methods) <= 14
+    legend_height = 0 if is_beside else 0.15 + growth**2 * len(methods) * min(longest + 8, 48) / 550
+    height = (2.9 if len(datasets) == 1 else (1.6 + 0.5 * growth) * down) + legend_height
+    figure = ShownFigure(figsize=(5.5 if is_beside else PAGE_WIDTH, height), layout="constrained")
     for position, dataset in enumerate(datasets):
         axes = figure.add_subplot(down, across, position + 1)
         for method, own in dataset.groupby("method"):
@@ -132,16 +136,11 @@ def draw_against(rows: pd.DataFrame, measure: Measure, x: str) -> Figure:
         if position + across >= len(datasets):
             title = _AXES.get(x) or (x.removeprefix("method.") if is_setting else measure_named(rows, x)[0].title)
             axes.set_xlabel(title + (f", at {rows['dim'].iloc[0]:,} dimensions" if is_setting and x != "dim" else ""))
-    entries = [
-        Line2D(
-            [],
-            [],
-            label=method_label(own),
-            **styles[own["method"].iloc[0]] | ({"marker": ""} if own["x"].isna().all() else {}),
-        )
-        for own in methods
-    ]
-    add_legend(figure, entries, beside=len(datasets) == 1)
+    entries = []
+    for own in methods:
+        style = styles[own["method"].iloc[0]] | ({"marker": ""} if own["x"].isna().all() else {})
+        entries.append(Line2D([], [], label=method_label(own), **style))
+    add_legend(figure, entries, beside=is_beside)
     return figure
 
 
@@ -176,7 +175,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     found: list[Exhibit] = []
     for measure in _measures(frame):
         draw = partial(plot, table, y=measure.column)
-        caption = f"{measure.title}; {'lower' if measure.lower_is_better else 'higher'} is better. {SEEDS_NOTE}"
+        caption = f"{measure.title}; {measure.direction}. {SEEDS_NOTE}"
         name = f"{frame['experiment'].iloc[0]}_{measure.column}"
         found.append(FigureExhibit(name, caption + stale_note(frame), draw, subject=measure.title))
     return found

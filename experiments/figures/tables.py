@@ -2,10 +2,17 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from experiments.support.files import csv_bytes
+
+
+def _greek(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    return rf"$\{name if letter.islower() else name.capitalize()}$"
+
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -22,9 +29,9 @@ _LATEX = {
     "±": r"$\pm$",
     "†": r"\dag{}",
     "‡": r"\ddag{}",
-    "χ": r"$\chi$",
-    "ψ": r"$\psi$",
-    "δ": r"$\delta$",
+    **{letter: _greek(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"},
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
     "²": r"$^2$",
     "µ": r"$\mu$",
     "–": "--",

@@ -20,6 +20,14 @@ class Measure(NamedTuple):
     log: bool = False
     # It depends on the machine.
     timed: bool = False
+    # It has a sign, and what counts is its size.
+    signed: bool = False
+
+    @property
+    def direction(self) -> str:
+        return (
+            "nearer 0 is better" if self.signed else "lower is better" if self.lower_is_better else "higher is better"
+        )
 
 
 RMSE = Measure("rmse", "RMSE", lower_is_better=True, log=True)

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from experiments.support.messages import UserError
 from experiments.support.targets import code_of, load
 
-# The columns of results.csv that no measure supplies. The worker finds a clash with the others.
+# The usual columns of results.csv. The worker finds a clash with any other.
 _TAKEN = {"method", "dim", "seed", "k", "status", "reason", "dataset", "label", "colour", "task", "stale", "threads"}
+_TAKEN |= {"rmse", "mae", "bias", "recall_at_10", "seconds", "bits_per_row", "model_bytes", "n_rows", "coverage"}
 
 
 class Metric(NamedTuple):

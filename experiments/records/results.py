@@ -136,7 +136,7 @@ def results_csv(frame: pd.DataFrame) -> bytes:
 
 
 def as_users_get_it(frame: pd.DataFrame) -> pd.DataFrame:
-    return pd.read_csv(io.BytesIO(results_csv(frame)), low_memory=False)
+    return pd.read_csv(io.BytesIO(results_csv(frame)), low_memory=False, keep_default_na=False, na_values=[""])
 
 
 def write_results_csv(store: Store) -> pd.DataFrame:

@@ -108,6 +108,11 @@ def _named(names: Iterable[str], options: list[Options], group: str) -> list[str
     return [known[key] for key in keys]
 
 
+def _with_options(label: str, options: Options) -> str:
+    words = as_words({key: value for key, value in options.items() if value != "default"})
+    return f"{label} ({words})" if words else label
+
+
 def labelled(frame: pd.DataFrame) -> pd.DataFrame:
     methods = _options(frame, "method", "method_key", _method_options)
     datasets = _options(frame, "dataset", "data_key", _data_options)
@@ -117,7 +122,7 @@ def labelled(frame: pd.DataFrame) -> pd.DataFrame:
         method=names,
         variant=variant_numbers(names, frame["method"]),
         place=places(frame["method"]),
-        label=[f"{label} ({as_words(own)})" if own else label for label, own in labels],
+        label=[_with_options(label, own) for label, own in labels],
         dataset=_named(frame["dataset"], datasets, "dataset"),
         dataset_name=frame["dataset"],
         dataset_options=list(map(as_words, datasets)),

@@ -25,7 +25,12 @@ def contest(rows: pd.DataFrame, measure: Measure) -> tuple[str, list[str]] | Non
     ours, theirs = ([method for method in side if method in standings.methods] for side in (OURS, OPPONENTS))
     if not (ours and theirs):
         return None
-    sides = {(own, rival): standings.sides(own, rival, len(ours) * len(theirs))[0] for own in ours for rival in theirs}
+    sides = {
+        (own, rival): lead.side_of(0)
+        for own in ours
+        for rival in theirs
+        for lead in standings.leads(own, rival, len(ours) * len(theirs)).values()
+    }
     if winners := [rival for rival in theirs if all(sides[own, rival] < 0 for own in ours)]:
         return "lost", winners
     return "won" if any(all(sides[own, rival] > 0 for rival in theirs) for own in ours) else "inconclusive", []

@@ -26,7 +26,7 @@ from tests.helpers.harness import TINY, environment, request_for, run, run_here,
 from tests.helpers.manual import code_blocks
 
 GUIDE, REFERENCE = ROOT / "docs/your-paper.md", ROOT / "docs/extending.md"
-METHOD, METRIC = code_blocks(GUIDE, "python")
+METHOD = code_blocks(GUIDE, "python")[0]
 ERRORS = """import numpy as np
 def mean_error(estimates, exact):
     return np.abs(estimates - exact).sum() / (exact.size - len(exact))
@@ -77,13 +77,13 @@ def test_the_guide_from_the_command_line(tmp_path):
 
 
 def test_a_notebooks_class_resumes_until_what_it_uses_is_edited(tmp_path):
-    cells = f"""{METHOD.replace("self.scale *", "FACTOR * self.scale *")}\n{METRIC}
+    cells = f"""{METHOD.replace("self.scale *", "FACTOR * self.scale *")}\n{ERRORS}
 import cabin_experiments, pandas as pd, sys
 FACTOR = int(sys.argv[1])
 X = np.random.default_rng(0).poisson(0.3, (40, 90))
 data = {{"counts": X, "words": pd.DataFrame(X).map(lambda count: "abcdef"[count] * 3).add_prefix("q")}}
-table = cabin_experiments.run("rmse", dataset=data, methods=[Mine], metrics=[spearman], dim=16, seeds=1)
-assert not cabin_experiments.results()["stale"].any() and table["spearman"].notna().all()
+table = cabin_experiments.run("rmse", dataset=data, methods=[Mine], metrics=[mean_error], dim=16, seeds=1)
+assert not cabin_experiments.results()["stale"].any() and table["mean_error"].notna().all()
 print(table[["method", "dataset", "n_rows"]].values.tolist())
 """
     first, again, edited = (python(tmp_path, "-c", "\n" * shift + cells, factor) for shift, factor in enumerate("112"))

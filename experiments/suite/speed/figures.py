@@ -36,7 +36,7 @@ from experiments.support.messages import listed
 
 ABOUT_IMPLEMENTATIONS = (
     "These times compare implementations, not algorithms. Ours of the hashing methods are compiled, and the others are "
-    "mostly general libraries at their defaults, so a million-fold lead over NNMF is a fact about two programs."
+    "mostly general libraries at their defaults, so a lead is a fact about two programs."
 )
 
 

@@ -41,7 +41,7 @@ def test_the_best_the_ties_and_the_users_method_are_marked(tmp_path, measure, re
     assert ("textbf" in lines["cabin"]) == (measure != "rmse")
     for mark in ("textbf", "underline"):
         assert (mine + lines["bcs"]).count(mark) == (measure == "rmse")
-    assert {r"\toprule", r"\label{tab:compare}"} <= lines.keys()
+    assert {r"\toprule", rf"\label{{tab:compare-{measure}-1000}}"} <= lines.keys()
 
 
 @pytest.mark.parametrize(
@@ -78,6 +78,21 @@ def test_joined_tables_count_no_seed_twice_and_mix_no_settings():
         cabin_experiments.compare(pd.concat([table, table.assign(task="rmse-2", method="fh")]))
     with pytest.raises(ValueError, match="better=lower"):
         cabin_experiments.compare(table.assign(odd=table["rmse"]), "odd")
+
+
+def test_neither_failed_seeds_nor_too_few_win_or_tie():
+    table = table_of({"mine": 1, "cabin": 2}, 1).assign(status="ok")
+    table.loc[[1, 2], ["status", "rmse"]] = "error", np.nan
+    lines = cabin_experiments.compare(table, "rmse").attrs["markdown"].splitlines()
+    mine, cabin = (next(line for line in lines if name in line) for name in ("mine", "cabin"))
+    assert "(2 of 5 failed)" in mine and mine.count("**") == cabin.count("**") == 2
+    text = cabin_experiments.compare(table_of({"mine": 1, "cabin": 2}, n_seeds=1), "rmse").attrs["markdown"]
+    assert "<u>" not in text and "0/4/0" not in text and "under three seeds" in text
+
+
+def test_the_best_bias_is_the_nearest_to_zero():
+    table = table_of({"fh": -50, "bcs": 9, "cabin": -1}, 1, measure="bias")
+    assert re.findall(r"(\w+) \| \*\*", cabin_experiments.compare(table, "bias").attrs["markdown"]) == ["cabin"]
 
 
 def test_a_plot_has_the_means_against_an_option_and_follows_the_users_rc():
