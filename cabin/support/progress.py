@@ -83,6 +83,8 @@ class _Display:
 
     def clear(self) -> None:
         if self._bar is not None:
+            # A notebook cannot erase it, and should not be left with a bar that seems to have stalled.
+            self._bar.update(self._task, completed=1)
             self._bar.stop()
 
 

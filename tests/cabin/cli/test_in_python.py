@@ -169,7 +169,8 @@ def test_progress_is_shown_in_a_notebook_or_when_asked_for(monkeypatch, capsys):
     assert capsys.readouterr().err.endswith("Searching: 100%\n")
     monkeypatch.setitem(sys.modules, "ipykernel", io)
     index.nearest()
-    assert "\r[####" in capsys.readouterr().err
+    last_bar = capsys.readouterr().err.rpartition("━")[2]
+    assert "100%" in last_bar and "Searching" in last_bar
     with cabin.show_progress(False):
         index.nearest()
     assert capsys.readouterr().err == ""
