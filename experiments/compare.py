@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from experiments.support.messages import UserError, out, suggestion
+from experiments.support.messages import UserError, not_among, out
 from experiments.support.settings import (
     items_of,
     output_folder,
@@ -37,9 +37,7 @@ def _tables(folders: list[Path], experiment: str, highlight: list[str], datasets
     from experiments.records.runs import runs_of
 
     if experiment not in (known := experiments_in(folders)):
-        raise UserError(
-            f"There is no experiment {experiment}.{suggestion(experiment, known)}\nChoose from: {', '.join(known)}"
-        )
+        raise not_among(f"There is no experiment {experiment}.", experiment, known)
     if (frame := read_merged(folders, experiment)).empty:
         raise UserError(f"There are no records of {experiment} there. Run it first, or say experiment=NAME.")
     every = frame.assign(name=frame["method"])

@@ -16,26 +16,32 @@ from pathlib import Path
 
 from experiments.support.messages import UserError, err, listed, out
 from experiments.support.paths import is_frozen, results_folder
-from experiments.support.settings import items_of, output_folder, own_folder, results_folders, run_command
+from experiments.support.settings import (
+    data_folder,
+    folder_names,
+    items_of,
+    output_folder,
+    own_folder,
+    results_folders,
+    run_command,
+)
 
 _KEYS = {"datasets": "A,B", "results_dir": "FOLDER", "output_dir": "FOLDER", "data_dir": "FOLDER"}
 EXHIBITS = [*(f"figure{number}" for number in range(2, 13)), "table1", "table3", "table4"]
-# A profile has its own values of these.
-_EFFORT = ("planned_seeds=", "seconds_for_seeds=", "limits.seconds=45")
 
 
 def _run(given: list[str], named: list[str], results_dir: str, data_dir: str) -> tuple[Sequence[str], list[str]]:
     """It returns the datasets, and any errors."""
-    from experiments.reporting.plan import data_folder, figure_steps, papers_datasets
+    from experiments.reporting.plan import figure_steps, papers_datasets
     from experiments.running.steps import run_steps, with_overrides
 
     names = papers_datasets(named, data_folder(data_dir), given)
     has_profile = any(word.startswith("profile=") for word in given)
-    steps = []
-    for name in names:
-        for step in figure_steps(name, names):
-            own = " ".join(word for word in step.split() if not (has_profile and word.startswith(_EFFORT)))
-            steps.append(with_overrides(own, [f"dataset={name}", *given]))
+    steps = (
+        with_overrides(step, [f"dataset={name}", *given])
+        for name in names
+        for step in figure_steps(name, names, has_profile)
+    )
     return names, run_steps(steps, data_folder(data_dir), results_dir)
 
 
@@ -64,8 +70,7 @@ def _paper(
     given: list[str], datasets: str = "", results_dir: str = "results", output_dir: str = "", data_dir: str = ""
 ) -> int:
     names: Sequence[str] = items_of(datasets)
-    is_one = Path(results_dir).expanduser().exists() or len(items_of(results_dir)) == 1
-    only_draws = not is_one or is_frozen(results_folder(results_dir))
+    only_draws = len(folder_names(results_dir)) > 1 or is_frozen(results_folder(results_dir))
     if only_draws and given:
         raise UserError(f"{given[0]} is not valid here, since nothing is run for results_dir={results_dir}.")
     own = own_folder(results_folders(results_dir)) if only_draws else results_dir

@@ -11,14 +11,14 @@ longer for the slow baselines.
 
 import sys
 
-from experiments.support.settings import items_of, run_command
+from experiments.support.settings import data_folder, items_of, run_command
 
 _KEYS = {"datasets": "A,B", "results_dir": "FOLDER", "data_dir": "FOLDER"}
 
 
 def _verdicts(given: list[str], datasets: str = "", results_dir: str = "results/verdicts", data_dir: str = "") -> int:
     # Imported late, so that the help does not wait for the scientific libraries.
-    from experiments.reporting.plan import data_folder, papers_datasets, verdict_steps
+    from experiments.reporting.plan import papers_datasets, verdict_steps
     from experiments.running.steps import run_and_report, with_overrides
 
     folder = data_folder(data_dir)

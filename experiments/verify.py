@@ -7,7 +7,6 @@ Cells that took more than `longest` seconds are not drawn, and times are not com
 differs, and with 2 if no cell could be rerun.
 """
 
-import os
 import sys
 from collections import Counter
 from contextlib import closing
@@ -15,7 +14,7 @@ from pathlib import Path
 
 from experiments.support.messages import UserError, counted, err, out
 from experiments.support.paths import cache_folder, results_folder
-from experiments.support.settings import items_of, run_command, whole_setting
+from experiments.support.settings import data_folder, items_of, run_command, whole_setting
 
 _KEYS = {"results_dir": "FOLDER", "cells": "N", "seed": "N", "longest": "SECONDS", "data_dir": "FOLDER"}
 _KEYS |= dict.fromkeys(("experiments", "datasets", "methods"), "A,B")
@@ -63,7 +62,7 @@ def verify(
     if not records:
         raise UserError(f"{results_dir} has no finished cell of that kind. Name another folder, or ask for others.")
     sample, counts, problems = spread_sample(records, size, chosen_seed), Counter[str](), set()
-    data = Path(data_dir or os.environ.get("CABIN_DATA", "data")).expanduser().absolute()
+    data = data_folder(data_dir).absolute()
     with closing(Supervisor()) as supervisor:
         replay = Replay(data, cache_folder(None, Path("results")), supervisor)
         for record in sorted(sample, key=lambda record: (record.dataset.name, record.cell.experiment)):

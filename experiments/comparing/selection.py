@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from experiments.planning.experiment import TABLE_DIM, Measure, experiment_named, in_order
-from experiments.planning.settings import IDEAL
-from experiments.support.messages import UserError, listed, suggestion
+from experiments.planning.settings import IDEAL, PACKAGE
+from experiments.support.messages import UserError, listed, not_among
 from experiments.support.paths import config_names
 
 _OPTIONAL = {"dataset": "data", "status": "ok", "stale": False, "deterministic": False, "stand_in": False}
@@ -20,8 +20,6 @@ _OPTIONAL |= {"supervised": False, "contended": False, "machine": "", "colour": 
 _SIGNED = re.compile(r"bias|mean_error")
 _COST = re.compile(r".*(seconds|bits|bytes|memory|error).*")
 _GAIN = re.compile(r".*(recall|per_second|purity|class_share|_ari|_nmi).*")
-# Added to a method's name in the cells that only time the kmodes package.
-PACKAGE = "_kmodes_package"
 
 
 @functools.cache
@@ -73,10 +71,7 @@ def measure_named(rows: pd.DataFrame, column: str | None, better: str | None = N
     numbers = [name for name in numbers if name not in ("dim", "seed", "k", "variant", "place") and IDEAL not in name]
     column = column or next((measure.column for measure in declared if measure.column in numbers), "")
     if column not in numbers:
-        problem = (
-            f"These results have no measure {column}.{suggestion(column, numbers)}" if column else "Name a measure."
-        )
-        raise UserError(f"{problem}\nChoose from: {', '.join(numbers)}")
+        raise not_among(f"These results have no measure {column}." if column else "Name a measure.", column, numbers)
     if better not in (None, "lower", "higher", "zero"):
         raise UserError(f"better={better} is not valid.\nChoose from: lower, higher, zero")
     declared += [measure for name in in_order() for measure in experiment_named(name).measures]
@@ -168,9 +163,7 @@ def named(rows: pd.DataFrame, group: str, names: Sequence[str]) -> "pd.Series[bo
     spellings = rows[columns].map(plain)
     for name in names:
         if not (spellings == plain(name)).any(axis=None):
-            choices = sorted(set(rows[columns[1]]))
-            problem = f"These results have no {group} {name}.{suggestion(name, choices)}"
-            raise UserError(f"{problem}\nChoose from: {', '.join(choices)}")
+            raise not_among(f"These results have no {group} {name}.", name, sorted(set(rows[columns[1]])))
     return spellings.isin(list(map(plain, names))).any(axis=1)
 
 

@@ -8,7 +8,7 @@ from experiments.planning.cells import Cell
 from experiments.planning.experiment import TABLE_DIM, experiment_named
 from experiments.planning.methods import method_traits
 from experiments.planning.request import Request
-from experiments.planning.settings import MethodSettings
+from experiments.planning.settings import PACKAGE, MethodSettings
 from experiments.support.messages import UserError
 
 FULL_DATA = MethodSettings.of({"name": "full_data", "label": "Full data", "measure": "full_clustering"})
@@ -17,7 +17,7 @@ FULL_DATA = MethodSettings.of({"name": "full_data", "label": "Full data", "measu
 def by_package(method: MethodSettings) -> MethodSettings:
     """The same method, clustered by the kmodes package."""
     label = f"{method_traits(method).label}, kmodes package"
-    return method.changed(name=f"{method.name}_kmodes_package", label=label, engine="kmodes")
+    return method.changed(name=method.name + PACKAGE, label=label, engine="kmodes")
 
 
 def _cells(request: Request, checksum: str) -> Iterator[Cell]:

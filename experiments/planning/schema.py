@@ -8,7 +8,7 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import ConfigKeyError, OmegaConfBaseException
 
 from experiments.planning.settings import ExperimentSettings
-from experiments.support.messages import UserError, suggestion
+from experiments.support.messages import UserError, not_among
 
 
 @dataclass
@@ -48,9 +48,7 @@ class Keys:
 
 
 def unknown_key(key: str, known: Iterable[str]) -> UserError:
-    known = list(known)
-    choices = ", ".join(known) or "nothing"
-    return UserError(f"There is no key {key}.{suggestion(key.rpartition('.')[2], known)}\nChoose from: {choices}")
+    return not_among(f"There is no key {key}.", key.rpartition(".")[2], list(known))
 
 
 def resolved(composed: DictConfig, own_keys: Iterable[str]) -> dict[str, Any]:

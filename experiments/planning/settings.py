@@ -5,6 +5,8 @@ from typing import Any
 
 # Added to a metric's name for what it gives the exact distances themselves. That says which way is better.
 IDEAL = "_ideal"
+# Added to a method's name in the cells that only time the kmodes package.
+PACKAGE = "_kmodes_package"
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def _staleness(record: Record, replaced: dict[str, str], definitions: Definition
     return " and ".join(name for name, changed in changes.items() if changed)
 
 
-def _row(record: Record, changed: str) -> dict[str, Any]:
+def _row(record: Record, changed: str, is_seeded: bool) -> dict[str, Any]:
     cell, traits = record.cell, record.traits
     return {
         "method": cell.method.name,
@@ -53,7 +53,7 @@ def _row(record: Record, changed: str) -> dict[str, Any]:
         "in_paper": traits.in_paper,
         "output": traits.output,
         # Whether its one value stands for every seed.
-        "deterministic": traits.deterministic and not experiment_named(cell.experiment).is_seeded,
+        "deterministic": traits.deterministic and not is_seeded,
         "fixed_size": traits.fixed_size,
         "label": traits.label,
         "colour": traits.colour,
@@ -80,8 +80,11 @@ def read_results(store: Store) -> pd.DataFrame:
 def _frame(judged: list[tuple[Record, str]], replaced: dict[str, str]) -> pd.DataFrame:
     """``judged`` pairs each record with what has changed since."""
     rows = {}
+    # Finding a user's experiment searches the disk, so it is not done for each record.
+    is_seeded = {name: experiment_named(name).is_seeded for name in {record.cell.experiment for record, _ in judged}}
     for record, changed in sorted(judged, key=lambda item: (not item[1], item[0].finished)):
-        cell, row = record.cell, _row(record, changed)
+        cell = record.cell
+        row = _row(record, changed, is_seeded[cell.experiment])
         variant = {
             "data_key": replaced.get(cell.data_checksum, cell.data_checksum),
             "settings_key": digest(cell.settings.given),

@@ -6,10 +6,10 @@ from collections import defaultdict
 
 import pandas as pd
 
-from experiments.comparing.selection import PACKAGE
 from experiments.datasets.settings import OwnFile
 from experiments.figures.cell_tables import headline_dim
 from experiments.planning.request import Request, request_for
+from experiments.planning.settings import PACKAGE
 from experiments.reporting.claims.claim import PAPER, SPARSE_TWINS, Claim, Evidence, Finding
 from experiments.reporting.claims.verdicts import Check
 from experiments.support.paths import unusual_keys

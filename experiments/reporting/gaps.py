@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from experiments.comparing.selection import PACKAGE
 from experiments.figures.naming import by_dataset, dataset_label
 from experiments.figures.tables import Table
 from experiments.planning.experiment import experiment_named, in_order
+from experiments.planning.settings import PACKAGE
 from experiments.reporting.claims.claim import PAPER
 from experiments.reporting.commands import RUN, dataset_arguments, usual_request
 from experiments.support.messages import counted

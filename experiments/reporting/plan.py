@@ -1,6 +1,5 @@
 """The runs that the paper's figures and the verdicts on its claims rest on. What both need is run once."""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -28,10 +27,6 @@ def _family(dataset: str) -> str:
     return dataset.split("_")[0]
 
 
-def data_folder(data_dir: str) -> Path:
-    return Path(data_dir or os.environ.get("CABIN_DATA", "data")).expanduser()
-
-
 def papers_datasets(named: Sequence[str], data_dir: Path, given: Sequence[str]) -> Sequence[str]:
     """By default they are those at hand or, if there is none, the two small ones. ``given`` goes to every run."""
     if chosen := [word for word in given if word.lstrip("+").partition("=")[0] in ("exp", "dataset")]:
@@ -46,7 +41,7 @@ def papers_datasets(named: Sequence[str], data_dir: Path, given: Sequence[str]) 
     return names
 
 
-def figure_steps(dataset: str, datasets: Sequence[str]) -> Iterator[str]:
+def figure_steps(dataset: str, datasets: Sequence[str], has_profile: bool) -> Iterator[str]:
     """What the paper draws for one dataset is run on the first of ``datasets`` if that one is not among them."""
     yield _RMSE
     for step, claim in ((_VARIANCE, "variance"), (_HEATMAP, "heatmap")):
@@ -54,7 +49,9 @@ def figure_steps(dataset: str, datasets: Sequence[str]) -> Iterator[str]:
             yield step
     yield _SPEED
     others = "kt_fast,lsa,pca,mca_sparse,lda,vae,nnmf"
-    yield f"{_CLUSTERING} methods=[{HASHING},{others}] planned_seeds=10 seconds_for_seeds=30 limits.seconds=45"
+    # A profile has its own values of these.
+    effort = "" if has_profile else "planned_seeds=10 seconds_for_seeds=30 limits.seconds=45"
+    yield f"{_CLUSTERING} methods=[{HASHING},{others}] {effort}"
     yield _PACKAGE
 
 

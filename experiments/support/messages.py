@@ -22,5 +22,9 @@ def suggestion(name: str, choices: Sequence[str]) -> str:
     return f" Did you mean {close[0]}?" if close else ""
 
 
+def not_among(problem: str, name: str, choices: Sequence[str]) -> UserError:
+    return UserError(f"{problem}{suggestion(name, choices)}\nChoose from: {', '.join(choices) or 'nothing'}")
+
+
 def listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)

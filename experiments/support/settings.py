@@ -1,5 +1,6 @@
 """The KEY=VALUE arguments of the commands that need no Hydra, and how those commands end."""
 
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -28,10 +29,18 @@ def items_of(value: str) -> list[str]:
     return [item.strip().strip("'\"") for item in inside.split(",") if item.strip()]
 
 
+def data_folder(data_dir: str) -> Path:
+    return Path(data_dir or os.environ.get("CABIN_DATA", "data")).expanduser()
+
+
+def folder_names(results_dir: str) -> list[str]:
+    """A folder's own name may hold a comma."""
+    return [results_dir] if Path(results_dir).expanduser().exists() else items_of(results_dir) or [results_dir]
+
+
 def results_folders(results_dir: str) -> dict[str, Path]:
-    """Give folders that have records, by the names that were typed. A folder's own name may hold a comma."""
-    names = [results_dir] if Path(results_dir).expanduser().exists() else items_of(results_dir) or [results_dir]
-    folders = {name: results_folder(name) for name in names}
+    """Give folders that have records, by the names that were typed."""
+    folders = {name: results_folder(name) for name in folder_names(results_dir)}
     for name, folder in folders.items():
         if not is_frozen(folder) and not any(folder.glob("*/*/records/**/*.json*")):
             raise UserError(

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 from omegaconf import OmegaConf
 
-from experiments.comparing.selection import PACKAGE
 from experiments.figures.method_groups import is_authors
 from experiments.figures.naming import PAPERS_DATASETS, by_dataset, dataset_label, stale_mark
 from experiments.figures.styles import is_known
 from experiments.planning.methods import build_method, method_traits
 from experiments.planning.request import method_config
+from experiments.planning.settings import PACKAGE
 from experiments.reporting.claims.verdicts import Judgement
 from experiments.suite.heatmap import EXACT
 from experiments.suite.variance import BINEM

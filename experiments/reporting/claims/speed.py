@@ -7,9 +7,9 @@ import pandas as pd
 
 from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import ALLOWANCE
-from experiments.comparing.selection import PACKAGE
 from experiments.figures.cell_tables import failure_mark, headline_dim, mean_seconds, ratio_text, times
 from experiments.figures.naming import contended_mark
+from experiments.planning.settings import PACKAGE
 from experiments.reporting.claims.claim import (
     AT_TABLE_DIM,
     PAPER,

@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 
 from experiments.comparing.intervals import mean_interval
 from experiments.comparing.paired import means_of
-from experiments.comparing.selection import PACKAGE
 from experiments.figures.cell_tables import ABOUT_INTERVALS, fraction, headline_dim, interval_text, mean_text
 from experiments.figures.exhibit import Exhibit, FigureExhibit
 from experiments.figures.lines import SEEDS_NOTE, add_legend, line_style, measured
@@ -18,6 +17,7 @@ from experiments.figures.naming import by_dataset, by_method, by_purpose, datase
 from experiments.figures.styles import is_known
 from experiments.figures.tables import Table
 from experiments.figures.theme import PAGE_WIDTH, new_figure, tick_label
+from experiments.planning.settings import PACKAGE
 from experiments.support.messages import listed
 
 _ABOUT_PURPOSE = {

@@ -10,7 +10,6 @@ from matplotlib.patches import Patch
 
 from experiments.comparing.intervals import Interval
 from experiments.comparing.paired import seconds_by_seed, time_ratio
-from experiments.comparing.selection import PACKAGE
 from experiments.figures.cell_tables import (
     ABOUT_RATIOS,
     failure_mark,
@@ -27,6 +26,7 @@ from experiments.figures.method_groups import papers_cabin
 from experiments.figures.naming import by_dataset, contended_mark, current_record, dataset_label, stale_note
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, new_figure, plain_log_axis, tick_label
+from experiments.planning.settings import PACKAGE
 from experiments.suite.clustering.classes import ks_text, protocol_rows
 
 _ENGINES = {"kmodes": "kmodes package", "cabin": "cabin.KModes"}
