@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.4.0"
 
 if TYPE_CHECKING:
+    from cabin.clustering.bottleneck.estimator import Clustering as Clustering
     from cabin.clustering.kmodes.estimator import KModes as KModes
     from cabin.clustering.linkage.estimator import SingleLinkage as SingleLinkage
     from cabin.clustering.spectral.estimator import SpectralClustering as SpectralClustering
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 
 # Loaded on first use: scikit-learn and numba take seconds to import, and not every caller needs both.
 _NAMES = {
+    "clustering.bottleneck.estimator": ["Clustering"],
     "clustering.kmodes.estimator": ["KModes"],
     "clustering.linkage.estimator": ["SingleLinkage"],
     "clustering.spectral.estimator": ["SpectralClustering", "SpectralEmbedding"],

@@ -62,6 +62,10 @@ def _thresholds(text: str) -> list[int]:
     return list(dict.fromkeys(map(_at_least(0), text.split(","))))
 
 
+def _numbers_of_clusters(text: str) -> list[int] | str:
+    return text if text == "auto" else sorted(set(map(_at_least(1), text.split(","))))
+
+
 def _kinds(text: str) -> list[tuple[str, str]]:
     pairs = [part.rpartition("=") for part in text.split(",")]
     if not all(column for column, _, _ in pairs):
@@ -202,12 +206,20 @@ def command_parser() -> argparse.ArgumentParser:
     add = command("index", "write an index file, which `nearest` opens at once, whatever its size")
     add("-k", type=_at_least(1), default=10, help="the number of neighbours that --recall is measured for; default 10")
     add = command("cluster", "group the rows, and say what each group is and how far to trust it")
-    add("-k", type=_at_least(1), default=5, help="clusters; default 5")
-    add("--method", choices=["auto", "kmodes", "spectral"], default="auto", help="default auto, which is spectral")
-    add("--restarts", type=_at_least(1), default=10, help="runs from different starts; default 10")
+    about_k = "clusters; default 5. With several, such as 2,3,4,5, or auto, they are compared and one is chosen"
+    add("-k", type=_numbers_of_clusters, default=[5], help=about_k)
+    add("--query", type=Path, metavar="NEW", help="give this file's rows to FILE's clusters, and write those instead")
+    about_method = "default auto: the information bottleneck for data, and spectral for sketches"
+    add("--method", choices=["auto", "bottleneck", "kmodes", "spectral"], default="auto", help=about_method)
+    add("--restarts", type=_at_least(1), help="different starts; default 6 for the bottleneck, and otherwise 10")
     add("--seed", type=_at_least(0), help="of the starts, and of any sketch; default 0")
-    add("--relative", action="store_true", help="insist on allowing for the rows' lengths, as spectral does anyway")
-    add("--plot", type=Path, metavar="IMAGE", help="also draw the rows in two dimensions, as .png or .pdf")
+    add("--relative", action="store_true", help="insist on allowing for the rows' lengths, as the default does anyway")
+    add(
+        "--plot",
+        type=Path,
+        metavar="IMAGE",
+        help="also draw a map of the rows and what marks each cluster, as .png or .pdf",
+    )
     add = command("link", "group the rows that chains of near rows join (single linkage), exactly")
     about_thresholds = "the most differences in one step of a chain; each gets a column"
     add("--thresholds", "--threshold", type=_thresholds, required=True, metavar="D,…", help=about_thresholds)

@@ -13,7 +13,7 @@ from cabin.support.messages import as_text
 _NEEDS_QUOTES = re.compile(r'[\r\n"]')
 # A separator, ten digits, a point and four decimals; or a separator, a digit, a point and twelve.
 _MOST_CHARACTERS = 16
-_NEWLINE, _POINT, _ZERO, _N, _A = b"\n.0Na"
+_NEWLINE, _POINT, _ZERO, _N, _A, _MINUS = b"\n.0Na-"
 
 
 def decimals_for(relative: bool, proportion_of: int | None = None) -> int:
@@ -79,14 +79,19 @@ def _write_number(value: float, decimals: int, scale: int, separator: int, text:
     if value != value:
         text[at], text[at + 1], text[at + 2], text[at + 3] = separator, _N, _A, _N
         return at + 4
+    text[at] = separator
+    if value < 0:
+        at += 1
+        text[at] = _MINUS
+    size = abs(np.float64(value))
     # A division by a constant is many times quicker.
     if decimals == 2:
-        whole, fraction = divmod(np.int64(np.float64(value) * 100 + 0.5), 100)
+        whole, fraction = divmod(np.int64(size * 100 + 0.5), 100)
     elif decimals == 4:
-        whole, fraction = divmod(np.int64(np.float64(value) * 10_000 + 0.5), 10_000)
+        whole, fraction = divmod(np.int64(size * 10_000 + 0.5), 10_000)
     else:
-        whole, fraction = divmod(np.int64(np.float64(value) * scale + 0.5), scale)
-    text[at], n_digits, rest = separator, 1, whole // 10
+        whole, fraction = divmod(np.int64(size * scale + 0.5), scale)
+    n_digits, rest = 1, whole // 10
     while rest:
         n_digits, rest = n_digits + 1, rest // 10
     for digit in range(at + n_digits, at, -1):

@@ -32,7 +32,7 @@ _SHARED_FLAGS = ("separator", "encoding", "group")
 
 class Loaded(NamedTuple):
     rows: Any
-    # For `cluster`, of a data file: some of the data, and any known classes.
+    # For `cluster`: some of the data that was sketched, and any known classes.
     sample: Sample | None = None
     labels: np.ndarray | None = None
 
@@ -80,10 +80,10 @@ def _readers(
 
 def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
     """It gives up with a MemoryError as soon as the rows seem too many."""
-    is_cluster, loaded = arguments.command == "cluster", []
+    loaded = []
     for reader in _readers(arguments, paths):
-        rows = reader.rows(sparse=is_cluster or arguments.rerank, must_fit=True)
-        loaded.append(Loaded(rows, Sample.of(rows.sparse()) if is_cluster else None, reader.labels_read()))
+        is_sparse = arguments.rerank or getattr(arguments, "method", None) in ("kmodes", "spectral")
+        loaded.append(Loaded(reader.rows(sparse=is_sparse, must_fit=True), None, reader.labels_read()))
     loaded[-1].rows.require_columns(loaded[0].rows.columns)
     return loaded
 

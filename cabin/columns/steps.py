@@ -49,7 +49,7 @@ def _thresholds(counts: Counter[str]) -> list[float]:
     return values[1:].tolist() or values.tolist()
 
 
-def _in_order(words: set[str]) -> list[str] | None:
+def in_order(words: set[str]) -> list[str] | None:
     """Order the words of a well-known scale, or bands such as "18 to 24" by their first number."""
     for scale in _SCALES:
         ranks = {word: rank for rank, step in enumerate(scale.split(",")) for word in step.split("|")}
@@ -72,7 +72,7 @@ def ordered_column(name: str, counts: Counter[str], steps: Sequence[str], fold: 
     """``counts`` are of all the column's values, and ``steps`` are any that the user or the table has listed."""
     if not steps and counts and not any(math.isnan(number_of(text)) for text in counts):
         return Column("ordered", "as asked", "numbers", tuple(_thresholds(counts)))
-    listed = [folded(spelling(step), fold) for step in steps] or _in_order({folded(text, fold) for text in counts})
+    listed = [folded(spelling(step), fold) for step in steps] or in_order({folded(text, fold) for text in counts})
     if not listed:
         shown = first_few([repr(text) for text in counts if not NUMBER.fullmatch(text)])
         raise ValueError(

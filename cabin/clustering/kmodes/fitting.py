@@ -17,7 +17,7 @@ GIVEN = object()
 
 
 @dataclass(frozen=True)
-class Clustering:
+class Run:
     labels: np.ndarray
     centres: list[np.ndarray]
     cost: int
@@ -63,7 +63,7 @@ def _assign_to_all(space: Space, centres: list[np.ndarray]) -> tuple[np.ndarray,
             centres[cluster] = space.row(row)
 
 
-def iterate(space: Space, starts: list[np.ndarray], max_iter: int) -> Clustering:
+def iterate(space: Space, starts: list[np.ndarray], max_iter: int) -> Run:
     """Alternate the two steps until no row moves.
 
     It ends: each round lowers the cost, or keeps it and moves rows only to lower-numbered clusters.
@@ -75,7 +75,7 @@ def iterate(space: Space, starts: list[np.ndarray], max_iter: int) -> Clustering
         before, centres = labels, space.modes(labels, len(centres))
         labels, distances = _assign_to_all(space, centres)
         n_iter, converged = n_iter + 1, np.array_equal(before, labels)
-    return Clustering(labels, centres, int(distances.sum(dtype=np.int64)), n_iter, converged)
+    return Run(labels, centres, int(distances.sum(dtype=np.int64)), n_iter, converged)
 
 
 def space_of(data: Any, centres: Any = None) -> Space:
@@ -100,10 +100,10 @@ def _starting_rows(space: Space, k: int, init: Any, rng: np.random.Generator) ->
     raise ValueError(f"init must be one of {_STARTS}, row numbers or centres, got {init!r}.")
 
 
-def best_run(space: Space, k: int, init: Any, n_init: int, max_iter: int, seed: int) -> Clustering:
+def best_run(space: Space, k: int, init: Any, n_init: int, max_iter: int, seed: int) -> Run:
     rng, is_random = np.random.default_rng(seed), isinstance(init, str) and init != "cao"
 
-    def run() -> Clustering:
+    def run() -> Run:
         return iterate(space, [space.row(row) for row in _starting_rows(space, k, init, rng)], max_iter)
 
     with progress("Clustering") as update:
@@ -114,7 +114,7 @@ def best_run(space: Space, k: int, init: Any, n_init: int, max_iter: int, seed: 
     return best
 
 
-def unfinished(run: Clustering) -> str | None:
+def unfinished(run: Run) -> str | None:
     """What the user should be warned of."""
     if not run.converged:
         return f"k-modes was still moving rows after max_iter={run.n_iter} rounds. Raise max_iter."

@@ -7,7 +7,8 @@ import numpy as np
 from cabin.kernels.threads import split_range
 
 # A block has a few more vectors than are wanted, and a whole number of a processor's vectors.
-_SPARE, _LANES, _BLOCKS = 3, 8, 8
+_SPARE = 3
+_LANES = 8
 
 
 def _orthonormal(block: np.ndarray, earlier: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -20,17 +21,17 @@ def _orthonormal(block: np.ndarray, earlier: np.ndarray, rng: np.random.Generato
 
 
 def leading_eigenvectors(
-    multiply: Callable[[np.ndarray], np.ndarray], size: int, count: int, rng: np.random.Generator
+    multiply: Callable[[np.ndarray], np.ndarray], size: int, count: int, rng: np.random.Generator, n_blocks: int = 8
 ) -> tuple[np.ndarray, np.ndarray]:
     """(values, vectors), largest first, by the block Lanczos method. Only clearly positive values are kept."""
     width = -(-(count + _SPARE) // _LANES) * _LANES
-    if size <= _BLOCKS * width:
+    if size <= n_blocks * width:
         basis = np.eye(size, dtype=np.float32)
         projected = multiply(basis)
     else:
-        basis = np.empty((size, _BLOCKS * width), np.float32, order="F")
-        projected, block = np.zeros((_BLOCKS * width,) * 2, np.float32), rng.standard_normal((size, width), np.float32)
-        for run in split_range(_BLOCKS * width, width):
+        basis = np.empty((size, n_blocks * width), np.float32, order="F")
+        projected, block = np.zeros((n_blocks * width,) * 2, np.float32), rng.standard_normal((size, width), np.float32)
+        for run in split_range(n_blocks * width, width):
             basis[:, run] = _orthonormal(block, basis[:, : run.start], rng)
             block = multiply(np.ascontiguousarray(basis[:, run]))
             projected[: run.stop, run] = basis[:, : run.stop].T @ block

@@ -53,7 +53,7 @@ def cluster_spectrally(data: RowSet, k: int, n_init: int, seed: int) -> Spectral
 
 
 def too_few_clusters(labels: np.ndarray, k: int) -> str | None:
-    if (found := np.count_nonzero(np.bincount(labels))) < k:
+    if (found := np.count_nonzero(np.bincount(labels[labels >= 0]))) < k:
         return (
             f"Only {found} of the {k} clusters could be formed: the rows are too few, too alike, or have too little "
             "in common to be told apart further."

@@ -17,7 +17,7 @@ def expected_failures(estimator):
     return {"check_positive_only_tag_during_fit": FRACTIONAL, "check_clustering": FRACTIONAL}
 
 
-QUICKER = {cabin.KModes: (3,), cabin.SpectralClustering: (3,), cabin.SingleLinkage: (1,)}
+QUICKER = {cabin.Clustering: (3,), cabin.KModes: (3,), cabin.SpectralClustering: (3,), cabin.SingleLinkage: (1,)}
 PUBLIC = [getattr(cabin, name) for name in cabin.__all__]
 ESTIMATORS = [kind(*QUICKER.get(kind, ())) for kind in PUBLIC if hasattr(kind, "fit")]
 

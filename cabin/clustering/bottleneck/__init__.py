@@ -1,0 +1,1 @@
+"""Clusters that keep the most information about the columns: the sequential information bottleneck."""
