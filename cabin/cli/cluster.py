@@ -13,6 +13,7 @@ from cabin.cli.inputs import Loaded, load
 from cabin.cli.output import say
 from cabin.cli.tables import table_for
 from cabin.clustering.agreement import adjusted_rand_index
+from cabin.clustering.answers import Answers
 from cabin.clustering.bottleneck.evidence import AUTO, NO_CLUSTERS, Evidence
 from cabin.clustering.bottleneck.fitting import APART, Bottleneck
 from cabin.clustering.bottleneck.masses import unit_rows
@@ -67,11 +68,9 @@ def _by_other_method(method: str, rows: RowSet, k: int, arguments: Namespace) ->
     return model, again.labels_
 
 
-def _describe(loaded: Loaded, labels: np.ndarray, bottleneck: Bottleneck | None) -> dict[int, list[Trait]]:
+def _describe(loaded: Loaded, labels: np.ndarray, answers: Answers | None) -> dict[int, list[Trait]]:
     rows, sample, _ = loaded
-    traits = describe_clusters(
-        labels, rows if rows.is_exact else None, rows.row_names, bottleneck and bottleneck.answers
-    )
+    traits = describe_clusters(labels, rows if rows.is_exact else None, rows.row_names, answers)
     if sample is not None:
         traits |= describe_clusters(labels[sample.numbers], sample.rows, sample.rows.row_names)
     for cluster, own in traits.items():
@@ -141,7 +140,7 @@ def run(arguments: Namespace) -> None:
         model, again = _by_other_method(method, rows, k, arguments)
         labels = model.labels_
         agreement = adjusted_rand_index(labels, again)
-    traits = _describe(loaded[0], labels, bottleneck if method == "bottleneck" else None)
+    traits = _describe(loaded[0], labels, bottleneck.answers if method == "bottleneck" else None)
     _name_rows_apart(labels, rows, "rows")
     if k > 1:
         _report_trust(labels, agreement, method, evidence)

@@ -5,6 +5,7 @@ is how much likelier those values become, as a mean logarithm. If the columns ar
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -86,8 +87,8 @@ class Folds:
         n_values = []
         for held_out in np.array_split(order, min(_FOLDS, len(order))):
             kept = np.setdiff1d(order, held_out) if len(order) > 1 else order
-            search = Search(masses, masses.matrix[kept], points[kept])
-            self._folds.append((search, search.best(1, 1, rng), masses.matrix[held_out]))
+            search = partial(Search, masses, masses.matrix[kept], points[kept])
+            self._folds.append((search, search(1).best(1, rng), masses.matrix[held_out]))
             n_values.append(masses.n_values(masses.matrix[held_out]))
             if sum(map(len, n_values)) >= _ENOUGH_HELD_OUT:
                 break
@@ -96,7 +97,7 @@ class Folds:
     def _evidence(self, k: int, rng: np.random.Generator) -> Evidence:
         found = []
         for search, pooled, held_out in self._folds:
-            model = search.best(k, self._n_init, rng)
+            model = search(k).best(self._n_init, rng)
             self.models.setdefault(k, model)
             found.append(_gains(self._masses, model, pooled, held_out, self._parts))
         informed, blind = (gains[gains.sum(axis=1).argmax()] for gains in np.concatenate(found, axis=2))

@@ -58,7 +58,7 @@ class Bottleneck:
         """Find the clusters of the rows that were prepared, and number them from the largest."""
         # Each number has its own seed, so that it gives the same clusters whether it was chosen or asked for.
         rng = np.random.default_rng([self._seed, k])
-        self._model = Search(self._masses, self._masses.matrix, self.points).best(k, self._n_init, rng)
+        self._model = Search(self._masses, self._masses.matrix, self.points, k).best(self._n_init, rng)
         labels = self.predict(data)
         sizes = np.bincount(labels[labels != APART])
         order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]

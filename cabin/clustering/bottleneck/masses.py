@@ -14,10 +14,10 @@ from cabin.kernels.products import product
 
 # A long text weighs more than a short one, but far from in proportion.
 _LENGTH_POWER = 0.7
-# Before any row joins it, a cluster of counts has this share of one typical value of each feature.
+# Before any row joins it, a cluster has this share of one typical value of each feature: of counts, and of a table.
 _PRIOR_OF_COUNTS = 0.5
-# A cluster of a table starts with a little of every answer, and with as much as two average rows.
 _PRIOR_OF_ANSWER = 0.2
+# A cluster of a table also starts with as much as so many average rows.
 _PRIOR_ROWS = 2
 # A row of a table needs this share of the median row's answers.
 _LEAST_ANSWERED = 0.25
@@ -60,8 +60,8 @@ class Masses:
         The masses, and the numbers of their rows in the data.
     totals
         For each feature, the one that is its question's total.
-    prior
-        The mass of each feature that a cluster has before any row joins it.
+    typical
+        Each feature's mean mass in the rows that have it.
     """
 
     def __init__(self, answers: Answers) -> None:
@@ -96,9 +96,22 @@ class Masses:
         self._frequencies = self.matrix.getnnz(axis=0)
         self.typical = (sums / np.maximum(self._frequencies, 1)).astype(np.float32)
         self._shares = sums / np.maximum(sums[self.totals], 1e-12)
-        prior = _PRIOR_OF_ANSWER + _PRIOR_ROWS * self._shares if self.is_table else _PRIOR_OF_COUNTS * self.typical
-        prior = prior[: len(used)]
-        self.prior = np.concatenate([prior, prior @ by_question]).astype(np.float32)
+        self._of_average_row = sums[self.totals] / max(len(self.rows), 1)
+
+    def prior(self, size: float) -> np.ndarray:
+        """Give the mass of each feature that a cluster has before any row joins it, if clusters have about this size.
+
+        One part is even, so that no value is impossible. The other is like the data as a whole, or else the largest
+        cluster, which knows the common values best, would draw every row. Neither may drown what a cluster learns.
+        """
+        even = ~self.is_total * (_PRIOR_OF_ANSWER if self.is_table else _PRIOR_OF_COUNTS * self.typical)
+        whole = np.bincount(self.totals, even)[self.totals]
+        learned = size * self._of_average_row
+        like_all = np.minimum(whole / 2, 2 * learned) + _PRIOR_ROWS * self.is_table
+        prior = ~self.is_total * (even * np.minimum(1, learned / 2 / whole) + like_all * self._shares)
+        # A value may belong only to rows that were set apart.
+        prior = np.maximum(prior + np.bincount(self.totals, prior), 1e-6)
+        return prior.astype(np.float32)
 
     def of(self, marks: sp.csr_matrix) -> sp.csr_matrix:
         if self.is_table:

@@ -80,13 +80,13 @@ def _sweep(
         if best != own:
             n_moved += 1
             labels[row] = best
-            for cluster, sign in ((own, np.float32(-1)), (best, np.float32(1))):
-                sizes[cluster] += sign
-                by_size[cluster] = size_weight * np.log(sizes[cluster] + 1.0)
+            for changed, sign in ((own, np.float32(-1)), (best, np.float32(1))):
+                sizes[changed] += sign
+                by_size[changed] = size_weight * np.log(sizes[changed] + 1.0)
                 for at in range(first, last):
                     feature = np.uint32(features[at])
-                    counts[feature, cluster] = max(counts[feature, cluster] + sign * abs(masses[at]), _0)
-                    logs[feature, cluster] = _log(counts[feature, cluster] + prior[feature])
+                    counts[feature, changed] = max(counts[feature, changed] + sign * abs(masses[at]), _0)
+                    logs[feature, changed] = _log(counts[feature, changed] + prior[feature])
     return n_moved, information
 
 
@@ -137,7 +137,7 @@ def _merging_losses(
     return losses
 
 
-def merge(matrix: sp.csr_matrix, masses: Masses, labels: np.ndarray, k: int) -> np.ndarray:
+def merge(matrix: sp.csr_matrix, masses: Masses, prior: np.ndarray, labels: np.ndarray, k: int) -> np.ndarray:
     """Merge clusters until k are left: first those that lose least for the entropy that it saves.
 
     So two halves of a large group are joined before a small group is given up.
@@ -149,7 +149,7 @@ def merge(matrix: sp.csr_matrix, masses: Masses, labels: np.ndarray, k: int) -> 
 
     def price(cluster: int) -> None:
         others = np.setdiff1d(merged, [cluster])
-        losses = _merging_losses(counts, masses.typical, masses.prior, masses.is_total, cluster)[others]
+        losses = _merging_losses(counts, masses.typical, prior, masses.is_total, cluster)[others]
         both = sizes[cluster] + sizes[others]
         saved = sizes[cluster] * np.log(both / sizes[cluster]) + sizes[others] * np.log(both / sizes[others])
         costs[cluster, others] = costs[others, cluster] = losses / saved**0.75

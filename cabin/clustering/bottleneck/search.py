@@ -20,6 +20,7 @@ _MOST_POINTS_FOR_START = 3000
 _DISTINCT = 0.9
 _TRIAL_ROUNDS = 50
 _MOST_ROUNDS = 200
+_MOST_REFILLS = 5
 
 
 class Model(NamedTuple):
@@ -29,16 +30,6 @@ class Model(NamedTuple):
     logs: np.ndarray
     offsets: np.ndarray
     sizes: np.ndarray
-
-    @classmethod
-    def of(cls, masses: Masses, counts: np.ndarray, sizes: np.ndarray) -> "Model":
-        logs = np.log(counts[:, : len(sizes)] + masses.prior[:, None])
-        return cls(logs, (masses.is_table * np.log(sizes + 1)).astype(np.float32), sizes)
-
-    @classmethod
-    def of_labels(cls, masses: Masses, matrix: sp.csr_matrix, labels: np.ndarray) -> "Model":
-        sizes = np.bincount(labels)
-        return cls.of(masses, tally(matrix, labels.astype(np.int32), len(sizes)), sizes)
 
     def scores(self, matrix: sp.csr_matrix) -> np.ndarray:
         return product(matrix, self.logs) + self.offsets
@@ -56,11 +47,6 @@ class _Mixture(NamedTuple):
     model: Model
     shares: np.ndarray
     likelihood: float
-    # How many of its clusters are some row's likeliest.
-    n_used: int
-
-    def merit(self) -> tuple[int, float]:
-        return self.n_used, self.likelihood
 
 
 def chances(scores: np.ndarray) -> tuple[np.ndarray, float]:
@@ -79,15 +65,25 @@ def _entropy(sizes: np.ndarray) -> float:
 
 
 class Search:
-    """Holds some rows' masses, and their points on the map."""
+    """Looks for k clusters of some rows, given their masses and their points on the map."""
 
-    def __init__(self, masses: Masses, matrix: sp.csr_matrix, points: np.ndarray) -> None:
+    def __init__(self, masses: Masses, matrix: sp.csr_matrix, points: np.ndarray, k: int) -> None:
         self._masses = masses
         self._matrix = matrix
         self._points = points
+        self._k = min(k, len(points))
+        self._prior = masses.prior(len(points) / self._k)
+
+    def _model(self, counts: np.ndarray, sizes: np.ndarray) -> Model:
+        logs = np.log(counts[:, : len(sizes)] + self._prior[:, None])
+        return Model(logs, (self._masses.is_table * np.log(sizes + 1)).astype(np.float32), sizes)
+
+    def _model_of(self, labels: np.ndarray) -> Model:
+        sizes = np.bincount(labels)
+        return self._model(tally(self._matrix, labels.astype(np.int32), len(sizes)), sizes)
 
     def _settled(self, start: np.ndarray, size_weight: float, rng: np.random.Generator, n_sweeps: int = _SWEEPS) -> Run:
-        return Run(*settle(self._matrix, self._masses.prior, start, size_weight, n_sweeps, rng))
+        return Run(*settle(self._matrix, self._prior, start, size_weight, n_sweeps, rng))
 
     def _from_map(self, k: int, number: int, size_weight: float, rng: np.random.Generator) -> Run:
         """Start from k-means. Runs differ in how many of the map's axes they see, and so in what they find."""
@@ -108,8 +104,9 @@ class Search:
         agreed = max((Run(*settle(votes, prior, run.labels, 0, _SWEEPS, rng)) for run in starts), key=_score)
         return self._settled(agreed.labels, self._masses.is_table, rng, _SWEEPS // 2)
 
-    def _runs(self, k: int, n_init: int, rng: np.random.Generator) -> list[Run]:
+    def _runs(self, n_init: int, rng: np.random.Generator) -> list[Run]:
         """Half of the runs start with too many clusters and merge them, which finds groups of unlike sizes."""
+        k = self._k
         n_threads = count_threads(self._matrix.nnz * _SWEEPS * n_init)
         k_fine = min(k + min(k + 2, _MOST_SPARE_CLUSTERS), len(self._points))
         generators = rng.spawn(2 * n_init)
@@ -120,7 +117,7 @@ class Search:
                 found = self._from_map(k, number, 0, own)
                 return found, found
             fine = self._from_map(k_fine, number, 0, own)
-            merged = merge(self._matrix, self._masses, fine.labels, k)
+            merged = merge(self._matrix, self._masses, self._prior, fine.labels, k)
             return fine, self._settled(merged, self._masses.is_table, own, _SWEEPS // 2)
 
         firsts, runs = map(list, zip(*for_each(run, range(2 * n_init), n_threads), strict=True))
@@ -142,7 +139,7 @@ class Search:
             between = ((sums**2).sum(axis=1) / sizes).sum()
             return float(max(run.score - nothing, 1e-6) * between / max(_entropy(sizes), 1e-6))
 
-        return Model.of_labels(self._masses, self._matrix, max(runs, key=merit).labels)
+        return self._model_of(max(runs, key=merit).labels)
 
     def _best_of_table(self, runs: list[Run], rng: np.random.Generator) -> Model:
         """Keep the best run if its clusters are distinct. Where they overlap, share the rows out among them."""
@@ -154,34 +151,49 @@ class Search:
         def trial(run: Run) -> _Mixture:
             return self._mixture(by_feature, membership(run.labels, run.labels.max() + 1).toarray(), _TRIAL_ROUNDS)
 
-        mixture = max(for_each(trial, [best, *runs[::2]], n_threads), key=_Mixture.merit)
-        longer = self._mixture(by_feature, mixture.shares, _MOST_ROUNDS)
-        mixture = longer if longer.n_used >= mixture.n_used else mixture
+        mixture = max(for_each(trial, [best, *runs[::2]], n_threads), key=lambda found: found.likelihood)
+        mixture = self._mixture(by_feature, mixture.shares, _MOST_ROUNDS)
         nothing = self._settled(np.zeros(len(self._points), int), 1, rng).score
         if best.score - nothing >= _DISTINCT * (mixture.likelihood - nothing):
-            return Model.of_labels(self._masses, self._matrix, best.labels)
+            return self._model_of(best.labels)
         return mixture.model
 
     def _mixture(self, by_feature: sp.csr_matrix, shares: np.ndarray, n_rounds: int) -> _Mixture:
         """Fit a latent class model by expectation-maximisation."""
         for _ in range(n_rounds):
             counts = product(by_feature, shares)
-            model = Model.of(self._masses, counts, shares.sum(axis=0))
+            model = self._model(counts, shares.sum(axis=0))
             # As in a sweep, a row must not vote for itself. It is in each cluster by its share.
-            without = np.log(np.maximum(counts - self._masses.typical[:, None], 0) + self._masses.prior[:, None])
+            without = np.log(np.maximum(counts - self._masses.typical[:, None], 0) + self._prior[:, None])
             scores = model.scores(self._matrix)
             before = shares
             shares, likelihood = chances(scores + shares * product(self._matrix, without - model.logs))
             if np.abs(shares - before).sum() < 1e-4 * len(shares):
                 break
-        return _Mixture(model, shares, likelihood, len(np.unique(scores.argmax(axis=1))))
+        return _Mixture(model, shares, likelihood)
 
-    def best(self, k: int, n_init: int, rng: np.random.Generator) -> Model:
-        k = min(k, len(self._points))
-        if k == 1:
-            return Model.of_labels(self._masses, self._matrix, np.zeros(len(self._points), int))
-        runs = self._runs(k, n_init, rng)
-        return self._best_of_table(runs, rng) if self._masses.is_table else self._best_of_counts(runs, rng)
+    def _refilled(self, model: Model) -> Model:
+        """Replace each cluster that is no row's likeliest by half of the cluster that is widest on the map."""
+        for _ in range(_MOST_REFILLS):
+            used, labels = np.unique(model.scores(self._matrix).argmax(axis=1), return_inverse=True)
+            if len(used) == self._k:
+                break
+            for new in range(len(used), self._k):
+                members = membership(labels, new).T
+                means = members @ self._points / np.maximum(members.sum(axis=1).A, 1)
+                offsets = self._points - means[labels]
+                rows = np.flatnonzero(labels == np.bincount(labels, (offsets**2).sum(axis=1)).argmax())
+                axis = np.linalg.eigh(offsets[rows].T @ offsets[rows])[1][:, -1]
+                labels[rows[offsets[rows] @ axis > 0]] = new
+            model = self._model_of(labels)
+        return model
+
+    def best(self, n_init: int, rng: np.random.Generator) -> Model:
+        if self._k == 1:
+            return self._model_of(np.zeros(len(self._points), int))
+        runs = self._runs(n_init, rng)
+        choose = self._best_of_table if self._masses.is_table else self._best_of_counts
+        return self._refilled(choose(runs, rng))
 
 
 def _score(run: Run) -> float:
