@@ -20,13 +20,13 @@ from cabin.clustering.bottleneck.masses import unit_rows
 from cabin.clustering.bottleneck.search import N_INIT
 from cabin.clustering.describing import Trait, describe_clusters
 from cabin.clustering.spectral.fitting import Sphere, too_few_clusters
+from cabin.clustering.spectral.halves import LEAST_AGREEMENT, weigh_by_halves
 from cabin.data.calls import has_missing_calls
 from cabin.data.rows import RowSet, name_of
 from cabin.support.messages import first_few, warn
 
 _METHOD_NAMES = {"bottleneck": "the information bottleneck", "kmodes": "k-modes", "spectral": "spectral clustering"}
-# Below this agreement of two runs the result is doubtful. So it is if the other methods fill one cluster beyond this.
-_LEAST_AGREEMENT = 0.5
+# The other methods fail by filling one cluster beyond this.
 _MOST_IN_ONE = 0.8
 
 
@@ -38,21 +38,14 @@ def _method(arguments: Namespace, rows: RowSet) -> str:
     return str(arguments.method)
 
 
-def _gain(evidence: Evidence) -> str:
-    return f"{np.expm1(evidence.gain):+.1%} (±{1.96 * evidence.standard_error * np.exp(evidence.gain):.1%})"
-
-
-def _choose(bottleneck: Bottleneck, ks: Sequence[int]) -> int:
-    k, evidence = bottleneck.weigh(ks)
-    say("How much likelier the clusters make the values of rows that were held out, with a 95% interval:")
+def _show_choice(k: int, evidence: Sequence[Any]) -> None:
     for found in evidence:
-        say(f"  k = {found.n_clusters}: {_gain(found)}{'  <- chosen' * (found.n_clusters == k)}")
+        say(f"With k = {found.n_clusters}, {found}.{'  <- chosen' * (found.n_clusters == k)}")
     if k == 1:
         warn(NO_CLUSTERS)
     else:
         more = " It is the most that were tried, so more may do better." if k == evidence[-1].n_clusters else ""
-        say(f"Chose {k} clusters: the fewest that gain about as much as any.{more}")
-    return k
+        say(f"Chose {k} clusters.{more}")
 
 
 def _by_other_method(method: str, rows: RowSet, k: int, arguments: Namespace) -> tuple[Any, np.ndarray]:
@@ -91,12 +84,12 @@ def _report_trust(labels: np.ndarray, agreement: float, method: str, evidence: E
         f"and the largest cluster has {largest:.0%} of the rows."
     )
     if evidence is not None:
-        facts += f" The clusters make the values of rows that were held out {_gain(evidence)} likelier."
+        facts += f" With these clusters, {evidence}."
     if evidence is not None and not evidence.is_clear:
         warn(f"The data shows no clusters, so these may mean little. {facts}")
     elif method != "bottleneck" and largest > _MOST_IN_ONE:
-        warn(f"These clusters may mean little. {facts} Try another --method.")
-    elif agreement < _LEAST_AGREEMENT:
+        warn(f"These clusters may mean little. {facts} Try it without --method.")
+    elif agreement < LEAST_AGREEMENT:
         warn(f"These clusters may mean little. {facts} -k auto compares other numbers of them.")
     else:
         say(facts)
@@ -123,10 +116,12 @@ def run(arguments: Namespace) -> None:
     say(f"Using {_METHOD_NAMES[method]} of the {'data' if rows.is_exact else 'sketches'}.")
     seed = arguments.seed or 0
     k = ks[0]
-    if method == "bottleneck" or len(ks) > 1:
-        bottleneck = Bottleneck(rows if sample is None else sample.rows, ks[-1], arguments.restarts or N_INIT, seed)
+    data: Any = rows if sample is None else sample.rows
+    if data.is_exact and (method == "bottleneck" or len(ks) > 1):
+        bottleneck = Bottleneck(data, ks[-1], arguments.restarts or N_INIT, seed)
     if len(ks) > 1:
-        k = _choose(bottleneck, ks)
+        k, tried = bottleneck.weigh(ks) if data.is_exact else weigh_by_halves(data, ks, seed)
+        _show_choice(k, tried)
     evidence = None
     if method == "bottleneck":
         model: Any = bottleneck
@@ -148,9 +143,11 @@ def run(arguments: Namespace) -> None:
         _score_against(classes, labels)
     if arguments.plot:
         if method == "bottleneck":
-            points, shown = unit_rows(bottleneck.points[:, : 2 * k + 1]), bottleneck.rows
+            points = unit_rows(bottleneck.points[:, : 2 * k + 1])
+            shown = bottleneck.rows
         else:
-            points, shown = Sphere(rows, 2 * k + 1, np.random.default_rng(seed)).points, np.arange(len(rows))
+            points = Sphere(rows, 2 * k + 1, np.random.default_rng(seed)).points
+            shown = np.arange(len(rows))
         title = f"{len(rows):,} rows by {_METHOD_NAMES[method]}"
         plots.draw_clusters(points, shown, labels, traits, title, arguments.plot)
     if arguments.query:

@@ -97,7 +97,7 @@ def _draw_traits(axes: Any, traits: dict[int, list[Trait]], sizes: np.ndarray, c
         label.set_fontweight(weight)
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right"]].set_visible(False)
-    note = "% that have it, of the rows that answered:\nin the cluster (bar), and in the others (dot)"
+    note = "% that have it, in the cluster (bar) and outside (dot).\nRows in which it is missing are not counted."
     axes.set(xlim=(0, 100), ylim=(len(lines) - 0.4, -0.6), xlabel=note)
 
 

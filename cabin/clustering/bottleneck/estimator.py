@@ -7,12 +7,13 @@ import numpy as np
 from sklearn.base import ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 
-from cabin.clustering.bottleneck.evidence import AUTO, NO_CLUSTERS, Evidence
+from cabin.clustering.bottleneck.evidence import AUTO, NO_CLUSTERS
 from cabin.clustering.bottleneck.fitting import Bottleneck, require_rows
 from cabin.clustering.bottleneck.search import N_INIT
 from cabin.clustering.describing import DescribeMixin
 from cabin.clustering.spectral.estimator import SpectralClustering
 from cabin.clustering.spectral.fitting import too_few_clusters
+from cabin.clustering.spectral.halves import weigh_by_halves
 from cabin.data.reading import Reading
 from cabin.inputs.conversion import as_exact, sketches_in
 from cabin.inputs.estimator import CategoricalEstimator, resolve_seed
@@ -44,7 +45,9 @@ class Clustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
         The number of clusters that were formed.
     evidence_ : DataFrame or None
         If the number was chosen, a line for each ``n_clusters`` that was tried. Its ``gain`` is the mean logarithm of
-        how much likelier the clusters make the values of rows that were held out. It has a ``standard_error``.
+        how much likelier the clusters make the values of rows that were held out. It has a ``standard_error``,
+        and ``is_clear`` says whether it is more than chance would give. Sketches have an ``agreement`` in its
+        place: the adjusted Rand index between the clusters of two halves of the rows.
 
     Examples
     --------
@@ -96,19 +99,17 @@ class Clustering(DescribeMixin, ClusterMixin, CategoricalEstimator):
         data = self._data_to_fit(X, "n_init")
         require_rows(len(data), ks)
         seed = resolve_seed(self.random_state)
-        chooses = isinstance(self.n_clusters, Iterable)
+        bottleneck = Bottleneck(data, ks[-1], int(self.n_init), seed) if data.is_exact else None
         k = ks[0]
         self.evidence_ = None
-        if data.is_exact or chooses:
-            bottleneck = Bottleneck(data, ks[-1], int(self.n_init), seed)
-        if chooses:
+        if isinstance(self.n_clusters, Iterable):
             import pandas as pd
 
-            k, evidence = bottleneck.weigh(ks)
-            self.evidence_ = pd.DataFrame(evidence, columns=Evidence._fields)
+            k, evidence = bottleneck.weigh(ks) if bottleneck else weigh_by_halves(data, ks, seed)
+            self.evidence_ = pd.DataFrame(evidence)
             if k == 1 and ks[-1] > 1:
                 warn(NO_CLUSTERS)
-        if data.is_exact:
+        if bottleneck:
             self._model: Any = bottleneck
             self.labels_ = bottleneck.fit(data, k)
             self._keep_for_describing(data, bottleneck.answers)

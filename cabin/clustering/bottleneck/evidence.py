@@ -17,10 +17,7 @@ from cabin.kernels.products import product
 from cabin.support.progress import progress
 
 AUTO = range(2, 31)
-NO_CLUSTERS = (
-    "The data shows no clusters: none that were tried helps to predict the values of rows that were held out. "
-    "So all rows are put in one."
-)
+NO_CLUSTERS = "The data shows no clusters: none that were tried hold for other rows. So all rows are put in one."
 _FOLDS = 5
 # Further folds are held out until so many rows have been.
 _ENOUGH_HELD_OUT = 1000
@@ -28,7 +25,7 @@ _MOST_ROWS = 20_000
 _PARTS_OF_A_ROW = 10
 # How far a cluster's prediction is trusted, beside that of all rows together. The best of these counts.
 _TRUST = np.array([1, 0.9, 0.7, 0.4, 0.15], np.float32)
-# Rows of unlike lengths give a little gain by that alone.
+# Long rows have rarer items than short ones, which gives a little gain by itself.
 _LEAST_GAIN = 0.003
 # A gain that is within this fraction of the best, or within half its standard error, is as good.
 _AS_GOOD = 0.02
@@ -40,10 +37,12 @@ class Evidence(NamedTuple):
     n_clusters: int
     gain: float
     standard_error: float
+    # Whether the gain is more than chance would give.
+    is_clear: bool
 
-    @property
-    def is_clear(self) -> bool:
-        return self.gain > max(3 * self.standard_error, _LEAST_GAIN)
+    def __str__(self) -> str:
+        gain, low, high = np.exp(self.gain + 1.96 * self.standard_error * np.array([0, -1, 1]))
+        return f"the values of held-out rows become {gain:.3f} times as likely (95% interval {low:.3f} to {high:.3f})"
 
 
 def _log_chances(masses: Masses, model: Model) -> np.ndarray:
@@ -105,7 +104,7 @@ class Folds:
         gains = informed - blind if blind.sum() > 0 else informed
         gain = float(gains.sum() / self._n_values.sum())
         error = float(np.linalg.norm(gains - gain * self._n_values) / self._n_values.sum())
-        return Evidence(k, gain, error)
+        return Evidence(k, gain, error, gain > max(3 * error, _LEAST_GAIN * self._masses.has_items, 1e-6))
 
     def weigh(self, ks: Sequence[int], rng: np.random.Generator) -> list[Evidence]:
         """Find the evidence for each of some rising numbers of clusters."""

@@ -1,7 +1,6 @@
 """From rows to clusters. The estimator and the command share this, so that the command need not import scikit-learn."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from cabin.clustering.answers import Answers
 from cabin.clustering.bottleneck.evidence import AUTO, Evidence, Folds, choose
 from cabin.clustering.bottleneck.masses import Masses
 from cabin.clustering.bottleneck.search import Search
-from cabin.data.bits import Bits
 from cabin.data.rows import ExactRows
 
 # The label of a row that has too little to go on.
@@ -24,11 +22,9 @@ def require_rows(n_rows: int, ks: Sequence[int]) -> None:
 
 
 class Bottleneck:
-    """Prepares some rows once, for any number of clusters up to ``most``. Of sketches it sees the bare bits."""
+    """Prepares some rows once, for any number of clusters up to ``most``."""
 
-    def __init__(self, data: Any, most: int, n_init: int, seed: int) -> None:
-        if not data.is_exact:
-            data = Bits(data.packed[:, data.recipe.side_bytes :])
+    def __init__(self, data: ExactRows, most: int, n_init: int, seed: int) -> None:
         self._n_init = n_init
         self._seed = seed
         rng = np.random.default_rng(seed)

@@ -67,6 +67,7 @@ class Masses:
     def __init__(self, answers: Answers) -> None:
         marks = answers.marks
         self.is_table = answers.is_table
+        self.has_items = bool(answers.is_item.any())
         counts = marks.getnnz(axis=0)
         spread = _features_of_table(answers, counts) if self.is_table else sp.identity(len(counts), format="csr")
         # An item of one row alone joins it to nothing.

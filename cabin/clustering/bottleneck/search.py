@@ -18,6 +18,8 @@ _MOST_SPARE_CLUSTERS = 24
 _MOST_POINTS_FOR_START = 3000
 # Clusters are distinct if giving each row wholly to one of them keeps this fraction of their gain in likelihood.
 _DISTINCT = 0.9
+# Each cluster of a table counts as so many rows larger, or one of two that overlap would dwindle by chance.
+_PRIOR_SIZE = 10
 _TRIAL_ROUNDS = 50
 _MOST_ROUNDS = 200
 _MOST_REFILLS = 5
@@ -29,13 +31,12 @@ class Model(NamedTuple):
     # The logarithm of each cluster's mass of each feature, and what its size adds to a score.
     logs: np.ndarray
     offsets: np.ndarray
-    sizes: np.ndarray
 
     def scores(self, matrix: sp.csr_matrix) -> np.ndarray:
         return product(matrix, self.logs) + self.offsets
 
     def take(self, clusters: np.ndarray) -> "Model":
-        return Model(self.logs[:, clusters], self.offsets[clusters], self.sizes[clusters])
+        return Model(self.logs[:, clusters], self.offsets[clusters])
 
 
 class Run(NamedTuple):
@@ -76,7 +77,9 @@ class Search:
 
     def _model(self, counts: np.ndarray, sizes: np.ndarray) -> Model:
         logs = np.log(counts[:, : len(sizes)] + self._prior[:, None])
-        return Model(logs, (self._masses.is_table * np.log(sizes + 1)).astype(np.float32), sizes)
+        padded = sizes + min(_PRIOR_SIZE, sizes.mean() / 3)
+        offsets = self._masses.is_table * np.log(1 + padded * sizes.sum() / padded.sum())
+        return Model(logs, offsets.astype(np.float32))
 
     def _model_of(self, labels: np.ndarray) -> Model:
         sizes = np.bincount(labels)

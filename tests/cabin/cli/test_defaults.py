@@ -88,7 +88,7 @@ def test_the_stated_error_is_the_true_one(run):
 def test_naming_a_default_changes_nothing(run, command):
     expected = run(f"{command} types.csv").out
     defaults = ["--seed 0", "--reference mode", "--exact", "--exact --bits 64"]
-    for flag in defaults + (["--restarts 10", "--method auto"] if "cluster" in command else []):
+    for flag in defaults + (["--restarts 6", "--method auto"] if "cluster" in command else []):
         assert run(f"{command} types.csv {flag}").out == expected, flag
 
 
