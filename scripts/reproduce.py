@@ -27,7 +27,7 @@ _CLUSTERS = "+exp=clustering ks=[5,10,20] time_kmodes_package=false"
 _HALF_AN_HOUR = "limits.seconds=1800"
 _ACCURACY = ["+exp=theory", "+exp=rmse", "+exp=heatmap", "+exp=variance", "+exp=neighbours"]
 _CLASSES = "+exp=clustering k=classes dim=1000 seeds=20 time_kmodes_package=false "
-_CLASSES += "methods=[cabin,calibrated,spectral,spectral_calibrated,lsa_pipeline]"
+_CLASSES += "methods=[cabin,calibrated,bottleneck,spectral,spectral_calibrated,lsa_pipeline]"
 
 # Every method of the paper gets its figure in Table 3, and every rival that can afford them gets its 50 seeds. The
 # dense kt and mca are only timed, since their sparse twins give the same results.

@@ -22,7 +22,7 @@ from cabin.kernels.threads import split_range
 
 # The sample is bounded, so that a large file costs little more than reading it once again.
 _MOST_VALUES = 2**22
-_MOST_ROWS = 2**17
+_MOST_ROWS = 2**16
 _VALUES_AT_A_TIME = 2**19
 # No questionnaire has this many columns of which most are 0.
 _WIDE = 128
@@ -120,7 +120,8 @@ class Answers:
         if self._form == "sites":
             self._sites = _varied_sites(data)
             self._width = max(self._width / 8, len(self._sites))
-        self.sampled = _random_rows(data, self._width, least_rows, rng)
+        # An answer takes twice the room of a count, since its question is counted too.
+        self.sampled = _random_rows(data, self._width * (1 + self.is_table), least_rows, rng)
         rows = stack_rows([self._plain(data.take(self.sampled[run])) for run in self._runs(len(self.sampled))])
         numbers, self._slots, self._entries = elements.number_elements(rows.attributes, self._categories_of(rows))
         self.attributes, self.categories, self.parents = self._entries.T

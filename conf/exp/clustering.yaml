@@ -8,7 +8,7 @@ exp:
 methods: >-
   ${oc.select:profile.clustering.methods,${oc.create:[cabin,bcs,hlsh,fh,simhash,calibrated,parity,
   cabin_authors,bcs_authors,hlsh_authors,fh_authors,
-  kt_fast,chi2,mi,lsa,pca,mca_sparse,vae,lda,nnmf,spectral,spectral_calibrated,lsa_pipeline]}}
+  kt_fast,chi2,mi,lsa,pca,mca_sparse,vae,lda,nnmf,bottleneck,spectral,spectral_calibrated,lsa_pipeline]}}
 # Unless seeds are named, a method runs the planned ones at each size where they take no longer than this together.
 seeds: null
 planned_seeds: ${oc.select:profile.clustering.seeds,50}

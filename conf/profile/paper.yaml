@@ -16,6 +16,6 @@ clustering:
   seeds: 100
   methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, kt_fast, chi2, mi, lsa, pca, mca_sparse, vae,
             cabin_authors, bcs_authors, hlsh_authors, fh_authors, lda, nnmf, mca, kt,
-            spectral, spectral_calibrated, lsa_pipeline]
+            bottleneck, spectral, spectral_calibrated, lsa_pipeline]
 search:
   seconds: 72000

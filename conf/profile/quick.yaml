@@ -15,7 +15,7 @@ variance:
   n_rows: 500
 clustering:
   seeds: 1
-  methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, kt_fast, chi2, mi, lsa, spectral, lsa_pipeline]
+  methods: [cabin, bcs, hlsh, fh, simhash, calibrated, parity, kt_fast, chi2, mi, lsa, bottleneck, lsa_pipeline]
   seconds: 10
   time_kmodes_package: false
 neighbours:

@@ -13,7 +13,7 @@ _VERSIONS = [
     ("mca", "mca_sparse"),
     *((method,) for method in ("simhash", "lsa", "pca", "lda", "nnmf", "vae")),
 ]
-OURS = ["calibrated", "lowrank", "parity", "parity_elements", "spectral", "spectral_calibrated"]
+OURS = ["calibrated", "lowrank", "parity", "parity_elements", "bottleneck", "spectral", "spectral_calibrated"]
 OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
 WITH_OURS = [*OURS, *OPPONENTS, "lsa_pipeline", "lossless"]
 # So few are drawn together, whatever they are.

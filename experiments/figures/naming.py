@@ -12,7 +12,7 @@ _DATASET_ORDER = [*PAPERS_DATASETS, "worm_genes"]
 _DATASET_ORDER += ["classic3", "k1b", "wap", "worm", "splice", "ancestry"]
 # No constant, default or method was chosen by the first. The second were in view when ours were.
 TEST_SETS = ["fbis", "tr45", "pbmc", "kidney", "dermatology", "breast_w"]
-_TUNING_SETS = ["kos", "nips", "nips_pruned", "nytimes_1k", "worm_genes"]
+_TUNING_SETS = ["kos", "nips", "nips_pruned", "nytimes_1k", "worm_genes", "enron_spam"]
 _TUNING_SETS += ["molecules", "poems", "census", "classic3", "k1b", "wap", "worm", "splice", "ancestry"]
 SEARCH_SETS = ["molecules", "poems", "census"]
 _DATASET_ORDER += [*TEST_SETS, *SEARCH_SETS]

@@ -80,6 +80,7 @@ methods:
   lowrank: Our sketch for data without near-duplicates. It learns the data's principal components.
   parity: Our sketch for near-duplicates. What two rows share cancels out of it.
   parity_elements: The form of `parity` that is most precise for the nearest pairs.
+  bottleneck: Our default way to cluster, `cabin.Clustering`, of the full data.
   spectral: Our spectral clustering, of the full data.
   spectral_calibrated: Our spectral clustering, of calibrated sketches.
   lsa_pipeline: The usual way to cluster text in scikit-learn. It takes tf-idf, LSA to 50 dimensions, and k-means.

@@ -5,7 +5,6 @@ is how much likelier those values become, as a mean logarithm. If the columns ar
 """
 
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +18,9 @@ from cabin.support.progress import progress
 AUTO = range(2, 31)
 NO_CLUSTERS = "The data shows no clusters: none that were tried hold for other rows. So all rows are put in one."
 _FOLDS = 5
-# Further folds are held out until so many rows have been.
-_ENOUGH_HELD_OUT = 1000
+# Further folds are held out until so many rows have been, or so many values.
+_ENOUGH_ROWS = 1000
+_ENOUGH_VALUES = 500_000
 _MOST_ROWS = 20_000
 _PARTS_OF_A_ROW = 10
 # How far a cluster's prediction is trusted, beside that of all rows together. The best of these counts.
@@ -74,6 +74,7 @@ class Folds:
 
     def __init__(self, masses: Masses, points: np.ndarray, n_init: int, rng: np.random.Generator) -> None:
         self._masses = masses
+        self._points = points
         self._n_init = n_init
         # For each number that was tried, the clusters of the first fold.
         self.models: dict[int, Model] = {}
@@ -86,17 +87,19 @@ class Folds:
         n_values = []
         for held_out in np.array_split(order, min(_FOLDS, len(order))):
             kept = np.setdiff1d(order, held_out) if len(order) > 1 else order
-            search = partial(Search, masses, masses.matrix[kept], points[kept])
-            self._folds.append((search, search(1).best(1, rng), masses.matrix[held_out]))
+            self._folds.append((kept, self._search(kept, 1).best(1, rng), masses.matrix[held_out]))
             n_values.append(masses.n_values(masses.matrix[held_out]))
-            if sum(map(len, n_values)) >= _ENOUGH_HELD_OUT:
+            if sum(map(len, n_values)) >= _ENOUGH_ROWS or sum(map(np.sum, n_values)) >= _ENOUGH_VALUES:
                 break
         self._n_values = np.concatenate(n_values)
 
+    def _search(self, rows: np.ndarray, k: int) -> Search:
+        return Search(self._masses, self._masses.matrix[rows], self._points[rows], k)
+
     def _evidence(self, k: int, rng: np.random.Generator) -> Evidence:
         found = []
-        for search, pooled, held_out in self._folds:
-            model = search(k).best(self._n_init, rng)
+        for kept, pooled, held_out in self._folds:
+            model = self._search(kept, k).best(self._n_init, rng)
             self.models.setdefault(k, model)
             found.append(_gains(self._masses, model, pooled, held_out, self._parts))
         informed, blind = (gains[gains.sum(axis=1).argmax()] for gains in np.concatenate(found, axis=2))

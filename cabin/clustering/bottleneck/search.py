@@ -149,7 +149,8 @@ class Search:
         n_threads = count_threads(self._matrix.nnz * _SWEEPS * len(runs))
         starts = list(zip(runs, rng.spawn(len(runs)), strict=True))
         best = max(for_each(lambda start: self._settled(start[0].labels, 1, start[1]), starts, n_threads), key=_score)
-        by_feature = abs(self._matrix).T.tocsr()
+        by_feature = self._matrix.T.tocsr()
+        np.abs(by_feature.data, out=by_feature.data)
 
         def trial(run: Run) -> _Mixture:
             return self._mixture(by_feature, membership(run.labels, run.labels.max() + 1).toarray(), _TRIAL_ROUNDS)

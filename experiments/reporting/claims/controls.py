@@ -30,7 +30,7 @@ def _lower_rmse(method: str, rivals: Sequence[str], rows: pd.DataFrame) -> Judge
 
 
 def _truer_clusters(rows: pd.DataFrame) -> Judgement | None:
-    return _leads(Scores.of(class_rows(rows), "label_nmi"), "spectral", ["lsa_pipeline"], lower_is_better=False)
+    return _leads(Scores.of(class_rows(rows), "label_nmi"), "bottleneck", ["lsa_pipeline"], lower_is_better=False)
 
 
 def _is_faster(ratio: Interval) -> Judgement | None:
@@ -70,11 +70,11 @@ def controls(frames: dict[str, pd.DataFrame], timed: dict[str, pd.DataFrame]) ->
     return [
         *found,
         _question(
-            "Spectral clustering beats tf-idf with LSA",
+            "Our clustering beats tf-idf with LSA",
             "Its NMI with the true classes is higher, with k as their number.",
             frames["clustering"],
             _truer_clusters,
-            Evidence("true_classes", "clustering", ["spectral", "lsa_pipeline"], AT_TABLE_DIM),
+            Evidence("true_classes", "clustering", ["bottleneck", "lsa_pipeline"], AT_TABLE_DIM),
         ),
         _question(
             "Sketches are clustered faster than sparse rows",

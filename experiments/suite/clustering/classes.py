@@ -26,7 +26,7 @@ _ABOUT_PURPOSE = {
     "other": "",
 }
 USUAL_KS = (5, 10, 20)
-_DRAWN = ["full_data", "cabin", "lsa", "spectral", "spectral_calibrated", "lsa_pipeline"]
+_DRAWN = ["full_data", "cabin", "lsa", "bottleneck", "spectral", "spectral_calibrated", "lsa_pipeline"]
 _CLUSTERERS = {"full_data": ", k-modes", "cabin": ", k-modes", "lsa": ", k-means", "lsa_pipeline": ", k-means"}
 
 
@@ -73,7 +73,7 @@ def class_table(shown: pd.DataFrame) -> Table:
     datasets, methods = by_dataset(shown), by_method(shown)
     means = shown.reindex(columns=["method", "dataset", "label_nmi"]).groupby(["method", "dataset"])["label_nmi"].mean()
     means = means.unstack()
-    has_mean, has_leads, rows = len(datasets) > 1, "spectral" in means.index and len(datasets) > 2, []
+    has_mean, has_leads, rows = len(datasets) > 1, "bottleneck" in means.index and len(datasets) > 2, []
     for method in methods:
         own = means.loc[method["method"].iloc[0]]
         parts = [method[method["dataset"] == dataset["dataset"].iloc[0]] for dataset in datasets]
@@ -82,9 +82,11 @@ def class_table(shown: pd.DataFrame) -> Table:
         if has_mean:
             rows[-1].append(fraction(own.mean(skipna=False)))
         if has_leads:
-            lead = mean_interval(means.loc["spectral"] - own, max(1, len(methods) - 1))
-            rows[-1].append("–" if own.name == "spectral" else interval_text(lead, "{:+.2f}".format).replace("-", "−"))
-    header = ["Method", *map(dataset_label, datasets), *["Mean"] * has_mean, *["Spectral's lead"] * has_leads]
+            lead = mean_interval(means.loc["bottleneck"] - own, max(1, len(methods) - 1))
+            rows[-1].append(
+                "–" if own.name == "bottleneck" else interval_text(lead, "{:+.2f}".format).replace("-", "−")
+            )
+    header = ["Method", *map(dataset_label, datasets), *["Mean"] * has_mean, *["Bottleneck's lead"] * has_leads]
     about_leads = " For the lead, each dataset is one draw, so its interval is about other data of this kind."
     return Table(_about(shown) + ABOUT_INTERVALS + about_leads * has_leads, header, rows)
 

@@ -1,0 +1,2 @@
+name: bottleneck
+_target_: baselines.bottleneck.Bottleneck
