@@ -27,7 +27,7 @@ TOPICS = [
     "sketching",
     "exact",
     "clustering",
-    "spectral",
+    "bottleneck",
     "search",
     "exact_search",
     "bits",

@@ -1,4 +1,4 @@
-"""Spectral clustering: against scikit-learn's pipeline on worm, and as the rows grow to a million."""
+"""The default clustering: against scikit-learn's pipeline on real counts, and as the rows grow to a million."""
 
 import multiprocessing
 import sys
@@ -17,7 +17,12 @@ from baselines.lsa_pipeline import LSAPipeline
 from benchmarks.timing import Bench, Comparison, Growth, compare, peak_bytes
 from cabin.kernels.threads import split_range
 
-K, VALUES, COLUMNS = 10, 100, 30_000
+K = 10
+VALUES = 100
+COLUMNS = 30_000
+# Each dataset's file, and its number of classes.
+_COUNTS = {"wap": ("sparse_wap.txt", 20), "worm": ("worm_neuron_cell.h5", 10), "enron_spam": ("docword.enron_spam.txt.gz", 2)}
+_MANY = 150
 
 
 def _topics(n_rows: int) -> tuple[sp.csr_matrix, np.ndarray]:
@@ -42,30 +47,30 @@ def _at_size(n_rows: int, threads: int) -> Growth:
     numba.set_num_threads(threads)
     X, topics = _topics(n_rows)
     with threadpool_limits(threads):
-        cabin.SpectralClustering(K).fit(X[:5000])
+        cabin.Clustering(K).fit(X[:5000])
         start = time.perf_counter()
-        found = cabin.SpectralClustering(K).fit_predict(X)
+        found = cabin.Clustering(K).fit_predict(X)
         seconds = time.perf_counter() - start
     peak = peak_bytes()
     nmi = normalized_mutual_info_score(topics, found)
-    return Growth(f"Spectral clustering of {n_rows:,} generated rows (NMI {nmi:.2f})", seconds, peak)
+    return Growth(f"Clustering of {n_rows:,} generated rows (NMI {nmi:.2f})", seconds, peak)
+
+
+def _against_pipeline(name: str, X: sp.csr_matrix, k: int) -> Comparison:
+    def pipeline() -> np.ndarray:
+        method = LSAPipeline(1, 0)
+        return method.clusters(method.reduce(X, None), k)
+
+    return compare(f"{k} clusters of {name}", lambda: cabin.Clustering(k).fit(X), {"tf-idf, LSA, k-means": pipeline})
 
 
 def run(bench: Bench) -> Iterator[Comparison | Growth]:
-    if (bench.data_dir / "worm_neuron_cell.h5").exists():
-        X = bench.load("worm")
-
-        def pipeline() -> np.ndarray:
-            method = LSAPipeline(1, 0)
-            return method.clusters(method.reduce(X, None), K)
-
-        yield compare(
-            "Spectral clustering of worm",
-            lambda: cabin.SpectralClustering(K).fit(X),
-            {"tf-idf, LSA, k-means": pipeline},
-        )
-    else:
-        print("Skipped: worm is not at hand. Any experiment with dataset=worm downloads it.", file=sys.stderr)
+    for name, (file, n_classes) in _COUNTS.items():
+        if (bench.data_dir / file).exists():
+            X = bench.load(name)
+            yield from (_against_pipeline(name, X, k) for k in (n_classes, _MANY))
+        else:
+            print(f"Skipped: {name} is not at hand. Any experiment with dataset={name} downloads it.", file=sys.stderr)
     for n_rows in (100_000, 300_000, 1_000_000):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             yield pool.submit(_at_size, n_rows, bench.threads).result()
