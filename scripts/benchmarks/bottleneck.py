@@ -20,9 +20,12 @@ from cabin.kernels.threads import split_range
 K = 10
 VALUES = 100
 COLUMNS = 30_000
-# Each dataset's file, and its number of classes.
-_COUNTS = {"wap": ("sparse_wap.txt", 20), "worm": ("worm_neuron_cell.h5", 10), "enron_spam": ("docword.enron_spam.txt.gz", 2)}
-_MANY = 150
+# Each dataset's file, and its numbers of clusters. The first is that of its classes.
+_COUNTS = {
+    "wap": ("sparse_wap.txt", [20, 150]),
+    "worm": ("worm_neuron_cell.h5", [10, 150]),
+    "enron_spam": ("docword.enron_spam.txt.gz", [2]),
+}
 
 
 def _topics(n_rows: int) -> tuple[sp.csr_matrix, np.ndarray]:
@@ -35,7 +38,7 @@ def _topics(n_rows: int) -> tuple[sp.csr_matrix, np.ndarray]:
         common, topical = band * rng.random(shape) ** 3, own[topics[rows]] + rng.integers(10, size=shape)
         columns[rows] = band * np.arange(VALUES) + np.where(rng.random(shape) < 0.2, topical, common)
     arrays = (
-        rng.integers(1, 4, columns.size, np.int32),
+        rng.geometric(0.7, columns.size).astype(np.int32),
         columns.ravel(),
         np.arange(n_rows + 1, dtype=np.int32) * VALUES,
     )
@@ -65,10 +68,10 @@ def _against_pipeline(name: str, X: sp.csr_matrix, k: int) -> Comparison:
 
 
 def run(bench: Bench) -> Iterator[Comparison | Growth]:
-    for name, (file, n_classes) in _COUNTS.items():
+    for name, (file, ks) in _COUNTS.items():
         if (bench.data_dir / file).exists():
             X = bench.load(name)
-            yield from (_against_pipeline(name, X, k) for k in (n_classes, _MANY))
+            yield from (_against_pipeline(name, X, k) for k in ks)
         else:
             print(f"Skipped: {name} is not at hand. Any experiment with dataset={name} downloads it.", file=sys.stderr)
     for n_rows in (100_000, 300_000, 1_000_000):

@@ -15,6 +15,7 @@ _LANES = 8
 _SETTLED = 0.002
 _ROOT_OF_HALF = 0x3F3504F3
 _0 = np.float32(0)
+_1 = np.float32(1)
 
 
 @inline
@@ -45,13 +46,33 @@ def tally(matrix: sp.csr_matrix, labels: np.ndarray, k: int) -> np.ndarray:
     return counts
 
 
+@inline
+def _score(features: np.ndarray, masses: np.ndarray, logs: np.ndarray, scores: np.ndarray) -> None:
+    """Score a row in every cluster. Four lines are read side by side, each from its start to its end."""
+    n_parts = len(scores) // _LANES
+    n_in_fours = len(features) // 4 * 4
+    for part in range(n_parts):
+        total = repeat(0)
+        for at in range(n_in_fours, len(features)):
+            total = add_scaled(total, load(logs, features[at] * n_parts + part), masses[at])
+        store(scores, part, total)
+    for first in range(0, n_in_fours, 4):
+        a, b, c, d = features[first : first + 4]
+        of_a, of_b, of_c, of_d = masses[first : first + 4]
+        for part in range(n_parts):
+            total = add_scaled(repeat(0), load(logs, a * n_parts + part), of_a)
+            total = add_scaled(total, load(logs, b * n_parts + part), of_b)
+            total = add_scaled(total, load(logs, c * n_parts + part), of_c)
+            total = add_scaled(total, load(logs, d * n_parts + part), of_d)
+            store(scores, part, add_scaled(load(scores, part), total, _1))
+
+
 @kernel
 def _sweep(
     indptr: np.ndarray, features: np.ndarray, masses: np.ndarray, prior: np.ndarray, counts: np.ndarray,
     logs: np.ndarray, sizes: np.ndarray, size_weight: float, labels: np.ndarray, order: np.ndarray,
 ) -> tuple[int, float]:  # fmt: skip
     """Offer each row every cluster. Returns how many moved, and the sum of the rows' scores where they ended."""
-    n_parts = logs.shape[1] // _LANES
     scores = np.empty(logs.shape[1], np.float32)
     by_size = size_weight * np.log(sizes + 1.0)
     n_moved = 0
@@ -59,13 +80,9 @@ def _sweep(
     for row in order:
         first = np.uint64(indptr[row])
         last = np.uint64(indptr[row + 1])
-        for part in range(n_parts):
-            total = repeat(0)
-            for at in range(first, last):
-                total = add_scaled(total, load(logs, features[at] * n_parts + part), masses[at])
-            store(scores, part, total)
-        # The row's own masses are taken out of its cluster, or its rare values would hold it there.
         own = np.uint32(labels[row])
+        _score(features[first:last], masses[first:last], logs, scores)
+        # The row's own masses are taken out of its cluster, or its rare values would hold it there.
         own_score = _0
         for at in range(first, last):
             feature = np.uint32(features[at])

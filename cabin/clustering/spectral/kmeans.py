@@ -39,19 +39,28 @@ def assign(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndar
     return labels, squares, _assign(points, transposed, labels, squares)[: len(centres)]
 
 
-def _squares_to(points: np.ndarray, row: int) -> np.ndarray:
-    differences = points - points[row]
-    return np.einsum("ij,ij->i", differences, differences).astype(np.float64)
+@kernel
+def _squares_to(transposed: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Find the squared distances from some of the points, which are columns, to all of them."""
+    squares = np.zeros((len(rows), transposed.shape[1]), np.float32)
+    for values in transposed:
+        for number in range(len(rows)):
+            own = values[rows[number]]
+            line = squares[number]
+            for point in range(len(line)):
+                line[point] += (values[point] - own) * (values[point] - own)
+    return squares
 
 
 def _spread_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
-    """Greedy k-means++. It returns fewer if there are fewer distinct points."""
+    """Choose starts by greedy k-means++. It returns fewer if there are fewer distinct points."""
+    transposed = np.ascontiguousarray(points.T)
     chosen = [int(rng.integers(len(points)))]
-    nearest = _squares_to(points, chosen[0])
+    nearest = _squares_to(transposed, np.array(chosen))[0].astype(np.float64)
     while len(chosen) < k and nearest.max() > 1e-8:
         drawn = rng.choice(len(points), 2 + int(math.log(k)), p=nearest / nearest.sum())
-        trials = [np.minimum(nearest, _squares_to(points, row)) for row in drawn]
-        best = int(np.argmin([trial.sum() for trial in trials]))
+        trials = np.minimum(nearest, _squares_to(transposed, drawn))
+        best = trials.sum(axis=1).argmin()
         chosen.append(int(drawn[best]))
         nearest = trials[best]
     return points[chosen]
