@@ -55,7 +55,7 @@ _STYLES = {
     "lowrank": Style(_WINE, "^"),
     "parity": Style(_BLUE, "s"),
     "parity_elements": Style(_VIOLET, "D"),
-    "bottleneck": Style(_VERMILION, "D"),
+    "bottleneck": Style(_ORANGE, "D"),
     "spectral": Style(_INDIGO, "o"),
     "spectral_calibrated": Style(_WINE, "s"),
     "lsa_pipeline": Style(_GREEN, "P", _DASHED),
