@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from cabin.readers.errors import ReadError as ReadError
     from cabin.readers.opening import read as read
     from cabin.search.index import Index as Index
+    from cabin.search.partitioned import DaskIndex as DaskIndex
     from cabin.search.partitioned import DaskSketches as DaskSketches
-    from cabin.search.partitioned_index import DaskIndex as DaskIndex
     from cabin.search.transformer import NeighborsTransformer as NeighborsTransformer
     from cabin.sketches.cabin.estimator import BinEm as BinEm
     from cabin.sketches.cabin.estimator import BinSketch as BinSketch
@@ -51,8 +51,7 @@ _NAMES = {
     "readers.errors": ["ReadError"],
     "readers.opening": ["read"],
     "search.index": ["Index"],
-    "search.partitioned": ["DaskSketches"],
-    "search.partitioned_index": ["DaskIndex"],
+    "search.partitioned": ["DaskIndex", "DaskSketches"],
     "search.transformer": ["NeighborsTransformer"],
     "sketches.cabin.estimator": ["BinEm", "BinSketch", "Cabin"],
     "sketches.calibrated.estimator": ["CalibratedSketch"],

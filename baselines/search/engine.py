@@ -10,8 +10,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Embedding, Method, Skip, Unavailable
+from cabin.data.reference import NO_REFERENCE
+from cabin.distances.relative import RelativeSource
 from cabin.distances.selection import merge_nearest
-from cabin.exact.source import rerank_source
+from cabin.exact.source import ExactSource
 from cabin.inputs.conversion import as_rows
 
 
@@ -55,17 +57,22 @@ class Engine(Method):
         """The numbers of k rows for each query, nearest first."""
 
 
+def _source(X: sp.csr_matrix) -> RelativeSource:
+    rows = as_rows(X)
+    return RelativeSource(ExactSource(rows, NO_REFERENCE), rows.lengths.astype(np.float32))
+
+
 class TrueDistances:
     """Relative distances from queries to given rows, by the same code for every engine."""
 
     def __init__(self, X: sp.csr_matrix) -> None:
-        self._rows = rerank_source(as_rows(X), relative=True)
+        self._rows = _source(X)
 
     def of(self, queries: sp.csr_matrix, rows: np.ndarray) -> np.ndarray:
         """A number that is no row, such as the -1 of an engine that found too few, is infinitely far."""
         rows, asking = rows.astype(np.int64), np.arange(len(rows)).repeat(rows.shape[1])
         is_row = (rows >= 0) & (rows < len(self._rows))
-        distances = self._rows.paired(np.where(is_row, rows, 0).ravel(), rerank_source(as_rows(queries), True), asking)
+        distances = self._rows.paired(np.where(is_row, rows, 0).ravel(), _source(queries), asking)
         return np.where(is_row, distances.reshape(rows.shape), np.inf)
 
     def rerank(self, queries: sp.csr_matrix, candidates: np.ndarray, k: int) -> np.ndarray:

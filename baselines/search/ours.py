@@ -1,6 +1,5 @@
 """``cabin.Index``, in each of its forms."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -44,11 +43,9 @@ class Reranked(Engine):
     label, setting = "Ours, sketches and a rerank", "candidates"
 
     def build(self, X: sp.csr_matrix) -> None:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*a rerank is slower")
-            self._index = Index(
-                CalibratedSketch(self.dim, random_state=self.seed).fit_sketch(X), rerank=X, relative=True
-            )
+        self._index = Index(CalibratedSketch(self.dim, random_state=self.seed).fit_sketch(X), rerank=X, relative=True)
+        # An index with a rerank is laid out by its first search, which is part of the building.
+        self._index.nearest(X[:1], 1, candidates=1)
 
     def search(self, queries: sp.csr_matrix, k: int) -> np.ndarray:
         return self._index.nearest(queries, k, candidates=max(self.value, k)).indices

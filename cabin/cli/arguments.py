@@ -35,7 +35,7 @@ def as_flag(named: Option) -> str:
 
 
 def asks_for_sketch(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.sketcher or arguments.bits or arguments.rerank) and not arguments.exact
+    return bool(arguments.sketcher or arguments.bits) and not arguments.exact
 
 
 def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
@@ -142,8 +142,6 @@ def _add_sketching(parser: argparse.ArgumentParser, command: str) -> None:
     add("--reference", choices=["mode", "none"], help="sketch departures from each column's mode; default for tables")
     if command == "sketch":
         add("--like", type=Path, metavar="OLD", help="use an earlier sketch file's recipe, so that the two compare")
-    if command == "nearest":
-        add("--rerank", action="store_true", help="find candidates by sketch, then order them by true distance")
 
 
 def command_parser() -> argparse.ArgumentParser:
@@ -151,7 +149,7 @@ def command_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="cabin", description=about)
     parser.add_argument("--version", action="version", version=__version__)
     parser.set_defaults(**dict.fromkeys([*INPUTS, *_SKETCHING_FLAGS, "plot", "tree", "skip_missing", "recall"]))
-    parser.set_defaults(exact=False, rerank=False, relative=False)
+    parser.set_defaults(exact=False, relative=False)
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str) -> Any:
@@ -165,7 +163,9 @@ def command_parser() -> argparse.ArgumentParser:
             what = f"the {name} file to write" if is_stored else f"{what}; .csv, .parquet and .xlsx set the format"
         added.add_argument("-o", "--output", type=Path, required=is_stored, help=what)
         if name in (*_SEARCHES, "cluster"):
-            added.add_argument("--exact", action="store_true", help="insist on the data itself, which is the default")
+            added.add_argument(
+                "--exact", "--rerank", action="store_true", help="insist on the data itself, which is the default"
+            )
         if name in (*_SEARCHES, "link"):
             about_skipping = "whether to compare only what both rows have; the default for the calls of genomes"
             added.add_argument("--skip-missing", help=about_skipping, **_EITHER)

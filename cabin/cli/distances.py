@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,18 +17,29 @@ from cabin.cli.tables import Phylip, table_for
 from cabin.data.calls import KEEPS_ITS_DISTANCES
 from cabin.data.rows import Rows, RowSet, name_of
 from cabin.distances.matrix import SquareMatrix
-from cabin.distances.searcher import Searcher
+from cabin.distances.proportion import ProportionSource
 from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
-from cabin.exact.measure import require_one_divisor
+from cabin.exact.measure import exact_sources, require_one_divisor
 from cabin.kernels.threads import split_range
-from cabin.search.index import distance_sources
+from cabin.search.engines import runs_of_pairs
 from cabin.sketches.choice import Choice
-from cabin.sketches.sketches import apply_recipe
+from cabin.sketches.sketches import apply_recipe, source_of
 
 _ROWS_AT_A_TIME = 8192
 # So many distances, and their text, stay in the cache.
 _WRITTEN_AT_A_TIME = 2**16
+
+
+def _sources(arguments: Namespace, *data: Any) -> list[DistanceSource]:
+    if data[0].is_exact:
+        return exact_sources(data, arguments.relative, arguments.skip_missing, arguments.proportion)
+    sources = [source_of(sketches, arguments.relative) for sketches in data]
+    if not arguments.proportion:
+        return sources
+    if data[0].n_columns is None:
+        raise ValueError("--proportion needs the number of columns, which these sketches do not know.")
+    return [ProportionSource(source, np.full(len(source), data[0].n_columns)) for source in sources]
 
 
 @dataclass(frozen=True)
@@ -43,24 +55,23 @@ class _Comparison:
 
     @classmethod
     def in_memory(cls, arguments: Namespace, *data: RowSet) -> "_Comparison":
-        options = {name: getattr(arguments, name) for name in ("relative", "skip_missing", "proportion")}
-        source, *others = distance_sources(*data, **options)
+        source, *others = _sources(arguments, *data)
         names = [Names(part.row_names, len(part)) for part in data]
         return cls(arguments, Segments(source), names[0], others[0] if others else None, names[-1], data[0].n_columns)
 
     @classmethod
     def on_disk(cls, arguments: Namespace) -> "_Comparison":
-        state = load_on_disk(arguments)
-        if state.calls is not None:
-            state.calls.name_thin_rows(state.names, KEEPS_ITS_DISTANCES)
-            state.pass_over_thin_rows(None)
-        rows, queries = state.searcher.rows, None
-        names = line_names = Names(state.names, len(rows))
+        index = load_on_disk(arguments)
+        if index.calls is not None:
+            index.calls.name_thin_rows(index.row_names, KEEPS_ITS_DISTANCES)
+            index.rows.passed_over = np.arange(0)
+        names = line_names = Names(index.row_names, len(index))
+        queries = None
         if arguments.query:
-            looked_up = rows_to_look_up(arguments, state)
-            queries = state.contents.queries(looked_up)[0].source
+            looked_up = rows_to_look_up(arguments, index)
+            queries = index.source_of(looked_up)
             line_names = Names(looked_up.row_names, len(looked_up))
-        return cls(arguments, rows, names, queries, line_names, state.contents.n_columns)
+        return cls(arguments, index.rows, names, queries, line_names, index.measure.like.n_columns)
 
     @property
     def n_lines(self) -> int:
@@ -95,7 +106,7 @@ class _Comparison:
         n_pairs = n_rows * (n_rows - 1) // 2 if self.queries is None else self.n_lines * n_rows
         header = ["row", "other", "distance"]
         table = table_for(self.arguments.output, header, n_pairs if radius is None else None, self._decimals)
-        matrix, searcher = SquareMatrix(self.rows), Searcher(self.rows)
+        matrix = SquareMatrix(self.rows)
 
         def every_pair(rows: slice) -> Iterator[Block]:
             for lines, distances in self._runs_of_lines(matrix, rows, _WRITTEN_AT_A_TIME):
@@ -105,7 +116,7 @@ class _Comparison:
                 yield [Named(self.line_names, lines.repeat(n_rows - firsts)), Named(self.names, others), listed]
 
         def near_pairs(rows: slice) -> Iterator[Block]:
-            for lines, others, distances in searcher.runs_of_pairs(self.queries, rows, radius):
+            for lines, others, distances in runs_of_pairs(self.rows, self.queries, rows, radius):
                 for run in split_range(len(lines), _WRITTEN_AT_A_TIME) or [slice(0, 0)]:
                     listed = distances[run].astype(self.rows.empty.dtype)
                     yield [Named(self.line_names, lines[run]), Named(self.names, others[run]), listed]

@@ -52,10 +52,9 @@ def _about_sketches(sketches: Sketches) -> list[str]:
 
 
 def _about_index(index: Index) -> list[str]:
-    state = index._state
-    searches = [state.promise.described(k) for k in state.promise.tunings] if state.promise else []
+    searches = [index.recall.described(k) for k in index.recall.tunings] if index.recall else []
     holds = repr(index).strip("<>").replace("Index:", "an index of")
-    facts = {"Holds": holds, "Rows": "unnamed" if state.names is None else "named"}
+    facts = {"Holds": holds, "Rows": "unnamed" if index.row_names is None else "named"}
     return _facts(facts | ({"Search": f"\n{'':12}".join(searches)} if searches else {}))
 
 
@@ -102,7 +101,7 @@ def _about_data(arguments: Namespace) -> list[str]:
 def run(arguments: Namespace) -> None:
     if INDEX_FILE.recognises(arguments.file):
         index = Index.load(arguments.file)
-        lines = _about_index(index) + _about_columns(index._state.contents.reading)
+        lines = _about_index(index) + _about_columns(index.reading)
     elif (sketches := stored_sketches(arguments, arguments.file)) is not None:
         lines = _about_sketches(sketches) + _about_columns(sketches.reading)
     else:

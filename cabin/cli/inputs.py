@@ -16,8 +16,8 @@ from cabin.data.rows import RowSet
 from cabin.data.sampling import Sample
 from cabin.readers.opening import format_beside, opened
 from cabin.readers.reader import Reader
-from cabin.search.contents import IndexState
 from cabin.search.file import INDEX_FILE
+from cabin.search.index import Index
 from cabin.search.on_disk import index_on_disk
 from cabin.sketches.choice import Choice
 from cabin.sketches.file import SKETCH_FILE
@@ -50,7 +50,7 @@ def stored_sketches(arguments: Namespace, path: Path) -> Sketches | None:
     """None if it is a data file."""
     if not SKETCH_FILE.recognises(path):
         return None
-    needs = {"--exact": arguments.exact, "--rerank": arguments.rerank, "--skip-missing": arguments.skip_missing}
+    needs = {"--exact": arguments.exact, "--skip-missing": arguments.skip_missing}
     if asked := [what for what, is_asked in (needs | {"`link`": arguments.command == "link"}).items() if is_asked]:
         raise ValueError(f"{path} is a sketch file, but {asked[0]} needs the data itself. Name the data file instead.")
     sketches, choice = load_sketches(path, mmap=True), choice_of(arguments)
@@ -82,7 +82,7 @@ def _as_data(arguments: Namespace, paths: list[Path]) -> list[Loaded]:
     """It gives up with a MemoryError as soon as the rows seem too many."""
     loaded = []
     for reader in _readers(arguments, paths):
-        is_sparse = arguments.rerank or getattr(arguments, "method", None) in ("kmodes", "spectral")
+        is_sparse = getattr(arguments, "method", None) in ("kmodes", "spectral")
         loaded.append(Loaded(reader.rows(sparse=is_sparse, must_fit=True), None, reader.labels_read()))
     loaded[-1].rows.require_columns(loaded[0].rows.columns)
     return loaded
@@ -119,7 +119,7 @@ def _load(arguments: Namespace) -> list[Loaded]:
             _as_sketches(arguments, [path], like[0])[0] if sketches is None else Loaded(sketches)
             for path, sketches in zip(paths, stored, strict=True)
         ]
-    if asks_for_sketch(arguments) and not arguments.rerank:
+    if asks_for_sketch(arguments):
         return _as_sketches(arguments, paths, None)
     try:
         return _as_data(arguments, paths)
@@ -141,24 +141,24 @@ def load(arguments: Namespace) -> list[Loaded]:
     return _equally_wide(_load(arguments))
 
 
-def load_on_disk(arguments: Namespace, folder: Path | None = None) -> IndexState:
+def load_on_disk(arguments: Namespace, folder: Path | None = None) -> Index:
     """Index the command's file in a temporary one, which is in ``folder``."""
     tell("The data does not fit in memory, so it is read from a temporary file. The distances stay exact.")
     with opened(arguments.file, reading_flags(arguments)) as reader:
         return index_on_disk(reader, arguments.relative, arguments.skip_missing, folder)
 
 
-def rows_to_look_up(arguments: Namespace, state: IndexState) -> RowSet:
+def rows_to_look_up(arguments: Namespace, index: Index) -> RowSet:
     """Read the query file for an index that is on disk, and widen the narrower of the two.
 
     Beside an index file, all the reading flags are for the query file.
     """
     if SKETCH_FILE.recognises(arguments.query):
         return load_sketches(arguments.query, mmap=True)
-    readers = _readers(arguments, [arguments.query], state.contents.reading, not INDEX_FILE.recognises(arguments.file))
+    readers = _readers(arguments, [arguments.query], index.reading, not INDEX_FILE.recognises(arguments.file))
     try:
         (rows,) = (reader.rows(sparse=False, must_fit=True) for reader in readers)
     except MemoryError as error:
         raise MemoryError(f"{arguments.query}: {error} Look up fewer rows at a time.") from None
-    state.contents = state.contents.widened(rows.n_columns)
-    return rows.widened(max(state.contents.n_columns or 0, rows.n_columns))
+    index.widen(rows.n_columns)
+    return rows.widened(max(index.measure.like.n_columns or 0, rows.n_columns))

@@ -12,8 +12,7 @@ from cabin.cli.jobs import Job, warn_if_long
 from cabin.cli.output import say
 from cabin.cli.tables import table_for
 from cabin.data.rows import RowSet
-from cabin.search.contents import OfData
-from cabin.search.index import Index, nearest_of_own_rows
+from cabin.search.index import Index
 from cabin.search.recall import FEWEST_QUERIES, QUICKER_WITH_RECALL
 from cabin.search.short_rows import ShortRowWatch
 
@@ -21,39 +20,37 @@ _LINES_AT_A_TIME = 2**17
 
 
 def _job(arguments: Namespace, index: Index, queries: RowSet | None, k: int) -> Job:
-    state = index._state
-    names = Names(state.names, len(index))
+    names = Names(index.row_names, len(index))
     query_names = names if queries is None else Names(queries.row_names, len(queries))
     n_queries = len(index if queries is None else queries)
 
     def work(rows: slice) -> Iterator[Block]:
-        found = nearest_of_own_rows(index, rows, k) if queries is None else index.nearest(queries.take(rows), k)
+        found = index.nearest_of_own_rows(rows, k) if queries is None else index.nearest(queries.take(rows), k)
         asking, ranks = np.divmod(np.arange(found.indices.size), k)
         neighbours = Named(names, found.indices.ravel())
         yield [Named(query_names, rows.start + asking), ranks + 1, neighbours, found.distances.ravel()]
 
     header = ["query", "rank", "neighbour", "distance"]
-    table = table_for(arguments.output, header, n_queries * k, decimals_for(state.contents.relative))
+    table = table_for(arguments.output, header, n_queries * k, decimals_for(index.measure.relative))
     return Job(n_queries, max(64, _LINES_AT_A_TIME // max(k, 16)), work, table)
 
 
 def run(arguments: Namespace) -> None:
     index, queries = open_index(arguments)
-    state = index._state
-    k = min(arguments.k, state.searcher.rows.n_to_choose_from - (queries is None))
+    k = min(arguments.k, index.rows.n_to_choose_from - (queries is None))
     if k < 1:
         raise ValueError(f"{arguments.file} has too few rows for any to have a neighbour.")
     if k < arguments.k:
         say(f"There are only {k} rows to choose from.")
     job = _job(arguments, index, queries, k)
-    could_be_long = job.n_rows >= FEWEST_QUERIES and isinstance(state.contents, OfData)
-    if could_be_long and state.searcher_for(k).share is None:
-        could_help = state.promise is None and state.rows.can_group(k)
+    could_be_long = job.n_rows >= FEWEST_QUERIES and index.is_exact
+    if could_be_long and index.share_for(k) is None:
+        could_help = index.recall is None and index.can_group(k)
         advice = (
             QUICKER_WITH_RECALL if could_help else "--recall would save nothing here. Look up fewer rows, with --query."
         )
         # The forecast searches for too few rows to judge their neighbours by.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             warn_if_long(job, job.n_rows * len(index), lambda _: advice)
-        state.short_rows = ShortRowWatch()
+        index.short_rows = ShortRowWatch()
     job.write("Searching")

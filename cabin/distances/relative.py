@@ -3,13 +3,13 @@
 Under the plain distance, short rows are near to everything. This one runs from 0 to 1 whatever the lengths.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from cabin.distances.source import DerivedSource, DistanceSource, Finder, Tiles
+from cabin.distances.source import DerivedSource, Tiles
 from cabin.kernels.jit import kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 
@@ -44,9 +44,6 @@ class RelativeSource(DerivedSource):
     @property
     def rows_a_segment(self) -> int:
         return self.plain.rows_a_segment
-
-    def finder_for(self, k: int) -> Callable[[DistanceSource], Finder] | None:
-        return self.plain.finder_for(k)
 
     def take(self, rows: slice | np.ndarray) -> Self:
         return replace(self, plain=self.plain.take(rows), lengths=self.lengths[rows])

@@ -135,15 +135,14 @@ def scan_nearest(
     return distances[as_asked], indices[as_asked]
 
 
-def _limit(queries: DistanceSource, radius: float | np.ndarray) -> float | np.ndarray:
+def _limit(queries: DistanceSource, radius: float) -> float:
     if np.issubdtype(queries.dtype, np.integer):
         # Single precision could round it up to the next whole distance.
         radius = np.floor(radius)
-    return np.minimum(radius, float(np.finfo(np.float32).max))
+    return min(radius, float(np.finfo(np.float32).max))
 
 
-def scan_within(rows: Segments, queries: DistanceSource, radius: float | np.ndarray) -> Pairs:
-    """The radius is one for all queries, or one for each."""
+def scan_within(rows: Segments, queries: DistanceSource, radius: float) -> Pairs:
     scan, found = _Scan(rows, queries, _limit(queries, radius)), []
 
     def collect(thread: int, group: slice, *block: Any) -> None:
@@ -151,7 +150,7 @@ def scan_within(rows: Segments, queries: DistanceSource, radius: float | np.ndar
         found.append((scan.order[group][asking], near, distances))
 
     scan.run(collect)
-    return Pairs.of(found)
+    return Pairs.joined(found)
 
 
 def scan_later_pairs(

@@ -1,20 +1,20 @@
 """Rows in runs that are each laid out on their own. So rows can be added, and need not all fit in memory."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from cabin.distances.source import DistanceSource, Finder, Tiles
+from cabin.distances.source import DistanceSource, Tiles
 from cabin.kernels.planes import TILE_ROWS
 from cabin.kernels.threads import split_range
 from cabin.support.memory import ALWAYS_FITS, available_bytes
 
 Source = TypeVar("Source", bound=DistanceSource)
+Prepared = TypeVar("Prepared")
 
 # Of the free memory: what one segment's tiles may take, and what all the tiles that are kept may.
 _SEGMENT_SHARE, _KEPT_SHARE = 1 / 8, 1 / 3
-USUAL_K, _FEWEST_TO_GROUP = 10, 2**14
 
 
 class Layout(NamedTuple):
@@ -40,6 +40,9 @@ class Layout(NamedTuple):
 
 
 class Segment(Generic[Source]):
+    # Whether its rows were stored in groups of alike rows.
+    has_groups = False
+
     def __init__(self, source: Source, first_row: int, keeps: bool, is_copy: bool) -> None:
         """If it ``keeps`` nothing, it is laid out again for each use."""
         self._source, self.first_row, self.keeps, self.is_copy = source, first_row, keeps, is_copy
@@ -66,35 +69,26 @@ class Segment(Generic[Source]):
         runs = split_range(len(source), source.rows_at_a_time)
         return [Segment(source.take(run), self.first_row + run.start, self.keeps, self.is_copy) for run in runs]
 
-    def repays_finder(self, k: int = USUAL_K) -> bool:
-        return self.source.finder_for(k) is not None
-
-    def can_group(self, k: int) -> bool:
-        """Whether its finder may be told to leave rows out. Preparing for that is too slow to be done for each use."""
-        return self.keeps and len(self) >= _FEWEST_TO_GROUP and self.repays_finder(k)
-
-    def finder(self) -> Finder:
-        return self._recall(type(self)._make_finder, self)
-
-    def _make_finder(self) -> Finder:
-        source = self.source
-        make = source.finder_for(1)
-        assert make is not None
-        return make(source)
+    def prepared(self, make: Callable[[Source], Prepared]) -> Prepared:
+        """Lay the rows out in some way, unless that was done before."""
+        return self._recall(make, self.source)
 
     def layout(self) -> Layout:
-        return self._recall(Layout.of, self.source)
+        return self.prepared(Layout.of)
 
     def tiles(self) -> Tiles:
-        """In the rows' own order."""
-        return self._recall(_in_own_order, self.source)
+        """Lay the rows out in their own order."""
+        return self.prepared(_in_own_order)
+
+    def _make(self, make: Any, given: Any) -> Any:
+        return make(given)
 
     def _recall(self, make: Any, given: Any) -> Any:
         if not self.keeps:
-            return make(given)
+            return self._make(make, given)
         stamp, kept = self.source.stamp(), self._kept.get(make)
         if kept is None or kept[0] != stamp:
-            kept = self._kept[make] = (stamp, make(given))
+            kept = self._kept[make] = (stamp, self._make(make, given))
         return kept[1]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -110,7 +104,7 @@ class Segments(Generic[Source]):
         """The source is not copied. Tiles are kept between uses if ``keep``, and as far as memory allows."""
         self.empty, self._keep = source.take(slice(0, 0)), keep
         self.large = self._cut(source, [], is_copy=False)
-        # The rows that no search finds. Only a scan honours them, and only sources that have no finder get any.
+        # The rows that no search finds. Only a scan honours them, and only sources that no filter takes get any.
         self.passed_over = np.arange(0)
 
     @classmethod
@@ -143,15 +137,6 @@ class Segments(Generic[Source]):
             kept += part.tile_bytes
             segments.append(Segment(part, first_row + rows.start, self._keep and kept <= room, is_copy))
         return segments
-
-    def lay_out(self) -> None:
-        """Do now what the first search would."""
-        for segment in self.large:
-            if segment.keeps and segment.repays_finder():
-                segment.finder()
-            elif segment.keeps:
-                for part in segment.parts:
-                    part.layout()
 
     def add(self, source: Source) -> None:
         """Copy more rows in. Small segments are merged as the digits of a counter carry, so they stay few."""

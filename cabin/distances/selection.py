@@ -18,26 +18,25 @@ _CHECKED_AT_ONCE = 64
 
 
 class Pairs(NamedTuple):
-    """Sorted by query, then distance, then row."""
+    """Queries, the rows that they found, and their distances."""
 
     queries: np.ndarray
     rows: np.ndarray
     distances: np.ndarray
 
     @classmethod
-    def of(cls, parts: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> "Pairs":
+    def joined(cls, parts: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> "Pairs":
         nothing = (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.float32))
-        queries, rows, distances = map(np.concatenate, zip(nothing, *parts, strict=True))
-        order = np.lexsort((rows, distances, queries))
-        return cls(queries[order], rows[order], distances[order])
+        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
     def where(self, keep: np.ndarray) -> "Pairs":
         return Pairs(*(array[keep] for array in self))
 
     def by_query(self, n_queries: int) -> tuple[list[np.ndarray], list[np.ndarray]]:
-        """(distances, rows), an array a query."""
-        ends = np.searchsorted(self.queries, np.arange(1, n_queries + 1))
-        return np.split(self.distances, ends)[:-1], np.split(self.rows, ends)[:-1]
+        """Give each query an array of distances, nearest first, and one of rows."""
+        queries, rows, distances = self.where(np.lexsort((self.rows, self.distances, self.queries)))
+        ends = np.searchsorted(queries, np.arange(1, n_queries + 1))
+        return np.split(distances, ends)[:-1], np.split(rows, ends)[:-1]
 
 
 def new_heaps(n_sets: int, n_queries: int, k: int) -> tuple[np.ndarray, np.ndarray]:

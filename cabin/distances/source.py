@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -28,22 +28,6 @@ class Tiles(ABC):
         the greatest distance of interest. A tile that has none so small may be marked ``CLOSED`` and left unwritten.
         One that is closed already is skipped, and is not written to unless it lies between open ones. Afterwards
         ``reach`` says only which tiles are open. A distance beyond the reach may be written as any number beyond it.
-        """
-
-
-class Finder(ABC):
-    """Rows laid out for one job, finding the nearest, which it does without working out every distance."""
-
-    @abstractmethod
-    def ready_for(self, share: float | None) -> int:
-        """Prepare for such searches, and say how many queries each should have."""
-
-    @abstractmethod
-    def search(self, queries: Any, distances: np.ndarray, indices: np.ndarray, share: float | None) -> np.ndarray:
-        """Offer the rows to the queries' heaps (see ``selection``). Returns False for each query that it gave up.
-
-        With a ``share``, a query meets only its likeliest rows: those up to the last that is of use, and this share
-        of all rows beyond it.
         """
 
 
@@ -95,12 +79,8 @@ class DistanceSource(ABC):
 
     @property
     def rows_a_segment(self) -> int:
-        """The most that one finder takes."""
+        """The most rows that are searched as one segment."""
         return self.rows_at_a_time
-
-    def finder_for(self, k: int) -> "Callable[[DistanceSource], Finder] | None":
-        """What makes a finder of this source, or of its relative form, if one is quicker than a scan."""
-        return None
 
     @property
     def repays_mirroring(self) -> bool:

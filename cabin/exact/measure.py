@@ -43,6 +43,8 @@ def _joined(parts: list[ExactSource]) -> ExactSource:
 
 @dataclass(frozen=True)
 class ExactMeasure:
+    """Turns data into sources of exact distances that can be compared with each other."""
+
     # No rows, but their columns and reading.
     like: ExactRows
     relative: bool

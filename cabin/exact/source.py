@@ -1,6 +1,6 @@
 """Sparse categorical rows as a source of exact distances."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,9 +8,7 @@ import numpy as np
 
 from cabin.data.reference import NO_REFERENCE, commonest_values, departures
 from cabin.data.rows import Rows, stack_rows
-from cabin.distances.relative import RelativeSource
-from cabin.distances.source import DistanceSource, Finder, Tiles
-from cabin.exact.filtered.finder import FilteredFinder
+from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.filtered.grouping import MOST_ROWS
 from cabin.exact.inverted import InvertedIndex
 from cabin.kernels.jit import kernel
@@ -19,9 +17,6 @@ from cabin.kernels.threads import over_ranges
 _ROWS_FOR_REFERENCE, _LENGTH_TO_MIRROR = 24, 300
 # A value's two elements in lists or planes, and its share of the table of elements.
 _TILE_BYTES_A_VALUE = 24
-# A filter compares some rows in full for each neighbour, each at the cost of its values and 20 more. A scan is
-# quicker unless it has this many rows for each such value. Longer rows would overflow the filter's counts.
-_ROWS_TO_FILTER, _CHECK_OVERHEAD, _LONGEST_TO_FILTER = 6, 20, 400
 
 
 def spaced_sample(n_rows: int) -> np.ndarray:
@@ -72,11 +67,6 @@ class ExactSource(DistanceSource):
     def tiles(self, order: np.ndarray | None) -> Tiles:
         return InvertedIndex(self.rows, order)
 
-    def finder_for(self, k: int) -> Callable[[DistanceSource], Finder] | None:
-        mean_length = len(self.rows.attributes) / max(len(self), 1)
-        is_quicker = len(self) >= _ROWS_TO_FILTER * k * (mean_length + _CHECK_OVERHEAD)
-        return FilteredFinder.of if is_quicker and mean_length <= _LONGEST_TO_FILTER else None
-
     @property
     def tile_bytes(self) -> int:
         return _TILE_BYTES_A_VALUE * len(self.rows.attributes) + 8 * len(self)
@@ -93,12 +83,6 @@ class ExactSource(DistanceSource):
         )
         over_ranges(lambda *part: _paired_distances(*arguments, out, *part), len(out), 100 * len(out))
         return out
-
-
-def rerank_source(rows: Rows, relative: bool) -> DistanceSource:
-    """For checking single pairs, which a reference would not make quicker."""
-    source = ExactSource(rows, NO_REFERENCE)
-    return RelativeSource(source, rows.lengths.astype(np.float32)) if relative else source
 
 
 @kernel

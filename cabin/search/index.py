@@ -8,24 +8,36 @@ from typing import Any, Self
 
 import numpy as np
 
-from cabin.data.calls import CANNOT_SKIP, NOTHING_IS_SKIPPED, Calls, called, must_skip
+from cabin.data.calls import (
+    CANNOT_SKIP,
+    NOBODYS_NEIGHBOUR,
+    NOTHING_IS_SKIPPED,
+    Calls,
+    called,
+    has_missing_calls,
+    must_skip,
+    require_clear_gaps,
+)
+from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, name_of
+from cabin.distances.matrix import distance_matrix
 from cabin.distances.neighbours import Neighbours
-from cabin.distances.proportion import ProportionSource
-from cabin.distances.searcher import CANDIDATES_A_NEIGHBOUR, Searcher
-from cabin.distances.segments import USUAL_K, Segments
+from cabin.distances.segments import Segments
+from cabin.distances.selection import without_self
 from cabin.distances.source import DistanceSource
-from cabin.exact.measure import exact_sources, require_one_divisor
+from cabin.exact.measure import ExactMeasure
 from cabin.inputs.conversion import as_exact, as_query, as_rows, sketches_in
+from cabin.kernels.threads import split_range
+from cabin.search import engines
 from cabin.search import file as index_file
-from cabin.search.contents import IndexState, OfData, OfSketches
-from cabin.search.recall import warn_if_long
-from cabin.search.rerank import SLOW_RERANK, rerank_is_slower
-from cabin.sketches.sketches import Sketches, data_for_rerank, source_of
+from cabin.search.file import Contents
+from cabin.search.recall import Recall, warn_if_long
+from cabin.search.short_rows import ShortRowWatch
+from cabin.sketches.sketches import Sketches, SketchMeasure
 from cabin.support.atomic import atomic_write
-from cabin.support.messages import warn
 from cabin.support.options import is_count, option
 
+_CANDIDATES_AT_A_TIME = 2**22
 # One for all indexes, since a lock of their own would keep them from being pickled.
 _ADDING = threading.Lock()
 
@@ -40,8 +52,7 @@ class Index:
         copied, so do not write to it afterwards. Memory-mapped sketches may be larger than memory: what does not fit
         is read again for each search.
     rerank : the data that was sketched, optional
-        Candidates are found by their sketches, and then checked against this data. The distances are then exact,
-        though a neighbour may be missed.
+        The distances are then exact. This data is searched, unless ``nearest`` is given a number of ``candidates``.
     relative : bool, default False
         Search by relative distance, as in ``hamming``. Without it, the shortest rows are everyone's neighbours where
         the rows' lengths differ much.
@@ -82,36 +93,67 @@ class Index:
         if sketches is None:
             data = as_exact(X)
             must_skip(skip_missing, data)
-            state = of_data(data, bool(relative), skip_missing, min_called)
+            self._hold(contents_of_data(data, bool(relative), skip_missing, min_called))
         else:
-            state = _of_sketches(sketches, rerank, bool(relative), skip_missing)
-        if min_called is not None and state.calls is None:
+            self._hold(_contents_of_sketches(sketches, bool(relative), rerank, skip_missing))
+        if min_called is not None and self.calls is None:
             raise ValueError(NOTHING_IS_SKIPPED)
-        state.name_thin_rows()
-        self._state = state.with_recall(recall)
-        state.searcher.rows.lay_out()
-        self._state.searcher_for(USUAL_K)
+        self.name_thin_rows()
+        self.ask_for_recall(recall)
+        if rerank is None:
+            engines.lay_out(self.rows)
+        self.share_for(engines.USUAL_K)
+
+    def _hold(self, contents: Contents) -> None:
+        self.measure, self.rows, self.row_names, self._skip_missing, self.calls, self.recall, sketches = contents
+        self.rows.passed_over = np.arange(0) if self.calls is None else self.calls.thin
+        # It gives the candidates of a rerank.
+        self._of_sketches = None if sketches is None else Index.of(Contents(*sketches, None))
+        self.short_rows = ShortRowWatch()
 
     @classmethod
-    def _of(cls, state: IndexState) -> Self:
+    def of(cls, contents: Contents) -> Self:
+        """Make an index that checks and prepares nothing until it is searched."""
         index = cls.__new__(cls)
-        index._state = state
+        index._hold(contents)
+        return index
+
+    @classmethod
+    def of_sketches(cls, sketches: Sketches, relative: bool, rerank: Any = None) -> Self:
+        """Make the index through which ``Sketches`` search. It gives no advice."""
+        index = cls.of(_contents_of_sketches(sketches, relative, rerank, None))
+        index.short_rows.has_advised = True
         return index
 
     def __len__(self) -> int:
-        return len(self._state.searcher.rows)
+        return len(self.rows)
 
     def __repr__(self) -> str:
-        state = self._state
-        engine = ", exact" if isinstance(state.contents, OfData) else ""
-        for k, tuning in list(state.promise.tunings.items() if state.promise else ())[-1:]:
+        like: Any = (self if self._of_sketches is None else self._of_sketches).measure.like
+        engine = ", exact" if like.is_exact else f" of {like.n_bits:,} bits, {like.recipe.algorithm}"
+        for k, tuning in list(self.recall.tunings.items() if self.recall else ())[-1:]:
             if tuning.share is not None:
                 engine = f", likely groups, measured recall {tuning.recall:.3f} for k={k}"
-        return f"<Index: {len(self):,} rows{engine}{state.contents}>"
+        traits = {
+            "reranked": self._of_sketches is not None,
+            "relative": self.measure.relative,
+            "skipping missing values": self.measure.skips,
+        }
+        return ", ".join([f"<Index: {len(self):,} rows{engine}", *filter(traits.get, traits)]) + ">"
 
     def __sizeof__(self) -> int:
-        """Roughly. Dask moves the smaller of a task's inputs."""
-        return sum(segment.source.tile_bytes for segment in self._state.searcher.rows.large)
+        """Give a rough size, since Dask moves the smaller of a task's inputs."""
+        return sum(segment.source.tile_bytes for segment in self.rows.large)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it holds the data itself, and so gives true distances."""
+        return self.measure.like.is_exact
+
+    @property
+    def reading(self) -> Reading:
+        """How a further file is to be read."""
+        return self.measure.like.reading
 
     @property
     def measured_recall(self) -> float:
@@ -119,10 +161,9 @@ class Index:
 
         It is 1.0 where the search is exact, and NaN for an index of sketches, which is not measured.
         """
-        state = self._state
-        if not isinstance(state.contents, OfData):
+        if not self.is_exact:
             return float("nan")
-        return 1.0 if state.promise is None else state.promise.measured(state.rows)
+        return 1.0 if self.recall is None else self.recall.measured(self)
 
     def nearest(self, queries: Any = None, k: int = 10, *, candidates: int | None = None) -> Neighbours:
         """The k nearest rows to each query, nearest first, with ties in the order of the rows.
@@ -135,31 +176,71 @@ class Index:
         k : int, default 10
             The number of neighbours for each query.
         candidates : int, optional
-            With a rerank, how many rows are checked for each query. By default it is 5·k. With calibrated sketches
-            or relative distances that grows, up to 320·k, for as long as the later half holds a neighbour.
+            With a rerank, check only so many rows for each query: those whose sketches are nearest. A neighbour may
+            then be missed, and it is seldom quicker.
 
         Returns
         -------
         Neighbours
             It unpacks as (distances, indices), and its ``to_frame()`` has the rows' names.
         """
-        state = self._state
-        asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
-        if isinstance(state.contents, OfData) and is_count(k) and state.promise is None:
-            warn_if_long(state.rows, len(self if asking is None else asking.source), k)
-        if state.promise is not None and asking is not None and is_count(k):
-            found = state.promise.nearest(state.rows, asking.source, k)
+        rows = None if queries is None else self.comparable(queries)
+        require_k(k, self.rows.n_to_choose_from - (queries is None))
+        if candidates is not None and not (is_count(candidates) and candidates >= k):
+            raise ValueError(f"candidates={candidates!r} is fewer than k={k}, or no whole number.")
+        k = int(k)
+        names = self.row_names if rows is None else rows.row_names
+        if candidates is not None and self._of_sketches is not None:
+            return self._reranked(self._of_sketches, rows, k, int(candidates))._named(names, self.row_names)
+        if self.recall is None:
+            warn_if_long(self, len(self if rows is None else rows), k)
+        if rows is None:
+            parts = [self.nearest_of_own_rows(run, k) for run in self._runs()]
+            found = parts[0] if len(parts) == 1 else Neighbours(*map(np.concatenate, zip(*parts, strict=True)))
         else:
-            found = state.searcher_for(k).nearest(asking, k, candidates)
-        asked = slice(0, len(self)) if asking is None else asking.source
-        state.short_rows.look(state.searcher.rows, asked, found.indices, state.contents.lengths)
-        return found._named(names, state.names)
+            source = self.measure.source(rows)
+            found = self.search(source, k, None) if self.recall is None else self.recall.nearest(self, source, k)
+            self._look_at(source, found)
+        return found._named(names, self.row_names)
+
+    def nearest_of_own_rows(self, run: slice, k: int) -> Neighbours:
+        """Find a part of ``nearest()``, for a caller that cannot hold the whole."""
+        source = self.rows.take(run)
+        with_self = self.search(source, k + 1, self.share_for(k))
+        found = Neighbours(*without_self(*with_self, np.arange(run.start, run.stop)))
+        self._look_at(source, found)
+        return found
+
+    def search(self, queries: DistanceSource, k: int, share: float | None) -> Neighbours:
+        return Neighbours(*engines.find_nearest(self.rows, queries, k, share))
+
+    def _look_at(self, queries: DistanceSource, found: Neighbours) -> None:
+        engines.warn_if_saturated(self.rows, found.indices[:, -1], queries, np.arange(len(queries)))
+        self.short_rows.look(self.measure, self.rows, queries, found.indices)
+
+    def _reranked(self, of_sketches: "Index", queries: Any, k: int, candidates: int) -> Neighbours:
+        n_queries = len(self if queries is None else queries)
+        candidates = min(candidates, len(self) - (queries is None))
+        distances = np.empty((n_queries, k), np.float32)
+        indices = np.empty((n_queries, k), np.int64)
+        for run in split_range(n_queries, max(1024, _CANDIDATES_AT_A_TIME // candidates)):
+            if queries is None:
+                source = self.rows.take(run)
+                with_self = of_sketches.search(of_sketches.rows.take(run), candidates + 1, None)
+                rows = without_self(*with_self, np.arange(run.start, run.stop))[1]
+            else:
+                source = self.measure.source(queries.take(run))
+                rows = of_sketches.search(of_sketches.source_of(queries.take(run)), candidates, None).indices
+            distances[run], indices[run] = engines.rerank(self.rows, source, rows, k)
+        return Neighbours(distances, indices)
+
+    def _runs(self) -> list[slice]:
+        return [slice(segment.first_row, segment.end) for segment in self.rows.large]
 
     def within(self, queries: Any = None, *, radius: float) -> Neighbours:
         """All the rows within a distance of each query, nearest first.
 
-        ``recall`` does not apply: in data, none is missed. With a rerank, the rows that are estimated to be within
-        radius + 4·√(radius + 1) are checked. For relative distances that margin is in proportion.
+        ``recall`` does not apply: in data, none is missed.
 
         Parameters
         ----------
@@ -173,9 +254,19 @@ class Index:
         Neighbours
             Its distances and its indices are lists, with an array for each query.
         """
-        state = self._state
-        asking, names = (None, state.names) if queries is None else state.contents.queries(queries)
-        return state.searcher.within(asking, radius)._named(names, state.names)
+        if not radius >= 0:
+            raise ValueError(f"radius must be at least 0, not {radius!r}.")
+        if queries is not None:
+            rows = self.comparable(queries)
+            pairs = engines.find_within(self.rows, self.measure.source(rows), radius)
+            return Neighbours(*pairs.by_query(len(rows)))._named(rows.row_names, self.row_names)
+        found = Neighbours([], [])
+        for run in self._runs():
+            pairs = engines.find_within(self.rows, self.rows.take(run), radius, run.start)
+            distances, indices = pairs.by_query(run.stop - run.start)
+            found.distances.extend(distances)
+            found.indices.extend(indices)
+        return found._named(self.row_names, self.row_names)
 
     def add(self, more: Any) -> None:
         """Copy more rows into the index. They are numbered on from ``len(index)``.
@@ -185,27 +276,27 @@ class Index:
         more : data or Sketches
             Of any kind that queries may be.
         """
-        state = self._state
-        if state.calls is not None:
-            more = as_exact(as_query(more, state.contents.reading), state.contents.reading)
-        rows, names = state.contents.queries(more)
+        rows = self.comparable(more)
+        source = self.measure.source(rows)
+        sketches = None if self._of_sketches is None else self._of_sketches.source_of(rows)
         with _ADDING:
             first_row = len(self)
-            if names is not None or state.names is not None:
-                self._add_names(names, len(rows.source))
-            # The rows go last, so that a search in another thread finds none that it cannot check, or must not find.
-            if state.calls is not None:
-                state.pass_over_thin_rows(state.calls.followed_by(called(more)))
-            if state.searcher.data is not None and rows.data is not None:
-                state.searcher.data.add(rows.data)
-            state.searcher.rows.add(rows.source)
-        state.name_thin_rows(first_row)
+            if rows.row_names is not None or self.row_names is not None:
+                self._add_names(rows.row_names, len(rows))
+            # In this order, a search in another thread finds no row that it cannot check, or must not find.
+            if self.calls is not None:
+                self.calls = self.calls.followed_by(called(rows))
+                self.rows.passed_over = self.calls.thin
+            self.rows.add(source)
+            if self._of_sketches is not None:
+                self._of_sketches.rows.add(sketches)
+        self.name_thin_rows(first_row)
 
     def _add_names(self, names: np.ndarray | None, n_added: int) -> None:
         """Among named rows, those without a name get their number. A list grows without being copied."""
-        known: Any = self._state.names
+        known: Any = self.row_names
         if not isinstance(known, list):
-            known = self._state.names = [name_of(known, row) for row in range(len(self))]
+            known = self.row_names = [name_of(known, row) for row in range(len(self))]
         known.extend(map(str, range(len(self), len(self) + n_added)) if names is None else names)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -216,8 +307,13 @@ class Index:
         path : str or path
             The file to write. It is either written whole or left as it was.
         """
+        other: Any = self._of_sketches
+        sketches = None if other is None else (other.measure, other.rows)
         with _ADDING, atomic_write(Path(path).expanduser()) as file:
-            index_file.write(file, self._state)
+            writer = index_file.IndexWriter(file)
+            writer.add(self.rows.large)
+            parts = (self.measure, self.rows, self.row_names, self._skip_missing, self.calls, self.recall)
+            writer.finish(Contents(*parts, sketches))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], mmap: bool = True) -> Self:
@@ -236,56 +332,91 @@ class Index:
             It answers as the index that was saved did.
         """
         with Path(path).expanduser().open("rb") as file:
-            return cls._of(index_file.read(file, path, mmap))
+            return cls.of(index_file.read(file, path, mmap))
+
+    def comparable(self, X: Any) -> Any:
+        """Convert further rows to data or to sketches, as the index's own are, or say why they cannot be compared."""
+        if isinstance(self.measure, SketchMeasure):
+            sketches = sketches_in(X)
+            given = as_rows(as_query(X, self.reading), self.reading) if sketches is None else sketches
+            return self.measure.sketched(given)
+        data = as_exact(as_query(X, self.reading), self.reading)
+        if self.measure.skips:
+            require_clear_gaps(data.reading)
+        elif self._skip_missing is None and has_missing_calls(data):
+            raise ValueError(
+                "These rows have missing calls, but the index was not made to skip any. Make it with "
+                + option("skip_missing", True) + " or, to count them, with " + option("skip_missing", False) + "."
+            )  # fmt: skip
+        return data
+
+    def source_of(self, X: Any) -> DistanceSource:
+        return self.measure.source(self.comparable(X))
+
+    def widen(self, n_columns: int) -> None:
+        """Let a wider matrix be matched by position. Its reader has told of that."""
+        measure: Any = self.measure
+        is_fixed = self.is_exact and (measure.like.columns is not None or measure.is_dense)
+        if not is_fixed and n_columns > (measure.like.n_columns or n_columns):
+            self.measure = replace(measure, like=measure.like.widened(n_columns))
+
+    def name_thin_rows(self, first_row: int = 0) -> None:
+        if self.calls is not None:
+            self.calls.name_thin_rows(self.row_names, NOBODYS_NEIGHBOUR, first_row)
+
+    def ask_for_recall(self, recall: float | None) -> None:
+        """It is measured at the first search. None leaves any recall that the index has."""
+        if recall is None or (self.recall is not None and self.recall.wanted == recall):
+            return
+        asked = Recall(recall)
+        if not self.is_exact:
+            raise ValueError(
+                option("recall") + " is measured against true distances, so it needs the data, not sketches."
+            )
+        self.recall = asked
+
+    def share_for(self, k: int) -> float | None:
+        """Give the share of the rows that each of them must meet to keep the recall. None is an exact search."""
+        return None if self.recall is None else self.recall.tuning(self, k).share
+
+    def can_group(self, k: int) -> bool:
+        """Say whether any of the rows could be left out of a search."""
+        return any(engines.can_group(segment, k) for segment in self.rows.large)
+
+    def pick(self, numbers: np.ndarray) -> DistanceSource:
+        """Make queries of the rows that have these rising numbers."""
+        return self.rows.pick(numbers)
+
+    def distances_among(self, queries: DistanceSource) -> np.ndarray:
+        return distance_matrix(queries)
 
 
-def of_data(data: ExactRows, relative: bool, skip_missing: bool | None, min_called: float | None = None) -> IndexState:
-    contents = OfData.of(data, relative, skip_missing)
-    calls = Calls.of(data, min_called=min_called) if contents.measure.skips else None
-    return IndexState(contents, Searcher(Segments(contents.measure.source(data))), data.row_names, calls)
+def require_k(k: int, most: int) -> None:
+    if not is_count(k) or k > most:
+        raise ValueError(f"k must be a whole number from 1 to {most}, the number of rows to choose from, not {k!r}.")
 
 
-def _of_sketches(sketches: Sketches, rerank: Any, relative: bool, skip_missing: bool | None) -> IndexState:
-    contents, data = OfSketches(sketches[:0], relative), None
-    if rerank is not None:
-        rows = as_rows(rerank, sketches.reading)
-        data = Segments(data_for_rerank(sketches, rows, relative))
-        # Data that is too large to be laid out is only ever read a row at a time.
-        fits = all(segment.keeps for segment in data.large)
-        is_slower = fits and rerank_is_slower(rows, sketches.n_bits, widens=relative or sketches.recipe.learns)
-        if is_slower:
-            warn(SLOW_RERANK + " Search the data itself, with no sketch.")
-        like = replace(contents.like, _reading=sketches.reading or rows.reading)
-        contents = OfSketches(like, relative, rows.take(np.arange(0)), is_slower)
+def contents_of_data(
+    data: ExactRows, relative: bool, skip_missing: bool | None, min_called: float | None = None
+) -> Contents:
+    """Calls are held so that they can be skipped even if none is missing, since a query may lack some."""
+    measure = ExactMeasure.of(data, relative, data.reading.skips(skip_missing))
+    rows = Segments(measure.source(data))
+    if measure.skips:
+        return Contents(measure, rows, data.row_names, True, Calls.of(data, min_called=min_called))
+    return Contents(measure, rows, data.row_names, None if skip_missing is None else False)
+
+
+def _contents_of_sketches(sketches: Sketches, relative: bool, rerank: Any, skip_missing: bool | None) -> Contents:
+    data = None if rerank is None else sketches.require_data(rerank)
+    reading = sketches.reading if data is None else sketches.reading or data.reading
     if skip_missing is not None:
-        agreed = replace(contents.like, _reading=contents.like.reading.changed(counts_missing=True))
-        contents = replace(contents, like=agreed)
-    return IndexState(contents, contents.searcher(Segments(source_of(sketches, relative)), data), sketches.row_names)
-
-
-def distance_sources(
-    data: Any, *others: Any, relative: bool = False, skip_missing: bool | None = None, proportion: bool = False
-) -> list[DistanceSource]:
-    """Of any ``RowSet``, and of any that are to be compared with it."""
-    require_one_divisor(relative, proportion)
-    if data.is_exact:
-        return exact_sources([data, *others], relative, skip_missing, proportion)
-    sources = [source_of(part, relative) for part in (data, *others)]
-    if proportion and data.n_columns is None:
-        raise ValueError(option("proportion", True) + " needs the number of columns, which these sketches do not know.")
-    return (
-        [ProportionSource(source, np.full(len(source), data.n_columns)) for source in sources]
-        if proportion
-        else sources
-    )
-
-
-def nearest_of_own_rows(index: Index, rows: slice, k: int) -> Neighbours:
-    """A part of ``index.nearest()``, for a caller that cannot hold the whole."""
-    state = index._state
-    searcher = state.searcher_for(k)
-    # A fixed number of candidates is as many as if the row itself were one more neighbour.
-    candidates = None if searcher.widens_rerank else CANDIDATES_A_NEIGHBOUR * (k + 1) - 1
-    found = searcher.nearest(searcher.own_rows(rows), k, candidates)
-    state.short_rows.look(searcher.rows, rows, found.indices, state.contents.lengths)
-    return found
+        reading = reading.changed(counts_missing=True)
+    measure = SketchMeasure(replace(sketches[:0], _reading=reading), relative)
+    rows = Segments(measure.source(sketches))
+    if data is None:
+        return Contents(measure, rows, sketches.row_names)
+    # The sketches cannot skip, so neither may the data.
+    exact = ExactMeasure.of(data, relative)
+    skip_missing = False if reading.counts_missing else None
+    return Contents(exact, Segments(exact.source(data)), sketches.row_names, skip_missing, sketches=(measure, rows))

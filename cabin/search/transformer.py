@@ -27,7 +27,7 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
     radius : float, optional
         Keep every row within this distance instead, as DBSCAN needs.
     rerank : bool, default False
-        Check a sketcher's candidates against the data. The graph then holds exact distances.
+        Keep the sketches, but search the data. The graph then holds exact distances.
     relative : bool, default False
         Use relative distances, as in ``hamming``.
     skip_missing : bool, optional
@@ -105,7 +105,7 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         """
         queries = self._checked(X)
         if self.radius is None:
-            most = self._index._state.searcher.rows.n_to_choose_from
+            most = self._index.rows.n_to_choose_from
             found = self._index.nearest(queries, min(self.n_neighbors + 1, most))
         else:
             found = self._index.within(queries, radius=self.radius)

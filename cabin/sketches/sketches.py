@@ -8,16 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from cabin.data.calls import counting_missing, counts_missing, require_read_alike, require_sketchable
+import cabin
+from cabin.data.calls import (
+    counting_missing,
+    counts_missing,
+    require_coded_alike,
+    require_read_alike,
+    require_sketchable,
+)
 from cabin.data.reading import Reading
 from cabin.data.rows import ExactRows, Rows, RowSet, require_width
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.relative import RelativeSource
-from cabin.distances.searcher import Queries, Searcher
-from cabin.distances.segments import Segments
 from cabin.distances.source import DistanceSource
-from cabin.exact.source import rerank_source
 from cabin.inputs.conversion import as_query, as_rows
 from cabin.sketches import file as sketch_file
 from cabin.sketches.recipe import Recipe
@@ -216,9 +220,9 @@ class Sketches(RowSet):
         k : int, default 10
             The number of neighbours for each query.
         rerank : the data that was sketched or, with queries, the pair (that data, the queries' data), optional
-            Of the candidates that the sketches give, return the k that are truly nearest, with exact distances.
+            Return exact distances. Without ``candidates``, that data itself is searched.
         candidates : int, optional
-            How many rows a rerank checks for each query, as in ``Index.nearest``.
+            With a rerank, check only so many rows for each query: those whose sketches are nearest.
         relative : bool, default False
             As in ``distances``.
 
@@ -227,10 +231,9 @@ class Sketches(RowSet):
         Neighbours
             It unpacks as (distances, indices).
         """
-        searcher, asking = self._search(queries, rerank, relative)
-        return searcher.nearest(asking, k, candidates)._named(
-            (self if queries is None else queries).row_names, self.row_names
-        )
+        index, rows = self._index_and_queries(queries, rerank, bool(relative))
+        found = index.nearest(rows, k, candidates=candidates)
+        return found._named((self if queries is None else queries).row_names, self.row_names)
 
     def within(
         self, queries: "Sketches | None" = None, *, radius: float, rerank: Any = None, relative: bool = False
@@ -244,8 +247,7 @@ class Sketches(RowSet):
         radius : float
             The greatest distance that is included.
         rerank : data, or a pair of data, optional
-            As in ``nearest``. The rows that are estimated to be within radius + 4·√(radius + 1) are checked, and
-            those truly within ``radius`` are returned.
+            As in ``nearest``. That data itself is then searched.
         relative : bool, default False
             As in ``distances``.
 
@@ -254,11 +256,13 @@ class Sketches(RowSet):
         Neighbours
             Its distances and its indices are lists, with an array for each query.
         """
-        searcher, asking = self._search(queries, rerank, relative)
-        return searcher.within(asking, radius)._named((self if queries is None else queries).row_names, self.row_names)
+        index, rows = self._index_and_queries(queries, rerank, bool(relative))
+        return index.within(rows, radius=radius)._named(
+            (self if queries is None else queries).row_names, self.row_names
+        )
 
     @cached_property
-    def _indexes(self) -> dict[bool, tuple[Hashable, Segments]]:
+    def _indexes(self) -> dict[bool, tuple[Hashable, "cabin.Index"]]:
         return {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -266,26 +270,33 @@ class Sketches(RowSet):
         state = {name: value for name, value in vars(self).items() if name != "_indexes"}
         return state | {"_reading": Reading.from_stored(self._reading.stored())}
 
-    def _index(self, relative: bool) -> Segments:
-        # Segments notice changed bits by themselves, but the rows' lengths are worked out here.
-        stamp = plain_source(self).stamp() if relative else None
-        if relative not in self._indexes or self._indexes[relative][0] != stamp:
-            self._indexes[relative] = (stamp, Segments(source_of(self, relative)))
-        return self._indexes[relative][1]
-
-    def _search(self, queries: "Sketches | None", rerank: Any, relative: bool) -> tuple[Searcher, Queries | None]:
-        def data(X: Any, sketches: Sketches) -> DistanceSource:
-            return data_for_rerank(sketches, as_rows(X, self._reading), relative)
-
-        searcher = Searcher(self._index(bool(relative)), None, self.recipe.learns)
-        if queries is None:
-            return searcher if rerank is None else replace(searcher, data=Segments(data(rerank, self))), None
-        asking = source_of(self._alike(queries), relative)
+    def _index_and_queries(self, queries: "Sketches | None", rerank: Any, relative: bool) -> tuple["cabin.Index", Any]:
+        if queries is not None:
+            # Other widths have been warned of, and are not refused here.
+            queries = replace(self._alike(queries), _reading=self._reading)
         if rerank is None:
-            return searcher, Queries(asking)
-        if not (isinstance(rerank, tuple) and len(rerank) == 2):
-            raise ValueError("With queries, rerank must be the pair (the data that was sketched, the queries' data).")
-        return replace(searcher, data=Segments(data(rerank[0], self))), Queries(asking, data(rerank[1], queries))
+            # An index notices changed bits by itself, but not that the rows' lengths have changed with them.
+            stamp = plain_source(self).stamp() if relative else None
+            if relative not in self._indexes or self._indexes[relative][0] != stamp:
+                self._indexes[relative] = (stamp, cabin.Index.of_sketches(self, relative))
+            return self._indexes[relative][1], queries
+        rows = None
+        if queries is not None:
+            if not (isinstance(rerank, tuple) and len(rerank) == 2):
+                raise ValueError(
+                    "With queries, rerank must be the pair (the data that was sketched, the queries' data)."
+                )
+            rerank, rows = rerank[0], queries.require_data(rerank[1])
+        return cabin.Index.of_sketches(self, relative, rerank), rows
+
+    def require_data(self, X: Any) -> Rows:
+        """Convert what is said to be the data that was sketched, or refuse it."""
+        rows = as_rows(X, self._reading)
+        rows.require_columns(self.recipe.columns)
+        _require_same_width(self, rows)
+        if len(rows) != len(self):
+            raise ValueError(f"rerank has {len(rows):,} rows for {len(self):,} sketches: they must be the same.")
+        return rows
 
     def _alike(self, other: "Sketches") -> "Sketches":
         """The other sketches, if they can be compared with these."""
@@ -339,12 +350,25 @@ def source_of(sketches: Sketches, relative: bool = False, warns: bool = True) ->
     return RelativeSource(source, row_lengths(sketches.recipe, source)) if relative else source
 
 
-def data_for_rerank(sketches: Sketches, rows: Rows, relative: bool) -> DistanceSource:
-    rows.require_columns(sketches.recipe.columns)
-    _require_same_width(sketches, rows)
-    if len(rows) != len(sketches):
-        raise ValueError(f"rerank has {len(rows):,} rows for {len(sketches):,} sketches: they must be the same.")
-    return rerank_source(rows, relative)
+@dataclass(frozen=True)
+class SketchMeasure:
+    """Turns sketches of one recipe into sources of estimated distances, as ``ExactMeasure`` does for data."""
+
+    # No rows, but all that is needed to sketch more.
+    like: Sketches
+    relative: bool
+
+    skips = False
+
+    def source(self, sketches: Any) -> DistanceSource:
+        return source_of(sketches, self.relative)
+
+    def sketched(self, rows: RowSet) -> Sketches:
+        if not rows.is_exact:
+            return self.like.comparable(rows)
+        require_coded_alike(self.like.reading, rows.reading)
+        # With the index's own record of warnings, a search in blocks warns once.
+        return replace(self.like.comparable(rows), _shared=self.like._shared)
 
 
 def contents_of(sketches: Sketches) -> sketch_file.Contents:

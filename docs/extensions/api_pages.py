@@ -22,6 +22,11 @@ DOCUMENTED = PUBLIC | {"Neighbours": Neighbours, "Recommendation": Recommendatio
 _INTERNAL = {*dir(ExactRows), "of"}
 
 
+# The commands, Dask and the tuning call these methods of an index.
+_INTERNAL |= {"of", "of_sketches", "nearest_of_own_rows", "search", "source_of", "widen", "name_thin_rows", "pick"}
+_INTERNAL |= {"ask_for_recall", "share_for", "can_group", "distances_among", "require_data"}
+
+
 def methods_of(kind: type) -> list[str]:
     """Those of ours that a user may call. scikit-learn documents the ones that it adds."""
     return [

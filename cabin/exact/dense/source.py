@@ -18,10 +18,11 @@ from cabin.kernels.planes import (
     aligned_zeros,
     count_tiles,
 )
-from cabin.kernels.threads import over_ranges
+from cabin.kernels.threads import over_ranges, split_range
 
 # One for all tiles, since a lock of their own would keep an index from being pickled.
 _SLICING = threading.Lock()
+_CELLS_AT_A_TIME = 2**20
 
 
 def _count_bits(rows: DenseRows) -> int:
@@ -54,6 +55,14 @@ class DenseSource(DistanceSource):
 
     def tiles(self, order: np.ndarray | None) -> Tiles:
         return _DenseTiles(self, np.arange(len(self), dtype=np.int32) if order is None else order)
+
+    def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
+        distances = np.empty(len(rows), np.int32)
+        for run in split_range(len(rows), max(1, _CELLS_AT_A_TIME // self.rows.n_columns)):
+            own = self.rows.categories[self.rows.cells[rows[run]]]
+            theirs = queries.rows.categories[queries.rows.cells[asking[run]]]
+            distances[run] = np.count_nonzero(own != theirs, axis=1)
+        return distances
 
     @property
     def tile_bytes(self) -> int:

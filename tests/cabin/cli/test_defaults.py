@@ -68,7 +68,7 @@ def test_no_sketch_is_advised_for_a_narrow_table_and_auto_is_all_but_exact(run):
     assert (true[:, 0] == DISTANCES.min(axis=1)).mean() > 0.98 and np.abs(distances - true).mean() < 0.05
 
 
-@pytest.mark.parametrize("line", ["sketch -o s", "distances", "nearest --rerank", "cluster"])
+@pytest.mark.parametrize("line", ["sketch -o s", "distances", "nearest", "cluster"])
 def test_a_sketch_that_errs_more_than_neighbours_differ_draws_a_warning(run, line):
     (warning,) = [said for said in run(f"{line} types.csv --sketcher cabin").err.splitlines() if "RMSE" in said]
     assert warning.startswith("Warning") and "--sketcher auto" in warning
@@ -138,7 +138,7 @@ def test_long_work_is_announced_and_still_exact(run, monkeypatch, line, flag):
 
 
 def test_no_command_imports_scikit_learn(run):
-    lines = ["info", "sketch -o s --sketcher auto", "nearest --rerank", "distances", "cluster --label-column a"]
+    lines = ["info", "sketch -o s --sketcher auto", "nearest", "distances", "cluster --label-column a"]
     code = f"""
 import sys
 from cabin.cli import main

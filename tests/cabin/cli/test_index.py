@@ -28,7 +28,7 @@ def test_an_index_file_answers_as_its_data_does(run, flags):
     [
         ("nearest saved --relative", "was not made with --relative"),
         ("nearest saved --no-skip-missing", "was not made with --no-skip-missing"),
-        ("nearest saved --rerank", "is an index file"),
+        ("nearest saved --bits 64", "is an index file"),
         ("nearest saved --drop locus1", "is an index file"),
         ("distances saved", "an index file, which only `cabin nearest`"),
         ("nearest data.csv --recall 0.9 --bits 64", "--recall chooses its own way"),
@@ -58,10 +58,3 @@ def test_data_that_does_not_fit_is_searched_exactly_from_disk(run, monkeypatch, 
         assert printed.out == whole and "from a temporary file" in printed.err
     run(f"index {name} --relative -o saved")
     assert run("nearest saved").out == expected[0]
-
-
-def test_a_rerank_that_would_be_slower_gives_way_to_exact_search(run):
-    sp.save_npz("rows.npz", family_rows(6000, seed=0))
-    printed = run("nearest rows.npz --rerank")
-    assert printed.out == run("nearest rows.npz").out and "So the search is exact" in printed.err
-    assert "slower than exact search" in run("nearest rows.npz --rerank --sketcher cabin").err

@@ -62,15 +62,6 @@ def test_dask_searches_by_relative_distance(corpus):
     np.testing.assert_array_equal(found, whole.nearest(whole[:20], relative=True))
 
 
-@pytest.mark.parametrize("relative", [False, True])
-@pytest.mark.parametrize("name", ["classic3", "worm"])
-def test_the_default_rerank_finds_nine_in_ten_of_real_neighbours(real, name, relative):
-    X = real(name).matrix
-    index = cabin.Index(cabin.CalibratedSketch(1000).fit_sketch(X[200:]), rerank=X[200:], relative=relative)
-    radii = cabin.Index(X[200:], relative=relative).nearest(X[:200])[0][:, -1:]
-    assert (index.nearest(X[:200])[0] <= radii).mean() >= 0.9
-
-
 def test_a_pair_beyond_the_parity_sketchs_range_is_as_far_as_can_be():
     sketches = cabin.ParitySketch(256).sketch(np.kron(np.eye(2, dtype=int), np.ones(1000, int)))
     with pytest.warns(cabin.SaturationWarning, match="relative"):

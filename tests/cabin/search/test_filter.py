@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cabin
-from cabin.distances import nearest
 from cabin.exact import source
-from cabin.exact.filtered import finder
+from cabin.exact.filtered import filter as row_filter
+from cabin.search import engines
 from tests.helpers import truth
 from tests.helpers.truth import assert_sorted_matrix, without_diagonal
 
@@ -17,9 +17,9 @@ from tests.helpers.truth import assert_sorted_matrix, without_diagonal
 @pytest.fixture(autouse=True)
 def scans(monkeypatch):
     """How many queries went to the plain scan."""
-    counts, scan = [], nearest.scan_nearest
-    monkeypatch.setattr(source, "_ROWS_TO_FILTER", 0)
-    monkeypatch.setattr(nearest, "scan_nearest", lambda *given: counts.append(len(given[1])) or scan(*given))
+    counts, scan = [], engines.scan_nearest
+    monkeypatch.setattr(row_filter, "_ROWS_TO_FILTER", 0)
+    monkeypatch.setattr(engines, "scan_nearest", lambda *given: counts.append(len(given[1])) or scan(*given))
     return counts
 
 
@@ -33,7 +33,7 @@ def test_any_small_matrix(dense, relative, k):
 @pytest.mark.parametrize("rows_a_segment", [1024, 2**21])
 def test_copies_empty_rows_long_rows_and_tables(text, relative, rows_a_segment, scans, monkeypatch):
     monkeypatch.setattr(source.ExactSource, "rows_a_segment", rows_a_segment)
-    monkeypatch.setattr(finder, "_CHECKS_A_NEIGHBOUR", 10**6)
+    monkeypatch.setattr(row_filter, "_CHECKS_A_NEIGHBOUR", 10**6)
     for X in (text, sp.csr_matrix(truth.allele_profiles(1500, 60)), sp.csr_matrix(truth.sequence_types(1500))):
         index, exact = cabin.Index(X[:-200], relative=relative), cabin.hamming(X, relative=relative)
         unseen = X[-200:] + sp.csr_matrix(([77], ([0], [3])), (200, X.shape[1]))
@@ -51,6 +51,6 @@ def test_counts_past_a_byte_lose_nothing():
 
 
 def test_a_query_that_the_filter_does_not_help_is_scanned(text, scans, monkeypatch):
-    monkeypatch.setattr(finder, "_CHECKS_A_NEIGHBOUR", 3)
+    monkeypatch.setattr(row_filter, "_CHECKS_A_NEIGHBOUR", 3)
     assert_sorted_matrix(cabin.Index(text).nearest(k=5), without_diagonal(cabin.hamming(text)), 5)
     assert 0 < sum(scans) < text.shape[0]

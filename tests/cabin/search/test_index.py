@@ -61,9 +61,29 @@ def test_a_rerank_follows_added_rows(corpus):
     index.add(X[200:290])
     index.add(X[290:])
     assert_sorted_matrix(index.nearest(k=5, candidates=299), without_diagonal(exact), 5)
-    distances, indices = index.nearest(X[::7], 3)
+    assert_sorted_matrix(index.nearest(X[::7], 3), exact[::7], 3)
+    distances, indices = index.nearest(X[::7], 3, candidates=9)
     np.testing.assert_array_equal(distances, np.take_along_axis(exact[::7], indices, 1))
     assert_within(index.within(X[::7], radius=20), exact[::7], 20)
+
+
+@pytest.mark.parametrize("relative", [False, True])
+@pytest.mark.parametrize("form", ["departures", "dense"])
+def test_a_rerank_checks_just_the_candidates_of_the_sketches(form, relative, tmp_path):
+    dense = (
+        truth.allele_profiles(200, 150)
+        if form == "departures"
+        else np.random.default_rng(0).integers(5, size=(200, 150))
+    )
+    sketches = cabin.ParitySketch(2048).fit_sketch(dense)
+    exact = (truth.relative if relative else truth.hamming)(dense)
+    cabin.Index(sketches, rerank=dense, relative=relative).save(tmp_path / "saved")
+    index = cabin.Index.load(tmp_path / "saved")
+    for queries in (None, dense):
+        candidates = cabin.Index(sketches, relative=relative).nearest(queries, 8).indices
+        expected = np.sort(np.take_along_axis(exact, candidates, 1))[:, :3]
+        np.testing.assert_array_equal(index.nearest(queries, 3, candidates=8).distances, expected)
+    assert_sorted_matrix(index.nearest(k=3), without_diagonal(exact), 3)
 
 
 def test_tables_are_matched_by_name_and_read_alike(tmp_path):
@@ -79,7 +99,7 @@ def test_sketches_larger_than_memory_are_laid_out_for_each_search(text, tmp_path
     monkeypatch.setattr(segments, "available_bytes", lambda: sketches.packed.size // 2)
     index = cabin.Index(cabin.load_sketches(tmp_path / "big", mmap=True))
     assert_sorted_matrix(index.nearest(k=4), without_diagonal(sketches.distances()), 4)
-    assert sum(len(segment.source) for segment in index._state.searcher.rows if segment.keeps) < len(sketches) / 4
+    assert sum(len(segment.source) for segment in index.rows if segment.keeps) < len(sketches) / 4
 
 
 def test_sketches_keep_their_index_until_they_change(text, monkeypatch):

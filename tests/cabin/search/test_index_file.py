@@ -6,7 +6,6 @@ import pytest
 
 import cabin
 from cabin.search import file as index_file
-from cabin.search import stored_segments
 from tests.helpers import truth
 from tests.helpers.commands import FRAME
 from tests.helpers.files import ROOT
@@ -48,7 +47,7 @@ def test_sketches(sketcher, tmp_path):
         assert_saved_alike(index, FRAME[:9], tmp_path / "saved", mmap=False)
 
 
-@pytest.mark.parametrize("change", [(index_file, "available_bytes", lambda: 0), (stored_segments, "_FINDER_LAYOUT", 2)])
+@pytest.mark.parametrize("change", [(index_file, "available_bytes", lambda: 0), (index_file, "_FILTER_LAYOUT", 2)])
 def test_too_little_memory_or_tiles_of_another_release_change_no_answer(change, tmp_path, monkeypatch):
     index = cabin.Index(ROWS, relative=True)
     index.save(tmp_path / "saved")

@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import cabin
-from cabin.search import contents, recall
+from cabin.search import recall
 from tests.helpers import truth
 from tests.helpers.commands import FRAME
 from tests.helpers.searching import family_rows, recall_of
@@ -26,13 +26,13 @@ def client(tmp_path):
 
 def kill_one_worker_in_its_search(folder, victim):
     """Runs on each worker."""
-    search = contents.LocalRows.nearest
+    search = cabin.Index.search
 
     def dying(*arguments):
         (folder / "killed").touch()
         os.kill(os.getpid(), signal.SIGKILL)
 
-    contents.LocalRows.nearest = dying if os.getpid() == victim else search
+    cabin.Index.search = dying if os.getpid() == victim else search
 
 
 def test_a_cluster_gives_the_same_bits_neighbours_and_ties_though_a_worker_is_killed(client, corpus, tmp_path):
@@ -49,9 +49,7 @@ def test_a_cluster_gives_the_same_bits_neighbours_and_ties_though_a_worker_is_ki
     for path, part in zip(paths, np.split(tied, 6), strict=True):
         np.save(path, part)
     index = cabin.DaskIndex(paths, recall=0.9)
-    homes = client.who_has(
-        [future for part in index._rows.parts for future in client.futures_of(part.indexed)]
-    ).values()
+    homes = client.who_has([future for part in index._parts for future in client.futures_of(part.held)]).values()
     assert {len(workers) for workers in homes} == {1} and len({workers[0] for workers in homes}) == 2
     client.run(kill_one_worker_in_its_search, tmp_path, min(client.run(os.getpid).values()))
     truth.assert_sorted_matrix(index.nearest(tied[:40], 9), truth.hamming(tied[:40], tied), 9)

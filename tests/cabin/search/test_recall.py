@@ -93,10 +93,3 @@ def test_a_long_exact_search_is_announced(rows, monkeypatch):
     monkeypatch.setattr(recall, "_LONG_SECONDS", 0)
     with pytest.warns(UserWarning, match=r"will take about \d+ seconds. recall=0.95"):
         cabin.Index(rows).nearest(rows[:5])
-
-
-def test_a_rerank_that_cannot_be_quicker_says_so_and_still_finds_neighbours(rows):
-    X = rows[:6000]
-    with pytest.warns(UserWarning, match="slower than exact search"):
-        index = cabin.Index(cabin.Cabin(256).fit_sketch(X), rerank=X, relative=True)
-    assert recall_of(index.nearest(k=5), cabin.Index(X, relative=True).nearest(k=5)) > 0.9

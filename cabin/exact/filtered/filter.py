@@ -7,10 +7,11 @@ import numpy as np
 
 from cabin.data.rows import Rows
 from cabin.distances.relative import RelativeSource
-from cabin.distances.source import Finder
+from cabin.distances.source import DistanceSource
 from cabin.exact.filtered import grouping
 from cabin.exact.filtered.scoring import Found, Visits, visit_tiles
 from cabin.exact.filtered.tiles import Asking, BitTiles, Numbered, lay_out, number_rows, prepare
+from cabin.exact.source import ExactSource
 
 # Their lists of planes share the second-level cache with a tile. A search that leaves tiles out takes more at a
 # time, so that a tile still serves many queries once it is in the cache.
@@ -21,6 +22,11 @@ _ROWS_A_CHECK, _CHECKS_A_NEIGHBOUR = 128, 30
 _FIRST_TILES, _GROWTH = 4, 4
 # A query goes down its ranking of the tiles this many times as far as the last that was of use.
 _PATIENCE = 1.25
+# A filter compares some rows in full for each neighbour, each at the cost of its values and 20 more. A scan is
+# quicker unless it has this many rows for each such value. Longer rows would overflow the filter's counts.
+_ROWS_TO_FILTER = 6
+_CHECK_OVERHEAD = 20
+_LONGEST_TO_FILTER = 400
 
 
 class Grouped(NamedTuple):
@@ -34,19 +40,31 @@ def _rows_and_divisors(source: Any) -> tuple[Rows, np.ndarray]:
     return source.rows, np.zeros(len(source), np.float32)
 
 
+def repays_filter(source: DistanceSource, k: int) -> bool:
+    """Say whether a filter finds k neighbours among these rows more quickly than a scan."""
+    plain = source.plain if isinstance(source, RelativeSource) else source
+    if not isinstance(plain, ExactSource):
+        return False
+    mean_length = len(plain.rows.attributes) / max(len(plain), 1)
+    return mean_length <= _LONGEST_TO_FILTER and len(plain) >= _ROWS_TO_FILTER * k * (mean_length + _CHECK_OVERHEAD)
+
+
 @dataclass
-class FilteredFinder(Finder):
+class Filter:
+    """Sparse rows, laid out so that the nearest are found without working out every distance."""
+
     rows: Numbered
     # The rows in order of length, and in groups of alike rows.
     by_length: BitTiles
     grouped: Grouped | None = None
 
     @classmethod
-    def of(cls, source: Any) -> "FilteredFinder":
+    def of(cls, source: Any) -> "Filter":
         rows = number_rows(*_rows_and_divisors(source))
         return cls(rows, lay_out(rows, np.argsort(np.diff(rows.indptr), kind="stable")))
 
     def ready_for(self, share: float | None) -> int:
+        """Prepare for such searches, and say how many queries each should have."""
         if share is None:
             return _QUERIES_AT_A_TIME
         if self.grouped is None:
@@ -55,6 +73,11 @@ class FilteredFinder(Finder):
         return _QUERIES_IF_GROUPED
 
     def search(self, queries: Any, distances: np.ndarray, indices: np.ndarray, share: float | None) -> np.ndarray:
+        """Offer the rows to the queries' heaps (see ``selection``). Returns False for each query that it gave up.
+
+        With a ``share``, a query meets only its likeliest rows: those up to the last that is of use, and this share
+        of all rows beyond it.
+        """
         asking = prepare(*_rows_and_divisors(queries), self.rows, self.by_length)
         checks = len(self.by_length.order) // _ROWS_A_CHECK + _CHECKS_A_NEIGHBOUR * distances.shape[1]
         # The first test starts with all of a query's planes.

@@ -1,0 +1,135 @@
+"""Search segments of rows: through a filter where that is quicker, and otherwise by a scan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cabin.distances.scan import scan_later_pairs, scan_nearest, scan_within
+from cabin.distances.segments import Segment, Segments
+from cabin.distances.selection import Pairs, merge_nearest, new_heaps
+from cabin.distances.source import DistanceSource
+from cabin.exact.filtered.filter import Filter, repays_filter
+from cabin.kernels.threads import count_threads, for_each, split_range
+from cabin.support.progress import Progress, progress
+
+USUAL_K = 10
+_FEWEST_TO_GROUP = 2**14
+_PAIRS_AT_A_TIME = 2**21
+_FEWEST_QUERIES = 16
+
+# The distances and the row numbers of each query's neighbours, nearest first.
+Nearest = tuple[np.ndarray, np.ndarray]
+
+
+def lay_out(rows: Segments) -> None:
+    """Do now what the first search would."""
+    for segment in rows.large:
+        if segment.keeps and repays_filter(segment.source, USUAL_K):
+            segment.prepared(Filter.of)
+        elif segment.keeps:
+            for part in segment.parts:
+                part.layout()
+
+
+def can_group(segment: Segment, k: int) -> bool:
+    """Say whether a filter may leave some of its rows out. Grouping them is too slow to be done for each use."""
+    is_grouped = segment.has_groups or (segment.keeps and len(segment) >= _FEWEST_TO_GROUP)
+    return is_grouped and repays_filter(segment.source, k)
+
+
+def find_nearest(rows: Segments, queries: DistanceSource, k: int, share: float | None = None) -> Nearest:
+    """Find each query's k nearest rows. With a ``share``, as in ``Filter.search``, some may be missed."""
+    if not any(repays_filter(segment.source, k) for segment in rows.large):
+        return scan_nearest(rows, queries, k)
+    distances, indices = (heaps[0] for heaps in new_heaps(1, len(queries), k))
+    with progress("Searching") as update:
+        for segment in rows.large:
+
+            def update_within(done: float, segment: Segment = segment) -> None:
+                update((segment.first_row + done * len(segment)) / len(rows))
+
+            found = _search_segment(segment, queries, k, distances[:, -1], share, update_within)
+            distances, indices = merge_nearest([(distances, indices), found], k)
+    return distances, indices
+
+
+def _search_segment(
+    segment: Segment, queries: DistanceSource, k: int, limits: np.ndarray, share: float | None, update: Progress
+) -> Nearest:
+    """Only rows within the limits are wanted. Places that are left over hold a row past the last."""
+    if not repays_filter(segment.source, k):
+        return scan_nearest(segment.parts, queries, k, limits)
+    row_filter = segment.prepared(Filter.of)
+    distances, indices = (heaps[0] for heaps in new_heaps(1, len(queries), k))
+    order = np.argsort(queries.norms(), kind="stable")
+    is_done = np.zeros(len(queries), bool)
+
+    def search(group: slice) -> None:
+        numbers = order[group]
+        heaps = limits[numbers].repeat(k).reshape(-1, k)
+        members = indices[numbers]
+        is_done[numbers] = row_filter.search(queries.take(numbers), heaps, members, share)
+        members[members < len(segment)] += segment.first_row
+        distances[numbers] = heaps
+        indices[numbers] = members
+        update(group.stop / len(queries))
+
+    share = share if can_group(segment, k) else None
+    n_threads = count_threads(len(queries) * len(segment) / 4)
+    size = min(row_filter.ready_for(share), max(-(-len(queries) // n_threads), 1))
+    for_each(search, split_range(len(queries), size), n_threads)
+    if len(given_up := np.flatnonzero(~is_done)):
+        scanned = scan_nearest(segment.parts, queries.take(given_up), k, limits[given_up])
+        distances[given_up], indices[given_up] = scanned
+    return distances, indices
+
+
+def find_within(rows: Segments, queries: DistanceSource, radius: float, first_row: int | None = None) -> Pairs:
+    """Find the rows within the radius. If the queries are the rows from ``first_row`` on, none finds itself."""
+    pairs = scan_within(rows, queries, radius)
+    if first_row is not None:
+        pairs = pairs.where(pairs.queries + first_row != pairs.rows)
+    warn_if_saturated(rows, pairs.rows, queries, pairs.queries)
+    return pairs
+
+
+def _later_pairs(rows: Segments, own: slice, radius: float) -> Pairs:
+    found: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+    scan_later_pairs(rows, own, radius, lambda *pairs: found.append(pairs))
+    pairs = Pairs.joined(found)
+    warn_if_saturated(rows, pairs.rows, rows.take(own), pairs.queries - own.start)
+    return pairs
+
+
+def runs_of_pairs(rows: Segments, queries: DistanceSource | None, wanted: slice, radius: float) -> Iterator[Pairs]:
+    """Yield the pairs of the ``wanted`` queries, by query and then by row. Without queries, rows find later rows."""
+    start = wanted.start
+    # The first run is short, in case the radius lets nearly every pair through.
+    step = _FEWEST_QUERIES
+    while start < wanted.stop:
+        run = slice(start, min(start + step, wanted.stop))
+        if queries is None:
+            pairs = _later_pairs(rows, run, radius)
+        else:
+            pairs = find_within(rows, queries.take(run), radius)
+            pairs = pairs._replace(queries=pairs.queries + start)
+        yield pairs.where(np.argsort(pairs.queries * len(rows) + pairs.rows))
+        pairs_a_query = len(pairs.rows) / (run.stop - start) + 1
+        step = int(np.clip(_PAIRS_AT_A_TIME / pairs_a_query, _FEWEST_QUERIES, 8 * step))
+        start = run.stop
+
+
+def rerank(rows: Segments, queries: DistanceSource, candidates: np.ndarray, k: int) -> Nearest:
+    """Keep the k of each query's candidates that are truly nearest."""
+    distances = np.empty(candidates.size, np.float32)
+    for source, positions, numbers in rows.locate(candidates.ravel()):
+        distances[positions] = source.paired(numbers, queries, positions // candidates.shape[1])
+    return merge_nearest([(distances.reshape(candidates.shape), candidates)], k)
+
+
+def warn_if_saturated(rows: Segments, found: np.ndarray, queries: DistanceSource, by_query: np.ndarray) -> None:
+    """Warn if a pair that is returned is too far apart to be measured. Those that were passed over do not matter."""
+    for source, positions, numbers in rows.locate(found):
+        if source.any_saturated(numbers, queries, by_query[positions]):
+            source.warn_saturated(queries)
+            return
