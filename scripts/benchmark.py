@@ -28,6 +28,7 @@ TOPICS = [
     "exact",
     "clustering",
     "bottleneck",
+    "near_pairs",
     "search",
     "exact_search",
     "bits",

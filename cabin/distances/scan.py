@@ -24,6 +24,8 @@ _SLACK = np.float32(1e-5)
 
 # Takes (the thread's number within its group, the group, block, reach, order, first row); see ``selection``.
 Collector = Callable[[int, slice, np.ndarray, np.ndarray, np.ndarray, int], None]
+# It is given pairs in any order, and by several threads.
+Take = Callable[[Pairs], None]
 
 
 @kernel
@@ -142,28 +144,15 @@ def _limit(queries: DistanceSource, radius: float) -> float:
     return min(radius, float(np.finfo(np.float32).max))
 
 
-def scan_within(rows: Segments, queries: DistanceSource, radius: float) -> Pairs:
-    scan, found = _Scan(rows, queries, _limit(queries, radius)), []
-
-    def collect(thread: int, group: slice, *block: Any) -> None:
-        asking, near, distances = list_within(*block, scan.limits[group])
-        found.append((scan.order[group][asking], near, distances))
-
-    scan.run(collect)
-    return Pairs.joined(found)
-
-
-def scan_later_pairs(
-    rows: Segments, own: slice, radius: float, take: Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+def scan_pairs(
+    rows: Segments, queries: DistanceSource, radius: float, take: Take, first_own: int | None = None
 ) -> None:
-    """Hand ``take`` the (rows, later rows, distances) within the radius, in any order and from several threads."""
-    queries = rows.take(own)
-    scan = _Scan(rows, queries, _limit(queries, radius), own.start)
+    """Hand ``take`` the pairs within the radius. Queries that are rows, from ``first_own`` on, find later rows."""
+    scan = _Scan(rows, queries, _limit(queries, radius), first_own)
 
     def collect(thread: int, group: slice, *block: Any) -> None:
-        asking, near, distances = list_within(*block, scan.limits[group])
-        asking = scan.order[group][asking] + own.start
-        later = near > asking
-        take(asking[later], near[later], distances[later])
+        positions, near, distances = list_within(*block, scan.limits[group])
+        pairs = Pairs(scan.order[group][positions], near, distances)
+        take(pairs if first_own is None else pairs.where(near > first_own + pairs.queries))
 
     scan.run(collect)

@@ -4,6 +4,7 @@ A block has a line for each query, and ``reach`` says which of its tiles were wr
 ``first_row + order``, but for those whose order is -1, which are never to be found.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,8 +36,16 @@ class Pairs(NamedTuple):
     def by_query(self, n_queries: int) -> tuple[list[np.ndarray], list[np.ndarray]]:
         """Give each query an array of distances, nearest first, and one of rows."""
         queries, rows, distances = self.where(np.lexsort((self.rows, self.distances, self.queries)))
-        ends = np.searchsorted(queries, np.arange(1, n_queries + 1))
-        return np.split(distances, ends)[:-1], np.split(rows, ends)[:-1]
+        # Most queries often find nothing, and making an array for each would take as long as the search.
+        of_distances = [distances[:0]] * n_queries
+        of_rows = [rows[:0]] * n_queries
+        finders, starts = np.unique(queries, return_index=True)
+        for query, (start, stop) in zip(
+            finders.tolist(), itertools.pairwise([*starts.tolist(), len(rows)]), strict=True
+        ):
+            of_distances[query] = distances[start:stop]
+            of_rows[query] = rows[start:stop]
+        return of_distances, of_rows
 
 
 def new_heaps(n_sets: int, n_queries: int, k: int) -> tuple[np.ndarray, np.ndarray]:

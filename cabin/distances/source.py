@@ -97,7 +97,7 @@ class DistanceSource(ABC):
         return None
 
     def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
-        """The distance of each pair (``rows[i]``, ``asking[i]`` of the queries). Only a rerank's data needs it."""
+        """The distance of each pair (``rows[i]``, ``asking[i]`` of the queries). Only exact sources give it."""
         raise NotImplementedError
 
     def any_saturated(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> bool:

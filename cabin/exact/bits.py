@@ -9,6 +9,7 @@ import numpy as np
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.source import ExactSource
 from cabin.kernels.jit import kernel
+from cabin.kernels.lanes import popcount
 from cabin.kernels.planes import (
     CLOSED,
     TILE_ROWS,
@@ -49,9 +50,25 @@ class BitSource(DistanceSource):
     def tiles(self, order: np.ndarray | None) -> Tiles:
         return _BitTiles(as_words(self.packed if order is None else self.packed[order]), 8 * self.packed.shape[1])
 
+    def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
+        return _paired_distances(self.packed, rows, queries.packed, asking)
+
     @property
     def tile_bytes(self) -> int:
         return self.packed.size + 8 * len(self)
+
+
+@kernel
+def _paired_distances(packed: np.ndarray, rows: np.ndarray, others: np.ndarray, other_rows: np.ndarray) -> np.ndarray:
+    distances = np.empty(len(rows), np.int32)
+    for pair in range(len(rows)):
+        own = packed[rows[pair]]
+        theirs = others[other_rows[pair]]
+        distance = 0
+        for at in range(len(own)):
+            distance += popcount(np.uint64(own[at] ^ theirs[at]))
+        distances[pair] = distance
+    return distances
 
 
 class _BitTiles(Tiles):

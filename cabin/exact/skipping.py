@@ -37,6 +37,9 @@ class SkippingSource(DerivedSource):
         # Any two rows may be 0 apart, whatever their lengths.
         return np.zeros(len(self), np.float32)
 
+    def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
+        return self.plain.paired(rows, queries.plain, asking) - self.masks.paired(rows, queries.masks, asking)
+
     def tiles(self, order: np.ndarray | None) -> Tiles:
         return _SkippingTiles(self.plain.tiles(order), self.masks.tiles(order), len(self))
 

@@ -1,13 +1,14 @@
-"""Search segments of rows: through a filter where that is quicker, and otherwise by a scan."""
+"""Search segments of rows: through a filter or through buckets where that is quicker, and otherwise by a scan."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from cabin.distances.scan import scan_later_pairs, scan_nearest, scan_within
+from cabin.distances.scan import Take, scan_nearest, scan_pairs
 from cabin.distances.segments import Segment, Segments
 from cabin.distances.selection import Pairs, merge_nearest, new_heaps
 from cabin.distances.source import DistanceSource
+from cabin.exact.buckets import ROWS_A_CHECK, Buckets, BucketsFor, has_keys, keys_of
 from cabin.exact.filtered.filter import Filter, repays_filter
 from cabin.kernels.threads import count_threads, for_each, split_range
 from cabin.support.progress import Progress, progress
@@ -16,6 +17,10 @@ USUAL_K = 10
 _FEWEST_TO_GROUP = 2**14
 _PAIRS_AT_A_TIME = 2**21
 _FEWEST_QUERIES = 16
+# Buckets take as long to build as a scan for about so many queries, and gain nothing on fewer rows than this.
+_QUERIES_FOR_BUCKETS = 1000
+_ROWS_FOR_BUCKETS = 8192
+_KEYS_AT_A_TIME = 2**16
 
 # The distances and the row numbers of each query's neighbours, nearest first.
 Nearest = tuple[np.ndarray, np.ndarray]
@@ -84,24 +89,92 @@ def _search_segment(
     return distances, indices
 
 
-def find_within(rows: Segments, queries: DistanceSource, radius: float, first_row: int | None = None) -> Pairs:
-    """Find the rows within the radius. If the queries are the rows from ``first_row`` on, none finds itself."""
-    pairs = scan_within(rows, queries, radius)
-    if first_row is not None:
-        pairs = pairs.where(pairs.queries + first_row != pairs.rows)
+def _buckets_of(segment: Segment, n_queries: int, radius: float) -> Buckets | None:
+    if not (segment.keeps and len(segment) >= _ROWS_FOR_BUCKETS and has_keys(segment.source) and radius < 2**31):
+        return None
+    make = BucketsFor(int(radius))
+    if not segment.has_prepared(make):
+        if n_queries < _QUERIES_FOR_BUCKETS:
+            return None
+        segment.forget(BucketsFor)
+    return segment.prepared(make)
+
+
+def _pairs_in_buckets(
+    segment: Segment, buckets: Buckets, queries: DistanceSource, radius: float, first_rows: np.ndarray, take: Take
+) -> np.ndarray:
+    """Rows are numbered within the segment. Returns the queries that are left to a scan, which is quicker."""
+
+    def search(run: slice) -> np.ndarray:
+        some = queries.take(run)
+        keys = keys_of(some, buckets.n_groups)
+        chosen, sizes = buckets.choose(keys)
+        # A near row is in most of the buckets, so it is their mean size that tells how many will be checked.
+        is_quick = sizes / buckets.n_to_look_in <= 1 + 4 * len(segment) / ROWS_A_CHECK
+        quick = np.flatnonzero(is_quick)
+        for part in np.array_split(quick, 1 + sizes[quick].sum() // _PAIRS_AT_A_TIME):
+            positions, rows = buckets.candidates(keys, chosen, part, first_rows[run], sizes[part].sum())
+            distances = segment.source.paired(rows, some, positions)
+            near = np.flatnonzero(distances <= radius)
+            take(Pairs(run.start + positions[near], rows[near], distances[near].astype(np.float32)))
+        return run.start + np.flatnonzero(~is_quick)
+
+    n_threads = count_threads(100 * len(queries) * buckets.n_groups)
+    size = max(1, min(_KEYS_AT_A_TIME // buckets.n_groups, -(-len(queries) // n_threads)))
+    return np.concatenate([np.arange(0), *for_each(search, split_range(len(queries), size), n_threads)])
+
+
+def _pairs_of_segment(
+    rows: Segments, segment: Segment, queries: DistanceSource, radius: float, take: Take, first_own: int | None
+) -> None:
+    whole = Segments.of([segment], rows.empty)
+    whole.passed_over = rows.passed_over
+    buckets = _buckets_of(segment, len(queries), radius)
+    if buckets is None:
+        scan_pairs(whole, queries, radius, take, first_own)
+        return
+    first_rows = np.zeros(len(queries), np.int64) if first_own is None else first_own + 1 + np.arange(len(queries))
+
+    def keep(numbers: np.ndarray, found: np.ndarray, distances: np.ndarray) -> None:
+        is_wanted = (found >= first_rows[numbers]) & ~np.isin(found, rows.passed_over)
+        take(Pairs(numbers, found, distances).where(is_wanted))
+
+    def keep_of_buckets(pairs: Pairs) -> None:
+        keep(pairs.queries, segment.first_row + pairs.rows, pairs.distances)
+
+    slow = _pairs_in_buckets(segment, buckets, queries, radius, first_rows - segment.first_row, keep_of_buckets)
+    if len(slow):
+        scan_pairs(whole, queries.take(slow), radius, lambda pairs: keep(slow[pairs.queries], *pairs[1:]))
+    if len(buckets.left_out):
+
+        def keep_of_left_out(pairs: Pairs) -> None:
+            pairs = pairs._replace(rows=buckets.left_out[pairs.rows])
+            keep_of_buckets(pairs.where(~np.isin(pairs.queries, slow)))
+
+        scan_pairs(Segments(segment.source.take(buckets.left_out)), queries, radius, keep_of_left_out)
+
+
+def each_near_pair(
+    rows: Segments, queries: DistanceSource, radius: float, take: Take, first_own: int | None = None
+) -> None:
+    """Hand ``take`` the pairs within the radius. Queries that are rows, from ``first_own`` on, find later rows."""
+    for segment in rows.large:
+        if first_own is None or first_own < segment.end:
+            _pairs_of_segment(rows, segment, queries, radius, take, first_own)
+
+
+def find_within(rows: Segments, queries: DistanceSource, radius: float, first_own: int | None = None) -> Pairs:
+    """Collect what ``each_near_pair`` finds."""
+    found: list[Pairs] = []
+    each_near_pair(rows, queries, radius, found.append, first_own)
+    pairs = Pairs.joined(found)
     warn_if_saturated(rows, pairs.rows, queries, pairs.queries)
     return pairs
 
 
-def _later_pairs(rows: Segments, own: slice, radius: float) -> Pairs:
-    found: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
-    scan_later_pairs(rows, own, radius, lambda *pairs: found.append(pairs))
-    pairs = Pairs.joined(found)
-    warn_if_saturated(rows, pairs.rows, rows.take(own), pairs.queries - own.start)
-    return pairs
-
-
-def runs_of_pairs(rows: Segments, queries: DistanceSource | None, wanted: slice, radius: float) -> Iterator[Pairs]:
+def runs_of_pairs(
+    rows: Segments, queries: DistanceSource | Segments | None, wanted: slice, radius: float
+) -> Iterator[Pairs]:
     """Yield the pairs of the ``wanted`` queries, by query and then by row. Without queries, rows find later rows."""
     start = wanted.start
     # The first run is short, in case the radius lets nearly every pair through.
@@ -109,10 +182,10 @@ def runs_of_pairs(rows: Segments, queries: DistanceSource | None, wanted: slice,
     while start < wanted.stop:
         run = slice(start, min(start + step, wanted.stop))
         if queries is None:
-            pairs = _later_pairs(rows, run, radius)
+            pairs = find_within(rows, rows.take(run), radius, start)
         else:
             pairs = find_within(rows, queries.take(run), radius)
-            pairs = pairs._replace(queries=pairs.queries + start)
+        pairs = pairs._replace(queries=pairs.queries + start)
         yield pairs.where(np.argsort(pairs.queries * len(rows) + pairs.rows))
         pairs_a_query = len(pairs.rows) / (run.stop - start) + 1
         step = int(np.clip(_PAIRS_AT_A_TIME / pairs_a_query, _FEWEST_QUERIES, 8 * step))

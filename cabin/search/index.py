@@ -23,7 +23,7 @@ from cabin.data.rows import ExactRows, name_of
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.neighbours import Neighbours
 from cabin.distances.segments import Segments
-from cabin.distances.selection import without_self
+from cabin.distances.selection import Pairs, without_self
 from cabin.distances.source import DistanceSource
 from cabin.exact.measure import ExactMeasure
 from cabin.inputs.conversion import as_exact, as_query, as_rows, sketches_in
@@ -260,13 +260,18 @@ class Index:
             rows = self.comparable(queries)
             pairs = engines.find_within(self.rows, self.measure.source(rows), radius)
             return Neighbours(*pairs.by_query(len(rows)))._named(rows.row_names, self.row_names)
-        found = Neighbours([], [])
+        found = []
         for run in self._runs():
-            pairs = engines.find_within(self.rows, self.rows.take(run), radius, run.start)
-            distances, indices = pairs.by_query(run.stop - run.start)
-            found.distances.extend(distances)
-            found.indices.extend(indices)
-        return found._named(self.row_names, self.row_names)
+            queries = self.rows.take(run)
+            if self.is_exact and not len(self.rows.passed_over):
+                # Each pair is found once, and serves both of its rows.
+                firsts, seconds, distances = engines.find_within(self.rows, queries, radius, run.start)
+                found += [(firsts + run.start, seconds, distances), (seconds, firsts + run.start, distances)]
+            else:
+                pairs = engines.find_within(self.rows, queries, radius)
+                pairs = pairs._replace(queries=pairs.queries + run.start)
+                found.append(pairs.where(pairs.queries != pairs.rows))
+        return Neighbours(*Pairs.joined(found).by_query(len(self)))._named(self.row_names, self.row_names)
 
     def add(self, more: Any) -> None:
         """Copy more rows into the index. They are numbered on from ``len(index)``.

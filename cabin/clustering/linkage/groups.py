@@ -2,6 +2,8 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +12,22 @@ from cabin.clustering.linkage.earlier import EarlierGroups
 from cabin.clustering.linkage.tree import Edges, newick, spanning_tree
 from cabin.data.calls import Calls, must_skip
 from cabin.data.rows import ExactRows, name_of
-from cabin.distances.scan import scan_later_pairs
 from cabin.distances.segments import Segments
+from cabin.distances.selection import Pairs
+from cabin.distances.source import DistanceSource
+from cabin.exact.buckets import keys_of
+from cabin.exact.dense.source import DenseSource
 from cabin.exact.measure import exact_source
+from cabin.exact.skipping import SkippingSource
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.threads import split_range
+from cabin.search.engines import each_near_pair
 from cabin.support.messages import tell
 from cabin.support.progress import progress
 
-_ROWS_AT_A_TIME = 4096
+_ROWS_AT_A_TIME = 2**14
+# Fewer copies than this share of the rows do not repay copying the others.
+_MANY_COPIES = 0.1
 
 
 @inline
@@ -81,6 +90,21 @@ class Links(NamedTuple):
     tree: str | None
 
 
+def _originals(source: DistanceSource) -> np.ndarray:
+    """Give each row the first that is equal to it, even in what it lacks. A few copies may be given themselves."""
+    if isinstance(source, SkippingSource):
+        source = source.plain
+    elif isinstance(source, DenseSource):
+        source = replace(source, skips=False)
+    _, firsts, keys = np.unique(keys_of(source, 1)[0], return_index=True, return_inverse=True)
+    originals = np.arange(len(source))
+    copies = np.flatnonzero(firsts[keys] != originals)
+    # Unequal rows may have one key.
+    copies = copies[source.paired(copies, source, firsts[keys[copies]]) == 0]
+    originals[copies] = firsts[keys[copies]]
+    return originals
+
+
 class Linkage:
     """Some rows, and how they are compared. A thin row joins no group, and is not in the tree."""
 
@@ -102,17 +126,26 @@ class Linkage:
 
     def _join_near_rows(self, groups: Groups, radius: float) -> None:
         """Pairs are used as they are found, and none is kept."""
-        rows = Segments(exact_source(self._data, skips=self._skips))
-        rows.passed_over = np.flatnonzero(self._is_thin)
+        source = exact_source(self._data, skips=self._skips)
+        numbers = np.arange(len(source))
+        originals = _originals(source)
+        copies = np.flatnonzero((originals != numbers) & ~self._is_thin)
+        if len(copies) > _MANY_COPIES * len(source):
+            groups.join(originals[copies], copies, np.zeros(len(copies), np.float32))
+            numbers = np.delete(numbers, copies)
+            source = source.take(numbers)
+        is_thin = self._is_thin[numbers]
+        rows = Segments(source)
+        rows.passed_over = np.flatnonzero(is_thin)
 
-        def join(firsts: np.ndarray, seconds: np.ndarray, distances: np.ndarray) -> None:
-            kept = ~self._is_thin[firsts]
-            groups.join(firsts[kept], seconds[kept], distances[kept])
+        def join(first_own: int, pairs: Pairs) -> None:
+            firsts, seconds, distances = pairs.where(~is_thin[first_own + pairs.queries])
+            groups.join(numbers[first_own + firsts], numbers[seconds], distances)
 
         with progress("Linking") as update:
             for own in split_range(len(rows), _ROWS_AT_A_TIME):
-                scan_later_pairs(rows, own, radius, join)
-                update(1 - (1 - own.stop / len(rows)) ** 2)
+                each_near_pair(rows, rows.take(own), radius, partial(join, own.start), own.start)
+                update(own.stop / len(rows))
 
     def links(self, thresholds: Sequence[float], earlier: EarlierGroups | None, with_tree: bool = False) -> Links:
         if earlier is not None:

@@ -73,6 +73,16 @@ def _distance(query: np.ndarray, row: np.ndarray, skips: bool, limit: np.float32
 
 
 @kernel
+def paired_distances(
+    cells: np.ndarray, rows: np.ndarray, others: np.ndarray, other_rows: np.ndarray, skips: bool
+) -> np.ndarray:
+    distances = np.empty(len(rows), np.int32)
+    for pair in range(len(rows)):
+        distances[pair] = _distance(others[other_rows[pair]], cells[rows[pair]], skips, np.float32(np.inf))
+    return distances
+
+
+@kernel
 def fill_filtered(
     queries: np.ndarray, query_sketches: np.ndarray, cells: np.ndarray, order: np.ndarray, sketches: np.ndarray,
     skips: bool, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,

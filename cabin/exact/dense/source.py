@@ -18,11 +18,10 @@ from cabin.kernels.planes import (
     aligned_zeros,
     count_tiles,
 )
-from cabin.kernels.threads import over_ranges, split_range
+from cabin.kernels.threads import over_ranges
 
 # One for all tiles, since a lock of their own would keep an index from being pickled.
 _SLICING = threading.Lock()
-_CELLS_AT_A_TIME = 2**20
 
 
 def _count_bits(rows: DenseRows) -> int:
@@ -57,12 +56,12 @@ class DenseSource(DistanceSource):
         return _DenseTiles(self, np.arange(len(self), dtype=np.int32) if order is None else order)
 
     def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
-        distances = np.empty(len(rows), np.int32)
-        for run in split_range(len(rows), max(1, _CELLS_AT_A_TIME // self.rows.n_columns)):
-            own = self.rows.categories[self.rows.cells[rows[run]]]
-            theirs = queries.rows.categories[queries.rows.cells[asking[run]]]
-            distances[run] = np.count_nonzero(own != theirs, axis=1)
-        return distances
+        cells = queries.rows.cells
+        if queries.rows.categories is not self.rows.categories:
+            used, asking = np.unique(asking, return_inverse=True)
+            categories = queries.rows.categories[cells[used]]
+            cells = Numbering(self.rows.categories).look_up(categories, self.rows.cells.dtype)
+        return parities.paired_distances(self.rows.cells, rows, cells, asking, self.skips)
 
     @property
     def tile_bytes(self) -> int:

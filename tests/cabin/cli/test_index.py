@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 import scipy.sparse as sp
 
 from cabin.readers import reader
 from cabin.search import on_disk
-from tests.helpers.commands import FRAME
+from tests.helpers.commands import EXACT, FRAME, NAMES, table
 from tests.helpers.searching import family_rows
 
 
@@ -58,3 +59,18 @@ def test_data_that_does_not_fit_is_searched_exactly_from_disk(run, monkeypatch, 
         assert printed.out == whole and "from a temporary file" in printed.err
     run(f"index {name} --relative -o saved")
     assert run("nearest saved").out == expected[0]
+
+
+@pytest.mark.parametrize("source", ["data.csv", "saved", "saved --query data.csv", "saved -k 2"])
+def test_the_neighbours_within_a_distance_are_listed(run, source):
+    run("index data.csv -o saved")
+    radius = int(np.quantile(EXACT, 0.1))
+    expected = []
+    for row, line in enumerate(EXACT.tolist()):
+        near = sorted(
+            (far, other) for other, far in enumerate(line) if far <= radius and (other != row or "query" in source)
+        )
+        listed = near[: 2 if "-k" in source else None]
+        expected += [[NAMES[row], rank, NAMES[other], far] for rank, (far, other) in enumerate(listed, 1)]
+    assert len(expected) > 60
+    assert table(run(f"nearest {source} --max-distance {radius}")).to_numpy().tolist() == expected
