@@ -111,7 +111,7 @@ class Segments(Generic[Source]):
         """The source is not copied. Tiles are kept between uses if ``keep``, and as far as memory allows."""
         self.empty, self._keep = source.take(slice(0, 0)), keep
         self.large = self._cut(source, [], is_copy=False)
-        # The rows that no search finds. Only a scan honours them, and only sources that no filter takes get any.
+        # The rows that no search finds. A filter does not honour them, so only sources that it never takes get any.
         self.passed_over = np.arange(0)
 
     @classmethod

@@ -401,15 +401,21 @@ def require_k(k: int, most: int) -> None:
         raise ValueError(f"k must be a whole number from 1 to {most}, the number of rows to choose from, not {k!r}.")
 
 
+def measure_of_data(data: ExactRows, relative: bool, skip_missing: bool | None) -> tuple[ExactMeasure, bool | None]:
+    """Choose how data is held, and give ``skip_missing`` as ``Contents`` has it.
+
+    Calls are held so that they can be skipped even if none is missing, since a query may lack some.
+    """
+    measure = ExactMeasure.of(data, relative, data.reading.skips(skip_missing))
+    return measure, None if skip_missing is None and not measure.skips else measure.skips
+
+
 def contents_of_data(
     data: ExactRows, relative: bool, skip_missing: bool | None, min_called: float | None = None
 ) -> Contents:
-    """Calls are held so that they can be skipped even if none is missing, since a query may lack some."""
-    measure = ExactMeasure.of(data, relative, data.reading.skips(skip_missing))
-    rows = Segments(measure.source(data))
-    if measure.skips:
-        return Contents(measure, rows, data.row_names, True, Calls.of(data, min_called=min_called))
-    return Contents(measure, rows, data.row_names, None if skip_missing is None else False)
+    measure, skip_missing = measure_of_data(data, relative, skip_missing)
+    calls = Calls.of(data, min_called=min_called) if measure.skips else None
+    return Contents(measure, Segments(measure.source(data)), data.row_names, skip_missing, calls)
 
 
 def _contents_of_sketches(sketches: Sketches, relative: bool, rerank: Any, skip_missing: bool | None) -> Contents:

@@ -4,18 +4,17 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from cabin.data.calls import called, require_clear_gaps
+from cabin.data.calls import Calls, called, require_clear_gaps
 from cabin.data.dataset import Dataset
 from cabin.data.gathering import gather_exact
-from cabin.distances.segments import Segment
+from cabin.distances.segments import Segment, Segments
 from cabin.exact.filtered.grouping import MOST_ROWS
 from cabin.readers.reader import BATCH_ROWS, Reader, peak_bytes
 from cabin.search import file as index_file
-from cabin.search.index import Index, contents_of_data
+from cabin.search.index import Index, measure_of_data
 from cabin.support.memory import available_bytes
 
 # A search has two segments in use at once: the one that asks, and the one that is searched.
@@ -39,26 +38,25 @@ def index_on_disk(reader: Reader, relative: bool, skip_missing: bool | None, fol
 
         def write(batches: Iterator[Dataset]) -> None:
             writer = index_file.IndexWriter(file)
-            contents: Any = None
+            measure = None
+            calls = None
             names: list[str] = []
             for run in _runs(batches):
                 rows = gather_exact(run)
-                if contents is None:
-                    contents = contents_of_data(rows, relative, skip_missing)
-                    source = contents.rows.take(slice(0, len(rows)))
-                else:
-                    # Later rows may be wider, where a format declares no width, and may add to the reading.
-                    measure = replace(contents.measure, like=rows.take(np.arange(0)))
-                    calls = None if contents.calls is None else contents.calls.followed_by(called(rows))
-                    contents = contents._replace(measure=measure, calls=calls)
-                    source = measure.source(rows)
-                contents = contents._replace(rows=None, names=None)
-                writer.add([Segment(source, 0, keeps=False, is_copy=False)])
+                if measure is None:
+                    measure, stored_skipping = measure_of_data(rows, relative, skip_missing)
+                # Later rows may be wider, where a format declares no width, and may add to the reading.
+                measure = replace(measure, like=rows.take(np.arange(0)))
+                if measure.skips:
+                    calls = Calls.of(rows) if calls is None else calls.followed_by(called(rows))
+                writer.add([Segment(measure.source(rows), 0, keeps=False, is_copy=False)])
                 names.extend(() if rows.row_names is None else rows.row_names)
-                del rows, source
-            if contents.measure.skips:
+                del rows
+            assert measure is not None
+            if measure.skips:
                 require_clear_gaps(reader.reading)
-            writer.finish(contents._replace(names=names or None))
+            no_rows = Segments(measure.source(measure.like))
+            writer.finish(index_file.Contents(measure, no_rows, names or None, stored_skipping, calls))
 
         reader.consume(write, "Indexing")
         return Index.of(index_file.read(file, reader.path, mmap=True))
