@@ -116,7 +116,8 @@ class _Comparison:
                 yield [Named(self.line_names, lines.repeat(n_rows - firsts)), Named(self.names, others), listed]
 
         def near_pairs(rows: slice) -> Iterator[Block]:
-            for lines, others, distances in runs_of_pairs(self.rows, self.queries, rows, radius):
+            for pairs in runs_of_pairs(self.rows, self.queries, rows, radius):
+                lines, others, distances = pairs.where(np.argsort(pairs.queries * len(self.rows) + pairs.rows))
                 for run in split_range(len(lines), _WRITTEN_AT_A_TIME) or [slice(0, 0)]:
                     listed = distances[run].astype(self.rows.empty.dtype)
                     yield [Named(self.line_names, lines[run]), Named(self.names, others[run]), listed]

@@ -44,9 +44,7 @@ def _job_within(arguments: Namespace, index: Index, queries: RowSet | None) -> J
 
     def work(rows: slice) -> Iterator[Block]:
         for pairs in runs_of_pairs(index.rows, source, rows, arguments.max_distance):
-            if queries is None:
-                pairs = pairs.where(pairs.queries != pairs.rows)
-            pairs = pairs.where(np.lexsort((pairs.distances, pairs.queries)))
+            pairs = (pairs.without_self() if queries is None else pairs).nearest_first()
             ranks = 1 + np.arange(len(pairs.rows)) - pairs.queries.searchsorted(pairs.queries)
             kept = np.flatnonzero(ranks <= (arguments.k or len(index)))
             finders, found, distances = pairs.where(kept)

@@ -56,14 +56,17 @@ def gather_exact(batches: Iterable[Dataset]) -> ExactRows:
 
 def gather_dense(batches: Iterable[Dataset]) -> DenseRows:
     numbering = Numbering()
-    parts: list[np.ndarray] = []
+    cells = np.empty((0, 0), np.uint16)
     row_names: list[str] = []
     for batch in batches:
-        if not parts:
+        if not cells.shape[1]:
             columns = _column_names(batch)
             attributes, positions = np.unique(column_attributes(columns), return_inverse=True)
-        parts.append(numbering.of_cells(batch.matrix.indptr, batch.matrix.indices, batch.matrix.data, positions))
+        part = numbering.of_cells(batch.matrix.indptr, batch.matrix.indices, batch.matrix.data, positions)
+        # It grows in place, since joining the parts afterwards would take twice the memory.
+        cells = cells.astype(part.dtype, copy=False)
+        cells.resize((len(cells) + len(part), part.shape[1]), refcheck=False)
+        cells[len(cells) - len(part) :] = part
         row_names += batch.row_names or ()
-    cells = parts[0] if len(parts) == 1 else np.concatenate(parts)
     names = np.array(row_names, object) if row_names else None
     return DenseRows(cells, numbering.categories(), attributes, tuple(columns), batch._reading, names)

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from cabin.kernels.hashing import GOLDEN
 from cabin.kernels.jit import inline, kernel
 
 # Rows of cells are padded with zeros to a multiple of this, so that their bits fill whole words.
 CELLS_A_STEP = 64
 # One more is kept for categories that are not known.
 _MOST_SHORT_NUMBERS = 2**16 - 1
-_SCATTER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inline
 def _slot_of(slots: np.ndarray, categories: np.ndarray, category: int) -> np.uint64:
     mask = np.uint64(len(slots) - 1)
-    slot = (np.uint64(np.int64(category)) * _SCATTER >> np.uint64(32)) & mask
+    slot = (np.uint64(np.int64(category)) * GOLDEN >> np.uint64(32)) & mask
     while slots[slot] and categories[slots[slot]] != category:
         slot = (slot + np.uint64(1)) & mask
     return slot

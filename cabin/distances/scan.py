@@ -63,10 +63,13 @@ class _Scan:
     """One search. Queries go in groups of like norm; if the groups are few, several threads take each."""
 
     def __init__(
-        self, rows: Iterable[Segment], queries: DistanceSource, limit: float | np.ndarray, first_own: int | None = None
-    ) -> None:
-        """If the queries are the rows from ``first_own`` on, only later rows than each are wanted."""
-        self._rows, self._queries, self._first_own = rows, queries, first_own
+        self, rows: Iterable[Segment], queries: DistanceSource, limit: float | np.ndarray,
+        first_rows: np.ndarray | None = None,
+    ) -> None:  # fmt: skip
+        """Each query wants no row before its number in ``first_rows``."""
+        self._rows = rows
+        self._queries = queries
+        self._first_rows = first_rows
         self._n_rows = sum(map(len, rows.large if isinstance(rows, Segments) else rows))
         self._passed_over = rows.passed_over if isinstance(rows, Segments) else np.arange(0)
         norms = queries.norms()
@@ -101,9 +104,9 @@ class _Scan:
             norms, limits = self._positions[group], self.limits[group]
             prepared = layout.tiles.prepare(self._queries.take(self.order[group]))
             block = np.empty((len(norms), most * TILE_ROWS + _PADDING), self._queries.dtype)
-            earliest = 0 if self._first_own is None else self._first_own + self.order[group].min() - first_row
+            earliest = 0 if self._first_rows is None else self._first_rows[self.order[group]].min() - first_row
             for span in spans:
-                if self._first_own is not None and layout.last_rows[span].max() <= earliest:
+                if earliest > 0 and layout.last_rows[span].max() < earliest:
                     continue
                 reach = np.empty((len(norms), span.stop - span.start), np.float32)
                 if _open_tiles(norms, limits, layout.lows[span], layout.highs[span], reach):
@@ -144,15 +147,13 @@ def _limit(queries: DistanceSource, radius: float) -> float:
     return min(radius, float(np.finfo(np.float32).max))
 
 
-def scan_pairs(
-    rows: Segments, queries: DistanceSource, radius: float, take: Take, first_own: int | None = None
-) -> None:
-    """Hand ``take`` the pairs within the radius. Queries that are rows, from ``first_own`` on, find later rows."""
-    scan = _Scan(rows, queries, _limit(queries, radius), first_own)
+def scan_pairs(rows: Segments, queries: DistanceSource, radius: float, first_rows: np.ndarray, take: Take) -> None:
+    """Hand ``take`` the pairs within the radius. Each query finds rows from its number in ``first_rows`` on."""
+    scan = _Scan(rows, queries, _limit(queries, radius), first_rows)
 
     def collect(thread: int, group: slice, *block: Any) -> None:
         positions, near, distances = list_within(*block, scan.limits[group])
         pairs = Pairs(scan.order[group][positions], near, distances)
-        take(pairs if first_own is None else pairs.where(near > first_own + pairs.queries))
+        take(pairs.where(near >= first_rows[pairs.queries]))
 
     scan.run(collect)

@@ -73,13 +73,6 @@ class Segment(Generic[Source]):
         """Lay the rows out in some way, unless that was done before."""
         return self._recall(make, self.source)
 
-    def has_prepared(self, make: Callable[[Source], Any]) -> bool:
-        return make in self._kept
-
-    def forget(self, kind: type) -> None:
-        """Free what was prepared by any instance of this class."""
-        self._kept = {make: kept for make, kept in self._kept.items() if not isinstance(make, kind)}
-
     def layout(self) -> Layout:
         return self.prepared(Layout.of)
 

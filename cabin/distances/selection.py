@@ -33,9 +33,16 @@ class Pairs(NamedTuple):
     def where(self, keep: np.ndarray) -> "Pairs":
         return Pairs(*(array[keep] for array in self))
 
+    def without_self(self) -> "Pairs":
+        return self.where(self.queries != self.rows)
+
+    def nearest_first(self) -> "Pairs":
+        """Sort the pairs by query, then by distance, and then by row."""
+        return self.where(np.lexsort((self.rows, self.distances, self.queries)))
+
     def by_query(self, n_queries: int) -> tuple[list[np.ndarray], list[np.ndarray]]:
         """Give each query an array of distances, nearest first, and one of rows."""
-        queries, rows, distances = self.where(np.lexsort((self.rows, self.distances, self.queries)))
+        queries, rows, distances = self.nearest_first()
         # Most queries often find nothing, and making an array for each would take as long as the search.
         of_distances = [distances[:0]] * n_queries
         of_rows = [rows[:0]] * n_queries

@@ -92,6 +92,14 @@ class DistanceSource(ABC):
         """What every pair that is out of range is given as, if they all get one distance."""
         return math.inf
 
+    def alike_order(self) -> np.ndarray:
+        """Give an order of the rows in which a scan of all their pairs is quickest."""
+        return np.arange(len(self))
+
+    def unskipped(self) -> "DistanceSource":
+        """Give the same rows, with a missing value counted as any other is."""
+        return self
+
     def stamp(self) -> Hashable:
         """Changes when the rows' owner has changed them, so that old tiles are not used."""
         return None

@@ -15,14 +15,11 @@ from cabin.kernels.planes import (
     TILE_ROWS,
     as_words,
     count_in_tile,
-    count_tiles,
     fetch_ahead,
-    fill_tiles,
     list_rarer_bits,
-    new_tiles,
     row_weights,
+    tiles_of,
 )
-from cabin.kernels.threads import over_ranges
 
 
 @dataclass(frozen=True)
@@ -73,13 +70,9 @@ def _paired_distances(packed: np.ndarray, rows: np.ndarray, others: np.ndarray, 
 
 class _BitTiles(Tiles):
     def __init__(self, words: np.ndarray, n_planes: int) -> None:
-        self._n_planes, self._weights = n_planes, row_weights(words)
-        self._tiles = tiles = new_tiles(count_tiles(len(words)), n_planes)
-
-        def lay_out(start: int, stop: int) -> None:
-            fill_tiles(words[start * TILE_ROWS : stop * TILE_ROWS], tiles[start:stop])
-
-        over_ranges(lay_out, len(tiles), words.size)
+        self._n_planes = n_planes
+        self._weights = row_weights(words)
+        self._tiles = tiles_of(words, n_planes)
 
     def prepare(self, queries: BitSource) -> tuple[np.ndarray, ...]:
         return list_rarer_bits(queries.packed, 0, self._n_planes)

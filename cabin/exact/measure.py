@@ -82,11 +82,10 @@ class ExactMeasure:
 
     def proportions(self, data: ExactRows) -> DistanceSource:
         """As ``source``, over the number of attributes that are compared."""
-        source: Any = self.source(data)
+        source = self.source(data)
         if not self.skips:
             return ProportionSource(source, np.full(len(data), data.n_columns))
-        unskipped = replace(source, skips=False) if self.is_dense else source.plain
-        return ProportionSource(source, called(data), unskipped)
+        return ProportionSource(source, called(data), source.unskipped())
 
     def _dense(self, data: ExactRows) -> DistanceSource:
         return DenseSource(data if isinstance(data, DenseRows) else DenseRows.of(data), self.skips)

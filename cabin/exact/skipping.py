@@ -37,6 +37,9 @@ class SkippingSource(DerivedSource):
         # Any two rows may be 0 apart, whatever their lengths.
         return np.zeros(len(self), np.float32)
 
+    def unskipped(self) -> DistanceSource:
+        return self.plain
+
     def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
         return self.plain.paired(rows, queries.plain, asking) - self.masks.paired(rows, queries.masks, asking)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cabin.kernels.jit import inline, kernel
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inline
@@ -20,12 +20,12 @@ def mix(value: np.uint64) -> np.uint64:
 
 @inline
 def combine(key: np.uint64, value: int) -> np.uint64:
-    return mix(key + np.uint64(np.int64(value)) * _GOLDEN)
+    return mix(key + np.uint64(np.int64(value)) * GOLDEN)
 
 
 @inline
 def seed_key(seed: np.uint64) -> np.uint64:
-    return mix(np.uint64(seed) + _GOLDEN)
+    return mix(np.uint64(seed) + GOLDEN)
 
 
 @inline

@@ -26,6 +26,7 @@ from cabin.kernels.lanes import (
     repeat,
     store,
 )
+from cabin.kernels.threads import over_ranges
 
 TILE_ROWS = 8 * LANE_BYTES
 # Planes are added eight at a time; lists are padded with a plane of zeros.
@@ -106,6 +107,17 @@ def fill_tiles(words: np.ndarray, tiles: np.ndarray) -> None:
                 low = load(octets, 0), load(octets, 1), load(octets, 2), load(octets, 3)
                 high = load(octets, 4), load(octets, 5), load(octets, 6), load(octets, 7)
                 _store_transposed(tile, 64 * word + 8 * byte, low + high)
+
+
+def tiles_of(words: np.ndarray, n_planes: int | None = None) -> np.ndarray:
+    """Lay rows of words out as tiles. By default each of their bits gets a plane."""
+    tiles = new_tiles(count_tiles(len(words)), 64 * words.shape[1] if n_planes is None else n_planes)
+
+    def lay_out(start: int, stop: int) -> None:
+        fill_tiles(words[start * TILE_ROWS : stop * TILE_ROWS], tiles[start:stop])
+
+    over_ranges(lay_out, len(tiles), words.size)
+    return tiles
 
 
 @kernel

@@ -8,7 +8,7 @@ from cabin.distances.scan import Take, scan_nearest, scan_pairs
 from cabin.distances.segments import Segment, Segments
 from cabin.distances.selection import Pairs, merge_nearest, new_heaps
 from cabin.distances.source import DistanceSource
-from cabin.exact.buckets import ROWS_A_CHECK, Buckets, BucketsFor, has_keys, keys_of
+from cabin.exact.buckets import Buckets, LatestBuckets, keys_of
 from cabin.exact.filtered.filter import Filter, repays_filter
 from cabin.kernels.threads import count_threads, for_each, split_range
 from cabin.support.progress import Progress, progress
@@ -17,10 +17,7 @@ USUAL_K = 10
 _FEWEST_TO_GROUP = 2**14
 _PAIRS_AT_A_TIME = 2**21
 _FEWEST_QUERIES = 16
-# Buckets take as long to build as a scan for about so many queries, and gain nothing on fewer rows than this.
-_QUERIES_FOR_BUCKETS = 1000
-_ROWS_FOR_BUCKETS = 8192
-_KEYS_AT_A_TIME = 2**16
+_KEYS_AT_A_TIME = 2**17
 
 # The distances and the row numbers of each query's neighbours, nearest first.
 Nearest = tuple[np.ndarray, np.ndarray]
@@ -89,78 +86,63 @@ def _search_segment(
     return distances, indices
 
 
-def _buckets_of(segment: Segment, n_queries: int, radius: float) -> Buckets | None:
-    if not (segment.keeps and len(segment) >= _ROWS_FOR_BUCKETS and has_keys(segment.source) and radius < 2**31):
-        return None
-    make = BucketsFor(int(radius))
-    if not segment.has_prepared(make):
-        if n_queries < _QUERIES_FOR_BUCKETS:
-            return None
-        segment.forget(BucketsFor)
-    return segment.prepared(make)
-
-
 def _pairs_in_buckets(
-    segment: Segment, buckets: Buckets, queries: DistanceSource, radius: float, first_rows: np.ndarray, take: Take
+    buckets: Buckets, rows: DistanceSource, queries: DistanceSource, first_rows: np.ndarray, take: Take
 ) -> np.ndarray:
-    """Rows are numbered within the segment. Returns the queries that are left to a scan, which is quicker."""
+    """Hand over the pairs that the buckets find, and return the queries for which a scan is quicker."""
+    times = np.empty(len(queries))
 
-    def search(run: slice) -> np.ndarray:
+    def search(run: slice) -> None:
         some = queries.take(run)
         keys = keys_of(some, buckets.n_groups)
-        chosen, sizes = buckets.choose(keys)
-        # A near row is in most of the buckets, so it is their mean size that tells how many will be checked.
-        is_quick = sizes / buckets.n_to_look_in <= 1 + 4 * len(segment) / ROWS_A_CHECK
-        quick = np.flatnonzero(is_quick)
-        for part in np.array_split(quick, 1 + sizes[quick].sum() // _PAIRS_AT_A_TIME):
-            positions, rows = buckets.candidates(keys, chosen, part, first_rows[run], sizes[part].sum())
-            distances = segment.source.paired(rows, some, positions)
-            near = np.flatnonzero(distances <= radius)
-            take(Pairs(run.start + positions[near], rows[near], distances[near].astype(np.float32)))
-        return run.start + np.flatnonzero(~is_quick)
+        for positions, found in buckets.candidates(keys, first_rows[run], buckets.scan_time, times[run]):
+            distances = rows.paired(found, some, positions).astype(np.float32)
+            take(Pairs(run.start + positions, found, distances).where(distances <= buckets.radius))
+        update(run.stop / len(queries))
 
     n_threads = count_threads(100 * len(queries) * buckets.n_groups)
     size = max(1, min(_KEYS_AT_A_TIME // buckets.n_groups, -(-len(queries) // n_threads)))
-    return np.concatenate([np.arange(0), *for_each(search, split_range(len(queries), size), n_threads)])
+    with progress("Searching") as update:
+        for_each(search, split_range(len(queries), size), n_threads)
+    return np.flatnonzero(times > buckets.scan_time)
 
 
 def _pairs_of_segment(
-    rows: Segments, segment: Segment, queries: DistanceSource, radius: float, take: Take, first_own: int | None
+    rows: Segments, segment: Segment, queries: DistanceSource, radius: float, first_rows: np.ndarray, take: Take
 ) -> None:
     whole = Segments.of([segment], rows.empty)
     whole.passed_over = rows.passed_over
-    buckets = _buckets_of(segment, len(queries), radius)
+    buckets = segment.prepared(LatestBuckets).get(radius, len(queries)) if segment.keeps else None
     if buckets is None:
-        scan_pairs(whole, queries, radius, take, first_own)
+        scan_pairs(whole, queries, radius, first_rows, take)
         return
-    first_rows = np.zeros(len(queries), np.int64) if first_own is None else first_own + 1 + np.arange(len(queries))
 
-    def keep(numbers: np.ndarray, found: np.ndarray, distances: np.ndarray) -> None:
-        is_wanted = (found >= first_rows[numbers]) & ~np.isin(found, rows.passed_over)
-        take(Pairs(numbers, found, distances).where(is_wanted))
+    def take_own(pairs: Pairs) -> None:
+        found = segment.first_row + pairs.rows
+        take(pairs._replace(rows=found).where(~np.isin(found, rows.passed_over)))
 
-    def keep_of_buckets(pairs: Pairs) -> None:
-        keep(pairs.queries, segment.first_row + pairs.rows, pairs.distances)
+    def take_left_out(pairs: Pairs) -> None:
+        take_own(pairs._replace(rows=buckets.left_out[pairs.rows]).where(~np.isin(pairs.queries, slow)))
 
-    slow = _pairs_in_buckets(segment, buckets, queries, radius, first_rows - segment.first_row, keep_of_buckets)
-    if len(slow):
-        scan_pairs(whole, queries.take(slow), radius, lambda pairs: keep(slow[pairs.queries], *pairs[1:]))
+    first_own = first_rows - segment.first_row
+    slow = _pairs_in_buckets(buckets, segment.source, queries, first_own, take_own)
     if len(buckets.left_out):
-
-        def keep_of_left_out(pairs: Pairs) -> None:
-            pairs = pairs._replace(rows=buckets.left_out[pairs.rows])
-            keep_of_buckets(pairs.where(~np.isin(pairs.queries, slow)))
-
-        scan_pairs(Segments(segment.source.take(buckets.left_out)), queries, radius, keep_of_left_out)
+        scan_pairs(buckets.left_out_rows, queries, radius, buckets.left_out.searchsorted(first_own), take_left_out)
+    if len(slow):
+        scan_pairs(
+            whole, queries.take(slow), radius, first_rows[slow],
+            lambda pairs: take(pairs._replace(queries=slow[pairs.queries])),
+        )  # fmt: skip
 
 
 def each_near_pair(
     rows: Segments, queries: DistanceSource, radius: float, take: Take, first_own: int | None = None
 ) -> None:
     """Hand ``take`` the pairs within the radius. Queries that are rows, from ``first_own`` on, find later rows."""
+    first_rows = np.zeros(len(queries), np.int64) if first_own is None else first_own + 1 + np.arange(len(queries))
     for segment in rows.large:
         if first_own is None or first_own < segment.end:
-            _pairs_of_segment(rows, segment, queries, radius, take, first_own)
+            _pairs_of_segment(rows, segment, queries, radius, first_rows, take)
 
 
 def find_within(rows: Segments, queries: DistanceSource, radius: float, first_own: int | None = None) -> Pairs:
@@ -175,7 +157,7 @@ def find_within(rows: Segments, queries: DistanceSource, radius: float, first_ow
 def runs_of_pairs(
     rows: Segments, queries: DistanceSource | Segments | None, wanted: slice, radius: float
 ) -> Iterator[Pairs]:
-    """Yield the pairs of the ``wanted`` queries, by query and then by row. Without queries, rows find later rows."""
+    """Yield the pairs of the ``wanted`` queries, a run of them at a time. Without queries, rows find later rows."""
     start = wanted.start
     # The first run is short, in case the radius lets nearly every pair through.
     step = _FEWEST_QUERIES
@@ -185,8 +167,7 @@ def runs_of_pairs(
             pairs = find_within(rows, rows.take(run), radius, start)
         else:
             pairs = find_within(rows, queries.take(run), radius)
-        pairs = pairs._replace(queries=pairs.queries + start)
-        yield pairs.where(np.argsort(pairs.queries * len(rows) + pairs.rows))
+        yield pairs._replace(queries=pairs.queries + start)
         pairs_a_query = len(pairs.rows) / (run.stop - start) + 1
         step = int(np.clip(_PAIRS_AT_A_TIME / pairs_a_query, _FEWEST_QUERIES, 8 * step))
         start = run.stop

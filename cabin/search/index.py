@@ -269,8 +269,7 @@ class Index:
                 found += [(firsts + run.start, seconds, distances), (seconds, firsts + run.start, distances)]
             else:
                 pairs = engines.find_within(self.rows, queries, radius)
-                pairs = pairs._replace(queries=pairs.queries + run.start)
-                found.append(pairs.where(pairs.queries != pairs.rows))
+                found.append(pairs._replace(queries=pairs.queries + run.start).without_self())
         return Neighbours(*Pairs.joined(found).by_query(len(self)))._named(self.row_names, self.row_names)
 
     def add(self, more: Any) -> None:

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -16,9 +15,7 @@ from cabin.distances.segments import Segments
 from cabin.distances.selection import Pairs
 from cabin.distances.source import DistanceSource
 from cabin.exact.buckets import keys_of
-from cabin.exact.dense.source import DenseSource
 from cabin.exact.measure import exact_source
-from cabin.exact.skipping import SkippingSource
 from cabin.kernels.jit import inline, kernel
 from cabin.kernels.threads import split_range
 from cabin.search.engines import each_near_pair
@@ -26,8 +23,6 @@ from cabin.support.messages import tell
 from cabin.support.progress import progress
 
 _ROWS_AT_A_TIME = 2**14
-# Fewer copies than this share of the rows do not repay copying the others.
-_MANY_COPIES = 0.1
 
 
 @inline
@@ -92,11 +87,8 @@ class Links(NamedTuple):
 
 def _originals(source: DistanceSource) -> np.ndarray:
     """Give each row the first that is equal to it, even in what it lacks. A few copies may be given themselves."""
-    if isinstance(source, SkippingSource):
-        source = source.plain
-    elif isinstance(source, DenseSource):
-        source = replace(source, skips=False)
-    _, firsts, keys = np.unique(keys_of(source, 1)[0], return_index=True, return_inverse=True)
+    source = source.unskipped()
+    _, firsts, keys = np.unique(keys_of(source, 1)[:, 0], return_index=True, return_inverse=True)
     originals = np.arange(len(source))
     copies = np.flatnonzero(firsts[keys] != originals)
     # Unequal rows may have one key.
@@ -127,20 +119,15 @@ class Linkage:
     def _join_near_rows(self, groups: Groups, radius: float) -> None:
         """Pairs are used as they are found, and none is kept."""
         source = exact_source(self._data, skips=self._skips)
-        numbers = np.arange(len(source))
         originals = _originals(source)
-        copies = np.flatnonzero((originals != numbers) & ~self._is_thin)
-        if len(copies) > _MANY_COPIES * len(source):
-            groups.join(originals[copies], copies, np.zeros(len(copies), np.float32))
-            numbers = np.delete(numbers, copies)
-            source = source.take(numbers)
-        is_thin = self._is_thin[numbers]
-        rows = Segments(source)
-        rows.passed_over = np.flatnonzero(is_thin)
+        is_copy = (originals != np.arange(len(source))) & ~self._is_thin
+        groups.join(originals[is_copy], np.flatnonzero(is_copy), np.zeros(is_copy.sum(), np.float32))
+        numbers = source.alike_order()
+        numbers = numbers[~(is_copy | self._is_thin)[numbers]]
+        rows = Segments(source.take(numbers))
 
         def join(first_own: int, pairs: Pairs) -> None:
-            firsts, seconds, distances = pairs.where(~is_thin[first_own + pairs.queries])
-            groups.join(numbers[first_own + firsts], numbers[seconds], distances)
+            groups.join(numbers[first_own + pairs.queries], numbers[pairs.rows], pairs.distances)
 
         with progress("Linking") as update:
             for own in split_range(len(rows), _ROWS_AT_A_TIME):

@@ -3,58 +3,58 @@
 The columns are dealt into buckets, and a bucket is the XOR of two-bit hashes of its values. Rows that differ in z
 buckets differ in at least z columns. To skip missing values, a bucket counts only if neither row lacks a value in it.
 
-A sketch is, for each 64 buckets, a word of low bits, a word of high bits, and a word that says which buckets count.
+A sketch has four bits for each bucket, which say of each hash whether the row may have it. In tiles (see
+``kernels.planes``), a query adds up the planes of its own hashes.
 """
 
 import numpy as np
 
 from cabin.kernels.jit import inline, kernel
-from cabin.kernels.lanes import popcount
-from cabin.kernels.planes import CLOSED, TILE_ROWS
+from cabin.kernels.planes import CLOSED, TILE_ROWS, add_planes, any_at_least, count_in_tile, no_digits
 
-N_BUCKETS = 256
-N_WORDS = 3 * N_BUCKETS // 64
-# Far rows differ in three buckets of four, or in fewer if values are missing. Beyond this too few pairs are ruled out.
-MOST_REACH = N_BUCKETS // 2
+# More buckets lose less to missing values, but take longer to count.
+_MOST_BUCKETS = 512
+# A tile of far rows is given up after so many planes, or twice or four times as many.
+_FIRST_PLANES = 32
+_LAST_PLANES = 128
+# Beyond this too few pairs are ruled out.
+MOST_REACH = 128
 # A pair that passes is given up after any so many columns, if it is already too far.
 _COLUMNS_A_CHECK = 512
-_SCATTER, _STIR = np.uint32(0x9E3779B1), np.uint32(0x85EBCA6B)
+_SCATTER = np.uint32(0x9E3779B1)
+_STIR = np.uint32(0x85EBCA6B)
+
+
+def count_words(cells: np.ndarray) -> int:
+    """Give the length of a sketch of these rows."""
+    return min(cells.shape[1], _MOST_BUCKETS) // 16
 
 
 @kernel
-def sketch_rows(cells: np.ndarray, n_columns: int, skips: bool, out: np.ndarray, start: int, stop: int) -> None:
-    sums, gaps = np.empty(N_BUCKETS, np.uint32), np.empty(N_BUCKETS, np.uint32)
+def sketch_rows(
+    cells: np.ndarray, n_columns: int, skips: bool, if_gap: int, out: np.ndarray, start: int, stop: int
+) -> None:
+    """A bucket gets the bit of its hash. One that does not count gets ``if_gap``: all four, or none in a query."""
+    n_buckets = 16 * out.shape[1]
+    sums = np.empty(n_buckets, np.uint32)
+    gaps = np.empty(n_buckets, np.uint32)
     for row in range(start, stop):
-        sums[:], gaps[:] = 0, 0
-        for first in range(0, n_columns, N_BUCKETS):
-            numbers, salt = cells[row, first : min(first + N_BUCKETS, n_columns)], np.uint32(first * _STIR)
+        sums[:] = 0
+        gaps[:] = 0
+        for first in range(0, n_columns, n_buckets):
+            numbers = cells[row, first : min(first + n_buckets, n_columns)]
+            salt = np.uint32(first * _STIR)
             for bucket in range(len(numbers)):
                 hashed = np.uint32(np.uint32(numbers[bucket] + salt + bucket) * _SCATTER)
                 sums[bucket] ^= np.uint32(np.uint32(hashed ^ (hashed >> np.uint32(15))) * _STIR)
                 gaps[bucket] |= numbers[bucket] == 0
-        for word in range(N_BUCKETS // 64):
-            low = high = counted = np.uint64(0)
-            for bit in range(64):
-                bucket, shift = 64 * word + bit, np.uint64(bit)
-                low |= np.uint64(sums[bucket] >> 30 & 1) << shift
-                high |= np.uint64(sums[bucket] >> 31) << shift
-                counted |= np.uint64(not (skips and gaps[bucket])) << shift
-            out[row, 3 * word], out[row, 3 * word + 1], out[row, 3 * word + 2] = low, high, counted
-
-
-@inline
-def _lower_bounds(query: np.ndarray, tile: np.ndarray, bounds: np.ndarray) -> int:
-    """Of the distances to a tile's rows, whose sketches lie word by word. Returns the least."""
-    least = np.int32(N_BUCKETS)
-    for row in range(TILE_ROWS):
-        count = 0
-        for word in range(0, N_WORDS, 3):
-            at = word * TILE_ROWS + row
-            differing = (tile[at] ^ query[word]) | (tile[at + TILE_ROWS] ^ query[word + 1])
-            count += popcount(differing & tile[at + 2 * TILE_ROWS] & query[word + 2])
-        bounds[row] = count
-        least = min(least, np.int32(count))
-    return least
+        for word in range(out.shape[1]):
+            bits = np.uint64(0)
+            for place in range(16):
+                bucket = 16 * word + place
+                four = if_gap if skips and gaps[bucket] else 1 << (sums[bucket] >> 30)
+                bits |= np.uint64(four) << np.uint64(4 * place)
+            out[row, word] = bits
 
 
 @inline
@@ -82,26 +82,49 @@ def paired_distances(
     return distances
 
 
+@inline
+def _is_far(tile: np.ndarray, planes: np.ndarray, start: int, n_planes: int, most: int) -> bool:
+    """Say whether a query's first planes show that every row of the tile differs in more than the most."""
+    digits = no_digits()
+    n_added = 0
+    stop = _FIRST_PLANES
+    while stop <= min(n_planes, _LAST_PLANES):
+        digits = add_planes(tile, planes, start + n_added, start + stop, digits)
+        if stop > most and not any_at_least(digits, np.float32(stop - most)):
+            return True
+        n_added = stop
+        stop *= 2
+    return False
+
+
 @kernel
 def fill_filtered(
-    queries: np.ndarray, query_sketches: np.ndarray, cells: np.ndarray, order: np.ndarray, sketches: np.ndarray,
-    skips: bool, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
+    queries: np.ndarray, n_planes: np.ndarray, starts: np.ndarray, planes: np.ndarray, cells: np.ndarray,
+    order: np.ndarray, tiles: np.ndarray, skips: bool, first_tile: int, reach: np.ndarray, out: np.ndarray,
+    first_column: int,
 ) -> None:  # fmt: skip
-    """Where the reach is short. A pair that is ruled out gets its bound."""
+    """Fill in the tiles in which the reach is short. A pair that is ruled out gets its bound."""
+    octets = np.empty(TILE_ROWS, np.uint8)
     bounds = np.empty(TILE_ROWS, np.int32)
     for number in range(reach.shape[1]):
-        tile, column = first_tile + number, first_column + number * TILE_ROWS
+        tile = first_tile + number
         rows = order[tile * TILE_ROWS : (tile + 1) * TILE_ROWS]
         for query in range(len(reach)):
             limit = reach[query, number]
             if limit == CLOSED or limit > MOST_REACH:
                 continue
-            if _lower_bounds(query_sketches[query], sketches[tile], bounds) > limit:
+            most = np.int32(limit)
+            least = np.int32(MOST_REACH + 1)
+            if not _is_far(tiles[tile], planes, starts[query], n_planes[query], most):
+                count_in_tile(tiles[tile], planes, starts[query], starts[query + 1], octets, bounds)
+                for row in range(len(rows)):
+                    bounds[row] = n_planes[query] - bounds[row]
+                    if bounds[row] <= most:
+                        bounds[row] = _distance(queries[query], cells[rows[row]], skips, limit)
+                        least = min(least, bounds[row])
+            if least > most:
                 reach[query, number] = CLOSED
                 continue
-            distances, most = out[query, column:], np.int32(limit)
+            distances = out[query, first_column + number * TILE_ROWS :]
             for row in range(len(rows)):
                 distances[row] = bounds[row]
-            for row in range(len(rows)):
-                if bounds[row] <= most:
-                    distances[row] = _distance(queries[query], cells[rows[row]], skips, limit)

@@ -13,15 +13,12 @@ from cabin.data.numbering import Numbering
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.dense import parities, slices
 from cabin.exact.source import ExactSource
-from cabin.kernels.planes import (
-    TILE_ROWS,
-    aligned_zeros,
-    count_tiles,
-)
+from cabin.kernels.planes import aligned_zeros, list_planes, row_weights, tiles_of
 from cabin.kernels.threads import over_ranges
 
 # One for all tiles, since a lock of their own would keep an index from being pickled.
 _SLICING = threading.Lock()
+_COLUMNS_TO_SORT = 256
 
 
 def _count_bits(rows: DenseRows) -> int:
@@ -55,6 +52,13 @@ class DenseSource(DistanceSource):
     def tiles(self, order: np.ndarray | None) -> Tiles:
         return _DenseTiles(self, np.arange(len(self), dtype=np.int32) if order is None else order)
 
+    def unskipped(self) -> Self:
+        return replace(self, skips=False)
+
+    def alike_order(self) -> np.ndarray:
+        firsts = np.ascontiguousarray(self.rows.cells[:, :_COLUMNS_TO_SORT])
+        return np.argsort(firsts.view(f"V{firsts.shape[1] * firsts.itemsize}")[:, 0])
+
     def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
         cells = queries.rows.cells
         if queries.rows.categories is not self.rows.categories:
@@ -65,13 +69,15 @@ class DenseSource(DistanceSource):
 
     @property
     def tile_bytes(self) -> int:
-        return len(self) * (self.rows.cells.shape[1] * (_count_bits(self.rows) + 1) // 8 + 8 * parities.N_WORDS)
+        cells = self.rows.cells
+        return len(self) * (cells.shape[1] * (_count_bits(self.rows) + 1) // 8 + 8 * parities.count_words(cells))
 
 
 @dataclass
 class _Queries:
     cells: np.ndarray
-    sketches: np.ndarray
+    # The length of each query's list of planes, where it starts, and the lists.
+    planes: tuple[np.ndarray, np.ndarray, np.ndarray]
     slices: np.ndarray | None = None
 
 
@@ -79,19 +85,19 @@ class _DenseTiles(Tiles):
     """A short reach goes through the parity sketches, and a long one through slices, cut when first needed."""
 
     def __init__(self, source: DenseSource, order: np.ndarray) -> None:
-        self._rows, self._skips, self._order = source.rows, source.skips, order
+        self._rows = source.rows
+        self._skips = source.skips
+        self._order = order
         self._numbering: Numbering | None = None
         self._blocks: np.ndarray | None = None
         self._shape = (source.rows.cells.shape[1] // 64, _count_bits(source.rows) + 1)
-        n_tiles, cells = count_tiles(len(order)), source.rows.cells
-        # The last tile is filled up with its last row, which leaves its least bound as it is.
-        filled = order[np.minimum(np.arange(n_tiles * TILE_ROWS), len(order) - 1)]
-        by_row = self._sketched(cells, cells.size)[filled].reshape(n_tiles, TILE_ROWS, -1)
-        self._sketches = np.ascontiguousarray(by_row.transpose(0, 2, 1)).reshape(n_tiles, -1)
+        self._tiles = tiles_of(self._sketched(source.rows.cells, of_queries=False)[order])
 
-    def _sketched(self, cells: np.ndarray, steps: int = 0) -> np.ndarray:
-        out, given = np.empty((len(cells), parities.N_WORDS), np.uint64), (cells, self._rows.n_columns, self._skips)
-        over_ranges(lambda *part: parities.sketch_rows(*given, out, *part), len(cells), steps)
+    def _sketched(self, cells: np.ndarray, of_queries: bool) -> np.ndarray:
+        out = np.empty((len(cells), parities.count_words(cells)), np.uint64)
+        given = (cells, self._rows.n_columns, self._skips, 0 if of_queries else 15, out)
+        # Queries are sketched inside a thread that has its own work.
+        over_ranges(lambda *part: parities.sketch_rows(*given, *part), len(cells), 0 if of_queries else cells.size)
         return out
 
     def _sliced(self, cells: np.ndarray, order: np.ndarray, side_by_side: int) -> np.ndarray:
@@ -115,7 +121,8 @@ class _DenseTiles(Tiles):
 
     def prepare(self, queries: DenseSource) -> _Queries:
         cells = self._in_own_numbers(queries.rows)
-        return _Queries(cells, self._sketched(cells))
+        words = self._sketched(cells, of_queries=True)
+        return _Queries(cells, (row_weights(words), *list_planes(words, 0, 64 * words.shape[1])))
 
     def fill(self, prepared: _Queries, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
         cells, where = self._rows.cells, (first_tile, reach, out, first_column)
@@ -126,7 +133,5 @@ class _DenseTiles(Tiles):
             if prepared.slices is None:
                 prepared.slices = self._sliced(prepared.cells, np.arange(len(prepared.cells), dtype=np.int32), 1)
             slices.fill_in_full(prepared.slices, self._blocks, self._shape[1], len(cells), parities.MOST_REACH, *where)
-        parities.fill_filtered(
-            prepared.cells, prepared.sketches, cells, self._order, self._sketches, self._skips, *where
-        )
+        parities.fill_filtered(prepared.cells, *prepared.planes, cells, self._order, self._tiles, self._skips, *where)
         return False

@@ -14,16 +14,22 @@ from tests.helpers.truth import assert_within, without_diagonal
 pytestmark = pytest.mark.filterwarnings("ignore:Under")
 
 
-@pytest.fixture(params=[0.01, 20])
+@pytest.fixture(params=[1e-6, 3])
 def searches(request, monkeypatch):
-    """It counts the searches through buckets. At the higher cost of a check, some queries are scanned instead."""
-    counts, search = [], engines._pairs_in_buckets
+    """It counts the searches through buckets. Where a scan is the quicker, some queries and rows are left to it."""
+    counts, search, make = [], engines._pairs_in_buckets, buckets._best_buckets
+
+    def made_for_a_slow_scan(source, radius):
+        with monkeypatch.context() as patch:
+            patch.setattr(buckets, "_SCANNED_A_DISTANCE", 0.01)
+            made = make(source, radius)
+        made.scan_time /= 100 * request.param
+        return made
+
     monkeypatch.setattr(engines, "_pairs_in_buckets", lambda *given: counts.append(1) or search(*given))
-    monkeypatch.setattr(engines, "_QUERIES_FOR_BUCKETS", 1)
-    monkeypatch.setattr(engines, "_ROWS_FOR_BUCKETS", 1)
-    monkeypatch.setattr(engines, "ROWS_A_CHECK", request.param)
-    monkeypatch.setattr(buckets, "ROWS_A_CHECK", 0.01)
-    monkeypatch.setattr(buckets, "_SHARE_IN_BUCKETS", 0.9)
+    monkeypatch.setattr(buckets, "_FEWEST_QUERIES", 1)
+    monkeypatch.setattr(buckets, "_FEWEST_ROWS", 1)
+    monkeypatch.setattr(buckets, "_best_buckets", made_for_a_slow_scan)
     return counts
 
 
