@@ -17,7 +17,7 @@ from cabin.search.index import Index
 from cabin.search.recall import FEWEST_QUERIES, QUICKER_WITH_RECALL
 from cabin.search.short_rows import ShortRowWatch
 
-_LINES_AT_A_TIME = 2**17
+_LINES_AT_A_TIME = 2**19
 _QUERIES_AT_A_TIME = 8192
 _HEADER = ["query", "rank", "neighbour", "distance"]
 

@@ -9,18 +9,18 @@ attribute, its category and the number of its attribute's element.
 
 import numpy as np
 
+from cabin.kernels.hashing import GOLDEN
 from cabin.kernels.jit import inline, kernel
 
 ATTRIBUTE, CATEGORY, PARENT = range(3)
-_SCATTER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @inline
 def _find_slot(slots: np.ndarray, entries: np.ndarray, attribute: int, category: int) -> np.uint64:
     """Where the element is, or the empty slot where it belongs."""
     mask = np.uint64(len(slots) - 1)
-    mixed = np.uint64(np.int64(attribute)) * _SCATTER + np.uint64(np.int64(category))
-    slot = ((mixed ^ (mixed >> np.uint64(32))) * _SCATTER >> np.uint64(32)) & mask
+    mixed = np.uint64(np.int64(attribute)) * GOLDEN + np.uint64(np.int64(category))
+    slot = ((mixed ^ (mixed >> np.uint64(32))) * GOLDEN >> np.uint64(32)) & mask
     while slots[slot] >= 0:
         number = np.uint64(slots[slot])
         if entries[number, ATTRIBUTE] == attribute and entries[number, CATEGORY] == category:

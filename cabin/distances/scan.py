@@ -17,7 +17,12 @@ _BLOCK_ENTRIES = 2**20
 # A cache line after each line of a block, or the lines would all compete for the same places in the cache.
 _PADDING = 16
 # The first blocks are small, since they set the limits that let later ones be skipped.
-_FIRST_TILES, _GROWTH = 2, 4
+# For a few queries they are larger, as each block also costs some calls.
+_FIRST_TILES = 2
+_FIRST_ENTRIES = 2**15
+_GROWTH = 4
+# A pair counts as a whole step of work only if its rows have so many bytes.
+_BYTES_A_STEP = 256
 _FEWEST_FOR_A_THREAD = 256
 # Bounds are widened by this share, which is more than single precision can round away.
 _SLACK = np.float32(1e-5)
@@ -41,9 +46,8 @@ def _open_tiles(norms: np.ndarray, limits: np.ndarray, lows: np.ndarray, highs: 
     return any_open
 
 
-def _spans(n_tiles: int, home: int, most: int, from_the_shortest: bool) -> list[slice]:
+def _spans(n_tiles: int, home: int, size: int, most: int, from_the_shortest: bool) -> list[slice]:
     """Runs of tiles, likeliest first. Rows like the queries come before all others, as they may be duplicates."""
-    size = min(_FIRST_TILES, most)
     first = slice(home, min(home + size, n_tiles))
     spans = [first]
     if from_the_shortest:
@@ -76,7 +80,7 @@ class _Scan:
         self.order = np.argsort(norms, kind="stable")
         self._positions = norms[self.order]
         self.limits = np.full(len(queries), limit, np.float32)[self.order]
-        self._n_threads = count_threads(len(queries) * self._n_rows)
+        self._n_threads = count_threads(min(len(queries), queries.tile_bytes / _BYTES_A_STEP) * self._n_rows)
         # Threads that share a group each keep their own neighbours, and so have looser limits. It is a last resort.
         size, is_shared = queries.queries_at_a_time, len(queries) < _FEWEST_FOR_A_THREAD * self._n_threads
         if not is_shared:
@@ -97,7 +101,9 @@ class _Scan:
             layout = layout._replace(order=np.where(is_passed_over, np.int32(-1), layout.order))
         n_tiles = len(layout.lows)
         most = _BLOCK_ENTRIES // (self._groups[0].stop * TILE_ROWS)
-        most = max(1, min(most, n_tiles // (RANGES_PER_THREAD * self.n_threads_a_group)))
+        if self.n_threads_a_group > 1:
+            most = min(most, n_tiles // (RANGES_PER_THREAD * self.n_threads_a_group))
+        most = max(1, min(most, n_tiles))
 
         def take(turn: tuple[int, slice, Iterator[slice]]) -> None:
             thread, group, spans = turn
@@ -119,7 +125,8 @@ class _Scan:
         for group in self._groups:
             middle = self._positions[(group.start + group.stop) // 2]
             home = min(int(layout.highs.searchsorted(middle)), n_tiles - 1)
-            spans = iter(_spans(n_tiles, home, most, self._queries.favours_short_rows))
+            size = min(max(_FIRST_TILES, _FIRST_ENTRIES // TILE_ROWS // (group.stop - group.start)), most)
+            spans = iter(_spans(n_tiles, home, size, most, self._queries.favours_short_rows))
             turns += [(thread, group, spans) for thread in range(self.n_threads_a_group)]
         for_each(take, turns, self._n_threads)
 

@@ -47,7 +47,7 @@ def _swap_bits(low: Any, high: Any, shift: int, mask: int) -> tuple[Any, Any]:
 
 
 @inline
-def _store_transposed(out: np.ndarray, at: int, vectors: Any) -> None:
+def store_transposed(out: np.ndarray, at: int, vectors: Any) -> None:
     """Bit i of each byte of vector j becomes bit j of that byte of vector i."""
     a, b, c, d, e, f, g, h = vectors
     a, b = _swap_bits(a, b, 1, 0x5555555555555555)
@@ -106,7 +106,7 @@ def fill_tiles(words: np.ndarray, tiles: np.ndarray) -> None:
                     octets[row] = column[row] >> np.uint64(8 * byte)
                 low = load(octets, 0), load(octets, 1), load(octets, 2), load(octets, 3)
                 high = load(octets, 4), load(octets, 5), load(octets, 6), load(octets, 7)
-                _store_transposed(tile, 64 * word + 8 * byte, low + high)
+                store_transposed(tile, 64 * word + 8 * byte, low + high)
 
 
 def tiles_of(words: np.ndarray, n_planes: int | None = None) -> np.ndarray:
@@ -228,7 +228,7 @@ def count_in_tile(
 ) -> None:
     """Set ``counts[r]`` to how many of ``planes[start:stop]`` row r has. ``octets`` is scratch space."""
     for first in range(start, max(stop, start + 1), PLANES_PER_PASS):
-        _store_transposed(octets, 0, add_planes(tile, planes, first, min(first + PLANES_PER_PASS, stop), no_digits()))
+        store_transposed(octets, 0, add_planes(tile, planes, first, min(first + PLANES_PER_PASS, stop), no_digits()))
         if first == start:
             for row in range(TILE_ROWS):
                 counts[row] = octets[row]

@@ -29,7 +29,10 @@ _STANDARD_ERRORS = 3
 _GROWTH_TO_RETUNE = 0.002
 # Queries from elsewhere are seldom quite like the rows, so they get a larger share. One in so many of them is
 # searched exactly as well, within these bounds.
-_MARGIN_FOR_OTHERS, _QUERIES_A_SPOT_CHECK, _FEWEST_CHECKED, _MOST_CHECKED = 1.5, 20, 30, 200
+_MARGIN_FOR_OTHERS = 1.5
+_QUERIES_A_SPOT_CHECK = 20
+_FEWEST_CHECKED = 400
+_MOST_CHECKED = 2000
 # Fewer queries than this are searched exactly, since the check would cost what was saved.
 FEWEST_QUERIES = 4 * _FEWEST_CHECKED
 
@@ -168,12 +171,15 @@ class Recall:
         if share is None:
             return index.search(queries, k, None)
         size = min(max(len(queries) // _QUERIES_A_SPOT_CHECK, _FEWEST_CHECKED), _MOST_CHECKED)
-        chosen = np.random.default_rng(0).choice(len(queries), size, replace=False)
-        found = index.search(queries, k, _MARGIN_FOR_OTHERS * share)
-        recall = recalls(found.distances[chosen], index.search(queries.take(chosen), k, None).distances).mean()
-        if recall >= self.wanted:
-            return found
-        tell(f"The recall on {size} of these queries was only {recall:.3f}, so all were searched exactly.")
+        sample = queries.take(np.random.default_rng(0).choice(len(queries), size, replace=False))
+        share *= _MARGIN_FOR_OTHERS
+        of_queries = recalls(index.search(sample, k, share).distances, index.search(sample, k, None).distances)
+        if _least_likely(of_queries) >= self.wanted:
+            return index.search(queries, k, share)
+        tell(
+            f"The recall on {size:,} of these queries was {of_queries.mean():.3f}, which is not safely enough, so all "
+            "were searched exactly."
+        )
         return index.search(queries, k, None)
 
 

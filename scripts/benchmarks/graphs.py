@@ -66,6 +66,8 @@ def _whole_graph(name: str, X: sp.csr_matrix) -> Iterator[Comparison]:
 
 
 def run(bench: Bench) -> Iterator[Comparison]:
+    if (bench.data_dir / "docword.enron_spam.txt.gz").exists():
+        yield _batch("mails of enron_spam", bench.load("enron_spam"), bench.threads)
     for name in ("molecules", "poems"):
         if not (bench.data_dir / f"{name}.npz").exists() and not bench.downloads:
             print(f"Skipped: {name}.npz is not in {bench.data_dir}. --download makes it.", file=sys.stderr)

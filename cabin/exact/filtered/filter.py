@@ -15,7 +15,7 @@ from cabin.exact.source import ExactSource
 
 # Their lists of planes share the second-level cache with a tile. A search that leaves tiles out takes more at a
 # time, so that a tile still serves many queries once it is in the cache.
-_QUERIES_AT_A_TIME, _QUERIES_IF_GROUPED = 1024, 4096
+_QUERIES_AT_A_TIME, _QUERIES_IF_GROUPED = 2048, 2**14
 # Comparing one row in full costs about as much as scanning this many. A good filter lets through under 30 rows
 # for each neighbour.
 _ROWS_A_CHECK, _CHECKS_A_NEIGHBOUR = 128, 30

@@ -17,7 +17,7 @@ from cabin.kernels.threads import over_ranges
 from cabin.kernels.wide import LINE_BITS, LINE_BYTES, LINE_WORDS
 
 # A plane may be set for about this share of the rows beyond those that have the element.
-_OVERCOUNTED = 1 / 64
+_OVERCOUNTED = 1 / 96
 # The columns of ``Asking.lists``.
 START, N_DOUBLES, N_SINGLES = range(3)
 # The columns of ``BitTiles.ranges``.
