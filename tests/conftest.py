@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from hypothesis import HealthCheck, settings
 
 import cabin
+from cabin.kernels import jit
 from cabin.readers.matrices.entries import entries_to_csr, open_docword
 from experiments.datasets.data import Data
 from experiments.datasets.download import file_name
@@ -29,6 +30,8 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # A shell starts background jobs deaf to Ctrl-C, and the commands that the tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 collect_seldom()
+# Small data must reach the compiled kernels here. test_plain_kernels.py compares them with what Python makes of them.
+jit.INTERPRETED_SECONDS = 0
 
 
 def pytest_collection_modifyitems(items):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cabin.data.rows import name_of
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, plain_kernel
 from cabin.support.messages import as_text
 
 _NEEDS_QUOTES = re.compile(r'[\r\n"]')
@@ -64,7 +64,7 @@ class Named(NamedTuple):
 Block = Sequence[Named | np.ndarray]
 
 
-@kernel
+@plain_kernel
 def _write_numbers(values: np.ndarray, decimals: int, separator: int, text: np.ndarray, ends: np.ndarray) -> None:
     """Put a separator before each value, which is rounded to so many decimals if it is not whole."""
     at, scale = 0, 10**decimals
@@ -105,7 +105,7 @@ def _write_number(value: float, decimals: int, scale: int, separator: int, text:
     return at
 
 
-@kernel
+@plain_kernel
 def _place(cells: np.ndarray, starts: np.ndarray, lengths: np.ndarray, positions: np.ndarray, text: np.ndarray) -> None:
     """Copy each line's cell to that line's position in the text, and move the position on."""
     for line in range(len(starts)):

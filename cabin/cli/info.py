@@ -13,12 +13,14 @@ from cabin.data.sampling import CountingSampler
 from cabin.readers.opening import opened
 from cabin.search.file import INDEX_FILE
 from cabin.search.index import Index
+from cabin.sketches.sizing import bits_a_row
 from cabin.sketches.sketches import Sketches
-from cabin.sketches.trial import Recommendation, try_sketchers
+from cabin.sketches.trial import Recommendation, is_narrow, no_sketch_advice, try_sketchers
 from cabin.support.messages import printable
 from cabin.support.options import spelled
 
 _MOST_COLUMNS_LISTED, _HEADINGS = 100, ("Column", "Kind", "Why")
+_EXACT_ADVICE = "`distances` and `nearest` are exact with no flag, and `cabin index` saves an index."
 
 
 def _facts(facts: dict[str, str]) -> list[str]:
@@ -60,7 +62,7 @@ def _about_index(index: Index) -> list[str]:
 
 def _about_trial(advice: Recommendation, arguments: Namespace, lacks_calls: bool) -> list[str]:
     if not advice.is_worthwhile:
-        return ["", str(advice), "`distances` and `nearest` are exact with no flag, and `cabin index` saves an index."]
+        return ["", str(advice), _EXACT_ADVICE]
     flags = f"--sketcher {advice.sketcher} --bits {advice.n_bits}"
     for flag in ("seed", "reference"):
         if getattr(arguments, flag) is not None:
@@ -95,7 +97,10 @@ def _about_data(arguments: Namespace) -> list[str]:
     lines = _facts(facts) + _about_columns(reader.reading)
     if n_rows < 2 or not rows.n_columns:
         return lines
-    return lines + _about_trial(try_sketchers(rows, choice_of(arguments)), arguments, has_missing_calls(rows))
+    choice = choice_of(arguments)
+    if not choice.n_bits and is_narrow(row_bits := bits_a_row(rows)):
+        return [*lines, "", no_sketch_advice(None, row_bits), _EXACT_ADVICE]
+    return lines + _about_trial(try_sketchers(rows, choice), arguments, has_missing_calls(rows))
 
 
 def run(arguments: Namespace) -> None:

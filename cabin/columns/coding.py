@@ -15,7 +15,7 @@ from cabin.columns.steps import number_of
 from cabin.columns.strings import Splitter
 from cabin.data.categories import code_of, folded, spelling, tidy
 from cabin.data.reading import Column, Reading
-from cabin.kernels.jit import kernel
+from cabin.kernels.jit import plain_kernel
 from cabin.support.options import option
 
 _MOST_REMEMBERED = 500_000
@@ -61,14 +61,14 @@ def codes_of(column: Column, reading: Reading) -> Codes:
     return Codes(reading.missing, reading.fold)
 
 
-@kernel
+@plain_kernel
 def _mark_used(numbers: np.ndarray, positions: np.ndarray, is_used: np.ndarray) -> None:
     for position in positions:
         for number in numbers[position]:
             is_used[np.uint32(number)] = True
 
 
-@kernel
+@plain_kernel
 def _coded_rows(
     numbers: np.ndarray, positions: np.ndarray, groups: np.ndarray, tables: np.ndarray, indptr: np.ndarray,
     columns: np.ndarray, codes: np.ndarray,

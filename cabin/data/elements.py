@@ -10,7 +10,7 @@ attribute, its category and the number of its attribute's element.
 import numpy as np
 
 from cabin.kernels.hashing import GOLDEN
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, plain_kernel
 
 ATTRIBUTE, CATEGORY, PARENT = range(3)
 
@@ -29,7 +29,7 @@ def _find_slot(slots: np.ndarray, entries: np.ndarray, attribute: int, category:
     return slot
 
 
-@kernel
+@plain_kernel
 def hash_slots(entries: np.ndarray, n_slots: int) -> np.ndarray:
     """The slots of a table. ``n_slots`` is a power of two, above the number of entries."""
     slots = np.full(n_slots, -1, np.int32)
@@ -38,7 +38,7 @@ def hash_slots(entries: np.ndarray, n_slots: int) -> np.ndarray:
     return slots
 
 
-@kernel
+@plain_kernel
 def _number_until_full(
     attributes: np.ndarray, categories: np.ndarray, start: int, slots: np.ndarray, entries: np.ndarray,
     n_found: int, numbers: np.ndarray,
@@ -75,7 +75,7 @@ def number_elements(attributes: np.ndarray, categories: np.ndarray) -> tuple[np.
             return numbers, slots, entries
 
 
-@kernel
+@plain_kernel
 def look_up(attributes: np.ndarray, categories: np.ndarray, slots: np.ndarray, entries: np.ndarray) -> np.ndarray:
     """The number of each value's pair; failing that, of its attribute; failing that, -1."""
     numbers = np.empty(len(attributes), np.int32)
@@ -85,7 +85,7 @@ def look_up(attributes: np.ndarray, categories: np.ndarray, slots: np.ndarray, e
     return numbers
 
 
-@kernel
+@plain_kernel
 def count_elements(numbers: np.ndarray, entries: np.ndarray) -> np.ndarray:
     """How many rows have each element."""
     counts = np.zeros(len(entries), np.int64)
@@ -97,7 +97,7 @@ def count_elements(numbers: np.ndarray, entries: np.ndarray) -> np.ndarray:
     return counts
 
 
-@kernel
+@plain_kernel
 def element_mode(
     indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, categories: np.ndarray, members: np.ndarray
 ) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cabin.data import elements
 from cabin.data.rows import Rows
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, plain_kernel
 from cabin.kernels.threads import over_ranges
 from cabin.support.memory import allocate
 
@@ -51,7 +51,7 @@ def _skip_below(attributes: np.ndarray, at: np.uint64, last: np.uint64, attribut
     return at
 
 
-@kernel
+@plain_kernel
 def _count_departures(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, reference: np.ndarray,
     lengths: np.ndarray, start: int, stop: int,
@@ -68,7 +68,7 @@ def _count_departures(
         lengths[row] = length
 
 
-@kernel
+@plain_kernel
 def _write_departures(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, reference: np.ndarray,
     new_indptr: np.ndarray, new_attributes: np.ndarray, new_categories: np.ndarray, start: int, stop: int,

@@ -8,7 +8,7 @@ import numpy as np
 from cabin.distances.segments import Segment, Segments
 from cabin.distances.selection import Pairs, keep_nearest, list_within, merge_nearest, new_heaps
 from cabin.distances.source import DistanceSource
-from cabin.kernels.jit import kernel
+from cabin.kernels.jit import plain_kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 from cabin.kernels.threads import RANGES_PER_THREAD, count_threads, for_each, split_range
 from cabin.support.progress import Progress, progress
@@ -33,7 +33,7 @@ Collector = Callable[[int, slice, np.ndarray, np.ndarray, np.ndarray, int], None
 Take = Callable[[Pairs], None]
 
 
-@kernel
+@plain_kernel
 def _open_tiles(norms: np.ndarray, limits: np.ndarray, lows: np.ndarray, highs: np.ndarray, reach: np.ndarray) -> bool:
     """Set each query's reach in each tile. Returns whether any tile is open."""
     any_open = False

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, plain_kernel
 from cabin.kernels.planes import CLOSED, TILE_ROWS
 from cabin.support.memory import allocate
 
@@ -104,7 +104,7 @@ def replace_farthest(distances: np.ndarray, indices: np.ndarray, distance: float
     distances[node], indices[node] = distance, index
 
 
-@kernel
+@plain_kernel
 def keep_nearest(
     block: np.ndarray, reach: np.ndarray, order: np.ndarray, first_row: int, limits: np.ndarray,
     distances: np.ndarray, indices: np.ndarray,
@@ -132,7 +132,7 @@ def keep_nearest(
             limits[query] = limit
 
 
-@kernel
+@plain_kernel
 def list_within(
     block: np.ndarray, reach: np.ndarray, order: np.ndarray, first_row: int, radii: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

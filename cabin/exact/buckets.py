@@ -19,7 +19,7 @@ from cabin.exact.dense.source import DenseSource
 from cabin.exact.skipping import SkippingSource
 from cabin.exact.source import ExactSource
 from cabin.kernels.hashing import GOLDEN, bucket, combine, mix
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, kernel, plain_kernel
 from cabin.kernels.planes import as_words
 from cabin.kernels.threads import over_ranges
 from cabin.support.memory import available_bytes
@@ -86,7 +86,7 @@ def _keys_of_cells(
             keys[row, group] = _VOID if skips and has_gap else _key(total)
 
 
-@kernel
+@plain_kernel
 def _keys_of_values(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, keys: np.ndarray, start: int, stop: int
 ) -> None:

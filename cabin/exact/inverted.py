@@ -11,7 +11,7 @@ import numpy as np
 from cabin.data import elements
 from cabin.data.rows import Rows
 from cabin.distances.source import Tiles
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, kernel, plain_kernel
 from cabin.kernels.lanes import LANE_BYTES
 from cabin.kernels.planes import CLOSED, PLANE_GROUP, TILE_ROWS, count_in_tile, count_tiles, fetch_ahead, new_tiles
 
@@ -52,7 +52,7 @@ class InvertedIndex(Tiles):
         return False
 
 
-@kernel
+@plain_kernel
 def _invert(
     indptr: np.ndarray, numbers: np.ndarray, order: np.ndarray, parents: np.ndarray, planes: np.ndarray,
     starts: np.ndarray, tiles: np.ndarray,
@@ -72,7 +72,7 @@ def _invert(
     return listed
 
 
-@kernel
+@plain_kernel
 def _list_elements(
     indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, planes: np.ndarray, blank_plane: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ from cabin.data.rows import Rows, stack_rows
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.exact.filtered.grouping import MOST_ROWS
 from cabin.exact.inverted import InvertedIndex
-from cabin.kernels.jit import kernel
+from cabin.kernels.jit import plain_kernel
 from cabin.kernels.threads import over_ranges
 
 _ROWS_FOR_REFERENCE, _LENGTH_TO_MIRROR = 24, 300
@@ -85,7 +85,7 @@ class ExactSource(DistanceSource):
         return out
 
 
-@kernel
+@plain_kernel
 def _paired_distances(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, rows: np.ndarray,
     other_indptr: np.ndarray, other_attributes: np.ndarray, other_categories: np.ndarray, other_rows: np.ndarray,

@@ -4,15 +4,20 @@ import functools
 import hashlib
 import os
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 import platformdirs
 from numba.extending import register_jitable
 
 _PACKAGE = Path(__file__).parent.parent
+# Compiling a kernel takes ten times as long as this, at the least. What times kernels sets it to 0.
+INTERPRETED_SECONDS = 0.03
+_MOST_INTERPRETED_ITEMS = 40_000
 
 
 @functools.cache
@@ -45,6 +50,34 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(nogil=True, no_cfunc_wrapper=True, cache=folder is not None, error_model="numpy")(function)
     finally:
         numba.config.CACHE_DIR = users_setting
+
+
+def plain_kernel(function: Callable[..., Any]) -> Any:
+    """Make a kernel that Python runs as it is while its work is small, so that a small job need not compile it.
+
+    It must mean the same to Python as to numba, which widens narrow integers. The tests compare the two.
+    """
+    compiled = kernel(function)
+    seconds = 0.0
+
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        nonlocal seconds
+        if (
+            seconds >= INTERPRETED_SECONDS
+            or compiled.overloads
+            or sum(map(np.size, arguments)) > _MOST_INTERPRETED_ITEMS
+        ):
+            return compiled(*arguments)
+        started = time.perf_counter()
+        # Hashes overflow on purpose.
+        with np.errstate(all="ignore"):
+            result = function(*arguments)
+        seconds += time.perf_counter() - started
+        return result
+
+    run.compiled = compiled  # type: ignore[attr-defined]
+    return run
 
 
 def inline(function: Callable[..., Any]) -> Any:

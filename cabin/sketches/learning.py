@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from cabin.data import elements
 from cabin.data.rows import Rows
 from cabin.kernels.hashing import combine, seed_key
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, kernel, plain_kernel
 
 MIN_BITS, LENGTH_BYTES = 32, 2
 _EXACT_LENGTHS = 2**15
@@ -28,7 +28,7 @@ def _length_of(code: int) -> int:
     return (2 * (2048 + code % 2048) + 1) << ((code - _EXACT_LENGTHS) // 2048 + 3)
 
 
-@kernel
+@plain_kernel
 def element_keys(attributes: np.ndarray, categories: np.ndarray, seed: np.uint64) -> np.ndarray:
     """The low 32 bits of each element's hash. Category 0 stands for the attribute itself."""
     key, keys = seed_key(seed), np.empty(len(attributes), np.uint32)

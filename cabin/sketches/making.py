@@ -20,8 +20,9 @@ from cabin.sketches.accuracy import estimated_nearest, measure
 from cabin.sketches.algorithms import AUTO
 from cabin.sketches.choice import Choice
 from cabin.sketches.recipe import Recipe
+from cabin.sketches.sizing import bits_a_row
 from cabin.sketches.sketches import Sketches, apply_recipe, contents_of, load_sketches
-from cabin.sketches.trial import Recommendation, no_sketch_advice, try_sketchers
+from cabin.sketches.trial import Recommendation, is_narrow, no_sketch_advice, try_sketchers
 from cabin.support.messages import tell, warn
 from cabin.support.options import option
 
@@ -149,6 +150,14 @@ def sketches_to_follow(like: Sketches | FilePath | None, choice: Choice) -> Sket
     return sketches
 
 
+def _exact_choice(choice: Choice, sample: Rows) -> Choice:
+    """Choose calibrated sketches if they lose nothing of the sample, since no trial could do better."""
+    if choice.n_bits is not None:
+        return choice
+    recipe = replace(choice, sketcher="calibrated").fit(sample)
+    return replace(choice, sketcher="calibrated", n_bits=recipe.n_bits) if recipe.is_exact_for(sample) else choice
+
+
 def choose_recipe(choice: Choice, sample: Sample, rows: Rows | None = None) -> Recipe:
     """Any trial is on the sample. The recipe is then fitted on ``rows`` or, without them, on the sample too."""
     require_sketchable(sample.rows)
@@ -156,12 +165,13 @@ def choose_recipe(choice: Choice, sample: Sample, rows: Rows | None = None) -> R
         # Nothing can be measured or learned, and this sketch needs neither.
         choice = replace(choice, sketcher="parity")
     elif choice.sketcher == AUTO:
-        best = try_sketchers(sample.rows, choice)
-        choice = replace(choice, sketcher=best.sketcher, n_bits=best.n_bits)
-        if not best.is_worthwhile:
-            tell(
-                no_sketch_advice(best.n_bits, best.row_bits) + " It is made all the same, since a sketch was asked for."
-            )
+        row_bits = bits_a_row(sample.rows)
+        choice = _exact_choice(choice, sample.rows) if is_narrow(row_bits) else choice
+        if choice.sketcher == AUTO:
+            best = try_sketchers(sample.rows, choice)
+            choice = replace(choice, sketcher=best.sketcher, n_bits=best.n_bits)
+        if choice.n_bits and choice.n_bits >= row_bits:
+            tell(no_sketch_advice(choice.n_bits, row_bits) + " It is made all the same, since a sketch was asked for.")
     recipe = choice.fit(sample.rows if rows is None else rows)
     tell(f"Using {recipe}.")
     if rows is None and not sample.is_whole:
@@ -224,6 +234,9 @@ def _remedy(choice: Choice, follows_others: bool) -> str:
 
 def report_accuracy(choice: Choice, recipe: Recipe, sample: Rows, stored: Sketches | None = None) -> None:
     """``stored`` are earlier sketches whose recipe this is."""
+    if len(sample) > 1 and recipe.is_exact_for(sample):
+        tell(f"In a sample of {len(sample):,} rows, every value has bits of its own, so the distances are exact.")
+        return
     accuracy = measure(recipe, sample)
     if accuracy is None:
         tell("The sketch's error is not measured, since one row has no neighbour.")

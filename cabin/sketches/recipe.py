@@ -81,6 +81,10 @@ class Recipe(ABC):
     @abstractmethod
     def scoring(self) -> Scoring: ...
 
+    def is_exact_for(self, rows: Rows) -> bool:
+        """Say whether the distances of these rows are known to be exact, without working any out."""
+        return False
+
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         """Of each estimate; infinite where the pair is saturated."""
         raise NotImplementedError(f"{self.algorithm} sketches give no standard errors.")

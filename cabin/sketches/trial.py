@@ -29,6 +29,8 @@ _FEWEST_TO_SPLIT = 20
 _RECALL_FOR_A_PRICE, _RECALL_ENOUGH = 0.02, 0.8
 # Sizes grow until the error between neighbours is this share of their distance.
 _GOOD_ENOUGH, _GROWTH, _MOST_BITS = 0.05, 4, 4096
+# No smaller sketch is tried unasked, so rows of under half as many bits again need none.
+_FEWEST_BITS = 64
 # A sketch that is not that good is still of use if it is smaller than its row, and errs by no more than this share.
 _OF_USE, _RECALL_OF_USE = 0.2, 0.5
 
@@ -70,11 +72,14 @@ class Score:
         return finds_more or PRICE * self.near.error < smaller.near.error or PRICE * self.error < smaller.error
 
 
-def no_sketch_advice(n_bits: int, row_bits: int) -> str:
-    return (
-        f"No sketch is the right choice here: the rows themselves fit in {row_bits:,} bits each, with no error, "
-        f"and the best sketch takes {n_bits:,}."
-    )
+def is_narrow(row_bits: int) -> bool:
+    """Say whether rows of this size are too small for any sketch to be worth a trial."""
+    return 2 * row_bits // 3 < _FEWEST_BITS
+
+
+def no_sketch_advice(n_bits: int | None, row_bits: int) -> str:
+    advice = f"No sketch is the right choice here: the rows themselves fit in {row_bits:,} bits each, with no error"
+    return f"{advice}." if n_bits is None else f"{advice}, and the best sketch takes {n_bits:,}."
 
 
 def _off_diagonal(matrix: np.ndarray) -> np.ndarray:
@@ -169,7 +174,10 @@ class _Trial:
         if n_bits < MIN_BITS:
             names = ["cabin"]
         scores = [self._score(name, n_bits, asked) for name in names if not recipe_class(name).is_slow]
-        if len(self._fitted) >= _FEWEST_FOR_SLOW and min(score.rmse for score in scores) > _LEAST_ERROR_FOR_SLOW:
+        # It gains on pairs at large and not on near ones, so it can win only where the former err more.
+        near_error = 0 if asked.relative else min(scores, key=lambda score: score.loss).near.error
+        could_gain = min(score.rmse for score in scores) > max(_LEAST_ERROR_FOR_SLOW, near_error)
+        if len(self._fitted) >= _FEWEST_FOR_SLOW and could_gain:
             scores += [self._score(name, n_bits, asked) for name in names if recipe_class(name).is_slow]
         return scores
 
@@ -215,7 +223,7 @@ def try_sketchers(sample: Rows, asked: Choice) -> Recommendation:
     sizes = _sizes(first, first if asked.n_bits else _MOST_BITS)
     # Sizes below the rows' own come first. If there is none, the largest power of two that saves a third is tried.
     smaller = [n_bits for n_bits in sizes if n_bits < row_bits]
-    if not smaller and not asked.n_bits and 2 * row_bits // 3 >= MIN_BITS:
+    if not smaller and not asked.n_bits and not is_narrow(row_bits):
         smaller = [1 << (2 * row_bits // 3).bit_length() - 1]
     scores: dict[int, list[Score]] = {}
     with progress("Choosing a sketch") as update:

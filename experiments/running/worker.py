@@ -23,6 +23,7 @@ import psutil
 from numba.core import event
 
 from baselines.method import Skip, Unavailable
+from cabin.kernels import jit
 from experiments.datasets.data import Data
 from experiments.measures.context import Context
 from experiments.planning.cells import Cell
@@ -149,6 +150,8 @@ def main() -> None:
     # Whatever methods print goes to the log, not into the answers.
     channel = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)
+    # No method may be timed while Python runs its kernels.
+    jit.INTERPRETED_SECONDS = 0
     clock = CellClock(channel)
     event.register("numba:compiler_lock", clock)
     worker = Worker(clock)

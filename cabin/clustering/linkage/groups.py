@@ -16,7 +16,7 @@ from cabin.distances.selection import Pairs
 from cabin.distances.source import DistanceSource
 from cabin.exact.buckets import keys_of
 from cabin.exact.measure import exact_source
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, plain_kernel
 from cabin.kernels.threads import split_range
 from cabin.search.engines import each_near_pair
 from cabin.support.messages import tell
@@ -33,7 +33,7 @@ def _root(parents: np.ndarray, row: int) -> int:
     return row
 
 
-@kernel
+@plain_kernel
 def _join(
     firsts: np.ndarray, seconds: np.ndarray, distances: np.ndarray, thresholds: np.ndarray, forests: np.ndarray
 ) -> None:
@@ -48,7 +48,7 @@ def _join(
                 forests[level, max(one, other)] = min(one, other)
 
 
-@kernel
+@plain_kernel
 def _numbered(forests: np.ndarray) -> np.ndarray:
     labels = np.empty_like(forests)
     for level in range(len(forests)):

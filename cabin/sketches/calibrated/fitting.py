@@ -13,6 +13,8 @@ from cabin.sketches.calibrated.side import N_FACTORS
 from cabin.sketches.learning import LENGTH_BYTES, element_keys, element_matrix, private_gains, training_sample
 from cabin.sketches.unions import bit_distances
 
+# A product of fewer steps is done before a kernel could be loaded.
+_SMALL_PRODUCT = 10**7
 _MOST_LOADINGS = 2**16
 _MOST_SCORES, _BITS_PER_SCORE = 8, 64
 # Pairs more alike than all but this share are the tail's business, and must not bend the prediction.
@@ -40,7 +42,9 @@ def _fewest_tail_bits(lengths: np.ndarray, private_share: float, n_bits: int, ro
 
 
 def _shared_elements(members: sp.csc_matrix) -> np.ndarray:
-    """The number of elements that each pair of rows shares."""
+    """Count the elements that each pair of rows shares."""
+    if members.shape[0] * members.nnz < _SMALL_PRODUCT:
+        return (members @ members.T).toarray()
     weights = np.asarray(members.sum(axis=1))
     return (weights + weights.T - bit_distances(np.packbits(members.astype(bool).toarray(), axis=1))) / 2
 
@@ -142,8 +146,10 @@ def calibrate(rows: Rows, n_bits: int, seed: int) -> dict[str, Any]:
     shared_private = _shared_elements(members[:, private])
     private_weights = shared_private.diagonal().copy()
     sizes = 2 * lengths - private_weights
-    shared = np.add.outer(lengths.astype(np.float32), lengths.astype(np.float32)) - shared_private
-    shared -= hamming(rows, skip_missing=False)
+    shared = np.zeros_like(shared_private, np.float32)
+    if len(private) < len(counts):
+        shared = np.add.outer(lengths.astype(np.float32), lengths.astype(np.float32)) - shared_private
+        shared -= hamming(rows, skip_missing=False)
     shared = _without_outliers(shared, sizes)
     loadings, score_scales, scores = _learn_scores(members[:, scored], sizes, shared, n_scores, rng)
     prediction = _learn_prediction(np.column_stack([sizes, private_weights, scores]), shared_private, shared)

@@ -8,7 +8,7 @@ counted from 1, and its loadings, a byte each.
 import numpy as np
 
 from cabin.kernels.hashing import combine, mix, seed_key
-from cabin.kernels.jit import inline, kernel
+from cabin.kernels.jit import inline, kernel, plain_kernel
 from cabin.kernels.lanes import copy_pair
 
 _LOW, _32, _EVEN_BYTES = np.uint64(2**32 - 1), np.uint64(32), np.uint64(0x00FF00FF00FF00FF)
@@ -24,7 +24,7 @@ def _slot(key: np.uint64, multiplier: np.uint32, n_slots: int) -> np.uint64:
     return np.uint64(np.uint32(np.uint32(key) * multiplier)) * np.uint64(np.uint32(n_slots)) >> _32
 
 
-@kernel
+@plain_kernel
 def _find_multipliers(
     keys: np.ndarray, starts: np.ndarray, group_order: np.ndarray, n_slots: int
 ) -> tuple[np.ndarray, np.ndarray]:

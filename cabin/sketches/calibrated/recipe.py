@@ -93,6 +93,12 @@ class CalibratedRecipe(Recipe):
         model = (self.longest_tail, self.score_scales, self.mixing)
         return CalibratedScoring(self.side_bytes, self._tail_start, sizes, calibration, *model)
 
+    def is_exact_for(self, rows: Rows) -> bool:
+        """It is if every element has a private bit, and so no row has a tail."""
+        sparse = self.sparse(rows)
+        private = np.bitwise_count(self.pack(sparse)[:, self.side_bytes : self._tail_start])
+        return bool((private.sum(axis=1) == 2 * sparse.lengths).all())
+
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         calibration = np.array(self.scoring.calibration)
         calibration[blending.WANT_ERRORS] = 1
