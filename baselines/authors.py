@@ -39,14 +39,16 @@ def _dealt_bits(
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """OR, or XOR, each kept value into its column's bucket. A column in bucket -1 is left out."""
-    key, always = seed_key(seed), np.uint64(not kept_values)
+    key = seed_key(seed)
+    always = np.uint64(not kept_values)
     for row in range(start, stop):
         bits = out[row]
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             position = buckets[np.uint64(columns[at])]
             if position >= 0:
                 kept = combine(key, at) >> np.uint64(63) | always
-                byte, bit = np.uint64(position >> 3), np.uint8(kept << np.uint64(position & 7))
+                byte = np.uint64(position >> 3)
+                bit = np.uint8(kept << np.uint64(position & 7))
                 bits[byte] = bits[byte] ^ bit if parity else bits[byte] | bit
 
 
@@ -59,7 +61,8 @@ class _Dealt(BitSketch):
         return ranks % self.dim
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
-        rows, self.n_columns = as_rows(X), X.shape[1]
+        rows = as_rows(X)
+        self.n_columns = X.shape[1]
         columns, ranks = shuffled_columns(rows, self.seed)
         out = np.zeros((len(rows), (self.dim + 7) // 8), np.uint8)
         settings = (np.uint64(self.seed), self.apply_binem, self.takes_parity)

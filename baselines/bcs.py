@@ -15,12 +15,14 @@ def _parities(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, dim: int,
     kept_values: bool, out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    key, always = seed_key(seed), np.uint64(not kept_values)
+    key = seed_key(seed)
+    always = np.uint64(not kept_values)
     for row in range(start, stop):
         bits = out[row]
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             hashed = combine(key, attributes[at])
-            position, kept = bucket(hashed, dim), psi_bit(hashed, categories[at]) | always
+            position = bucket(hashed, dim)
+            kept = psi_bit(hashed, categories[at]) | always
             bits[position >> np.uint64(3)] ^= np.uint8(kept << (position & np.uint64(7)))
 
 

@@ -8,7 +8,9 @@ import scipy.sparse as sp
 
 from baselines.method import Embedding, Method, Skip
 
-_N_ROWS, _N_COLUMNS, _DIM = 60, 50, 10
+_N_ROWS = 60
+_N_COLUMNS = 50
+_DIM = 10
 _KINDS = {"bits": "u", "categories": "i", "reals": "f"}
 
 
@@ -23,7 +25,8 @@ def _require(condition: object, rule: str) -> None:
 
 def _data() -> tuple[sp.csr_matrix, np.ndarray]:
     """Counts in three groups, with an empty row, a repeated row and an unused column; and the groups."""
-    rng, groups = np.random.default_rng(0), np.arange(_N_ROWS) % 3
+    rng = np.random.default_rng(0)
+    groups = np.arange(_N_ROWS) % 3
     X = rng.poisson(rng.uniform(0, 0.5, (3, _N_COLUMNS))[groups])
     X[1, 0] = 3
     X[0], X[2], X[:, 7] = 0, X[1], 0
@@ -38,7 +41,8 @@ def _check_embedding(method: Method, embedding: Embedding) -> None:
     _require(isinstance(embedding, Embedding), "reduce must return an Embedding")
     _require(method.fixed_size or embedding.dim == method.dim, "the embedding must have `dim` dimensions")
     _require(method.fixed_size or embedding.bits_per_row >= embedding.dim, "each dimension costs at least a bit")
-    values, width = _dense(embedding), -(-embedding.dim // 8) if method.output == "bits" else embedding.dim
+    values = _dense(embedding)
+    width = -(-embedding.dim // 8) if method.output == "bits" else embedding.dim
     _require(values.shape == (_N_ROWS, width), f"the values must have the shape {_N_ROWS, width}, not {values.shape}")
     _require(values.dtype.kind == _KINDS[method.output], f"{values.dtype} is the wrong type for {method.output}")
     _require(np.isfinite(values).all(), "the values must be finite")
@@ -70,7 +74,8 @@ def check_method(kind: type[Method], **options: Any) -> None:
     _require(isinstance(kind.min_dim, Integral), "min_dim must be a whole number")
     _require(callable(kind.max_dim), "max_dim must be a function of the numbers of rows and columns")
     X, groups = _data()
-    before, labels = X.copy(), groups if kind.supervised else None
+    before = X.copy()
+    labels = groups if kind.supervised else None
 
     def embed(dim: int, seed: int) -> tuple[Method, Embedding]:
         method = kind(dim=dim, seed=seed, **options)

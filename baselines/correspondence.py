@@ -32,7 +32,8 @@ class Correspondence(Method):
         """The rows' first ``dim`` factor scores, or fewer if the rest are below the tolerance."""
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
-        table, n_variables = X.astype(np.float64), X.shape[1]
+        table = X.astype(np.float64)
+        n_variables = X.shape[1]
         if self.coding == "indicator":
             pairs, columns = np.unique(np.column_stack([X.indices, X.data]), axis=0, return_inverse=True)
             table = sp.csr_matrix((np.ones(X.nnz), columns.ravel(), X.indptr), shape=(X.shape[0], len(pairs)))

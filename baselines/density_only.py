@@ -26,7 +26,8 @@ class DensityOnly(Method):
         seen = X if self.training is None else self.training
         sample = seen[np.random.default_rng(self.seed).permutation(seen.shape[0])[: self.fit_rows]]
         sampled = as_rows(sample).lengths.astype(np.float64)
-        overlaps, products = np.add.outer(sampled, sampled) - hamming(sample), np.outer(sampled, sampled)
+        overlaps = np.add.outer(sampled, sampled) - hamming(sample)
+        products = np.outer(sampled, sampled)
         np.fill_diagonal(products, 0)
         self.constant = (overlaps * products).sum() / max((products**2).sum(), 1)
         return Embedding.of_categories(sp.csr_matrix(as_rows(X).lengths[:, None]))

@@ -21,9 +21,11 @@ def _signed_sums(
 
     ``table`` holds twice each column's bucket, plus 1 for a positive sign. If it is empty, columns are hashed.
     """
-    key, sums = seed_key(seed), np.zeros(dim, np.int64)
+    key = seed_key(seed)
+    sums = np.zeros(dim, np.int64)
     for row in range(start, stop):
-        first, last = np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+        first = np.uint64(indptr[row])
+        last = np.uint64(indptr[row + 1])
         for at in range(first, last):
             if len(table):
                 hashed = np.uint64(table[np.uint64(attributes[at])])
@@ -35,7 +37,8 @@ def _signed_sums(
             sums[position] += categories[at] * (2 * np.int64(hashed & np.uint64(1)) - 1)
         for at in range(first, last):
             position = np.uint64(buckets[at])
-            values[at], sums[position] = sums[position], 0
+            values[at] = sums[position]
+            sums[position] = 0
 
 
 class FeatureHashing(Method):
@@ -49,7 +52,8 @@ class FeatureHashing(Method):
         return self.summed(as_rows(X), np.empty(0, np.int64))
 
     def summed(self, rows: Rows, table: np.ndarray) -> Embedding:
-        buckets, values = np.empty(len(rows.attributes), np.int32), np.empty(len(rows.attributes), np.int64)
+        buckets = np.empty(len(rows.attributes), np.int32)
+        values = np.empty(len(rows.attributes), np.int64)
         arguments = (rows.indptr, rows.attributes, rows.categories, np.uint64(self.seed), self.dim, table)
         over_ranges(lambda *part: _signed_sums(*arguments, buckets, values, *part), len(rows), len(values))
         hashed = sp.csr_matrix((values, buckets, rows.indptr.copy()), shape=(len(rows), self.dim))

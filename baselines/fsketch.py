@@ -56,7 +56,8 @@ class Sums:
         )
 
     def distances(self, bits: np.ndarray) -> np.ndarray:
-        (n_groups, size, width), d = self._grouping, self.n_cells
+        (n_groups, size, width) = self._grouping
+        d = self.n_cells
         cells = from_bits(bits, np.full(n_groups, width))[:, :, None] // self.prime ** np.arange(size) % self.prime
         untouched = np.maximum(1 - np.arange(d + 1) / (d * (1 - 1 / self.prime)), 1e-300)
         estimates = np.minimum(np.abs(np.log(untouched) / math.log1p(-1 / d)), self.farthest).astype(np.float32)

@@ -15,12 +15,15 @@ def _sampled_bits(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, sample: np.ndarray,
     kept_values: bool, out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    key, always = seed_key(seed), np.uint64(not kept_values)
+    key = seed_key(seed)
+    always = np.uint64(not kept_values)
     # Chained on the attribute's low bits: a table over all columns would grow with the dimension.
-    heads, following = np.full(2**15, -1, np.int32), np.empty(len(sample), np.int32)
+    heads = np.full(2**15, -1, np.int32)
+    following = np.empty(len(sample), np.int32)
     for position in range(len(sample)):
         slot = sample[position] & (len(heads) - 1)
-        following[position], heads[slot] = heads[slot], position
+        following[position] = heads[slot]
+        heads[slot] = position
     for row in range(start, stop):
         bits = out[row]
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):

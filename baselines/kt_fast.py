@@ -27,17 +27,22 @@ def _corrections(
     A level is one (column, value) pair; a column's levels are consecutive and rising.
     """
     n_rows = len(indptr) - 1
-    differences, met = np.zeros(len(sizes), np.int64), np.zeros(len(sizes), np.int64)
-    partners, earlier = np.empty(len(sizes), np.int64), np.zeros(len(ranks), np.int64)
+    differences = np.zeros(len(sizes), np.int64)
+    met = np.zeros(len(sizes), np.int64)
+    partners = np.empty(len(sizes), np.int64)
+    earlier = np.zeros(len(ranks), np.int64)
     for a in range(start, stop):
         n_partners = 0
         for level in range(level_starts[a], level_starts[a + 1]):
             rows = rows_by_level[row_starts[level] : row_starts[level + 1]]
             for row in rows:
                 for at in range(indptr[row], indptr[row + 1]):
-                    b, own = columns[at], levels[at]
+                    b = columns[at]
+                    own = levels[at]
                     if met[b] != a + 1:
-                        met[b], differences[b], partners[n_partners] = a + 1, 0, b
+                        met[b] = a + 1
+                        differences[b] = 0
+                        partners[n_partners] = b
                         n_partners += 1
                     differences[b] += n_rows + ranks[level] + ranks[own]
                     if level > level_starts[a]:
@@ -66,7 +71,8 @@ class FastKendallTau(Kendall):
         levels = np.empty(X.nnz, np.int64)
         levels[order] = np.cumsum(opens) - 1
         row_starts = np.append(np.flatnonzero(opens), X.nnz)
-        owners, counts = X.indices[order[opens]], np.diff(row_starts)
+        owners = X.indices[order[opens]]
+        counts = np.diff(row_starts)
         level_starts = np.searchsorted(owners, np.arange(n_columns + 1))
         column_starts = row_starts[level_starts]
         ranks = (row_starts[:-1] - column_starts[owners]) - (column_starts[owners + 1] - row_starts[1:])

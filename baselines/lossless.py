@@ -13,7 +13,8 @@ from cabin.data.rows import Rows
 from cabin.exact import hamming
 from cabin.inputs.conversion import as_rows
 
-model, stack = constriction.stream.model, constriction.stream.stack
+model = constriction.stream.model
+stack = constriction.stream.stack
 
 # The commonest codes have a symbol each. One more symbol says that the code follows in full.
 _N_CODES = 63
@@ -21,7 +22,9 @@ _N_CODES = 63
 _PRIOR_VALUES = 8
 # The coder's probabilities have 24 bits.
 _LEAST_CHANCE = 2.0**-20
-_PRESENCE, _SYMBOL, _BIT = model.Bernoulli(perfect=False), model.Categorical(perfect=False), model.Uniform(2)
+_PRESENCE = model.Bernoulli(perfect=False)
+_SYMBOL = model.Categorical(perfect=False)
+_BIT = model.Uniform(2)
 # Of the number of bits in a number that is written in full.
 _WIDTH = model.Categorical(1 / np.arange(8.0, 8 + 66) ** 3, perfect=False)
 
@@ -128,7 +131,8 @@ class Lossless(Method):
     fixed_size = True
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
-        rows, self.n_columns = as_rows(X), X.shape[1]
+        rows = as_rows(X)
+        self.n_columns = X.shape[1]
         if self.training is None:
             # No row may be coded by a model that has seen it: the even rows get that of the odd ones, and so on.
             self.models = [RowModel(rows.take(np.arange(other, len(rows), 2))) for other in (1, 0)]

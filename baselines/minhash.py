@@ -47,7 +47,8 @@ class Signatures:
         return to_bits(np.column_stack([lengths, minima % 2**self.b]), self._widths)
 
     def distances(self, bits: np.ndarray) -> np.ndarray:
-        numbers, by_chance = from_bits(bits, self._widths), 2.0**-self.b
+        numbers = from_bits(bits, self._widths)
+        by_chance = 2.0**-self.b
         lengths = numbers[:, 0].astype(np.float32)
         jaccard = np.maximum((1 - np.arange(self.n_hashes + 1) / self.n_hashes - by_chance) / (1 - by_chance), 0)
         shares = ((1 - jaccard) / (1 + jaccard)).astype(np.float32)

@@ -15,7 +15,8 @@ def used_columns(X: sp.csr_matrix) -> tuple[sp.csr_matrix, np.ndarray]:
         used, columns = np.unique(X.indices, return_inverse=True)
     else:
         present = np.bincount(X.indices, minlength=X.shape[1]) > 0
-        used, columns = np.flatnonzero(present), (np.cumsum(present) - 1)[X.indices]
+        used = np.flatnonzero(present)
+        columns = (np.cumsum(present) - 1)[X.indices]
     return sp.csr_matrix((X.data, columns, X.indptr), shape=(X.shape[0], len(used))), used
 
 

@@ -18,15 +18,21 @@ def _projection_signs(
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Each value's 256 signs form a plane, and the planes are counted once per binary digit of the values."""
-    key, longest = seed_key(seed), longest_row(indptr, start, stop)
-    tile, planes = np.zeros((longest + 1, 4), np.uint64), np.empty(longest + 8, np.uint32)
-    octets, counts, sums = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32), np.empty(TILE_ROWS)
+    key = seed_key(seed)
+    longest = longest_row(indptr, start, stop)
+    tile = np.zeros((longest + 1, 4), np.uint64)
+    planes = np.empty(longest + 8, np.uint32)
+    octets = np.empty(TILE_ROWS, np.uint8)
+    counts = np.empty(TILE_ROWS, np.int32)
+    sums = np.empty(TILE_ROWS)
     for row in range(start, stop):
-        columns, values = attributes[indptr[row] : indptr[row + 1]], categories[indptr[row] : indptr[row + 1]]
+        columns = attributes[indptr[row] : indptr[row + 1]]
+        values = categories[indptr[row] : indptr[row + 1]]
         for first in range(0, dim, TILE_ROWS):
             digits = 0
             for at in range(len(values)):
-                hashed, flip = combine(key, columns[at]), np.uint64(-np.int64(values[at] < 0))
+                hashed = combine(key, columns[at])
+                flip = np.uint64(-np.int64(values[at] < 0))
                 digits |= abs(values[at])
                 for word in range(4):
                     tile[at, word] = combine(hashed, first + word) ^ flip

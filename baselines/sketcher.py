@@ -24,7 +24,8 @@ class LibrarySketch(CabinMethod):
         self._recipe_class = resolve_name(self.recipe)
 
     def sketch(self, X: sp.csr_matrix) -> Sketches:
-        kind, rows = self._recipe_class, as_rows(X)
+        kind = self._recipe_class
+        rows = as_rows(X)
         if self.dim < kind.fewest_bits:
             raise Skip(f"it needs at least {kind.fewest_bits} bits")
         training = rows if self.training is None else as_rows(self.training)

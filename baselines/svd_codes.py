@@ -37,7 +37,8 @@ class Basis:
 
     def members(self, rows: Rows) -> sp.csr_matrix:
         """Scaled so that long rows do not dominate, and their scores spread like short ones'."""
-        hashes, owners = element_hashes(rows, 0), np.repeat(np.arange(len(rows)), 2 * rows.lengths)
+        hashes = element_hashes(rows, 0)
+        owners = np.repeat(np.arange(len(rows)), 2 * rows.lengths)
         known = np.isin(hashes, self.elements)
         entries = (owners[known], np.searchsorted(self.elements, hashes[known]))
         weights = (1 / np.sqrt(np.maximum(rows.lengths, 1))).astype(np.float32)[owners[known]]
@@ -116,7 +117,8 @@ class SVDCodes(Tuned):
         # The tuning rows stand for those to be sketched, so they are among the fitted rows only if those are.
         fitted = stack_rows([tuning, others]) if self.training is None or len(others) < 2 else others
         basis = Basis.of(fitted.take(slice(0, _MOST_ROWS)), self.dim // 2)
-        scores, self.model_bytes = basis.scores(tuning), basis.elements.nbytes + basis.loadings.nbytes
+        scores = basis.scores(tuning)
+        self.model_bytes = basis.elements.nbytes + basis.loadings.nbytes
         if self.dim <= reserved or not scores.shape[1]:
             return
 

@@ -165,11 +165,14 @@ class TunedForRange(Tuned):
         tuning = training.take(order[:cut])
         stands_for = np.full(len(tuning), (len(order) - len(longest)) / (len(tuning) - len(longest)))
         stands_for[: len(longest)] = 1
-        exact, weights = hamming(tuning), np.outer(stands_for, stands_for)
-        best, least_error = None, np.inf
+        exact = hamming(tuning)
+        weights = np.outer(stands_for, stands_for)
+        best = None
+        least_error = np.inf
         for codec in self.candidates(tuning, exact, training.take(order[cut:])):
             estimates = codec.distances(codec.encode(tuning))
             for cap in max(1, exact.max()) * 2.0 ** -np.arange(0, 4, 0.5):
                 if (error := np.vdot(weights, np.square(np.minimum(estimates, cap) - exact))) < least_error:
-                    best, least_error = _Capped(codec, cap), error
+                    best = _Capped(codec, cap)
+                    least_error = error
         return best

@@ -64,7 +64,8 @@ class VAE(Method):
         return self._has_converged() or len(self.losses) >= _MOST_EPOCHS
 
     def _train(self, torch: Any, X: sp.csr_matrix) -> np.ndarray:
-        nn, (n_rows, n_columns) = torch.nn, X.shape
+        nn = torch.nn
+        (n_rows, n_columns) = X.shape
         inputs = nn.EmbeddingBag(n_columns, self.hidden, mode="sum", include_last_offset=True)
         nn.init.normal_(inputs.weight, std=0.1)
         encoder = nn.Sequential(nn.Tanh(), nn.Linear(self.hidden, 2 * self.dim))
@@ -74,7 +75,8 @@ class VAE(Method):
 
         def encode(batch: sp.csr_matrix) -> tuple[Any, Any, Any]:
             """The posterior's mean and log-variance, and the (row, column) of each value."""
-            offsets, columns = torch.tensor(batch.indptr).long(), torch.tensor(batch.indices).long()
+            offsets = torch.tensor(batch.indptr).long()
+            columns = torch.tensor(batch.indices).long()
             rows = torch.repeat_interleave(offsets.diff())
             weights = torch.tensor(batch.data).log1p()
             weights = weights / torch.zeros(batch.shape[0]).index_add(0, rows, weights**2).sqrt()[rows]

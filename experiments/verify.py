@@ -30,11 +30,9 @@ def verify(
     methods: str = "",
     data_dir: str = "",
 ) -> int:
-    size, chosen_seed, most_seconds = (
-        whole_setting("cells", cells, 1),
-        whole_setting("seed", seed, 0),
-        whole_setting("longest", longest, 1),
-    )
+    size = whole_setting("cells", cells, 1)
+    chosen_seed = whole_setting("seed", seed, 0)
+    most_seconds = whole_setting("longest", longest, 1)
     # Imported late, so that a slip is reported without waiting for the scientific libraries.
     from experiments.planning.experiment import experiment_named
     from experiments.records.provenance import machine_of, provenance
@@ -42,7 +40,9 @@ def verify(
     from experiments.running.replay import TOLERANCE, Replay, spread_sample
     from experiments.running.supervisor import Supervisor
 
-    folder, only_datasets, only_methods = results_folder(results_dir), items_of(datasets), items_of(methods)
+    folder = results_folder(results_dir)
+    only_datasets = items_of(datasets)
+    only_methods = items_of(methods)
     frames = [read_merged([folder], experiment) for experiment in items_of(experiments) or experiments_in([folder])]
     stored = [record for frame in frames for record in frame.get("record", [])]
     if not stored:
@@ -61,7 +61,9 @@ def verify(
     ]
     if not records:
         raise UserError(f"{results_dir} has no finished cell of that kind. Name another folder, or ask for others.")
-    sample, counts, problems = spread_sample(records, size, chosen_seed), Counter[str](), set()
+    sample = spread_sample(records, size, chosen_seed)
+    counts = Counter[str]()
+    problems = set()
     data = data_folder(data_dir).absolute()
     with closing(Supervisor()) as supervisor:
         replay = Replay(data, cache_folder(None, Path("results")), supervisor)
@@ -69,7 +71,8 @@ def verify(
             try:
                 differences = replay.differences(record)
             except UserError as error:
-                outcome, differences = "not run", []
+                outcome = "not run"
+                differences = []
                 problems.add(str(error))
             else:
                 outcome = "differs" if differences else "same"

@@ -59,7 +59,9 @@ def main() -> None:
         return Data.load(prepare(config, arguments.data_dir, cache_folder(None, Path("results"))).parsed).matrix
 
     corpus = "kos" if (arguments.data_dir / "docword.kos.txt.gz").exists() else "synthetic"
-    rows, sizes, growths = [], [], []
+    rows = []
+    sizes = []
+    growths = []
     for topic in topics:
         for threads in arguments.threads:
             numba.set_num_threads(threads)

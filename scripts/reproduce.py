@@ -21,7 +21,8 @@ from experiments.support.paths import config_names
 LARGE = ["enron", "nytimes", "pubmed", "braincell", "enron_spam"]
 WITH_CLASSES = [*TEST_SETS, "classic3", "k1b", "wap", "worm", "splice", "ancestry"]
 STAND_INS = ["enron_like", "nytimes_like", "pubmed_like", "braincell_like"]
-_BY_TEXT, _ALGEBRA = "cabin,bcs,hlsh,fh", "lsa,pca,mca_sparse"
+_BY_TEXT = "cabin,bcs,hlsh,fh"
+_ALGEBRA = "lsa,pca,mca_sparse"
 _QUICK = f"{HASHING},{_BY_TEXT},calibrated,parity,kt_fast,chi2,mi"
 _CLUSTERS = "+exp=clustering ks=[5,10,20] time_kmodes_package=false"
 _HALF_AN_HOUR = "limits.seconds=1800"
@@ -101,7 +102,9 @@ def main() -> int:
     parser.add_argument("--results-dir", default="results/reproduced")
     parser.add_argument("--only", nargs="+", metavar="NAME", default=[], help="some experiments or datasets")
     arguments, given = parser.parse_known_args()
-    datasets, only, steps = datasets_at_hand(arguments.data_dir), set(arguments.only), []
+    datasets = datasets_at_hand(arguments.data_dir)
+    only = set(arguments.only)
+    steps = []
     if unknown := only - {*(experiments := config_names("exp")), *datasets}:
         parser.error(f"{min(unknown)} is not at hand. Choose from: {', '.join([*experiments, *datasets])}")
     has_profile = any(word.startswith("profile=") for word in given)

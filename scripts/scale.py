@@ -23,19 +23,23 @@ from cabin.readers.matrices.entries import open_docword
 from experiments.figures.tables import Table, number
 from experiments.records.provenance import cpu_name
 
-LENGTH, COLUMNS, BLOCK_ROWS = 100, 100_000, 10_000
+LENGTH = 100
+COLUMNS = 100_000
+BLOCK_ROWS = 10_000
 
 
 def _blocks(n_rows: int) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Row numbers, and each row's columns and values."""
-    rng, stride = np.random.default_rng(0), COLUMNS // LENGTH
+    rng = np.random.default_rng(0)
+    stride = COLUMNS // LENGTH
     for start in range(0, n_rows, BLOCK_ROWS):
         columns = rng.integers(stride, size=(BLOCK_ROWS, LENGTH)) + stride * np.arange(LENGTH)
         yield np.arange(start, start + BLOCK_ROWS), columns, rng.geometric(0.5, columns.shape)
 
 
 def _lines(columns: list[np.ndarray], separator: str) -> bytes:
-    text, options = pyarrow.BufferOutputStream(), pyarrow.csv.WriteOptions(include_header=False, delimiter=separator)
+    text = pyarrow.BufferOutputStream()
+    options = pyarrow.csv.WriteOptions(include_header=False, delimiter=separator)
     pyarrow.csv.write_csv(
         pyarrow.table({str(position): column for position, column in enumerate(columns)}), text, options
     )
@@ -66,11 +70,13 @@ def write_csv(path: Path, n_rows: int) -> None:
 def write_hdf5(path: Path, n_rows: int) -> None:
     with h5py.File(path, "w") as file:
         group = file.create_group("matrix")
-        group["shape"], group["indptr"] = [COLUMNS, n_rows], np.arange(n_rows + 1) * LENGTH
+        group["shape"] = [COLUMNS, n_rows]
+        group["indptr"] = np.arange(n_rows + 1) * LENGTH
         indices, data = (group.create_dataset(name, (n_rows * LENGTH,), np.int32) for name in ("indices", "data"))
         for rows, columns, values in _blocks(n_rows):
             span = slice(rows[0] * LENGTH, (rows[-1] + 1) * LENGTH)
-            indices[span], data[span] = columns.ravel(), values.ravel()
+            indices[span] = columns.ravel()
+            data[span] = values.ravel()
 
 
 WRITERS: dict[str, Callable[[Path, int], None]] = {
@@ -84,7 +90,8 @@ WRITERS: dict[str, Callable[[Path, int], None]] = {
 
 def sketch(path: Path) -> tuple[float, float]:
     """Seconds, start-up included, and peak resident megabytes."""
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
+    peak = 0
     command = [sys.executable, "-m", "cabin", "sketch", str(path), "--sketcher", "cabin", "-o", f"{path}.cabin"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
@@ -111,7 +118,9 @@ def parsing_times(path: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--millions", type=int, default=100, help="non-zeros in the larger files; a multiple of 10")
-    millions, rows, parsing = parser.parse_args().millions, [], ""
+    millions = parser.parse_args().millions
+    rows = []
+    parsing = ""
     for name, write in WRITERS.items():
         measured = []
         # The first, of one block, compiles the kernels.

@@ -83,7 +83,8 @@ class Elements:
     """Rows as sets, whose Dice distance is their relative one. A value is its column and its (column, value)."""
 
     def __init__(self, X: sp.csr_matrix) -> None:
-        self._n_columns, self._values = X.shape[1], np.unique(X.data)
+        self._n_columns = X.shape[1]
+        self._values = np.unique(X.data)
         self._pairs = np.unique(self._keys(X))
 
     def _keys(self, X: sp.csr_matrix) -> np.ndarray:
@@ -93,8 +94,10 @@ class Elements:
 
     def of(self, X: sp.csr_matrix) -> sp.csr_matrix:
         """A 0/1 matrix. A pair that the rows never had keeps a column of its own, which none of them has."""
-        keys, n_pairs = self._keys(X), len(self._pairs)
+        keys = self._keys(X)
+        n_pairs = len(self._pairs)
         found = np.searchsorted(self._pairs, keys).clip(max=n_pairs - 1)
         pairs = self._n_columns + np.where(self._pairs[found] == keys, found, n_pairs + X.indices)
-        columns, shape = np.column_stack([X.indices, pairs]).ravel(), (X.shape[0], 2 * self._n_columns + n_pairs)
+        columns = np.column_stack([X.indices, pairs]).ravel()
+        shape = (X.shape[0], 2 * self._n_columns + n_pairs)
         return sp.csr_matrix((np.ones(len(columns), np.float32), columns, 2 * X.indptr), shape).sorted_indices()

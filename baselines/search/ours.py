@@ -21,7 +21,8 @@ class Exact(Engine):
 
 
 class WithRecall(Exact):
-    label, setting = "Ours, recall=", "recall"
+    label = "Ours, recall="
+    setting = "recall"
 
     def build(self, X: sp.csr_matrix) -> None:
         """The time to build counts one tuning."""
@@ -40,7 +41,8 @@ class Sketched(Exact):
 
 
 class Reranked(Engine):
-    label, setting = "Ours, sketches and a rerank", "candidates"
+    label = "Ours, sketches and a rerank"
+    setting = "candidates"
 
     def build(self, X: sp.csr_matrix) -> None:
         self._index = Index(CalibratedSketch(self.dim, random_state=self.seed).fit_sketch(X), rerank=X, relative=True)

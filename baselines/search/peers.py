@@ -17,13 +17,16 @@ class NNDescent(Engine):
 
     n_neighbors: int = 30
 
-    label, setting, package = "pynndescent", "epsilon", "pynndescent"
+    label = "pynndescent"
+    setting = "epsilon"
+    package = "pynndescent"
     # Its parallel_batch_queries does not compile for sparse rows.
     searches_on_one_thread = True
 
     def graph(self, X: sp.csr_matrix) -> np.ndarray:
         """Each row's neighbours, with the row itself."""
-        self._elements, options = Elements(X), {"n_jobs": self.threads, "random_state": self.seed}
+        self._elements = Elements(X)
+        options = {"n_jobs": self.threads, "random_state": self.seed}
         self._index = self.library.NNDescent(self._elements.of(X), "dice", n_neighbors=self.n_neighbors, **options)
         return self._index.neighbor_graph[0]
 
@@ -39,7 +42,9 @@ class _Reranking(Engine):
     setting = "candidates"
 
     def build(self, X: sp.csr_matrix) -> None:
-        self._elements, self._true, self._n_rows = Elements(X), TrueDistances(X), X.shape[0]
+        self._elements = Elements(X)
+        self._true = TrueDistances(X)
+        self._n_rows = X.shape[0]
         self._add(self._elements.of(X))
 
     def search(self, queries: sp.csr_matrix, k: int) -> np.ndarray:
@@ -56,7 +61,8 @@ class _Reranking(Engine):
 class SparseDotTopN(_Reranking):
     """Every product of the elements, ranked by cosine."""
 
-    label, package = "sparse_dot_topn", "sparse_dot_topn"
+    label = "sparse_dot_topn"
+    package = "sparse_dot_topn"
 
     def _add(self, elements: sp.csr_matrix) -> None:
         self._by_element = normalize(elements).T.tocsr()
@@ -83,7 +89,8 @@ class _OfBits(_Reranking):
 
 
 class FaissFlat(_OfBits):
-    label, package = "faiss, binary scan", "faiss"
+    label = "faiss, binary scan"
+    package = "faiss"
 
     def _new_index(self, n_bits: int) -> Any:
         return self.library.IndexBinaryFlat(n_bits)
@@ -121,7 +128,8 @@ class USearch(_OfBits):
     links: int = 32
     candidates_to_build: int = 100
 
-    label, package = "usearch, HNSW", "usearch.index"
+    label = "usearch, HNSW"
+    package = "usearch.index"
 
     def _add_bits(self, bits: np.ndarray) -> None:
         options = {"connectivity": self.links, "expansion_add": self.candidates_to_build}

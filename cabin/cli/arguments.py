@@ -26,7 +26,8 @@ _MISSING = (
 
 
 def as_flag(named: Option) -> str:
-    name, value = _OTHER_NAMES.get(named.name, named.name).replace("_", "-"), named.value
+    name = _OTHER_NAMES.get(named.name, named.name).replace("_", "-")
+    value = named.value
     if value is None or isinstance(value, bool):
         return f"--no-{name}" if value is False else f"--{name}"
     if isinstance(value, dict):

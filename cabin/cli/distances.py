@@ -102,7 +102,8 @@ class _Comparison:
         return Job(self.n_lines, matrix.lines_at_a_time, work, table)
 
     def pairs(self) -> Job:
-        radius, n_rows = self.arguments.max_distance, len(self.rows)
+        radius = self.arguments.max_distance
+        n_rows = len(self.rows)
         n_pairs = n_rows * (n_rows - 1) // 2 if self.queries is None else self.n_lines * n_rows
         header = ["row", "other", "distance"]
         table = table_for(self.arguments.output, header, n_pairs if radius is None else None, self._decimals)
@@ -171,7 +172,8 @@ def run(arguments: Namespace) -> None:
     arguments.phylip |= format_of(arguments.output) == "phylip"
     _check_flags(arguments, as_list)
     comparison, data = _compare(arguments)
-    job, is_exact = comparison.pairs() if as_list else comparison.matrix(), data is None or data.is_exact
+    job = comparison.pairs() if as_list else comparison.matrix()
+    is_exact = data is None or data.is_exact
     if is_exact:
         warn_if_long(job, job.n_rows * len(comparison.rows), partial(_advice, arguments, data))
     if arguments.plot:

@@ -39,7 +39,8 @@ class Names:
 
     def __init__(self, names: Sequence[str] | np.ndarray | None, n_rows: int) -> None:
         self.names = names
-        self._text, self._size = np.empty(0, np.uint8), 0
+        self._text = np.empty(0, np.uint8)
+        self._size = 0
         self._starts, self._lengths = np.zeros((2, n_rows), np.int64)
 
     def cells(self, rows: np.ndarray, separator: str, spell: Callable[[str], str]) -> Cells:
@@ -67,7 +68,8 @@ Block = Sequence[Named | np.ndarray]
 @plain_kernel
 def _write_numbers(values: np.ndarray, decimals: int, separator: int, text: np.ndarray, ends: np.ndarray) -> None:
     """Put a separator before each value, which is rounded to so many decimals if it is not whole."""
-    at, scale = 0, 10**decimals
+    at = 0
+    scale = 10**decimals
     for line in range(len(values)):
         for column in range(values.shape[1]):
             at = _write_number(values[line, column], decimals, scale, separator, text, at)
@@ -77,7 +79,10 @@ def _write_numbers(values: np.ndarray, decimals: int, separator: int, text: np.n
 @inline
 def _write_number(value: float, decimals: int, scale: int, separator: int, text: np.ndarray, at: int) -> int:
     if value != value:
-        text[at], text[at + 1], text[at + 2], text[at + 3] = separator, _N, _A, _N
+        text[at] = separator
+        text[at + 1] = _N
+        text[at + 2] = _A
+        text[at + 3] = _N
         return at + 4
     text[at] = separator
     if value < 0:
@@ -91,16 +96,20 @@ def _write_number(value: float, decimals: int, scale: int, separator: int, text:
         whole, fraction = divmod(np.int64(size * 10_000 + 0.5), 10_000)
     else:
         whole, fraction = divmod(np.int64(size * scale + 0.5), scale)
-    n_digits, rest = 1, whole // 10
+    n_digits = 1
+    rest = whole // 10
     while rest:
-        n_digits, rest = n_digits + 1, rest // 10
+        n_digits = n_digits + 1
+        rest = rest // 10
     for digit in range(at + n_digits, at, -1):
-        text[digit], whole = _ZERO + whole % 10, whole // 10
+        text[digit] = _ZERO + whole % 10
+        whole = whole // 10
     at += n_digits + 1
     if fraction:
         text[at] = _POINT
         for digit in range(at + decimals, at, -1):
-            text[digit], fraction = _ZERO + fraction % 10, fraction // 10
+            text[digit] = _ZERO + fraction % 10
+            fraction = fraction // 10
         at += decimals + 1
     return at
 
@@ -109,14 +118,16 @@ def _write_number(value: float, decimals: int, scale: int, separator: int, text:
 def _place(cells: np.ndarray, starts: np.ndarray, lengths: np.ndarray, positions: np.ndarray, text: np.ndarray) -> None:
     """Copy each line's cell to that line's position in the text, and move the position on."""
     for line in range(len(starts)):
-        source, target = np.uint64(starts[line]), np.uint64(positions[line])
+        source = np.uint64(starts[line])
+        target = np.uint64(positions[line])
         for offset in range(np.uint64(lengths[line])):
             text[target + offset] = cells[source + offset]
         positions[line] += lengths[line]
 
 
 def number_cells(values: np.ndarray, decimals: int, separator: str) -> Cells:
-    text, ends = np.empty(_MOST_CHARACTERS * values.size, np.uint8), np.empty(len(values), np.int64)
+    text = np.empty(_MOST_CHARACTERS * values.size, np.uint8)
+    ends = np.empty(len(values), np.int64)
     _write_numbers(values[:, None] if values.ndim == 1 else values, decimals, ord(separator), text, ends)
     lengths = np.diff(ends, prepend=0)
     return Cells(text, ends - lengths, lengths)
@@ -126,7 +137,8 @@ def lines_of(columns: Sequence[Cells]) -> np.ndarray:
     """Join the cells. The separator before each line's first one becomes the end of the line before."""
     lengths = sum(column.lengths for column in columns)
     starts = np.cumsum(lengths) - lengths
-    text, positions = np.empty(np.sum(lengths) + 1, np.uint8), starts.copy()
+    text = np.empty(np.sum(lengths) + 1, np.uint8)
+    positions = starts.copy()
     for column in columns:
         _place(*column, positions, text)
     text[positions] = _NEWLINE

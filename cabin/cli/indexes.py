@@ -48,7 +48,8 @@ def _stored(arguments: Namespace) -> Indexed:
 
 
 def _in_memory(arguments: Namespace, rows: ExactRows, queries: ExactRows | None = None) -> Indexed:
-    recall, skip_missing = arguments.recall, arguments.skip_missing
+    recall = arguments.recall
+    skip_missing = arguments.skip_missing
     if recall and queries is not None and len(queries) < _FEW_QUERIES * len(rows):
         say("For so few queries exact search is the quickest, so no neighbour is missed.")
         recall = None

@@ -19,7 +19,8 @@ from cabin.sketches.trial import Recommendation, is_narrow, no_sketch_advice, tr
 from cabin.support.messages import printable
 from cabin.support.options import spelled
 
-_MOST_COLUMNS_LISTED, _HEADINGS = 100, ("Column", "Kind", "Why")
+_MOST_COLUMNS_LISTED = 100
+_HEADINGS = ("Column", "Kind", "Why")
 _EXACT_ADVICE = "`distances` and `nearest` are exact with no flag, and `cabin index` saves an index."
 
 
@@ -81,7 +82,8 @@ def _about_data(arguments: Namespace) -> list[str]:
         "Read as": f"\n{'':12}".join(spelled(note, as_flag) for note in reader.notes),
         "Shape": f"{n_rows:,} rows × {rows.n_columns:,} columns",
     }
-    a_row, share = counts.n_values / n_rows, counts.n_values / max(n_rows * rows.n_columns, 1)
+    a_row = counts.n_values / n_rows
+    share = counts.n_values / max(n_rows * rows.n_columns, 1)
     if reader.reading.has_consensus:
         facts["Held as"] = f"differences from a consensus: {a_row:,.1f} a row, with missing calls"
     else:

@@ -53,7 +53,8 @@ def stored_sketches(arguments: Namespace, path: Path) -> Sketches | None:
     needs = {"--exact": arguments.exact, "--skip-missing": arguments.skip_missing}
     if asked := [what for what, is_asked in (needs | {"`link`": arguments.command == "link"}).items() if is_asked]:
         raise ValueError(f"{path} is a sketch file, but {asked[0]} needs the data itself. Name the data file instead.")
-    sketches, choice = load_sketches(path, mmap=True), choice_of(arguments)
+    sketches = load_sketches(path, mmap=True)
+    choice = choice_of(arguments)
     # In `cluster` the seed also picks the starts.
     (replace(choice, seed=None) if arguments.command == "cluster" else choice).require_made_by(sketches.recipe, path)
     if (flags := reading_flags(arguments)) and not arguments.query:

@@ -19,6 +19,7 @@ from cabin.search.short_rows import ShortRowWatch
 
 _LINES_AT_A_TIME = 2**19
 _QUERIES_AT_A_TIME = 8192
+_FEWEST_TO_FORECAST = 100
 _HEADER = ["query", "rank", "neighbour", "distance"]
 
 
@@ -66,9 +67,8 @@ def run(arguments: Namespace) -> None:
     if k < wanted:
         say(f"There are only {k} rows to choose from.")
     job = _job(arguments, index, queries, k)
-    could_be_long = job.n_rows >= FEWEST_QUERIES and index.is_exact
-    if could_be_long and index.share_for(k) is None:
-        could_help = index.recall is None and index.can_group(k)
+    if job.n_rows >= _FEWEST_TO_FORECAST and index.is_exact and index.share_for(k) is None:
+        could_help = index.recall is None and job.n_rows >= FEWEST_QUERIES and index.can_group(k)
         advice = (
             QUICKER_WITH_RECALL if could_help else "--recall would save nothing here. Look up fewer rows, with --query."
         )

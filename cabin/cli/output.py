@@ -46,7 +46,8 @@ def format_of(path: Path | None) -> str | None:
 
 
 def _check_format(path: Path, command: str) -> None:
-    written, named = _WRITTEN.get(command, ()), format_of(path)
+    written = _WRITTEN.get(command, ())
+    named = format_of(path)
     cannot_pack = command in ("sketch", "index") or named in ("parquet", "xlsx")
     if named not in (None, *written) or _suffix(path) in _NEVER_WRITTEN.split() or (cannot_pack and _is_gzip(path)):
         suffixes = [suffix for suffix, name in _FORMATS.items() if name in written]

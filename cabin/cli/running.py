@@ -37,7 +37,8 @@ def run_command(arguments: Namespace) -> None:
     pipes = {name: path for name in INPUTS if (path := getattr(arguments, name)) and is_pipe(path)}
     if len(set(pipes.values())) < len(pipes):
         raise ValueError("A pipe can be read only once. Save one of the inputs to a file.")
-    arguments.file_as_given, notes = arguments.file, logging.getLogger("cabin")
+    arguments.file_as_given = arguments.file
+    notes = logging.getLogger("cabin")
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="default", category=UserWarning))
         warnings.showwarning = lambda message, *_: say(message, "Warning: ")

@@ -15,14 +15,18 @@ from cabin.support.messages import first_few, printable, tell
 
 _NOT_IN_PHYLIP = re.compile(r"[\s():;,\[\]']")
 _STRICT_WIDTH = 10
-_SHEET_ROWS, _SHEET_COLUMNS = 2**20, 2**14
+_SHEET_ROWS = 2**20
+_SHEET_COLUMNS = 2**14
 _CELLS_A_ROW_GROUP = 2**25
 
 
 class Table(ABC):
     def __init__(self, path: Path | None, header: Sequence[str], n_lines: int | None, decimals: int) -> None:
         """``n_lines`` is None if it is not known beforehand."""
-        self.path, self._header, self._n_lines, self._decimals = path, header, n_lines, decimals
+        self.path = path
+        self._header = header
+        self._n_lines = n_lines
+        self._decimals = decimals
 
     @abstractmethod
     def encode(self, block: Block) -> Any:
@@ -134,7 +138,8 @@ class _Parquet(Table):
                 # Each row group describes every column anew, so small ones would be mostly description.
                 if n_lines * part.num_columns >= _CELLS_A_ROW_GROUP:
                     writer.write_table(pa.concat_tables(waiting))
-                    waiting, n_lines = [], 0
+                    waiting = []
+                    n_lines = 0
                 waiting.append(part)
                 n_lines += len(part)
             writer.write_table(pa.concat_tables(waiting))

@@ -19,7 +19,8 @@ from cabin.kernels.jit import plain_kernel
 from cabin.support.options import option
 
 _MOST_REMEMBERED = 500_000
-_YES, _NO = code_of("yes"), code_of("no")
+_YES = code_of("yes")
+_NO = code_of("no")
 
 
 class Codes(dict[str, int]):
@@ -138,7 +139,8 @@ class TableCoder:
             tables[group, is_used] = [codes[cells.texts[number]] for number in np.flatnonzero(is_used).tolist()]
         shape = (len(cells), len(self._plain))
         indptr = np.zeros(len(cells) + 1, np.int64)
-        columns, found = np.empty(shape[0] * shape[1], np.int32), np.empty(shape[0] * shape[1], np.int64)
+        columns = np.empty(shape[0] * shape[1], np.int32)
+        found = np.empty(shape[0] * shape[1], np.int64)
         _coded_rows(numbers, self._plain, self._groups, tables, indptr, columns, found)
         return sp.csr_matrix((found[: indptr[-1]], columns[: indptr[-1]], indptr), shape)
 

@@ -27,12 +27,14 @@ from cabin.data.reading import KINDS, Column, Reading
 from cabin.support.messages import first_few
 from cabin.support.options import joined, option, or_say
 
-ASKED, UNUSED = "as asked", "it has no heading and no values"
+ASKED = "as asked"
+UNUSED = "it has no heading and no values"
 _FURTHER = "not in the first table"
 _NO_HEADING = re.compile(r"(\.\d+)?|Unnamed: \d+")
 _STATA_MISSING = tuple(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz")
 # A column with fewer values than this in the first rows is judged by later ones too.
-_FEWEST_VALUES, _ENOUGH_VALUES = 10, 100
+_FEWEST_VALUES = 10
+_ENOUGH_VALUES = 100
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,8 @@ class Decision:
         return any(column.kind == kind for column in self._kinds.values())
 
     def _take_names_and_drops(self) -> None:
-        head, options = self._head, self._options
+        head = self._head
+        options = self._options
         for at, cells in enumerate(head.columns):
             # A separator at the end of each line makes such a column, and so do a spreadsheet's unused ones.
             if head.has_header and _NO_HEADING.fullmatch(self._names[at]) and not any(map(str.strip, cells)):
@@ -129,7 +132,8 @@ class Decision:
         return self._options.id_column is None and not self._has("name")
 
     def _follow(self, earlier: Reading) -> None:
-        options, reading = self._options, self.reading
+        options = self._options
+        reading = self.reading
         conflicts = {
             "fold": options.fold is not None and options.fold != bool(earlier.fold),
             "split": options.split is not None
@@ -202,7 +206,8 @@ class Decision:
         return judging.judge(self._names[position], self._values(position), len(self._head.columns[position]))
 
     def _decide(self) -> None:
-        options, reading = self._options, self.reading
+        options = self._options
+        reading = self.reading
         reading.fold = "words" if options.fold is None else "all" if options.fold else None
         reading.missing = list(dict.fromkeys([*self._usual_missing(), *options.missing]))
         self._missing = {"", *map(spelling, reading.missing)}
@@ -284,14 +289,16 @@ class Decision:
             }
             if not (found := strings.unasked_split(self._names, columns, self._head.has_header)):
                 return
-            positions, split = [found[0]], found[1]
+            positions = [found[0]]
+            split = found[1]
         why = ASKED if self._options.split else "equally long strings, with nothing else to compare"
         self._kinds |= {at: strings.string_column(columns[at], split, why) for at in positions}
         self._name_rows(strings.column_of_names(self._names, self._undecided()) if self._needs_names else None)
         self._ignore(self._undecided().keys() - passed_over, "beside the strings")
 
     def _find_names(self, passed_over: set[int]) -> None:
-        names, columns = self._names, self._undecided()
+        names = self._names
+        columns = self._undecided()
         if self._options.id_column is False and (ids := guess_id_column(names, columns)) is not None:
             # The user has overruled the guess that it names the rows, so it is to be compared.
             self._picked.add(ids)
@@ -327,7 +334,8 @@ class Decision:
         return not self._head.has_header and is_mlst_line([cells[0] for cells in self._head.columns if cells])
 
     def _find_profile(self) -> bool:
-        options, columns = self._options, self._undecided()
+        options = self._options
+        columns = self._undecided()
         if options.alleles is False or not columns:
             return False
         heading = next(

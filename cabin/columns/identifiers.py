@@ -15,7 +15,8 @@ _ID_HINT = re.compile(
 _FILE_NAME = re.compile(r"(?!.*(@|://)).*\w\.[A-Za-z]\w{1,3}\s*")
 _RESPONSE_ID = re.compile(r"(?i)respon(se|dent)[ _]?id")
 # With fewer rows, an ordinary attribute too often has no value twice. In the first column it is still likelier an id.
-_FEWEST_ROWS, _FEWEST_WORDS = 5, 20
+_FEWEST_ROWS = 5
+_FEWEST_WORDS = 20
 
 
 def is_id_heading(name: str) -> bool:

@@ -8,7 +8,11 @@ from cabin.columns.genotypes import are_genotypes, genotype_column
 from cabin.columns.sets import items_of, separator_of
 from cabin.data.reading import Column
 
-TIMES, ADDRESSES, FREE_TEXT, MEASUREMENTS, TOKENS = "times", "addresses", "free text", "measurements", "tokens"
+TIMES = "times"
+ADDRESSES = "addresses"
+FREE_TEXT = "free text"
+MEASUREMENTS = "measurements"
+TOKENS = "tokens"
 OF_THE_TOOL = "the survey tool's own"
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -136,10 +140,12 @@ def _are_hours(counts: Counter[str]) -> bool:
 def unrepeated(columns: dict[int, Counter[str]]) -> dict[int, Column]:
     """Find the columns in which hardly a value recurs, beside others in which values do. They would part all rows."""
     sizes = [len(counts) for counts in columns.values() if len(counts) > 1] or [1]
-    fewest, usual = min(sizes), median_low(sizes)
+    fewest = min(sizes)
+    usual = median_low(sizes)
     found = {}
     for position, counts in columns.items():
-        n_values, n_cells = len(counts), counts.total()
+        n_values = len(counts)
+        n_cells = counts.total()
         is_spread = n_values > 200 and max(counts.values()) < 0.05 * n_cells
         if n_cells < 3 or not (n_values >= 0.85 * n_cells or is_spread):
             continue

@@ -39,7 +39,9 @@ _IN_HEX = r"(0[xX])?[0-9a-fA-F]{7,}|[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-
 _IN_BASE_64 = r"(?=.*[a-z])(?=.*[A-Z])(?=.*[0-9+/=])([A-Za-z0-9+/]{22}|[A-Za-z0-9+/]{27}|[A-Za-z0-9+/]{43})={0,2}"
 _DIGEST = re.compile(f"{_IN_HEX}|{_IN_BASE_64}|{_SIGNED_CHECKSUM.pattern}")
 _OF_RIDOM = re.compile(r"(?i)#?missing values.*|perc\.? good targets|complex type|CT")
-_MANY_LOCI, _FEWEST_HASHED_LOCI, _FEWEST_IF_DOUBTFUL = 100, 2, 5
+_MANY_LOCI = 100
+_FEWEST_HASHED_LOCI = 2
+_FEWEST_IF_DOUBTFUL = 5
 _SORTS = [
     ("allele", _DIGEST),
     ("unsure", _FAILED["zeros"]),
@@ -84,7 +86,8 @@ def is_digest(cell: str) -> bool:
 def are_hashed_alleles(rows: Sequence[Sequence[str]]) -> bool:
     """Whether nearly all that is called, beyond the first column, is digests of sequences."""
     kinds: Counter[str] = Counter()
-    digests, n_loci = [], len(rows[0]) - 1 if rows else 0
+    digests = []
+    n_loci = len(rows[0]) - 1 if rows else 0
     for cell, count in Counter(chain.from_iterable(cells[1:] for cells in rows[:_MANY_LOCI])).items():
         kind = "digest" if is_digest(cell) else kind_of_call(cell)
         kinds[kind] += count

@@ -31,7 +31,8 @@ def heads_items(cells: Sequence[str]) -> bool:
 
 def _are_baskets(rows: Sequence[Sequence[str]]) -> bool:
     """Their items start at the left and turn up in any column. Unlike answers on one scale, none repeats in a row."""
-    baskets, n_repeating = [], 0
+    baskets = []
+    n_repeating = 0
     for cells in rows:
         items = list(itertools.takewhile(bool, map(str.strip, cells)))
         n_repeating += len(set(items)) < len(items)
@@ -84,7 +85,9 @@ def _is_long(names: list[str], columns: list[list[str]]) -> bool:
     if names[1:] == ["variable", "value"]:
         return True
     for sample, variable in ((0, 1), (1, 0)):
-        n_rows, n_samples, n_variables = len(columns[0]), len(set(columns[sample])), len(set(columns[variable]))
+        n_rows = len(columns[0])
+        n_samples = len(set(columns[sample]))
+        n_variables = len(set(columns[variable]))
         names_samples = is_id_heading(names[sample] or "-") or bool(_NAMES_SAMPLES.fullmatch(names[sample]))
         names_variables = _NAMES_ATTRIBUTES.fullmatch(names[variable]) or (
             len(columns) <= 3 and _NAMES_VARIABLES.fullmatch(names[variable])

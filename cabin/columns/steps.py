@@ -12,7 +12,8 @@ from cabin.data.reading import Column
 from cabin.support.messages import first_few
 from cabin.support.options import option
 
-_MOST_STEPS, _QUANTILES = 20, np.arange(1, 10) / 10
+_MOST_STEPS = 20
+_QUANTILES = np.arange(1, 10) / 10
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _FIRST_NUMBER = re.compile(r"(?<![\w.])(-?\d[\d,]*(?:\.\d+)?)(k\b)?")
 _UNIT = re.compile(r"(?i)\b(sec|min|hour|day|week|month|year|thousand|million)|\dm\b")

@@ -21,7 +21,9 @@ _FORMS = {
     "number": re.compile(r"-?(0|[1-9][0-9]{0,999})"),
 }
 _BASES = re.compile(r"(?i)[ACGTUN-]{6,}")
-_SHORTEST, _SHORTEST_HASH, _WORD_BITS = 4, 8, 64
+_SHORTEST = 4
+_SHORTEST_HASH = 8
+_WORD_BITS = 64
 _HEADING = re.compile(r"(?i)\w{0,12}(hash|seq|sequence|barcode|string|word|code|bits|fingerprint|text|umi)(e?s)?")
 _OF_HASHES = re.compile(
     r"(?i)(?!pass|user|e?mail|ip|session|commit).*(hash|fingerprint|pdq).*|(\w*_)?(seq|sequence|barcode|bits|umi|fp)s?"

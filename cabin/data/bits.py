@@ -67,7 +67,8 @@ class Bits(ExactRows):
         for run in split_range(len(rows), max(1, _BITS_AT_A_TIME // rows.n_columns)):
             packed[run] = np.packbits(rows.take(run).to_csr().astype(np.uint8).toarray(), axis=1)
         bits = cls(packed, rows.n_columns)
-        bits._reading, bits._names = rows.reading, rows.row_names
+        bits._reading = rows.reading
+        bits._names = rows.row_names
         return bits
 
     def __len__(self) -> int:
@@ -94,7 +95,8 @@ class Bits(ExactRows):
 
     def take(self, numbers: slice | np.ndarray) -> Self:
         taken = copy(self)
-        taken.packed, taken._names = self.packed[numbers], None if self._names is None else self._names[numbers]
+        taken.packed = self.packed[numbers]
+        taken._names = None if self._names is None else self._names[numbers]
         return taken
 
     def widened(self, n_columns: int) -> Self:
@@ -109,5 +111,6 @@ class Bits(ExactRows):
 
     def sparse(self) -> Rows:
         columns = np.concatenate([np.nonzero(np.unpackbits(part.packed, axis=1))[1] for part in self.in_parts()])
-        indptr, ones = np.concatenate([[0], np.cumsum(self.lengths)]), np.ones(len(columns), np.int32)
+        indptr = np.concatenate([[0], np.cumsum(self.lengths)])
+        ones = np.ones(len(columns), np.int32)
         return Rows(indptr, columns.astype(np.int32), ones, self._n_bits, None, self._reading, self._names)

@@ -186,7 +186,8 @@ def require_coded_alike(reading: Reading, other: Reading) -> None:
     if bool(reading.keep_zeros) != bool(other.keep_zeros):
         cause: str = "Only one of these matrices was read with " + option("keep_zeros", True)
     elif reading.kinds and other.kinds and not reading.is_coded_as(other):
-        own, theirs = reading.compared, other.compared
+        own = reading.compared
+        theirs = other.compared
         unlike = [
             name
             for name in own | theirs

@@ -10,7 +10,8 @@ import scipy.sparse as sp
 
 from cabin.data.reading import Reading
 
-_ROWS_SHOWN, _MOST_COLUMNS_SHOWN = 5, 10_000
+_ROWS_SHOWN = 5
+_MOST_COLUMNS_SHOWN = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,7 +86,8 @@ def join(batches: Iterable[Dataset]) -> Dataset:
     indptr = np.cumsum(np.concatenate([[0], *(np.diff(part.matrix.indptr) for part in parts)]))
     codes = np.empty(indptr[-1], np.result_type(*{part.matrix.dtype for part in parts}))
     columns = np.empty(indptr[-1], np.result_type(*{part.matrix.indices.dtype for part in parts}))
-    last, stop = parts[-1], len(codes)
+    last = parts[-1]
+    stop = len(codes)
     # Each part is let go once it is copied, so that the values are not in memory twice.
     while parts:
         matrix = parts.pop().matrix

@@ -12,7 +12,8 @@ from cabin.data.rows import ExactRows, Rows
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges, split_range
 
-_FEWEST_COLUMNS, _CELLS_AT_A_TIME = 128, 2**20
+_FEWEST_COLUMNS = 128
+_CELLS_AT_A_TIME = 2**20
 
 
 def is_wide_and_full(n_rows: int, n_columns: int, n_values: int) -> bool:
@@ -33,7 +34,8 @@ class DenseRows(ExactRows):
     @classmethod
     def of(cls, *parts: ExactRows) -> "DenseRows":
         """A copy of all these rows."""
-        numbering, cells = Numbering(), []
+        numbering = Numbering()
+        cells = []
         for rows in (run.sparse() for part in parts for run in part.in_parts()):
             in_order = np.arange(rows.n_columns)
             attributes = in_order if rows.columns is None else np.sort(column_attributes(rows.columns))
@@ -61,7 +63,8 @@ class DenseRows(ExactRows):
 
     def sparse(self) -> Rows:
         rows, columns = np.nonzero(self.cells)
-        indptr, categories = np.searchsorted(rows, np.arange(len(self) + 1)), self.categories[self.cells[rows, columns]]
+        indptr = np.searchsorted(rows, np.arange(len(self) + 1))
+        categories = self.categories[self.cells[rows, columns]]
         return Rows(indptr, self.attributes[columns], categories, self.n_columns, self.columns, self.reading)
 
     @property
@@ -72,8 +75,11 @@ class DenseRows(ExactRows):
         unwanted = np.isin(self.categories, categories)
         if not unwanted.any():
             return self
-        numbers, cells = np.where(unwanted, 0, np.arange(len(unwanted))), np.empty_like(self.cells)
-        numbers, old, new = numbers.astype(cells.dtype), self.cells.ravel(), cells.ravel()
+        numbers = np.where(unwanted, 0, np.arange(len(unwanted)))
+        cells = np.empty_like(self.cells)
+        numbers = numbers.astype(cells.dtype)
+        old = self.cells.ravel()
+        new = cells.ravel()
         over_ranges(lambda start, stop: _renumber(old[start:stop], numbers, new[start:stop]), len(old), len(old) / 8)
         return replace(self, cells=cells)
 

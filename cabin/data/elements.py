@@ -44,7 +44,8 @@ def _number_until_full(
     n_found: int, numbers: np.ndarray,
 ) -> tuple[int, int]:  # fmt: skip
     for at in range(np.uint64(start), np.uint64(len(attributes))):
-        attribute, category = attributes[at], categories[at]
+        attribute = attributes[at]
+        category = categories[at]
         number = slots[_find_slot(slots, entries, attribute, category)]
         if number < 0:
             if n_found + 2 > len(entries):
@@ -54,7 +55,8 @@ def _number_until_full(
                 slot = _find_slot(slots, entries, attribute, new_category)
                 if slots[slot] < 0:
                     slots[slot] = n_found
-                    entries[n_found, ATTRIBUTE], entries[n_found, CATEGORY] = attribute, new_category
+                    entries[n_found, ATTRIBUTE] = attribute
+                    entries[n_found, CATEGORY] = new_category
                     entries[n_found, PARENT] = parent if new_category else n_found
                     n_found += 1
                 number = parent = slots[slot]
@@ -64,13 +66,17 @@ def _number_until_full(
 
 def number_elements(attributes: np.ndarray, categories: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The number of each value's pair, and the table: (numbers, slots, entries)."""
-    numbers, entries = np.empty(len(attributes), np.int32), np.empty((0, 3), np.int64)
-    done, n_found, room = 0, 0, min(2**15, 4 << len(attributes).bit_length())
+    numbers = np.empty(len(attributes), np.int32)
+    entries = np.empty((0, 3), np.int64)
+    done = 0
+    n_found = 0
+    room = min(2**15, 4 << len(attributes).bit_length())
     while True:
         slots = hash_slots(entries, 4 * room)
         entries = np.concatenate([entries, np.empty((room - n_found, 3), np.int64)])
         done, n_found = _number_until_full(attributes, categories, done, slots, entries, n_found, numbers)
-        entries, room = entries[:n_found], 4 * room
+        entries = entries[:n_found]
+        room = 4 * room
         if done == len(attributes):
             return numbers, slots, entries
 
@@ -102,7 +108,8 @@ def element_mode(
     indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, categories: np.ndarray, members: np.ndarray
 ) -> np.ndarray:
     """The pairs in the mode of some rows. A tie goes to missing, then to the lowest category."""
-    counts, met = np.zeros(len(parents), np.int32), np.empty(len(parents) + 1, np.int32)
+    counts = np.zeros(len(parents), np.int32)
+    met = np.empty(len(parents) + 1, np.int32)
     n_met = 0
     for row in members:
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):

@@ -8,7 +8,8 @@ from cabin.data.rows import Rows
 
 class Legend:
     def __init__(self, rows: Rows) -> None:
-        self._reading, self._columns = rows.reading, rows.columns
+        self._reading = rows.reading
+        self._columns = rows.columns
         self._names = dict(zip(column_attributes(rows.columns or ()).tolist(), rows.columns or (), strict=True))
 
     def column(self, attribute: int) -> str | int:

@@ -11,7 +11,9 @@ from cabin.data.rows import Rows
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges
 
-_UNSORTED, _OUT_OF_RANGE, _STORED_ZERO = 1, 2, 4
+_UNSORTED = 1
+_OUT_OF_RANGE = 2
+_STORED_ZERO = 4
 _BLOCK_ROWS = 64
 
 
@@ -24,14 +26,17 @@ def _find_faults(
     # A few rows at a time, so that their ends are still in the cache for the second loop.
     for block in range(start, stop, _BLOCK_ROWS):
         rows = range(block, min(block + _BLOCK_ROWS, stop))
-        first, last = np.uint64(indptr[rows.start]), np.uint64(indptr[rows.stop])
+        first = np.uint64(indptr[rows.start])
+        last = np.uint64(indptr[rows.stop])
         # Falls are counted straight through the rows, which vectorises; those between two rows are then taken off.
-        falls, zero = np.int32(0), zero | (first < last and values[first] == 0)
+        falls = np.int32(0)
+        zero = zero | (first < last and values[first] == 0)
         for at in range(first + np.uint64(1), last):
             falls = np.int32(falls + (indices[at] <= indices[at - np.uint64(1)]))
             zero |= values[at] == 0
         for row in rows:
-            begin, end = np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+            begin = np.uint64(indptr[row])
+            end = np.uint64(indptr[row + 1])
             if begin < end:
                 outside |= (indices[begin] < 0) | (indices[end - np.uint64(1)] >= n_columns)
                 falls = np.int32(falls - (begin > first and indices[begin] <= indices[begin - np.uint64(1)]))
@@ -110,7 +115,8 @@ def _dense_to_csr(X: Any) -> Any:
 
 def _inspect(matrix: Any) -> tuple[Rows, int]:
     """A CSR matrix's arrays as they stand, and their faults."""
-    indptr, (n_rows, n_columns) = matrix.indptr.astype(np.int64), map(int, matrix.shape)
+    indptr = matrix.indptr.astype(np.int64)
+    (n_rows, n_columns) = map(int, matrix.shape)
     n_stored = min(len(matrix.indices), len(matrix.data))
     if len(indptr) != n_rows + 1 or indptr[0] or indptr[-1] > n_stored or (np.diff(indptr) < 0).any():
         raise ValueError("The sparse matrix is corrupt: indptr does not rise from 0 to its number of values.")

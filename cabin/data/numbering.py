@@ -40,7 +40,8 @@ def _number_until_full(
             if not slots[slot] and codes[at]:
                 if n_found == most:
                     return row, n_found
-                slots[slot], categories[n_found] = n_found, codes[at]
+                slots[slot] = n_found
+                categories[n_found] = codes[at]
                 n_found += 1
             line[np.uint64(positions[np.uint64(columns[at])])] = slots[slot]
     return len(cells), n_found
@@ -63,7 +64,8 @@ class Numbering:
     def _grow(self) -> None:
         room = np.zeros(max(4096, 2 << self._n_found.bit_length()), np.int64)
         room[: self._n_found] = self.categories()
-        self._categories, self._slots = room, _new_slots(room, self._n_found)
+        self._categories = room
+        self._slots = _new_slots(room, self._n_found)
 
     def categories(self) -> np.ndarray:
         """What each number stands for."""
@@ -73,7 +75,8 @@ class Numbering:
         """The dense numbers of a CSR matrix, whose column c goes to ``positions[c]``."""
         width = -(-len(positions) // CELLS_A_STEP) * CELLS_A_STEP
         short = self._n_found <= _MOST_SHORT_NUMBERS
-        cells, row = np.zeros((len(indptr) - 1, width), np.uint16 if short else np.uint32), 0
+        cells = np.zeros((len(indptr) - 1, width), np.uint16 if short else np.uint32)
+        row = 0
         while True:
             most = min(len(self._categories), np.iinfo(cells.dtype).max)
             table = (self._slots, self._categories, self._n_found, most)

@@ -21,7 +21,8 @@ _1 = np.uint64(1)
 def commonest_values(rows: Rows) -> np.ndarray:
     """The mode of each column. A tie goes to missing, then to the lowest code, so row order decides nothing."""
     numbers, _, entries = elements.number_elements(rows.attributes, rows.categories)
-    parents, categories = entries[:, elements.PARENT].astype(np.int32), entries[:, elements.CATEGORY].copy()
+    parents = entries[:, elements.PARENT].astype(np.int32)
+    categories = entries[:, elements.CATEGORY].copy()
     chosen = entries[elements.element_mode(rows.indptr, numbers, parents, categories, np.arange(len(rows)))]
     return np.ascontiguousarray(chosen[np.argsort(chosen[:, elements.ATTRIBUTE]), :2].T)
 
@@ -35,11 +36,13 @@ def _room(size: int, own: np.ndarray, of_reference: np.ndarray) -> np.ndarray:
 def departures(rows: Rows, reference: np.ndarray) -> Rows:
     if not reference.size:
         return rows
-    given, indptr = (rows.indptr, rows.attributes, rows.categories, reference), np.zeros(len(rows) + 1, np.int64)
+    given = (rows.indptr, rows.attributes, rows.categories, reference)
+    indptr = np.zeros(len(rows) + 1, np.int64)
     steps = len(rows.attributes) + len(rows) * reference.shape[1]
     over_ranges(lambda *part: _count_departures(*given, indptr[1:], *part), len(rows), steps)
     size = int(np.cumsum(indptr, out=indptr)[-1])
-    attributes, categories = _room(size, rows.attributes, reference[0]), _room(size, rows.categories, reference[1])
+    attributes = _room(size, rows.attributes, reference[0])
+    categories = _room(size, rows.categories, reference[1])
     over_ranges(lambda *part: _write_departures(*given, indptr, attributes, categories, *part), len(rows), steps)
     return replace(rows, indptr=indptr, attributes=attributes, categories=categories)
 
@@ -58,7 +61,8 @@ def _count_departures(
 ) -> None:  # fmt: skip
     """In how many attributes each row differs from the reference, which is (attributes, categories)."""
     for row in range(start, stop):
-        at, last = np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+        at = np.uint64(indptr[row])
+        last = np.uint64(indptr[row + 1])
         length = indptr[row + 1] - indptr[row] + reference.shape[1]
         for other in range(reference.shape[1]):
             at = _skip_below(attributes, at, last, reference[0, other])
@@ -75,20 +79,24 @@ def _write_departures(
 ) -> None:  # fmt: skip
     """XOR each row with the reference, and keep what is not 0."""
     for row in range(start, stop):
-        at, last, written = np.uint64(indptr[row]), np.uint64(indptr[row + 1]), np.uint64(new_indptr[row])
+        at = np.uint64(indptr[row])
+        last = np.uint64(indptr[row + 1])
+        written = np.uint64(new_indptr[row])
         for other in range(reference.shape[1]):
-            attribute, category = reference[0, other], reference[1, other]
+            attribute = reference[0, other]
+            category = reference[1, other]
             while at < last and attributes[at] < attribute:
-                new_attributes[written], new_categories[written] = attributes[at], categories[at]
-                at, written = at + _1, written + _1
+                new_attributes[written] = attributes[at]
+                new_categories[written] = categories[at]
+                at = at + _1
+                written = written + _1
             if at < last and attributes[at] == attribute:
                 category ^= categories[at]
                 at += _1
             if category:
-                new_attributes[written], new_categories[written] = attribute, category
+                new_attributes[written] = attribute
+                new_categories[written] = category
                 written += _1
         for offset in range(last - at):
-            new_attributes[written + offset], new_categories[written + offset] = (
-                attributes[at + offset],
-                categories[at + offset],
-            )
+            new_attributes[written + offset] = attributes[at + offset]
+            new_categories[written + offset] = categories[at + offset]

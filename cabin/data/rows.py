@@ -189,7 +189,8 @@ class Rows(ExactRows):
             indptr = np.concatenate([[0], np.cumsum(lengths)])
             kept = np.repeat(self.indptr[numbers] - indptr[:-1], lengths) + np.arange(indptr[-1])
         names = None if self.row_names is None else self.row_names[numbers]
-        attributes, categories = self.attributes[kept], self.categories[kept]
+        attributes = self.attributes[kept]
+        categories = self.categories[kept]
         return replace(self, indptr=indptr, attributes=attributes, categories=categories, row_names=names)
 
 

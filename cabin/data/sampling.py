@@ -47,7 +47,8 @@ class _Run(NamedTuple):
     numbers: np.ndarray
 
     def thinned(self, rate: float) -> "_Run":
-        kept, batch = np.flatnonzero(self.draws < rate), self.batch
+        kept = np.flatnonzero(self.draws < rate)
+        batch = self.batch
         if len(kept) == len(self.draws):
             return self
         names = None if batch.row_names is None else [batch.row_names[row] for row in kept.tolist()]
@@ -59,7 +60,9 @@ class Sampler:
     """Draws a sample in one pass over a file."""
 
     def __init__(self, batches: Iterable[Dataset] = ()) -> None:
-        self._n_rows, self._rate, self._rng = 0, 1.0, np.random.default_rng(0)
+        self._n_rows = 0
+        self._rate = 1.0
+        self._rng = np.random.default_rng(0)
         self._held: list[_Run] = []
         for batch in batches:
             self.add(batch)
@@ -75,7 +78,8 @@ class Sampler:
 
     def sample(self) -> Sample:
         """Ask once, when every batch has been added."""
-        data, numbers = join(run.batch for run in self._held), np.concatenate([run.numbers for run in self._held])
+        data = join(run.batch for run in self._held)
+        numbers = np.concatenate([run.numbers for run in self._held])
         self._held.clear()
         return Sample(rows_of(data), numbers, self._n_rows)
 

@@ -10,7 +10,8 @@ from cabin.data.reading import Reading
 from cabin.support.memory import allocate
 
 # Codes that no count or dosage has.
-ZERO, NOT_A_NUMBER = -(2**31), -(2**31) + 1
+ZERO = -(2**31)
+NOT_A_NUMBER = -(2**31) + 1
 _TOO_WIDE = "A matrix that has both 0 and NaN cannot stay sparse. If both mean missing, replace its NaN by 0."
 
 

@@ -46,7 +46,8 @@ def _fill_columns(
     queries: DistanceSource, segment: Segment, out: np.ndarray, is_square: bool, n_wanted: int, update: Progress
 ) -> bool:
     """Returns whether any distance is saturated. If ``is_square``, the queries are the rows."""
-    symmetric, tiles = is_square and queries.repays_mirroring, segment.tiles()
+    symmetric = is_square and queries.repays_mirroring
+    tiles = segment.tiles()
     n_queries = segment.end if symmetric else len(queries)
     n_rows = min(len(segment.source), n_wanted - segment.first_row)
     steps = n_queries * n_rows

@@ -39,7 +39,8 @@ class Neighbours(_Pair):
     _row_names: Names = None
 
     def _named(self, query_names: Names, row_names: Names) -> Self:
-        self._query_names, self._row_names = query_names, row_names
+        self._query_names = query_names
+        self._row_names = row_names
         return self
 
     def to_frame(self) -> Any:

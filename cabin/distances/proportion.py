@@ -16,24 +16,24 @@ class ProportionSource(DerivedSource):
     n_called: np.ndarray
     # If missing values are skipped, the distance that counts them too. It is greater by the attributes that just one
     # of two rows has.
-    unskipped: DistanceSource | None = None
+    counting: DistanceSource | None = None
 
     dtype = np.float32
     favours_short_rows = False
 
     @property
     def tile_bytes(self) -> int:
-        return self.plain.tile_bytes + (0 if self.unskipped is None else self.unskipped.tile_bytes)
+        return self.plain.tile_bytes + (0 if self.counting is None else self.counting.tile_bytes)
 
     def take(self, rows: slice | np.ndarray) -> Self:
-        unskipped = None if self.unskipped is None else self.unskipped.take(rows)
-        return replace(self, plain=self.plain.take(rows), n_called=self.n_called[rows], unskipped=unskipped)
+        counting = None if self.counting is None else self.counting.take(rows)
+        return replace(self, plain=self.plain.take(rows), n_called=self.n_called[rows], counting=counting)
 
     def joined(self, others: Sequence[Self]) -> Self:
-        rest: Any = [other.unskipped for other in others]
-        unskipped = None if self.unskipped is None else self.unskipped.joined(rest)
+        rest: Any = [other.counting for other in others]
+        counting = None if self.counting is None else self.counting.joined(rest)
         n_called = np.concatenate([part.n_called for part in (self, *others)])
-        return replace(self, plain=self.plain.joined([o.plain for o in others]), n_called=n_called, unskipped=unskipped)
+        return replace(self, plain=self.plain.joined([o.plain for o in others]), n_called=n_called, counting=counting)
 
     def norms(self) -> np.ndarray:
         return np.zeros(len(self), np.float32)
@@ -47,11 +47,12 @@ class ProportionSource(DerivedSource):
 
 class _ProportionTiles(Tiles):
     def __init__(self, source: ProportionSource, order: np.ndarray | None) -> None:
-        self._tiles = [part.tiles(order) for part in (source.plain, source.unskipped) if part is not None]
-        self._n_called, self._dtype = source.n_called[slice(None) if order is None else order], source.plain.dtype
+        self._tiles = [part.tiles(order) for part in (source.plain, source.counting) if part is not None]
+        self._n_called = source.n_called[slice(None) if order is None else order]
+        self._dtype = source.plain.dtype
 
     def prepare(self, queries: ProportionSource) -> tuple[list[Any], np.ndarray]:
-        parts = zip(self._tiles, (queries.plain, queries.unskipped), strict=False)
+        parts = zip(self._tiles, (queries.plain, queries.counting), strict=False)
         return [tiles.prepare(part) for tiles, part in parts], queries.n_called
 
     def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:

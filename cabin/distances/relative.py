@@ -74,10 +74,15 @@ class RelativeSource(DerivedSource):
 
 class _RelativeTiles(Tiles):
     def __init__(self, source: RelativeSource, order: np.ndarray | None) -> None:
-        chosen, firsts = slice(None) if order is None else order, np.arange(0, len(source), TILE_ROWS)
-        self._plain, self._dtype, self._lengths = source.plain.tiles(order), source.plain.dtype, source.lengths[chosen]
-        norms, self._ceiling = source.plain.norms()[chosen], np.float32(source.plain.ceiling)
-        lows, highs = np.minimum.reduceat(norms, firsts), np.maximum.reduceat(norms, firsts)
+        chosen = slice(None) if order is None else order
+        firsts = np.arange(0, len(source), TILE_ROWS)
+        self._plain = source.plain.tiles(order)
+        self._dtype = source.plain.dtype
+        self._lengths = source.lengths[chosen]
+        norms = source.plain.norms()[chosen]
+        self._ceiling = np.float32(source.plain.ceiling)
+        lows = np.minimum.reduceat(norms, firsts)
+        highs = np.maximum.reduceat(norms, firsts)
         self._bounds = (lows, highs, np.maximum.reduceat(self._lengths, firsts))
 
     def prepare(self, queries: RelativeSource) -> tuple[Any, np.ndarray, np.ndarray]:
@@ -101,7 +106,8 @@ def _to_plain_reach(
     for query in range(len(reach)):
         norm = norms[query]
         for number in range(reach.shape[1]):
-            limit, tile = reach[query, number], first_tile + number
+            limit = reach[query, number]
+            tile = first_tile + number
             if limit >= _1:
                 reach[query, number] = np.inf
             elif limit != CLOSED:
@@ -122,9 +128,13 @@ def _divide(
         for number in range(reach.shape[1]):
             if reach[query, number] == CLOSED:
                 continue
-            start, column = (first_tile + number) * TILE_ROWS, first_column + number * TILE_ROWS
-            tile_lengths, before, after = lengths[start : start + TILE_ROWS], plain[query, column:], out[query, column:]
-            limit, found = limits[query, number], False
+            start = (first_tile + number) * TILE_ROWS
+            column = first_column + number * TILE_ROWS
+            tile_lengths = lengths[start : start + TILE_ROWS]
+            before = plain[query, column:]
+            after = out[query, column:]
+            limit = limits[query, number]
+            found = False
             for row in range(len(tile_lengths)):
                 share = min(np.float32(before[row]) / max(length + tile_lengths[row], _1), _1)
                 line[row] = distance = share if np.float32(before[row]) < ceiling else _1

@@ -38,7 +38,8 @@ def _open_tiles(norms: np.ndarray, limits: np.ndarray, lows: np.ndarray, highs: 
     """Set each query's reach in each tile. Returns whether any tile is open."""
     any_open = False
     for query in range(len(norms)):
-        norm, limit = norms[query], limits[query]
+        norm = norms[query]
+        limit = limits[query]
         for tile in range(len(lows)):
             gap = max(lows[tile] - norm, norm - highs[tile]) - _SLACK * max(highs[tile], norm)
             reach[query, tile] = limit if gap <= limit else CLOSED
@@ -54,12 +55,16 @@ def _spans(n_tiles: int, home: int, size: int, most: int, from_the_shortest: boo
         for start, end in ((0, first.start), (first.stop, n_tiles)):
             while start < end:
                 spans.append(slice(start, min(start + size, end)))
-                start, size = start + size, min(_GROWTH * size, most)
+                start = start + size
+                size = min(_GROWTH * size, most)
         return spans
-    below, above = first.start, first.stop
+    below = first.start
+    above = first.stop
     while below > 0 or above < n_tiles:
         spans += [slice(above, min(above + size, n_tiles)), slice(max(below - size, 0), below)]
-        below, above, size = below - size, above + size, min(_GROWTH * size, most)
+        below = below - size
+        above = above + size
+        size = min(_GROWTH * size, most)
     return [span for span in spans if span.start < span.stop]
 
 
@@ -82,11 +87,13 @@ class _Scan:
         self.limits = np.full(len(queries), limit, np.float32)[self.order]
         self._n_threads = count_threads(min(len(queries), queries.tile_bytes / _BYTES_A_STEP) * self._n_rows)
         # Threads that share a group each keep their own neighbours, and so have looser limits. It is a last resort.
-        size, is_shared = queries.queries_at_a_time, len(queries) < _FEWEST_FOR_A_THREAD * self._n_threads
+        size = queries.queries_at_a_time
+        is_shared = len(queries) < _FEWEST_FOR_A_THREAD * self._n_threads
         if not is_shared:
             n_groups = -(-len(queries) // (size * self._n_threads)) * self._n_threads
             size = -(-len(queries) // n_groups)
-        self._groups, self.n_threads_a_group = split_range(len(queries), size), self._n_threads if is_shared else 1
+        self._groups = split_range(len(queries), size)
+        self.n_threads_a_group = self._n_threads if is_shared else 1
 
     def run(self, collect: Collector) -> None:
         with progress("Searching") as update:
@@ -95,7 +102,8 @@ class _Scan:
                     self._scan_segment(segment, collect, update)
 
     def _scan_segment(self, segment: Segment, collect: Collector, update: Progress) -> None:
-        layout, first_row = segment.layout(), segment.first_row
+        layout = segment.layout()
+        first_row = segment.first_row
         if len(self._passed_over):
             is_passed_over = np.isin(first_row + layout.order, self._passed_over)
             layout = layout._replace(order=np.where(is_passed_over, np.int32(-1), layout.order))
@@ -107,7 +115,8 @@ class _Scan:
 
         def take(turn: tuple[int, slice, Iterator[slice]]) -> None:
             thread, group, spans = turn
-            norms, limits = self._positions[group], self.limits[group]
+            norms = self._positions[group]
+            limits = self.limits[group]
             prepared = layout.tiles.prepare(self._queries.take(self.order[group]))
             block = np.empty((len(norms), most * TILE_ROWS + _PADDING), self._queries.dtype)
             earliest = 0 if self._first_rows is None else self._first_rows[self.order[group]].min() - first_row

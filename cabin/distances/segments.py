@@ -14,7 +14,8 @@ Source = TypeVar("Source", bound=DistanceSource)
 Prepared = TypeVar("Prepared")
 
 # Of the free memory: what one segment's tiles may take, and what all the tiles that are kept may.
-_SEGMENT_SHARE, _KEPT_SHARE = 1 / 8, 1 / 3
+_SEGMENT_SHARE = 1 / 8
+_KEPT_SHARE = 1 / 3
 
 
 class Layout(NamedTuple):
@@ -35,7 +36,8 @@ class Layout(NamedTuple):
         order = (np.arange(len(norms)) if in_order else np.argsort(norms)).astype(np.int32)
         firsts = np.arange(0, len(order), TILE_ROWS)
         lasts = np.minimum(firsts + TILE_ROWS, len(order)) - 1
-        lows, highs = norms[order[firsts]], norms[order[lasts]]
+        lows = norms[order[firsts]]
+        highs = norms[order[lasts]]
         return cls(source.tiles(order), order, lows, highs, np.maximum.reduceat(order, firsts))
 
 
@@ -45,7 +47,10 @@ class Segment(Generic[Source]):
 
     def __init__(self, source: Source, first_row: int, keeps: bool, is_copy: bool) -> None:
         """If it ``keeps`` nothing, it is laid out again for each use."""
-        self._source, self.first_row, self.keeps, self.is_copy = source, first_row, keeps, is_copy
+        self._source = source
+        self.first_row = first_row
+        self.keeps = keeps
+        self.is_copy = is_copy
         self._kept: dict[Any, tuple[Hashable, Any]] = {}
 
     @property
@@ -86,7 +91,8 @@ class Segment(Generic[Source]):
     def _recall(self, make: Any, given: Any) -> Any:
         if not self.keeps:
             return self._make(make, given)
-        stamp, kept = self.source.stamp(), self._kept.get(make)
+        stamp = self.source.stamp()
+        kept = self._kept.get(make)
         if kept is None or kept[0] != stamp:
             kept = self._kept[make] = (stamp, self._make(make, given))
         return kept[1]
@@ -102,7 +108,8 @@ def _in_own_order(source: DistanceSource) -> Tiles:
 class Segments(Generic[Source]):
     def __init__(self, source: Source, keep: bool = True) -> None:
         """The source is not copied. Tiles are kept between uses if ``keep``, and as far as memory allows."""
-        self.empty, self._keep = source.take(slice(0, 0)), keep
+        self.empty = source.take(slice(0, 0))
+        self._keep = keep
         self.large = self._cut(source, [], is_copy=False)
         # The rows that no search finds. A filter does not honour them, so only sources that it never takes get any.
         self.passed_over = np.arange(0)
@@ -126,12 +133,15 @@ class Segments(Generic[Source]):
     def _cut(self, source: Source, before: list[Segment[Source]], is_copy: bool) -> list[Segment[Source]]:
         """The segments ``before``, and then the source's."""
         kept = sum(segment.source.tile_bytes for segment in before if segment.keeps)
-        size, room = source.rows_a_segment, float(ALWAYS_FITS)
+        size = source.rows_a_segment
+        room = float(ALWAYS_FITS)
         if kept + source.tile_bytes > ALWAYS_FITS:
             free = available_bytes()
             fitting = int(_SEGMENT_SHARE * free / max(source.tile_bytes, 1) * len(source))
-            size, room = min(size, max(fitting // TILE_ROWS, 1) * TILE_ROWS), _KEPT_SHARE * (free + kept)
-        segments, first_row = list(before), before[-1].end if before else 0
+            size = min(size, max(fitting // TILE_ROWS, 1) * TILE_ROWS)
+            room = _KEPT_SHARE * (free + kept)
+        segments = list(before)
+        first_row = before[-1].end if before else 0
         for rows in split_range(len(source), size):
             part = source.take(rows)
             kept += part.tile_bytes
@@ -140,7 +150,9 @@ class Segments(Generic[Source]):
 
     def add(self, source: Source) -> None:
         """Copy more rows in. Small segments are merged as the digits of a counter carry, so they stay few."""
-        before, parts, n_rows = list(self.large), [source], len(source)
+        before = list(self.large)
+        parts = [source]
+        n_rows = len(source)
         while before and before[-1].is_copy:
             last = before[-1].source
             if len(last) > 2 * n_rows or len(last) + n_rows > source.rows_a_segment:

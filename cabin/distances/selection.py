@@ -95,13 +95,17 @@ def replace_farthest(distances: np.ndarray, indices: np.ndarray, distance: float
     """The arrays are a heap with the farthest row on top."""
     node = 0
     while 2 * node + 1 < len(distances):
-        child, sibling = 2 * node + 1, min(2 * node + 2, len(distances) - 1)
+        child = 2 * node + 1
+        sibling = min(2 * node + 2, len(distances) - 1)
         if is_farther(distances[sibling], indices[sibling], distances[child], indices[child]):
             child = sibling
         if is_farther(distance, index, distances[child], indices[child]):
             break
-        distances[node], indices[node], node = distances[child], indices[child], child
-    distances[node], indices[node] = distance, index
+        distances[node] = distances[child]
+        indices[node] = indices[child]
+        node = child
+    distances[node] = distance
+    indices[node] = index
 
 
 @plain_kernel
@@ -115,7 +119,9 @@ def keep_nearest(
     their own share it unlocked: a lost update leaves a limit that is looser but still true.
     """
     for query in range(len(reach)):
-        heap, members, limit = distances[query], indices[query], limits[query]
+        heap = distances[query]
+        members = indices[query]
+        limit = limits[query]
         for tile in range(reach.shape[1]):
             if reach[query, tile] == CLOSED:
                 continue
@@ -124,7 +130,8 @@ def keep_nearest(
                 if not _count_within(some, limit):
                     continue
                 for at in range(len(some)):
-                    distance, row = np.float32(some[at]), first_row + order[start + at]
+                    distance = np.float32(some[at])
+                    row = first_row + order[start + at]
                     if distance <= limit and row >= first_row and is_farther(heap[0], members[0], distance, row):
                         replace_farthest(heap, members, distance, row)
                         limit = min(limit, heap[0])
@@ -137,14 +144,17 @@ def list_within(
     block: np.ndarray, reach: np.ndarray, order: np.ndarray, first_row: int, radii: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(queries, rows, distances) of a block's pairs within each query's radius."""
-    counts, n_pairs = np.zeros(reach.shape, np.int32), 0
+    counts = np.zeros(reach.shape, np.int32)
+    n_pairs = 0
     for query in range(len(reach)):
         for tile in range(reach.shape[1]):
             if reach[query, tile] != CLOSED:
                 stop = min((tile + 1) * TILE_ROWS, len(order))
                 counts[query, tile] = _count_within(block[query, tile * TILE_ROWS : stop], radii[query])
                 n_pairs += counts[query, tile]
-    queries, rows, distances = np.empty(n_pairs, np.int64), np.empty(n_pairs, np.int64), np.empty(n_pairs, np.float32)
+    queries = np.empty(n_pairs, np.int64)
+    rows = np.empty(n_pairs, np.int64)
+    distances = np.empty(n_pairs, np.float32)
     at = 0
     for query in range(len(reach)):
         for tile in range(reach.shape[1]):
@@ -152,6 +162,8 @@ def list_within(
                 continue
             for column in range(tile * TILE_ROWS, min((tile + 1) * TILE_ROWS, len(order))):
                 if np.float32(block[query, column]) <= radii[query] and order[column] >= 0:
-                    queries[at], rows[at], distances[at] = query, first_row + order[column], block[query, column]
+                    queries[at] = query
+                    rows[at] = first_row + order[column]
+                    distances[at] = block[query, column]
                     at += 1
     return queries[:at], rows[:at], distances[:at]

@@ -135,7 +135,7 @@ def _is_far(digits: Any, weight: int, flipped: bool, lightest: int, heaviest: in
         c1, c2, c4, c8, c16, c32, c64, c128 = digits
         digits = (c1 ^ ones, c2 ^ ones, c4 ^ ones, c8 ^ ones, c16 ^ ones, c32 ^ ones, c64 ^ ones, c128 ^ ones)
         wanted = 255 - np.float32(limit - weight + heaviest) / 2
-    return wanted > 0 and not any_at_least(digits, np.float32(wanted))
+    return bool(wanted > 0) and not any_at_least(digits, np.float32(wanted))
 
 
 @kernel

@@ -183,7 +183,7 @@ def _count_unequal(one: np.ndarray, other: np.ndarray) -> int:
     count = np.uint16(0)
     for group in range(len(one)):
         count = np.uint16(count + np.uint16((one[group] != other[group]) & (min(one[group], other[group]) != _VOID)))
-    return count
+    return int(count)
 
 
 @kernel

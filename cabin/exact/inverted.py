@@ -58,9 +58,12 @@ def _invert(
     starts: np.ndarray, tiles: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
     """Fill the tiles, and return the rising positions of each rare element's rows, from ``starts[element]``."""
-    free, listed = starts.copy(), np.empty(starts[-1], np.uint32)
+    free = starts.copy()
+    listed = np.empty(starts[-1], np.uint32)
     for position, row in enumerate(order):
-        tile, byte, bit = tiles[position // TILE_ROWS], position % LANE_BYTES, 1 << (position % TILE_ROWS // LANE_BYTES)
+        tile = tiles[position // TILE_ROWS]
+        byte = position % LANE_BYTES
+        bit = 1 << (position % TILE_ROWS // LANE_BYTES)
         for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             pair = np.uint64(numbers[at])
             for element in (pair, np.uint64(parents[pair])):
@@ -79,8 +82,10 @@ def _list_elements(
     """Of queries as ``look_up`` numbers them: (starts, the common elements' planes, starts, the rare elements)."""
     n_queries = len(indptr) - 1
     room = 2 * len(numbers) + PLANE_GROUP * n_queries
-    common, rare = np.empty(room, np.uint32), np.empty(room, np.uint32)
-    common_starts, rare_starts = np.zeros(n_queries + 1, np.int64), np.zeros(n_queries + 1, np.int64)
+    common = np.empty(room, np.uint32)
+    rare = np.empty(room, np.uint32)
+    common_starts = np.zeros(n_queries + 1, np.int64)
+    rare_starts = np.zeros(n_queries + 1, np.int64)
     n_common = n_rare = 0
     for query in range(n_queries):
         for at in range(np.uint64(indptr[query]), np.uint64(indptr[query + 1])):
@@ -91,13 +96,16 @@ def _list_elements(
             for _ in range(2 if is_pair else 1):
                 # Written to both lists and kept in one: a branch here would often be mispredicted.
                 plane = planes[np.uint64(element)]
-                common[np.uint64(n_common)], rare[np.uint64(n_rare)] = plane, element
-                n_common, n_rare = n_common + (plane >= 0), n_rare + (plane < 0)
+                common[np.uint64(n_common)] = plane
+                rare[np.uint64(n_rare)] = element
+                n_common = n_common + (plane >= 0)
+                n_rare = n_rare + (plane < 0)
                 element = parents[np.uint64(element)]
         while n_common % PLANE_GROUP:
             common[n_common] = blank_plane
             n_common += 1
-        common_starts[query + 1], rare_starts[query + 1] = n_common, n_rare
+        common_starts[query + 1] = n_common
+        rare_starts[query + 1] = n_rare
     return common_starts, common, rare_starts, rare
 
 
@@ -127,35 +135,44 @@ def _fill(
     rare: np.ndarray, tiles: np.ndarray, starts: np.ndarray, listed: np.ndarray, lengths: np.ndarray,
     first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> None:  # fmt: skip
-    octets, shared = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32)
+    octets = np.empty(TILE_ROWS, np.uint8)
+    shared = np.empty(TILE_ROWS, np.int32)
     shift = first_column - first_tile * TILE_ROWS
     # The positions from each query's first open tile to its last.
-    lows, highs = np.full(len(reach), len(lengths)), np.zeros(len(reach), np.int64)
+    lows = np.full(len(reach), len(lengths))
+    highs = np.zeros(len(reach), np.int64)
     for number in range(reach.shape[1]):
-        tile, start = tiles[first_tile + number], (first_tile + number) * TILE_ROWS
+        tile = tiles[first_tile + number]
+        start = (first_tile + number) * TILE_ROWS
         tile_lengths = lengths[start : start + TILE_ROWS]
         for query in range(len(reach)):
             if reach[query, number] == CLOSED:
                 continue
-            first, last = common_starts[query], common_starts[query + 1]
+            first = common_starts[query]
+            last = common_starts[query + 1]
             fetch_ahead(tiles, first_tile + number, common, first, last, query, len(reach))
             count_in_tile(tile, common, first, last, octets, shared)
-            length, distances = query_lengths[query], out[query, start + shift :]
+            length = query_lengths[query]
+            distances = out[query, start + shift :]
             if reach[query, number] < np.inf:
                 n_rare = rare_starts[query + 1] - rare_starts[query]
                 if np.float32(length - n_rare + _least_unshared(tile_lengths, shared)) > reach[query, number]:
                     reach[query, number] = CLOSED
                     continue
-            lows[query], highs[query] = min(lows[query], start), start + len(tile_lengths)
+            lows[query] = min(lows[query], start)
+            highs[query] = start + len(tile_lengths)
             for row in range(len(tile_lengths)):
                 distances[row] = length + tile_lengths[row] - shared[row]
 
     for query in range(len(reach)):
-        distances, low, high = out[query], lows[query], highs[query]
+        distances = out[query]
+        low = lows[query]
+        high = highs[query]
         if low >= high:
             continue
         for element in rare[rare_starts[query] : rare_starts[query + 1]]:
-            first, last = starts[element], starts[element + np.uint32(1)]
+            first = starts[element]
+            last = starts[element + np.uint32(1)]
             if low:
                 first = _first_from(listed, first, last, low)
             if high < len(lengths):

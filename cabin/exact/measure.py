@@ -91,7 +91,8 @@ class ExactMeasure:
         return DenseSource(data if isinstance(data, DenseRows) else DenseRows.of(data), self.skips)
 
     def _sparse(self, data: ExactRows) -> DistanceSource:
-        plain, masks = [], []
+        plain = []
+        masks = []
         for rows in (part.sparse() for part in data.in_parts()):
             plain.append(ExactSource(departures(rows, self.reference), self.reference))
             if self.skips:

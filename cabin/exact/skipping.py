@@ -49,7 +49,9 @@ class SkippingSource(DerivedSource):
 
 class _SkippingTiles(Tiles):
     def __init__(self, plain: Tiles, masks: Tiles, n_rows: int) -> None:
-        self._plain, self._masks, self._n_rows = plain, masks, n_rows
+        self._plain = plain
+        self._masks = masks
+        self._n_rows = n_rows
 
     def prepare(self, queries: SkippingSource) -> tuple[Any, Any]:
         return self._plain.prepare(queries.plain), self._masks.prepare(queries.masks)
@@ -70,6 +72,7 @@ def _subtract(amounts: np.ndarray, reach: np.ndarray, out: np.ndarray, first_col
         for tile in range(reach.shape[1]):
             if reach[query, tile] != CLOSED:
                 start = tile * TILE_ROWS
-                less, distances = amounts[query, start : start + TILE_ROWS], out[query, first_column + start :]
+                less = amounts[query, start : start + TILE_ROWS]
+                distances = out[query, first_column + start :]
                 for row in range(len(less)):
                     distances[row] -= less[row]

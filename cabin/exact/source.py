@@ -14,7 +14,8 @@ from cabin.exact.inverted import InvertedIndex
 from cabin.kernels.jit import plain_kernel
 from cabin.kernels.threads import over_ranges
 
-_ROWS_FOR_REFERENCE, _LENGTH_TO_MIRROR = 24, 300
+_ROWS_FOR_REFERENCE = 24
+_LENGTH_TO_MIRROR = 300
 # A value's two elements in lists or planes, and its share of the table of elements.
 _TILE_BYTES_A_VALUE = 24
 
@@ -76,7 +77,9 @@ class ExactSource(DistanceSource):
         return len(self.rows.attributes) > _LENGTH_TO_MIRROR * len(self)
 
     def paired(self, rows: np.ndarray, queries: Self, asking: np.ndarray) -> np.ndarray:
-        out, own, theirs = np.empty(len(rows), np.int32), self.rows, queries.rows
+        out = np.empty(len(rows), np.int32)
+        own = self.rows
+        theirs = queries.rows
         arguments = (
             *(own.indptr, own.attributes, own.categories, rows),
             *(theirs.indptr, theirs.attributes, theirs.categories, asking),
@@ -93,11 +96,15 @@ def _paired_distances(
 ) -> None:  # fmt: skip
     """The Hamming distance between ``rows[i]`` of one matrix and ``other_rows[i]`` of another."""
     for pair in range(start, stop):
-        at, last = indptr[rows[pair]], indptr[rows[pair] + 1]
-        other, other_last = other_indptr[other_rows[pair]], other_indptr[other_rows[pair] + 1]
+        at = indptr[rows[pair]]
+        last = indptr[rows[pair] + 1]
+        other = other_indptr[other_rows[pair]]
+        other_last = other_indptr[other_rows[pair] + 1]
         distance = last - at + other_last - other
         while at < last and other < other_last:
-            own, theirs = attributes[np.uint64(at)], other_attributes[np.uint64(other)]
+            own = attributes[np.uint64(at)]
+            theirs = other_attributes[np.uint64(other)]
             distance -= (own == theirs) * (1 + (categories[np.uint64(at)] == other_categories[np.uint64(other)]))
-            at, other = at + (own <= theirs), other + (theirs <= own)
+            at = at + (own <= theirs)
+            other = other + (theirs <= own)
         out[pair] = distance

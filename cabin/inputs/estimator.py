@@ -50,7 +50,8 @@ class CategoricalEstimator(BaseEstimator):
                 raise ValueError(f"{name} must be a whole number of at least 1, got {getattr(self, name)!r}.")
         data = self._converted(X)
         if not len(data) or data.n_columns == 0:
-            what, shape = "feature(s)" if len(data) else "sample(s)", (len(data), data.n_columns)
+            what = "feature(s)" if len(data) else "sample(s)"
+            shape = (len(data), data.n_columns)
             raise ValueError(f"Found array with 0 {what} (shape={shape}) while a minimum of 1 is required.")
         # A fit must leave nothing of an earlier one.
         for name in ("n_features_in_", "feature_names_in_"):

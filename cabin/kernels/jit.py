@@ -63,11 +63,8 @@ def plain_kernel(function: Callable[..., Any]) -> Any:
     @functools.wraps(function)
     def run(*arguments: Any) -> Any:
         nonlocal seconds
-        if (
-            seconds >= INTERPRETED_SECONDS
-            or compiled.overloads
-            or sum(map(np.size, arguments)) > _MOST_INTERPRETED_ITEMS
-        ):
+        is_due = seconds >= INTERPRETED_SECONDS or compiled.overloads
+        if is_due or sum(map(np.size, arguments)) > _MOST_INTERPRETED_ITEMS:
             return compiled(*arguments)
         started = time.perf_counter()
         # Hashes overflow on purpose.

@@ -13,7 +13,8 @@ from numba.extending import intrinsic, models, overload, register_model
 
 LANE_BYTES = 32
 # Truth tables. Bit 4a + 2b + c is the result for the inputs a, b and c.
-_ODD, _CARRY_BY_SUM = 0b10010110, 0b11010100
+_ODD = 0b10010110
+_CARRY_BY_SUM = 0b11010100
 SQUARE_SIDE = 16
 _SQUARE_LINE = ir.VectorType(ir.IntType(32), SQUARE_SIDE)
 
@@ -89,11 +90,14 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring the ``index``-th 32 bytes of a contiguous array into the second-level cache."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        number, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        number = ir.IntType(32)
+        pointer = ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
         function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
         address = builder.bitcast(address_of(context, builder, signature, arguments), pointer)
-        for_reading, level, of_data = number(0), number(2), number(1)
+        for_reading = number(0)
+        level = number(2)
+        of_data = number(1)
         builder.call(function, [address, for_reading, level, of_data])
 
     return types.void(array, types.intp), emit
@@ -112,7 +116,8 @@ def add_three(_: Any, a: Any, b: Any, c: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         if "+avx512vl" in context.codegen().magic_tuple()[2]:
-            number, name = ir.IntType(32), f"llvm.x86.avx512.pternlog.q.{64 * a.n_words}"
+            number = ir.IntType(32)
+            name = f"llvm.x86.avx512.pternlog.q.{64 * a.n_words}"
             kind = ir.FunctionType(a.vector, [a.vector] * 3 + [number])
             by_table = cgutils.get_or_insert_function(builder.module, kind, name)
             total = builder.call(by_table, [*arguments, number(_ODD)])
@@ -143,7 +148,8 @@ def has_set_bit(_: Any, vector: Any) -> Any:
     """Of a vector of any width."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words_set, mask = builder.icmp_unsigned("!=", arguments[0], vector.vector(None)), ir.IntType(vector.n_words)
+        words_set = builder.icmp_unsigned("!=", arguments[0], vector.vector(None))
+        mask = ir.IntType(vector.n_words)
         return builder.icmp_unsigned("!=", builder.bitcast(words_set, mask), mask(0))
 
     return types.boolean(vector), emit
@@ -154,8 +160,10 @@ def mirror_square(_: Any, matrix: Any, row: Any, column: Any) -> Any:
     """Copy the square at (row, column) of a contiguous matrix of 32-bit entries, transposed, to (column, row)."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        array, line = context.make_array(signature.args[0])(context, builder, arguments[0]), _SQUARE_LINE
-        width, half = builder.extract_value(array.shape, 1), SQUARE_SIDE // 2
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        line = _SQUARE_LINE
+        width = builder.extract_value(array.shape, 1)
+        half = SQUARE_SIDE // 2
 
         def address(top: Any, left: Any, offset: int) -> Any:
             at = builder.add(builder.mul(builder.add(top, top.type(offset)), width), left)
@@ -248,7 +256,8 @@ def count_same_letters(_: Any, text: Any, at: Any, capitals: Any, position: Any)
             address = builder.bitcast(builder.gep(data, [arguments[number + 1]]), octets.as_pointer())
             return builder.load(address, align=1)
 
-        found, capital = loaded(0), loaded(2)
+        found = loaded(0)
+        capital = loaded(2)
         small = builder.or_(capital, ir.Constant(octets, [32] * LANE_BYTES))
         differs = builder.and_(builder.icmp_unsigned("!=", found, capital), builder.icmp_unsigned("!=", found, small))
         first = builder.cttz(builder.bitcast(differs, ir.IntType(LANE_BYTES)), ir.IntType(1)(0))

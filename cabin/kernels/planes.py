@@ -37,7 +37,8 @@ PLANES_PER_PASS = 248
 _SET_DIGITS = (-(np.arange(256)[:, None] >> np.arange(8) & 1)).astype(np.uint64)
 # As a tile's reach: nothing in it is wanted, or nothing in it was near enough.
 CLOSED = np.float32(-1)
-_TILES_AHEAD, _FEW_QUERIES = 2, 24
+_TILES_AHEAD = 2
+_FEW_QUERIES = 24
 
 
 @inline
@@ -94,9 +95,11 @@ def as_words(packed: np.ndarray) -> np.ndarray:
 def fill_tiles(words: np.ndarray, tiles: np.ndarray) -> None:
     """Turn rows of words into planes."""
     n_bytes = tiles.shape[1] // LANE_BYTES // 8
-    column, octets = np.empty(TILE_ROWS, np.uint64), np.empty(TILE_ROWS, np.uint8)
+    column = np.empty(TILE_ROWS, np.uint64)
+    octets = np.empty(TILE_ROWS, np.uint8)
     for number in range(len(tiles)):
-        tile, rows = tiles[number], words[number * TILE_ROWS : (number + 1) * TILE_ROWS]
+        tile = tiles[number]
+        rows = words[number * TILE_ROWS : (number + 1) * TILE_ROWS]
         column[:] = 0
         for word in range(words.shape[1]):
             for row in range(len(rows)):
@@ -211,7 +214,8 @@ def three_quarters(digits: Any) -> Any:
 @inline
 def any_at_least(digits: Any, wanted: np.float32) -> bool:
     """For a ``wanted`` above 0: whether any count would carry out of its byte if 256 − ``wanted`` were added."""
-    added, (c1, c2, c4, c8, c16, c32, c64, c128) = _SET_DIGITS[np.uint64(np.int64(max(256.0 - wanted, 1.0)))], digits
+    added = _SET_DIGITS[np.uint64(np.int64(max(256.0 - wanted, 1.0)))]
+    (c1, c2, c4, c8, c16, c32, c64, c128) = digits
     carry = c1 & repeat(added[0])
     carry = majority(c2, repeat(added[1]), carry)
     carry = majority(c4, repeat(added[2]), carry)

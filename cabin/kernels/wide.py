@@ -10,7 +10,9 @@ from numba.extending import intrinsic
 
 from cabin.kernels.lanes import VectorType, address_of, define_operator, repeated
 
-LINE_BYTES, LINE_WORDS, LINE_BITS = 64, 8, 512
+LINE_BYTES = 64
+LINE_WORDS = 8
+LINE_BITS = 512
 _line = VectorType("Line", LINE_WORDS)
 
 

@@ -14,7 +14,8 @@ from cabin.readers.formats import FORMATS, ZIP
 from cabin.readers.text import Encoding, numbered_lines
 from cabin.support.options import option
 
-_FIRST_LINES, _FIRST_BYTES = 30, 16
+_FIRST_LINES = 30
+_FIRST_BYTES = 16
 
 
 def parquet_parts(folder: Path) -> list[Path]:

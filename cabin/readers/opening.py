@@ -99,7 +99,8 @@ def _open_file(path: Path, options: Options, earlier: Reading) -> Reader:
         problem = "the bgzip file is cut short: it lacks its end-of-file marker. Download or copy it again."
         raise ReadError(path, f"{problem} If you know it to be whole, decompress it first.")
     reader = reader_class(path, options, earlier, name)
-    reader.reading.format, reader.reading.transpose = name, bool(options.transpose)
+    reader.reading.format = name
+    reader.reading.transpose = bool(options.transpose)
     if given := {key: value for key, value in options.given().items() if key in _FILE_OPTIONS}:
         reader.reading.options = given
     return reader
@@ -108,7 +109,8 @@ def _open_file(path: Path, options: Options, earlier: Reading) -> Reader:
 @contextmanager
 def opened(source: Any, options: Mapping[str, Any], earlier: Reading | None = None) -> Iterator[Reader]:
     """Open a file, a pipe or a table. ``earlier`` is the reading of rows that these are to be compared with."""
-    checked, earlier = Options.of(options), Reading() if earlier is None else earlier
+    checked = Options.of(options)
+    earlier = Reading() if earlier is None else earlier
     with nullcontext(source) if is_table(source) else as_file(source) as given:
         try:
             reader = (_open_table if is_table(source) else _open_file)(given, checked, earlier)

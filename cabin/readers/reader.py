@@ -27,9 +27,12 @@ from cabin.support.progress import Progress, progress
 Result = TypeVar("Result")
 
 # A run of rows ends at about this many values, or at this many rows.
-BATCH_VALUES, BATCH_ROWS = 2**20, 2**16
+BATCH_VALUES = 2**20
+BATCH_ROWS = 2**16
 # What reading, converting and indexing take at their peak. A table's codes and attributes are twice as wide.
-_PEAK_BYTES_A_CELL, _PEAK_BYTES_A_VALUE, _PEAK_BYTES_A_ROW = 72, 40, 200
+_PEAK_BYTES_A_CELL = 72
+_PEAK_BYTES_A_VALUE = 40
+_PEAK_BYTES_A_ROW = 200
 _PEAK_BYTES_A_WIDE_CELL = 8
 _MOST_NAMES_KEPT = 2**16
 
@@ -65,14 +68,17 @@ class Reader(ABC):
 
     def __init__(self, path: Path, options: Options, earlier: Reading, format_name: str = "") -> None:
         """``earlier`` is the ``reading`` of a file that this one is to be compared with."""
-        self.path, self.options, self.earlier = path, options, earlier
+        self.path = path
+        self.options = options
+        self.earlier = earlier
         self.format_name = format_name
         self.encoding = Encoding(options.encoding, earlier.guessed_encoding, self._note_encoding)
         self.notes: list[str] = []
         # Those of the notes that say what was left out or changed, and those of them that are warnings in Python.
         self.changes: list[str] = []
         self.cautions: list[str] = []
-        self.reading, self._n_told = Reading(), 0
+        self.reading = Reading()
+        self._n_told = 0
         # Labels take memory, so they are kept only if that is asked for.
         self.keeps_labels = False
         self._label_runs: list[np.ndarray] = []
@@ -128,7 +134,8 @@ class Reader(ABC):
                     with suppress(StartAgain):
                         return use(self._batches_to_use(update))
         finally:
-            untold, self._n_told = self.notes[self._n_told :], len(self.notes)
+            untold = self.notes[self._n_told :]
+            self._n_told = len(self.notes)
             if notes := [note for note in untold if note not in self.changes]:
                 tell(f"{self.path}: " + joined("; ", notes))
             if changes := [note for note in untold if note in self.changes]:
@@ -137,7 +144,8 @@ class Reader(ABC):
                 )
 
     def _batches_to_use(self, update: Progress) -> Iterator[Dataset]:
-        n_rows, batches = 0, self.batches(update)
+        n_rows = 0
+        batches = self.batches(update)
         self._label_runs.clear()
         names = _Names()
         for batch in batches if self.options.min_called is None else self._well_called(batches):
@@ -158,12 +166,15 @@ class Reader(ABC):
 
     def _well_called(self, batches: Iterator[Dataset]) -> Iterator[Dataset]:
         """Rows without names get their numbers in the file, which would otherwise shift."""
-        least, n_rows, left_out = self.options.min_called or 0, 0, []
+        least = self.options.min_called or 0
+        n_rows = 0
+        left_out = []
         for batch in batches:
             matrix = batch.matrix
             names = np.array(batch.row_names or [str(n_rows + row) for row in range(matrix.shape[0])], object)
             shares = called(rows_of(replace(batch, _reading=self.reading))) / max(matrix.shape[1], 1)
-            kept, n_rows = shares >= least, n_rows + len(names)
+            kept = shares >= least
+            n_rows = n_rows + len(names)
             left_out += names[~kept].tolist()
             if kept.any():
                 labels = None if batch.labels is None else batch.labels[kept]
@@ -222,7 +233,8 @@ def peak_bytes(batch: Dataset, sparse: bool = False) -> int:
 
 def _while_they_fit(batches: Iterable[Dataset], sparse: bool) -> Iterator[Dataset]:
     """Raises MemoryError as soon as it is plain that exact work on the whole would not fit."""
-    needed, free = 0, available_bytes()
+    needed = 0
+    free = available_bytes()
     for batch in batches:
         needed += peak_bytes(batch, sparse)
         if needed > free:

@@ -71,15 +71,18 @@ def is_cut_bgzip(path: Path) -> bool:
 
 def _pieces(path: Path, encoding: Encoding, progress: Progress | None, size: int) -> Iterator[bytes]:
     with path.open("rb") as raw:
-        stream, total = _decompressed(raw), max(path.stat().st_size, 1)
-        decoder, waiting = None, []
+        stream = _decompressed(raw)
+        total = max(path.stat().st_size, 1)
+        decoder = None
+        waiting = []
         while piece := stream.read(_PIECE_BYTES):
             if decoder is None and (encoding.given or not piece.isascii() or b"\0" in piece[:4]):
                 decoder = codecs.getincrementaldecoder(encoding.of(piece))(encoding.errors)
             # Files that were joined have a byte-order mark within them too.
             waiting.append(decoder.decode(piece).replace("\ufeff", "").encode() if decoder else piece)
             if sum(map(len, waiting)) >= size:
-                text, waiting = b"".join(waiting), []
+                text = b"".join(waiting)
+                waiting = []
                 yield from (text[at : at + 2 * size] for at in range(0, len(text), 2 * size))
                 if progress:
                     progress(raw.tell() / total)
@@ -90,7 +93,8 @@ def line_chunks(
     path: Path, encoding: Encoding = _UNKNOWN, progress: Progress | None = None, size: int | None = None
 ) -> Iterator[tuple[int, bytes]]:
     """Yield the number of a first line, and whole lines in UTF-8 that each end in a line feed."""
-    line, rest = 1, b""
+    line = 1
+    rest = b""
     try:
         for piece in _pieces(path, encoding, progress, size or CHUNK_BYTES):
             text = rest + piece

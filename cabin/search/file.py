@@ -152,7 +152,8 @@ def _reading(stored: dict[str, Any], version: int, columns: tuple[str, ...] | No
 
 
 def _no_rows(stored: dict[str, Any], version: int, skips: bool) -> Rows:
-    columns, nothing = None if stored["columns"] is None else tuple(stored["columns"]), np.empty(0, np.int32)
+    columns = None if stored["columns"] is None else tuple(stored["columns"])
+    nothing = np.empty(0, np.int32)
     reading = _reading(stored["reading"], version, columns, skips)
     return Rows(np.zeros(1, np.int64), nothing, nothing, stored["n_columns"], columns, reading)
 

@@ -22,7 +22,8 @@ _SEGMENT_SHARE = 1 / 3
 
 
 def _runs(batches: Iterator[Dataset]) -> Iterator[list[Dataset]]:
-    room, run = _SEGMENT_SHARE * available_bytes(), []
+    room = _SEGMENT_SHARE * available_bytes()
+    run = []
     for batch in batches:
         run.append(batch)
         if sum(map(peak_bytes, run)) > room or sum(part.matrix.shape[0] for part in run) > MOST_ROWS - BATCH_ROWS:

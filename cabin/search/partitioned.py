@@ -189,7 +189,9 @@ def _count_rows(head: Any) -> int:
 
 def _decided(partitions: list[Any], options: dict[str, Any]) -> Any:
     """Decide on the first rows of all the data, as one ``Index`` would. The result is delayed."""
-    dask, heads, n_rows = _import_dask(), [], 0
+    dask = _import_dask()
+    heads = []
+    n_rows = 0
     for partition in partitions:
         heads += dask.persist(dask.delayed(_head_of)(partition))
         if (n_rows := n_rows + dask.delayed(_count_rows)(heads[-1]).compute()) >= HEAD_ROWS:

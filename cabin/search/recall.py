@@ -16,20 +16,23 @@ from cabin.support.progress import duration, show_progress
 
 QUICKER_WITH_RECALL = option("recall", 0.95) + " may be much quicker, and misses about one neighbour in twenty."
 # An exact search of fewer pairs is never timed beforehand. One of more is announced if it will take this long.
-_MANY_PAIRS, _LONG_SECONDS = 2 * 10**11, 120
+_MANY_PAIRS = 2 * 10**11
+_LONG_SECONDS = 120
 # The settings that are tried. See ``Filter.search``.
 _SHARES = 2 ** np.arange(-10, -0.9, 0.25)
 _FEWEST_ROWS = 50_000
-_ROWS_TO_LOOK, _ROWS_TO_TUNE, _ROWS_TO_CHECK = 200, 1000, 2000
+_ROWS_TO_LOOK = 200
+_ROWS_TO_TUNE = 1000
+_ROWS_TO_CHECK = 2000
 # Groups of alike rows only help where neighbours are clearly nearer than other rows.
 _NEAR_SHARE = 3 / 4
 # A measured recall must be this many standard errors above the one wanted. Chance does that once in 700 times.
 _STANDARD_ERRORS = 3
 # The recall is measured again once the rows have grown by this share. Fewer could hardly change it by more.
 _GROWTH_TO_RETUNE = 0.002
-# Queries from elsewhere are seldom quite like the rows, so they get a larger share. One in so many of them is
-# searched exactly as well, within these bounds.
-_MARGIN_FOR_OTHERS = 1.5
+# Queries from elsewhere are seldom quite like the rows, so they get a larger share: the first of these multiples that
+# is safely enough on one in so many of them, within these bounds.
+_MARGINS_FOR_OTHERS = (1.5, 3)
 _QUERIES_A_SPOT_CHECK = 20
 _FEWEST_CHECKED = 400
 _MOST_CHECKED = 2000
@@ -96,7 +99,8 @@ class _Sample:
 
 def _least_share(sample: _Sample, wanted: float) -> int:
     """Find by bisection where the least share that is enough is in ``_SHARES``. If none is, that is past the end."""
-    low, high = 0, len(_SHARES)
+    low = 0
+    high = len(_SHARES)
     while low < high:
         middle = (low + high) // 2
         is_enough = _least_likely(recalls(sample.distances(_SHARES[middle]), sample.true)) >= wanted
@@ -160,7 +164,8 @@ class Recall:
         return self.tuning(index, next(reversed(self.tunings), USUAL_K)).recall
 
     def described(self, k: int) -> str:
-        start, (_, share, recall, reason) = f"For {k} neighbours at a recall of {self.wanted:g}, ", self.tunings[k]
+        start = f"For {k} neighbours at a recall of {self.wanted:g}, "
+        (_, share, recall, reason) = self.tunings[k]
         if share is None:
             return f"{start}the search is exact: {reason}."
         return f"{start}only likely groups of rows are searched: {reason}, at a recall of {recall:.3f}."
@@ -172,10 +177,11 @@ class Recall:
             return index.search(queries, k, None)
         size = min(max(len(queries) // _QUERIES_A_SPOT_CHECK, _FEWEST_CHECKED), _MOST_CHECKED)
         sample = queries.take(np.random.default_rng(0).choice(len(queries), size, replace=False))
-        share *= _MARGIN_FOR_OTHERS
-        of_queries = recalls(index.search(sample, k, share).distances, index.search(sample, k, None).distances)
-        if _least_likely(of_queries) >= self.wanted:
-            return index.search(queries, k, share)
+        true = index.search(sample, k, None).distances
+        for margin in _MARGINS_FOR_OTHERS:
+            of_queries = recalls(index.search(sample, k, margin * share).distances, true)
+            if _least_likely(of_queries) >= self.wanted:
+                return index.search(queries, k, margin * share)
         tell(
             f"The recall on {size:,} of these queries was {of_queries.mean():.3f}, which is not safely enough, so all "
             "were searched exactly."

@@ -14,8 +14,11 @@ from cabin.support.messages import warn
 from cabin.support.options import option
 
 # A neighbour is short if it has less than this share of its query's values, and this share of short ones is many.
-_SHORT, _MANY = 0.75, 0.1
-_FEWEST_ROWS, _QUERIES_TO_LOOK, _NEIGHBOURS_TO_LOOK = 30, 200, 10
+_SHORT = 0.75
+_MANY = 0.1
+_FEWEST_ROWS = 30
+_QUERIES_TO_LOOK = 200
+_NEIGHBOURS_TO_LOOK = 10
 
 
 def _lengths(measure: Any, source: Any) -> np.ndarray | None:

@@ -77,7 +77,8 @@ class NeighborsTransformer(ClassNamePrefixFeaturesOutMixin, CategoricalTransform
         """
         data = self._data_to_fit(X, "n_neighbors")
         self.__dict__.pop("sketches_", None)
-        searched, rerank = data, None
+        searched = data
+        rerank = None
         if data.is_exact and self.sketcher is not None:
             rows = counting_missing(data) if counts_missing(self.skip_missing) else data
             searched = clone(self.sketcher).fit_sketch(replace(rows, row_names=None))

@@ -14,7 +14,8 @@ from cabin.exact.source import ExactSource
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sketches import Sketches, apply_recipe, source_of
 
-_MOST_QUERIES, _MOST_STORED_ROWS = 500, 50_000
+_MOST_QUERIES = 500
+_MOST_STORED_ROWS = 50_000
 
 
 class Accuracy(NamedTuple):
@@ -40,7 +41,8 @@ class NearestPairs:
     def __init__(self, rows: Rows, queries: np.ndarray | None = None) -> None:
         if queries is None:
             queries = np.random.default_rng(0).permutation(len(rows))
-        self._exact, self._queries = ExactSource.of(rows), queries[:_MOST_QUERIES]
+        self._exact = ExactSource.of(rows)
+        self._queries = queries[:_MOST_QUERIES]
         self._distances, self._neighbours = _nearest_other(self._exact, self._queries)
 
     def accuracy(self, sketches: Sketches) -> Accuracy:

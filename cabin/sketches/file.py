@@ -66,8 +66,10 @@ def write(path: str | os.PathLike[str], parts: Iterable[Contents]) -> Recipe:
             file.write(np.ascontiguousarray(part.packed).reshape(-1).data)
             if part.row_names is not None:
                 names.write("".join(f"{json.dumps(name)}\n" for name in part.row_names).encode())
-            n_rows, longest = n_rows + len(part.packed), max(longest, part.longest_row)
-        settings, arrays = {}, {}
+            n_rows = n_rows + len(part.packed)
+            longest = max(longest, part.longest_row)
+        settings = {}
+        arrays = {}
         for name, value in part.recipe.state().items():
             if isinstance(value, np.ndarray):
                 stored = value.astype(value.dtype.newbyteorder("<"))
@@ -109,7 +111,8 @@ def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
         try:
             file.seek(offset)
             description = json.loads(file.read())
-            recipe, names = _read_recipe(file, description), None
+            recipe = _read_recipe(file, description)
+            names = None
             shape = (description["n_rows"], recipe.n_bytes)
             if (start := description["names_offset"]) is not None:
                 file.seek(start)

@@ -8,7 +8,8 @@ from cabin.data.rows import Rows
 from cabin.kernels.hashing import combine, seed_key
 from cabin.kernels.jit import inline, kernel, plain_kernel
 
-MIN_BITS, LENGTH_BYTES = 32, 2
+MIN_BITS = 32
+LENGTH_BYTES = 2
 _EXACT_LENGTHS = 2**15
 
 
@@ -31,7 +32,8 @@ def _length_of(code: int) -> int:
 @plain_kernel
 def element_keys(attributes: np.ndarray, categories: np.ndarray, seed: np.uint64) -> np.ndarray:
     """The low 32 bits of each element's hash. Category 0 stands for the attribute itself."""
-    key, keys = seed_key(seed), np.empty(len(attributes), np.uint32)
+    key = seed_key(seed)
+    keys = np.empty(len(attributes), np.uint32)
     for at in range(len(keys)):
         hashed = combine(key, attributes[at])
         keys[at] = (combine(hashed, categories[at]) if categories[at] else hashed) & np.uint64(2**32 - 1)
@@ -47,7 +49,8 @@ def read_lengths(packed: np.ndarray) -> np.ndarray:
 
 
 # The sample's matrix of intersections is built whole.
-_MOST_ROWS, _MOST_VALUES = 2500, 4_000_000
+_MOST_ROWS = 2500
+_MOST_VALUES = 4_000_000
 
 
 def training_sample(rows: Rows, rng: np.random.Generator) -> Rows:
@@ -69,7 +72,9 @@ def element_matrix(rows: Rows) -> tuple[sp.csc_matrix, np.ndarray]:
 
 def private_gains(counts: np.ndarray, entries: np.ndarray, n_rows: int) -> np.ndarray:
     """For each element, the variance that a private bit would remove."""
-    share, parents, is_pair = counts / n_rows, entries[:, elements.PARENT], entries[:, elements.CATEGORY] != 0
+    share = counts / n_rows
+    parents = entries[:, elements.PARENT]
+    is_pair = entries[:, elements.CATEGORY] != 0
     # How often two rows that share an attribute share this value of it. The attribute's bit predicts that much.
     agreement = np.where(is_pair, (share / share[parents]) ** 2, 0)
     leverage = np.where(is_pair, 1 - 0.9 * agreement, (1 + np.bincount(parents, agreement, len(counts))) ** 2)

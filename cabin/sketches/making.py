@@ -244,7 +244,8 @@ def report_accuracy(choice: Choice, recipe: Recipe, sample: Rows, stored: Sketch
     where = ""
     # A few new rows lie farther from each other than from the many that they are to be compared with.
     if stored is not None and len(stored) > len(sample) and (nearest := estimated_nearest(stored)) < accuracy.nearest:
-        accuracy, where = accuracy._replace(nearest=nearest), " in the sketch file, by estimate"
+        accuracy = accuracy._replace(nearest=nearest)
+        where = " in the sketch file, by estimate"
     figures = (
         f"In a sample of {len(sample):,} rows, the error between near rows is {accuracy.error:,.2f} (RMSE), "
         f"and a row is typically {accuracy.nearest:,.2f} from its nearest neighbour{where}."

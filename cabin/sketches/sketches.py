@@ -131,7 +131,8 @@ class Sketches(RowSet):
             raise ValueError("There is nothing to concatenate: pass at least one Sketches.")
         for part in parts:
             _require_sketches(parts[0])._alike(part)
-        packed, longest = np.concatenate([part.packed for part in parts]), max(part._longest_row for part in parts)
+        packed = np.concatenate([part.packed for part in parts])
+        longest = max(part._longest_row for part in parts)
         names = joined_names([part.row_names for part in parts], map(len, parts))
         return Sketches(packed, parts[0].recipe, longest, names, parts[0]._reading)
 
@@ -310,7 +311,8 @@ class Sketches(RowSet):
 
 def _require_same_width(sketches: Sketches, other: RowSet) -> None:
     """Of matrices. An svmlight file declares no width, and a table's columns are checked by name."""
-    expected, found = sketches.reading.n_columns, other.n_columns
+    expected = sketches.reading.n_columns
+    found = other.n_columns
     is_matrix = not isinstance(other, ExactRows) or other.columns is None
     if expected is not None and found is not None and is_matrix and other.reading.format != "svmlight":
         require_width(found, expected)
@@ -340,7 +342,8 @@ def apply_recipe(recipe: Recipe, rows: Rows, like: Reading | None = None) -> Ske
 
 def plain_source(sketches: Sketches, warns: bool = True) -> SketchSource:
     """Unless it ``warns``, it says nothing of pairs that are too far apart to be measured."""
-    recipe, packed = sketches.recipe, np.asarray(sketches.packed)
+    recipe = sketches.recipe
+    packed = np.asarray(sketches.packed)
     saturation = recipe.saturation if warns else None
     return SketchSource(packed, recipe.scoring, saturation, sketches._longest_row, sketches._shared)
 
@@ -442,7 +445,8 @@ def cham(a: Sketches, b: Sketches | None = None) -> np.ndarray:
 
 def row_lengths(recipe: Recipe, source: SketchSource) -> np.ndarray:
     """A sketch with a reference holds only departures from it. Its row's length is its distance to an empty row."""
-    departing, n_reference = source.lengths(), recipe.reference.shape[1]
+    departing = source.lengths()
+    n_reference = recipe.reference.shape[1]
     if source.saturation is not None and not source.shared.warned and (departing >= source.ceiling).any():
         source.shared.warned = True
         warn(

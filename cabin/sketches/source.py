@@ -16,7 +16,8 @@ from cabin.support.messages import warn
 
 _CHUNK_BYTES = 2**21
 # Larger sketches are checked for changes in some rows only, since a whole pass would cost more than a query.
-_MOST_BYTES_CHECKED, _ROWS_CHECKED = 2**22, 256
+_MOST_BYTES_CHECKED = 2**22
+_ROWS_CHECKED = 256
 
 
 class SaturationWarning(UserWarning):
@@ -107,7 +108,8 @@ class SketchSource(DistanceSource):
 
     def joined(self, others: Sequence[Self]) -> Self:
         parts = [self, *others]
-        packed, longest = np.concatenate([part.packed for part in parts]), max(part.longest_row for part in parts)
+        packed = np.concatenate([part.packed for part in parts])
+        longest = max(part.longest_row for part in parts)
         return replace(self, packed=packed, longest_row=longest)
 
     def _of_each_row(self, find: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

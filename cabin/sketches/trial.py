@@ -21,18 +21,24 @@ from cabin.sketches.sketches import apply_recipe, source_of
 from cabin.support.progress import progress
 
 # A slow sketcher is tried only with so many rows to learn from, and so large an error to lower.
-_FEWEST_FOR_SLOW, _LEAST_ERROR_FOR_SLOW = 300, 0.5
-_MOST_SCORED, _NEIGHBOURS = 1000, 10
+_FEWEST_FOR_SLOW = 300
+_LEAST_ERROR_FOR_SLOW = 0.5
+_MOST_SCORED = 1000
+_NEIGHBOURS = 10
 # Fewer rows than this are all fitted and all scored.
 _FEWEST_TO_SPLIT = 20
 # Relative distances crowd together, so there the recall decides: each factor of PRICE costs this much of it.
-_RECALL_FOR_A_PRICE, _RECALL_ENOUGH = 0.02, 0.8
+_RECALL_FOR_A_PRICE = 0.02
+_RECALL_ENOUGH = 0.8
 # Sizes grow until the error between neighbours is this share of their distance.
-_GOOD_ENOUGH, _GROWTH, _MOST_BITS = 0.05, 4, 4096
+_GOOD_ENOUGH = 0.05
+_GROWTH = 4
+_MOST_BITS = 4096
 # No smaller sketch is tried unasked, so rows of under half as many bits again need none.
 _FEWEST_BITS = 64
 # A sketch that is not that good is still of use if it is smaller than its row, and errs by no more than this share.
-_OF_USE, _RECALL_OF_USE = 0.2, 0.5
+_OF_USE = 0.2
+_RECALL_OF_USE = 0.5
 
 
 @dataclass(frozen=True)
@@ -160,11 +166,13 @@ class Recommendation:
 
 class _Trial:
     def __init__(self, sample: Rows, relative: bool) -> None:
-        self._sample, self.is_held_out = sample, len(sample) >= _FEWEST_TO_SPLIT
+        self._sample = sample
+        self.is_held_out = len(sample) >= _FEWEST_TO_SPLIT
         order = np.random.default_rng(0).permutation(len(sample))
         self.scored = order[: min(len(sample) // 2, _MOST_SCORED)] if self.is_held_out else order
         self._fitted = sample.take(order[len(self.scored) :]) if self.is_held_out else sample
-        self._nearest_pairs, scored = NearestPairs(sample, self.scored), sample.take(self.scored)
+        self._nearest_pairs = NearestPairs(sample, self.scored)
+        scored = sample.take(self.scored)
         # A sketch counts a missing call as a difference, and is judged on that distance.
         self.exact = _off_diagonal(hamming(scored, skip_missing=False))
         self._ranked = _off_diagonal(hamming(scored, relative=relative, skip_missing=False))
@@ -189,7 +197,8 @@ class _Trial:
         if asked.relative:
             ranked = _off_diagonal(distance_matrix(source_of(scored, relative=True, warns=False)))
         k = min(_NEIGHBOURS, len(scored) - 1)
-        found, radii = np.argsort(ranked, kind="stable")[:, :k], np.partition(self._ranked, k - 1)[:, k - 1 : k]
+        found = np.argsort(ranked, kind="stable")[:, :k]
+        radii = np.partition(self._ranked, k - 1)[:, k - 1 : k]
         recall = float((np.take_along_axis(self._ranked, found, 1) <= radii).mean())
         rmse = float(np.sqrt(np.mean((estimates - self.exact) ** 2)))
         return Score(
@@ -219,7 +228,8 @@ def try_sketchers(sample: Rows, asked: Choice) -> Recommendation:
     if len(sample) < 2:
         raise ValueError("A trial needs at least two rows.")
     sample = counting_missing(sample)
-    row_bits, first = bits_a_row(sample), replace(asked, sketcher="cabin").fit(sample).n_bits
+    row_bits = bits_a_row(sample)
+    first = replace(asked, sketcher="cabin").fit(sample).n_bits
     sizes = _sizes(first, first if asked.n_bits else _MOST_BITS)
     # Sizes below the rows' own come first. If there is none, the largest power of two that saves a third is tried.
     smaller = [n_bits for n_bits in sizes if n_bits < row_bits]

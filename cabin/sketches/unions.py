@@ -57,7 +57,8 @@ class UnionScoring(Scoring):
 
 class _UnionTiles(Tiles):
     def __init__(self, scoring: UnionScoring, packed: np.ndarray, order: np.ndarray | None) -> None:
-        self._scoring, self._n_planes = scoring, 8 * packed.shape[1]
+        self._scoring = scoring
+        self._n_planes = 8 * packed.shape[1]
         self._tiles = new_tiles(count_tiles(len(packed)), self._n_planes)
         self._weights = np.empty(len(packed), np.int32)
         for_each_chunk(self._lay_out, packed, order)
@@ -78,11 +79,13 @@ class _UnionTiles(Tiles):
 @inline
 def _to_unions(counts: np.ndarray, weight: int, flipped: bool, weights: np.ndarray) -> tuple[int, int]:
     """Turn counts of listed bits into the weights of a OR b. Returns the least and the greatest."""
-    least, most = np.int32(2**31 - 1), np.int32(0)
+    least = np.int32(2**31 - 1)
+    most = np.int32(0)
     for row in range(len(weights)):
         only_theirs = counts[row] if flipped else np.int32(weights[row] - counts[row])
         counts[row] = union = np.int32(weight + only_theirs)
-        least, most = min(least, union), max(most, union)
+        least = min(least, union)
+        most = max(most, union)
     return least, most
 
 
@@ -93,12 +96,17 @@ def _fill(
     first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> int:  # fmt: skip
     """Returns the heaviest union among the pairs that it wrote."""
-    octets, counts = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32)
-    row_sizes, union_sizes = np.empty(TILE_ROWS, np.float32), np.empty(TILE_ROWS, np.float32)
+    octets = np.empty(TILE_ROWS, np.uint8)
+    counts = np.empty(TILE_ROWS, np.int32)
+    row_sizes = np.empty(TILE_ROWS, np.float32)
+    union_sizes = np.empty(TILE_ROWS, np.float32)
     heaviest = 0
     for number in range(reach.shape[1]):
-        tile, start = tiles[first_tile + number], (first_tile + number) * TILE_ROWS
-        tile_weights, largest, sized = weights[start : start + TILE_ROWS], np.float32(-1), False
+        tile = tiles[first_tile + number]
+        start = (first_tile + number) * TILE_ROWS
+        tile_weights = weights[start : start + TILE_ROWS]
+        largest = np.float32(-1)
+        sized = False
         for query in range(len(reach)):
             if reach[query, number] == CLOSED:
                 continue

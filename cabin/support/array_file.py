@@ -50,7 +50,8 @@ class FileKind(NamedTuple):
     def check(self, file: BinaryIO, path: object) -> tuple[int, int]:
         """Return the file's version and the offset of its description, if it is whole."""
         file.seek(0)
-        start, actual_size = file.read(BODY), os.fstat(file.fileno()).st_size
+        start = file.read(BODY)
+        actual_size = os.fstat(file.fileno()).st_size
         if not self.magic.startswith(start[: len(self.magic)]):
             article = "an" if self.name[0] in "aeiou" else "a"
             raise self.error(
@@ -74,7 +75,8 @@ class FileKind(NamedTuple):
 
 def _checksum(file: BinaryIO) -> int:
     file.seek(BODY)
-    checksum, room = 0, memoryview(bytearray(2**18))
+    checksum = 0
+    room = memoryview(bytearray(2**18))
     while size := file.readinto(room):  # type: ignore[attr-defined]
         checksum = zlib.crc32(room[:size], checksum)
     return checksum
@@ -93,12 +95,16 @@ class ArrayReader:
     """It keeps the file open, so its arrays stay the same if another file takes the name."""
 
     def __init__(self, file: BinaryIO, mapped: bool) -> None:
-        self._file, self._mapped, self._reading = os.fdopen(os.dup(file.fileno()), "rb"), mapped, threading.Lock()
+        self._file = os.fdopen(os.dup(file.fileno()), "rb")
+        self._mapped = mapped
+        self._reading = threading.Lock()
         self.size = os.fstat(file.fileno()).st_size
         weakref.finalize(self, self._file.close)
 
     def array(self, where: dict[str, Any]) -> np.ndarray:
-        dtype, shape, offset = np.dtype(where["dtype"]), tuple(where["shape"]), where["offset"]
+        dtype = np.dtype(where["dtype"])
+        shape = tuple(where["shape"])
+        offset = where["offset"]
         size = dtype.itemsize * math.prod(shape)
         if dtype.kind not in "iuf" or not BODY <= offset <= offset + size <= self.size:
             raise ValueError("an array lies outside the file, or is not of numbers")

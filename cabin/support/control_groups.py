@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_OWN_GROUPS = Path("/proc/self/cgroup")
+_GROUPS = Path("/sys/fs/cgroup")
 # For versions 2 and 1: the file of the limit, and the statistic of what cannot be reclaimed.
 _MEMORY_FILES = [("memory.max", "anon"), ("memory.limit_in_bytes", "total_rss")]
 # For versions 2 and 1: the files that together hold a quota of time, and the period that it is for.

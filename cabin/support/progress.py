@@ -12,9 +12,12 @@ from cabin.support.messages import printable
 # Told the share of the work that is done.
 Progress = Callable[[float], None]
 
-_SECONDS_TO_FIRST_BAR, _SECONDS_BETWEEN_BARS, _SECONDS_BETWEEN_LOG_LINES = 1, 0.1, 10
+_SECONDS_TO_FIRST_BAR = 1
+_SECONDS_BETWEEN_BARS = 0.1
+_SECONDS_BETWEEN_LOG_LINES = 10
 # A forecast times runs of rows this far through the job. Each grows until it takes long enough to be timed.
-_TIMED_AT, _SECONDS_A_RUN = (1 / 6, 1 / 2, 5 / 6), 0.05
+_TIMED_AT = (1 / 6, 1 / 2, 5 / 6)
+_SECONDS_A_RUN = 0.05
 # None is: in a notebook alone.
 _is_shown: ContextVar[bool | None] = ContextVar("progress is shown", default=None)
 
@@ -124,9 +127,11 @@ def forecast_seconds(work: Callable[[slice], object], n_rows: int, step: int) ->
     """For ``work`` on all rows, ``step`` at a time."""
     # The first call loads or compiles kernels, and lays the rows out.
     work(slice(0, 1))
-    most, rates = max(1, min(step, n_rows // 50)), []
+    most = max(1, min(step, n_rows // 50))
+    rates = []
     for share in _TIMED_AT:
-        start, size = int(share * (n_rows - most)), min(16, most)
+        start = int(share * (n_rows - most))
+        size = min(16, most)
         while (seconds := _seconds(work, start, size)) < _SECONDS_A_RUN and size < most:
             size = min(4 * size, most)
         rates.append(seconds / size)

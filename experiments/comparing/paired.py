@@ -53,7 +53,8 @@ class Scores:
         """For each method less each other, on the cells that both ran: the mean, the spread and the number of seeds."""
         by_seed = self.values.mean(axis=1)
         draws = by_seed[:, :, None] - by_seed[:, None, :]
-        means, counts = _known_mean(draws), (~np.isnan(draws)).sum(axis=0)
+        means = _known_mean(draws)
+        counts = (~np.isnan(draws)).sum(axis=0)
         return means, np.sqrt(np.nansum((draws - means) ** 2, 0) / np.maximum(counts - 1, 1)), counts
 
     def _bounds(self, comparisons: int) -> tuple[np.ndarray, np.ndarray]:
@@ -67,7 +68,8 @@ class Scores:
         if not {method, rival} <= set(self.methods):
             return Interval.unknown()
         pair = self.methods.index(method), self.methods.index(rival)
-        (means, _, counts), (lows, highs) = self._pairs, self._bounds(comparisons)
+        (means, _, counts) = self._pairs
+        (lows, highs) = self._bounds(comparisons)
         return Interval(float(means[pair]), float(lows[pair]), float(highs[pair]), int(counts[pair]))
 
     def ratio(self, method: str, rival: str, comparisons: int = 1) -> Interval:

@@ -17,7 +17,8 @@ from experiments.support.messages import counted, listed
 _LEVEL = 0.05
 # With fewer, even a method that wins on every dataset may owe that to chance, at this level.
 FEWEST_DATASETS = 6
-_SHUFFLES, _MOST_NAMED = 10_000, 4
+_SHUFFLES = 10_000
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class Standings:
 
     @cached_property
     def _scores(self) -> dict[str, Scores]:
-        rows, column = self._measured, self.measure.column
+        rows = self._measured
+        column = self.measure.column
         if self.measure.signed:
             rows = rows.assign(**{column: rows[column].abs()})
         if self.by_ratio and (rows[column] > 0).all():

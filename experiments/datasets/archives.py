@@ -71,7 +71,8 @@ def genes_of_zarr(archive: Path) -> np.ndarray:
         raise UserError(f"Unpacking {archive} needs numcodecs: pip install numcodecs") from None
     parts = dict(_members(archive, _ZARR_PART))
     layout = json.loads(parts[".zarray"])
-    (n_barcodes, n_genes), (height, width) = layout["shape"], layout["chunks"]
+    (n_barcodes, n_genes) = layout["shape"]
+    (height, width) = layout["chunks"]
     counts = np.zeros((n_barcodes, n_genes), np.float32)
     for top, left in itertools.product(range(0, n_barcodes, height), range(0, n_genes, width)):
         # A chunk of zeros need not be stored, and one at an edge is stored at full size.

@@ -51,7 +51,9 @@ def read_tenx_genes(
     try:
         with h5py.File(path, "r") as file:
             group = next(iter(file.values()))
-            genes, counts, indptr = group["indices"], group["data"], group["indptr"][:].astype(np.int64)
+            genes = group["indices"]
+            counts = group["data"]
+            indptr = group["indptr"][:].astype(np.int64)
             n_genes, n_barcodes = map(int, group["shape"][:])
             _check_header(path, (n_genes, n_barcodes, len(genes)), header)
             starts = range(0, len(genes), _VALUES_PER_PIECE)

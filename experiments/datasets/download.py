@@ -82,7 +82,8 @@ def local_file(config: Download, data_dir: Path) -> Path | None:
 def obtain(config: Download, data_dir: Path, cache: Path) -> Path:
     """The corpus's file. It is downloaded to ``data_dir`` or, if that is read-only, to the cache."""
     name = file_name(config)
-    wanted, spare = data_dir / name, cache / "downloads" / name
+    wanted = data_dir / name
+    spare = cache / "downloads" / name
     (cache / "downloads").mkdir(parents=True, exist_ok=True)
     # Jobs with other settings may want the same file.
     with FileLock(cache / "downloads" / f".{name}.lock"):

@@ -26,14 +26,17 @@ def generate(
     lengths = np.clip(lengths.round(), 1, max_length).astype(np.int64)
     lengths[lengths.argmax()] = max_length
     topics = rng.integers(n_topics, size=n_rows)
-    common, log_ranks = rng.permutation(n_columns).astype(np.int32), np.log1p(np.arange(n_columns))
+    common = rng.permutation(n_columns).astype(np.int32)
+    log_ranks = np.log1p(np.arange(n_columns))
     shuffles = (np.argsort(rng.normal(log_ranks, _TOPIC_SHUFFLE)) for _ in range(n_topics))
     rankings = np.array([*(common[shuffle] for shuffle in shuffles), common])
     popularity = np.cumsum((np.arange(n_columns) + _RANK_OFFSET) ** -float(zipf))
 
-    columns, ranks = [], []
+    columns = []
+    ranks = []
     for length, topic in zip(lengths, topics, strict=True):
-        n_draws, firsts = length, np.empty(0, np.int64)
+        n_draws = length
+        firsts = np.empty(0, np.int64)
         while len(firsts) < length:
             n_draws *= 2
             drawn_ranks = np.searchsorted(popularity, rng.random(n_draws) * popularity[-1])

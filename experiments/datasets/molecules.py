@@ -29,8 +29,11 @@ def count_fragments(wheel: Path, parts: Sequence[str]) -> sp.csr_matrix:
         from rdkit.Chem import MolFromSmiles, rdFingerprintGenerator
     except ImportError:
         raise UserError(f"Reading the molecules of {wheel} needs RDKit: pip install rdkit") from None
-    generator, structures = rdFingerprintGenerator.GetMorganGenerator(radius=_RADIUS), _structures(wheel, parts)
-    identifiers, counts, ends = array("q"), array("i"), [0]
+    generator = rdFingerprintGenerator.GetMorganGenerator(radius=_RADIUS)
+    structures = _structures(wheel, parts)
+    identifiers = array("q")
+    counts = array("i")
+    ends = [0]
     with progress("Counting fragments") as update:
         for structure in structures:
             fragments = generator.GetSparseCountFingerprint(MolFromSmiles(structure)).GetNonzeroElements()

@@ -106,7 +106,9 @@ def prepare(config: DatasetSettings, data_dir: Path, cache: Path, force: bool = 
     """With ``force``, the data is read anew even if it has a parsed copy."""
     folder = cache / "parsed"
     folder.mkdir(parents=True, exist_ok=True)
-    name, source, classes = _honest_name(config), None, None
+    name = _honest_name(config)
+    source = None
+    classes = None
     own_module = config._target_.rpartition(".")[0] if isinstance(config, Function) else ""
     # Parallel jobs wait here while the first of them downloads and parses.
     with FileLock(folder / f"{digest(config.given)}.lock"):

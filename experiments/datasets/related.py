@@ -38,7 +38,9 @@ def _read_matlab(path: Path) -> Data:
 def _read_cluto(path: Path, classes: Path) -> Data:
     """Two sizes; then each row's number of values, and a column and a count for each. The classes are a 0/1 matrix."""
     numbers = np.array(path.read_text().split(), np.int64)
-    (n_rows, n_columns), at, rows = numbers[:2], 2, []
+    (n_rows, n_columns) = numbers[:2]
+    at = 2
+    rows = []
     for _ in range(n_rows):
         rows.append(numbers[at + 1 : at + 1 + 2 * numbers[at]].reshape(-1, 2))
         at += 1 + 2 * numbers[at]

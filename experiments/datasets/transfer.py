@@ -37,7 +37,9 @@ class _Transfer:
     """The bytes so far, as the server sent them, beside a note of which file they are part of."""
 
     def __init__(self, url: str, target: Path, is_pinned: bool) -> None:
-        self._url, self._name, self._is_pinned = url, target.name, is_pinned
+        self._url = url
+        self._name = target.name
+        self._is_pinned = is_pinned
         self.part, self._note = (target.with_name(f".{target.name}.{suffix}") for suffix in ("download", "source"))
         self.has_connected = False
         self._source: dict[str, Any] = {}
@@ -75,7 +77,8 @@ class _Transfer:
         return any(None not in pair and pair[0] != pair[1] for pair in pairs)
 
     def attempt(self) -> None:
-        start, headers = self.kept_bytes, {"Accept-Encoding": "identity"}
+        start = self.kept_bytes
+        headers = {"Accept-Encoding": "identity"}
         if start:
             headers["Range"] = f"bytes={start}-"
             if version := self._source.get("version"):
@@ -87,7 +90,8 @@ class _Transfer:
                 raise failure(f"the server answered {status}")
             sent = response.headers.get("Content-Range", "")
             if status not in (206, 416) or sent.startswith("bytes 0-"):
-                start, self._source = 0, source
+                start = 0
+                self._source = source
                 self.discard()
                 self._note.write_text(json.dumps(source))
             elif self._has_changed(source):
@@ -136,14 +140,16 @@ def _cause(error: Exception, has_connected: bool) -> str:
 
 
 def _persist(transfer: _Transfer) -> None:
-    most, pauses = transfer.kept_bytes, list(_PAUSES)
+    most = transfer.kept_bytes
+    pauses = list(_PAUSES)
     while True:
         try:
             return transfer.attempt()
         except (_Interrupted, requests.RequestException, urllib3.exceptions.HTTPError) as error:
             cause = _cause(error, transfer.has_connected)
         if transfer.kept_bytes > most:
-            most, pauses = transfer.kept_bytes, list(_PAUSES)
+            most = transfer.kept_bytes
+            pauses = list(_PAUSES)
         # With no network at all, the user should hear so at once.
         if not pauses or not transfer.has_connected:
             if not transfer.kept_bytes:

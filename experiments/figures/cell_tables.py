@@ -37,7 +37,8 @@ def mean_text(rows: pd.DataFrame, measure: str, show: Callable[[float], str] = n
         return failure_mark(rows)
     if measure not in rows:
         return "–"
-    text, found = show(measured[measure].mean()), mean_interval(measured[measure].dropna())
+    text = show(measured[measure].mean())
+    found = mean_interval(measured[measure].dropna())
     if interval and found.is_bounded and found.high > found.low:
         text += f" ± {found.high - found.estimate:,.{len(text.partition('.')[2])}f}"
     return text + (f" ({len(measured)} of {len(rows)})" if len(measured) < len(rows) else "")
@@ -121,7 +122,8 @@ def _limit(frame: pd.DataFrame, status: str, column: str, unit: str) -> str:
 
 
 def limits_note(frame: pd.DataFrame, brackets: bool = True) -> str:
-    memory, seconds = _limit(frame, "oom", "limit_memory_gb", "GB"), _limit(frame, "dns", "limit_seconds", "s")
+    memory = _limit(frame, "oom", "limit_memory_gb", "GB")
+    seconds = _limit(frame, "dns", "limit_seconds", "s")
     note = f"OOM: passed {memory}. DNS: did not stop within {seconds}."
     if brackets and frame["passed_over_after"].notna().any():
         note += " In brackets: not run, after that failure at a smaller size."

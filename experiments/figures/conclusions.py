@@ -35,7 +35,8 @@ def ranking(
     where = where or f"On {dataset_label(frame)} at d = {headline_dim(frame):,}"
     if len(means) == 1:
         return [f"{where}, the {what} of {names[means.index[0]]} is {show(means.iloc[0])}."]
-    ranks, start = scores.ranks(lowest), f"{where}, the {'lowest' if lowest else 'highest'} {what} is"
+    ranks = scores.ranks(lowest)
+    start = f"{where}, the {'lowest' if lowest else 'highest'} {what} is"
     shown = {method: f"{names[method]} ({show(mean)})" for method, mean in means.items()}
     leaders = list(means.index[means.index.isin(scores.possibly_best(lowest))])
     if len(leaders) == 1:

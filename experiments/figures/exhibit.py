@@ -102,7 +102,9 @@ def _rendered(figure: Figure) -> dict[str, bytes]:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
-    pixels, pdf, png = io.BytesIO(), io.BytesIO(), io.BytesIO()
+    pixels = io.BytesIO()
+    pdf = io.BytesIO()
+    png = io.BytesIO()
     figure.savefig(pixels, format="rgba", dpi=DOTS_AN_INCH)
     # No date, so that the same records give the same bytes.
     figure.savefig(pdf, format="pdf", dpi=DOTS_AN_INCH, metadata={"CreationDate": None})

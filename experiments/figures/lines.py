@@ -23,7 +23,8 @@ SEEDS_NOTE = "Points are means over seeds, and bars their 95% intervals, where t
 _LANES = {"dns": "DNS", "oom": "OOM", "error": "error"}
 # In points. Some markers look smaller than others of their size.
 _EXTRA_SIZE = {"*": 3, "P": 1, "X": 1, "D": -0.7}
-_LANE_HEIGHT, _MARK_WIDTH = 8, 5.5
+_LANE_HEIGHT = 8
+_MARK_WIDTH = 5.5
 
 
 def line_style(rows: pd.DataFrame) -> dict[str, Any]:
@@ -72,7 +73,8 @@ def draw_lines(
 ) -> None:
     """If the measure ``varies`` much with the seed, the methods are set a little apart, so that their bars do not
     hide each other, and a point with under ``fewest_seeds`` is hollow and stands alone."""
-    rows, point = measured(rows, measure, x), ["method", "dim"]
+    rows = measured(rows, measure, x)
+    point = ["method", "dim"]
     if rows.empty:
         return
     points = means_of(rows, point, measure, is_log=not varies).assign(x=rows.groupby(point)[x].mean().astype(float))
@@ -89,7 +91,8 @@ def draw_lines(
             low=points["low"].clip(lower=points["mean"].clip(upper=0)), high=points["high"].clip(upper=1)
         )[~is_rough]
         styles = {method: style for method, style in styles.items() if method in set(points["method"])}
-    colours, n_earlier = {method: style["color"] for method, style in styles.items()}, len(axes.lines)
+    colours = {method: style["color"] for method, style in styles.items()}
+    n_earlier = len(axes.lines)
     sns.lineplot(
         points, x="x", y="mean", hue="method", hue_order=list(styles), palette=colours, estimator=None, sort=False,
         legend=False, ax=axes,
@@ -122,7 +125,8 @@ def set_title(axes: Axes, title: str, n_lanes: int = 0, width: int = 34) -> None
 
 def mark_failures(axes: Axes, rows: pd.DataFrame) -> None:
     """In a lane above the panel for each kind of failure: the method's marker, over the dimension."""
-    figure, (left, right) = axes.get_figure(root=True), np.log(axes.get_xlim())
+    figure = axes.get_figure(root=True)
+    (left, right) = np.log(axes.get_xlim())
     for lane, status in enumerate(status for status in _LANES if (rows["status"] == status).any()):
         height = 2 + _LANE_HEIGHT * (lane + 0.5)
         axes.annotate(

@@ -52,7 +52,8 @@ def method_groups(frame: pd.DataFrame) -> list[MethodGroup]:
     def named(*names: str) -> list[str]:
         return [method for method in methods if plain_name(method) in names and is_known(method)]
 
-    users, control = [method for method in methods if not is_known(method)], named("density_only")
+    users = [method for method in methods if not is_known(method)]
+    control = named("density_only")
     as_authors = " Cabin, BCS, H-LSH and FH are run as the authors ran them." if "cabin_authors" in present else ""
     groups = [
         ("", as_authors, named(*papers) + users, []),

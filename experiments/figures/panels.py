@@ -58,7 +58,8 @@ def _is_level(panel: Panel) -> "pd.Series[bool]":
 
 
 def _draw(axes: Axes, panel: Panel, dims: list[int], n_lanes: int) -> None:
-    rows, measure = panel.rows, panel.measure
+    rows = panel.rows
+    measure = panel.measure
     is_level = _is_level(panel)
     draw_lines(axes, rows[~is_level], measure.column, varies=not measure.log, fewest_seeds=panel.fewest_seeds)
     for level in by_method(rows[is_level]):
@@ -91,7 +92,8 @@ def draw_panels(panels: Sequence[Panel]) -> Figure:
     down, across = grid_shape(len(panels))
     everything = pd.concat(panel.rows for panel in panels)
     figure = new_figure(3.2 if len(panels) == 1 else 2.15 * down + 0.75)
-    grid, dims = figure.subplots(down, across, squeeze=False).ravel(), sorted(everything["dim"].unique())
+    grid = figure.subplots(down, across, squeeze=False).ravel()
+    dims = sorted(everything["dim"].unique())
     n_lanes = max(count_lanes(panel.rows) for panel in panels)
     for position, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
         _draw(axes, panel, dims, n_lanes)
@@ -133,7 +135,8 @@ def sheets(frame: pd.DataFrame) -> Iterator[Sheet]:
     frame = frame.drop(columns="record")
     for methods in method_groups(frame):
         for group in dataset_groups(frame[frame["method"].isin(methods.methods)]):
-            suffix, subject = methods.suffix + group.suffix, methods.subject + group.subject
+            suffix = methods.suffix + group.suffix
+            subject = methods.subject + group.subject
             about = f"{methods.about} {SEEDS_NOTE}{caveats(pd.concat(group.datasets))}"
             yield Sheet(suffix, subject, about, methods.methods, group.datasets)
 

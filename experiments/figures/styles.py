@@ -16,7 +16,9 @@ _VERMILION, _INDIGO, _WINE, _SAND, _FOREST = "#BE3C00", "#302080", "#8B1E53", "#
 _VIOLET = "#7D59FA"
 # For other people's methods.
 _SPARE_COLOURS, _SPARE_MARKERS = ("#613300", "#AB4785"), "*H8"
-_SOLID, _DASHED, _DOTTED = (), (3.5, 1.5), (1, 1.5)
+_SOLID = ()
+_DASHED = (3.5, 1.5)
+_DOTTED = (1, 1.5)
 _VARIANT_DASHES = (_SOLID, _DASHED, _DOTTED, (5, 1.5, 1, 1.5))
 
 

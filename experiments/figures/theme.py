@@ -103,7 +103,8 @@ def plain_log_axis(axis: Any, sparse: bool = False) -> None:
 def dimension_axis(axes: Axes, dims: list[int]) -> None:
     axes.set_xscale("log")
     axes.set_xlim(min(dims) / 1.25, max(dims) * 1.25)
-    span, ticks = np.log(max(dims) / min(dims)), [dims[0]]
+    span = np.log(max(dims) / min(dims))
+    ticks = [dims[0]]
     for dim in dims[1:]:
         if np.log(dim / ticks[-1]) > span / 4.5:
             ticks.append(dim)

@@ -19,24 +19,32 @@ def _score_rows(
     estimates: np.ndarray, exact: np.ndarray, radii: np.ndarray, k: int, out: np.ndarray, start: int, stop: int
 ) -> None:
     """Per row: the sums of the error, its size and its square over earlier rows, and the neighbours found."""
-    nearest, values = np.zeros(k, np.int64), np.empty(k, np.float32)
+    nearest = np.zeros(k, np.int64)
+    values = np.empty(k, np.float32)
     for row in range(start, stop):
         total = size = square = 0.0
         for other in range(row):
             error = np.float64(estimates[row, other]) - exact[row, other]
-            total, size, square = total + error, size + abs(error), square + error * error
+            total = total + error
+            size = size + abs(error)
+            square = square + error * error
         values[:] = np.inf
         for other in range(len(exact)):
             if estimates[row, other] < values[k - 1] and other != row:
                 position = k - 1
                 while position and values[position - 1] > estimates[row, other]:
-                    values[position], nearest[position] = values[position - 1], nearest[position - 1]
+                    values[position] = values[position - 1]
+                    nearest[position] = nearest[position - 1]
                     position -= 1
-                values[position], nearest[position] = estimates[row, other], other
+                values[position] = estimates[row, other]
+                nearest[position] = other
         hits = 0
         for found in nearest:
             hits += exact[row, found] <= radii[row]
-        out[0, row], out[1, row], out[2, row], out[3, row] = total, size, square, hits
+        out[0, row] = total
+        out[1, row] = size
+        out[2, row] = square
+        out[3, row] = hits
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,8 @@ class Truth:
 
     @classmethod
     def of(cls, X: sp.csr_matrix) -> "Truth":
-        exact, k = hamming(X), min(NEIGHBOURS, X.shape[0] - 1)
+        exact = hamming(X)
+        k = min(NEIGHBOURS, X.shape[0] - 1)
         return cls(X, exact, k, np.partition(exact, k, axis=1)[:, k].copy())
 
     def score(self, estimates: np.ndarray) -> dict[str, float]:

@@ -10,9 +10,12 @@ from experiments.measures.trials import chosen_pair, spread, trial_seeds
 
 
 def measure(context: Context) -> Outcome:
-    pair, truth = chosen_pair(context), sampled_truth(context)
-    distance, n = int(hamming(pair)[0, 1]), len(truth.exact)
-    errors, averages = [], []
+    pair = chosen_pair(context)
+    truth = sampled_truth(context)
+    distance = int(hamming(pair)[0, 1])
+    n = len(truth.exact)
+    errors = []
+    averages = []
     for seed in trial_seeds(context):
         binem = BinEm(seed).fit(pair)
         errors.append(distance - 2 * hamming(binem.transform(pair))[0, 1])

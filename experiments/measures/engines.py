@@ -52,7 +52,8 @@ class Clusterer:
     """Lays an embedding out once, for any number of starts."""
 
     def __init__(self, context: Context, embedding: Embedding) -> None:
-        values, self._layout_seconds = as_clustered(embedding), 0.0
+        values = as_clustered(embedding)
+        self._layout_seconds = 0.0
         self._cluster: Callable[[np.ndarray, int], tuple[np.ndarray, float]]
         if isinstance(values, np.ndarray):
             self._cluster = partial(_by_kmeans, values, context.settings.kmeans_init)

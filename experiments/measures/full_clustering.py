@@ -9,7 +9,8 @@ from experiments.measures.engines import Clusterer
 
 
 def measure(context: Context) -> Outcome:
-    n_rows, k = context.X.shape[0], context.k or context.settings.n_label_clusters
+    n_rows = context.X.shape[0]
+    k = context.k or context.settings.n_label_clusters
     if k > n_rows:
         raise Skip(f"{n_rows} rows are too few for {k} clusters")
     rng = np.random.default_rng([context.seed, k])

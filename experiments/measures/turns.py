@@ -11,7 +11,8 @@ from experiments.comparing.intervals import mean_interval
 from experiments.measures.context import Context
 
 # Turns go on until the 95% interval of every ratio is within this share of it, either way.
-_NARROW, _MOST_TURNS = 0.03, 200
+_NARROW = 0.03
+_MOST_TURNS = 200
 
 
 class Turns(NamedTuple):

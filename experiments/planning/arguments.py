@@ -50,7 +50,8 @@ def take_config_folders(arguments: list[str]) -> tuple[list[Path], list[str]]:
 
 
 def _values(override: Override, folders: list[Path]) -> list[Any]:
-    key, value = override.key_or_group, override.value()
+    key = override.key_or_group
+    value = override.value()
     if override.value_type != ValueType.GLOB_CHOICE_SWEEP:
         return list(override.sweep_iterator()) if override.is_discrete_sweep() else [value]
     if key not in GROUP_NOUNS:
@@ -90,10 +91,12 @@ def check_arguments(arguments: list[str]) -> str | None:
         return None
     folders, arguments = take_config_folders(arguments)
     # Whatever does not parse is a flag, or Hydra's to report.
-    overrides, results = list(filter(None, map(parsed, arguments))), "results"
+    overrides = list(filter(None, map(parsed, arguments)))
+    results = "results"
     sweeps = any(argument in SWEEPING for argument in arguments)
     for override in overrides:
-        key, values = override.key_or_group, _values(override, folders)
+        key = override.key_or_group
+        values = _values(override, folders)
         if override.is_sweep_override() and not sweeps and key in GROUP_NOUNS:
             raise UserError(f"{override.input_line} names several {GROUP_NOUNS[key]}s. Add -m to sweep over them.")
         if override.is_sweep_override() and not sweeps and key.startswith("method."):

@@ -24,7 +24,8 @@ class Cell:
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> "Cell":
-        settings, method = ExperimentSettings.of(stored["settings"]), MethodSettings.of(stored["method"])
+        settings = ExperimentSettings.of(stored["settings"])
+        method = MethodSettings.of(stored["method"])
         return cls(**{**stored, "settings": settings, "method": method})
 
     def stored(self) -> dict[str, Any]:

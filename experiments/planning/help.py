@@ -28,7 +28,8 @@ _DATASET_KINDS = {
     "also has the `dataset.url` of its file, and the `dataset.sha256` that it must have, where `null` accepts any.",
     "file": "Your own file, with `dataset=file`.",
 }
-_WIDTH, _INDENT = 100, " " * 6
+_WIDTH = 100
+_INDENT = " " * 6
 
 
 class Entry(NamedTuple):
@@ -88,7 +89,8 @@ def _of_datasets() -> Iterator[Section]:
 
 
 def _of_methods() -> Iterator[Section]:
-    names, meanings = config_names("method"), descriptions()["methods"]
+    names = config_names("method")
+    meanings = descriptions()["methods"]
     ordered = [*meanings, *(name for name in names if name not in meanings)]
     yield Section("Methods", "For `method` and `methods`.", [Entry(name, meanings.get(name, "")) for name in ordered])
     options = [
@@ -101,7 +103,8 @@ def _of_methods() -> Iterator[Section]:
 
 
 def sections() -> list[Section]:
-    general, meanings = _defaults({}), descriptions()["settings"]
+    general = _defaults({})
+    meanings = descriptions()["settings"]
     shown = general | {"methods": "the experiment's"}
     keys = dict.fromkeys([*meanings, *general])
     entries = [Entry(key, meanings.get(key, ""), _as_typed(shown[key])) for key in keys]

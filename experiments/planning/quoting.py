@@ -58,14 +58,16 @@ def _plain_or_quoted(item: str) -> str:
 
 
 def quoted_for_hydra(arguments: list[str]) -> list[str]:
-    sweeps, data_dir = any(argument in SWEEPING for argument in arguments), os.environ.get("CABIN_DATA", "data")
+    sweeps = any(argument in SWEEPING for argument in arguments)
+    data_dir = os.environ.get("CABIN_DATA", "data")
     for argument in arguments:
         if argument.startswith("data_dir="):
             data_dir = os.path.expanduser(argument.partition("=")[2].strip("'\""))  # noqa: PTH111
     found = []
     for argument in arguments:
         key, equals, text = argument.partition("=")
-        name, override = key.lstrip("+"), parsed(argument)
+        name = key.lstrip("+")
+        override = parsed(argument)
         if equals and name in _PATH_KEYS:
             is_data = name == "dataset.path"
             may_be_several = sweeps and (is_data or override is not None)

@@ -19,7 +19,8 @@ from experiments.records.record import Record
 from experiments.support.files import write_bytes
 from experiments.support.targets import code_of, is_of_caller
 
-_FILE, _VERSION = "definitions.json", 1
+_FILE = "definitions.json"
+_VERSION = 1
 
 
 def _key(method: MethodSettings) -> str:

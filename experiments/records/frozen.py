@@ -41,7 +41,8 @@ def frozen_counts(results_dir: Path) -> dict[str, int]:
 
 
 def frozen_records(results_dir: Path, experiment: str) -> list[Record]:
-    path, count = _pack_file(results_dir, experiment), frozen_counts(results_dir).get(experiment)
+    path = _pack_file(results_dir, experiment)
+    count = frozen_counts(results_dir).get(experiment)
     if count is None:
         return []
     try:

@@ -34,7 +34,8 @@ def _staleness(record: Record, replaced: dict[str, str], definitions: Definition
 
 
 def _row(record: Record, changed: str, is_seeded: bool) -> dict[str, Any]:
-    cell, traits = record.cell, record.traits
+    cell = record.cell
+    traits = record.traits
     return {
         "method": cell.method.name,
         "dim": cell.dim,

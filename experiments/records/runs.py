@@ -60,7 +60,8 @@ def _apart_by_machine(frame: pd.DataFrame) -> pd.DataFrame:
 
 def runs_of(frame: pd.DataFrame) -> list[Run]:
     """The main one is first: the one with the most cells, unless the quick profile made them."""
-    options, runs = settings_options(frame), []
+    options = settings_options(frame)
+    runs = []
     for key, rows in frame.groupby("settings_key"):
         own = as_words(options[key])
         rows = _quick_to_slice(labelled(rows).assign(settings=own))

@@ -44,7 +44,8 @@ def read_record(path: Path) -> Record | None:
 class Store:
     def __init__(self, folder: Path, cache: Path | None = None) -> None:
         self.folder = folder
-        self._records, self._packs = folder / "records", folder / "records" / "packs"
+        self._records = folder / "records"
+        self._packs = folder / "records" / "packs"
         self._rescued = cache / "rescued" / digest(str(folder.resolve())) if cache else None
         # A pack never changes, so each is read once. For each that was, whether it is whole.
         self._read_packs: dict[Path, bool] = {}
@@ -154,7 +155,8 @@ class Store:
                 path.unlink()
 
     def save(self, cell: Cell, record: Record) -> None:
-        path, content = self._file(cell), record.as_line()
+        path = self._file(cell)
+        content = record.as_line()
         try:
             with self.writing():
                 write_bytes(path, content)

@@ -56,7 +56,8 @@ def settings_options(rows: pd.DataFrame) -> dict[str, Options]:
 
 def _data_options(rows: pd.DataFrame) -> dict[str, Options]:
     configs = {key: record.dataset.config for key, record in _first_records(rows, "data_key").items()}
-    found, usual = _differing({key: config.given for key, config in configs.items()}), built_in(rows["dataset"].iloc[0])
+    found = _differing({key: config.given for key, config in configs.items()})
+    usual = built_in(rows["dataset"].iloc[0])
     for key, config in configs.items():
         if isinstance(config, Download) and isinstance(usual, Download):
             found[key] |= {

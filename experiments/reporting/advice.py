@@ -61,7 +61,8 @@ def _best(goal: str, rows: pd.DataFrame, measure: Measure, figure: str) -> Advic
 
 
 def advice(runs: dict[str, Run]) -> list[Advice]:
-    real, found = {name: run.of_data(generated=False) for name, run in runs.items()}, []
+    real = {name: run.of_data(generated=False) for name, run in runs.items()}
+    found = []
     if "heatmap" in real:
         texts = {
             purpose: text for purpose, rows in by_purpose(real["heatmap"].timed).items() if (text := _no_sketch(rows))

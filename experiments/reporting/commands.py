@@ -82,7 +82,8 @@ def _repeats(cells: pd.DataFrame) -> str:
 
 def _as_run(evidence: Evidence, rows: pd.DataFrame) -> list[str]:
     """A command for each set of methods that were run alike."""
-    dims, methods = defaultdict(list), defaultdict(list)
+    dims = defaultdict(list)
+    methods = defaultdict(list)
     for (method, dim), cells in rows.groupby(["method", "dim"]):
         for part in _by_consecutive_seeds(cells):
             dims[str(method), _repeats(part)].append(dim)
@@ -112,7 +113,8 @@ def rerun_commands(claim: Claim) -> list[str]:
         commands = _as_run(evidence, cells)
     else:
         least, most = evidence.dims
-        size, dataset = f" dim={least}" if least == most else "", claim.about[0] if claim.about else "kos"
+        size = f" dim={least}" if least == most else ""
+        dataset = claim.about[0] if claim.about else "kos"
         methods = _methods(evidence, list(evidence.methods))
         commands = [f"{RUN} +exp={evidence.experiment} dataset={dataset} {methods}{size}"]
     return [*commands, "python -m experiments.report"]
@@ -120,7 +122,8 @@ def rerun_commands(claim: Claim) -> list[str]:
 
 def _needed_methods(evidence: Evidence, checks: list[Check]) -> tuple[str, ...]:
     """Cabin, and the rivals of these checks, in the versions that decide."""
-    rivals, by_name = {method for check in checks for method in check.methods}, {}
+    rivals = {method for check in checks for method in check.methods}
+    by_name = {}
     # The authors' versions come after those of the text, and so replace them.
     for method in evidence.methods:
         by_name[SPARSE_TWINS.get(method, method).replace("_authors", "")] = method
@@ -129,7 +132,8 @@ def _needed_methods(evidence: Evidence, checks: list[Check]) -> tuple[str, ...]:
 
 
 def _more_seeds(evidence: Evidence, cells: pd.DataFrame, methods: tuple[str, ...], dims: list[int], count: int) -> str:
-    first, own = int(cells["seed"].min()), cells[cells["method"].isin(methods) & cells["dim"].isin(dims)]
+    first = int(cells["seed"].min())
+    own = cells[cells["method"].isin(methods) & cells["dim"].isin(dims)]
     words = [_start(evidence, cells), _methods(evidence, list(methods)), override("dims", dims)]
     words.append(_seeds(methods[0], first, count))
     if "k" in cells:
@@ -145,7 +149,9 @@ def _more_seeds(evidence: Evidence, cells: pd.DataFrame, methods: tuple[str, ...
 
 def settling_commands(claim: Claim, finding: Finding, n_seeds: int, results_dir: str) -> list[str]:
     """They keep the seeds that were run, and add to them where a comparison is open."""
-    cells, checks, dims = cells_behind(claim.evidence, finding), defaultdict(list), defaultdict(list)
+    cells = cells_behind(claim.evidence, finding)
+    checks = defaultdict(list)
+    dims = defaultdict(list)
     for check in finding.judgement.open_checks:
         checks[check.dim or headline_dim(cells)].append(check)
     for dim in sorted(checks):

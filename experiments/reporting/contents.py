@@ -69,8 +69,10 @@ def _answers(questions: list[Claim], purposes: list[str]) -> Table:
 
 def compose(runs: Selection, gallery: Gallery, results_dir: str) -> Report:
     """``results_dir`` is where the commands that fill the gaps would write."""
-    (frames, timed), everything = _frames(runs), cells_of(runs.whole)
-    claims, questions = papers_claims(runs), controls(frames, timed)
+    (frames, timed) = _frames(runs)
+    everything = cells_of(runs.whole)
+    claims = papers_claims(runs)
+    questions = controls(frames, timed)
     drawn = {exhibit.name for exhibit in gallery.exhibits}
     of_paper = [judged(claim, claim.name, drawn, results_dir) for claim in claims]
     ours: list[Block] = [_answers(questions, list(by_purpose(runs.main_cells))), *contest_tables(frames["neighbours"])]

@@ -53,7 +53,8 @@ def _with_ranks(sizes: list[pd.DataFrame], rows: pd.DataFrame, measure: Measure)
 
 def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, list[float | None]]]]:
     """Each machine's times are a measure of their own, so that no plot or column holds two machines'."""
-    found, timed = [], _shown(run.timed)
+    found = []
+    timed = _shown(run.timed)
     sizes = [rows for _, rows in frame[frame["dim"] > 0].groupby(["data_key", "dim", "k"])]
     machines = list(timed["machine"].value_counts().index)
     for measure in measures_of(run.experiment, run.frame):
@@ -69,7 +70,8 @@ def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, lis
 def _experiment(run: Run) -> dict[str, Any]:
     frame = _shown(run.frame)
     experiment = experiment_named(run.experiment)
-    columns, bits = _columns(run, frame), _means(frame, Measure("bits_per_row", ""))
+    columns = _columns(run, frame)
+    bits = _means(frame, Measure("bits_per_row", ""))
     n_seeds = (frame["status"] == "ok").groupby([frame[column] for column in _POINT]).sum()
     failures = {point: failure_mark(rows) for point, rows in frame[frame["status"] != "ok"].groupby(_POINT)}
     datasets: dict[str, dict[str, Any]] = {
@@ -92,7 +94,8 @@ def _experiment(run: Run) -> dict[str, Any]:
 
 
 def _method(rows: pd.DataFrame) -> dict[str, Any]:
-    name, (colour, marker, dashes) = rows["method"].iloc[0], style_of(rows)
+    name = rows["method"].iloc[0]
+    (colour, marker, dashes) = style_of(rows)
     if not is_known(name):
         group = "Yours"
     elif plain_name(name) in WITH_OURS:

@@ -49,7 +49,8 @@ def _shared_gaps(experiment: str, datasets: list[pd.DataFrame]) -> Iterator[tupl
 
 
 def gaps(frames: dict[str, pd.DataFrame], results_dir: str) -> Table:
-    lines, where = [], override("results_dir", results_dir)
+    lines = []
+    where = override("results_dir", results_dir)
     for experiment, frame in frames.items():
         if experiment not in in_order():
             continue

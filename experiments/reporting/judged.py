@@ -31,7 +31,8 @@ def comparison_text(check: Check | None) -> str:
 
 def _seeds_to_settle(claim: Claim, found: Finding) -> int | None:
     """None unless it is inconclusive, and running more could help."""
-    judgement, cells = found.judgement, cells_behind(claim.evidence, found)
+    judgement = found.judgement
+    cells = cells_behind(claim.evidence, found)
     needed = judgement.seeds_to_settle if judgement.verdict == Verdict.INCONCLUSIVE else None
     if not needed or needed > _MOST_SEEDS or cells.empty:
         return None
@@ -73,10 +74,13 @@ def _says_something(found: Finding) -> bool:
 
 
 def _findings_table(claim: Claim, shown: list[Finding]) -> Table:
-    has_beside, lines = any(found.beside for found in shown), []
+    has_beside = any(found.beside for found in shown)
+    lines = []
     for found in sorted(shown, key=lambda found: not found.counts):
-        judgement, beside = found.judgement, found.beside
-        check, verdict = judgement.deciding, word_for(judgement.verdict, claim)
+        judgement = found.judgement
+        beside = found.beside
+        check = judgement.deciding
+        verdict = word_for(judgement.verdict, claim)
         line = [found.label, verdict if found.counts else f"(related: {verdict})", comparison_text(check)]
         line += [
             draws_text(check),

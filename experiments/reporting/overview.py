@@ -67,7 +67,8 @@ def columns_of(claims: list[Claim]) -> tuple[list[Finding], dict[str, list[str]]
     ordered = sorted(
         (found for found in by_name.values() if found.dataset in tested or counterpart(found.rows)), key=_place
     )
-    others, shared = [found for found in ordered if not counterpart(found.rows)], defaultdict(list)
+    others = [found for found in ordered if not counterpart(found.rows)]
+    shared = defaultdict(list)
     for found in others if len(others) > _MOST_OTHERS else []:
         shared[next(iter(by_purpose(found.rows[:1])))].append(found.dataset)
     shown = ordered[: -len(others)] if shared else ordered
@@ -96,7 +97,8 @@ def verdicts_csv(claims: list[Claim]) -> bytes:
     lines: list[list[object]] = [["claim", "dataset", "role", "verdict", "estimate", "low", "high", "n"]]
     for claim in claims:
         for found in claim.findings:
-            check, role = found.judgement.deciding, "paper" if found.counts else "related"
+            check = found.judgement.deciding
+            role = "paper" if found.counts else "related"
             numbers = (
                 [*(float(f"{value:.6g}") for value in check.found[:3]), check.found.n] if check else ["", "", "", 0]
             )

@@ -57,7 +57,8 @@ def figure_steps(dataset: str, datasets: Sequence[str], has_profile: bool) -> It
 
 def verdict_steps(dataset: str) -> Iterator[str]:
     """One that is named after a dataset of the paper, such as enron_spam, gets that dataset's steps."""
-    family, clustering = _family(dataset), PAPER["clustering"]
+    family = _family(dataset)
+    clustering = PAPER["clustering"]
     yield "+exp=theory"
     yield f"{_RMSE} seeds=40"
     if family == PAPER["variance"]["dataset"]:

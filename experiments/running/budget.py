@@ -47,7 +47,8 @@ class SeedBudget:
             self._of_first_seed[point].append(record)
 
     def allows(self, cell: Cell) -> bool:
-        order, first = self._seeds[_point(cell)], self._of_first_seed[_point(cell)]
+        order = self._seeds[_point(cell)]
+        first = self._of_first_seed[_point(cell)]
         if self._seconds is None or order[cell.seed] == 0:
             return True
         finished = [record for record in first if record.status == "ok"]

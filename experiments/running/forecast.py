@@ -18,7 +18,8 @@ from experiments.running.runner import still_holds
 from experiments.support.paths import PUBLISHED
 
 # Beyond a cell's own work; and for the first cell of a method, or one after a failure, which may need a new worker.
-_SECONDS_A_CELL, _SECONDS_A_WORKER = 0.03, 3
+_SECONDS_A_CELL = 0.03
+_SECONDS_A_WORKER = 3
 
 
 @functools.cache
@@ -63,8 +64,10 @@ def forecast(request: Request, counted: set[str]) -> tuple[int, float]:
     points: dict[tuple[str, int], dict[int, list[Cell]]] = defaultdict(lambda: defaultdict(list))
     for cell in plan(request, dataset.info.checksum, dataset.n_classes):
         points[cell.method.name, cell.dim][cell.seed].append(cell)
-    n_missing, seconds = 0, 0.0
-    failed, started = set(), set()
+    n_missing = 0
+    seconds = 0.0
+    failed = set()
+    started = set()
     for (method, dim), by_seed in points.items():
         if method in failed and dim != experiment_named(request.experiment).always_tried_dim:
             continue
@@ -74,7 +77,8 @@ def forecast(request: Request, counted: set[str]) -> tuple[int, float]:
             longest = math.inf if stored[0].status in ("oom", "dns") else 0
             cost = seed_cost(stored)
         if longest > request.limits.seconds:
-            seeds, cost = [seeds[0][:1]], request.limits.seconds + _SECONDS_A_WORKER
+            seeds = [seeds[0][:1]]
+            cost = request.limits.seconds + _SECONDS_A_WORKER
             failed |= {method} if request.pass_over else set()
         elif request.seconds_for_seeds is not None:
             is_skipped = bool(stored) and stored[0].status != "ok"

@@ -79,12 +79,15 @@ def run_cells(request: Request, share: Share, summary: JobSummary) -> None:
     note_definitions(request.results_dir, request.methods, request.metrics)
     summary.methods = [method.name for method in request.methods]
     summary.metrics = list(request.metrics)
-    summary.folder, title = str(store.folder), f"{request.experiment} on {dataset.info.name}"
+    summary.folder = str(store.folder)
+    title = f"{request.experiment} on {dataset.info.name}"
     summary.settings = digest(request.settings.given)
     if share.limits.memory_gb < request.limits.memory_gb:
         err.print(f"{title}: cells get {share.limits.memory_gb:g} GB, this job's share of the memory.")
-    runner, logged = Runner(request, dataset, share, store, _supervisor()), time.monotonic()
-    budget, next_table = SeedBudget(cells, request.seconds_for_seeds), logged + _SECONDS_BETWEEN_LOG_LINES
+    runner = Runner(request, dataset, share, store, _supervisor())
+    logged = time.monotonic()
+    budget = SeedBudget(cells, request.seconds_for_seeds)
+    next_table = logged + _SECONDS_BETWEEN_LOG_LINES
     # In a log, or beside other jobs, a line now and then says more than a bar would.
     has_bar = share.jobs == 1 and err.is_terminal
     with show_progress(has_bar), progress(title) as update:
@@ -132,7 +135,8 @@ def run_job(config: DictConfig) -> JobSummary:
             folders = [Path(source.path) for source in hydra.runtime.config_sources if source.schema == "file"]
             request = parse_request(config, [folder for folder in folders if folder != CONF])
             require_writable(request.results_dir)
-            jobs, slurm = int(os.environ.get(PARALLEL_JOBS, 1)), "SLURM_JOB_ID" in os.environ
+            jobs = int(os.environ.get(PARALLEL_JOBS, 1))
+            slurm = "SLURM_JOB_ID" in os.environ
             run_cells(request, share_out(request.limits, request.threads, jobs, slurm), summary)
     except (UserError, OSError, MemoryError) as error:
         summary.problem = str(error) or "Out of memory while preparing the data."

@@ -50,7 +50,9 @@ def spread_sample(records: list[Record], size: int, seed: int) -> list[Record]:
 
 class Replay:
     def __init__(self, data_dir: Path, cache: Path, supervisor: Supervisor) -> None:
-        self._data_dir, self._cache, self._supervisor = data_dir, cache, supervisor
+        self._data_dir = data_dir
+        self._cache = cache
+        self._supervisor = supervisor
         self._prepared: dict[str, Prepared | UserError] = {}
 
     def data_of(self, record: Record) -> Prepared:
@@ -72,7 +74,8 @@ class Replay:
         """Raises ``UserError`` if its data or its method cannot be had."""
         if self.data_of(record).info.checksum != record.dataset.checksum:
             return ["the data is read as other rows than it was"]
-        cell, reference = record.cell, {}
+        cell = record.cell
+        reference = {}
         if cell.builds_on:
             reference = self._run(replace(cell, method=FULL_DATA, dim=0, builds_on=None), record, {}).get("arrays", {})
         result = self._run(cell, record, reference)

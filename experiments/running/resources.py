@@ -38,6 +38,7 @@ def share_out(limits: Limits, threads: int | None, jobs: int, slurm: bool = Fals
     memory_gb = min([psutil.virtual_memory().total, *(limit for limit, _ in memory_limits())]) / GB
     if slurm:
         granted = int(os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE") or cores)
-        cores, memory_gb = min(cores, granted), min(memory_gb, _slurm_memory_gb(granted))
+        cores = min(cores, granted)
+        memory_gb = min(memory_gb, _slurm_memory_gb(granted))
     memory_gb = min(limits.memory_gb, round(_USABLE_MEMORY * memory_gb / jobs, 2))
     return Share(replace(limits, memory_gb=memory_gb), threads or max(1, cores // jobs), jobs)

@@ -37,8 +37,11 @@ def _earlier_scores(record: Record, metrics: dict[str, Metric]) -> dict[str, Any
 
 class Runner:
     def __init__(self, request: Request, dataset: Prepared, share: Share, store: Store, supervisor: Supervisor) -> None:
-        self._request, self._dataset, self._share = request, dataset, share
-        self._store, self._supervisor = store, supervisor
+        self._request = request
+        self._dataset = dataset
+        self._share = share
+        self._store = store
+        self._supervisor = supervisor
         self._definitions = Definitions.of(request.results_dir)
         self._experiment = experiment_named(request.experiment)
         self._failures = [record for record in store.records().values() if record.status in ("oom", "dns")]
@@ -52,7 +55,8 @@ class Runner:
 
     def record_of(self, cell: Cell) -> tuple[Record, bool]:
         """The cell's record, and whether it was already stored."""
-        record, reused = self._stored(cell), True
+        record = self._stored(cell)
+        reused = True
         if not (record and self._is_enough(record)):
             with self._store.claim(cell):
                 record, reused = self._renewed(cell)
@@ -101,7 +105,9 @@ class Runner:
         if reason := self._refusals.get((cell.method.name, cell.dim)):
             return {"status": "skipped", "reason": reason}
         if failure := self._earlier_failure(cell):
-            status, dim, k = failure.status, failure.cell.dim, failure.cell.k
+            status = failure.status
+            dim = failure.cell.dim
+            k = failure.cell.k
             reason = f"passed over after {status} at dim {dim}" + (f", k {k}" if k else "")
             return {"status": "skipped", "reason": reason, "provisional": True, "passed_over_after": status}
         arrays = {}

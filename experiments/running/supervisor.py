@@ -111,7 +111,8 @@ class Supervisor:
         self._fresh = self._after_set_up = 0
 
     def close(self) -> None:
-        child, self._child = self._child, None
+        child = self._child
+        self._child = None
         if child:
             child.stop()
 
@@ -135,7 +136,8 @@ class Supervisor:
         if result["status"] not in ("ok", "skipped"):
             self.close()
         elif new or not same_subject:
-            self._subject, self._after_set_up = subject, _resident_bytes(child.members)
+            self._subject = subject
+            self._after_set_up = _resident_bytes(child.members)
         return result
 
     def _is_reusable(self, child: _Child, threads: int, same_subject: bool) -> bool:
@@ -146,7 +148,9 @@ class Supervisor:
         kills_before = kernel_oom_kills()
         if not new:
             child.send(request)
-        counting, counted, peak = False, 0.0, 0
+        counting = False
+        counted = 0.0
+        peak = 0
         started = last = scanned = time.monotonic()
         result: dict[str, Any] | None = None
         while result is None:
@@ -156,10 +160,12 @@ class Supervisor:
             except queue.Empty:
                 message = {"event": "died" if exited else "none"}
             now = time.monotonic()
-            counted, last = counted + (now - last if counting else 0) + message.get("seconds", 0), now
+            counted = counted + (now - last if counting else 0) + message.get("seconds", 0)
+            last = now
             counting = {"pause": False, "resume": True}.get(message["event"], counting)
             if now - scanned > _SECONDS_BETWEEN_SCANS or message["event"] == "ready":
-                child.members, scanned = family(child.process) or child.members, now
+                child.members = family(child.process) or child.members
+                scanned = now
             resident = _resident_bytes(child.members)
             peak = max(peak, resident, message.get("peak", 0))
             if message["event"] == "ready":

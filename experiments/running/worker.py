@@ -43,7 +43,9 @@ class CellClock(event.Listener):
 
     def __init__(self, channel: TextIO) -> None:
         self._channel = channel
-        self._depth, self._paused_at, self._skipped = 0, 0.0, 0.0
+        self._depth = 0
+        self._paused_at = 0.0
+        self._skipped = 0.0
         # Several threads may ask for a kernel at once.
         self._lock = threading.Lock()
 
@@ -94,7 +96,9 @@ class Worker:
     def _context(self, cell: Cell, request: dict[str, Any]) -> Context:
         wanted = (cell.data_checksum, cell.experiment, cell.settings)
         if wanted != self._loaded:
-            self._data, self._memo, self._loaded = Data.load(Path(request["parsed"])), {}, wanted
+            self._data = Data.load(Path(request["parsed"]))
+            self._memo = {}
+            self._loaded = wanted
         full_data = cell.method.target is None
         if not full_data:
             method_class(cell.method)
@@ -123,7 +127,8 @@ class Worker:
         cell = Cell.of(request["cell"])
         try:
             with self._clock.paused():
-                measure, context = import_module(cell.measure_module).measure, self._context(cell, request)
+                measure = import_module(cell.measure_module).measure
+                context = self._context(cell, request)
             outcome = measure(context)
             if taken := outcome.measures.keys() & context.scores.keys():
                 raise ValueError(f"the metric {min(taken)} has the name of another column: rename it")

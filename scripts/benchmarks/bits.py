@@ -8,14 +8,17 @@ import numpy as np
 import cabin
 from benchmarks.timing import Bench, Comparison, compare
 
-ROWS, K = 1_000_000, 10
+ROWS = 1_000_000
+K = 10
 
 
 def _compared(n_bits: int, n_queries: int) -> Comparison:
     """Uniform bits, as hashes have them. No bound can skip a row among those, so they are our worst case."""
     packed = np.random.default_rng(0).integers(256, size=(ROWS + n_queries, n_bits // 8), dtype=np.uint8)
-    rows, queries = packed[n_queries:], packed[:n_queries]
-    ours, peer = cabin.Index(cabin.Bits(rows)), faiss.IndexBinaryFlat(n_bits)
+    rows = packed[n_queries:]
+    queries = packed[:n_queries]
+    ours = cabin.Index(cabin.Bits(rows))
+    peer = faiss.IndexBinaryFlat(n_bits)
     peer.add(rows)
     if not np.array_equal(ours.nearest(cabin.Bits(queries), K).distances, peer.search(queries, K)[0]):
         raise AssertionError("faiss finds other distances")

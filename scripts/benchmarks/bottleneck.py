@@ -30,12 +30,15 @@ _COUNTS = {
 
 def _topics(n_rows: int) -> tuple[sp.csr_matrix, np.ndarray]:
     """Each row has a value in each of 100 bands of columns, and in a fifth of the bands one of its topic's own."""
-    rng, band = np.random.default_rng(0), COLUMNS // VALUES
-    topics, own = rng.integers(K, size=n_rows), rng.integers(band - 10, size=(K, VALUES))
+    rng = np.random.default_rng(0)
+    band = COLUMNS // VALUES
+    topics = rng.integers(K, size=n_rows)
+    own = rng.integers(band - 10, size=(K, VALUES))
     columns = np.empty((n_rows, VALUES), np.int32)
     for rows in split_range(n_rows, 10_000):
         shape = columns[rows].shape
-        common, topical = band * rng.random(shape) ** 3, own[topics[rows]] + rng.integers(10, size=shape)
+        common = band * rng.random(shape) ** 3
+        topical = own[topics[rows]] + rng.integers(10, size=shape)
         columns[rows] = band * np.arange(VALUES) + np.where(rng.random(shape) < 0.2, topical, common)
     arrays = (
         rng.geometric(0.7, columns.size).astype(np.int32),

@@ -14,7 +14,8 @@ K = 5
 
 
 def run(bench: Bench) -> Iterator[Comparison]:
-    X, model = bench.corpus, cabin.Cabin(1000).fit(bench.corpus)
+    X = bench.corpus
+    model = cabin.Cabin(1000).fit(bench.corpus)
     starts = np.random.default_rng(0).choice(X.shape[0], K, replace=False)
     forms = {"1,000-bit sketches": (model.sketch(X), model.transform(X)), "full data": (X, X.toarray())}
     for name, (data, dense) in forms.items():

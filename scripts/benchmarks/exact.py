@@ -14,10 +14,12 @@ def run(bench: Bench) -> Iterator[Comparison]:
 
     def with_scipy() -> np.ndarray:
         """One product counts both the shared attributes and the shared (attribute, category) pairs."""
-        ones, lengths = np.ones(X.nnz, np.int32), np.diff(X.indptr)
+        ones = np.ones(X.nnz, np.int32)
+        lengths = np.diff(X.indptr)
         pairs = sp.csr_matrix((ones, X.indices * (X.data.max() + 1) + X.data, X.indptr))
         both = sp.hstack([sp.csr_matrix((ones, X.indices, X.indptr)), pairs], format="csr")
-        transposed, out = both.T.tocsr(), np.add.outer(lengths, lengths)
+        transposed = both.T.tocsr()
+        out = np.add.outer(lengths, lengths)
         bench.in_parts(lambda a, b: np.subtract(out[a:b], (both[a:b] @ transposed).toarray(), out[a:b]), len(out))
         return out
 

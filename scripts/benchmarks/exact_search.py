@@ -10,7 +10,8 @@ from sklearn.neighbors import NearestNeighbors
 import cabin
 from benchmarks.timing import Bench, Comparison, compare
 
-K, FILE = 10, "connect_4.tsv.gz"
+K = 10
+FILE = "connect_4.tsv.gz"
 # scikit-learn is timed on every so many rows, and its time is scaled up.
 _STEP = 100
 
@@ -21,7 +22,8 @@ def run(bench: Bench) -> Iterator[Comparison]:
         return
     table = pd.read_csv(bench.data_dir / FILE, sep="\t").drop(columns="target")
     codes = table.to_numpy(float)
-    some, peer = codes[::_STEP], NearestNeighbors(metric="hamming", n_jobs=bench.threads).fit(codes)
+    some = codes[::_STEP]
+    peer = NearestNeighbors(metric="hamming", n_jobs=bench.threads).fit(codes)
     # Its distances are shares of the columns, and each row is its own first neighbour.
     expected = peer.kneighbors(some, K + 1)[0][:, 1:] * table.shape[1]
     np.testing.assert_allclose(cabin.Index(table).nearest(k=K)[0][::_STEP], expected)

@@ -20,7 +20,9 @@ from benchmarks.processes import run_python
 from benchmarks.timing import Bench, Comparison, Growth, compare
 from cabin.kernels.threads import split_range
 
-CENSUS, YERSINIA, SARS_COV_2 = "census_kdd.csv.gz", "yersinia.profile.gz", "sars_cov_2.fasta.gz"
+CENSUS = "census_kdd.csv.gz"
+YERSINIA = "yersinia.profile.gz"
+SARS_COV_2 = "sars_cov_2.fasta.gz"
 _UNKNOWN_AS_GAP = bytes(byte if byte in b"ACGT\n" else ord("-") for byte in range(256))
 
 
@@ -57,7 +59,8 @@ def _scipy_pairs(alleles: np.ndarray, threads: int) -> None:
 
 def _profiles(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison]:
     yield from _reading("the Yersinia table", path, folder, read_by_pyarrow)
-    data, alleles = cabin.read(path), np.ascontiguousarray(read_by_pyarrow(path).to_pandas().to_numpy()[:, 1:])
+    data = cabin.read(path)
+    alleles = np.ascontiguousarray(read_by_pyarrow(path).to_pandas().to_numpy()[:, 1:])
     yield compare(
         "Its whole matrix, skipping missing calls",
         lambda: cabin.hamming(data, skip_missing=True),
@@ -66,7 +69,8 @@ def _profiles(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison]:
 
 
 def _alignment(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison | Growth]:
-    plain, dashed = folder / path.stem, folder / "dashed.fasta"
+    plain = folder / path.stem
+    dashed = folder / "dashed.fasta"
     with gzip.open(path) as lines, plain.open("wb") as ours, dashed.open("wb") as theirs:
         for line in lines:
             ours.write(line)

@@ -17,7 +17,9 @@ from benchmarks.timing import Bench, Comparison, compare
 from cabin.search.recall import recalls
 from experiments.comparing.intervals import LEAST_DRAWS
 
-K, QUERIES, RECALL = 10, 4000, 0.95
+K = 10
+QUERIES = 4000
+RECALL = 0.95
 # With these pynndescent's graph of the molecules reaches that recall.
 _PEERS_NEIGHBOURS = 20
 # sparse_dot_topn's time is in proportion to the queries, so it is timed on one in so many.
@@ -32,9 +34,13 @@ def _timed(action: Callable[[], Any]) -> tuple[float, Any]:
 
 def _batch(name: str, X: sp.csr_matrix, threads: int) -> Comparison:
     order = np.random.default_rng(0).permutation(X.shape[0])
-    rows, queries = X[np.sort(order[QUERIES:])], X[order[:QUERIES]]
-    index, elements, peer = cabin.Index(rows, relative=True), Elements(rows), "sparse_dot_topn, a plain top 10"
-    by_element, some = elements.of(rows).T.tocsr(), elements.of(queries[::_STEP])
+    rows = X[np.sort(order[QUERIES:])]
+    queries = X[order[:QUERIES]]
+    index = cabin.Index(rows, relative=True)
+    elements = Elements(rows)
+    peer = "sparse_dot_topn, a plain top 10"
+    by_element = elements.of(rows).T.tocsr()
+    some = elements.of(queries[::_STEP])
     found = compare(
         f"Exact {K} nearest of {QUERIES:,} held-out {name}",
         lambda: index.nearest(queries, K),

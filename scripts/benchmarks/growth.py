@@ -10,7 +10,9 @@ import cabin
 from benchmarks.timing import Bench, Growth, peak_bytes
 from cabin.search.recall import recalls
 
-K, RECALL, CHECKED = 10, 0.95, 4000
+K = 10
+RECALL = 0.95
+CHECKED = 4000
 
 
 def run(bench: Bench) -> Iterator[Growth]:
@@ -21,12 +23,15 @@ def run(bench: Bench) -> Iterator[Growth]:
     order = np.random.default_rng(0).permutation(molecules.shape[0])
     cabin.Index(molecules[:60_000], relative=True, recall=RECALL).nearest(molecules[:200])
     for share in (0.1, 0.3, 1):
-        X, started = molecules[np.sort(order[: int(share * len(order))])], time.perf_counter()
+        X = molecules[np.sort(order[: int(share * len(order))])]
+        started = time.perf_counter()
         index = cabin.Index(X, relative=True, recall=RECALL)
         found = index.nearest(k=K)
-        seconds, held = time.perf_counter() - started, peak_bytes()
+        seconds = time.perf_counter() - started
+        held = peak_bytes()
         del index
-        checked, exact = np.arange(0, X.shape[0], X.shape[0] // CHECKED), cabin.Index(X, relative=True)
+        checked = np.arange(0, X.shape[0], X.shape[0] // CHECKED)
+        exact = cabin.Index(X, relative=True)
         true = exact.nearest(X[checked], K + 1).distances[:, 1:]
         # Timed the second time, when no kernel is left to compile.
         started = time.perf_counter()

@@ -11,12 +11,14 @@ from benchmarks.processes import run_python
 from benchmarks.timing import Bench, Growth
 
 N_LOCI = 3002
-_MOST_CHANGES, _MOST_FAILURES = 10, 10
+_MOST_CHANGES = 10
+_MOST_FAILURES = 10
 
 
 def write_profiles(path: Path, real: np.ndarray, n_rows: int) -> None:
     """Each is a real row, with its loci repeated to fill the width, and a few new alleles and failed calls."""
-    rng, texts = np.random.default_rng(0), np.array([str(allele) for allele in range(5000)], object)
+    rng = np.random.default_rng(0)
+    texts = np.array([str(allele) for allele in range(5000)], object)
     widened = real[:, np.arange(N_LOCI) % real.shape[1]]
     with path.open("w") as file:
         print("FILE", *(f"locus{locus}" for locus in range(N_LOCI)), sep="\t", file=file)
@@ -34,7 +36,8 @@ def run(bench: Bench) -> Iterator[Growth]:
     real = read_by_pyarrow(path).to_pandas().to_numpy()[:, 1:]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        small, file = folder / "small.tsv", folder / "profiles.tsv"
+        small = folder / "small.tsv"
+        file = folder / "profiles.tsv"
         write_profiles(small, real, 300)
 
         def timed(task: str, line: str) -> Growth:

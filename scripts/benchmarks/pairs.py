@@ -12,12 +12,14 @@ import cabin
 from benchmarks.timing import Bench, Comparison, compare
 from cabin.sketches.unions import bit_distances
 
-ROWS, BITS = 4096, 1024
+ROWS = 4096
+BITS = 1024
 
 
 def _peers(bench: Bench, packed: np.ndarray) -> dict[str, Callable[[], Any]]:
     def with_faiss() -> np.ndarray:
-        out, pointer = np.empty((ROWS, ROWS), np.int32), faiss.swig_ptr
+        out = np.empty((ROWS, ROWS), np.int32)
+        pointer = faiss.swig_ptr
         bench.in_parts(
             lambda a, b: faiss.hammings(
                 pointer(packed[a:b]), pointer(packed), b - a, ROWS, BITS // 8, pointer(out[a:b])
@@ -27,10 +29,8 @@ def _peers(bench: Bench, packed: np.ndarray) -> dict[str, Callable[[], Any]]:
         return out
 
     def with_numkong() -> np.ndarray:
-        out, other = (
-            numkong.from_dlpack(np.empty((ROWS, ROWS), np.uint32)),
-            numkong.hammings_pack(packed, dtype="uint1"),
-        )
+        out = numkong.from_dlpack(np.empty((ROWS, ROWS), np.uint32))
+        other = numkong.hammings_pack(packed, dtype="uint1")
         bench.in_parts(lambda a, b: numkong.hammings_packed(packed, other, out=out, start_row=a, end_row=b), ROWS)
         return out
 

@@ -12,13 +12,17 @@ from benchmarks.spliced import spliced
 from benchmarks.timing import Bench, Comparison, Size, compare
 from cabin.kernels.threads import split_range
 
-ROWS, HALF_FULL_ROWS, QUERIES, K = 1_000_000, 200_000, 1000, 10
+ROWS = 1_000_000
+HALF_FULL_ROWS = 200_000
+QUERIES = 1000
+K = 10
 # Queries differ in cost, so the time of a small batch is the mean of this many.
 _BATCHES = 20
 
 
 def _against_faiss(about: str, rows: cabin.Sketches, queries: cabin.Sketches, sizes: list[int]) -> Iterator[Comparison]:
-    ours, theirs = cabin.Index(rows), faiss.IndexBinaryFlat(BITS)
+    ours = cabin.Index(rows)
+    theirs = faiss.IndexBinaryFlat(BITS)
     theirs.add(rows.packed)
 
     def of_size(size: int) -> Comparison:
@@ -45,7 +49,8 @@ def _memory(about: str, rows: cabin.Sketches) -> Size:
 def run(bench: Bench) -> Iterator[Comparison | Size]:
     faiss.omp_set_num_threads(bench.threads)
     documents = bench.corpus[np.random.default_rng(0).permutation(bench.corpus.shape[0])]
-    held_out, documents = documents[:QUERIES], documents[QUERIES:]
+    held_out = documents[:QUERIES]
+    documents = documents[QUERIES:]
     text = "generated text" if bench.corpus_name == "synthetic" else "spliced real text"
     for sketcher in (cabin.Cabin, cabin.CalibratedSketch, cabin.ParitySketch):
         model = sketcher(BITS).fit(documents)

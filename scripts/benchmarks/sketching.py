@@ -10,9 +10,11 @@ from benchmarks.timing import Bench, Comparison, compare
 
 
 def run(bench: Bench) -> Iterator[Comparison]:
-    X, rng = bench.load("enron_like"), np.random.default_rng(0)
+    X = bench.load("enron_like")
+    rng = np.random.default_rng(0)
     n = X.shape[1]
-    signs, buckets = rng.choice(np.array([-1, 1], X.dtype), n), rng.integers(1024, size=n)
+    signs = rng.choice(np.array([-1, 1], X.dtype), n)
+    buckets = rng.integers(1024, size=n)
     hashing = sp.csr_matrix((signs, (np.arange(n), buckets)), shape=(n, 1024))
     # The peer's matrix and its shares of the rows are made off the clock.
     parts = dict(bench.in_parts(lambda a, b: (a, X[a:b]), X.shape[0]))

@@ -12,7 +12,8 @@ _ROWS_AT_A_TIME = 50_000
 
 def spliced(documents: sp.csr_matrix, n_rows: int) -> Iterator[sp.csr_matrix]:
     """Runs of rows. Each has one document's counts of the words before a random one, and another's of the rest."""
-    rng, (n_documents, n_words) = np.random.default_rng(0), documents.shape
+    rng = np.random.default_rng(0)
+    (n_documents, n_words) = documents.shape
     for run in split_range(n_rows, _ROWS_AT_A_TIME):
         size = run.stop - run.start
         cuts = rng.integers(n_words, size=size)

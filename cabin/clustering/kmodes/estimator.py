@@ -100,7 +100,9 @@ class KModes(DescribeMixin, ClusterMixin, CategoricalEstimator):
         space = space_of(data, given)
         init = self.init if given is None else GIVEN
         best = best_run(space, self.n_clusters, init, self.n_init, self.max_iter, resolve_seed(self.random_state))
-        self.labels_, self.cost_, self.n_iter_ = best.labels, best.cost, best.n_iter
+        self.labels_ = best.labels
+        self.cost_ = best.cost
+        self.n_iter_ = best.n_iter
         self._centres: Any = space.as_row_set(best.centres)
         self.cluster_centers_ = self._centres.to_csr() if data.is_exact else self._centres
         if data.is_exact and data.reading.keep_zeros:
@@ -161,7 +163,8 @@ def _in_own_words(centres: Rows, rows: Rows, frame: Any) -> Any:
     table = Legend(centres).frame(centres).reset_index(drop=True)
     if not hasattr(frame, "iloc"):
         return table
-    codes, wanted = rows.to_csr().tocsc(), centres.to_csr().toarray()
+    codes = rows.to_csr().tocsc()
+    wanted = centres.to_csr().toarray()
     positions = {name: position for position, name in enumerate(distinct_names(names_of(frame)))}
     for at, name in enumerate(rows.columns or ()):
         if name in positions:

@@ -32,7 +32,8 @@ def _distances_to(space: Space, row: int) -> np.ndarray:
 def cao_starts(space: Space, n_clusters: int) -> list[int]:
     """Cao, Liang and Bai's starts: the most typical row, then those both typical and far from the others."""
     typical = space.agreements()
-    starts, nearest = [int(typical.argmax())], np.full(space.n_rows, np.inf)
+    starts = [int(typical.argmax())]
+    nearest = np.full(space.n_rows, np.inf)
     while len(starts) < n_clusters:
         nearest = np.minimum(nearest, _distances_to(space, starts[-1]))
         starts.append(int((nearest * typical).argmax()))
@@ -70,11 +71,14 @@ def iterate(space: Space, starts: list[np.ndarray], max_iter: int) -> Run:
     """
     centres = list(starts)
     labels, distances = _assign_to_all(space, centres)
-    n_iter, converged = 0, False
+    n_iter = 0
+    converged = False
     while n_iter < max_iter and not converged:
-        before, centres = labels, space.modes(labels, len(centres))
+        before = labels
+        centres = space.modes(labels, len(centres))
         labels, distances = _assign_to_all(space, centres)
-        n_iter, converged = n_iter + 1, np.array_equal(before, labels)
+        n_iter = n_iter + 1
+        converged = np.array_equal(before, labels)
     return Run(labels, centres, int(distances.sum(dtype=np.int64)), n_iter, converged)
 
 
@@ -101,7 +105,8 @@ def _starting_rows(space: Space, k: int, init: Any, rng: np.random.Generator) ->
 
 
 def best_run(space: Space, k: int, init: Any, n_init: int, max_iter: int, seed: int) -> Run:
-    rng, is_random = np.random.default_rng(seed), isinstance(init, str) and init != "cao"
+    rng = np.random.default_rng(seed)
+    is_random = isinstance(init, str) and init != "cao"
 
     def run() -> Run:
         return iterate(space, [space.row(row) for row in _starting_rows(space, k, init, rng)], max_iter)

@@ -38,12 +38,16 @@ class BitSpace:
     """Centres are rows of words."""
 
     def __init__(self, sketches: Sketches, centres: Sketches | None) -> None:
-        self._sketches, self._side_bytes, self.n_rows = sketches, sketches.recipe.side_bytes, len(sketches)
+        self._sketches = sketches
+        self._side_bytes = sketches.recipe.side_bytes
+        self.n_rows = len(sketches)
         self._with_centres = as_words(
             (sketches if centres is None else sketches + centres).packed[:, self._side_bytes :]
         )
-        self._words, self._n_bits = self._with_centres[: self.n_rows], sketches.n_bits - 8 * self._side_bytes
-        self._labels, self._counts = np.empty(0, np.int32), np.empty((0, 0), np.int32)
+        self._words = self._with_centres[: self.n_rows]
+        self._n_bits = sketches.n_bits - 8 * self._side_bytes
+        self._labels = np.empty(0, np.int32)
+        self._counts = np.empty((0, 0), np.int32)
 
     def row(self, number: int) -> np.ndarray:
         return self._with_centres[number]
@@ -78,7 +82,8 @@ class BitSpace:
 
     def as_row_set(self, centres: list[np.ndarray]) -> Sketches:
         """Side values take no part in the clustering: a centre gets those of its nearest row."""
-        packed, skipped = self._sketches.packed, self._side_bytes
+        packed = self._sketches.packed
+        skipped = self._side_bytes
         bits = np.array(centres).view(np.uint8)[:, : packed.shape[1] - skipped]
         nearest = [int(self.assign([centre])[1].argmin()) if skipped else 0 for centre in centres]
         return replace(self._sketches, packed=np.hstack([packed[nearest, :skipped], bits]), row_names=None)
@@ -88,8 +93,10 @@ class ElementSpace:
     """Centres are the numbers of their (attribute, category) pairs."""
 
     def __init__(self, rows: Rows, centres: Rows | None) -> None:
-        self.n_rows, rows = len(rows), rows if centres is None else stack_rows([rows, centres])
-        self._indptr, self._like = rows.indptr, rows.take(np.arange(0))
+        self.n_rows = len(rows)
+        rows = rows if centres is None else stack_rows([rows, centres])
+        self._indptr = rows.indptr
+        self._like = rows.take(np.arange(0))
         self._numbers, _, self._entries = elements.number_elements(rows.attributes, rows.categories)
         self._parents = self._entries[:, elements.PARENT].astype(np.int32)
         self._categories = self._entries[:, elements.CATEGORY].copy()

@@ -11,14 +11,17 @@ def nearest_bit_centres(
     words: np.ndarray, centres: np.ndarray, labels: np.ndarray, distances: np.ndarray, start: int, stop: int
 ) -> None:
     for row in range(np.uint64(start), np.uint64(stop)):
-        best, least = 0, 64 * words.shape[1] + 1
+        best = 0
+        least = 64 * words.shape[1] + 1
         for centre in range(len(centres)):
             distance = 0
             for word in range(words.shape[1]):
                 distance += popcount(words[row, word] ^ centres[centre, word])
             if distance < least:
-                best, least = centre, distance
-        labels[row], distances[row] = best, least
+                best = centre
+                least = distance
+        labels[row] = best
+        distances[row] = least
 
 
 @kernel
@@ -29,7 +32,8 @@ def move_bit_counts(
     for row in range(len(words)):
         if old[row] != new[row]:
             leaving = np.int32(old[row] >= 0)
-            source, target = np.uint64(max(old[row], 0)), np.uint64(new[row])
+            source = np.uint64(max(old[row], 0))
+            target = np.uint64(new[row])
             for word in range(start, stop):
                 bits = words[row, word]
                 while bits:
@@ -57,7 +61,8 @@ def nearest_element_centres(
         for centre in range(1, len(shared)):
             if sizes[centre] - shared[centre] < sizes[best] - shared[best]:
                 best = centre
-        labels[row], distances[row] = best, indptr[row + 1] - indptr[row] + sizes[best] - shared[best]
+        labels[row] = best
+        distances[row] = indptr[row + 1] - indptr[row] + sizes[best] - shared[best]
 
 
 @kernel

@@ -50,7 +50,8 @@ def keep_names(labels: Sequence[int], earlier: Sequence[str | None], first_free:
             taken.add(name)
     new = [label for label in dict.fromkeys(labels) if label not in kept]
     name_of = kept | {label: str(number) for number, label in enumerate(new, first_free)}
-    sources, fates = defaultdict(list), defaultdict(list)
+    sources = defaultdict(list)
+    fates = defaultdict(list)
     for label, name in shared:
         sources[name_of[label]].append(name)
         fates[name].append(name_of[label])

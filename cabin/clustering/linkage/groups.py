@@ -41,7 +41,8 @@ def _join(
     for pair in range(len(firsts)):
         for level in range(len(thresholds)):
             if distances[pair] <= thresholds[level]:
-                one, other = _root(forests[level], firsts[pair]), _root(forests[level], seconds[pair])
+                one = _root(forests[level], firsts[pair])
+                other = _root(forests[level], seconds[pair])
                 if one == other:
                     # Then they are together at every higher threshold too.
                     break
@@ -137,7 +138,8 @@ class Linkage:
     def links(self, thresholds: Sequence[float], earlier: EarlierGroups | None, with_tree: bool = False) -> Links:
         if earlier is not None:
             earlier.match(self._data)
-        groups, text = Groups(len(self._data), thresholds), None
+        groups = Groups(len(self._data), thresholds)
+        text = None
         if with_tree:
             edges, text = self.tree()
             groups.join(*edges)

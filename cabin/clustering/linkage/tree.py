@@ -37,13 +37,18 @@ def _add_rows(lines: np.ndarray, first_row: int, heights: np.ndarray, partners: 
         line = lines[row - first_row]
         for other in range(row):
             offered[other] = (np.int64(line[other]) * n_rows + other) * n_rows + row
-        heights[row], partners[row], offered[row] = _NEVER, row, _NEVER
+        heights[row] = _NEVER
+        partners[row] = row
+        offered[row] = _NEVER
         for other in range(row):
-            height, offer, partner = heights[other], offered[other], partners[other]
+            height = heights[other]
+            offer = offered[other]
+            partner = partners[other]
             if max(height, offer) < offered[partner]:
                 offered[partner] = max(height, offer)
             if offer < height:
-                heights[other], partners[other] = offer, row
+                heights[other] = offer
+                partners[other] = row
         for other in range(row):
             if heights[other] >= heights[partners[other]]:
                 partners[other] = row
@@ -51,10 +56,12 @@ def _add_rows(lines: np.ndarray, first_row: int, heights: np.ndarray, partners: 
 
 def spanning_tree(data: ExactRows, skips: bool) -> Edges:
     """Shortest edges first. Of equally short ones, those to earlier rows are preferred."""
-    n_rows, n_columns = len(data), data.n_columns
+    n_rows = len(data)
+    n_columns = data.n_columns
     if (n_columns + 1) * n_rows**2 >= _NEVER:
         raise ValueError(f"{n_rows:,} rows of {n_columns:,} columns are too many for a tree. Make one for each group.")
-    heights, partners = np.empty(n_rows, np.int64), np.empty(n_rows, np.uint32)
+    heights = np.empty(n_rows, np.int64)
+    partners = np.empty(n_rows, np.uint32)
     matrix = SquareMatrix(exact_source(data, skips=skips))
     with progress("Linking") as update:
         for rows in split_range(n_rows, matrix.lines_at_a_time):

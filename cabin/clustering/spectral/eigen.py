@@ -30,7 +30,8 @@ def leading_eigenvectors(
         projected = multiply(basis)
     else:
         basis = np.empty((size, n_blocks * width), np.float32, order="F")
-        projected, block = np.zeros((n_blocks * width,) * 2, np.float32), rng.standard_normal((size, width), np.float32)
+        projected = np.zeros((n_blocks * width,) * 2, np.float32)
+        block = rng.standard_normal((size, width), np.float32)
         for run in split_range(n_blocks * width, width):
             basis[:, run] = _orthonormal(block, basis[:, : run.start], rng)
             block = multiply(np.ascontiguousarray(basis[:, run]))

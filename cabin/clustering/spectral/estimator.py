@@ -15,7 +15,8 @@ from cabin.support.messages import warn
 
 def _beside_the_mean(points: np.ndarray) -> np.ndarray:
     """Axes at right angles to what all rows share. That is the first coordinate, unless the data falls into parts."""
-    axes, mean = np.eye(points.shape[1], dtype=np.float32), points.mean(axis=0)
+    axes = np.eye(points.shape[1], dtype=np.float32)
+    mean = points.mean(axis=0)
     if mean.any():
         axes[:, 0] = mean
     turned, triangle = np.linalg.qr(axes)
@@ -69,10 +70,12 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, CategoricalTransformer)
         self
             This estimator, fitted.
         """
-        data, rng = self._data_to_fit(X, "n_components"), np.random.default_rng(resolve_seed(self.random_state))
+        data = self._data_to_fit(X, "n_components")
+        rng = np.random.default_rng(resolve_seed(self.random_state))
         self._sphere = Sphere(data, self.n_components + 1, rng)
         self._axes = _beside_the_mean(self._sphere.points[:, :-1])
-        self.embedding_, self._n_features_out = self._sphere.points[:, :-1] @ self._axes, self.n_components
+        self.embedding_ = self._sphere.points[:, :-1] @ self._axes
+        self._n_features_out = self.n_components
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:

@@ -20,7 +20,8 @@ class Sphere:
 
     def __init__(self, data: Any, n_vectors: int, rng: np.random.Generator) -> None:
         self._map: Any = (RowMap if data.is_exact else SketchMap)(data, n_vectors, rng)
-        self._n_vectors, scores = n_vectors, self._map.scores(data)
+        self._n_vectors = n_vectors
+        scores = self._map.scores(data)
         self._shared = (
             math.sqrt(_SHARED * float(np.einsum("ij,ij->", scores, scores, dtype=np.float64)) / len(data)) or 1.0
         )
@@ -30,7 +31,8 @@ class Sphere:
     def _on_sphere(self, scores: np.ndarray) -> np.ndarray:
         """Data that has too few vectors gets zeros for the rest."""
         points = np.zeros((len(scores), self._n_vectors + 1), np.float32)
-        points[:, : scores.shape[1]], points[:, -1] = scores, self._shared
+        points[:, : scores.shape[1]] = scores
+        points[:, -1] = self._shared
         points /= np.sqrt(np.einsum("ij,ij->i", points, points))[:, None]
         return points
 

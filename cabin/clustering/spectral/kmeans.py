@@ -8,7 +8,8 @@ from cabin.kernels.jit import kernel
 from cabin.kernels.threads import count_threads, for_each
 
 # Starts are tried on so many points, and the best is then run on all.
-_MOST_TRIED, _MOST_ROUNDS = 20_000, 100
+_MOST_TRIED = 20_000
+_MOST_ROUNDS = 100
 # It ends once a round lowers the cost by less than this share.
 _TOLERANCE = 1e-4
 
@@ -16,7 +17,8 @@ _TOLERANCE = 1e-4
 @kernel
 def _assign(points: np.ndarray, transposed: np.ndarray, labels: np.ndarray, squares: np.ndarray) -> np.ndarray:
     """Find each point's nearest centre, of which ``transposed`` has one in each column. Returns the clusters' sums."""
-    sums, distances = np.zeros(transposed.shape[::-1]), np.empty(transposed.shape[1], np.float32)
+    sums = np.zeros(transposed.shape[::-1])
+    distances = np.empty(transposed.shape[1], np.float32)
     for row in range(len(points)):
         distances[:] = 0
         for axis in range(len(transposed)):
@@ -32,7 +34,8 @@ def _assign(points: np.ndarray, transposed: np.ndarray, labels: np.ndarray, squa
 
 def assign(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(each point's nearest centre, its squared distance, the sum of each cluster's points)."""
-    labels, squares = np.empty(len(points), np.int32), np.empty(len(points), np.float32)
+    labels = np.empty(len(points), np.int32)
+    squares = np.empty(len(points), np.float32)
     # Padded with centres that are never nearest, to whole vectors.
     transposed = np.full((centres.shape[1], -(-len(centres) // 8) * 8), 1e9, np.float32)
     transposed[:, : len(centres)] = centres.T
@@ -71,7 +74,8 @@ def _iterate(points: np.ndarray, centres: np.ndarray) -> tuple[float, np.ndarray
     cost = math.inf
     for _ in range(_MOST_ROUNDS):
         labels, squares, sums = assign(points, centres)
-        before, cost = cost, float(squares.sum(dtype=np.float64))
+        before = cost
+        cost = float(squares.sum(dtype=np.float64))
         sizes = np.bincount(labels, minlength=len(centres))[:, None]
         centres = np.where(sizes > 0, sums / np.maximum(sizes, 1), points[squares.argmax()]).astype(np.float32)
         if cost >= before * (1 - _TOLERANCE):

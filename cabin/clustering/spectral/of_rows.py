@@ -15,19 +15,19 @@ REGULARISER = 0.1
 # A shared value counts for less than a shared attribute, which it implies.
 _PAIR_WEIGHT = 0.5
 # The vectors are found on a random part of larger data, and rows are placed a run at a time.
-_MOST_VALUES, _VALUES_AT_A_TIME = 2**24, 2**22
+_MOST_VALUES = 2**24
+_VALUES_AT_A_TIME = 2**22
 
 
 def _element_weights(counts: np.ndarray, entries: np.ndarray) -> sp.csr_matrix:
     """From the number of a value's pair to its two elements, weighted."""
-    is_pair, numbers = entries[:, elements.CATEGORY] != 0, np.arange(len(entries))
+    is_pair = entries[:, elements.CATEGORY] != 0
+    numbers = np.arange(len(entries))
     typical = counts[~is_pair].mean() if len(entries) else 1
     # An element of one row alone joins it to nothing.
     weights = np.where(is_pair, _PAIR_WEIGHT, 1) * (counts > 1) / np.sqrt(counts + REGULARISER * typical)
-    values, parts = (
-        np.concatenate([numbers, numbers[is_pair]]),
-        np.concatenate([numbers, entries[is_pair, elements.PARENT]]),
-    )
+    values = np.concatenate([numbers, numbers[is_pair]])
+    parts = np.concatenate([numbers, entries[is_pair, elements.PARENT]])
     return sp.csr_matrix((weights[parts].astype(np.float32), (values, parts)), (len(entries), len(entries)))
 
 
@@ -43,7 +43,8 @@ class RowMap:
         self._padding = REGULARISER * rows.lengths.mean()
         values = self._values(rows, numbers)
         weights = _element_weights(elements.count_elements(numbers, self._entries), self._entries)
-        by_value, by_element = values.T.tocsr(), weights.T.tocsr()
+        by_value = values.T.tocsr()
+        by_element = weights.T.tocsr()
 
         def to_values(vectors: np.ndarray) -> np.ndarray:
             return product(weights, product(by_element, product(by_value, vectors)))

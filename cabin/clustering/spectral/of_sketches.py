@@ -9,7 +9,8 @@ from cabin.kernels.threads import split_range
 from cabin.sketches.sketches import Sketches, plain_source
 from cabin.sketches.source import SketchSource
 
-_MOST_LANDMARKS, _ROWS_AT_A_TIME = 4096, 512
+_MOST_LANDMARKS = 4096
+_ROWS_AT_A_TIME = 512
 
 
 class SketchMap:
@@ -17,7 +18,8 @@ class SketchMap:
         chosen = np.sort(rng.choice(len(sketches), min(len(sketches), _MOST_LANDMARKS), replace=False))
         # Far pairs may saturate, and hardly matter here.
         landmarks = plain_source(sketches, warns=False).take(chosen)
-        self._landmarks, self._lengths = SquareMatrix(landmarks), landmarks.lengths()
+        self._landmarks = SquareMatrix(landmarks)
+        self._lengths = landmarks.lengths()
         sums = np.maximum(self._multiply(landmarks, np.ones((len(chosen), 1), np.float32)), 0)
         self._padding = max(REGULARISER * float(sums.mean()), 1e-6)
         scales = 1 / np.sqrt(sums + self._padding)
@@ -29,7 +31,8 @@ class SketchMap:
 
     def _multiply(self, source: SketchSource, vectors: np.ndarray) -> np.ndarray:
         """Each row's cosines with the landmarks, times the vectors. The cosines are made a run of rows at a time."""
-        out, lengths = np.empty((len(source), vectors.shape[1]), np.float32), source.lengths()
+        out = np.empty((len(source), vectors.shape[1]), np.float32)
+        lengths = source.lengths()
         scaled = vectors / np.sqrt(2 * np.maximum(self._lengths, 1))[:, None]
         for run in split_range(len(source), _ROWS_AT_A_TIME):
             distances = self._landmarks.to(source.take(run))

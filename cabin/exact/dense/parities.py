@@ -62,7 +62,9 @@ def _distance(query: np.ndarray, row: np.ndarray, skips: bool, limit: np.float32
     """Or, if that is beyond the limit, some count that is."""
     total = 0
     for first in range(0, len(row), _COLUMNS_A_CHECK):
-        own, other, count = query[first : first + _COLUMNS_A_CHECK], row[first : first + _COLUMNS_A_CHECK], np.uint16(0)
+        own = query[first : first + _COLUMNS_A_CHECK]
+        other = row[first : first + _COLUMNS_A_CHECK]
+        count = np.uint16(0)
         for at in range(len(own)):
             counted = (min(own[at], other[at]) != 0) | (not skips)
             count = np.uint16(count + np.uint16((own[at] != other[at]) & counted))

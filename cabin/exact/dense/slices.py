@@ -18,16 +18,20 @@ BLOCK_ROWS = 8
 @kernel
 def slice_rows(cells: np.ndarray, order: np.ndarray, skips: bool, out: np.ndarray) -> None:
     """``out`` is blocks × words × slices × rows of a block."""
-    n_bits, side_by_side = out.shape[2] - 1, out.shape[3]
+    n_bits = out.shape[2] - 1
+    side_by_side = out.shape[3]
     for position in range(len(order)):
-        block, lane = out[position // side_by_side], position % side_by_side
+        block = out[position // side_by_side]
+        lane = position % side_by_side
         for word in range(len(block)):
-            numbers, present = cells[order[position], 64 * word :], np.uint64(0)
+            numbers = cells[order[position], 64 * word :]
+            present = np.uint64(0)
             for bit in range(n_bits):
                 bits = np.uint64(0)
                 for column in range(64):
                     bits |= (np.uint64(numbers[column]) >> np.uint64(bit) & np.uint64(1)) << np.uint64(column)
-                block[word, bit, lane], present = bits, present | bits
+                block[word, bit, lane] = bits
+                present = present | bits
             block[word, n_bits, lane] = present if skips else ~np.uint64(0)
 
 
@@ -55,12 +59,18 @@ def _compare_four(
         in_a = in_b = in_c = in_d = zeros
         last = np.uint64(first + n_slices - 1)
         for at in range(np.uint64(first), last):
-            low, high = load(block, 2 * np.int64(at)), load(block, 2 * np.int64(at) + 1)
-            in_a, in_b = _or_differences(in_a, low, high, a[at]), _or_differences(in_b, low, high, b[at])
-            in_c, in_d = _or_differences(in_c, low, high, c[at]), _or_differences(in_d, low, high, d[at])
-        low, high = load(block, 2 * np.int64(last)), load(block, 2 * np.int64(last) + 1)
-        to_a, to_b = _add_counted(to_a, in_a, low, high, a[last]), _add_counted(to_b, in_b, low, high, b[last])
-        to_c, to_d = _add_counted(to_c, in_c, low, high, c[last]), _add_counted(to_d, in_d, low, high, d[last])
+            low = load(block, 2 * np.int64(at))
+            high = load(block, 2 * np.int64(at) + 1)
+            in_a = _or_differences(in_a, low, high, a[at])
+            in_b = _or_differences(in_b, low, high, b[at])
+            in_c = _or_differences(in_c, low, high, c[at])
+            in_d = _or_differences(in_d, low, high, d[at])
+        low = load(block, 2 * np.int64(last))
+        high = load(block, 2 * np.int64(last) + 1)
+        to_a = _add_counted(to_a, in_a, low, high, a[last])
+        to_b = _add_counted(to_b, in_b, low, high, b[last])
+        to_c = _add_counted(to_c, in_c, low, high, c[last])
+        to_d = _add_counted(to_d, in_d, low, high, d[last])
     for number, totals in enumerate(to_a + to_b + to_c + to_d):
         store(out, number, totals)
 
@@ -71,18 +81,24 @@ def fill_in_full(
     reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> None:  # fmt: skip
     """Where the reach is above the least. A query and a block are each one line of words."""
-    asking, counts = np.empty(len(reach) + 3, np.int64), np.empty((4, BLOCK_ROWS), np.int64)
+    asking = np.empty(len(reach) + 3, np.int64)
+    counts = np.empty((4, BLOCK_ROWS), np.int64)
     for number in range(reach.shape[1]):
-        top, n_asking = (first_tile + number) * TILE_ROWS, 0
+        top = (first_tile + number) * TILE_ROWS
+        n_asking = 0
         for query in range(len(reach)):
             if reach[query, number] > least_reach:
                 # The last four are filled up with the last query.
                 asking[n_asking : n_asking + 4] = query
                 n_asking += 1
         for row in range(top, min(top + TILE_ROWS, n_rows), BLOCK_ROWS):
-            block, column = blocks[row // BLOCK_ROWS], first_column + number * TILE_ROWS + row - top
+            block = blocks[row // BLOCK_ROWS]
+            column = first_column + number * TILE_ROWS + row - top
             for first in range(0, n_asking, 4):
-                a, b, c, d = asking[first], asking[first + 1], asking[first + 2], asking[first + 3]
+                a = asking[first]
+                b = asking[first + 1]
+                c = asking[first + 2]
+                d = asking[first + 3]
                 _compare_four(queries[a], queries[b], queries[c], queries[d], block, n_slices, counts)
                 for member in range(4):
                     distances = out[asking[first + member], column:]

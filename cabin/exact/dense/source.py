@@ -125,7 +125,8 @@ class _DenseTiles(Tiles):
         return _Queries(cells, (row_weights(words), *list_planes(words, 0, 64 * words.shape[1])))
 
     def fill(self, prepared: _Queries, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
-        cells, where = self._rows.cells, (first_tile, reach, out, first_column)
+        cells = self._rows.cells
+        where = (first_tile, reach, out, first_column)
         if reach.max() > parities.MOST_REACH:
             with _SLICING:
                 if self._blocks is None:

@@ -15,11 +15,14 @@ from cabin.exact.source import ExactSource
 
 # Their lists of planes share the second-level cache with a tile. A search that leaves tiles out takes more at a
 # time, so that a tile still serves many queries once it is in the cache.
-_QUERIES_AT_A_TIME, _QUERIES_IF_GROUPED = 2048, 2**14
+_QUERIES_AT_A_TIME = 2048
+_QUERIES_IF_GROUPED = 2**14
 # Comparing one row in full costs about as much as scanning this many. A good filter lets through under 30 rows
 # for each neighbour.
-_ROWS_A_CHECK, _CHECKS_A_NEIGHBOUR = 128, 30
-_FIRST_TILES, _GROWTH = 4, 4
+_ROWS_A_CHECK = 128
+_CHECKS_A_NEIGHBOUR = 30
+_FIRST_TILES = 4
+_GROWTH = 4
 # A query goes down its ranking of the tiles this many times as far as the last that was of use.
 _PATIENCE = 1.25
 # A filter compares some rows in full for each neighbour, each at the cost of its values and 20 more. A scan is
@@ -91,7 +94,8 @@ class Filter:
 
     def _visit_all(self, asking: Asking, found: Found, favours_short_rows: bool) -> None:
         """Rows about as long as the queries come first: the sooner near rows are met, the more they rule out."""
-        n_queries, shortest = len(asking.lists), self.by_length.ranges[:, 0]
+        n_queries = len(asking.lists)
+        shortest = self.by_length.ranges[:, 0]
         middle = asking.indptr[n_queries // 2 + 1] - asking.indptr[n_queries // 2]
         order = np.argsort(np.abs(shortest - middle), kind="stable")
         if favours_short_rows:
@@ -107,7 +111,8 @@ class Filter:
         """Each round is sorted by tile. A query whose neighbours are scattered goes on for more rounds."""
         ranked = grouping.rank_tiles(self.rows, grouped.votes, asking)
         n_queries, n_tiles = ranked.shape
-        n_visited, wanted = np.zeros(n_queries, np.int64), np.full(n_queries, min(_FIRST_TILES, n_tiles))
+        n_visited = np.zeros(n_queries, np.int64)
+        wanted = np.full(n_queries, min(_FIRST_TILES, n_tiles))
         while (wanted > n_visited).any():
             firsts, queries = grouping.queries_by_tile(ranked, n_visited, wanted)
             tiles = np.flatnonzero(np.diff(firsts))

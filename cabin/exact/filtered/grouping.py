@@ -10,13 +10,15 @@ from cabin.kernels.threads import count_threads, for_each, over_ranges, split_ra
 from cabin.kernels.wide import LINE_BITS
 
 # A set of rows is halved along a direction that is found from this many of them, in this many steps.
-_SAMPLED, _STEPS = 256, 6
+_SAMPLED = 256
+_STEPS = 6
 # Rare elements say most about where a neighbour is, so far fewer of them share a line of votes than share a plane.
 _OVERCOUNTED = 1 / 4096
 # The greatest vote, ln(1 + 512), then just fits a byte.
 _VOTE_SCALE = 40
 # A tile's number and its votes are sorted as one 32-bit key.
-_TILE_BITS, _MOST_VOTES = 12, 2**20 - 1
+_TILE_BITS = 12
+_MOST_VOTES = 2**20 - 1
 MOST_ROWS = LINE_BITS << _TILE_BITS
 
 
@@ -32,7 +34,8 @@ def alike_order(rows: Numbered) -> np.ndarray:
     order = np.arange(len(rows.indptr) - 1, dtype=np.int32)
 
     def halve(part: slice, direction: np.ndarray) -> list[slice]:
-        members, generator = order[part], np.random.default_rng([part.start, part.stop])
+        members = order[part]
+        generator = np.random.default_rng([part.start, part.stop])
         if len(members) <= LINE_BITS:
             return []
         sample = generator.choice(members, _SAMPLED)
@@ -48,7 +51,8 @@ def alike_order(rows: Numbered) -> np.ndarray:
         direction = np.zeros(len(rows.parents), np.float32)
         return [half for part in parts for half in halve(part, direction)]
 
-    parts, n_threads = [slice(0, len(order))], count_threads(len(rows.numbers))
+    parts = [slice(0, len(order))]
+    n_threads = count_threads(len(rows.numbers))
     while parts:
         shares = [parts[thread::n_threads] for thread in range(n_threads)]
         parts = [half for halves in for_each(halve_all, shares, n_threads) for half in halves]
@@ -80,7 +84,8 @@ def _positions(
 ) -> np.ndarray:
     """Of the members along the sample's main direction, found by the power method. ``direction`` is left as zeros."""
     for step in range(_STEPS):
-        mean, size = weights.sum() / len(weights), np.float32(1e-20)
+        mean = weights.sum() / len(weights)
+        size = np.float32(1e-20)
         for weight in weights:
             size = max(size, abs(weight - mean))
         for number in range(len(weights)):
@@ -95,11 +100,13 @@ def _positions(
 
 
 def count_votes(rows: Numbered, tiles: BitTiles) -> Votes:
-    lines, n_tiles = share_planes(rows.counts, rows.parents, max(len(tiles.order) * _OVERCOUNTED, 1)), len(tiles.bits)
+    lines = share_planes(rows.counts, rows.parents, max(len(tiles.order) * _OVERCOUNTED, 1))
+    n_tiles = len(tiles.bits)
     has_own_line = (lines != lines[rows.parents]) | (rows.parents == np.arange(len(lines)))
     usual = np.bincount(lines, rows.counts * has_own_line) / n_tiles
     # A count is judged against the standard deviation that it would have if the tiles were drawn at random.
-    scales, votes = (1 / np.sqrt(usual + 1)).astype(np.float32), np.zeros((len(usual), n_tiles), np.uint8)
+    scales = (1 / np.sqrt(usual + 1)).astype(np.float32)
+    votes = np.zeros((len(usual), n_tiles), np.uint8)
     over_ranges(lambda *part: _fill_votes(rows, tiles.order, lines, scales, votes, *part), n_tiles, len(rows.numbers))
     tile_of_row = np.empty(len(tiles.order), np.uint16)
     tile_of_row[tiles.order] = np.arange(len(tiles.order)) // LINE_BITS
@@ -110,11 +117,15 @@ def count_votes(rows: Numbered, tiles: BitTiles) -> Votes:
 def _fill_votes(
     rows: Numbered, order: np.ndarray, lines: np.ndarray, scales: np.ndarray, votes: np.ndarray, start: int, stop: int
 ) -> None:
-    indptr, numbers, parents, counts = rows.indptr, rows.numbers, rows.parents, np.zeros(len(votes), np.int32)
+    indptr = rows.indptr
+    numbers = rows.numbers
+    parents = rows.parents
+    counts = np.zeros(len(votes), np.int32)
     for tile in range(start, stop):
         for row in order[tile * LINE_BITS : (tile + 1) * LINE_BITS]:
             for pair in numbers[indptr[row] : indptr[row + 1]]:
-                own, parents_line = np.uint64(lines[np.uint64(pair)]), np.uint64(lines[np.uint64(parents[pair])])
+                own = np.uint64(lines[np.uint64(pair)])
+                parents_line = np.uint64(lines[np.uint64(parents[pair])])
                 counts[own] += 1
                 counts[parents_line] += own != parents_line
         for line in range(len(counts)):
@@ -143,7 +154,8 @@ def _add_line(votes: np.ndarray, totals: np.ndarray) -> None:
 
 @kernel
 def _tile_keys(indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, votes: Votes) -> np.ndarray:
-    lines, by_line = votes.lines, votes.votes
+    lines = votes.lines
+    by_line = votes.votes
     keys = np.zeros((len(indptr) - 1, by_line.shape[1]), np.uint32)
     for query in range(len(keys)):
         totals = keys[query]
@@ -160,7 +172,9 @@ def _tile_keys(indptr: np.ndarray, numbers: np.ndarray, parents: np.ndarray, vot
 @kernel
 def worst_useful_ranks(ranked: np.ndarray, n_visited: np.ndarray, members: np.ndarray, votes: Votes) -> np.ndarray:
     """For each query, the last of its visited tiles that holds one of its neighbours, counted from 1."""
-    ranks, is_useful, tile_of_row = n_visited.copy(), np.full(ranked.shape[1], -1), votes.tile_of_row
+    ranks = n_visited.copy()
+    is_useful = np.full(ranked.shape[1], -1)
+    tile_of_row = votes.tile_of_row
     for query in range(len(ranked)):
         for row in members[query]:
             if 0 <= row < len(tile_of_row):
@@ -179,7 +193,8 @@ def queries_by_tile(ranked: np.ndarray, starts: np.ndarray, stops: np.ndarray) -
             firsts[tile + 1] += 1
     for tile in range(ranked.shape[1]):
         firsts[tile + 1] += firsts[tile]
-    free, queries = firsts.copy(), np.empty(firsts[-1], np.int32)
+    free = firsts.copy()
+    queries = np.empty(firsts[-1], np.int32)
     for query in range(len(ranked)):
         for tile in ranked[query, starts[query] : stops[query]]:
             queries[free[tile]] = query

@@ -36,8 +36,10 @@ _SLACK = np.float32(1 + 1e-5)
 _1 = np.float32(1)
 # Each query learns how many planes its first test needs, in steps of an eighth of a plane. A tile that the test rules
 # out takes a step off, and one that it lets through in vain adds six. So about one tile in seven gets through in vain.
-_STEP_BITS, _STEPS_IN_VAIN = 3, 6
-_MANY_QUERIES, _LANES_A_LINE = 32, LINE_BYTES // LANE_BYTES
+_STEP_BITS = 3
+_STEPS_IN_VAIN = 6
+_MANY_QUERIES = 32
+_LANES_A_LINE = LINE_BYTES // LANE_BYTES
 
 
 class Found(NamedTuple):
@@ -87,14 +89,16 @@ def _count_planes(tile: np.ndarray, planes: np.ndarray, start: int, singles: int
         carry, c16 = carry & c16, carry ^ c16
         carry, c32 = carry & c32, carry ^ c32
         carry, c64 = carry & c64, carry ^ c64
-        past, c128 = past | (carry & c128), carry ^ c128
+        past = past | (carry & c128)
+        c128 = carry ^ c128
     for at in range(singles, stop, PLANE_GROUP):
         carry, c1, c2, c4 = _add_group(tile, planes, at, c1, c2, c4)
         carry, c8 = carry & c8, carry ^ c8
         carry, c16 = carry & c16, carry ^ c16
         carry, c32 = carry & c32, carry ^ c32
         carry, c64 = carry & c64, carry ^ c64
-        past, c128 = past | (carry & c128), carry ^ c128
+        past = past | (carry & c128)
+        c128 = carry ^ c128
     return c1, c2, c4, c8, c16, c32, c64, c128, past
 
 
@@ -146,15 +150,18 @@ def _length(asking: Asking, query: np.uint64) -> int:
 @inline
 def _is_in_reach(tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, limit: np.float32) -> bool:
     """Say whether the lengths alone allow a row of the tile to be within the limit."""
-    length, ranges = np.float32(_length(asking, query)), tiles.ranges[np.uint64(tile)]
-    gap, divisor = max(ranges[SHORTEST] - length, length - ranges[LONGEST]), asking.divisors[query] + ranges[DIVISOR]
+    length = np.float32(_length(asking, query))
+    ranges = tiles.ranges[np.uint64(tile)]
+    gap = max(ranges[SHORTEST] - length, length - ranges[LONGEST])
+    divisor = asking.divisors[query] + ranges[DIVISOR]
     return gap <= _SLACK * limit * max(divisor, _1)
 
 
 @inline
 def _needed(tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, limit: np.float32, granted: int) -> Any:
     """Give each word of the tile the fewest elements, beyond those granted, that a row within the limit shares."""
-    length, divisor = np.float32(_length(asking, query) - granted), max(asking.divisors[query], _1)
+    length = np.float32(_length(asking, query) - granted)
+    divisor = max(asking.divisors[query], _1)
     return less_scaled(tile, tiles.shortest, length, _SLACK * limit, tiles.largest_divisors, divisor)
 
 
@@ -188,7 +195,8 @@ def _take_best(left: Any, digits: np.ndarray, best: np.ndarray) -> int:
     for digit in range(_N_DIGITS - 1, -1, -1):
         having = left & load_line(digits, digit)
         if has_set_bit(having):
-            left, count = having, count | 1 << digit
+            left = having
+            count = count | 1 << digit
     store_line(best, 0, left)
     return count
 
@@ -198,14 +206,16 @@ def _check_tile(
     rows: Numbered, tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, found: Found, scratch: tuple
 ) -> bool:
     """Make the second and third tests, and say whether any row passed the second."""
-    heap, members = found.distances[query], found.indices[query]
+    heap = found.distances[query]
+    members = found.indices[query]
     counts = _count_planes(tiles.bits[tile], asking.planes, *_lists(asking, query))
     left = _at_least(counts, _needed(tiles, tile, asking, query, heap[0], 0))
     if not has_set_bit(left):
         return False
     digits, best, marks = scratch
     _store_digits(counts, digits)
-    length, is_marked = _length(asking, query), False
+    length = _length(asking, query)
+    is_marked = False
     # The likeliest rows go first, since each that is kept rules others out.
     while has_set_bit(left):
         count = _take_best(left, digits, best)
@@ -213,10 +223,12 @@ def _check_tile(
         for word in range(LINE_WORDS):
             bits = best[word]
             while bits:
-                position, bits = tile * LINE_BITS + 64 * word + lowest_set_bit(bits), bits & bits - np.uint64(1)
+                position = tile * LINE_BITS + 64 * word + lowest_set_bit(bits)
+                bits = bits & bits - np.uint64(1)
                 if position >= len(tiles.order):
                     break
-                row, lengths = tiles.order[position], length + tiles.lengths[position]
+                row = tiles.order[position]
+                lengths = length + tiles.lengths[position]
                 divisor = max(asking.divisors[query] + tiles.divisors[position], _1)
                 if not is_farther(heap[0], members[0], np.float32(lengths - most_shared) / divisor, row):
                     continue
@@ -235,7 +247,8 @@ def _check_tile(
 
 @inline
 def _passes_first_test(tiles: BitTiles, tile: int, asking: Asking, query: np.uint64, found: Found) -> bool:
-    limit, steps = found.distances[query, 0], found.first_test_steps[query]
+    limit = found.distances[query, 0]
+    steps = found.first_test_steps[query]
     if not _is_in_reach(tiles, tile, asking, query, limit) or found.checks_left[query] <= 0:
         return False
     start, singles, end = _lists(asking, query)
@@ -265,11 +278,10 @@ def _visit_all(
     """While a tile is tested the next is fetched: by many queries in shares, and else just the planes that it needs."""
     last_pair = tiles.bits.shape[1] // LINE_BYTES - 2
     for visit, tile in enumerate(visits.tiles):
-        later, n_passed = min(visit + 1, len(visits.tiles) - 1), 0
-        next_bits, is_many = (
-            tiles.bits[visits.tiles[later]],
-            visits.stops[later] - visits.starts[later] >= _MANY_QUERIES,
-        )
+        later = min(visit + 1, len(visits.tiles) - 1)
+        n_passed = 0
+        next_bits = tiles.bits[visits.tiles[later]]
+        is_many = visits.stops[later] - visits.starts[later] >= _MANY_QUERIES
         if not is_many:
             _fetch_planes(next_bits, asking, visits.queries[visits.starts[later] : visits.stops[later]], found)
         for number, query in enumerate(visits.queries[visits.starts[visit] : visits.stops[visit]]):
@@ -285,6 +297,7 @@ def _visit_all(
 
 @kernel
 def visit_tiles(rows: Numbered, tiles: BitTiles, asking: Asking, visits: Visits, found: Found) -> None:
-    digits, best = np.empty((_N_DIGITS + 1) * LINE_WORDS, np.uint64), np.empty(LINE_WORDS, np.uint64)
+    digits = np.empty((_N_DIGITS + 1) * LINE_WORDS, np.uint64)
+    best = np.empty(LINE_WORDS, np.uint64)
     scratch = (digits, best, np.zeros(len(rows.parents), np.uint8))
     _visit_all(rows, tiles, asking, visits, found, np.empty(len(asking.lists), np.int32), scratch)

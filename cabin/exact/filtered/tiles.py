@@ -87,7 +87,8 @@ def share_planes(counts: np.ndarray, parents: np.ndarray, spare_rows: float) -> 
 
 def number_rows(rows: Rows, divisors: np.ndarray) -> Numbered:
     numbers, slots, entries = elements.number_elements(rows.attributes, rows.categories)
-    counts, parents = elements.count_elements(numbers, entries), entries[:, elements.PARENT].astype(np.int32)
+    counts = elements.count_elements(numbers, entries)
+    parents = entries[:, elements.PARENT].astype(np.int32)
     planes = share_planes(counts, parents, max(len(rows) * _OVERCOUNTED, 1))
     indptr = rows.indptr.astype(np.int64, copy=False)
     return Numbered(*read_only(indptr, numbers, divisors, slots, entries, parents, counts, planes))
@@ -95,13 +96,15 @@ def number_rows(rows: Rows, divisors: np.ndarray) -> Numbered:
 
 def lay_out(rows: Numbered, order: np.ndarray) -> BitTiles:
     """``order`` says which rows go into which tile."""
-    n_tiles, lengths = -(-len(order) // LINE_BITS), np.diff(rows.indptr)
+    n_tiles = -(-len(order) // LINE_BITS)
+    lengths = np.diff(rows.indptr)
     order = order[np.argsort(np.arange(len(order)) // LINE_BITS << 32 | lengths[order], kind="stable")].astype(np.int32)
     bits = aligned_zeros(n_tiles * (int(rows.planes.max(initial=0)) + 2) * LINE_BYTES).reshape(n_tiles, -1)
     over_ranges(lambda *part: _set_bits(rows, order, bits, *part), n_tiles, len(rows.numbers))
     # The last row stands in for any that the last tile lacks.
     by_word = np.pad(order, (0, -len(order) % LINE_BITS), "edge").reshape(n_tiles, LINE_WORDS, -1)
-    shortest, largest = lengths[by_word[:, :, 0]].astype(np.float32), rows.divisors[by_word].max(axis=2)
+    shortest = lengths[by_word[:, :, 0]].astype(np.float32)
+    largest = rows.divisors[by_word].max(axis=2)
     ranges = np.stack([shortest[:, 0], lengths[by_word[:, -1, -1]], largest.max(axis=1)], axis=1).astype(np.float32)
     of_rows = (order, lengths[order].astype(np.int32), rows.divisors[order])
     return BitTiles(*read_only(bits, *of_rows, shortest, largest, ranges))
@@ -109,9 +112,14 @@ def lay_out(rows: Numbered, order: np.ndarray) -> BitTiles:
 
 @kernel
 def _set_bits(rows: Numbered, order: np.ndarray, bits: np.ndarray, start: int, stop: int) -> None:
-    indptr, numbers, parents, planes = rows.indptr, rows.numbers, rows.parents, rows.planes
+    indptr = rows.indptr
+    numbers = rows.numbers
+    parents = rows.parents
+    planes = rows.planes
     for position in range(start * LINE_BITS, min(stop * LINE_BITS, len(order))):
-        tile, byte, bit = bits[position // LINE_BITS], position % LINE_BITS // 8, 1 << position % 8
+        tile = bits[position // LINE_BITS]
+        byte = position % LINE_BITS // 8
+        bit = 1 << position % 8
         for at in range(np.uint64(indptr[order[position]]), np.uint64(indptr[order[position] + 1])):
             pair = np.uint64(numbers[at])
             tile[np.uint64(planes[pair] * LINE_BYTES + byte)] |= bit
@@ -121,7 +129,8 @@ def _set_bits(rows: Numbered, order: np.ndarray, bits: np.ndarray, start: int, s
 def prepare(queries: Rows, divisors: np.ndarray, rows: Numbered, tiles: BitTiles) -> Asking:
     """For fewer than 2¹⁵ queries."""
     numbers = elements.look_up(queries.attributes, queries.categories, rows.slots, rows.entries)
-    indptr, blank = queries.indptr.astype(np.int64, copy=False), tiles.bits.shape[1] // LINE_BYTES - 1
+    indptr = queries.indptr.astype(np.int64, copy=False)
+    blank = tiles.bits.shape[1] // LINE_BYTES - 1
     keys, lists = _list_planes(indptr, numbers, rows.parents, rows.planes, blank)
     keys.sort()
     return Asking(indptr, numbers, divisors, keys.astype(np.uint16), lists)
@@ -133,10 +142,13 @@ def _list_planes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """(each plane with the number of its list above it, so that one sort orders them all; ``Asking.lists``)."""
     lists = np.zeros((len(indptr) - 1, 3), np.int64)
-    keys, n_keys = np.empty(2 * len(numbers) + 2 * PLANE_GROUP * len(lists), np.uint32), 0
+    keys = np.empty(2 * len(numbers) + 2 * PLANE_GROUP * len(lists), np.uint32)
+    n_keys = 0
     for query in range(len(lists)):
-        doubles, singles = 2 * query << _PLANE_BITS, 2 * query + 1 << _PLANE_BITS
-        start, n_doubles = n_keys, 0
+        doubles = 2 * query << _PLANE_BITS
+        singles = 2 * query + 1 << _PLANE_BITS
+        start = n_keys
+        n_doubles = 0
         for element in numbers[indptr[query] : indptr[query + 1]]:
             if element < 0:
                 continue
@@ -151,7 +163,9 @@ def _list_planes(
                 keys[n_keys] = singles | planes[element]
             n_keys += 1
         n_singles = n_keys - start - n_doubles
-        lists[query, START], lists[query, N_DOUBLES], lists[query, N_SINGLES] = start, n_doubles, n_singles
+        lists[query, START] = start
+        lists[query, N_DOUBLES] = n_doubles
+        lists[query, N_SINGLES] = n_singles
         for number, size in ((doubles, n_doubles), (singles, n_singles)):
             for _ in range(-size % PLANE_GROUP):
                 keys[n_keys] = number | blank

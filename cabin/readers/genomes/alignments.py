@@ -27,7 +27,8 @@ from cabin.support.progress import Progress
 
 MOST_SITES = 2**28
 # The consensus is that of the first sequences: so many, or as many as have so many sites between them.
-_FIRST_SEQUENCES, _FIRST_SITES = 128, 2**25
+_FIRST_SEQUENCES = 128
+_FIRST_SITES = 2**25
 _NO_LETTER = 0xFF
 
 
@@ -51,22 +52,28 @@ def _find_differences(
     """Returns the number of the first sequence that is faulty, or -1. The consensus is padded by a vector."""
     count = 0
     for number in range(len(starts)):
-        at, stop, site = starts[number], stops[number], 0
+        at = starts[number]
+        stop = stops[number]
+        site = 0
         while at < stop and site <= len(first):
             if at + LANE_BYTES <= stop:
                 same = count_same_letters(text, at, consensus, site)
-                at, site = at + same, site + same
+                at = at + same
+                site = site + same
                 if same == LANE_BYTES or site > len(first):
                     continue
-            letter, at = table[text[at]], at + 1
+            letter = table[text[at]]
+            at = at + 1
             if letter == BLANK:
                 continue
             if letter == UNKNOWN or site == len(first):
                 return number
             if letter == AS_FIRST:
                 letter = first[site]
-            sites[count], letters[count] = site, letter
-            count, site = count + (letter != consensus[site]), site + 1
+            sites[count] = site
+            letters[count] = letter
+            count = count + (letter != consensus[site])
+            site = site + 1
         if site != len(first):
             return number
         indptr[number + 1] = count
@@ -101,7 +108,8 @@ class AlignmentReader(Reader):
         self._consensus = self.earlier.consensus or ""
         if len(self._consensus) != head.shape[1]:
             self._consensus = self._consensus_of(head)
-        self.reading.alphabet, self.reading.consensus = alphabet, self._consensus
+        self.reading.alphabet = alphabet
+        self.reading.consensus = self._consensus
         self.reading.texts = {MISSING_CALL: "missing", **{ord(letter): letter for letter in ALPHABETS[alphabet][0]}}
 
     def _head(self) -> np.ndarray:
@@ -111,7 +119,8 @@ class AlignmentReader(Reader):
             for number, name in enumerate(part.names):
                 letters = part.letters(number)
                 if not head:
-                    self._first_name, self._n_sites = name, len(letters)
+                    self._first_name = name
+                    self._n_sites = len(letters)
                 if not 0 < len(letters) == self._n_sites:
                     raise self._wrong_length(name, len(letters))
                 head.append(letters)
@@ -126,7 +135,8 @@ class AlignmentReader(Reader):
         calls = ALPHABETS[self._alphabet][0].encode()
         table = self._table.clip(0).astype(np.uint8)
         letters = np.where(self._table[ord(".")] == AS_FIRST and head == ord("."), table[head[0]], table[head])
-        best, most = np.full(head.shape[1], calls[0], np.uint8), np.zeros(head.shape[1], np.uint8)
+        best = np.full(head.shape[1], calls[0], np.uint8)
+        most = np.zeros(head.shape[1], np.uint8)
         for call in calls:
             counts = (letters == call).sum(axis=0, dtype=np.uint8)
             best[counts > most] = call
@@ -143,7 +153,8 @@ class AlignmentReader(Reader):
         )
 
     def _fault_in(self, part: Sequences, number: int) -> ReadError:
-        letters, name = part.letters(number), part.names[number]
+        letters = part.letters(number)
+        name = part.names[number]
         unknown = np.flatnonzero(self._table[np.frombuffer(letters, np.uint8)] == UNKNOWN)
         if not len(unknown):
             return self._wrong_length(name, len(letters))
@@ -154,7 +165,8 @@ class AlignmentReader(Reader):
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
         padded = np.frombuffer(self._consensus.encode() + bytes([_NO_LETTER]) * (LANE_BYTES + 1), np.uint8)
         for part in self.sequences(progress):
-            indptr, found = np.zeros(len(part.names) + 1, np.int64), np.empty((2, len(part.text) + 1), np.int32)
+            indptr = np.zeros(len(part.names) + 1, np.int64)
+            found = np.empty((2, len(part.text) + 1), np.int32)
             given = (np.frombuffer(part.text, np.uint8), np.array(part.starts), np.array(part.stops), self._table)
             if (faulty := _find_differences(*given, padded, self._first, indptr, *found)) >= 0:
                 raise self._fault_in(part, faulty)

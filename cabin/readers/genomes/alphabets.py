@@ -5,7 +5,9 @@ import numpy as np
 from cabin.data.reading import MISSING_CALL
 
 # Beside these, a byte stands for its capital letter.
-BLANK, UNKNOWN, AS_FIRST = 0, -2, -3
+BLANK = 0
+UNKNOWN = -2
+AS_FIRST = -3
 # (the letters that are calls, those that are not)
 ALPHABETS = {
     "dna": ("ACGT", "NRYSWKMBDHVXO-?.~*"),

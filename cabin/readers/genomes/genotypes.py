@@ -13,7 +13,9 @@ from cabin.kernels.jit import inline, kernel
 OK, WRONG_WIDTH, NO_GENOTYPE, BAD_GENOTYPE, TOO_MANY_ALLELES = range(5)
 MOST_ALLELES = 2**16
 _NEWLINE, _TAB, _ZERO, _DOT, _COLON, _COMMA, _SLASH, _BAR, _G, _T, _D, _P = b"\n\t0.:,/|GTDP"
-_REF, _ALT, _FORMAT = 3, 4, 8
+_REF = 3
+_ALT = 4
+_FORMAT = 8
 _FAULTY = -2
 _STAR, _SMALL_N, _BRACKET = b"*n<"
 _NON_REF = np.frombuffer(b"<NON_REF>", np.uint8)
@@ -36,7 +38,8 @@ def _field_end(text: np.ndarray, at: int) -> int:
 @inline
 def _is_unknown(text: np.ndarray, start: int, stop: int) -> bool:
     """N, or the * of a deletion that began earlier, or the <*> or <NON_REF> of any other allele."""
-    all_n, is_non_ref = True, stop - start == len(_NON_REF)
+    all_n = True
+    is_non_ref = stop - start == len(_NON_REF)
     for at in range(start, stop):
         all_n &= text[at] | 32 == _SMALL_N
         is_non_ref = is_non_ref and text[at] == _NON_REF[at - start]
@@ -50,16 +53,19 @@ def _hash_alleles(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int
     if text[at] == _DOT and _ends_field(text[at + 1]):
         return n_alleles
     while n_alleles < len(alleles):
-        start, hashed = at, np.uint64(0)
+        start = at
+        hashed = np.uint64(0)
         while text[at] != _COMMA and not _ends_field(text[at]):
-            hashed, at = combine(hashed, text[at] | 32), at + 1
+            hashed = combine(hashed, text[at] | 32)
+            at = at + 1
         if is_careful and _is_unknown(text, start, at):
             hashed = _UNKNOWN
         elif is_careful and text[start] == _BRACKET:
             # Two deletions of different lengths are both <DEL>.
             for earlier in range(n_alleles):
                 hashed = combine(hashed, _COMMA) if alleles[earlier] == hashed else hashed
-        alleles[n_alleles], n_alleles = hashed, n_alleles + 1
+        alleles[n_alleles] = hashed
+        n_alleles = n_alleles + 1
         if text[at] != _COMMA:
             return n_alleles
         at += 1
@@ -71,18 +77,25 @@ def _genotype(text: np.ndarray, at: int, alleles: np.ndarray, n_alleles: int) ->
     """(the code, where the genotype ends). A homozygote is its allele, whatever its ploidy."""
     # Since version 4.4, the first allele may state its phase too.
     at += (text[at] == _SLASH) | (text[at] == _BAR)
-    first, mixed, missing, total = -1, False, False, np.uint64(0)
+    first = -1
+    mixed = False
+    missing = False
+    total = np.uint64(0)
     while True:
-        start, allele = at, 0
+        start = at
+        allele = 0
         while 0 <= np.int64(text[np.uint64(at)]) - _ZERO <= 9 and allele < n_alleles:
-            allele, at = 10 * allele + np.int64(text[np.uint64(at)]) - _ZERO, at + 1
+            allele = 10 * allele + np.int64(text[np.uint64(at)]) - _ZERO
+            at = at + 1
         if at == start and text[at] == _DOT:
-            missing, at = True, at + 1
+            missing = True
+            at = at + 1
         elif at == start or allele >= n_alleles:
             return _FAULTY, at
         missing |= alleles[allele] == _UNKNOWN
         first = allele if first < 0 else first
-        mixed, total = mixed | (allele != first), total + alleles[allele]
+        mixed = mixed | (allele != first)
+        total = total + alleles[allele]
         if (text[at] != _SLASH) & (text[at] != _BAR):
             break
         at += 1
@@ -131,7 +144,8 @@ def parse_sites(
         if text[at] == _NEWLINE:
             at += 1
             continue
-        start, n_alleles = at, 0
+        start = at
+        n_alleles = 0
         depth = 0
         for field in range(_FORMAT + 1):
             if field in (_REF, _ALT):
@@ -157,8 +171,11 @@ def parse_sites(
                 return n_sites, start, WRONG_WIDTH
             if code == _FAULTY:
                 return n_sites, start, BAD_GENOTYPE
-            samples[count], codes[count] = sample, code
-            at, count = at + 1, count + (code != 0)
-        starts[n_sites], indptr[n_sites + 1] = start, count
+            samples[count] = sample
+            codes[count] = code
+            at = at + 1
+            count = count + (code != 0)
+        starts[n_sites] = start
+        indptr[n_sites + 1] = count
         n_sites += 1
     return n_sites, at, OK

@@ -38,10 +38,13 @@ def _split(line: bytes, strict: bool) -> tuple[bytes, bytes]:
 
 
 def _sequential(lines: list[bytes], n_sites: int, strict: bool) -> Parsed:
-    names, sequences, waiting = [], [], iter(lines)
+    names = []
+    sequences = []
+    waiting = iter(lines)
     for line in waiting:
         name, letters = _split(line, strict)
-        pieces, length = [letters], len(letters)
+        pieces = [letters]
+        length = len(letters)
         while length < n_sites and (more := next(waiting, None)):
             pieces.append(_letters(more))
             length += len(pieces[-1])
@@ -65,7 +68,9 @@ def _has_declared_sizes(lines: list[str]) -> bool:
     """Whether the first sequences are as many and as long as the first line says, whatever their letters."""
     if not (lines and (header := _HEADER.fullmatch(lines[0].encode()))):
         return False
-    n_rows, n_sites, rest = int(header[1]), int(header[2]), [line.encode() for line in lines[1:]]
+    n_rows = int(header[1])
+    n_sites = int(header[2])
+    rest = [line.encode() for line in lines[1:]]
     if n_sites < 2 or not 0 < min(n_rows, _LINES_SEEN) <= len(rest):
         return False
     for strict in (False, True):
@@ -101,7 +106,8 @@ class Phylip(AlignmentReader):
             start = first[:40].decode(errors="replace")
             problem = f"a PHYLIP alignment starts with its numbers of sequences and sites, not {start!r}."
             raise ReadError(self.path, f"{problem} A distance matrix is no input.")
-        n_rows, n_sites = int(header[1]), int(header[2])
+        n_rows = int(header[1])
+        n_sites = int(header[2])
         if not (0 < n_rows <= MAX_ROWS and 0 < n_sites <= MOST_SITES and n_rows * n_sites <= MOST_BYTES):
             limit = f"the limits are {MOST_SITES:,} sites and {MOST_BYTES:,} letters in all, and none may be 0"
             raise ReadError(self.path, f"the header declares {n_rows:,} sequences of {n_sites:,} sites, but {limit}.")
@@ -110,7 +116,8 @@ class Phylip(AlignmentReader):
     def open(self) -> None:
         waiting = self._lines()
         n_rows, n_sites = self._sizes(next(waiting, b""))
-        lines, attempts = list(waiting), []
+        lines = list(waiting)
+        attempts = []
         for strict in (False, True):
             attempts += [_interleaved(lines, n_rows, strict), _sequential(lines, n_sites, strict)]
             fitting = [parsed for parsed in attempts if _fits(parsed, n_rows, n_sites)]

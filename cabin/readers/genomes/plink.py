@@ -107,14 +107,16 @@ class Ped(_Plink):
         self._open(".ped, in which the order of a call's alleles does not count", has_header=False)
 
     def _variants(self, first: list[str]) -> list[str]:
-        calls, stem = first[_N_FIXED:], Path(self.path.name.removesuffix(".gz")).stem
+        calls = first[_N_FIXED:]
+        stem = Path(self.path.name.removesuffix(".gz")).stem
         listing = self.path.with_name(f"{stem}.map")
         names = [[*text.split(), ""][1] for _, text in numbered_lines(listing)] if listing.is_file() else []
         self._are_joined = all(map(_WHOLE_CALL.fullmatch, calls)) and 2 * len(names) != len(calls)
         if self._are_joined and not names:
             self.note("guessed that a field of two characters is a whole call (a .map file beside it would tell)")
         n_variants = len(calls) if self._are_joined else len(calls) // 2
-        numbers, known = [str(number) for number in range(n_variants)], list(self.earlier.compared)
+        numbers = [str(number) for number in range(n_variants)]
+        known = list(self.earlier.compared)
         self._find_coding()
         if names and len(names) != n_variants:
             raise ReadError(self.path, f"it has {n_variants:,} variants, but {listing} lists {len(names):,}.")

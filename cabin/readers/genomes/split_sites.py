@@ -84,13 +84,16 @@ def _place(line: bytes) -> list[bytes]:
 
 def _with_whole_places(chunks: Chunks) -> Iterator[tuple[int, list[bytes]]]:
     """The lines of a chunk's last position are held back for the next."""
-    first, held = 0, list[bytes]()
+    first = 0
+    held = list[bytes]()
     for line, chunk in chunks:
-        first, lines = line - len(held), held + chunk.split(b"\n")[:-1]
+        first = line - len(held)
+        lines = held + chunk.split(b"\n")[:-1]
         last = _place(lines[-1]) if lines else []
         n_held = len(list(itertools.takewhile(last.__eq__, map(_place, reversed(lines))))) if last[1:] != [b"0"] else 0
         yield first, lines[: len(lines) - n_held]
-        first, held = first + len(lines) - n_held, lines[len(lines) - n_held :]
+        first = first + len(lines) - n_held
+        held = lines[len(lines) - n_held :]
     yield first, held
 
 
@@ -107,7 +110,8 @@ class WholeSites:
                 if len(fields) <= _SAMPLES:
                     continue
                 if b"GT" not in fields[_FORMAT].split(b":"):
-                    lines[at], self.n_without_genotypes = b"", self.n_without_genotypes + 1
+                    lines[at] = b""
+                    self.n_without_genotypes = self.n_without_genotypes + 1
                 # Variants that were never placed are all at 0.
                 elif fields[_POS] != b"0" and fields[_FORMAT].startswith(b"GT"):
                     sites[fields[_CHROM], fields[_POS], fields[_REF].upper()].append(at)

@@ -25,7 +25,8 @@ _FIXED_COLUMNS = 9
 # CHROM, POS, REF and FILTER.
 _SITE = re.compile(rb"([^\t]*)\t([^\t]*)\t[^\t]*\t([^\t]*)\t[^\t]*\t[^\t]*\t([^\t]*)")
 # A call is held as it was read, once more when the parts are joined, and again when they are turned.
-_PEAK_BYTES_A_CALL, _BYTES_A_SITE = 24, 100
+_PEAK_BYTES_A_CALL = 24
+_BYTES_A_SITE = 100
 _FAULTS = {
     genotypes.WRONG_WIDTH: "has another number of fields than the header. The file is corrupt or cut short here.",
     genotypes.NO_GENOTYPE: "has no GT at the start of its FORMAT. Call genotypes first, or remove the site.",
@@ -38,7 +39,8 @@ def _genotypes_of_bases() -> dict[int, str]:
     """The codes are hashes, so they are named by parsing a site that has every such genotype."""
     pairs = list(combinations_with_replacement(range(1, 5), 2))
     line = "\t".join(["1", "1", ".", "N", "A,C,G,T", ".", ".", ".", "GT", *(f"{a}/{b}" for a, b in pairs)]) + "\n"
-    (starts, indptr), (samples, codes) = np.zeros((2, 2), np.int64), np.empty((2, len(pairs)), np.int32)
+    (starts, indptr) = np.zeros((2, 2), np.int64)
+    (samples, codes) = np.empty((2, len(pairs)), np.int32)
     text = np.frombuffer(line.encode(), np.uint8)
     genotypes.parse_sites(text, len(pairs), True, False, starts, indptr, samples, codes)
     return {code: f"{'NACGT'[a]}/{'NACGT'[b]}" for code, (a, b) in zip(codes.tolist(), pairs, strict=True)}
@@ -70,7 +72,8 @@ class Vcf(Reader):
     def _chunks_of_sites(self, progress: Progress | None) -> Iterator[tuple[int, bytes]]:
         for line, chunk in line_chunks(self.path, self.encoding, progress=progress):
             if (n_header := self._header_line + 1 - line) > 0:
-                line, chunk = line + n_header, b"".join(chunk.split(b"\n", n_header)[n_header:])
+                line = line + n_header
+                chunk = b"".join(chunk.split(b"\n", n_header)[n_header:])
             yield line, b"\n".join(text.rstrip(b" ") for text in chunk.split(b"\n")) if b" \n" in chunk else chunk
 
     def _chunks_of_whole_sites(self, progress: Progress | None) -> Iterator[tuple[int, bytes]]:
@@ -103,7 +106,11 @@ class Vcf(Reader):
             yield sp.csr_matrix(arrays, (n_sites, len(self._samples))), fields
 
     def _by_samples(self, progress: Progress | None) -> tuple[sp.csr_matrix, list[str]]:
-        parts, sites, n_filtered, needed, free = [], [], 0, 0, available_bytes()
+        parts = []
+        sites = []
+        n_filtered = 0
+        needed = 0
+        free = available_bytes()
         for matrix, fields in self._parsed(progress):
             needed += _PEAK_BYTES_A_CALL * matrix.nnz + _BYTES_A_SITE * len(fields)
             if needed > free:

@@ -41,7 +41,8 @@ class Annotations:
     """``obs`` or ``var``: a group of columns or, before AnnData 0.7, one array of records."""
 
     def __init__(self, file: h5py.File, key: str) -> None:
-        self._file, self._table = file, file.get(key, {})
+        self._file = file
+        self._table = file.get(key, {})
         if isinstance(self._table, h5py.Dataset):
             self.columns = list(self._table.dtype.names or ())
             indexes = ["index", "_index", "obs_names", "var_names"]

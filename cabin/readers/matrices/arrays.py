@@ -95,10 +95,8 @@ class Arrays(MatrixReader):
             loaded = np.load(file, allow_pickle=False)
             if loaded["format"].item() not in ("csr", b"csr"):
                 return None
-            (n_rows, n_columns), indptr = (
-                map(int, loaded["shape"]),
-                loaded["indptr"].astype(np.int64, casting="same_kind"),
-            )
+            (n_rows, n_columns) = map(int, loaded["shape"])
+            indptr = loaded["indptr"].astype(np.int64, casting="same_kind")
         if indptr.shape != (n_rows + 1,) or indptr[0] or (np.diff(indptr) < 0).any():
             raise ValueError("indptr does not rise from 0")
         self.note("SciPy .npz")

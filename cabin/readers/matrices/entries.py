@@ -57,16 +57,19 @@ class EntryFile:
     def _parsed(
         self, parse: Callable[[np.ndarray, int], tuple[np.ndarray, int, int]], progress: Progress | None
     ) -> Iterator[np.ndarray]:
-        total, last_line = 0, self.header_lines
+        total = 0
+        last_line = self.header_lines
         for line, chunk in line_chunks(self.path, progress=progress):
             while line <= self.header_lines and chunk:
-                line, chunk = line + 1, chunk[chunk.index(b"\n") + 1 :]
+                line = line + 1
+                chunk = chunk[chunk.index(b"\n") + 1 :]
             n_lines = count_lines(chunk)
             found, fault_at, status = parse(np.frombuffer(chunk, np.uint8), n_lines)
             if status != parsing.OK:
                 offset, content = line_at(chunk, fault_at)
                 raise ReadError(self.path, f"{content!r} {self._explain(status)}", line + offset)
-            total, last_line = total + found.shape[-1], line + n_lines - 1
+            total = total + found.shape[-1]
+            last_line = line + n_lines - 1
             if not self.marks_nan:
                 found[found == parsing.NAN] = 0
             if total <= self.n_values:

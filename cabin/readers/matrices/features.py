@@ -8,7 +8,8 @@ import numpy as np
 from cabin.readers.errors import ReadError
 from cabin.support.options import option
 
-GENES, ALL = "Gene Expression", "all"
+GENES = "Gene Expression"
+ALL = "all"
 
 
 def chosen_features(path: Path, kinds: list[str], asked: str | None, note: Callable[[str], None]) -> np.ndarray | None:

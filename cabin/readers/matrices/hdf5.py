@@ -61,7 +61,8 @@ class Hdf5(MatrixReader):
             if "row_attrs" in file and "col_attrs" in file:
                 raise ReadError(self.path, LOOM)
             tenx = [name for name, node in file.items() if isinstance(node, h5py.Group) and "indptr" in node]
-            is_h5ad, named = "obs" in file or "X" in file, (self.options.group or "").strip("/")
+            is_h5ad = "obs" in file or "X" in file
+            named = (self.options.group or "").strip("/")
             is_anndatas = is_h5ad and (named in ("", "X", "raw/X") or named.startswith("layers/"))
             if not is_anndatas and (named in _plain_matrices(file) or not (is_h5ad or tenx)):
                 self._open_plain(file)
@@ -99,12 +100,14 @@ class Hdf5(MatrixReader):
         self.declare(n_rows, n_columns, n_rows * n_columns)
 
     def _open_tenx(self, file: h5py.File, groups: list[str]) -> None:
-        only, asked = groups[0] if len(groups) == 1 else None, self.options.group
+        only = groups[0] if len(groups) == 1 else None
+        asked = self.options.group
         kinds = strings(file[f"{only}/features/feature_type"]) if f"{only}/features/feature_type" in file else []
         # With several kinds of feature in one matrix, the option chooses among those.
         asks_for_kind = bool(kinds) and asked not in groups
         self._name = self._choose(groups, only if asks_for_kind else asked or only)
-        group, self._major = file[self._name], 1
+        group = file[self._name]
+        self._major = 1
         if self.options.label_column is not None:
             raise ReadError(self.path, "a 10x file has no labels: leave out " + option("label_column") + ".")
         self.note(f"10x HDF5 version {3 if 'features' in group else 2}, group {self._name}; " + TENX_ROWS)

@@ -103,7 +103,8 @@ class MatrixMarket(MatrixReader):
         ):
             expected = "%%MatrixMarket matrix coordinate integer general"
             raise ReadError(path, f"expected a banner such as {expected!r}, not {banner[:80]!r}.", number)
-        self._dense, self._mirror = words[2] == "array", _MIRROR_SIGNS[words[4]]
+        self._dense = words[2] == "array"
+        self._mirror = _MIRROR_SIGNS[words[4]]
         number, text = next(((number, text) for number, text in lines if text[0] not in "%#"), (number, ""))
         sizes = [int(word) if word.isascii() and word.isdigit() and len(word) < 100 else -1 for word in text.split()]
         if len(sizes) != 3 - self._dense or min(sizes) < 0 or (self._mirror and sizes[0] != sizes[1]):
@@ -125,7 +126,8 @@ class MatrixMarket(MatrixReader):
 
     def _array_entries(self, progress: Progress | None) -> Iterator[np.ndarray]:
         """The values are listed column by column."""
-        n_rows, n_read = self._file.n_rows, 0
+        n_rows = self._file.n_rows
+        n_read = 0
         tops = np.arange(n_rows) + (self._mirror < 0) if self._mirror else np.zeros(0, np.int64)
         column_starts = np.cumsum(n_rows - tops) - (n_rows - tops)
         for values in self._file.values(progress):

@@ -49,15 +49,19 @@ def _decimal(text: np.ndarray, at: int) -> tuple[int, int, int]:
     if text[at] | 32 == _N and text[at + 1] | 32 == _A:
         return NAN, at + 2 + (text[at + 2] | 32 == _N), OK
     value, end = _digits(text, at)
-    found, scale, inexact = end > at, 0, False
+    found = end > at
+    scale = 0
+    inexact = False
     if text[end] == _POINT:
         end += 1
         while 0 <= _byte(text, end) - _ZERO <= 9:
             if value <= _LARGEST_BEFORE_DIGIT:
-                value, scale = 10 * value + _byte(text, end) - _ZERO, scale - 1
+                value = 10 * value + _byte(text, end) - _ZERO
+                scale = scale - 1
             else:
                 inexact |= text[end] != _ZERO
-            end, found = end + 1, True
+            end = end + 1
+            found = True
     if text[end] | 32 == _E:
         negative = text[end + 1] == _MINUS
         at = end + 1 + (negative or text[end + 1] == _PLUS)
@@ -65,9 +69,11 @@ def _decimal(text: np.ndarray, at: int) -> tuple[int, int, int]:
         found &= end > at
         scale += -exponent if negative else exponent
     while value and scale < 0 and value % 10 == 0:
-        value, scale = value // 10, scale + 1
+        value = value // 10
+        scale = scale + 1
     while 0 < value <= _LARGEST_BEFORE_DIGIT and scale > 0:
-        value, scale = 10 * value, scale - 1
+        value = 10 * value
+        scale = scale - 1
     if not found or (value and scale > 0):
         return 0, end, MALFORMED
     return sign * value, end, FRACTIONAL if inexact or (value and scale < 0) else OK
@@ -106,7 +112,8 @@ def parse_entries(
             return count, start, MALFORMED
         if not (1 <= out[0, count] <= n_rows and 1 <= out[1, count] <= n_columns):
             return count, start, OUT_OF_RANGE
-        at, count = at + 1, count + 1
+        at = at + 1
+        count = count + 1
     return count, at, OK
 
 
@@ -144,7 +151,8 @@ def parse_pairs(
             at += 1
         if _byte(text, at) == _COLON and not weighted:
             at = start
-        rows[1, n_rows], rows[2, n_rows] = start, at
+        rows[1, n_rows] = start
+        rows[2, n_rows] = at
         while weighted and _byte(text, at) > _SPACE:
             at += 1
         at = _skip_blanks(text, at)
@@ -156,8 +164,11 @@ def parse_pairs(
             value, at, status = _number(text, end + 1)
             if status != OK or index < first_index:
                 return n_rows, start, OUT_OF_RANGE if status == OK else status
-            pairs[0, count], pairs[1, count] = index - first_index, 0 if value == NAN else value
-            count, at = count + (not is_query_id), _skip_blanks(text, at)
-        at, n_rows = _next_line(text, at), n_rows + 1
+            pairs[0, count] = index - first_index
+            pairs[1, count] = 0 if value == NAN else value
+            count = count + (not is_query_id)
+            at = _skip_blanks(text, at)
+        at = _next_line(text, at)
+        n_rows = n_rows + 1
         rows[0, n_rows] = count
     return n_rows, at, OK

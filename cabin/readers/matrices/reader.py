@@ -37,13 +37,15 @@ class MatrixReader(Reader):
 
     def declare(self, n_rows: int, n_columns: int, n_values: int, rows_along: int = 0) -> None:
         """The shape as stored, and the axis that holds the rows unless the file is transposed."""
-        self.stored_shape, self._n_values = (n_rows, n_columns), n_values
+        self.stored_shape = (n_rows, n_columns)
+        self._n_values = n_values
         self._axis = rows_along ^ bool(self.options.transpose)
         self._shape = (self.stored_shape[self._axis], self.stored_shape[1 - self._axis])
         check_declared_size(self.path, *self._shape, n_values)
         self.names: list[list[str] | None] = [None, None]
         self.labels: np.ndarray | None = None
-        self._in_order, self._has_nan = True, False
+        self._in_order = True
+        self._has_nan = False
         # The stored axis of a 10x file's features, and the new number of each, or -1 if it is left out.
         self._features: tuple[int, np.ndarray] | None = None
         if self.options.transpose:
@@ -71,7 +73,8 @@ class MatrixReader(Reader):
         if asked:
             self.reading.features = asked
         if (kept := chosen_features(self.path, kinds, asked, self.note)) is not None:
-            self._features, names = (axis, np.where(kept, np.cumsum(kept) - 1, -1)), self.names[axis]
+            self._features = (axis, np.where(kept, np.cumsum(kept) - 1, -1))
+            names = self.names[axis]
             self.names[axis] = names and list(itertools.compress(names, kept))
             self._shape = (int(kept.sum()), self._shape[1]) if axis == self._axis else (self._shape[0], int(kept.sum()))
 
@@ -97,7 +100,8 @@ class MatrixReader(Reader):
     def _check_columns(self) -> None:
         names = self.names[1 - self._axis]
         digest = hashlib.sha256("\n".join(names).encode()).hexdigest() if names and self.names_must_agree else None
-        self.reading.n_columns, self.reading.names_digest = self._shape[1], digest
+        self.reading.n_columns = self._shape[1]
+        self.reading.names_digest = digest
         self.reading.column_names = names or ()
         if digest and self.earlier.names_digest not in (None, digest):
             raise ReadError(
@@ -140,13 +144,15 @@ class MatrixReader(Reader):
         for piece in map(self._of_chosen_features, self.entries(progress)):
             self._n_not_zero += int(np.count_nonzero(piece[2]))
             if (is_nan := piece[2] == NAN).any():
-                self._has_nan, piece[2, is_nan] = True, NOT_A_NUMBER if self.reading.keep_zeros else 0
+                self._has_nan = True
+                piece[2, is_nan] = NOT_A_NUMBER if self.reading.keep_zeros else 0
             if piece.size:
                 yield piece[[1, 0, 2]] if self._axis else piece
 
     def _batches_as_stored(self, progress: Progress | None, most_rows: int) -> Iterator[Dataset]:
         pieces = self._pieces(progress)
-        row_names, column_names = self.names[self._axis], self.names[1 - self._axis]
+        row_names = self.names[self._axis]
+        column_names = self.names[1 - self._axis]
         done = 0
         for stop, piece in self._whole_rows(pieces if self._in_order else self._sorted_on_disk(pieces)):
             for first in range(done, stop, most_rows):

@@ -18,7 +18,8 @@ from cabin.readers.text import line_at, line_chunks, numbered_lines
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
 
-_WEIGHTED, _ZERO_BASED = option("weighted_labels", True), option("zero_based", True)
+_WEIGHTED = option("weighted_labels", True)
+_ZERO_BASED = option("zero_based", True)
 _FAULTS = {
     parsing.MALFORMED: "is not a label and index:value pairs. It is corrupt or cut short, or needs " + _WEIGHTED + ".",
     parsing.FRACTIONAL: FRACTIONAL,
@@ -79,7 +80,8 @@ class Svmlight(Reader):
         return False, guess if doubtful else ""
 
     def _count_from(self, first: int) -> None:
-        self.reading.zero_based, self._first = not first, first
+        self.reading.zero_based = not first
+        self._first = first
         self.notes[:] = [f"svmlight with indices from {first}; labels are not attributes" + self._about_weights]
 
     def batches(self, progress: Progress | None = None) -> Iterator[Dataset]:
@@ -88,7 +90,8 @@ class Svmlight(Reader):
     def _stored_batches(self, progress: Progress | None) -> Iterator[Dataset]:
         width = 1
         for line, chunk in line_chunks(self.path, progress=progress):
-            rows, pairs = np.zeros((3, chunk.count(b"\n") + 1), np.int64), np.empty((2, chunk.count(b":")), np.int64)
+            rows = np.zeros((3, chunk.count(b"\n") + 1), np.int64)
+            pairs = np.empty((2, chunk.count(b":")), np.int64)
             n_rows, fault_at, status = parsing.parse_pairs(
                 np.frombuffer(chunk, np.uint8), self._first, self._weighted, rows, pairs
             )

@@ -42,7 +42,8 @@ def _values(text: str) -> list[str] | None:
     """Of a list with commas, or None if a quote is out of place."""
     if not any(mark in text for mark in "'\"%\t"):
         return ["" if value == "?" else value for value in map(str.strip, text.split(","))]
-    values, at = [], 0
+    values = []
+    at = 0
     while found := _VALUE.match(text, at):
         values.append(_unquoted(found[1]))
         if found[2] not in (",", "\t"):
@@ -117,7 +118,8 @@ class Arff(TableReader):
 
     def _default_of(self, kind: str, line: int) -> str:
         """It also notes how the attribute's values are to be spelled."""
-        position, listed = len(self._defaults), kind[1 : kind.rfind("}")]
+        position = len(self._defaults)
+        listed = kind[1 : kind.rfind("}")]
         if kind.startswith("{") and "}" in kind and (choices := _values(listed)):
             choices = (_words(listed) or choices) if len(choices) == 1 else choices
             self._declared[position] = Column("category", "declared nominal", values=tuple(choices))
@@ -151,7 +153,8 @@ class Arff(TableReader):
         return self.runs_of(self._rows(progress))
 
     def _dense_row(self, text: str, line: int) -> list[str]:
-        values, width = _values(text), len(self._defaults)
+        values = _values(text)
+        width = len(self._defaults)
         if len(values or ()) != width and len(words := _words(text) or []) == width:
             return words
         if values is None:
@@ -169,11 +172,13 @@ class Arff(TableReader):
             listed = dict(zip(map(int, words[::2]), words[1::2], strict=True))
             if 2 * len(listed) == len(words) and max(listed) < len(self._defaults):
                 return listed
-        values, at = {}, 1
+        values = {}
+        at = 1
         while (found := _SPARSE_VALUE.match(text, at)) and (position := int(found[1])) < len(self._defaults):
             if position in values:
                 break
-            values[position], at = _unquoted(found[2]), found.end()
+            values[position] = _unquoted(found[2])
+            at = found.end()
             if found[3] == "}" and text[at:].lstrip()[:1] in ("", "%"):
                 return values
         problem = f"expected an index below {len(self._defaults):,}, once, and a value, at {text[at : at + 40]!r}."

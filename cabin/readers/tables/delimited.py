@@ -33,7 +33,9 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_CONTROL = bytes(byte for byte in range(256) if not _CONTROL.match(chr(byte)))
 # Fed to the parser after the last line. If it does not come back as a row, a quote was left open.
 _END = "\x01"
-_HEAD_BYTES, _BODY_BYTES, _MOST_CHUNKS_JOINED = 2**18, 2**21, 16
+_HEAD_BYTES = 2**18
+_BODY_BYTES = 2**21
+_MOST_CHUNKS_JOINED = 16
 
 
 def _parse(lines: Iterable[str], separator: str) -> Any:
@@ -44,13 +46,15 @@ def _parse(lines: Iterable[str], separator: str) -> Any:
 
 def _in_whole_rows(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """Join the chunks that end within quotes. A stray quote misleads this, but only for so long."""
-    waiting, n_quotes = [], 0
+    waiting = []
+    n_quotes = 0
     for chunk in chunks:
         waiting.append(chunk)
         n_quotes += chunk.count(b'"') if b'"' in chunk else 0
         if n_quotes % 2 == 0 or len(waiting) == _MOST_CHUNKS_JOINED:
             yield b"".join(waiting)
-            waiting, n_quotes = [], 0
+            waiting = []
+            n_quotes = 0
     yield b"".join(waiting)
 
 
@@ -71,11 +75,13 @@ class Delimited(GridReader):
     def _find_text(self) -> list[str]:
         """Find where the table's text starts and what separates its cells, and return its first lines."""
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES // 16))
-        self._skipped, self._is_fenced = self.options.skip_lines, False
+        self._skipped = self.options.skip_lines
+        self._is_fenced = False
         head = list(itertools.islice(self._text_lines(None), 50))
         if n_before := lines_to_fence(head):
             self.note("took what is in the first Markdown fence")
-            self._skipped, self._is_fenced = self._skipped + n_before, True
+            self._skipped = self._skipped + n_before
+            self._is_fenced = True
             head = list(itertools.islice(self._text_lines(None), 50))
         declared = re.fullmatch(r'"?sep=(.)"?\n', head[0]) if head else None
         self._skipped += bool(declared)
@@ -153,7 +159,8 @@ class Delimited(GridReader):
         return n_separators >= max(1, len(cells) - 1) and n_lines > max(1, widths.total() / 2)
 
     def lines(self, progress: Progress | None) -> Iterator[Line]:
-        records, line = _parse(itertools.chain(self._text_lines(progress), [_END]), self._separator), self._skipped + 1
+        records = _parse(itertools.chain(self._text_lines(progress), [_END]), self._separator)
+        line = self._skipped + 1
         try:
             for cells in records:
                 if cells == [_END]:

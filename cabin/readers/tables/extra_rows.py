@@ -15,7 +15,8 @@ _TOTAL = re.compile(
 _AMOUNT = re.compile(r"[-+$€£]?[\d.,' ]*\d ?%?|-?")
 # What SurveyMonkey writes under a question that has one column.
 _ONE_ANSWER = ("Response", "Open-Ended Response")
-_MOST_COLUMNS_WEIGHED, _MOST_ROWS_WEIGHED = 200, 100
+_MOST_COLUMNS_WEIGHED = 200
+_MOST_ROWS_WEIGHED = 100
 
 
 def _letters(text: str) -> str:
@@ -98,7 +99,8 @@ def is_never_data(row: list[str]) -> bool:
 
 def kind_of_row(headings: Sequence[str], rows: list[list[str]], missing: Sequence[str]) -> str | None:
     """What the first of these rows is, if it is not data. They follow the header."""
-    row, below = rows[0], [cells for cells in rows[1:] if len(cells) == len(headings)]
+    row = rows[0]
+    below = [cells for cells in rows[1:] if len(cells) == len(headings)]
     if len(row) != len(headings):
         return None
     if is_markdown_rule(row):
@@ -127,7 +129,8 @@ def kind_of_row(headings: Sequence[str], rows: list[list[str]], missing: Sequenc
 
 def with_choices(headings: Sequence[str], choices: list[str]) -> list[str]:
     """A name for each column: its question, and its choice if it has one."""
-    names, question = [], ""
+    names = []
+    question = ""
     for heading, choice in zip(map(tidy, headings), map(tidy, choices), strict=True):
         question = heading or question
         names.append(

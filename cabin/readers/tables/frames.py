@@ -98,7 +98,8 @@ class ArrowReader(TypedReader):
                 # Of evenly spaced ids, only the ends and the step are stored.
                 ids = range(index["start"], index["stop"], index["step"] or 1)
                 if len(ids) == n_rows and not _only_numbers_rows(index.get("name"), ids.start, ids.step):
-                    self._index, heading = ids, index.get("name")
+                    self._index = ids
+                    heading = index.get("name")
         self._begin(list(names), declared, heading)
 
 
@@ -152,7 +153,8 @@ class ArrowTable(_InMemory, ArrowReader):
 
 class PandasTable(_InMemory):
     def open(self) -> None:
-        frame, index = self._table, self._table.index
+        frame = self._table
+        index = self._table.index
         is_numbered = type(index).__name__ == "RangeIndex" and _only_numbers_rows(index.name, index.start, index.step)
         self._index = None if is_numbered else index
         # Whole numbers with no heading are what is left after a selection, and a column of ids names the rows better.

@@ -64,17 +64,21 @@ class GridReader(TableReader):
         self.begin(layout, self.is_long)
 
     def _layout_of(self, head: list[Line]) -> Layout:
-        options, rows, start = self.options, [cells for _, cells in head], None
+        options = self.options
+        rows = [cells for _, cells in head]
+        start = None
         known = list(self.earlier.compared)
         split = options.split or self.earlier.split
         if options.header is None and is_mlst_line(rows[0]):
             options = replace(options, header=False)
         elif options.header is not False and self._starts_with_several_headers(rows):
             # The first of them could be taken for a title.
-            options, start = replace(options, header=True), 0
+            options = replace(options, header=True)
+            start = 0
         elif options.header is None and (filled := without_blank_columns(head)):
             layout = self._layout_of(filled)
-            options, start = replace(options, header=layout.has_header), layout.n_leading - layout.has_header
+            options = replace(options, header=layout.has_header)
+            start = layout.n_leading - layout.has_header
         elif options.header is None and (split or not known) and (found := header_by_content(rows, split)):
             has_header, start = found
             self.note(

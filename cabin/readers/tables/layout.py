@@ -20,10 +20,14 @@ from cabin.support.options import option, or_say
 # A line's number, and its cells.
 Line = tuple[int, list[str]]
 
-_MOST_TITLE_LINES, _MOST_COLUMNS_WEIGHED = 50, 200
+_MOST_TITLE_LINES = 50
+_MOST_COLUMNS_WEIGHED = 200
 # In natural logarithms of the odds of a header.
-_PRIOR_ODDS, _UNDECIDED, _CERTAIN = 1.0, 0.5, 4.0
-_PASS_OVER, _NO_HEADER = "pass over it with " + option("skip_lines"), option("header", False)
+_PRIOR_ODDS = 1.0
+_UNDECIDED = 0.5
+_CERTAIN = 4.0
+_PASS_OVER = "pass over it with " + option("skip_lines")
+_NO_HEADER = option("header", False)
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,8 @@ def _count_title_rows(rows: list[list[str]], width: int, options: Options) -> in
             skipped = False
         else:
             # A title may have as many fields as the table. Then the next row is clearly the better header.
-            following, body = header_odds(rows[position + 1], rows[position + 2 :]), rows[position + 2 :]
+            following = header_odds(rows[position + 1], rows[position + 2 :])
+            body = rows[position + 2 :]
             padded = [""] * (width - len(cells)) + cells
             prose = " " in cells[0].strip(" #") and (commented or len(cells) < width)
             skipped = following >= _CERTAIN and (prose or following > header_odds(padded, body) + 2)
@@ -173,7 +178,8 @@ def find_layout(
     elif known and not options.transpose and _is_by_position(known, odds if odds >= 2 * _CERTAIN else -math.inf):
         odds = -math.inf
 
-    has_header, titles = odds > 0 if options.header is None else options.header, rows[:start]
+    has_header = odds > 0 if options.header is None else options.header
+    titles = rows[:start]
     doubtful = [cells for cells in titles if not _is_comment(cells)]
     if (
         doubtful
@@ -188,7 +194,9 @@ def find_layout(
         if width > 2:
             problem = "this could be a title or a row of data. Say " + _NO_HEADER + ", or " + _PASS_OVER + "."
             raise ReadError(path, problem, head[rows.index(doubtful[0])][0])
-        start, has_header, titles = rows.index(doubtful[0]), False, titles[: rows.index(doubtful[0])]
+        start = rows.index(doubtful[0])
+        has_header = False
+        titles = titles[: rows.index(doubtful[0])]
     elif options.header is None and abs(odds) < _UNDECIDED:
         problem = "this could be a header or a row of data. Say " + option("header", True) + " or " + _NO_HEADER + "."
         raise ReadError(path, problem, head[start][0])

@@ -47,7 +47,8 @@ class Parquet(ArrowReader):
         self.note(f"Parquet table in {len(self._parts):,} files" if self.path.is_dir() else "Parquet table")
         with self._opened(self._parts[0]) as file:
             names = self._names_in(self._parts[0], file)[0]
-            schema, n_rows = file.schema_arrow, file.metadata.num_rows
+            schema = file.schema_arrow
+            n_rows = file.metadata.num_rows
         self.begin_with_schema(schema, names, n_rows if len(self._parts) == 1 else None)
 
     def _blocks(self, size: int, progress: Progress | None) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -57,7 +58,8 @@ class Parquet(ArrowReader):
                 if sorted(names) != sorted(self._names):
                     odd = first_few(sorted(set(names) ^ set(self._names)))
                     raise ReadError(part, f"it differs from {self._parts[0]} in the columns {odd}. Name one table.")
-                positions, n_read = {name: position for position, name in enumerate(names)}, 0
+                positions = {name: position for position, name in enumerate(names)}
+                n_read = 0
                 for block in file.iter_batches(size):
                     columns = [*block.columns, *(pyarrow.repeat(value, len(block)) for value in added)]
                     yield len(block), [columns[positions[name]] for name in self._names]

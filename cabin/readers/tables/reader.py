@@ -32,7 +32,9 @@ TABLE_OPTIONS: tuple[str, ...] = (
     "fold", "split", "keep_zeros", "keep_all_rows",
 )  # fmt: skip
 # So much of a table is looked at for the guesses.
-HEAD_ROWS, HEAD_CELLS, _FEWEST_HEAD_ROWS = 1000, 300_000, 20
+HEAD_ROWS = 1000
+HEAD_CELLS = 300_000
+_FEWEST_HEAD_ROWS = 20
 _MOST_EXTRA_HEADERS = 3
 _OR_KEEP_ROWS = or_say("keep_all_rows", True)
 
@@ -101,10 +103,12 @@ class TableReader(Reader):
         self._decide()
 
     def _check_shape(self, body: list[list[str]]) -> None:
-        names, columns = self._head.names, self._head.columns
+        names = self._head.names
+        columns = self._head.columns
         if self._head.index is not None:
             beside = self.names_beside(0, len(body)) or [""] * len(body)
-            names, columns = [self._head.index, *names], [beside, *columns]
+            names = [self._head.index, *names]
+            columns = [beside, *columns]
             body = [[name, *cells] for name, cells in zip(beside, body, strict=True)]
         if lists_distances(names, body, not self._is_long):
             raise ReadError(self.path, HOLDS_DISTANCES + self.if_it_is_data)
@@ -154,7 +158,9 @@ class TableReader(Reader):
         self._totals_are_data = True
         if self._keeps_all:
             return layout
-        body, names, headings = layout.body, layout.names, list(layout.headings)
+        body = layout.body
+        names = layout.names
+        headings = list(layout.headings)
         known = set(headings)
         if headings and is_foreign(headings, [cells for cells in body if not set(cells[:3]) <= known]):
             self._extra_rows.append(headings)
@@ -226,7 +232,8 @@ class TableReader(Reader):
         return next((at for at, column in enumerate(self._kinds) if column.kind == kind), None)
 
     def _coded(self, coder: TableCoder, progress: Progress | None) -> Iterator[Dataset]:
-        naming, labelling = self._position_of("name"), self._position_of("label")
+        naming = self._position_of("name")
+        labelling = self._position_of("label")
         unused = [at for at, column in enumerate(self._kinds) if column.why == UNUSED]
         wanted = [at for at, column in enumerate(self._kinds) if column.kind != "ignored" or at in unused or not at]
         for cells, names in self._data(progress, wanted):

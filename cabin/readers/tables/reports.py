@@ -8,7 +8,8 @@ from cabin.columns.profiles import NAMED_CALL
 
 FENCE = re.compile(r"\s*(```|~~~)[`~]*\s*[\w-]*\s*")
 _RULE = re.compile(r"\s*(:?-+:?)?\s*")
-_MOST_LINES_BEFORE_FENCE, _ROWS_FOR_LOCI = 10, 1000
+_MOST_LINES_BEFORE_FENCE = 10
+_ROWS_FOR_LOCI = 1000
 _FULL_HEADER = ["FILE", "SCHEME", "ST", "STATUS", "SCORE", "ALLELES"]
 _OF_FULL_REPORT = {"SCHEME", "ST", "ALLELES"}
 
@@ -45,7 +46,8 @@ def with_a_column_for_each_locus(lines: Iterator[tuple[int, list[str]]]) -> Iter
     """Of mlst's full report, in which one cell holds all the calls, as in arcC(1);aroE(4). Any title is left out."""
     number, header = next(line for line in lines if line[1] and is_full_mlst_line(line[1]))
     if _has_packed_calls(header):
-        lines, header = itertools.chain([(number, header)], lines), _FULL_HEADER
+        lines = itertools.chain([(number, header)], lines)
+        header = _FULL_HEADER
     at = _headings(header).index("ALLELES")
     # Reports that were joined repeat their header.
     rows = ((line, cells) for line, cells in lines if any(map(str.strip, cells)) and cells != header)

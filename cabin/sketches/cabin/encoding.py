@@ -7,9 +7,11 @@ from cabin.kernels.jit import inline, kernel
 from cabin.kernels.marks import BITS_PER_MARK, mark_of, new_marks, pack_marks, set_marks
 
 _BATCH = 128
-_0, _1 = np.uint64(0), np.uint64(1)
+_0 = np.uint64(0)
+_1 = np.uint64(1)
 # A memo's entry is 32 bits: a column's mark, and below it ψ of its first categories.
-_MEMO_CATEGORIES, MOST_MEMOISED_BITS = 16, 2**15
+_MEMO_CATEGORIES = 16
+MOST_MEMOISED_BITS = 2**15
 
 
 @inline
@@ -42,11 +44,14 @@ def cabin_bits(
     applies_binem: bool, memo: np.ndarray, out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """BinEm and BinSketch in one pass, or BinSketch alone if not ``applies_binem``. ``memo`` may be empty."""
-    key, always = seed_key(seed), np.uint64(not applies_binem)
+    key = seed_key(seed)
+    always = np.uint64(not applies_binem)
     marks, packed = new_marks(n_bits)
     batch = np.empty(_BATCH + 8, np.uint32)
     for row in range(start, stop):
-        bits, first, last = out[row], np.uint64(indptr[row]), np.uint64(indptr[row + 1])
+        bits = out[row]
+        first = np.uint64(indptr[row])
+        last = np.uint64(indptr[row + 1])
         if (last - first) * BITS_PER_MARK < n_bits:
             for at in range(first, last):
                 hashed = combine(key, attributes[at])

@@ -41,7 +41,8 @@ class BinSketchRecipe(Recipe):
         return super().sparse(rows if self._applies_binem else _without_zeros(rows))
 
     def encode(self, rows: Rows, out: np.ndarray) -> None:
-        seed, n_values = np.uint64(self.seed), len(rows.attributes)
+        seed = np.uint64(self.seed)
+        n_values = len(rows.attributes)
         pays = rows.columns is None and n_values > _USES_TO_MEMOISE * rows.n_columns
         memoised = rows.n_columns if pays and self.n_bits <= encoding.MOST_MEMOISED_BITS else 0
         settings = (seed, self.n_bits, self._applies_binem, encoding.memoise_hashes(memoised, seed, self.n_bits))
@@ -59,7 +60,9 @@ class BinSketchRecipe(Recipe):
 
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         out = distance_matrix(SketchSource(packed, self.scoring), SketchSource(others, self.scoring))
-        scale, d, sizes = self._scale, self.n_bits, self.scoring.sizes
+        scale = self._scale
+        d = self.n_bits
+        sizes = self.scoring.sizes
         theirs = self.scoring.norms(others).astype(float) / scale
         for row, own in zip(out, self.scoring.norms(packed).astype(float) / scale, strict=True):
             union = (row / scale + own + theirs) / 2

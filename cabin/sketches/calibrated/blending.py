@@ -33,7 +33,9 @@ _N_SETTINGS = SIGNS + N_FACTORS
 # Lines of ``work``, which come before the rows' side values.
 _PRIOR, _GAIN, _SURPRISE, _EXCESS, _LINEAR, _LENIENT, SCRATCH_LINES = range(7)
 
-_0, _1, _HALF = np.float32(0), np.float32(1), np.float32(0.5)
+_0 = np.float32(0)
+_1 = np.float32(1)
+_HALF = np.float32(0.5)
 _TINY = np.float32(1e-6)
 # With a load of x shared elements for each bit, two tails share (eˣ − 1)/x times the bits that they would if the
 # elements never met. 1 + 0.48·x + 0.24·x² is within 3% of that up to the greatest load, and vectorises.
@@ -45,7 +47,8 @@ _BERNSTEIN = 3
 # The rest cannot be derived, and were set by trial. Changing one changes the distances of stored sketches.
 # Trust rises from none to full over this span of squared z-scores. A normal variable passes 8 once in 200 times, and
 # 8 + 14 once in 400,000.
-_DOUBTED, _DOUBT_SPAN = np.float32(8), np.float32(14)
+_DOUBTED = np.float32(8)
+_DOUBT_SPAN = np.float32(14)
 # Tails that are plainly alike are trusted at half that z-score, since a prediction is made for unrelated rows.
 _HASTE_IF_ALIKE = 4
 # Wrongly trusting the bits costs their variance. Once that is this many times the prediction's, the threshold rises by
@@ -77,7 +80,8 @@ def _add_factor(factor: int, total: np.float32, query: Any, work: np.ndarray, ca
 def _predict(n_rows: int, private: np.ndarray, query: Any, work: np.ndarray, calibration: Any) -> None:
     for row in range(n_rows):
         # Written out: an inner loop would keep this one from being vectorised.
-        given, prior = (query, work, calibration, row), calibration[PRIVATE_WEIGHT] * np.float32(private[row])
+        given = (query, work, calibration, row)
+        prior = calibration[PRIVATE_WEIGHT] * np.float32(private[row])
         prior = _add_factor(3, _add_factor(2, _add_factor(1, _add_factor(0, prior, *given), *given), *given), *given)
         prior += _add_factor(7, _add_factor(6, _add_factor(5, _add_factor(4, _0, *given), *given), *given), *given)
         work[_at(_PRIOR, row)] = min(max(prior, _0), min(query[TAIL], _side(work, TAIL, row)))
@@ -90,10 +94,12 @@ def _compare(n_rows: int, shared: np.ndarray, query: Any, work: np.ndarray, cali
         prior = work[_at(_PRIOR, row)]
         # Each shared element adds ``gain`` shared bits to those expected by chance, and more as they crowd.
         rate = min(query[RATE], _side(work, RATE, row)) * (query[HALF_SHORTFALL] + _side(work, HALF_SHORTFALL, row))
-        gain, load = rate * (query[FREE] * _side(work, FREE, row)), prior * rate * calibration[PER_BIT]
+        gain = rate * (query[FREE] * _side(work, FREE, row))
+        load = prior * rate * calibration[PER_BIT]
         crowding = multiply_add(load, multiply_add(load, _CROWDING[1], _CROWDING[0]), _1)
         excess = multiply_add(-query[CHANCE], _side(work, CHANCE, row), np.float32(shared[row]))
-        work[_at(_GAIN, row)], work[_at(_EXCESS, row)] = gain * multiply_add(load, crowding, _1), excess
+        work[_at(_GAIN, row)] = gain * multiply_add(load, crowding, _1)
+        work[_at(_EXCESS, row)] = excess
         work[_at(_SURPRISE, row)] = multiply_add(-gain * prior, crowding, excess)
 
 
@@ -110,7 +116,8 @@ def _variances(query: Any, work: np.ndarray, calibration: Any, row: int) -> tupl
 def _correct(n_rows: int, query: Any, work: np.ndarray, calibration: Any) -> None:
     """Set the linear estimate of T, and the variance to judge the surprise by."""
     for row in range(n_rows):
-        gain, surprise = work[_at(_GAIN, row)], work[_at(_SURPRISE, row)]
+        gain = work[_at(_GAIN, row)]
+        surprise = work[_at(_SURPRISE, row)]
         variance, noise = _variances(query, work, calibration, row)
         total = multiply_add(gain * gain, variance, noise)
         work[_at(_LINEAR, row)] = multiply_add(variance / total, gain * surprise, work[_at(_PRIOR, row)])
@@ -126,7 +133,8 @@ def _are_alike(query: Any, work: np.ndarray, calibration: Any, row: int) -> bool
 
 @inline
 def _distance(private: int, tail: np.float32, query: Any, work: np.ndarray, row: int) -> np.float32:
-    length, other = query[LENGTH], _side(work, LENGTH, row)
+    length = query[LENGTH]
+    other = _side(work, LENGTH, row)
     tail = min(max(tail, _0), min(query[TAIL], _side(work, TAIL, row)))
     return max(length + other - np.float32(private) - tail, abs(length - other))
 
@@ -136,7 +144,8 @@ def _from_bits(
     query: Any, size: np.float32, other: np.float32, union: np.float32, work: np.ndarray, row: int
 ) -> np.float32:
     """T by the bits alone, scaled by the known size of each tail; most by the one that the other nearly contains."""
-    only_own, only_theirs = union - other + _TINY, union - size + _TINY
+    only_own = union - other + _TINY
+    only_theirs = union - size + _TINY
     scale = _HALF * (only_theirs / query[HALF_SHORTFALL] + only_own / _side(work, HALF_SHORTFALL, row))
     rate = min(query[RATE], _side(work, RATE, row))
     return (size + other - union) * scale / ((only_own + only_theirs) * rate)
@@ -145,7 +154,8 @@ def _from_bits(
 @inline
 def _have_same_bits(private: int, shared: int, weight: int, query: Any, work: np.ndarray, row: int) -> bool:
     """Whether neither row has a private or a tail bit that the other lacks."""
-    own, theirs = query[LENGTH], _side(work, LENGTH, row)
+    own = query[LENGTH]
+    theirs = _side(work, LENGTH, row)
     most_private = max(own + own - query[TAIL], theirs + theirs - _side(work, TAIL, row))
     same_tails = (shared == weight) & (query[CHANCE] == _side(work, CHANCE, row))
     return same_tails & (np.float32(private) >= most_private)
@@ -157,18 +167,21 @@ def _reconsider(
     calibration: Any, row: int, same: bool,
 ) -> np.float32:  # fmt: skip
     """One pair's distance with as much trust in the bits as they earn, or its standard error."""
-    most, prior = min(query[TAIL], _side(work, TAIL, row)), work[_at(_PRIOR, row)]
+    most = min(query[TAIL], _side(work, TAIL, row))
+    prior = work[_at(_PRIOR, row)]
     other_size = sizes[union_weight + shared - weight]
     direct = min(max(_from_bits(query, sizes[weight], other_size, sizes[union_weight], work, row), _0), most)
     # An element of one tail alone shows only if it was kept and fell on a free bit. So each tail's own elements
     # are counted with a binomial's variance, and the two counts are weighed by their precision.
     shows = min(query[RATE], _side(work, RATE, row)) * (1 - (union_weight - 0.5) * calibration[PER_BIT])
-    own, theirs = query[TAIL] - direct + 1, _side(work, TAIL, row) - direct + 1
+    own = query[TAIL] - direct + 1
+    theirs = _side(work, TAIL, row) - direct + 1
     of_bits = own * theirs / (own + theirs) * max(1 / shows - 1, 0)
     of_prior, noise = _variances(query, work, calibration, row)
 
     # The count of shared bits is skewed only as far as the tails are from half full.
-    excess, skew = work[_at(_EXCESS, row)], abs((2 * query[FREE] - 1) * (2 * _side(work, FREE, row) - 1))
+    excess = work[_at(_EXCESS, row)]
+    skew = abs((2 * query[FREE] - 1) * (2 * _side(work, FREE, row) - 1))
     beyond_chance = excess**2 > (_DOUBTED + _DOUBT_SPAN) * (noise + skew * excess / _BERNSTEIN)
     if _are_alike(query, work, calibration, row) and beyond_chance:
         # Here the bits are far more precise than they are for unrelated rows, and are weighed accordingly.
@@ -177,7 +190,8 @@ def _reconsider(
         doubt = _HASTE_IF_ALIKE * (direct - prior) ** 2 / (of_bits + of_prior)
     else:
         signal = work[_at(_GAIN, row)] ** 2 * of_prior
-        kept, linear = noise / (noise + signal), work[_at(_LINEAR, row)]
+        kept = noise / (noise + signal)
+        linear = work[_at(_LINEAR, row)]
         excess_noise = max(noise / (_TOLERATED_NOISE * signal + 1e-9), 1)
         doubt = work[_at(_SURPRISE, row)] ** 2 / work[_at(_LENIENT, row)] - 2 * np.log(excess_noise)
     trust = 1.0 if same else min(max((doubt - _DOUBTED) / _DOUBT_SPAN, 0.0), 1.0)
@@ -199,7 +213,8 @@ def score_blend(
     ``marks`` is scratch space, as long as the run.
     """
     # As tuples they stay in registers: the compiler need not fear that a store changes them.
-    query, calibration = first_items(own_values, N_VALUES), first_items(settings, _N_SETTINGS)
+    query = first_items(own_values, N_VALUES)
+    calibration = first_items(settings, _N_SETTINGS)
     _predict(len(marks), private, query, work, calibration)
     _compare(len(marks), shared, query, work, calibration)
     _correct(len(marks), query, work, calibration)

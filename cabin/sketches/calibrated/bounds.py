@@ -23,7 +23,8 @@ _LENGTH, _YIELD, _MINOR, _CHANCE, _SPARE, _OWN_FACTORS = range(6)
 PRIVATE_ALONE, YIELDS, WITH_TAILS, N_NEEDS = range(4)
 # More than single precision can round away.
 _SLACK = np.float32(1e-4)
-_0, _1 = np.float32(0), np.float32(1)
+_0 = np.float32(0)
+_1 = np.float32(1)
 
 
 @inline
@@ -49,7 +50,8 @@ def store_bounds(side: np.ndarray, bounds: np.ndarray) -> None:
         tile[_SHORTEST] = tile[_LEAST_YIELD] = tile[_LEAST_CHANCE] = np.inf
         tile[_LARGEST_MINOR] = 0
         for factor in range(N_FACTORS):
-            tile[_RANGES + 2 * factor], tile[_RANGES + 2 * factor + 1] = np.inf, -np.inf
+            tile[_RANGES + 2 * factor] = np.inf
+            tile[_RANGES + 2 * factor + 1] = -np.inf
         for row in range(number * TILE_ROWS, min((number + 1) * TILE_ROWS, len(side))):
             values = side[row]
             tile[_SHORTEST] = min(tile[_SHORTEST], values[LENGTH])
@@ -67,8 +69,10 @@ def query_lines(side: np.ndarray, weights: np.ndarray, calibration: np.ndarray) 
     """What the bounds need of each query, a line for each quantity, so that ``set_needs`` vectorises."""
     lines = np.empty((_OWN_FACTORS + N_FACTORS, len(side)), np.float32)
     for query, values in enumerate(side):
-        lines[_LENGTH, query], lines[_YIELD, query] = values[LENGTH], _yield(values)
-        lines[_MINOR, query], lines[_CHANCE, query] = _minor_norm(values), values[CHANCE]
+        lines[_LENGTH, query] = values[LENGTH]
+        lines[_YIELD, query] = _yield(values)
+        lines[_MINOR, query] = _minor_norm(values)
+        lines[_CHANCE, query] = values[CHANCE]
         # A full union counts as half a bit short of full.
         lines[_SPARE, query] = np.float32(0.5) + _SLACK * np.float32(weights[query])
         for factor in range(N_FACTORS):
@@ -84,18 +88,30 @@ def set_needs(
 
     needs[YIELDS] · C + (the shared bits of the tails beyond chance) ≥ needs[WITH_TAILS].
     """
-    alone, yields, with_tails = needs[PRIVATE_ALONE], needs[YIELDS], needs[WITH_TAILS]
+    alone = needs[PRIVATE_ALONE]
+    yields = needs[YIELDS]
+    with_tails = needs[WITH_TAILS]
     alone[:] = 0
     for factor in range(1, N_FACTORS):
-        own, least, most = queries[_OWN_FACTORS + factor], tile[_RANGES + 2 * factor], tile[_RANGES + 2 * factor + 1]
+        own = queries[_OWN_FACTORS + factor]
+        least = tile[_RANGES + 2 * factor]
+        most = tile[_RANGES + 2 * factor + 1]
         for query in range(len(own)):
             alone[query] += max(own[query] * least, own[query] * most)
-    own, least, most = queries[_OWN_FACTORS], tile[_RANGES], tile[_RANGES + 1]
-    lengths, own_yields, minors, spares = queries[_LENGTH], queries[_YIELD], queries[_MINOR], queries[_SPARE]
-    shortest, least_yield, largest_minor = tile[_SHORTEST], tile[_LEAST_YIELD] * (_1 - _SLACK), tile[_LARGEST_MINOR]
+    own = queries[_OWN_FACTORS]
+    least = tile[_RANGES]
+    most = tile[_RANGES + 1]
+    lengths = queries[_LENGTH]
+    own_yields = queries[_YIELD]
+    minors = queries[_MINOR]
+    spares = queries[_SPARE]
+    shortest = tile[_SHORTEST]
+    least_yield = tile[_LEAST_YIELD] * (_1 - _SLACK)
+    largest_minor = tile[_LARGEST_MINOR]
     growth = max(_1 + calibration[PRIVATE_WEIGHT], _1) * (_1 + _SLACK)
     for query in range(len(own)):
-        major, minor = max(own[query] * least, own[query] * most), min(alone[query], minors[query] * largest_minor)
+        major = max(own[query] * least, own[query] * most)
+        minor = min(alone[query], minors[query] * largest_minor)
         predicted = major + minor + _SLACK * (abs(major) + abs(minor))
         needed = max((lengths[query] + shortest) * (_1 - _SLACK) - limits[query], _0)
         alone[query] = min(needed, (needed - predicted) / growth)
@@ -115,14 +131,13 @@ def mark_near(
     marks: np.ndarray,
 ) -> bool:  # fmt: skip
     """Mark the rows that may be within the limit. ``density`` is the share of the query's tail that is set."""
-    alone, yields, with_tails, found = (
-        needs[PRIVATE_ALONE, query],
-        needs[YIELDS, query],
-        needs[WITH_TAILS, query],
-        False,
-    )
+    alone = needs[PRIVATE_ALONE, query]
+    yields = needs[YIELDS, query]
+    with_tails = needs[WITH_TAILS, query]
+    found = False
     for row in range(TILE_ROWS):
-        count, excess = np.float32(private[row]), np.float32(shared[row]) - density * np.float32(weights[row])
+        count = np.float32(private[row])
+        excess = np.float32(shared[row]) - density * np.float32(weights[row])
         marks[row] = is_near = (count >= alone) | (yields * count + excess >= with_tails)
         found |= is_near
     return found

@@ -44,13 +44,19 @@ def calibrated_bits(
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Each step is a loop of its own without branches, which the compiler can vectorise. ``memo`` may be empty."""
-    key, n_scores, n_bits = seed_key(seed), score_scales.shape[1], 8 * out.shape[1]
+    key = seed_key(seed)
+    n_scores = score_scales.shape[1]
+    n_bits = 8 * out.shape[1]
     longest = longest_row(indptr, start, stop)
-    room, targets, sums = np.empty(2 * longest, np.uint64), np.empty(2 * longest + 8, np.uint32), np.empty(8, np.int64)
+    room = np.empty(2 * longest, np.uint64)
+    targets = np.empty(2 * longest + 8, np.uint32)
+    sums = np.empty(8, np.int64)
     found = np.empty(4 * longest, np.uint64)
     marks, packed = new_marks(n_bits)
     for row in range(start, stop):
-        bits, first, length = out[row], np.uint64(indptr[row]), indptr[row + 1] - indptr[row]
+        bits = out[row]
+        first = np.uint64(indptr[row])
+        length = indptr[row + 1] - indptr[row]
         hashes = room[: 2 * length]
         for at in range(np.uint64(length)):
             hashes[at] = combine(key, attributes[first + at])
@@ -74,7 +80,8 @@ def calibrated_bits(
 
         # This overwrites bit 0, which the dropped elements have set.
         code = length_code(length)
-        bits[0], bits[1] = code & 255, code >> 8
+        bits[0] = code & 255
+        bits[1] = code >> 8
         for score in range(n_scores):
             level = (sums[score] / max(n_tail, 1) - score_scales[0, score]) / score_scales[1, score]
             bits[LENGTH_BYTES + score] = min(max(np.floor(level + 0.5), 0), 255)

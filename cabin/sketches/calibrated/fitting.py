@@ -16,7 +16,8 @@ from cabin.sketches.unions import bit_distances
 # A product of fewer steps is done before a kernel could be loaded.
 _SMALL_PRODUCT = 10**7
 _MOST_LOADINGS = 2**16
-_MOST_SCORES, _BITS_PER_SCORE = 8, 64
+_MOST_SCORES = 8
+_BITS_PER_SCORE = 64
 # Pairs more alike than all but this share are the tail's business, and must not bend the prediction.
 _OUTLYING_PAIRS = 0.002
 # The tail should measure near-duplicates with no more than this share of Cabin's variance.
@@ -80,7 +81,8 @@ def _learn_scores(
     # The model will meet both these rows and new ones. Every other row stands for a new one, without its own say.
     scores[::2] -= (np.asarray(tail.sum(axis=1)) * vectors / unit)[::2]
     levels = scores / np.maximum(sizes, 1)[:, None]
-    low, high = levels.min(axis=0), levels.max(axis=0)
+    low = levels.min(axis=0)
+    high = levels.max(axis=0)
     return loadings.astype(np.int8), np.array([low, np.maximum(high - low, 1e-6) / 255], np.float32), scores
 
 
@@ -90,7 +92,8 @@ def _learn_prediction(features: np.ndarray, private: np.ndarray, shared: np.ndar
     basis, values, rotation = np.linalg.svd(features / norms, full_matrices=False)
     # A small sample supports few factors.
     kept = (values > 1e-2 * values[0]) & (np.arange(len(values)) <= len(features) // 4)
-    basis, whitening = basis[:, kept].astype(np.float32), (rotation[kept] / norms).T / values[kept]
+    basis = basis[:, kept].astype(np.float32)
+    whitening = (rotation[kept] / norms).T / values[kept]
 
     def fit(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(M in the basis, the residuals). The diagonal is unknown, so it is filled with its own fit."""
@@ -102,7 +105,8 @@ def _learn_prediction(features: np.ndarray, private: np.ndarray, shared: np.ndar
         np.fill_diagonal(residuals, 0)
         return core, residuals
 
-    (shared_core, residuals), (private_core, private_residuals) = fit(shared), fit(private)
+    (shared_core, residuals) = fit(shared)
+    (private_core, private_residuals) = fit(private)
     weight = max(0.0, np.vdot(residuals, private_residuals) / (np.vdot(private_residuals, private_residuals) + 1))
     strengths, directions = np.linalg.eigh(shared_core - weight * private_core)
     errors = residuals - weight * private_residuals
@@ -110,7 +114,9 @@ def _learn_prediction(features: np.ndarray, private: np.ndarray, shared: np.ndar
     by_chance = 4 * np.vdot(errors, errors) / len(errors)
     strengths = np.sign(strengths) * np.sqrt(np.maximum(strengths**2 - by_chance, 0))
     strongest = np.argsort(-np.abs(strengths))[:N_FACTORS]
-    strengths, directions, padding = strengths[strongest], directions[:, strongest], N_FACTORS - len(strongest)
+    strengths = strengths[strongest]
+    directions = directions[:, strongest]
+    padding = N_FACTORS - len(strongest)
     errors = errors[:500].ravel()
     predictions = np.maximum(shared[:500].ravel() - errors, 0)
     # The slope makes 1.96 standard deviations cover 95% of the pairs, and allows for the fit's own optimism.
@@ -130,7 +136,8 @@ def calibrate(rows: Rows, n_bits: int, seed: int) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
     rows = training_sample(rows, rng)
     members, entries = element_matrix(rows)
-    counts, lengths = np.diff(members.indptr), rows.lengths.astype(np.float64)
+    counts = np.diff(members.indptr)
+    lengths = rows.lengths.astype(np.float64)
 
     n_scores = max(1, min(_MOST_SCORES, n_bits // _BITS_PER_SCORE))
     room = n_bits - 8 * (LENGTH_BYTES + n_scores)

@@ -11,11 +11,15 @@ from cabin.kernels.hashing import combine, mix, seed_key
 from cabin.kernels.jit import inline, kernel, plain_kernel
 from cabin.kernels.lanes import copy_pair
 
-_LOW, _32, _EVEN_BYTES = np.uint64(2**32 - 1), np.uint64(32), np.uint64(0x00FF00FF00FF00FF)
+_LOW = np.uint64(2**32 - 1)
+_32 = np.uint64(32)
+_EVEN_BYTES = np.uint64(0x00FF00FF00FF00FF)
 # Makes a loading positive. So many of those can be added in 16 bits.
-_BIAS, _MOST_ADDED = 128, 256
+_BIAS = 128
+_MOST_ADDED = 256
 _NO_LOADINGS = np.uint64(0x8080808080808080)
-_KEYS_A_GROUP, _SLOTS_A_KEY = 4, 1.25
+_KEYS_A_GROUP = 4
+_SLOTS_A_KEY = 1.25
 MEMO_SLOTS = 8
 
 
@@ -29,8 +33,10 @@ def _find_multipliers(
     keys: np.ndarray, starts: np.ndarray, group_order: np.ndarray, n_slots: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """(each group's multiplier, each key's slot). The keys are distinct, and sorted by group."""
-    multipliers, slot_numbers = np.zeros(len(group_order), np.uint32), np.empty(len(keys), np.uint64)
-    taken, n_tries = np.zeros(n_slots, np.bool_), 0
+    multipliers = np.zeros(len(group_order), np.uint32)
+    slot_numbers = np.empty(len(keys), np.uint64)
+    taken = np.zeros(n_slots, np.bool_)
+    n_tries = 0
     for group in group_order:
         at = starts[group]
         while at < starts[group + 1]:
@@ -55,8 +61,10 @@ def key_table(keys: np.ndarray, loadings: np.ndarray) -> tuple[np.ndarray, np.nd
     keys, key_numbers = np.unique(keys, return_index=True)
     n_groups = 1 << (len(keys) // _KEYS_A_GROUP).bit_length()
     groups = keys % n_groups
-    order, sizes = np.argsort(groups, kind="stable"), np.bincount(groups, minlength=n_groups)
-    keys, key_numbers = keys[order], key_numbers[order]
+    order = np.argsort(groups, kind="stable")
+    sizes = np.bincount(groups, minlength=n_groups)
+    keys = keys[order]
+    key_numbers = key_numbers[order]
     # Large groups go first, while there is room. So does group 0, since no multiplier moves the key 0.
     group_order = np.argsort(np.where(np.arange(n_groups) == 0, -np.inf, -sizes), kind="stable")
     slots = np.zeros((int(_SLOTS_A_KEY * len(keys)) + 16, 2), np.uint64)
@@ -77,7 +85,8 @@ def _slot_of(hashed: np.uint64, multipliers: np.ndarray, slots: np.ndarray) -> n
 @kernel
 def memoise_slots(n_columns: int, seed: np.uint64, multipliers: np.ndarray, slots: np.ndarray) -> np.ndarray:
     """For each column of a matrix, side by side, the slots of its attribute and of its first categories."""
-    key, memo = seed_key(seed), np.empty(2 * MEMO_SLOTS * n_columns, np.uint64)
+    key = seed_key(seed)
+    memo = np.empty(2 * MEMO_SLOTS * n_columns, np.uint64)
     for column in range(n_columns):
         attribute = combine(key, column)
         for category in range(MEMO_SLOTS):
@@ -93,7 +102,8 @@ def recall_slots(
 ) -> None:  # fmt: skip
     """As ``fetch_slots``, for the hashes of some values' attributes followed by those of their pairs."""
     for at in range(len(columns)):
-        first, pair = MEMO_SLOTS * columns[at], len(columns) + at
+        first = MEMO_SLOTS * columns[at]
+        pair = len(columns) + at
         copy_pair(found, at, memo, first)
         if 0 < categories[at] < MEMO_SLOTS:
             copy_pair(found, pair, memo, first + categories[at])
@@ -106,7 +116,8 @@ def fetch_slots(
     hashes: np.ndarray, multipliers: np.ndarray, slots: np.ndarray, scratch: np.ndarray, found: np.ndarray
 ) -> None:
     """Copy the slot where each element would be. Scattered reads have loops of their own, so the rest vectorises."""
-    last_group, n_slots = np.uint64(len(multipliers) - 1), len(slots) // 2
+    last_group = np.uint64(len(multipliers) - 1)
+    n_slots = len(slots) // 2
     for at in range(len(hashes)):
         scratch[at] = multipliers[hashes[at] & last_group]
     for at in range(len(hashes)):
@@ -123,7 +134,8 @@ def read_slots(hashes: np.ndarray, found: np.ndarray, key_numbers: np.ndarray, s
     for first in range(0, len(hashes), _MOST_ADDED):
         even = odd = np.uint64(0)
         for at in range(np.uint64(first), np.uint64(min(first + _MOST_ADDED, len(hashes)))):
-            entry, loadings = found[at + at], found[at + at + np.uint64(1)]
+            entry = found[at + at]
+            loadings = found[at + at + np.uint64(1)]
             known = (entry ^ hashes[at]) & _LOW == 0
             key_numbers[at] = entry >> _32 if known else np.uint64(0)
             loadings = loadings if known else _NO_LOADINGS

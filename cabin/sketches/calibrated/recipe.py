@@ -20,7 +20,8 @@ from cabin.sketches.unions import set_sizes
 
 # Where the average column is used this often, a memo of the columns' slots repays its making.
 # A wider memo would not stay in the cache.
-_USES_TO_MEMOISE, _MOST_MEMOISED_COLUMNS = 16, 2**14 - 1
+_USES_TO_MEMOISE = 16
+_MOST_MEMOISED_COLUMNS = 2**14 - 1
 
 
 @dataclass(frozen=True, eq=False)

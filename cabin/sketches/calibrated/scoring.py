@@ -65,7 +65,8 @@ class CalibratedScoring(Scoring):
         return _CalibratedTiles(self, packed, order)
 
     def side_values(self, packed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        leading, private = packed[:, : self.side_bytes].copy(), as_words(packed[:, self.side_bytes : self.tail_start])
+        leading = packed[:, : self.side_bytes].copy()
+        private = as_words(packed[:, self.side_bytes : self.tail_start])
         words = np.hstack([private, as_words(packed[:, self.tail_start :])])
         model = (self.sizes, self.longest_tail, self.score_scales, self.mixing)
         return side.side_values(leading, words, private.shape[1], *model)
@@ -73,9 +74,11 @@ class CalibratedScoring(Scoring):
 
 class _CalibratedTiles(Tiles):
     def __init__(self, scoring: CalibratedScoring, packed: np.ndarray, order: np.ndarray | None) -> None:
-        self._scoring, self._n_planes = scoring, 8 * (packed.shape[1] - scoring.side_bytes)
+        self._scoring = scoring
+        self._n_planes = 8 * (packed.shape[1] - scoring.side_bytes)
         self._tiles = new_tiles(count_tiles(len(packed)), self._n_planes)
-        self._n_rows, n_tiles = len(packed), len(self._tiles)
+        self._n_rows = len(packed)
+        n_tiles = len(self._tiles)
         self._weights = np.zeros((n_tiles, TILE_ROWS), np.int32)
         self._fingerprints = np.zeros((n_tiles, TILE_ROWS), np.uint32)
         self._lines = np.empty((n_tiles, side.N_STORED * TILE_ROWS), np.float32)
@@ -91,7 +94,8 @@ class _CalibratedTiles(Tiles):
         bounds.store_bounds(values, self._bounds[tiles])
 
     def prepare(self, queries: SketchSource) -> tuple[np.ndarray, ...]:
-        scoring, packed = self._scoring, queries.packed
+        scoring = self._scoring
+        packed = queries.packed
         words = as_words(packed[:, scoring.side_bytes : scoring.tail_start])
         first_plane = 8 * (scoring.tail_start - scoring.side_bytes)
         tail = list_rarer_bits(packed[:, scoring.tail_start :], first_plane, self._n_planes)
@@ -111,8 +115,10 @@ def _passes_first_test(
     by_chance: np.float32,
 ) -> bool:  # fmt: skip
     """``private`` and ``tail`` are the query's planes. The counts stay as digits, which is several times quicker."""
-    granted, yields = np.int64(_GRANTED * np.float32(n_private)) & -PLANE_GROUP, needs[bounds.YIELDS, query]
-    alone, counted = needs[bounds.PRIVATE_ALONE, query] - np.float32(granted), np.float32(n_private - granted)
+    granted = np.int64(_GRANTED * np.float32(n_private)) & -PLANE_GROUP
+    yields = needs[bounds.YIELDS, query]
+    alone = needs[bounds.PRIVATE_ALONE, query] - np.float32(granted)
+    counted = np.float32(n_private - granted)
     # Yields are commonly near 3/4, which digits are easily multiplied by. The rest, and the rounding, are granted.
     spared = yields * np.float32(granted) + max(yields - _THREE_QUARTERS, np.float32(0)) * counted + _THREE_QUARTERS
     with_tails = needs[bounds.WITH_TAILS, query] + by_chance - spared
@@ -121,7 +127,8 @@ def _passes_first_test(
     digits = add_planes(tile, private, granted, len(private), no_digits())
     if alone <= counted and any_at_least(digits, alone):
         return True
-    digits, without_tail = three_quarters(digits), with_tails - np.float32(len(tail))
+    digits = three_quarters(digits)
+    without_tail = with_tails - np.float32(len(tail))
     if without_tail > 0 and not any_at_least(digits, without_tail):
         return False
     return any_at_least(add_planes(tile, tail, 0, len(tail), digits), with_tails)
@@ -133,7 +140,8 @@ def _list_passing(
     flipped: np.ndarray, tail_starts: np.ndarray, tail_planes: np.ndarray, tiles: np.ndarray, at: int,
     tile_bounds: np.ndarray, limits: np.ndarray, needs: np.ndarray, passing: np.ndarray,
 ) -> int:  # fmt: skip
-    tile, n_passing = tiles[at], 0
+    tile = tiles[at]
+    n_passing = 0
     for query in range(len(limits)):
         if limits[query] == CLOSED:
             continue
@@ -141,7 +149,8 @@ def _list_passing(
         tail = tail_planes[np.uint64(tail_starts[query]) : np.uint64(tail_starts[query + 1])]
         fetch_ahead(tiles, at, private, 0, len(private), query, len(limits))
         fetch_ahead(tiles, at, tail, 0, len(tail), query, len(limits))
-        by_chance, passing[np.uint64(n_passing)] = bounds.least_by_chance(for_bounds, query, tile_bounds), query
+        by_chance = bounds.least_by_chance(for_bounds, query, tile_bounds)
+        passing[np.uint64(n_passing)] = query
         is_untested = flipped[query] or limits[query] == np.inf
         n_passing += is_untested or _passes_first_test(tile, private, n_private[query], tail, needs, query, by_chance)
     return n_passing
@@ -154,7 +163,8 @@ def _blend_marked(
     marks: np.ndarray, limit: np.float32, out: np.ndarray,
 ) -> bool:  # fmt: skip
     """Returns whether any row is within the limit. Only then are the other runs written."""
-    found, size = False, _RUN_ROWS if limit < np.inf else TILE_ROWS
+    found = False
+    size = _RUN_ROWS if limit < np.inf else TILE_ROWS
     for run, first in enumerate(range(0, len(out), size)):
         if limit == np.inf or has_set_bit(load(marks, run)):
             distances = out[first : first + size]
@@ -178,20 +188,29 @@ def _fill(
     fingerprints: np.ndarray, lines: np.ndarray, tile_bounds: np.ndarray, sizes: np.ndarray, calibration: np.ndarray,
     first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> None:  # fmt: skip
-    octets, marks = np.empty(TILE_ROWS, np.uint8), np.empty((_BATCH, TILE_ROWS), np.uint8)
-    private, shared = np.empty((_BATCH, TILE_ROWS), np.int32), np.empty((_BATCH, TILE_ROWS), np.int32)
+    octets = np.empty(TILE_ROWS, np.uint8)
+    marks = np.empty((_BATCH, TILE_ROWS), np.uint8)
+    private = np.empty((_BATCH, TILE_ROWS), np.int32)
+    shared = np.empty((_BATCH, TILE_ROWS), np.int32)
     work = np.ones((blending.SCRATCH_LINES + side.N_VALUES) * TILE_ROWS, np.float32)
-    limits, passing = np.empty(len(reach), np.float32), np.empty(len(reach), np.int64)
-    needs, batch = np.empty((bounds.N_NEEDS, len(reach)), np.float32), np.empty(_BATCH, np.int64)
+    limits = np.empty(len(reach), np.float32)
+    passing = np.empty(len(reach), np.int64)
+    needs = np.empty((bounds.N_NEEDS, len(reach)), np.float32)
+    batch = np.empty(_BATCH, np.int64)
     planes = (private_starts, private_planes, flipped, tail_starts, tail_planes)
     for number in range(reach.shape[1]):
-        at, column, loaded = first_tile + number, first_column + number * TILE_ROWS, False
-        tile, tile_weights, size = tiles[at], weights[at], min(TILE_ROWS, n_rows - at * TILE_ROWS)
+        at = first_tile + number
+        column = first_column + number * TILE_ROWS
+        loaded = False
+        tile = tiles[at]
+        tile_weights = weights[at]
+        size = min(TILE_ROWS, n_rows - at * TILE_ROWS)
         fetch_line(weights, at)
         is_limited = False
         for query in range(len(reach)):
             # It is opened again if it has a near row.
-            limits[query], reach[query, number] = reach[query, number], CLOSED
+            limits[query] = reach[query, number]
+            reach[query, number] = CLOSED
             is_limited |= CLOSED < limits[query] < np.inf
         if is_limited:
             bounds.set_needs(for_bounds, limits, tile_bounds[at], calibration, needs)
@@ -199,13 +218,15 @@ def _fill(
         for first in range(0, n_passing, _BATCH):
             n_open = 0
             for query in passing[first : min(first + _BATCH, n_passing)]:
-                own, counts = private[n_open], shared[n_open]
+                own = private[n_open]
+                counts = shared[n_open]
                 count_in_tile(tile, private_planes, private_starts[query], private_starts[query + 1], octets, own)
                 count_in_tile(tile, tail_planes, tail_starts[query], tail_starts[query + 1], octets, counts)
                 if flipped[query]:
                     for row in range(TILE_ROWS):
                         counts[row] = tile_weights[row] - counts[row]
-                density, batch[n_open] = np.float32(query_weights[query]) * calibration[blending.PER_BIT], query
+                density = np.float32(query_weights[query]) * calibration[blending.PER_BIT]
+                batch[n_open] = query
                 n_open += limits[query] == np.inf or bounds.mark_near(
                     own, counts, tile_weights, density, needs, query, marks[n_open]
                 )

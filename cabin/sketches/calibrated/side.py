@@ -17,14 +17,17 @@ N_STORED = FACTORS + N_FACTORS
 # These follow from the tail's size and weight, and are quicker to work out than to fetch from memory.
 RATE, FREE, SPREAD, CHANCE, HALF_SHORTFALL, N_VALUES = range(N_STORED, N_STORED + 6)
 
-_1, _HALF = np.float32(1), np.float32(0.5)
+_1 = np.float32(1)
+_HALF = np.float32(0.5)
 
 
 @inline
 def _derived(tail: np.float32, weight: np.float32, size: np.float32, n_bits: np.float32) -> tuple[np.float32, ...]:
     """From RATE on. ``size`` is the number of elements that the tail's weight suggests."""
-    most_kept, bits = np.float32(MOST_LOAD) * n_bits, np.float64(n_bits)
-    free, chance = (bits - weight) * (1 / bits), weight * (1 / np.sqrt(bits))
+    most_kept = np.float32(MOST_LOAD) * n_bits
+    bits = np.float64(n_bits)
+    free = (bits - weight) * (1 / bits)
+    chance = weight * (1 / np.sqrt(bits))
     # Of the elements that the tail should have kept, the share that it suggests; halved, to be averaged.
     shortfall = size / min(max(tail, _1), most_kept) if (weight > 0) & (tail > 0) else _1
     rate = min(_1, most_kept / max(tail, _1))
@@ -37,23 +40,32 @@ def side_values(
     score_scales: np.ndarray, mixing: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
     """(the rows' values, their tails' weights, fingerprints of their scores). Words before ``split`` are private."""
-    lengths, n_bits = read_lengths(leading), np.float32(len(sizes) - 1)
-    weights, fingerprints = np.empty(len(words), np.int32), np.empty(len(words), np.uint32)
-    side, features = np.zeros((len(words), N_VALUES), np.float32), np.empty(len(mixing), np.float32)
+    lengths = read_lengths(leading)
+    n_bits = np.float32(len(sizes) - 1)
+    weights = np.empty(len(words), np.int32)
+    fingerprints = np.empty(len(words), np.uint32)
+    side = np.zeros((len(words), N_VALUES), np.float32)
+    features = np.empty(len(mixing), np.float32)
     for row in range(len(words)):
-        private, weight, fingerprint, values = 0, 0, np.uint64(0), side[row]
+        private = 0
+        weight = 0
+        fingerprint = np.uint64(0)
+        values = side[row]
         for word in range(split):
             private += popcount(words[row, word])
         for word in range(split, words.shape[1]):
             weight += popcount(words[row, word])
         tail = max(2.0 * lengths[row] - private, 0.0)
-        features[0], features[1] = min(tail, longest_tail), private
+        features[0] = min(tail, longest_tail)
+        features[1] = private
         for score in range(len(features) - 2):
             level = leading[row, LENGTH_BYTES + score]
             features[2 + score] = features[0] * (score_scales[0, score] + score_scales[1, score] * level)
             fingerprint = fingerprint << np.uint64(8) | np.uint64(level)
-        weights[row], fingerprints[row] = weight, mix(fingerprint)
-        values[LENGTH], values[TAIL] = lengths[row], tail
+        weights[row] = weight
+        fingerprints[row] = mix(fingerprint)
+        values[LENGTH] = lengths[row]
+        values[TAIL] = tail
         for feature in range(len(features)):
             for factor in range(N_FACTORS):
                 values[FACTORS + factor] += features[feature] * mixing[feature, factor]
@@ -87,5 +99,8 @@ def load_lines(stored: np.ndarray, weights: np.ndarray, sizes: np.ndarray, lines
     n_bits = np.float32(len(sizes) - 1)
     for row in range(TILE_ROWS):
         values = _derived(lines[_at(TAIL, row)], np.float32(weights[row]), lines[_at(HALF_SHORTFALL, row)], n_bits)
-        lines[_at(RATE, row)], lines[_at(FREE, row)], lines[_at(SPREAD, row)] = values[0], values[1], values[2]
-        lines[_at(CHANCE, row)], lines[_at(HALF_SHORTFALL, row)] = values[3], values[4]
+        lines[_at(RATE, row)] = values[0]
+        lines[_at(FREE, row)] = values[1]
+        lines[_at(SPREAD, row)] = values[2]
+        lines[_at(CHANCE, row)] = values[3]
+        lines[_at(HALF_SHORTFALL, row)] = values[4]

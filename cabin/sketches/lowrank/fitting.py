@@ -12,14 +12,17 @@ from cabin.sketches.lowrank.scoring import HEADER_BYTES, LENGTH, ROOT, SIZE, TAI
 
 # An element that many rows have says more in one bit of its own than any score does in two.
 _PRIVATE_SHARE = 3 / 4
-_MOST_LOADINGS, _MOST_HELD_OUT = 2**16, 250
+_MOST_LOADINGS = 2**16
+_MOST_HELD_OUT = 250
 # The weakest score gets the fewest bits, and one of twice the power gets a bit more.
-_FEWEST_BITS, _MOST_BITS = 2, 10
+_FEWEST_BITS = 2
+_MOST_BITS = 10
 
 
 def _share_out(powers: np.ndarray, budget: int) -> np.ndarray:
     """Bits for as many of the leading scores as the budget allows."""
-    powers, best = np.maximum.accumulate(powers[::-1])[::-1] + 1e-12, np.empty(0)
+    powers = np.maximum.accumulate(powers[::-1])[::-1] + 1e-12
+    best = np.empty(0)
     for count in range(1, len(powers) + 1):
         widths = np.minimum(_FEWEST_BITS + np.log2(powers[:count] / powers[count - 1]).round(), _MOST_BITS)
         if widths.sum() > budget:
@@ -38,7 +41,8 @@ def learn_scores(rows: Rows, n_bits: int, seed: int) -> tuple[dict[str, Any], Ro
     """(all of the recipe's fields but its coefficients, rows that the components were not fitted on)."""
     rows = training_sample(rows, np.random.default_rng(seed))
     members, entries = element_matrix(rows)
-    counts, room = np.diff(members.indptr), n_bits // 8 * 8 - 8 * HEADER_BYTES
+    counts = np.diff(members.indptr)
+    room = n_bits // 8 * 8 - 8 * HEADER_BYTES
     ranked = np.argsort(-private_gains(counts, entries, len(rows)), kind="stable")
     private = ranked if len(ranked) <= room else ranked[: int(_PRIVATE_SHARE * room) // 8 * 8]
     # An element of one row alone says nothing of any pair.
@@ -47,7 +51,8 @@ def learn_scores(rows: Rows, n_bits: int, seed: int) -> tuple[dict[str, Any], Ro
 
     # Scaled, or the longest rows would each bend a component toward themselves.
     tails = (sp.diags((1 / np.sqrt(np.maximum(rows.lengths, 1))).astype(np.float32)) @ members[:, scored]).tocsr()
-    cut, budget = min(_MOST_HELD_OUT, max(len(rows) // 4, min(len(rows), 2))), room - -(-len(private) // 8) * 8
+    cut = min(_MOST_HELD_OUT, max(len(rows) // 4, min(len(rows), 2)))
+    budget = room - -(-len(private) // 8) * 8
     components = _components(tails[cut:] if len(rows) > cut else tails, budget // _FEWEST_BITS)
     widths = _share_out(np.mean((tails[:cut] @ components) ** 2, axis=0), budget)
     components = components[:, : len(widths)]
@@ -70,10 +75,12 @@ def learn_scores(rows: Rows, n_bits: int, seed: int) -> tuple[dict[str, Any], Ro
 def learn_coefficients(parts: Parts, exact: np.ndarray) -> np.ndarray:
     """Least squares for what the tails share, among held-out pairs."""
     pairs = np.triu_indices(len(exact), 1)
-    private, scores = parts.private.astype(np.float64), parts.scores * parts.values[:, ROOT, None].astype(np.float64)
+    private = parts.private.astype(np.float64)
+    scores = parts.scores * parts.values[:, ROOT, None].astype(np.float64)
     products = (private @ private.T, scores @ scores.T, np.outer(parts.values[:, SIZE], parts.values[:, SIZE]))
     features = np.column_stack([matrix[pairs] for matrix in products])
-    lengths, tails = parts.values[:, LENGTH], parts.values[:, TAIL]
+    lengths = parts.values[:, LENGTH]
+    tails = parts.values[:, TAIL]
     shared = (np.add.outer(lengths, lengths) - exact)[pairs]
     # Pairs of long rows err most, and must not decide for all.
     weights = (np.outer(lengths + 1, lengths + 1) ** -0.25)[pairs]

@@ -66,7 +66,8 @@ class LowRankRecipe(Recipe):
             self._encode_run(rows.take(run), loadings, out[run])
 
     def _encode_run(self, rows: Rows, loadings: np.ndarray, out: np.ndarray) -> None:
-        seed, (keys, key_numbers) = np.uint64(self.seed), self._sorted_keys
+        seed = np.uint64(self.seed)
+        (keys, key_numbers) = self._sorted_keys
         both = [
             element_keys(rows.attributes, categories, seed)
             for categories in (np.zeros_like(rows.categories), rows.categories)
@@ -91,7 +92,8 @@ class LowRankRecipe(Recipe):
 
     def standard_errors(self, packed: np.ndarray, others: np.ndarray) -> np.ndarray:
         out = distance_matrix(SketchSource(packed, self.scoring), SketchSource(others, self.scoring))
-        theirs, variance = self.scoring.norms(others), self.coefficients[VARIANCE]
+        theirs = self.scoring.norms(others)
+        variance = self.coefficients[VARIANCE]
         for row, own in zip(out, self.scoring.norms(packed), strict=True):
             row[:] = np.sqrt(variance * (np.maximum(own + theirs - row, 0) + 1))
         return out
@@ -103,8 +105,11 @@ def _write_bits(
     side_bytes: int, out: np.ndarray,
 ) -> None:  # fmt: skip
     for row in range(len(out)):
-        bits, code, position = out[row], length_code((indptr[row + 1] - indptr[row]) // 2), 8 * HEADER_BYTES
-        bits[0], bits[1] = code & 255, code >> 8
+        bits = out[row]
+        code = length_code((indptr[row + 1] - indptr[row]) // 2)
+        position = 8 * HEADER_BYTES
+        bits[0] = code & 255
+        bits[1] = code >> 8
         for score in range(len(widths)):
             for bit in range(widths[score]):
                 set_bit(bits, np.uint64(position), np.uint64(levels[row, score] >> bit & 1))

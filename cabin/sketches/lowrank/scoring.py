@@ -91,19 +91,23 @@ class _LowRankTiles(Tiles):
     """Scores stay packed, and are decoded as each tile is reached."""
 
     def __init__(self, scoring: LowRankScoring, packed: np.ndarray, order: np.ndarray | None) -> None:
-        self._scoring, self._n_planes = scoring, 8 * (packed.shape[1] - scoring.side_bytes)
+        self._scoring = scoring
+        self._n_planes = 8 * (packed.shape[1] - scoring.side_bytes)
         self._tiles = new_tiles(count_tiles(len(packed)), self._n_planes)
         self._leading = np.empty((len(packed), scoring.side_bytes), np.uint8)
         self._values = np.empty((_N_VALUES, len(packed)), np.float32)
         for_each_chunk(self._lay_out, packed, order)
 
     def _lay_out(self, packed: np.ndarray, tiles: slice) -> None:
-        rows, side_bytes = slice(tiles.start * TILE_ROWS, tiles.stop * TILE_ROWS), self._scoring.side_bytes
+        rows = slice(tiles.start * TILE_ROWS, tiles.stop * TILE_ROWS)
+        side_bytes = self._scoring.side_bytes
         fill_tiles(as_words(packed[:, side_bytes:]), self._tiles[tiles])
-        self._leading[rows], self._values[:, rows] = packed[:, :side_bytes], self._scoring.values(packed).T
+        self._leading[rows] = packed[:, :side_bytes]
+        self._values[:, rows] = self._scoring.values(packed).T
 
     def prepare(self, queries: SketchSource) -> tuple[np.ndarray, ...]:
-        scoring, packed = self._scoring, queries.packed
+        scoring = self._scoring
+        packed = queries.packed
         private = list_planes(as_words(packed[:, scoring.side_bytes :]), 0, self._n_planes)
         return (packed[:, : scoring.side_bytes].copy(), scoring.values(packed), scoring.scores(packed), *private)
 
@@ -116,15 +120,19 @@ class _LowRankTiles(Tiles):
 @kernel
 def _decode(leading: np.ndarray, widths: np.ndarray, levels: np.ndarray, lines: np.ndarray) -> None:
     """Write a line for each score."""
-    position, first_level, last_byte = 8 * HEADER_BYTES, 0, leading.shape[1] - 1
+    position = 8 * HEADER_BYTES
+    first_level = 0
+    last_byte = leading.shape[1] - 1
     for score in range(len(widths)):
-        width, byte = np.int64(widths[score]), position >> 3
+        width = np.int64(widths[score])
+        byte = position >> 3
         for row in range(len(leading)):
             three = np.int64(0)
             for offset in range(3):
                 three |= np.int64(leading[row, min(byte + offset, last_byte)]) << 8 * offset
             lines[score, row] = levels[first_level + (three >> (position & 7) & (1 << width) - 1)]
-        position, first_level = position + width, first_level + (1 << width)
+        position = position + width
+        first_level = first_level + (1 << width)
 
 
 @inline
@@ -134,9 +142,12 @@ def _inner_products(scores: np.ndarray, lines: np.ndarray, products: np.ndarray)
     for first in range(0, per_line, 4):
         a = b = c = d = repeat(0)
         for score in range(len(scores)):
-            at, own = score * per_line + first, scores[score]
-            a, b = add_scaled(a, load(lines, at), own), add_scaled(b, load(lines, at + 1), own)
-            c, d = add_scaled(c, load(lines, at + 2), own), add_scaled(d, load(lines, at + 3), own)
+            at = score * per_line + first
+            own = scores[score]
+            a = add_scaled(a, load(lines, at), own)
+            b = add_scaled(b, load(lines, at + 1), own)
+            c = add_scaled(c, load(lines, at + 2), own)
+            d = add_scaled(d, load(lines, at + 3), own)
         for offset, total in enumerate((a, b, c, d)):
             store(products, first + offset, total)
 
@@ -156,12 +167,20 @@ def _fill(
     levels: np.ndarray, coefficients: np.ndarray, first_tile: int, reach: np.ndarray, out: np.ndarray,
     first_column: int,
 ) -> None:  # fmt: skip
-    octets, private = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32)
-    lines, products = np.zeros((len(widths), TILE_ROWS), np.float32), np.empty(TILE_ROWS, np.float32)
-    of_private, of_scores, of_sizes = coefficients[_PRIVATE], coefficients[_SCORES], coefficients[_SIZES]
+    octets = np.empty(TILE_ROWS, np.uint8)
+    private = np.empty(TILE_ROWS, np.int32)
+    lines = np.zeros((len(widths), TILE_ROWS), np.float32)
+    products = np.empty(TILE_ROWS, np.float32)
+    of_private = coefficients[_PRIVATE]
+    of_scores = coefficients[_SCORES]
+    of_sizes = coefficients[_SIZES]
     for number in range(reach.shape[1]):
-        rows, decoded = slice((first_tile + number) * TILE_ROWS, (first_tile + number + 1) * TILE_ROWS), False
-        lengths, roots, tails, sizes = values[LENGTH][rows], values[ROOT][rows], values[TAIL][rows], values[SIZE][rows]
+        rows = slice((first_tile + number) * TILE_ROWS, (first_tile + number + 1) * TILE_ROWS)
+        decoded = False
+        lengths = values[LENGTH][rows]
+        roots = values[ROOT][rows]
+        tails = values[TAIL][rows]
+        sizes = values[SIZE][rows]
         for query in range(len(reach)):
             if reach[query, number] == CLOSED:
                 continue
@@ -170,8 +189,13 @@ def _fill(
                 decoded = True
             count_in_tile(tiles[first_tile + number], planes, starts[query], starts[query + 1], octets, private)
             _inner_products(query_scores[query], lines, products)
-            own, distances = query_values[query], out[query, first_column + number * TILE_ROWS :]
-            length, root, tail, size, any_same = own[LENGTH], own[ROOT], own[TAIL], own[SIZE], False
+            own = query_values[query]
+            distances = out[query, first_column + number * TILE_ROWS :]
+            length = own[LENGTH]
+            root = own[ROOT]
+            tail = own[TAIL]
+            size = own[SIZE]
+            any_same = False
             for row in range(len(lengths)):
                 counted = np.float32(private[row])
                 shared = of_private * counted + of_scores * products[row] * (root * roots[row])

@@ -38,7 +38,8 @@ class ParityRecipe(Recipe):
         cell_bits = options.get("cell_bits", CELL_BITS)
         if not (is_count(cell_bits) and cell_bits <= 8):
             raise ValueError(f"cell_bits must be a whole number from 1 to 8, got {cell_bits!r}.")
-        least, most = 2 * cell_bits, (MAX_BITS >> cell_bits) * cell_bits
+        least = 2 * cell_bits
+        most = (MAX_BITS >> cell_bits) * cell_bits
         if not least <= n_bits <= most:
             limits = f"from {least} to {most:,} for buckets of {cell_bits} bits"
             raise ValueError(option("n_bits") + f" must be {limits}, got {n_bits}.")
@@ -59,7 +60,8 @@ class ParityRecipe(Recipe):
 
         At distance h, that number is expected to be m·(1 − 2⁻ᵇ)·(1 − (1 − 1/m)ʰ) for m buckets of b bits.
         """
-        m, visible = self.n_buckets, 1 - 2.0**-self.cell_bits
+        m = self.n_buckets
+        visible = 1 - 2.0**-self.cell_bits
         limit = max(1, math.floor(m * visible - MARGIN * math.sqrt(m * visible * (1 - visible))))
         hit = np.minimum(np.arange(limit + 1) / (m * visible), 1 - 0.5 / m)
         return (np.log1p(-hit) / math.log1p(-1 / m)).astype(np.float32)

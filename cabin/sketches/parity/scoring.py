@@ -57,7 +57,8 @@ class ParityScoring(Scoring):
 
 class _ParityTiles(Tiles):
     def __init__(self, scoring: ParityScoring, packed: np.ndarray, order: np.ndarray | None) -> None:
-        self._scoring, self._n_rows = scoring, len(packed)
+        self._scoring = scoring
+        self._n_rows = len(packed)
         self._tiles = new_tiles(count_tiles(len(packed)), 8 * packed.shape[1])
         for_each_chunk(lambda rows, tiles: fill_tiles(as_words(rows), self._tiles[tiles]), packed, order)
 
@@ -65,7 +66,8 @@ class _ParityTiles(Tiles):
         return _list_values(self._scoring.buckets(queries.packed), self._scoring.cell_bits)
 
     def fill(self, prepared: Any, first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int) -> bool:
-        scoring, matches = self._scoring, new_tiles(1, len(prepared[0]))[0]
+        scoring = self._scoring
+        matches = new_tiles(1, len(prepared[0]))[0]
         rows = (self._tiles, self._n_rows, scoring.n_buckets, scoring.cell_bits, scoring.estimates)
         return bool(
             _fill(*prepared, matches, *rows, first_tile, reach, out, first_column) >= len(scoring.estimates) - 1
@@ -74,7 +76,8 @@ class _ParityTiles(Tiles):
 
 @kernel
 def _read_buckets(packed: np.ndarray, n_buckets: int, cell_bits: int) -> np.ndarray:
-    buckets, last_byte = np.empty((len(packed), n_buckets), np.uint8), np.uint64(packed.shape[1] - 1)
+    buckets = np.empty((len(packed), n_buckets), np.uint8)
+    last_byte = np.uint64(packed.shape[1] - 1)
     for row in range(len(packed)):
         bits = packed[row]
         for bucket in range(n_buckets):
@@ -92,10 +95,12 @@ def _list_values(buckets: np.ndarray, cell_bits: int) -> tuple[np.ndarray, np.nd
     for query in range(n_queries):
         for bucket in range(n_buckets):
             plane_of[np.uint64(bucket << cell_bits | buckets[query, bucket])] = 1
-    values, n_values = np.empty(len(plane_of), np.int64), 0
+    values = np.empty(len(plane_of), np.int64)
+    n_values = 0
     for value in range(len(plane_of)):
         if plane_of[value]:
-            values[n_values], plane_of[value] = value, n_values
+            values[n_values] = value
+            plane_of[value] = n_values
             n_values += 1
     planes = np.full((n_queries, (n_buckets + PLANE_GROUP - 1) // PLANE_GROUP * PLANE_GROUP), n_values, np.uint32)
     for query in range(n_queries):
@@ -107,7 +112,8 @@ def _list_values(buckets: np.ndarray, cell_bits: int) -> tuple[np.ndarray, np.nd
 @inline
 def _match_values(tile: np.ndarray, values: np.ndarray, cell_bits: int, matches: np.ndarray) -> None:
     for plane in range(len(values)):
-        value, equal = values[plane], repeat(~np.uint64(0))
+        value = values[plane]
+        equal = repeat(~np.uint64(0))
         for bit in range(cell_bits):
             ones_if_unset = repeat(np.uint64((value >> bit & 1) - 1))
             equal = equal & (load(tile, (value >> cell_bits) * cell_bits + bit) ^ ones_if_unset)
@@ -121,10 +127,13 @@ def _fill(
     first_tile: int, reach: np.ndarray, out: np.ndarray, first_column: int,
 ) -> int:  # fmt: skip
     """Returns the most differing buckets among the pairs that it wrote, up to the first number out of range."""
-    octets, counts = np.empty(TILE_ROWS, np.uint8), np.empty(TILE_ROWS, np.int32)
-    limit, farthest = np.int32(len(estimates) - 1), 0
+    octets = np.empty(TILE_ROWS, np.uint8)
+    counts = np.empty(TILE_ROWS, np.int32)
+    limit = np.int32(len(estimates) - 1)
+    farthest = 0
     for number in range(reach.shape[1]):
-        size, matched = min(TILE_ROWS, n_rows - (first_tile + number) * TILE_ROWS), False
+        size = min(TILE_ROWS, n_rows - (first_tile + number) * TILE_ROWS)
+        matched = False
         for query in range(len(reach)):
             if reach[query, number] == CLOSED:
                 continue
@@ -132,10 +141,12 @@ def _fill(
                 _match_values(tiles[first_tile + number], values, cell_bits, matches)
                 matched = True
             count_in_tile(matches, planes[query], 0, planes.shape[1], octets, counts)
-            least, most = limit, np.int32(0)
+            least = limit
+            most = np.int32(0)
             for row in range(size):
                 counts[row] = differing = min(np.int32(n_buckets - counts[row]), limit)
-                least, most = min(least, differing), max(most, differing)
+                least = min(least, differing)
+                most = max(most, differing)
             if estimates[least] > reach[query, number]:
                 reach[query, number] = CLOSED
                 continue

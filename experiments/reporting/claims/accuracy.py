@@ -60,18 +60,18 @@ def lead_text(lead: Interval) -> str:
 
 
 def _lowest_rmse(rows: pd.DataFrame) -> Judgement:
-    rows, crossover = with_twins(rows), PAPER["crossover"]
+    rows = with_twins(rows)
+    crossover = PAPER["crossover"]
     # The paper gives these sizes a claim of their own.
     dims = [dim for dim in _cabins_dims(rows) if counterpart(rows) != crossover["dataset"] or dim < crossover["dim"]]
-    checks, comparisons = [], len(dims) * (len(HASHING) + 1)
+    checks = []
+    comparisons = len(dims) * (len(HASHING) + 1)
     for dim in dims:
         scores = Scores.of(at_size := rows[rows["dim"] == dim], "rmse")
         for rival in [*HASHING, *["kt"] * ("kt" in scores.methods)]:
             if can_reach(at_size, rival, dim):
-                lead, subject = (
-                    scores.lead("cabin", rival, True, comparisons),
-                    f"Lead over {label_of(rival)} at d = {dim:,}",
-                )
+                lead = scores.lead("cabin", rival, True, comparisons)
+                subject = f"Lead over {label_of(rival)} at d = {dim:,}"
                 checks.append(
                     _wins_above(0, dim).check(subject, lead, lead_text(lead), comparisons, [rival])._replace(dim=dim)
                 )
@@ -79,8 +79,10 @@ def _lowest_rmse(rows: pd.DataFrame) -> Judgement:
 
 
 def _crossover(rows: pd.DataFrame) -> Judgement:
-    dim, rivals = PAPER["crossover"]["dim"], PAPER["crossover"]["methods"]
-    scores, checks = Scores.of(rows[rows["dim"] == dim], "rmse"), []
+    dim = PAPER["crossover"]["dim"]
+    rivals = PAPER["crossover"]["methods"]
+    scores = Scores.of(rows[rows["dim"] == dim], "rmse")
+    checks = []
     for rival in rivals:
         lead, subject = scores.lead(rival, "cabin", True, len(rivals)), f"{label_of(rival)}'s lead at d = {dim:,}"
         checks.append(holds_above(0).check(subject, lead, lead_text(lead), len(rivals), [rival]))
@@ -88,7 +90,9 @@ def _crossover(rows: pd.DataFrame) -> Judgement:
 
 
 def _lowest_variance(rows: pd.DataFrame) -> Judgement:
-    dims, checks, settings = _cabins_dims(rows), [], rows["record"].iloc[0].cell.settings
+    dims = _cabins_dims(rows)
+    checks = []
+    settings = rows["record"].iloc[0].cell.settings
     if dims and not settings.n_pairs:
         return Judgement(notes=["These records have one pair alone, which says nothing of another."])
     for dim in dims:
@@ -96,23 +100,27 @@ def _lowest_variance(rows: pd.DataFrame) -> Judgement:
         share = share_lowest(
             at_size, "cabin", [rival for rival in HASHING if can_reach(at_size, rival, dim)], len(dims)
         )
-        subject, text = f"Share of pairs at d = {dim:,}", interval_text(share, percent)
+        subject = f"Share of pairs at d = {dim:,}"
+        text = interval_text(share, percent)
         checks.append(_wins_above(0.5, dim).check(subject, share, text, len(dims), HASHING)._replace(dim=dim))
     return _over_sizes(checks, dims, settings.n_pairs)
 
 
 def _mae(rows: pd.DataFrame) -> Judgement:
-    scores, checks = Scores.of(rows[rows["dim"] == PAPER["table_dim"]], "mae"), []
+    scores = Scores.of(rows[rows["dim"] == PAPER["table_dim"]], "mae")
+    checks = []
     verdicts = [Verdict.REPRODUCED, Verdict.OTHER_SIZE, Verdict.CONTRADICTED]
     scale = Scale([PAPER["heatmap"]["mae_ratio"], 1], verdicts, is_ratio=True)
     for rival in HASHING:
-        ratio, subject = scores.ratio("cabin", rival, len(HASHING)), f"Cabin's MAE over {label_of(rival)}'s"
+        ratio = scores.ratio("cabin", rival, len(HASHING))
+        subject = f"Cabin's MAE over {label_of(rival)}'s"
         checks.append(scale.check(subject, ratio, ratio_text(ratio), len(HASHING), [rival]))
     return Judgement(sorted(checks, key=lambda check: -check.found.high))
 
 
 def accuracy_claims(frames: dict[str, pd.DataFrame]) -> list[Claim]:
-    crossover, hashing = PAPER["crossover"], both_readings("cabin", *HASHING)
+    crossover = PAPER["crossover"]
+    hashing = both_readings("cabin", *HASHING)
     of_crossover, of_variance, of_heatmap = ([PAPER[name]["dataset"]] for name in ("crossover", "variance", "heatmap"))
     return [
         Claim(

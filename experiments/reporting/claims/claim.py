@@ -99,7 +99,8 @@ def counterpart(rows: pd.DataFrame) -> str | None:
 
 def can_reach(rows: pd.DataFrame, method: str, dim: int) -> bool:
     """A method that cannot reduce this data to the size is no rival there, whether it was tried or not."""
-    data, own = rows["record"].iloc[0].dataset, rows[(rows["method"] == method) & (rows["dim"] == dim)]
+    data = rows["record"].iloc[0].dataset
+    own = rows[(rows["method"] == method) & (rows["dim"] == dim)]
     if len(own) and all(record.status == "skipped" and not record.provisional for record in own["record"]):
         return False
     largest = build_method(_settings_of(method), dim, 0).max_dim(data.n_rows, data.n_columns)

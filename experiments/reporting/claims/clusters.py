@@ -97,7 +97,8 @@ def _in_top(top: int, from_dim: int, rows: pd.DataFrame) -> Judgement:
         rows = rows[is_usual]
     dims = sorted(rows["dim"][(rows["method"] == "cabin") & (rows["dim"] >= from_dim)].unique())
     rivals = {dim: _rivals_at(rows, dim) for dim in dims}
-    comparisons, checks = sum(map(len, rivals.values())) * sum(map(len, _MEASURES.values())), []
+    comparisons = sum(map(len, rivals.values())) * sum(map(len, _MEASURES.values()))
+    checks = []
     for dim in dims:
         at_size = rows[(rows["dim"] == dim) & rows["method"].isin(["cabin", *rivals[dim]])]
         for title, measures in _MEASURES.items():
@@ -120,10 +121,8 @@ def _claim(frame: pd.DataFrame, name: str, statement: str, figure: str) -> Claim
         "names purity but prints its inverse, so the better of those two ranks counts."
     )
     methods = [*both_readings("cabin", *HASHING), *SPARSE_TWINS, *_REAL_VALUED]
-    found, evidence = (
-        findings(frame, partial(_in_top, top, from_dim), about),
-        Evidence(figure, "clustering", methods, (from_dim, math.inf)),
-    )
+    found = findings(frame, partial(_in_top, top, from_dim), about)
+    evidence = Evidence(figure, "clustering", methods, (from_dim, math.inf))
     return Claim(f"clusters_{name}", statement, rule, about, found, evidence, lists_checks=True)
 
 

@@ -37,7 +37,8 @@ _RULE = (
 
 def _scale_of(claimed: float) -> Scale:
     """For a ratio above 1× that the paper claims, or for one below that it concedes."""
-    near, far = claimed / _SLACK, claimed * _SLACK
+    near = claimed / _SLACK
+    far = claimed * _SLACK
     if claimed < 1:
         stretches = {near: Verdict.OTHER_SIZE, far: Verdict.REPRODUCED, _SLACK: Verdict.OTHER_SIZE}
         return Scale(list(stretches), [*stretches.values(), Verdict.CONTRADICTED], is_ratio=True)
@@ -61,11 +62,14 @@ def _of_ratio(
 
 def _of_failure(check: Check, claimed: float | str, slow: pd.DataFrame, own_seconds: float) -> Check:
     """``check`` is what stands if the rival's failure says nothing."""
-    mark, seconds, memory = failure_mark(slow), slow["limit_seconds"].min(), slow["limit_memory_gb"].min()
+    mark = failure_mark(slow)
+    seconds = slow["limit_seconds"].min()
+    memory = slow["limit_memory_gb"].min()
     limits = PAPER["limits"]
     if mark == "DNS":
         least = seconds / own_seconds
-        bound, text = Interval(least, least / _SLACK, math.inf, 1), f"DNS in {seconds:,g} s, so over {times(least)}"
+        bound = Interval(least, least / _SLACK, math.inf, 1)
+        text = f"DNS in {seconds:,g} s, so over {times(least)}"
         check = _of_ratio(check.subject, claimed, bound, text, check.methods, 1)
     elif mark == "OOM":
         check = check._replace(text=f"OOM at {memory:g} GB")
@@ -87,14 +91,17 @@ def _check(
     check = _of_ratio(subject, claimed, ratio, ratio_text(ratio) + contended_mark(*rows), methods, among)
     if ratio.n:
         return check
-    check, own_seconds = lacking(subject, methods)._replace(paper=check.paper), mean_seconds(rows[1], measure)
+    check = lacking(subject, methods)._replace(paper=check.paper)
+    own_seconds = mean_seconds(rows[1], measure)
     return _of_failure(check, claimed, rows[0], own_seconds) if len(rows[0]) and own_seconds else check
 
 
 def _reduction(rows: pd.DataFrame) -> Judgement | None:
     if not (dataset := counterpart(rows)):
         return None
-    rows, among, checks = rows[rows["dim"] == PAPER["table_dim"]], len(PAPER["table3"]), []
+    rows = rows[rows["dim"] == PAPER["table_dim"]]
+    among = len(PAPER["table3"])
+    checks = []
     cabin = rows[rows["method"] == "cabin"]
     for method, claimed in PAPER["table3"].items():
         slow = rows[rows["method"] == method]

@@ -38,9 +38,11 @@ def _judge(rows: pd.DataFrame) -> Judgement | None:
     # Other data has no line in the table, and a stand-in is built to match one.
     if not (claimed := PAPER["table1"].get(rows["dataset"].iloc[0])):
         return None
-    ours, is_sampled = _columns(rows), current_record(rows).dataset.config.given.get("sample")
+    ours = _columns(rows)
+    is_sampled = current_record(rows).dataset.config.given.get("sample")
     gaps = {name: abs(ours[name] / claimed[name] - 1) for name in ours if not (is_sampled and name in _OF_SAMPLE)}
-    largest, scale = max(gaps.values()), Scale([_TOLERANCE], [Verdict.REPRODUCED, Verdict.CONTRADICTED])
+    largest = max(gaps.values())
+    scale = Scale([_TOLERANCE], [Verdict.REPRODUCED, Verdict.CONTRADICTED])
     notes = [
         f"{name.capitalize()}: {ours[name]:,} here, and {claimed[name]:,} in the paper."
         for name in ours

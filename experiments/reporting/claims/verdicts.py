@@ -65,7 +65,8 @@ class Scale:
             return _PILOT_DRAWS
         inside = [cut for cut in self.cuts if found.low <= cut <= found.high]
         if self.is_ratio:
-            found, inside = found.log(), list(map(math.log, inside))
+            found = found.log()
+            inside = list(map(math.log, inside))
         needed = [draws_to_settle(found, cut, comparisons) for cut in inside]
         return None if None in needed else max(filter(None, needed), default=None)
 
@@ -78,7 +79,8 @@ class Scale:
         )
         if Verdict.INCONCLUSIVE in reached:
             reached = reached - {Verdict.INCONCLUSIVE} | {Verdict.OTHER_SIZE, Verdict.CONTRADICTED}
-        best, worst = min(reached, key=severity), max(reached, key=severity)
+        best = min(reached, key=severity)
+        worst = max(reached, key=severity)
         likely = best if math.isnan(found.estimate) else self.verdicts[bisect.bisect(self.cuts, found.estimate)]
         draws = None if best == worst else self._draws(found, comparisons)
         return Check(subject, found, text, best, worst, likely, draws, methods)

@@ -2,7 +2,9 @@
 
 from experiments.planning.experiment import Experiment, Measure
 
-PURITY, NMI, ARI = Measure("purity", "Purity"), Measure("nmi", "NMI"), Measure("ari", "ARI")
+PURITY = Measure("purity", "Purity")
+NMI = Measure("nmi", "NMI")
+ARI = Measure("ari", "ARI")
 
 EXPERIMENT = Experiment(
     "Clusters (Figures 6 to 10)",

@@ -70,10 +70,13 @@ def _about(rows: pd.DataFrame) -> str:
 
 def class_table(shown: pd.DataFrame) -> Table:
     """Of datasets that have one purpose."""
-    datasets, methods = by_dataset(shown), by_method(shown)
+    datasets = by_dataset(shown)
+    methods = by_method(shown)
     means = shown.reindex(columns=["method", "dataset", "label_nmi"]).groupby(["method", "dataset"])["label_nmi"].mean()
     means = means.unstack()
-    has_mean, has_leads, rows = len(datasets) > 1, "bottleneck" in means.index and len(datasets) > 2, []
+    has_mean = len(datasets) > 1
+    has_leads = "bottleneck" in means.index and len(datasets) > 2
+    rows = []
     for method in methods:
         own = means.loc[method["method"].iloc[0]]
         parts = [method[method["dataset"] == dataset["dataset"].iloc[0]] for dataset in datasets]
@@ -92,11 +95,14 @@ def class_table(shown: pd.DataFrame) -> Table:
 
 
 def _draw(rows: pd.DataFrame) -> Figure:
-    datasets, methods = by_dataset(rows), by_method(rows)
+    datasets = by_dataset(rows)
+    methods = by_method(rows)
     figure = new_figure(3.0, min(PAGE_WIDTH, 1.0 * len(datasets) + 3.5))
-    axes, positions = figure.subplots(), {part["dataset"].iloc[0]: position for position, part in enumerate(datasets)}
+    axes = figure.subplots()
+    positions = {part["dataset"].iloc[0]: position for position, part in enumerate(datasets)}
     for number, method in enumerate(methods):
-        points, style = means_of(method, ["dataset"], "label_nmi"), line_style(method) | {"linestyle": ""}
+        points = means_of(method, ["dataset"], "label_nmi")
+        style = line_style(method) | {"linestyle": ""}
         x = points.index.map(positions) + 0.12 * (number - (len(methods) - 1) / 2)
         axes.vlines(x, points["low"], points["high"], color=style["color"], linewidth=0.8)
         axes.plot(x, points["mean"], **style)
@@ -115,12 +121,14 @@ def _draw(rows: pd.DataFrame) -> Figure:
 def class_exhibits(frame: pd.DataFrame) -> list[Exhibit]:
     found: list[Exhibit] = []
     for position, (purpose, shown) in enumerate(by_purpose(class_rows(frame)).items()):
-        rows, start = measured(shown, "label_nmi"), f"{purpose}_sets_" if position else ""
+        rows = measured(shown, "label_nmi")
+        start = f"{purpose}_sets_" if position else ""
         drawn = rows[rows["method"].isin(_DRAWN) | ~rows["method"].map(is_known)]
         drawn = drawn.assign(label=drawn["label"] + [_CLUSTERERS.get(method, "") for method in drawn["method"]])
         where = f"true classes, on the {purpose} sets" if purpose != "other" or position else "true classes"
         if len(drawn):
-            caption, draw = f"{_about(shown)} {SEEDS_NOTE}", partial(_draw, drawn)
+            caption = f"{_about(shown)} {SEEDS_NOTE}"
+            draw = partial(_draw, drawn)
             found.append(FigureExhibit(f"{start}true_classes", caption, draw, subject=f"clusters against {where}"))
         found.append(Exhibit.of_table(f"{start}classes", class_table(shown), f"each method's NMI with the {where}"))
     return found

@@ -74,7 +74,8 @@ def _against(datasets: list[pd.DataFrame]) -> str:
 
 def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     """The paper draws NIPS apart, in Figure 9. Here that is the dataset nearest to it, under its own name."""
-    reduced, full = frame[frame["dim"] > 0], frame[(frame["method"] == "full_data") & (frame["status"] == "ok")]
+    reduced = frame[frame["dim"] > 0]
+    full = frame[(frame["method"] == "full_data") & (frame["status"] == "ok")]
     datasets = by_dataset(reduced)
     nips = next((rows for rows in datasets if family_of(rows["dataset"].iloc[0]) == "nips"), None)
     others = reduced.drop(nips.index) if nips is not None and len(datasets) > 1 else reduced
@@ -110,7 +111,8 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
 
 
 def _scores(dataset: pd.DataFrame, intervals: bool = False) -> Table:
-    dim, k = headline_dim(dataset), dataset["k"].min()
+    dim = headline_dim(dataset)
+    k = dataset["k"].min()
     rows = quality_rows(dataset[dataset["dim"].isin([0, dim]) & (dataset["k"] == k)]).copy()
     columns = {"Purity": "purity", "Inverse purity": "inverse_purity", "NMI": "nmi", "ARI": "ari"}
     for measure in columns.values():

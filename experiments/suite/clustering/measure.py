@@ -12,7 +12,8 @@ from experiments.measures.engines import Clusterer, as_clustered
 from experiments.measures.turns import in_turns
 
 # Figure 10 is drawn at the paper's size, and at our lowest k.
-_TIMED_DIM, _MOST_TIMED_K = 1000, 5
+_TIMED_DIM = 1000
+_MOST_TIMED_K = 5
 # Each seed is a further comparison, so none needs to be narrow by itself.
 _SECONDS_FOR_TURNS = 0.06
 
@@ -42,14 +43,17 @@ def _reduction(context: Context) -> _Reduction:
 
 def _against_full_data(context: Context, embedding: Embedding) -> dict[str, float]:
     model = KModes(len(context.reference["starts"]), init=context.reference["starts"])
-    own, full = partial(model.fit, as_clustered(embedding)), partial(model.fit, context.X)
+    own = partial(model.fit, as_clustered(embedding))
+    full = partial(model.fit, context.X)
     turns = in_turns(context, own, {"full_data_seconds_in_turns": full}, least=1, seconds=_SECONDS_FOR_TURNS)
     return {"seconds_in_turns": median(turns.times), **turns.opponents}
 
 
 def measure(context: Context) -> Outcome:
-    reduced, starts = _reduction(context), context.reference["starts"]
-    embedding, cost = reduced.embedding, None
+    reduced = _reduction(context)
+    starts = context.reference["starts"]
+    embedding = reduced.embedding
+    cost = None
     found, (seconds,) = context.timed(lambda: reduced.method.clusters(embedding, len(starts)))
     if found is None:
         reduced.clusterer = reduced.clusterer or Clusterer(context, embedding)

@@ -113,7 +113,8 @@ def speed_table(timed: pd.DataFrame) -> Table:
 def _draw(found: pd.DataFrame) -> Figure:
     datasets = list(found["dataset"].unique())
     figure = new_figure(2.8, min(PAGE_WIDTH, 1.0 * len(datasets) + 2.5))
-    axes, found = figure.subplots(), found.astype({"ratio": float, "low": float, "high": float})
+    axes = figure.subplots()
+    found = found.astype({"ratio": float, "low": float, "high": float})
     # Bars start at 1, where neither is faster.
     sns.barplot(
         found.assign(gain=found["ratio"] - 1), x="dataset", y="gain", hue="engine", order=datasets, palette=_COLOURS,
@@ -146,7 +147,8 @@ def _draw(found: pd.DataFrame) -> Figure:
 def figure_10(timed: pd.DataFrame) -> Iterator[Exhibit]:
     """With its table. The report shows those of the first group of datasets."""
     for suffix, subject, datasets in dataset_groups(timed):
-        rows, is_extra = pd.concat(datasets), bool(suffix)
+        rows = pd.concat(datasets)
+        is_extra = bool(suffix)
         caption = f"The ratio of the times to cluster {_about(rows)} Lines are its intervals.{ABOUT_RATIOS}"
         yield FigureExhibit(
             f"figure10{suffix}",

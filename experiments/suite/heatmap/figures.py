@@ -68,7 +68,9 @@ def _add_colour_bar(figure: Figure, panels: list[Axes], label: str, aspect: int)
 
 
 def _draw_figure_11(exact: np.ndarray, estimated: np.ndarray, cabin: pd.DataFrame) -> Figure:
-    figure, scale, label = new_figure(3.5), _scale([exact, estimated]), method_label(cabin)
+    figure = new_figure(3.5)
+    scale = _scale([exact, estimated])
+    label = method_label(cabin)
     panels = figure.subplots(1, 2)
     for axes, matrix, title in zip(panels, (exact, estimated), ("Exact", f"Estimated: {label}"), strict=True):
         _show(axes, matrix, scale, "viridis")
@@ -135,7 +137,8 @@ def _figures(dataset: pd.DataFrame) -> Iterator[Exhibit]:
                 f"square root. MAE is over all pairs and seeds.{method_group.about}{shown}"
             )
             draw = partial(_draw_figure_12, exact, by_method(members))
-            suffix, subject = method_group.suffix, f"where each method errs{method_group.subject}"
+            suffix = method_group.suffix
+            subject = f"where each method errs{method_group.subject}"
             yield FigureExhibit(
                 f"figure12{suffix}",
                 caption,

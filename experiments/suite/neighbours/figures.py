@@ -70,7 +70,8 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
                 "Error and relative neighbours on held-out rows. A near-duplicate is a row with a share of its values "
                 f"changed. {ABOUT_BITS} {SEEDS_NOTE}{stale_note(pd.concat(datasets))}"
             )
-            draw, subject = partial(_draw, datasets), f"error and near-duplicates for a budget of bits{on}"
+            draw = partial(_draw, datasets)
+            subject = f"error and near-duplicates for a budget of bits{on}"
             found.append(FigureExhibit(f"neighbours{suffix}", caption, draw, subject=subject, is_extra=bool(suffix)))
     for position, rows in enumerate(by_dataset(frame)):
         name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")

@@ -114,7 +114,8 @@ def _draw_several(datasets: list[pd.DataFrame]) -> Figure:
 
 def _leaders(datasets: list[pd.DataFrame]) -> str:
     """Which method finds the most neighbours on each, within the headline budget of bits."""
-    dim, led = headline_dim(pd.concat(datasets)), defaultdict(list)
+    dim = headline_dim(pd.concat(datasets))
+    led = defaultdict(list)
     for dataset in datasets:
         rows = within_budget(measured(dataset, "bits_per_row", RECALL.column), dim)
         if len((scores := Scores.of(rows, RECALL.column)).methods) > 1:
@@ -128,7 +129,8 @@ def _leaders(datasets: list[pd.DataFrame]) -> str:
 def frontiers(run: Run) -> Iterator[Exhibit]:
     """The first dataset, with its times. If there are others, they all follow by their kind, against bits alone."""
     # Figures may be drawn in other processes, and these need no records.
-    frame, timed = run.frame.drop(columns="record"), by_dataset(run.timed.drop(columns="record"))[0]
+    frame = run.frame.drop(columns="record")
+    timed = by_dataset(run.timed.drop(columns="record"))[0]
     # Recall does not depend on the machine, so the left panel has every machine's methods.
     rows = frame[frame["data_key"] == timed["data_key"].iloc[0]]
     caption = (

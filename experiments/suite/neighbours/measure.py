@@ -29,8 +29,10 @@ def near_duplicates(X: sp.csr_matrix, share: float, rng: np.random.Generator) ->
 
 def _split(context: Context) -> tuple[sp.csr_matrix, Truth, sp.csr_matrix, np.ndarray]:
     """(rows to learn from, rows to score, copies of the first of those, the copies' distances)."""
-    settings, n_rows = context.settings, context.X.shape[0]
-    order, n_scored = sample_rows(n_rows, None, settings.sample_seed), min(settings.n_rows or n_rows, n_rows // 2)
+    settings = context.settings
+    n_rows = context.X.shape[0]
+    order = sample_rows(n_rows, None, settings.sample_seed)
+    n_scored = min(settings.n_rows or n_rows, n_rows // 2)
     scored = context.X[order[:n_scored]]
     originals = scored[: settings.n_copies]
     copies = near_duplicates(originals, settings.changed_share, np.random.default_rng(settings.sample_seed))
@@ -46,7 +48,8 @@ def _nearest(distances: np.ndarray, k: int) -> np.ndarray:
 def _relative_and_classes(context: Context, truth: Truth, plain: np.ndarray, relative: np.ndarray) -> dict[str, float]:
     exact = context.shared("relative", lambda: hamming(truth.X, relative=True))
     best = context.shared("nearest", lambda: _nearest(exact, truth.k))
-    found, radii = _nearest(relative, truth.k), np.take_along_axis(exact, best[:, -1:], 1)
+    found = _nearest(relative, truth.k)
+    radii = np.take_along_axis(exact, best[:, -1:], 1)
     measures = {"relative_recall_at_10": (np.take_along_axis(exact, found, 1) <= radii).mean()}
     if context.labels is not None:
         labels = context.labels[sample_rows(len(context.labels), None, context.settings.sample_seed)[: len(exact)]]
@@ -64,7 +67,8 @@ def measure(context: Context) -> Outcome:
     if context.X.shape[0] < 4:
         raise Skip("it takes four rows to hold two out")
     training, truth, copies, near = context.shared("split", lambda: _split(context))
-    X, n = sp.vstack([truth.X, copies], format="csr"), len(truth.exact)
+    X = sp.vstack([truth.X, copies], format="csr")
+    n = len(truth.exact)
     method = context.estimator(X)
     method.training = training.copy()
     embedding, reducing = context.timed(lambda: method.embed(X), repeats=1)

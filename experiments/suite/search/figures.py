@@ -36,7 +36,8 @@ def _points(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _draw_curves(axes: Axes, dataset: pd.DataFrame) -> None:
     for rows in by_method(dataset):
-        points, style = _points(rows), line_style(rows)
+        points = _points(rows)
+        style = line_style(rows)
         axes.plot(points["recall"], points["speed"], **style)
         axes.vlines(points["recall"], points["speed_low"], points["speed_high"], style["color"], linewidth=0.6)
         axes.hlines(points["speed"], points["recall_low"], points["recall_high"], style["color"], linewidth=0.6)

@@ -15,9 +15,11 @@ from experiments.comparing.intervals import LEAST_DRAWS, mean_interval
 from experiments.datasets.data import sample_rows
 from experiments.measures.context import Context, Outcome
 
-K, GOOD_RECALL = 10, 0.95
+K = 10
+GOOD_RECALL = 0.95
 # A slow point is timed on fewer of the queries, so that each timing takes about this long.
-_SECONDS_A_TIMING, _FEWEST_QUERIES = 4, 200
+_SECONDS_A_TIMING = 4
+_FEWEST_QUERIES = 200
 # A sweep ends here, since its later values could only be slower.
 _FULL_RECALL = 0.9995
 
@@ -25,11 +27,10 @@ _FULL_RECALL = 0.9995
 def _split(context: Context) -> tuple[sp.csr_matrix, sp.csr_matrix, np.ndarray]:
     """(rows, held-out queries, their true distances)."""
     n_rows = context.X.shape[0]
-    order, n_queries = (
-        sample_rows(n_rows, None, context.settings.sample_seed),
-        min(context.settings.n_rows or n_rows, n_rows // 5),
-    )
-    rows, queries = context.X[np.sort(order[n_queries:])], context.X[order[:n_queries]]
+    order = sample_rows(n_rows, None, context.settings.sample_seed)
+    n_queries = min(context.settings.n_rows or n_rows, n_rows // 5)
+    rows = context.X[np.sort(order[n_queries:])]
+    queries = context.X[order[:n_queries]]
     return rows, queries, Index(rows, relative=True).nearest(queries, K).distances
 
 
@@ -64,9 +65,11 @@ def measure(context: Context) -> Outcome:
         trial = context.method(rows)
         assert isinstance(trial, Engine)
         trial.build(rows[:1000])
-        judge, before = TrueDistances(rows), _resident_bytes()
+        judge = TrueDistances(rows)
+        before = _resident_bytes()
     _, (seconds,) = context.timed(lambda: engine.build(rows))
-    memory, points = max(_resident_bytes() - before, 0), []
+    memory = max(_resident_bytes() - before, 0)
+    points = []
     for value in engine.sweep:
         engine.use(value)
         points.append([np.nan if value is None else value, *_point(context, engine, queries, true, judge)])

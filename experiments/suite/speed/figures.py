@@ -61,7 +61,8 @@ def table_3(frame: pd.DataFrame) -> Table:
     """Turned on its side, since there are more methods than datasets."""
     dim = headline_dim(frame)
     shown = frame[frame["dim"] == dim]
-    datasets, cabin = by_dataset(shown), papers_cabin(shown)
+    datasets = by_dataset(shown)
+    cabin = papers_cabin(shown)
     rows = []
     for method in by_method(shown):
         entries = (_entry(dataset, method["method"].iloc[0], cabin) for dataset in datasets)

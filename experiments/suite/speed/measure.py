@@ -12,7 +12,8 @@ from baselines.method import Skip
 from experiments.measures.context import Context, Outcome
 from experiments.measures.turns import in_turns
 
-_WARM_UP_ROWS, _WARM_UP_COLUMNS = 64, 16
+_WARM_UP_ROWS = 64
+_WARM_UP_COLUMNS = 16
 
 
 def _warm_up(context: Context, labels: np.ndarray | None) -> None:
@@ -30,7 +31,8 @@ def _warm_up(context: Context, labels: np.ndarray | None) -> None:
 
 
 def measure(context: Context) -> Outcome:
-    method, labels = context.method(context.X), context.reference.get("labels")
+    method = context.method(context.X)
+    labels = context.reference.get("labels")
     _warm_up(context, labels)
     cabins = {"cabin_seconds": CabinMethod, "cabin_authors_seconds": AuthorsCabin}
     opponents = {name: partial(cabin(context.dim, context.seed).embed, context.X) for name, cabin in cabins.items()}

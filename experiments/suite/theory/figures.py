@@ -50,7 +50,8 @@ def _draw_tails(axes: Axes, dataset: pd.DataFrame, result: str) -> None:
         axes.plot(chances, [dataset[f"{result}_binomial_{chance}"].mean() for chance in CHANCES], **_BINOMIAL)
     for position, rows in enumerate(by_method(dataset)):
         seen, lows, highs, _ = np.array([tail(rows, result, chance) for chance in CHANCES]).T
-        style, strayed = line_style(rows) | {"linestyle": ""}, seen > 0
+        style = line_style(rows) | {"linestyle": ""}
+        strayed = seen > 0
         axes.vlines(chances[strayed], lows[strayed], highs[strayed], color=style["color"], linewidth=0.8)
         axes.plot(chances[strayed], seen[strayed], **style)
         # These would hide each other.
@@ -65,7 +66,8 @@ def _draw_ones(axes: Axes, dataset: pd.DataFrame) -> None:
     methods = by_method(dataset)
     axes.axhline(0.5, **_BOUND)
     for position, rows in enumerate(methods):
-        found, style = kept_share(rows, "lemma4"), line_style(rows)
+        found = kept_share(rows, "lemma4")
+        style = line_style(rows)
         axes.vlines(position, found.low, found.high, color=style["color"], linewidth=0.8)
         axes.plot(position, found.estimate, **style)
     axes.set(xlim=(-0.7, len(methods) - 0.3), xticks=[], ylabel="Ones for each non-zero")
@@ -125,7 +127,8 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
                 "point above the grey line breaks the bound. Bars are 95% intervals, and a triangle is the top of one "
                 f"where no trial strayed. Lemma 4 is at {headline_dim(frame):,} bits.{stale_note(pd.concat(datasets))}"
             )
-            draw, subject = partial(_draw, datasets), f"the lemmas and the theorem{on}"
+            draw = partial(_draw, datasets)
+            subject = f"the lemmas and the theorem{on}"
             found.append(FigureExhibit(f"theory{suffix}", caption, draw, subject=subject, is_extra=bool(suffix)))
     return [*found, Exhibit.of_table("theorem_sizes", _size_table(frame), "how many bits Theorem 2 asks for")]
 

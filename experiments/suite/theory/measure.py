@@ -23,17 +23,22 @@ from experiments.measures.context import Context, Outcome
 from experiments.measures.trials import random_pairs, trial_seeds
 
 # The chances at which the bounds are checked, and the one for which the size that would do is sought.
-CHANCES, SIZED_CHANCE = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01), 0.05
-_SIZE_STEP, _MOST_SIZING_TRIALS, _LONGEST_ROWS = 2**0.25, 1000, 100
+CHANCES = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+SIZED_CHANCE = 0.05
+_SIZE_STEP = 2**0.25
+_MOST_SIZING_TRIALS = 1000
+_LONGEST_ROWS = 100
 _BITS_AT_A_TIME = 2**28
 
 
 def _after_binem(context: Context, pairs: sp.csr_matrix) -> sp.csr_matrix:
     """Each pair gets its own ψ, and is moved to columns of its own, where one hash gives it its own buckets."""
     assert context.build is not None
-    rows, kept = as_rows(pairs), []
+    rows = as_rows(pairs)
+    kept = []
     for position, seed in zip(range(0, len(rows), 2), trial_seeds(context), strict=False):
-        method, pair = context.build(context.dim, seed), rows.take(slice(position, position + 2))
+        method = context.build(context.dim, seed)
+        pair = rows.take(slice(position, position + 2))
         kept.append(
             method.kept_values(pair.categories) if isinstance(method, OtherPsi) else binary_embedding(pair, seed)
         )
@@ -102,9 +107,11 @@ def _sufficient_bits(context: Context, binary: sp.csr_matrix, distances: np.ndar
     count = min(len(distances), _MOST_SIZING_TRIALS)
     farthest = context.X[np.tile(_farthest_pair(context.X), count)]
     samples = [(_after_binem(context, farthest), _distances(farthest)), (binary[: 2 * count], distances[:count])]
-    (size, bound), sufficient = theorem_size(density, SIZED_CHANCE), None
+    (size, bound) = theorem_size(density, SIZED_CHANCE)
+    sufficient = None
     while size >= 1 and all(_keeps_promise(*sample, size, bound, context.seed) for sample in samples):
-        sufficient, size = size, int(size / _SIZE_STEP)
+        sufficient = size
+        size = int(size / _SIZE_STEP)
     return sufficient
 
 
@@ -131,7 +138,9 @@ def measure(context: Context) -> Outcome:
     if not context.X.nnz:
         raise Skip("every row is empty")
     pairs = context.X[random_pairs(context.X, context.settings.trials, np.random.default_rng(context.seed))]
-    binary, lengths, distances = _after_binem(context, pairs), np.diff(pairs.indptr)[::2], _distances(pairs)
+    binary = _after_binem(context, pairs)
+    lengths = np.diff(pairs.indptr)[::2]
+    distances = _distances(pairs)
     ones = sketch_weights(binary, context.dim, context.seed)[0]
     return Outcome(
         {

@@ -60,7 +60,8 @@ def _draw_boxes(axes: Axes, trials: dict[str, np.ndarray], order: list[str], col
 
 def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
     width = min(PAGE_WIDTH, 1.7 * len(datasets) + 0.8)
-    figure, colour = new_figure(3.6, width), style_for("cabin").colour
+    figure = new_figure(3.6, width)
+    colour = style_for("cabin").colour
     grid = figure.subplots(2, len(datasets), squeeze=False)
     for (one_pair, all_pairs), rows in zip(grid.T, datasets, strict=True):
         for axes, name in ((one_pair, "errors"), (all_pairs, "average_errors")):
@@ -83,14 +84,16 @@ def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
             f"draws: for one random pair, and its mean size over all pairs of up to {rows['n_rows'].max():,.0f} rows. "
             f"{_BOXES}{stale_note(rows)}"
         )
-        draw, subject = partial(_draw_figure_4, datasets), f"the error of the first step, BinEm{on}"
+        draw = partial(_draw_figure_4, datasets)
+        subject = f"the error of the first step, BinEm{on}"
         yield FigureExhibit(
             f"figure4{suffix}", caption, draw, subject=subject, is_extra=bool(suffix), methods=["binem"]
         )
 
 
 def _draw_figure_5(steps: pd.DataFrame) -> Figure:
-    methods, dims = by_method(steps), {dim: f"{dim:,}" for dim in sorted(steps["dim"].unique())}
+    methods = by_method(steps)
+    dims = {dim: f"{dim:,}" for dim in sorted(steps["dim"].unique())}
     across = min(3, len(methods))
     down = -(-len(methods) // across)
     figure = new_figure(2.0 * down + 0.4, PAGE_WIDTH if across > 1 else PAGE_WIDTH / 2)
@@ -99,7 +102,8 @@ def _draw_figure_5(steps: pd.DataFrame) -> Figure:
     for panel, rows in enumerate(methods):
         line, column = divmod(panel, across)
         start = 2 * column + max(0, across * (line + 1) - len(methods))
-        axes, done = figure.add_subplot(grid[line, start : start + 2]), rows[rows["status"] == "ok"]
+        axes = figure.add_subplot(grid[line, start : start + 2])
+        done = rows[rows["status"] == "ok"]
         trials = {dims[dim]: _trials(part, "errors") for dim, part in done.groupby("dim")}
         if trials:
             _draw_boxes(axes, trials, list(dims.values()), style_of(rows).colour, 0.6)
@@ -127,14 +131,16 @@ def _figures_5(steps: pd.DataFrame) -> Iterator[Exhibit]:
                 f"{_BOXES}{method_group.about}{stale_note(rows)}"
             )
             name = folder_name(f"figure5{method_group.suffix}" + (f"_{rows['dataset'].iloc[0]}" if position else ""))
-            draw, subject = partial(_draw_figure_5, rows), f"the error of the second step{method_group.subject}"
+            draw = partial(_draw_figure_5, rows)
+            subject = f"the error of the second step{method_group.subject}"
             yield FigureExhibit(
                 name, caption, draw, subject=subject, is_extra=name != "figure5", methods=method_group.methods
             )
 
 
 def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
-    binem, steps = frame[(frame["method"] == "binem") & (frame["status"] == "ok")], _second_steps(frame)
+    binem = frame[(frame["method"] == "binem") & (frame["status"] == "ok")]
+    steps = _second_steps(frame)
     found = list(_figures_4(binem)) if len(binem) else []
     if (steps["status"] == "ok").any():
         found += _figures_5(steps)

@@ -26,7 +26,8 @@ def _errors(context: Context, pairs: sp.csr_matrix) -> tuple[np.ndarray, Embeddi
     estimates = []
     for seed in trial_seeds(context):
         method = context.build(context.dim, seed)
-        method.apply_binem, method.training = False, training
+        method.apply_binem = False
+        method.training = training
         embedding = method.embed(pairs)
         estimates.append(method.distances(embedding).diagonal(1)[::2].astype(float))
     return hamming(pairs).diagonal(1)[::2] - np.array(estimates), embedding

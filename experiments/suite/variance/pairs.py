@@ -39,7 +39,8 @@ def share_lowest(rows: pd.DataFrame, own: str, rivals: list[str], comparisons: i
 
 
 def lowest_table(steps: pd.DataFrame) -> Table | None:
-    dims, rows = sorted(steps["dim"].unique()), []
+    dims = sorted(steps["dim"].unique())
+    rows = []
     for dataset in by_dataset(steps):
         for own, rivals in (_AS_THE_AUTHORS_RAN | {"cabin": RIVALS}).items():
             shares = [share_lowest(dataset[dataset["dim"] == dim], own, rivals, len(dims)) for dim in dims]

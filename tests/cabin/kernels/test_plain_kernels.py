@@ -42,8 +42,8 @@ def both_ways(kernel, compared):
 
 def test_python_and_numba_agree(monkeypatch, tmp_path):
     kernels, compared = set(), set()
-    modules = [import_module(found.name) for found in pkgutil.walk_packages(cabin.__path__, "cabin.")]
-    for module in modules:
+    names = {found.name for found in pkgutil.walk_packages(cabin.__path__, "cabin.")} - {"cabin.__main__"}
+    for module in list(map(import_module, names)):
         for name, value in vars(module).items():
             if hasattr(value, "compiled"):
                 kernels.add(value)

@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import cabin
 from cabin.search import recall
@@ -44,11 +45,19 @@ def test_the_promise_holds_for_each_k_after_add_and_after_saving(rows, untimed, 
 
 
 def test_queries_that_fail_their_spot_check_are_searched_exactly(rows, untimed, caplog, monkeypatch):
-    index, queries = cabin.Index(rows[600:], recall=0.98), rows[:600]
-    monkeypatch.setattr(recall, "_MARGIN_FOR_OTHERS", 0)
+    index, queries = cabin.Index(rows[2000:], recall=0.98), rows[:2000]
+    monkeypatch.setattr(recall, "_MARGINS_FOR_OTHERS", [0])
     with caplog.at_level(logging.INFO, "cabin"):
-        assert recall_of(index.nearest(queries), cabin.Index(rows[600:]).nearest(queries)) == 1
+        assert recall_of(index.nearest(queries), cabin.Index(rows[2000:]).nearest(queries)) == 1
     assert "so all were searched exactly" in caplog.text
+
+
+@pytest.mark.parametrize("n_strangers", [100, 400, 1000])
+def test_a_batch_of_mixed_queries_keeps_the_recall(rows, untimed, n_strangers):
+    strangers = family_rows(n_strangers, seed=7)
+    queries = sp.vstack([rows[: 2000 - n_strangers], strangers], format="csr")
+    found = cabin.Index(rows[2000:], recall=0.95).nearest(queries)
+    assert recall_of(found, cabin.Index(rows[2000:]).nearest(queries)) >= 0.95
 
 
 def test_a_few_queries_with_a_new_k_do_not_wait_for_tuning(rows, untimed, monkeypatch):
