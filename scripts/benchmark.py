@@ -32,6 +32,7 @@ TOPICS = [
     "search",
     "exact_search",
     "bits",
+    "batches",
     "graphs",
     "growth",
     "sketchers",

@@ -31,6 +31,6 @@ def _compared(n_bits: int, n_queries: int) -> Comparison:
 
 def run(bench: Bench) -> Iterator[Comparison]:
     faiss.omp_set_num_threads(bench.threads)
-    for n_bits in (64, 256, 1024):
+    for n_bits in (64, 256, 1024, 2048):
         for n_queries in (1, 500):
             yield _compared(n_bits, n_queries)

@@ -78,10 +78,8 @@ def _alignment(path: Path, bench: Bench, folder: Path) -> Iterator[Comparison | 
     first = cabin.hamming(cabin.read(plain))[:200, :200]
     np.testing.assert_array_equal(first[np.tril_indices(200, -1)], hammingdist.from_fasta(str(dashed), n=200).lt_array)
     task = "The unzipped SARS-CoV-2 alignment to its matrix"
-    # Its wheel has one thread, so it is a peer at one thread only.
-    if bench.threads == 1:
-        peers = {"hammingdist": lambda: hammingdist.from_fasta(str(dashed))}
-        yield compare(task, lambda: cabin.hamming(cabin.read(plain)), peers)
+    peers = {"hammingdist": lambda: hammingdist.from_fasta(str(dashed))}
+    yield compare(task, lambda: cabin.hamming(cabin.read(plain)), peers)
     code = "import sys, cabin; cabin.hamming(cabin.read(sys.argv[1]))"
     yield Growth(f"{task}, with start-up", *run_python(["-c", code, str(plain)], bench.threads))
 

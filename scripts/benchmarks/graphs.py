@@ -1,4 +1,4 @@
-"""The 10 nearest by relative distance on real rows: batches, and whole graphs."""
+"""Every row's 10 nearest by relative distance, on real rows, beside pynndescent."""
 
 import sys
 import time
@@ -8,45 +8,24 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-import sparse_dot_topn
 
 import cabin
-from baselines.search.engine import Elements, TrueDistances
+from baselines.search.engine import TrueDistances
 from baselines.search.peers import NNDescent
-from benchmarks.timing import Bench, Comparison, compare
+from benchmarks.timing import Bench, Comparison
 from cabin.search.recall import recalls
 from experiments.comparing.intervals import LEAST_DRAWS
 
 K = 10
-QUERIES = 4000
 RECALL = 0.95
 # With these pynndescent's graph of the molecules reaches that recall.
 _PEERS_NEIGHBOURS = 20
-# sparse_dot_topn's time is in proportion to the queries, so it is timed on one in so many.
-_STEP = 10
 
 
 def _timed(action: Callable[[], Any]) -> tuple[float, Any]:
     started = time.perf_counter()
     result = action()
     return time.perf_counter() - started, result
-
-
-def _batch(name: str, X: sp.csr_matrix, threads: int) -> Comparison:
-    order = np.random.default_rng(0).permutation(X.shape[0])
-    rows = X[np.sort(order[QUERIES:])]
-    queries = X[order[:QUERIES]]
-    index = cabin.Index(rows, relative=True)
-    elements = Elements(rows)
-    peer = "sparse_dot_topn, a plain top 10"
-    by_element = elements.of(rows).T.tocsr()
-    some = elements.of(queries[::_STEP])
-    found = compare(
-        f"Exact {K} nearest of {QUERIES:,} held-out {name}",
-        lambda: index.nearest(queries, K),
-        {peer: lambda: sparse_dot_topn.sp_matmul_topn(some, by_element, top_n=K, n_threads=threads)},
-    )
-    return found.scaled(peers=_STEP)
 
 
 def _our_graph(X: sp.csr_matrix, recall: float | None) -> np.ndarray:
@@ -71,13 +50,13 @@ def _whole_graph(name: str, X: sp.csr_matrix) -> Iterator[Comparison]:
         yield Comparison(task, seconds[:, column], {f"pynndescent (recall {peers_recall:.3f})": seconds[:, -1]})
 
 
+def available(bench: Bench, name: str) -> bool:
+    if not (is_there := (bench.data_dir / f"{name}.npz").exists() or bench.downloads):
+        print(f"Skipped: {name}.npz is not in {bench.data_dir}. --download makes it.", file=sys.stderr)
+    return is_there
+
+
 def run(bench: Bench) -> Iterator[Comparison]:
-    if (bench.data_dir / "docword.enron_spam.txt.gz").exists():
-        yield _batch("mails of enron_spam", bench.load("enron_spam"), bench.threads)
     for name in ("molecules", "poems"):
-        if not (bench.data_dir / f"{name}.npz").exists() and not bench.downloads:
-            print(f"Skipped: {name}.npz is not in {bench.data_dir}. --download makes it.", file=sys.stderr)
-            continue
-        X = bench.load(name)
-        yield _batch(name, X, bench.threads)
-        yield from _whole_graph(name, X)
+        if available(bench, name):
+            yield from _whole_graph(name, bench.load(name))

@@ -1,23 +1,22 @@
 """How the time for the whole graph at a recall of 0.95 grows, from a tenth of 1.9 million molecules to all."""
 
-import sys
 import time
 from collections.abc import Iterator
 
 import numpy as np
 
 import cabin
+from benchmarks.graphs import available
 from benchmarks.timing import Bench, Growth, peak_bytes
 from cabin.search.recall import recalls
 
 K = 10
 RECALL = 0.95
-CHECKED = 4000
+CHECKED = 8000
 
 
 def run(bench: Bench) -> Iterator[Growth]:
-    if not (bench.data_dir / "molecules_all.npz").exists() and not bench.downloads:
-        print(f"Skipped: molecules_all.npz is not in {bench.data_dir}. --download makes it.", file=sys.stderr)
+    if not available(bench, "molecules_all"):
         return
     molecules = bench.load("molecules_all")
     order = np.random.default_rng(0).permutation(molecules.shape[0])

@@ -1,4 +1,4 @@
-"""Whole commands on generated profiles of a national collection's size."""
+"""Whole commands on generated profiles of a national collection's size. They need 10 GB of temporary disk space."""
 
 import tempfile
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ def run(bench: Bench) -> Iterator[Growth]:
         folder = Path(name)
         small = folder / "small.tsv"
         file = folder / "profiles.tsv"
-        write_profiles(small, real, 300)
+        write_profiles(small, real, 9000)
 
         def timed(task: str, line: str) -> Growth:
             """After a run on a few rows, which compiles the kernels."""
@@ -48,9 +48,10 @@ def run(bench: Bench) -> Iterator[Growth]:
                 seconds, peak = run_python(words, bench.threads)
             return Growth(task, seconds, peak)
 
-        for n_rows in (55_000, 200_000):
-            write_profiles(file, real, n_rows)
-            rows = f"{n_rows:,} generated profiles"
-            yield timed(f"{rows}: pairs within 10", "distances --max-distance 10 --no-skip-missing")
-            yield timed(f"{rows}: the same, skipping", "distances --max-distance 10")
-            yield timed(f"{rows}: link at 5 and 10, skipping", "link --thresholds 5,10")
+        write_profiles(file, real, 200_000)
+        rows = "200,000 generated profiles"
+        yield timed(f"{rows}: pairs within 10", "distances --max-distance 10 --no-skip-missing")
+        yield timed(f"{rows}: the same, skipping", "distances --max-distance 10")
+        yield timed(f"{rows}: link at 5 and 10, skipping", "link --thresholds 5,10")
+        write_profiles(file, real, 1_000_000)
+        yield timed("1,000,000 generated profiles: link at 5 and 10, skipping", "link --thresholds 5,10")
