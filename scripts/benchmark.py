@@ -14,6 +14,7 @@ from benchmarks.timing import Bench, Growth, Size
 from threadpoolctl import threadpool_limits
 
 import cabin
+from cabin.kernels import jit
 from experiments.datasets.data import Data
 from experiments.datasets.prepare import prepare
 from experiments.datasets.settings import dataset_settings
@@ -53,6 +54,7 @@ def main() -> None:
         topics = [import_module(f"benchmarks.{topic}") for topic in arguments.only]
     except ModuleNotFoundError as error:
         sys.exit(f"{error.name} is not installed. Run `make bench`, or pip install '.[bench]'.")
+    jit.INTERPRETED_SECONDS = 0
     warnings.simplefilter("ignore", cabin.SaturationWarning)
 
     def load(name: str) -> sp.csr_matrix:

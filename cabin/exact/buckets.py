@@ -1,6 +1,6 @@
 """Find near pairs without looking at every pair, by the pigeonhole principle.
 
-The columns are dealt into *groups*, and a row's *key* in a group is a hash of its values there. Rows that are within t
+The columns are cut into *groups*, and a row's *key* in a group is a hash of its values there. Rows that are within t
 differences have unequal keys in at most t groups. So a query need only look in any t + 1 of its buckets of rows with
 the same key, and it takes the smallest. If missing values are skipped, a group in which a row lacks one is *void*, and
 a row with v void groups must be sought in v buckets more. Such rows come first in a bucket, so the search of a further
@@ -18,7 +18,7 @@ from cabin.exact.bits import BitSource
 from cabin.exact.dense.source import DenseSource
 from cabin.exact.skipping import SkippingSource
 from cabin.exact.source import ExactSource
-from cabin.kernels.hashing import GOLDEN, bucket, combine, mix
+from cabin.kernels.hashing import GOLDEN, combine, mix
 from cabin.kernels.jit import inline, kernel, plain_kernel
 from cabin.kernels.planes import as_words
 from cabin.kernels.threads import over_ranges
@@ -37,6 +37,8 @@ _FEWEST_QUERIES = 1000
 _FEWEST_ROWS = 8192
 _ROWS_TO_TRY = 2048
 _QUERIES_TO_TRY = 256
+# More groups must save this share of a scan's time, since the sample cannot show less.
+_CLEAR_GAIN = 0.005
 _PAIRS_AT_A_TIME = 2**18
 _BYTES_A_KEY = 16
 _VOID = 0
@@ -53,11 +55,10 @@ def _key(total: np.uint64) -> np.uint32:
 
 
 @kernel
-def _keys_of_bits(words: np.ndarray, n_bits: int, keys: np.ndarray, start: int, stop: int) -> None:
-    n_groups = keys.shape[1]
-    for group in range(n_groups):
-        first = n_bits * group // n_groups
-        last = n_bits * (group + 1) // n_groups
+def _keys_of_bits(words: np.ndarray, edges: np.ndarray, keys: np.ndarray, start: int, stop: int) -> None:
+    for group in range(keys.shape[1]):
+        first = edges[group]
+        last = edges[group + 1]
         for row in range(start, stop):
             total = np.uint64(0)
             for word in range(first // 64, (last + 63) // 64):
@@ -69,18 +70,16 @@ def _keys_of_bits(words: np.ndarray, n_bits: int, keys: np.ndarray, start: int, 
 
 @kernel
 def _keys_of_cells(
-    cells: np.ndarray, categories: np.ndarray, n_columns: int, skips: bool, keys: np.ndarray, start: int, stop: int
+    cells: np.ndarray, categories: np.ndarray, skips: bool, edges: np.ndarray, keys: np.ndarray, start: int, stop: int
 ) -> None:
-    n_groups = keys.shape[1]
-    salts = np.empty(n_columns, np.uint64)
-    for column in range(n_columns):
+    salts = np.empty(edges[-1], np.uint64)
+    for column in range(len(salts)):
         salts[column] = combine(GOLDEN, column) | np.uint64(1)
     for row in range(start, stop):
-        for group in range(n_groups):
+        for group in range(keys.shape[1]):
             total = np.uint64(0)
             has_gap = False
-            first = np.uint64(n_columns * group // n_groups)
-            for column in range(first, np.uint64(n_columns * (group + 1) // n_groups)):
+            for column in range(np.uint64(edges[group]), np.uint64(edges[group + 1])):
                 total += np.uint64(categories[cells[row, column]]) * salts[column]
                 has_gap |= cells[row, column] == 0
             keys[row, group] = _VOID if skips and has_gap else _key(total)
@@ -88,44 +87,47 @@ def _keys_of_cells(
 
 @plain_kernel
 def _keys_of_values(
-    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, keys: np.ndarray, start: int, stop: int
-) -> None:
-    totals = np.empty(keys.shape[1], np.uint64)
+    indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, edges: np.ndarray, keys: np.ndarray,
+    start: int, stop: int,
+) -> None:  # fmt: skip
     for row in range(start, stop):
-        totals[:] = 0
-        for at in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
-            hashed = combine(GOLDEN, attributes[at])
-            totals[bucket(hashed, len(totals))] += combine(hashed, categories[at])
-        for group in range(len(totals)):
-            keys[row, group] = _key(totals[group])
+        at = indptr[row]
+        for group in range(keys.shape[1]):
+            total = np.uint64(0)
+            while at < indptr[row + 1] and (group == keys.shape[1] - 1 or attributes[at] < edges[group + 1]):
+                total += combine(combine(GOLDEN, attributes[at]), categories[at])
+                at += 1
+            keys[row, group] = _key(total)
 
 
-@kernel
-def _void_groups(indptr: np.ndarray, attributes: np.ndarray, keys: np.ndarray) -> None:
-    for row in range(len(keys)):
-        for at in range(indptr[row], indptr[row + 1]):
-            keys[row, bucket(combine(GOLDEN, attributes[at]), keys.shape[1])] = _VOID
+def group_edges(sample: Any, n_groups: int) -> np.ndarray:
+    """Cut the columns into groups that hold equal shares of the values. Sparse rows may go past the outer edges."""
+    if isinstance(sample, BitSource | DenseSource):
+        n_columns = 8 * sample.packed.shape[1] if isinstance(sample, BitSource) else sample.rows.n_columns
+        return n_columns * np.arange(n_groups + 1) // n_groups
+    attributes = np.sort(np.append(sample.unskipped().rows.attributes, np.int64(0)))
+    return attributes[(len(attributes) - 1) * np.arange(n_groups + 1) // n_groups]
 
 
-def keys_of(source: Any, n_groups: int) -> np.ndarray:
+def keys_of(source: Any, edges: np.ndarray) -> np.ndarray:
     """Make a line of keys for each row, with a column for each group."""
     if isinstance(source, SkippingSource):
-        keys = keys_of(source.plain, n_groups)
-        masks: Any = source.masks
-        _void_groups(masks.rows.indptr, masks.rows.attributes, keys)
+        keys = keys_of(source.plain, edges)
+        gaps = source.masks.rows  # type: ignore[attr-defined]
+        keys[np.arange(len(gaps)).repeat(gaps.lengths), edges[1:-1].searchsorted(gaps.attributes, "right")] = _VOID
         return keys
-    keys = np.empty((len(source), n_groups), np.uint32)
+    keys = np.empty((len(source), len(edges) - 1), np.uint32)
     given: tuple[Any, ...]
     if isinstance(source, BitSource):
         fill = _keys_of_bits
-        given = (as_words(source.packed), 8 * source.packed.shape[1])
+        given = (as_words(source.packed),)
     elif isinstance(source, DenseSource):
         fill = _keys_of_cells
-        given = (source.rows.cells, source.rows.categories, source.rows.n_columns, source.skips)
+        given = (source.rows.cells, source.rows.categories, source.skips)
     else:
         fill = _keys_of_values
         given = (source.rows.indptr, source.rows.attributes, source.rows.categories)
-    over_ranges(lambda *part: fill(*given, keys, *part), len(source), 4 * keys.size)
+    over_ranges(lambda *part: fill(*given, edges, keys, *part), len(source), 4 * keys.size)
     return keys
 
 
@@ -248,7 +250,11 @@ def _scan_time(source: DistanceSource) -> float:
 class Buckets:
     """Holds at most 2²¹ rows by their key in each group. Those with too many void groups are left to a scan."""
 
-    def __init__(self, source: DistanceSource, keys: np.ndarray, radius: int, most_void: int, n_slots: int = 0) -> None:
+    def __init__(
+        self, source: DistanceSource, edges: np.ndarray, radius: int, most_void: int, n_slots: int = 0
+    ) -> None:
+        keys = keys_of(source, edges)
+        self.edges = edges
         self.n_groups = keys.shape[1]
         self.radius = radius
         self.distance_time = _distance_time(source)
@@ -294,15 +300,15 @@ class Buckets:
 
 def _trial(sample: DistanceSource, queries: DistanceSource, n_groups: int, radius: int) -> tuple[float, int]:
     """Give the share of a scan's time that buckets take, and the most void groups with which a row belongs in them."""
-    keys = keys_of(sample, n_groups)
-    query_keys = keys_of(queries, n_groups)
-    buckets = Buckets(sample, keys, radius, n_groups, 8 * _ROWS_TO_TRY)
+    edges = group_edges(sample, n_groups)
+    query_keys = keys_of(queries, edges)
+    buckets = Buckets(sample, edges, radius, n_groups, 8 * _ROWS_TO_TRY)
     # After each bucket a query could stop, and scan the rows that must be sought further.
     sought = buckets.table.n_sought / len(sample)
-    further = np.append(sought[1:], np.mean(np.count_nonzero(keys == _VOID, axis=1) >= n_groups - radius))
+    further = np.append(sought[1:], np.mean(np.count_nonzero(query_keys == _VOID, axis=1) >= n_groups - radius))
     looking = np.cumsum(buckets.smallest(query_keys)[0] * sought, axis=1) * _ENTRY_TIME / buckets.scan_time
     most_void = int(np.minimum(looking + further, 1).mean(axis=0)[radius:].argmin())
-    buckets = Buckets(sample, keys, radius, most_void, 8 * _ROWS_TO_TRY)
+    buckets = Buckets(sample, edges, radius, most_void, 8 * _ROWS_TO_TRY)
     times = np.empty(len(queries))
     list(buckets.candidates(query_keys, np.zeros(len(queries), np.int64), 2.0**40, times))
     # A query that meets one row of so small a sample is not thereby slow, so only those with void groups are capped.
@@ -321,10 +327,10 @@ def _best_buckets(source: DistanceSource, radius: int) -> Buckets | None:
     while n_groups <= most_groups and n_groups * share_a_group < least_share:
         share, most_void = _trial(sample, queries, n_groups, radius)
         if share + n_groups * share_a_group < least_share:
-            least_share = share + n_groups * share_a_group
+            least_share = share + n_groups * share_a_group - _CLEAR_GAIN
             best = (n_groups, most_void)
         n_groups = -(-3 * n_groups // 2)
-    return None if best is None else Buckets(source, keys_of(source, best[0]), radius, best[1])
+    return None if best is None else Buckets(source, group_edges(sample, best[0]), radius, best[1])
 
 
 class LatestBuckets:

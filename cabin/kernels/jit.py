@@ -17,7 +17,7 @@ from numba.extending import register_jitable
 _PACKAGE = Path(__file__).parent.parent
 # Compiling a kernel takes ten times as long as this, at the least. What times kernels sets it to 0.
 INTERPRETED_SECONDS = 0.03
-_MOST_INTERPRETED_ITEMS = 40_000
+_MOST_ITEMS = 40_000
 
 
 @functools.cache
@@ -52,8 +52,13 @@ def kernel(function: Callable[..., Any]) -> Any:
         numba.config.CACHE_DIR = users_setting
 
 
+def _is_cached(compiled: Any) -> bool:
+    folder = compiled.stats.cache_path
+    return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbi"))
+
+
 def plain_kernel(function: Callable[..., Any]) -> Any:
-    """Make a kernel that Python runs as it is while its work is small, so that a small job need not compile it.
+    """Make a kernel that Python runs as it is until it has been compiled, so that a small job need not compile it.
 
     It must mean the same to Python as to numba, which widens narrow integers. The tests compare the two.
     """
@@ -63,8 +68,8 @@ def plain_kernel(function: Callable[..., Any]) -> Any:
     @functools.wraps(function)
     def run(*arguments: Any) -> Any:
         nonlocal seconds
-        is_due = seconds >= INTERPRETED_SECONDS or compiled.overloads
-        if is_due or sum(map(np.size, arguments)) > _MOST_INTERPRETED_ITEMS:
+        if seconds >= INTERPRETED_SECONDS or _is_cached(compiled) or sum(map(np.size, arguments)) > _MOST_ITEMS:
+            seconds = np.inf
             return compiled(*arguments)
         started = time.perf_counter()
         # Hashes overflow on purpose.

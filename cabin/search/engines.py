@@ -1,5 +1,6 @@
 """Search segments of rows: through a filter or through buckets where that is quicker, and otherwise by a scan."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -41,7 +42,7 @@ def can_group(segment: Segment, k: int) -> bool:
 
 def find_nearest(rows: Segments, queries: DistanceSource, k: int, share: float | None = None) -> Nearest:
     """Find each query's k nearest rows. With a ``share``, as in ``Filter.search``, some may be missed."""
-    if not any(repays_filter(segment.source, k) for segment in rows.large):
+    if not len(queries) or not any(repays_filter(segment.source, k) for segment in rows.large):
         return scan_nearest(rows, queries, k)
     distances, indices = (heaps[0] for heaps in new_heaps(1, len(queries), k))
     with progress("Searching") as update:
@@ -55,6 +56,18 @@ def find_nearest(rows: Segments, queries: DistanceSource, k: int, share: float |
     return distances, indices
 
 
+def _batches(lengths: np.ndarray, most_queries: int, n_threads: int) -> list[slice]:
+    """Cut queries into batches. None has more than a thread's share of the work, which grows with their lengths."""
+    work = np.cumsum(lengths + (lengths.mean() / 4 or 1), dtype=np.float64)
+    ends = [0, *work.searchsorted(work[-1] * np.arange(1, n_threads) / n_threads).tolist(), len(lengths)]
+    shares = [slice(start, stop) for start, stop in itertools.pairwise(ends)]
+    return [
+        slice(share.start + batch.start, share.start + batch.stop)
+        for share in shares
+        for batch in split_range(share.stop - share.start, most_queries)
+    ]
+
+
 def _search_segment(
     segment: Segment, queries: DistanceSource, k: int, limits: np.ndarray, share: float | None, update: Progress
 ) -> Nearest:
@@ -63,7 +76,8 @@ def _search_segment(
         return scan_nearest(segment.parts, queries, k, limits)
     row_filter = segment.prepared(Filter.of)
     distances, indices = (heaps[0] for heaps in new_heaps(1, len(queries), k))
-    order = np.argsort(queries.norms(), kind="stable")
+    # The longest go first, so that no thread is left alone with them.
+    order = np.argsort(-queries.norms(), kind="stable")
     is_done = np.zeros(len(queries), bool)
 
     def search(group: slice) -> None:
@@ -78,8 +92,7 @@ def _search_segment(
 
     share = share if can_group(segment, k) else None
     n_threads = count_threads(len(queries) * len(segment) / 4)
-    size = min(row_filter.ready_for(share), max(-(-len(queries) // n_threads), 1))
-    for_each(search, split_range(len(queries), size), n_threads)
+    for_each(search, _batches(queries.norms()[order], row_filter.ready_for(share), n_threads), n_threads)
     if len(given_up := np.flatnonzero(~is_done)):
         scanned = scan_nearest(segment.parts, queries.take(given_up), k, limits[given_up])
         distances[given_up], indices[given_up] = scanned
@@ -94,7 +107,7 @@ def _pairs_in_buckets(
 
     def search(run: slice) -> None:
         some = queries.take(run)
-        keys = keys_of(some, buckets.n_groups)
+        keys = keys_of(some, buckets.edges)
         for positions, found in buckets.candidates(keys, first_rows[run], buckets.scan_time, times[run]):
             distances = rows.paired(found, some, positions).astype(np.float32)
             take(Pairs(run.start + positions, found, distances).where(distances <= buckets.radius))

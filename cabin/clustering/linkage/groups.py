@@ -14,7 +14,7 @@ from cabin.data.rows import ExactRows, name_of
 from cabin.distances.segments import Segments
 from cabin.distances.selection import Pairs
 from cabin.distances.source import DistanceSource
-from cabin.exact.buckets import keys_of
+from cabin.exact.buckets import group_edges, keys_of
 from cabin.exact.measure import exact_source
 from cabin.kernels.jit import inline, plain_kernel
 from cabin.kernels.threads import split_range
@@ -89,7 +89,8 @@ class Links(NamedTuple):
 def _originals(source: DistanceSource) -> np.ndarray:
     """Give each row the first that is equal to it, even in what it lacks. A few copies may be given themselves."""
     source = source.unskipped()
-    _, firsts, keys = np.unique(keys_of(source, 1)[:, 0], return_index=True, return_inverse=True)
+    one_group = group_edges(source.take(slice(0, 0)), 1)
+    _, firsts, keys = np.unique(keys_of(source, one_group)[:, 0], return_index=True, return_inverse=True)
     originals = np.arange(len(source))
     copies = np.flatnonzero(firsts[keys] != originals)
     # Unequal rows may have one key.
