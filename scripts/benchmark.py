@@ -73,6 +73,7 @@ def main() -> None:
                     Bench(threads, corpus, load(corpus), load, arguments.data_dir, arguments.download)
                 ):
                     if isinstance(result, Growth):
+                        print(f"Timed: {result.task}, in {number(result.seconds)} s", file=sys.stderr)
                         growths.append(
                             [result.task, str(threads), number(result.seconds), number(result.peak_bytes / 1e6)]
                         )

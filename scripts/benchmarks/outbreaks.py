@@ -20,12 +20,13 @@ def write_profiles(path: Path, real: np.ndarray, n_rows: int) -> None:
     rng = np.random.default_rng(0)
     texts = np.array([str(allele) for allele in range(5000)], object)
     widened = real[:, np.arange(N_LOCI) % real.shape[1]]
+    first_new = real.max() + 1
     with path.open("w") as file:
         print("FILE", *(f"locus{locus}" for locus in range(N_LOCI)), sep="\t", file=file)
         for number in range(n_rows):
             row = widened[rng.integers(len(real))].copy()
             changed = rng.integers(N_LOCI, size=rng.integers(_MOST_CHANGES + 1))
-            row[changed] = rng.integers(real.max() + 1, len(texts), len(changed))
+            row[changed] = rng.integers(first_new, len(texts), len(changed))
             row[rng.integers(N_LOCI, size=rng.integers(_MOST_FAILURES + 1))] = 0
             print(f"s{number}", "\t".join(texts[row].tolist()), sep="\t", file=file)
 
