@@ -15,7 +15,7 @@ from cabin.search.file import INDEX_FILE
 from cabin.search.index import Index
 from cabin.sketches.sizing import bits_a_row
 from cabin.sketches.sketches import Sketches
-from cabin.sketches.trial import Recommendation, is_narrow, no_sketch_advice, try_sketchers
+from cabin.sketches.trial import Recommendation, needs_no_trial, no_sketch_advice, try_sketchers
 from cabin.support.messages import printable
 from cabin.support.options import spelled
 
@@ -100,7 +100,8 @@ def _about_data(arguments: Namespace) -> list[str]:
     if n_rows < 2 or not rows.n_columns:
         return lines
     choice = choice_of(arguments)
-    if not choice.n_bits and is_narrow(row_bits := bits_a_row(rows)):
+    row_bits = bits_a_row(rows)
+    if needs_no_trial(choice, row_bits):
         return [*lines, "", no_sketch_advice(None, row_bits), _EXACT_ADVICE]
     return lines + _about_trial(try_sketchers(rows, choice), arguments, has_missing_calls(rows))
 

@@ -22,7 +22,7 @@ from cabin.sketches.choice import Choice
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.sizing import bits_a_row
 from cabin.sketches.sketches import Sketches, apply_recipe, contents_of, load_sketches
-from cabin.sketches.trial import Recommendation, is_narrow, no_sketch_advice, try_sketchers
+from cabin.sketches.trial import Recommendation, needs_no_trial, no_sketch_advice, try_sketchers
 from cabin.support.messages import tell, warn
 from cabin.support.options import option
 
@@ -150,29 +150,26 @@ def sketches_to_follow(like: Sketches | FilePath | None, choice: Choice) -> Sket
     return sketches
 
 
-def _exact_choice(choice: Choice, sample: Rows) -> Choice:
-    """Choose calibrated sketches if they lose nothing of the sample, since no trial could do better."""
-    if choice.n_bits is not None:
-        return choice
-    recipe = replace(choice, sketcher="calibrated").fit(sample)
-    return replace(choice, sketcher="calibrated", n_bits=recipe.n_bits) if recipe.is_exact_for(sample) else choice
+def _best_recipe(choice: Choice, sample: Rows, rows: Rows) -> Recipe:
+    if len(sample) < 2:
+        # Nothing can be measured or learned, and this sketch needs neither.
+        return replace(choice, sketcher="parity").fit(rows)
+    row_bits = bits_a_row(sample)
+    recipe = replace(choice, sketcher="calibrated").fit(rows) if needs_no_trial(choice, row_bits) else None
+    # No trial could find a better sketch than one that loses nothing.
+    if recipe is None or not recipe.is_exact_for(sample):
+        best = try_sketchers(sample, choice)
+        recipe = replace(choice, sketcher=best.sketcher, n_bits=best.n_bits).fit(rows)
+    if recipe.n_bits >= row_bits:
+        tell(no_sketch_advice(recipe.n_bits, row_bits) + " It is made all the same, since a sketch was asked for.")
+    return recipe
 
 
 def choose_recipe(choice: Choice, sample: Sample, rows: Rows | None = None) -> Recipe:
     """Any trial is on the sample. The recipe is then fitted on ``rows`` or, without them, on the sample too."""
     require_sketchable(sample.rows)
-    if choice.sketcher == AUTO and len(sample.rows) < 2:
-        # Nothing can be measured or learned, and this sketch needs neither.
-        choice = replace(choice, sketcher="parity")
-    elif choice.sketcher == AUTO:
-        row_bits = bits_a_row(sample.rows)
-        choice = _exact_choice(choice, sample.rows) if is_narrow(row_bits) else choice
-        if choice.sketcher == AUTO:
-            best = try_sketchers(sample.rows, choice)
-            choice = replace(choice, sketcher=best.sketcher, n_bits=best.n_bits)
-        if choice.n_bits and choice.n_bits >= row_bits:
-            tell(no_sketch_advice(choice.n_bits, row_bits) + " It is made all the same, since a sketch was asked for.")
-    recipe = choice.fit(sample.rows if rows is None else rows)
+    fitted = sample.rows if rows is None else rows
+    recipe = _best_recipe(choice, sample.rows, fitted) if choice.sketcher == AUTO else choice.fit(fitted)
     tell(f"Using {recipe}.")
     if rows is None and not sample.is_whole:
         tell(f"Fitted on a random {len(sample.rows):,} of the {sample.n_rows:,} rows.")

@@ -78,9 +78,9 @@ class Score:
         return finds_more or PRICE * self.near.error < smaller.near.error or PRICE * self.error < smaller.error
 
 
-def is_narrow(row_bits: int) -> bool:
-    """Say whether rows of this size are too small for any sketch to be worth a trial."""
-    return 2 * row_bits // 3 < _FEWEST_BITS
+def needs_no_trial(asked: Choice, row_bits: int) -> bool:
+    """Say whether the size is ours to choose, and the rows are too small for any sketch to save room."""
+    return not asked.n_bits and 2 * row_bits // 3 < _FEWEST_BITS
 
 
 def no_sketch_advice(n_bits: int | None, row_bits: int) -> str:
@@ -233,7 +233,7 @@ def try_sketchers(sample: Rows, asked: Choice) -> Recommendation:
     sizes = _sizes(first, first if asked.n_bits else _MOST_BITS)
     # Sizes below the rows' own come first. If there is none, the largest power of two that saves a third is tried.
     smaller = [n_bits for n_bits in sizes if n_bits < row_bits]
-    if not smaller and not asked.n_bits and not is_narrow(row_bits):
+    if not smaller and not asked.n_bits and not needs_no_trial(asked, row_bits):
         smaller = [1 << (2 * row_bits // 3).bit_length() - 1]
     scores: dict[int, list[Score]] = {}
     with progress("Choosing a sketch") as update:
