@@ -1,20 +1,18 @@
 """The control that loses nothing: each row is entropy-coded on its own, and decoded again to be compared."""
 
+import functools
 import itertools
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any
 
-import constriction
 import numpy as np
 import scipy.sparse as sp
 
-from baselines.method import Embedding, Method
+from baselines.method import Embedding, Method, Unavailable
 from cabin.data.rows import Rows
 from cabin.exact import hamming
 from cabin.inputs.conversion import as_rows
-
-model = constriction.stream.model
-stack = constriction.stream.stack
 
 # The commonest codes have a symbol each. One more symbol says that the code follows in full.
 _N_CODES = 63
@@ -22,26 +20,42 @@ _N_CODES = 63
 _PRIOR_VALUES = 8
 # The coder's probabilities have 24 bits.
 _LEAST_CHANCE = 2.0**-20
-_PRESENCE = model.Bernoulli(perfect=False)
-_SYMBOL = model.Categorical(perfect=False)
-_BIT = model.Uniform(2)
-# Of the number of bits in a number that is written in full.
-_WIDTH = model.Categorical(1 / np.arange(8.0, 8 + 66) ** 3, perfect=False)
 
 # Symbols, their model, and its parameters.
 Message = tuple[Any, ...]
 
 
+@functools.cache
+def _coding() -> SimpleNamespace:
+    """Load the coder and its fixed models. The package is optional, since it has no wheels for some machines."""
+    try:
+        import constriction
+    except ImportError:
+        raise Unavailable("constriction is not installed: run `pip install constriction`") from None
+    model = constriction.stream.model
+    return SimpleNamespace(
+        Coder=constriction.stream.stack.AnsCoder,
+        Categorical=model.Categorical,
+        presence=model.Bernoulli(perfect=False),
+        symbol=model.Categorical(perfect=False),
+        bit=model.Uniform(2),
+        # This is for the number of bits in a number that is written in full.
+        width=model.Categorical(1 / np.arange(8.0, 8 + 66) ** 3, perfect=False),
+    )
+
+
 def _in_full(number: int) -> Iterator[Message]:
-    yield number.bit_length(), _WIDTH
-    yield np.array([number >> bit & 1 for bit in range(number.bit_length() - 1)], np.int32), _BIT
+    yield number.bit_length(), _coding().width
+    yield np.array([number >> bit & 1 for bit in range(number.bit_length() - 1)], np.int32), _coding().bit
 
 
 def _read_in_full(coder: Any) -> int:
-    width = coder.decode(_WIDTH)
+    width = coder.decode(_coding().width)
     if width < 2:
         return int(width)
-    return sum(int(bit) << position for position, bit in enumerate(coder.decode(_BIT, width - 1))) | 1 << (width - 1)
+    return sum(int(bit) << position for position, bit in enumerate(coder.decode(_coding().bit, width - 1))) | 1 << (
+        width - 1
+    )
 
 
 def _unsigned(code: int) -> int:
@@ -66,7 +80,7 @@ class RowModel:
         np.add.at(table, (positions, self._symbols(training.categories)), 1)
         overall = table.sum(axis=0) + 0.5
         self.shares = table + _PRIOR_VALUES * overall / overall.sum()
-        self._unseen_codes = model.Categorical(overall.astype(np.float64), perfect=False)
+        self._unseen_codes = _coding().Categorical(overall.astype(np.float64), perfect=False)
 
     @property
     def n_bytes(self) -> int:
@@ -88,17 +102,17 @@ class RowModel:
         seen = np.append(self.columns, -1)[positions] == attributes
         present = np.bincount(positions[seen], minlength=len(self.columns)) > 0
         yield from _in_full(len(attributes))
-        yield present.astype(np.int32), _PRESENCE, self._chances(len(attributes))
+        yield present.astype(np.int32), _coding().presence, self._chances(len(attributes))
         for gap in np.diff(attributes[~seen], prepend=0).tolist():
             yield from _in_full(gap)
         symbols = self._symbols(categories)
-        yield symbols[seen], _SYMBOL, self._shares_of(present)
+        yield symbols[seen], _coding().symbol, self._shares_of(present)
         yield symbols[~seen], self._unseen_codes
         for code in categories[symbols == len(self.codes)].tolist():
             yield from _in_full(_unsigned(code))
 
     def encode(self, attributes: np.ndarray, categories: np.ndarray) -> bytes:
-        coder = stack.AnsCoder()
+        coder = _coding().Coder()
         # The coder is a stack, so what is to be read first goes in last.
         for message in reversed(list(self._messages(attributes, categories))):
             coder.encode_reverse(*message)
@@ -106,13 +120,13 @@ class RowModel:
 
     def decode(self, stored: bytes) -> tuple[np.ndarray, np.ndarray]:
         stored = stored.rstrip(b"\0")
-        coder = stack.AnsCoder(np.frombuffer(stored + bytes(-len(stored) % 4), "<u4").astype(np.uint32))
+        coder = _coding().Coder(np.frombuffer(stored + bytes(-len(stored) % 4), "<u4").astype(np.uint32))
         length = _read_in_full(coder)
-        present = coder.decode(_PRESENCE, self._chances(length)).astype(bool)
+        present = coder.decode(_coding().presence, self._chances(length)).astype(bool)
         unseen = np.cumsum([_read_in_full(coder) for _ in range(length - present.sum())], dtype=np.int64)
         attributes = np.concatenate([self.columns[present], unseen])
         symbols = np.concatenate(
-            [coder.decode(_SYMBOL, self._shares_of(present)), coder.decode(self._unseen_codes, len(unseen))]
+            [coder.decode(_coding().symbol, self._shares_of(present)), coder.decode(self._unseen_codes, len(unseen))]
         )
         order = np.argsort(attributes)
         categories = np.append(self.codes, 0).astype(np.int64)[symbols[order]]

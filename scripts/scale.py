@@ -4,20 +4,18 @@ It needs about 3 GB of temporary disk space.
 """
 
 import argparse
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
-import psutil
 import pyarrow
 import pyarrow.csv
+from benchmarks.processes import run_python
 
 from cabin.readers.matrices.entries import open_docword
 from experiments.figures.tables import Table, number
@@ -90,17 +88,8 @@ WRITERS: dict[str, Callable[[Path, int], None]] = {
 
 def sketch(path: Path) -> tuple[float, float]:
     """Seconds, start-up included, and peak resident megabytes."""
-    start = time.perf_counter()
-    peak = 0
-    command = [sys.executable, "-m", "cabin", "sketch", str(path), "--sketcher", "cabin", "-o", f"{path}.cabin"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, psutil.Process(process.pid).memory_info().rss)
-            time.sleep(0.01)
-    if process.returncode:
-        sys.exit(f"This failed: {' '.join(command)}")
-    return time.perf_counter() - start, peak / 2**20
+    seconds, peak = run_python(["-m", "cabin", "sketch", str(path), "--sketcher", "cabin", "-o", f"{path}.cabin"])
+    return seconds, peak / 2**20
 
 
 def parsing_times(path: Path) -> str:

@@ -59,9 +59,8 @@ def test_the_cabin_command_prints_what_is_shown(page, tmp_path, monkeypatch, cap
 def after_make_run(tmp_path_factory):
     """The folder, and what was printed. This Python stands in for the one that make would install."""
     folder = tmp_path_factory.mktemp("first_run")
-    command = ["make", "-f", ROOT / "Makefile", "run", f"BIN={Path(sys.executable).parent}", "-o", ".venv/installed"]
-    # It would otherwise follow the make that is running the tests.
-    command += ["VENV=.venv", "ARGS=", "--no-print-directory"]
+    script = "import make, pathlib, sys; make.PYTHON = pathlib.Path(sys.executable); make._install = len; make.main()"
+    command = [sys.executable, "-c", f"import sys; sys.path.append({str(ROOT / 'scripts')!r}); {script}", "run"]
     return folder, subprocess.run(
         command, cwd=folder, env=environment(), capture_output=True, text=True, check=True
     ).stdout

@@ -27,6 +27,7 @@ from cabin.sketches.choice import Choice
 from cabin.sketches.sketches import apply_recipe, source_of
 
 _ROWS_AT_A_TIME = 8192
+_LINES_TO_MEASURE = 8
 # So many distances, and their text, stay in the cache.
 _WRITTEN_AT_A_TIME = 2**16
 
@@ -99,6 +100,7 @@ class _Comparison:
             for lines, distances in self._runs_of_lines(matrix, rows, size):
                 yield [Named(self.line_names, lines), distances]
 
+        table.require_room(work(slice(0, min(_LINES_TO_MEASURE, self.n_lines))), self.n_lines * len(self.rows))
         return Job(self.n_lines, matrix.lines_at_a_time, work, table)
 
     def pairs(self) -> Job:
@@ -124,6 +126,7 @@ class _Comparison:
                     yield [Named(self.line_names, lines[run]), Named(self.names, others[run]), listed]
 
         if radius is None:
+            table.require_room(every_pair(slice(0, min(_LINES_TO_MEASURE, self.n_lines))), n_pairs)
             return Job(self.n_lines, matrix.lines_at_a_time, every_pair, table)
         return Job(self.n_lines, _ROWS_AT_A_TIME, near_pairs, table)
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from cabin.cli.formatting import Named, Names
 from cabin.cli.inputs import load
-from cabin.cli.output import destination
+from cabin.cli.output import destination, is_stream
 from cabin.cli.tables import table_for
 from cabin.clustering.linkage.earlier import EarlierGroups
 from cabin.clustering.linkage.groups import Linkage
+from cabin.support.messages import printable
 
 
 def run(arguments: Namespace) -> None:
@@ -24,5 +25,7 @@ def run(arguments: Namespace) -> None:
         return
     # The tree is put in place only once the table is, so that a failure leaves both as they were.
     with destination(arguments.tree) as file:
-        file.write(links.tree.encode(errors="backslashreplace"))
+        file.write(
+            (printable(links.tree) if is_stream(arguments.tree) else links.tree).encode(errors="backslashreplace")
+        )
         table.write([block])

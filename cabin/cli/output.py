@@ -1,16 +1,20 @@
 """Messages on standard error. Results on standard output, or in a file that is either whole or untouched."""
 
 import gzip
+import math
+import os
+import shutil
+import stat
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from cabin.cli.arguments import INPUTS, as_flag
 from cabin.readers.pipes import is_pipe
-from cabin.support.atomic import atomic_write
+from cabin.support.atomic import atomic_write, is_same_file
 from cabin.support.messages import printable
 from cabin.support.options import spelled
 
@@ -32,12 +36,12 @@ def say(message: object, before: str = "") -> None:
     print(printable(before + spelled(message, as_flag)), file=sys.stderr, flush=True)
 
 
-def _is_gzip(path: Path) -> bool:
+def is_gzip(path: Path) -> bool:
     return path.suffix.lower() == ".gz"
 
 
 def _suffix(path: Path) -> str:
-    return (path.with_suffix("") if _is_gzip(path) else path).suffix.lower()
+    return (path.with_suffix("") if is_gzip(path) else path).suffix.lower()
 
 
 def format_of(path: Path | None) -> str | None:
@@ -49,28 +53,46 @@ def _check_format(path: Path, command: str) -> None:
     written = _WRITTEN.get(command, ())
     named = format_of(path)
     cannot_pack = command in ("sketch", "index") or named in ("parquet", "xlsx")
-    if named not in (None, *written) or _suffix(path) in _NEVER_WRITTEN.split() or (cannot_pack and _is_gzip(path)):
+    if named not in (None, *written) or _suffix(path) in _NEVER_WRITTEN.split() or (cannot_pack and is_gzip(path)):
         suffixes = [suffix for suffix, name in _FORMATS.items() if name in written]
         own = {"info": ".txt", "sketch": ".cabin", "index": ".index"}.get(command, ", ".join(suffixes))
         raise ValueError(f"`cabin {command}` cannot write what {path.name} says it is. Its endings are: {own}.")
 
 
+def _is_standard_input(path: Path) -> bool:
+    with suppress(OSError, ValueError, AttributeError):
+        return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    return False
+
+
 def check_targets(arguments: Namespace) -> None:
-    """Before any work is done."""
-    inputs = [getattr(arguments, name) for name in INPUTS]
-    used = [path.resolve() for path in inputs if path and not is_pipe(path)]
+    """Refuse what cannot be written, or must not be, before any work is done."""
+    inputs = list(filter(None, (getattr(arguments, name) for name in INPUTS)))
+    used = [path for path in inputs if not is_pipe(path)]
     for path in filter(None, (arguments.output, arguments.plot, arguments.tree)):
-        if path.resolve() in used:
+        if any(is_same_file(path, other) for other in used):
             raise ValueError(f"{path} is already named in this command, and would be lost. Choose another name.")
+        if any(map(is_pipe, inputs)) and _is_standard_input(path):
+            raise ValueError(f"{path} is the standard input of this command, and would be lost. Choose another name.")
         if path.is_dir() or not path.parent.is_dir():
             raise ValueError(f"Cannot write {path}: name a file in a folder that exists.")
-        used.append(path.resolve())
+        used.append(path)
     if arguments.output:
         _check_format(arguments.output, arguments.command)
 
 
 def is_stream(path: Path | None) -> bool:
     return path is None or str(path) in ("-", "/dev/stdout") or (path.exists() and not path.is_file())
+
+
+def free_bytes(path: Path | None) -> float:
+    """Give the room on the disk that this output goes to. A pipe or a terminal takes any amount."""
+    if path is not None and not is_stream(path):
+        return shutil.disk_usage(path.resolve().parent).free
+    with suppress(OSError, ValueError, TypeError):
+        if stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode):
+            return shutil.disk_usage(sys.stdout.fileno()).free
+    return math.inf
 
 
 @contextmanager
@@ -81,6 +103,6 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
     with ExitStack() as stack:
         # A device or a named pipe must be written to, not replaced.
         file: Any = stack.enter_context(path.open("wb") if is_stream(path) else atomic_write(path))
-        if _is_gzip(path):
+        if is_gzip(path):
             file = stack.enter_context(gzip.GzipFile("", "wb", compresslevel=3, fileobj=file, mtime=0))
         yield file

@@ -1,6 +1,7 @@
 """Write a result in the format that its file's name says."""
 
 import re
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from cabin.cli.formatting import Block, Named, lines_of, number_cells, quoted
-from cabin.cli.output import destination, format_of
+from cabin.cli.output import destination, format_of, free_bytes, is_gzip, is_stream
 from cabin.data.categories import distinct_names
 from cabin.support.messages import first_few, printable, tell
 
@@ -18,12 +19,15 @@ _STRICT_WIDTH = 10
 _SHEET_ROWS = 2**20
 _SHEET_COLUMNS = 2**14
 _CELLS_A_ROW_GROUP = 2**25
+# A line of a list has two names beside its distance.
+_MOST_BYTES_A_DISTANCE = 200
 
 
 class Table(ABC):
     def __init__(self, path: Path | None, header: Sequence[str], n_lines: int | None, decimals: int) -> None:
         """``n_lines`` is None if it is not known beforehand."""
         self.path = path
+        self._may_reach_terminal = is_stream(path)
         self._header = header
         self._n_lines = n_lines
         self._decimals = decimals
@@ -35,23 +39,53 @@ class Table(ABC):
     @abstractmethod
     def _write(self, file: BinaryIO, parts: Iterable[Any]) -> None: ...
 
+    def _bytes_of(self, block: Block) -> int:
+        """Estimate the room that a block takes in the file. The binary formats pack about as well as gzip does."""
+        return len(zlib.compress(np.ascontiguousarray(block[-1]).data, 3))
+
+    def require_room(self, sample: Iterable[Block], n_distances: int) -> None:
+        """Refuse to start on so many distances if the disk cannot hold them. The sample is used only in doubt."""
+        free = free_bytes(self.path)
+        if n_distances * _MOST_BYTES_A_DISTANCE <= free:
+            return
+        blocks = list(sample)
+        needed = (
+            n_distances * sum(map(self._bytes_of, blocks)) / max(sum(np.asarray(block[-1]).size for block in blocks), 1)
+        )
+        if needed > free:
+            raise ValueError(
+                f"The {n_distances:,} distances would take about {needed / 1e9:,.1f} GB, and the disk has "
+                f"{free / 1e9:,.1f} GB free. List only the close pairs with --max-distance, or write to another disk."
+            )
+
     def write(self, blocks: Iterable[Block]) -> None:
         with destination(self.path) as file:
             self._write(file, map(self.encode, blocks))
 
 
-class _Tabbed(Table):
+class _Plain(Table):
+    """Its blocks are encoded as the very bytes of the file."""
+
+    def _bytes_of(self, block: Block) -> int:
+        encoded = self.encode(block).tobytes()
+        return len(zlib.compress(encoded, 3) if self.path and is_gzip(self.path) else encoded)
+
+
+class _Tabbed(_Plain):
     _separator = "\t"
 
     def _spell(self, name: str) -> str:
         return quoted(name, self._separator)
 
+    def _shown(self, name: str) -> str:
+        return self._spell(printable(name) if self._may_reach_terminal else name)
+
     def _first_line(self) -> str:
-        return self._separator.join(map(self._spell, self._header))
+        return self._separator.join(map(self._shown, self._header))
 
     def encode(self, block: Block) -> np.ndarray:
         columns = [
-            column.names.cells(column.rows, self._separator, self._spell)
+            column.names.cells(column.rows, self._separator, self._shown)
             if isinstance(column, Named)
             else number_cells(column, self._decimals, self._separator)
             for column in block
@@ -90,7 +124,7 @@ class Phylip(_Tabbed):
         return str(len(names))
 
 
-class _Array(Table):
+class _Array(_Plain):
     """The numbers of a matrix, without its names."""
 
     def encode(self, block: Block) -> Any:

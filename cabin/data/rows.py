@@ -92,6 +92,9 @@ class ExactRows(RowSet):
             raise TypeError(NEEDS_DATA)
         if other.columns is not self.columns:
             other.require_columns(self.columns)
+        # An svmlight file declares no width, so it may just lack the last columns.
+        if other.reading.format == "svmlight" and other.n_columns < self.n_columns:
+            return other.widened(self.n_columns)
         if self.columns is None:
             require_width(other.n_columns, self.n_columns)
         return other

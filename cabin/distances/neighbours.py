@@ -72,4 +72,7 @@ class Neighbours(_Pair):
 
 
 def _by_name(numbers: np.ndarray, names: Names) -> np.ndarray:
+    if isinstance(names, list):
+        # Another thread may be adding to it, so it is not converted whole.
+        return np.array([names[number] for number in numbers.tolist()], object)
     return numbers if names is None else np.asarray(names, object)[numbers]

@@ -16,6 +16,10 @@ from cabin.support.progress import Progress
 
 CHUNK_BYTES = 2**22
 MAX_LINE_BYTES = 2**28
+MOST_CELL_CHARACTERS = 2**24
+LONG_CELL = f"a cell is longer than the limit of {MOST_CELL_CHARACTERS:,} characters"
+# It is twice the rows of a spreadsheet, which may be saved with all of them.
+MOST_BLANK_LINES = 2**21
 _BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 # The encoding is guessed from the first piece of this size that is not ASCII, whatever the size of the chunks.
 _PIECE_BYTES = 2**18
@@ -94,19 +98,30 @@ def line_chunks(
 ) -> Iterator[tuple[int, bytes]]:
     """Yield the number of a first line, and whole lines in UTF-8 that each end in a line feed."""
     line = 1
-    rest = b""
+    n_blank = 0
+    # The pieces of a line that has not ended. Joining them only once keeps the time linear.
+    rest: list[bytes] = []
+    n_waiting = 0
     try:
         for piece in _pieces(path, encoding, progress, size or CHUNK_BYTES):
-            text = rest + piece
-            cut = text.rfind(b"\n") + 1
+            cut = piece.rfind(b"\n") + 1
             # A final CR may be half of a CRLF.
-            cut = max(cut, text.rfind(b"\r", cut, -1) + 1)
-            text, rest = _line_feeds(text[:cut]), text[cut:]
-            if len(rest) > MAX_LINE_BYTES:
+            cut = max(cut, piece.rfind(b"\r", cut, -1) + 1)
+            if n_waiting + (0 if cut else len(piece)) > MAX_LINE_BYTES:
                 raise ReadError(path, f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes.", line)
-            if text:
-                yield line, text
-                line += count_lines(text)
+            if not cut:
+                rest.append(piece)
+                n_waiting += len(piece)
+                continue
+            text = _line_feeds(b"".join([*rest, piece[:cut]]))
+            rest = [piece[cut:]]
+            n_waiting = len(piece) - cut
+            n_lines = count_lines(text)
+            n_blank = n_blank + n_lines if text.isspace() else 0
+            if n_blank > MOST_BLANK_LINES:
+                raise ReadError(path, f"more than {MOST_BLANK_LINES:,} lines in a row are blank. Remove them.", line)
+            yield line, text
+            line += n_lines
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         problem = f"the gzip data is cut short or corrupt at or after this line ({error})."
         raise ReadError(path, f"{problem} Download or copy the file again.", line) from None
@@ -115,8 +130,8 @@ def line_chunks(
         raise ReadError(
             path, f"{problem} Name that with " + option("encoding") + ", or save it as UTF-8.", line
         ) from None
-    if rest:
-        yield line, _line_feeds(rest + b"\n")
+    if n_waiting:
+        yield line, _line_feeds(b"".join([*rest, b"\n"]))
 
 
 def count_lines(text: bytes) -> int:

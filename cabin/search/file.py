@@ -130,6 +130,7 @@ class _StoredSegment(Segment):
 
     @property
     def source(self) -> DistanceSource:
+        self._file.require_unchanged()
         return self._source if self.keeps else _read_rows(self._source, self._stored["rows"], self._file)
 
     def _make(self, make: Any, given: Any) -> Any:
@@ -274,9 +275,12 @@ def read(file: BinaryIO, path: object, mmap: bool) -> Contents:
     version, offset = INDEX_FILE.check(file, path)
     file.seek(offset)
     text = file.read()
-    arrays = ArrayReader(file, mmap)
+    arrays = ArrayReader(file, path, INDEX_FILE, mmap)
+    keeps = not mmap or 2 * arrays.size < available_bytes()
+    if keeps:
+        arrays.map_whole()
     try:
-        contents = _read_contents(json.loads(text), arrays, version, not mmap or 2 * arrays.size < available_bytes())
+        contents = _read_contents(json.loads(text), arrays, version, keeps)
         if contents.names is not None and len(contents.names) != len(contents.rows):
             raise ValueError("its sizes disagree")
     except (ValueError, KeyError, TypeError, IndexError, OverflowError) as error:

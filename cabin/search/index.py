@@ -34,7 +34,7 @@ from cabin.search.file import Contents
 from cabin.search.recall import Recall, warn_if_long
 from cabin.search.short_rows import ShortRowWatch
 from cabin.sketches.sketches import Sketches, SketchMeasure
-from cabin.support.atomic import atomic_write
+from cabin.support.atomic import atomic_write, open_replaceable
 from cabin.support.options import is_count, option
 
 _CANDIDATES_AT_A_TIME = 2**22
@@ -189,9 +189,8 @@ class Index:
         if candidates is not None and not (is_count(candidates) and candidates >= k):
             raise ValueError(f"candidates={candidates!r} is fewer than k={k}, or no whole number.")
         k = int(k)
-        names = self.row_names if rows is None else rows.row_names
         if candidates is not None and self._of_sketches is not None:
-            return self._reranked(self._of_sketches, rows, k, int(candidates))._named(names, self.row_names)
+            return self._with_names(self._reranked(self._of_sketches, rows, k, int(candidates)), rows)
         if self.recall is None:
             warn_if_long(self, len(self if rows is None else rows), k)
         if rows is None:
@@ -201,7 +200,11 @@ class Index:
             source = self.measure.source(rows)
             found = self.search(source, k, None) if self.recall is None else self.recall.nearest(self, source, k)
             self._look_at(source, found)
-        return found._named(names, self.row_names)
+        return self._with_names(found, rows)
+
+    def _with_names(self, found: Neighbours, queries: Any) -> Neighbours:
+        """Call it after the search, which may have met rows that another thread was adding."""
+        return found._named((self if queries is None else queries).row_names, self.row_names)
 
     def nearest_of_own_rows(self, run: slice, k: int) -> Neighbours:
         """Find a part of ``nearest()``, for a caller that cannot hold the whole."""
@@ -259,9 +262,10 @@ class Index:
         if queries is not None:
             rows = self.comparable(queries)
             pairs = engines.find_within(self.rows, self.measure.source(rows), radius)
-            return Neighbours(*pairs.by_query(len(rows)))._named(rows.row_names, self.row_names)
+            return self._with_names(Neighbours(*pairs.by_query(len(rows))), rows)
         found = []
-        for run in self._runs():
+        runs = self._runs()
+        for run in runs:
             queries = self.rows.take(run)
             if self.is_exact and not len(self.rows.passed_over):
                 # Each pair is found once, and serves both of its rows.
@@ -270,7 +274,10 @@ class Index:
             else:
                 pairs = engines.find_within(self.rows, queries, radius)
                 found.append(pairs._replace(queries=pairs.queries + run.start).without_self())
-        return Neighbours(*Pairs.joined(found).by_query(len(self)))._named(self.row_names, self.row_names)
+        n_rows = runs[-1].stop if runs else 0
+        pairs = Pairs.joined(found)
+        # Rows that were added meanwhile have not asked.
+        return self._with_names(Neighbours(*pairs.where(pairs.queries < n_rows).by_query(n_rows)), None)
 
     def add(self, more: Any) -> None:
         """Copy more rows into the index. They are numbered on from ``len(index)``.
@@ -335,7 +342,7 @@ class Index:
         Index
             It answers as the index that was saved did.
         """
-        with Path(path).expanduser().open("rb") as file:
+        with open_replaceable(Path(path).expanduser()) as file:
             return cls.of(index_file.read(file, path, mmap))
 
     def comparable(self, X: Any) -> Any:

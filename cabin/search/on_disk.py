@@ -15,6 +15,7 @@ from cabin.exact.filtered.grouping import MOST_ROWS
 from cabin.readers.reader import BATCH_ROWS, Reader, peak_bytes
 from cabin.search import file as index_file
 from cabin.search.index import Index, measure_of_data
+from cabin.support.atomic import is_writable
 from cabin.support.memory import available_bytes
 
 # A search has two segments in use at once: the one that asks, and the one that is searched.
@@ -35,6 +36,8 @@ def _runs(batches: Iterator[Dataset]) -> Iterator[list[Dataset]]:
 
 def index_on_disk(reader: Reader, relative: bool, skip_missing: bool | None, folder: Path | None = None) -> Index:
     """The file is in ``folder``, or the system's temporary one. It has no name, and goes when the index does."""
+    if folder is not None and not is_writable(folder):
+        raise ValueError(f"Cannot write in {folder}. Name a file in another folder.")
     with tempfile.TemporaryFile(dir=folder) as file:
 
         def write(batches: Iterator[Dataset]) -> None:

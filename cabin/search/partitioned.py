@@ -2,23 +2,28 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cabin.data.calls import NOBODYS_NEIGHBOUR, NOTHING_IS_SKIPPED, Calls, must_skip
+from cabin.data.dataset import Dataset
 from cabin.data.reading import Reading
-from cabin.data.rows import ExactRows, Rows, stack_rows
+from cabin.data.rows import ExactRows
 from cabin.data.zeros import reading_of_dosages
+from cabin.distances.matrix import distance_matrix
 from cabin.distances.neighbours import Neighbours
+from cabin.distances.segments import Segments
 from cabin.distances.selection import merge_nearest, without_self
-from cabin.exact.measure import hamming
-from cabin.inputs.conversion import as_exact, as_query, as_rows
+from cabin.distances.source import DistanceSource
+from cabin.inputs.conversion import as_exact, as_query
 from cabin.readers.opening import is_table, read, read_following, read_like
 from cabin.readers.tables.reader import HEAD_ROWS
 from cabin.search.engines import Nearest, lay_out
-from cabin.search.index import Index, contents_of_data, require_k
+from cabin.search.file import Contents
+from cabin.search.index import Index, measure_of_data, require_k
 from cabin.search.recall import Recall
 from cabin.sketches.sketches import Sketches, joined_names
 
@@ -39,11 +44,14 @@ def _is_path(partition: Any) -> bool:
 
 
 def _partitions_of(data: Any) -> Iterable[Any]:
-    if _is_path(data):
-        return [data]
     if hasattr(data, "rechunk"):
         return data.rechunk({1: -1}).to_delayed().ravel()
-    return data.to_delayed() if hasattr(data, "to_delayed") else data
+    if hasattr(data, "to_delayed"):
+        return data.to_delayed()
+    is_whole = (
+        _is_path(data) or is_table(data) or isinstance(data, Dataset | ExactRows) or getattr(data, "ndim", 0) == 2
+    )
+    return [data] if is_whole else data
 
 
 class _Partition(NamedTuple):
@@ -205,19 +213,27 @@ def _rows_of(partition: Any, first_reading: Reading | None, options: dict[str, A
     return read_following(partition, options, first_reading)
 
 
-def _survey(partition: Any, skip_missing: bool | None) -> tuple[bool, bool]:
-    """Say whether its missing values are to be skipped, and whether it holds dosages."""
+def _survey(partition: Any, skip_missing: bool | None) -> tuple[bool, bool, int, int]:
+    """Say whether it skips missing values and whether it holds dosages, and give its least width and its rows."""
     rows = as_exact(partition)
     must_skip(skip_missing, rows)
-    return rows.reading.skips(skip_missing), bool(rows.reading.keep_zeros)
+    # Such a file declares no width, so it is as wide as the others need.
+    width = rows.n_columns if rows.reading.format == "svmlight" else 0
+    return rows.reading.skips(skip_missing), bool(rows.reading.keep_zeros), width, len(rows)
 
 
-def _as_all_are(partition: Any, holds_dosages: bool) -> ExactRows:
-    return as_exact(partition, reading_of_dosages(0) if holds_dosages else None)
+def _as_all_are(partition: Any, holds_dosages: bool, width: int) -> ExactRows:
+    rows = as_exact(partition, reading_of_dosages(0) if holds_dosages else None)
+    return rows.widened(width) if rows.reading.format == "svmlight" else rows
 
 
-def _index_of(rows: ExactRows, relative: bool, skip_missing: bool | None) -> Index:
-    index = Index.of(contents_of_data(rows, relative, skip_missing))
+def _index_of(rows: ExactRows, held_as: tuple[Any, bool | None]) -> Index:
+    """All partitions hold their rows in one way, so the rows of one index can be the queries of another."""
+    measure, skip_missing = held_as
+    source = measure.source(rows)
+    calls = Calls.of(rows) if measure.skips else None
+    measure = replace(measure, like=rows.take(np.arange(0)))
+    index = Index.of(Contents(measure, Segments(source), rows.row_names, skip_missing, calls))
     lay_out(index.rows)
     return index
 
@@ -225,11 +241,11 @@ def _index_of(rows: ExactRows, relative: bool, skip_missing: bool | None) -> Ind
 def _search_index(index: Index, thin: np.ndarray, queries: Any, k: int, share: float | None) -> Nearest:
     """Which rows are ``thin`` depends on all the partitions."""
     index.rows.passed_over = thin
-    return index.search(index.source_of(queries), k, share)
+    return index.search(queries if isinstance(queries, DistanceSource) else index.source_of(queries), k, share)
 
 
-def _take(rows: Any, numbers: np.ndarray) -> Rows:
-    return as_rows(rows).take(numbers)
+def _own_rows(index: Index) -> DistanceSource:
+    return index.rows.take(slice(0, len(index)))
 
 
 class DaskIndex(_Spread):
@@ -274,13 +290,14 @@ class DaskIndex(_Spread):
         reading = _decided(given, options)
         rows = [dask.delayed(_rows_of)(part, reading, options) for part in given]
         self._recall = None if recall is None else Recall(recall)
-        self._relative = relative
         # One partition alone may not show that the data holds calls or dosages.
-        skips, dosages = np.any(dask.compute(*(dask.delayed(_survey)(part, skip_missing) for part in rows)), axis=0)
-        rows = [dask.delayed(_as_all_are)(part, dosages) for part in rows]
-        # Only the indexes are kept on the workers. The rows are read again when they are the queries.
-        self._rows = rows
-        indexes = dask.persist(*(dask.delayed(_index_of)(part, relative, bool(skips) or skip_missing) for part in rows))
+        surveys = np.array(dask.compute(*(dask.delayed(_survey)(part, skip_missing) for part in rows)))
+        skips, dosages, width, _ = surveys.max(axis=0).tolist()
+        rows = [dask.delayed(_as_all_are)(part, dosages, width) for part in rows]
+        largest = rows[surveys[:, -1].argmax()]
+        held_as = dask.persist(dask.delayed(measure_of_data)(largest, relative, bool(skips) or skip_missing))[0]
+        # The rows are never computed again, since they might come in another order.
+        indexes = dask.persist(*(dask.delayed(_index_of)(part, held_as) for part in rows))
         sizes, counted = dask.compute(
             [dask.delayed(len)(index) for index in indexes], [index.calls for index in indexes]
         )
@@ -324,9 +341,10 @@ class DaskIndex(_Spread):
             found = self.search(rows, k, None) if recall is None else recall.nearest(self, rows, k)
             return found._named(rows.row_names, self._row_names)
         share = None if recall is None else recall.tuning(self, k).share
+        own_rows = _import_dask().delayed(_own_rows)
         turns = [
-            without_self(*self.search(rows, k + 1, share), part.first_row + np.arange(part.n_rows))
-            for part, rows in zip(self._parts, self._rows, strict=True)
+            without_self(*self.search(own_rows(part.held), k + 1, share), part.first_row + np.arange(part.n_rows))
+            for part in self._parts
             if part.n_rows
         ]
         return Neighbours(*map(np.concatenate, zip(*turns, strict=True)))._named(self._row_names, self._row_names)
@@ -337,11 +355,12 @@ class DaskIndex(_Spread):
     def can_group(self, k: int) -> bool:
         return any(self._of_each(Index.can_group, k))
 
-    def pick(self, numbers: np.ndarray) -> Rows:
+    def pick(self, numbers: np.ndarray) -> DistanceSource:
         dask = _import_dask()
         firsts = [part.first_row for part in self._parts]
         runs = map(np.subtract, np.split(numbers, numbers.searchsorted(firsts[1:])), firsts)
-        return stack_rows(list(dask.compute(*map(dask.delayed(_take), self._rows, runs))))
+        first, *others = dask.compute(*map(dask.delayed(Index.pick), (part.held for part in self._parts), runs))
+        return first.joined(others)
 
-    def distances_among(self, queries: Rows) -> np.ndarray:
-        return hamming(queries, relative=self._relative)
+    def distances_among(self, queries: DistanceSource) -> np.ndarray:
+        return distance_matrix(queries)

@@ -14,8 +14,8 @@ from cabin.data.migration import migrated_reading
 from cabin.data.reading import Reading
 from cabin.sketches.algorithms import recipe_class
 from cabin.sketches.recipe import Recipe
-from cabin.support.array_file import BODY, FileKind
-from cabin.support.atomic import atomic_write
+from cabin.support.array_file import BODY, ArrayReader, FileKind
+from cabin.support.atomic import atomic_write, open_replaceable
 from cabin.support.memory import allocate
 
 VERSION = 4
@@ -106,7 +106,7 @@ def _read_recipe(file: BinaryIO, description: dict[str, Any]) -> Recipe:
 
 def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
     path = path if isinstance(path, Path) else Path(path)
-    with path.open("rb") as file:
+    with open_replaceable(path) as file:
         version, offset = SKETCH_FILE.check(file, path)
         try:
             file.seek(offset)
@@ -125,7 +125,8 @@ def read(path: str | os.PathLike[str], mmap: bool) -> Contents:
         except (ValueError, KeyError, TypeError, OverflowError) as error:
             raise SketchFileError(f"{path} is corrupt: its description is not valid ({error!r}).") from None
         if mmap and shape[0]:
-            packed: np.ndarray = np.memmap(file, np.uint8, "r", BODY, shape)
+            packed: Any = np.memmap(file, np.uint8, "r", BODY, shape)
+            ArrayReader(file, path, SKETCH_FILE, mapped=True).watch(packed)
         else:
             packed = allocate(shape, np.uint8, "Open it with mmap=True.")
             file.seek(BODY)

@@ -23,6 +23,7 @@ from cabin.sketches.recipe import Recipe
 from cabin.sketches.sizing import bits_a_row
 from cabin.sketches.sketches import Sketches, apply_recipe, contents_of, load_sketches
 from cabin.sketches.trial import Recommendation, needs_no_trial, no_sketch_advice, try_sketchers
+from cabin.support.atomic import is_same_file
 from cabin.support.messages import tell, warn
 from cabin.support.options import option
 
@@ -210,7 +211,7 @@ def write_sketches(
     path: FilePath, options: dict[str, Any], choice: Choice, like: Sketches | None, output: FilePath
 ) -> int:
     """From a data file to a sketch file, in bounded memory. Returns the number of rows."""
-    if Path(output).resolve() == Path(path).expanduser().resolve():
+    if is_same_file(Path(output).expanduser(), Path(path).expanduser()):
         raise ValueError(f"{output} is the data itself, and would be lost. Choose another name.")
     with opened(path, options, None if like is None else like.reading) as reader:
         recipe, sample = sketch_file(reader, choice, like, lambda parts: file.write(output, map(contents_of, parts)))

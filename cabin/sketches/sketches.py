@@ -26,12 +26,13 @@ from cabin.inputs.conversion import as_query, as_rows
 from cabin.sketches import file as sketch_file
 from cabin.sketches.recipe import Recipe
 from cabin.sketches.source import SaturationWarning, SharedState, SketchSource
+from cabin.support.array_file import MayBeMapped
 from cabin.support.messages import warn
 from cabin.support.options import option
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sketches(RowSet):
+class Sketches(MayBeMapped, RowSet):
     """The sketches of some rows, with the recipe that made them. Get them from ``sketch`` or from a sketcher.
 
     Index them like an array to select rows, and join them with ``+`` or ``concatenate``.

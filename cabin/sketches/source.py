@@ -12,6 +12,7 @@ import numpy as np
 from cabin.distances.source import DistanceSource, Tiles
 from cabin.kernels.planes import TILE_ROWS, count_tiles
 from cabin.kernels.threads import count_threads, for_each, split_range
+from cabin.support.array_file import MayBeMapped
 from cabin.support.messages import warn
 
 _CHUNK_BYTES = 2**21
@@ -87,7 +88,7 @@ def for_each_chunk(task: Callable[[np.ndarray, slice], None], packed: np.ndarray
 
 
 @dataclass(frozen=True)
-class SketchSource(DistanceSource):
+class SketchSource(MayBeMapped, DistanceSource):
     packed: np.ndarray
     scoring: Scoring
     # Words the warning, given the most values that went into a sketch. Without it there is none.

@@ -9,7 +9,7 @@ import threading
 import weakref
 import zlib
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, no_type_check
 
 import numpy as np
 
@@ -94,12 +94,50 @@ def write_array(file: BinaryIO, array: np.ndarray) -> dict[str, Any]:
 class ArrayReader:
     """It keeps the file open, so its arrays stay the same if another file takes the name."""
 
-    def __init__(self, file: BinaryIO, mapped: bool) -> None:
-        self._file = os.fdopen(os.dup(file.fileno()), "rb")
+    def __init__(self, file: BinaryIO, path: object, kind: FileKind, mapped: bool) -> None:
+        self._file = os.fdopen(os.dup(file.fileno()), "rb", buffering=0)
+        self._path = path
+        self._kind = kind
         self._mapped = mapped
+        self._whole: mmap.mmap | None = None
         self._reading = threading.Lock()
-        self.size = os.fstat(file.fileno()).st_size
+        self._stamp = self._new_stamp()
+        self.size = self._stamp[0]
+        self._file.seek(0)
+        self._preamble = self._file.read(BODY)
         weakref.finalize(self, self._file.close)
+
+    def _new_stamp(self) -> tuple[int, int]:
+        status = os.fstat(self._file.fileno())
+        return status.st_size, status.st_mtime_ns
+
+    def map_whole(self) -> None:
+        """Let all arrays share one mapping, since each takes a file descriptor."""
+        if self._mapped:
+            self._whole = mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
+
+    def watch(self, array: np.memmap) -> None:
+        """Take on an array that was mapped from the file, so that ``MayBeMapped`` knows it."""
+        _READERS[array.base] = self
+
+    def require_unchanged(self) -> None:
+        """If a mapped file was overwritten in place, reading it would give other rows, or kill the process."""
+        if not self._mapped:
+            return
+        stamp = self._new_stamp()
+        if stamp == self._stamp and (self._whole is None or self._whole[:BODY] == self._preamble):
+            return
+        # It may only have been touched.
+        with self._reading:
+            self._file.seek(0)
+            is_same = stamp[0] == self.size and self._file.read(BODY) == self._preamble
+            is_same = is_same and _checksum(self._file) == _PREAMBLE.unpack(self._preamble[:-4])[2]
+        if not is_same:
+            raise self._kind.error(
+                f"{self._path} was overwritten while it was in use. Load it again. To keep a file's rows whatever "
+                "becomes of it, load it with mmap=False."
+            )
+        self._stamp = stamp
 
     def array(self, where: dict[str, Any]) -> np.ndarray:
         dtype = np.dtype(where["dtype"])
@@ -108,6 +146,8 @@ class ArrayReader:
         size = dtype.itemsize * math.prod(shape)
         if dtype.kind not in "iuf" or not BODY <= offset <= offset + size <= self.size:
             raise ValueError("an array lies outside the file, or is not of numbers")
+        if self._whole is not None:
+            return np.frombuffer(self._whole, dtype, math.prod(shape), offset).reshape(shape)
         if self._mapped and size:
             skipped = offset % mmap.ALLOCATIONGRANULARITY
             view = mmap.mmap(self._file.fileno(), skipped + size, access=mmap.ACCESS_READ, offset=offset - skipped)
@@ -116,5 +156,25 @@ class ArrayReader:
         aligned = room[-room.ctypes.data % _ALIGNMENT :][:size]
         with self._reading:
             self._file.seek(offset)
-            self._file.readinto(aligned.data)
+            n_read = 0
+            while n_read < size and (more := self._file.readinto(aligned[n_read:].data)):
+                n_read += more
         return aligned.view(dtype).reshape(shape)
+
+
+# Each mapping's reader lives as long as it does.
+_READERS: weakref.WeakKeyDictionary[Any, ArrayReader] = weakref.WeakKeyDictionary()
+
+
+class MayBeMapped:
+    """Its array ``packed`` may be mapped from a file, and is handed out only while that is unchanged."""
+
+    @no_type_check
+    def __getattribute__(self, name: str) -> Any:
+        value = owner = super().__getattribute__(name)
+        if name == "packed":
+            while isinstance(owner, np.ndarray):
+                owner = owner.base
+            if isinstance(owner, mmap.mmap) and owner in _READERS:
+                _READERS[owner].require_unchanged()
+        return value

@@ -30,6 +30,15 @@ def available_bytes() -> int:
     return min([int(psutil.virtual_memory().available), *left])
 
 
+def peak_bytes() -> int:
+    """Give the most memory that this process has ever had resident."""
+    if sys.platform == "win32":
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
 def allocate(shape: tuple[int, ...], dtype: Any, remedy: str, zeroed: bool = False) -> np.ndarray:
     """A new array, or a MemoryError that ends with ``remedy``."""
     needed = math.prod(shape) * np.dtype(dtype).itemsize

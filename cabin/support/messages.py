@@ -1,11 +1,13 @@
 """Text for the user: warnings, notes, and their own words made safe to show."""
 
 import inspect
+import io
 import logging
 import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = str(Path(__file__).parents[1])
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -29,6 +31,12 @@ def tell(message: str) -> None:
 def printable(text: str) -> str:
     """Names from users' files must not be able to steer the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda control: repr(control[0])[1:-1], text)
+
+
+def take_any_text(stream: Any) -> None:
+    """Let a stream take all characters. Redirected to a file, it would have the local code page on Windows."""
+    if isinstance(stream, io.TextIOWrapper) and (stream.encoding, stream.errors) != ("utf-8", "backslashreplace"):
+        stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def first_few(names: Sequence[str], most: int = 5) -> str:

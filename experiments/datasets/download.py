@@ -11,10 +11,10 @@ from urllib.parse import unquote, urlparse
 import pooch
 from filelock import FileLock
 
+from cabin.support.atomic import is_writable
 from experiments.datasets.settings import Download
 from experiments.datasets.transfer import TransferFailed, fetched
 from experiments.support.messages import UserError
-from experiments.support.paths import is_writable
 
 _SIGNATURES = {".gz": b"\x1f\x8b", ".h5": b"\x89HDF"}
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from filelock import FileLock
 
 from cabin.readers.errors import ReadError
-from cabin.support.atomic import PARTIAL_SUFFIX
 from cabin.support.progress import progress, show_progress
 from experiments.datasets import corpora, download, generated, own
 from experiments.datasets.data import Data
@@ -84,8 +83,6 @@ def _parsed_copy(parsed: Path) -> Data | None:
 
 
 def _parse_and_keep(config: DatasetSettings, source: Path | None, classes: Path | None, parsed: Path) -> Data:
-    for leftover in parsed.parent.glob(f".{parsed.name}.*{PARTIAL_SUFFIX}"):
-        leftover.unlink()
     action = f"Reading {source}" if source else f"Making {config.name}"
     err.print(f"{action} (once; it is then cached)")
     with show_progress():

@@ -126,9 +126,11 @@ class _Transfer:
                 return
         try:
             with gzip.open(self.part) as packed:
-                if not self._name.endswith(".gz") or packed.peek(2).startswith(_GZIP):
-                    with atomic_write(self.part) as unpacked:
-                        shutil.copyfileobj(packed, unpacked)
+                is_added = not self._name.endswith(".gz") or packed.peek(2).startswith(_GZIP)
+            if is_added:
+                # In this order it is closed before it is replaced, which Windows demands.
+                with atomic_write(self.part) as unpacked, gzip.open(self.part) as packed:
+                    shutil.copyfileobj(packed, unpacked)
         except (gzip.BadGzipFile, EOFError, zlib.error):
             raise TransferFailed("what came is cut short or corrupt; run again to download it anew") from None
 

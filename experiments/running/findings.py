@@ -7,6 +7,7 @@ from rich import box
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from cabin.support.messages import printable
 from experiments.figures import present
 from experiments.figures.cell_tables import by_dimension
 from experiments.figures.drawing import files_of
@@ -30,10 +31,10 @@ _STYLES = {None: "", "best": "bold", "tied": "underline", "highlighted": "revers
 def print_table(table: Table) -> None:
     shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False)
     for position, heading in enumerate(table.header):
-        shown.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
+        shown.add_column(Text(printable(heading)), justify="right" if position else "left", overflow="fold")
     for position, row in enumerate(table.rows):
         styles = (_STYLES[table.marks.get((position, column))] for column in range(len(row)))
-        shown.add_row(*map(Text, row, styles))
+        shown.add_row(*map(Text, map(printable, row), styles))
     # A log file has no width to fit.
     out.width = out.width if out.is_terminal else 200
     out.print(f"\n{table.caption}")

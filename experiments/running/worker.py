@@ -19,11 +19,11 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
-import psutil
 from numba.core import event
 
 from baselines.method import Skip, Unavailable
 from cabin.kernels import jit
+from cabin.support.memory import peak_bytes
 from experiments.datasets.data import Data
 from experiments.measures.context import Context
 from experiments.planning.cells import Cell
@@ -76,15 +76,6 @@ class CellClock(event.Listener):
             yield
         finally:
             self.on_end()
-
-
-def _high_water_bytes() -> int:
-    """The most memory this process has ever had resident."""
-    if sys.platform == "win32":
-        return int(psutil.Process().memory_info().peak_wset)
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 class Worker:
@@ -162,9 +153,9 @@ def main() -> None:
     worker = Worker(clock)
     _send(channel, event="ready")
     for line in sys.stdin:
-        before = _high_water_bytes()
+        before = peak_bytes()
         result = worker.run(json.loads(line))
-        after = _high_water_bytes()
+        after = peak_bytes()
         with clock.paused():
             gc.collect(1)
         _send(channel, event="done", result=result, peak=after if after > before else 0)

@@ -2,11 +2,23 @@
 
 import difflib
 from collections.abc import Sequence
+from typing import Any
 
 from rich.console import Console
 
-out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+from cabin.support.messages import printable, take_any_text
+
+
+class _Console(Console):
+    """It prints any character in any code page, and lets no text steer the terminal."""
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        take_any_text(self.file)
+        super().print(*(printable(item) if isinstance(item, str) else item for item in objects), **options)
+
+
+out = _Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+err = _Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 
 class UserError(Exception):

@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 import baselines
 import experiments
 from cabin.sketches.algorithms import SKETCHERS
+from cabin.support.atomic import is_writable
 from experiments.support.messages import UserError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -24,16 +24,6 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf" / "config.yaml").exists() else _P
 PUBLISHED = _PACKAGE / "published" if (_PACKAGE / "published").exists() else _PACKAGE.parent / "results" / "published"
 # In a results folder that holds a frozen run. Its packs lie beside this file.
 MANIFEST = Path("frozen", "run.json")
-
-
-def is_writable(folder: Path) -> bool:
-    """Create the folder if need be, and try a file in it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
 
 
 def cache_folder(configured: str | None, results: Path) -> Path:

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from cabin.support.atomic import is_writable
 from experiments.support.collector import collect_seldom
 from experiments.support.messages import UserError, err, out
-from experiments.support.paths import is_frozen, is_writable, make_importable, results_folder
+from experiments.support.paths import is_frozen, make_importable, results_folder
 
 
 def _settings(arguments: list[str], keys: dict[str, str]) -> dict[str, str]:

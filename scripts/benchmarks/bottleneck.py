@@ -14,8 +14,9 @@ from threadpoolctl import threadpool_limits
 
 import cabin
 from baselines.lsa_pipeline import LSAPipeline
-from benchmarks.timing import Bench, Comparison, Growth, compare, peak_bytes
+from benchmarks.timing import Bench, Comparison, Growth, compare
 from cabin.kernels.threads import split_range
+from cabin.support.memory import peak_bytes
 
 K = 10
 VALUES = 100

@@ -7,8 +7,9 @@ import numpy as np
 
 import cabin
 from benchmarks.graphs import available
-from benchmarks.timing import Bench, Growth, peak_bytes
+from benchmarks.timing import Bench, Growth
 from cabin.search.recall import recalls
+from cabin.support.memory import peak_bytes
 
 K = 10
 RECALL = 0.95

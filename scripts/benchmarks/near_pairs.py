@@ -7,7 +7,8 @@ import faiss
 import numpy as np
 
 import cabin
-from benchmarks.timing import Bench, Comparison, Growth, compare, peak_bytes
+from benchmarks.timing import Bench, Comparison, Growth, compare
+from cabin.support.memory import peak_bytes
 
 _RADIUS = 3
 

@@ -1,27 +1,32 @@
 """Time a whole process, and take its peak memory."""
 
 import os
-import subprocess
 import sys
+import tempfile
 import time
+from contextlib import suppress
+
+import psutil
+
+from experiments.support.guardian import family
 
 
-def run_python(arguments: list[str], threads: int) -> tuple[float, int]:
-    """Return the seconds that it takes, and its peak in bytes."""
-    limits = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
-    # A child's peak starts from its parent's size, so a small process stands between.
-    command = [sys.executable, __file__, *arguments]
-    done = subprocess.run(command, env=os.environ | limits, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(done.stderr)
-    seconds, peak = done.stdout.split()[-2:]
-    return float(seconds), int(peak)
-
-
-if __name__ == "__main__":
-    import resource
-
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *sys.argv[1:]], check=True)
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    print(time.perf_counter() - start, peak)
+def run_python(arguments: list[str], threads: int | None = None) -> tuple[float, int]:
+    """Return the seconds that it takes, with its start, and its peak in bytes."""
+    names = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+    limits = dict.fromkeys(names if threads else (), str(threads))
+    started = time.perf_counter()
+    peak = 0
+    with tempfile.TemporaryFile() as log:
+        with psutil.Popen([sys.executable, *arguments], env=os.environ | limits, stderr=log) as process:
+            members = [process]
+            while process.poll() is None:
+                # On Windows, the Python of a virtual environment starts the real one as its child.
+                members = family(process) if os.name == "nt" else members
+                with suppress(psutil.Error):
+                    peak = max(peak, sum(member.memory_info().rss for member in members))
+                time.sleep(0.01)
+        if process.returncode:
+            log.seek(0)
+            raise RuntimeError(log.read().decode(errors="replace"))
+    return time.perf_counter() - started, peak

@@ -1,7 +1,5 @@
 """Time contenders fairly: warmed up, in turns, on the same number of threads."""
 
-import resource
-import sys
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -68,11 +66,6 @@ class Growth:
     task: str
     seconds: float
     peak_bytes: int
-
-
-def peak_bytes() -> int:
-    """The most that this process has had resident."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def compare(task: str, ours: Callable[[], Any], peers: Mapping[str, Callable[[], Any]]) -> Comparison:

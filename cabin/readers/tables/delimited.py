@@ -23,7 +23,7 @@ from cabin.readers.tables.grid import BLANK_ROWS, GRID_OPTIONS, GridReader
 from cabin.readers.tables.layout import Layout, Line
 from cabin.readers.tables.reader import head_rows
 from cabin.readers.tables.reports import FENCE, lines_to_fence
-from cabin.readers.text import MAX_LINE_BYTES, line_chunks
+from cabin.readers.text import LONG_CELL, MOST_CELL_CHARACTERS, line_chunks
 from cabin.support.options import option, or_say
 from cabin.support.progress import Progress
 
@@ -42,6 +42,14 @@ def _parse(lines: Iterable[str], separator: str) -> Any:
     if separator == " ":
         lines = (line.strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _widths(lines: list[str], separator: str) -> Counter[int]:
+    """Count the rows of each number of cells. With the wrong separator, a long line is one cell that is too long."""
+    try:
+        return Counter(map(len, _parse(lines, separator)))
+    except csv.Error:
+        return Counter()
 
 
 def _in_whole_rows(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -74,7 +82,7 @@ class Delimited(GridReader):
 
     def _find_text(self) -> list[str]:
         """Find where the table's text starts and what separates its cells, and return its first lines."""
-        csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES // 16))
+        csv.field_size_limit(max(csv.field_size_limit(), MOST_CELL_CHARACTERS))
         self._skipped = self.options.skip_lines
         self._is_fenced = False
         head = list(itertools.islice(self._text_lines(None), 50))
@@ -98,9 +106,9 @@ class Delimited(GridReader):
         lines = [line.strip() for line in head if line.strip()]
         if self.options.format or self.options.separator or self.options.skip_lines or self.earlier.kinds:
             return
-        rows = list(_parse(lines, self._separator))
-        widths = Counter(map(len, rows))
-        is_regular = max(widths, default=0) > 1 and any(w > 1 and n > 0.6 * len(rows) for w, n in widths.items())
+        if not (widths := _widths(lines, self._separator)):
+            return
+        is_regular = any(w > 1 and n > 0.6 * widths.total() for w, n in widths.items())
         wordy = sum(len(line.split()) > 4 for line in lines)
         if not is_regular and 2 * wordy >= len(lines) > 0 and len(set(lines)) > 0.8 * len(lines) and max(widths) < 8:
             remedy = (
@@ -117,7 +125,7 @@ class Delimited(GridReader):
         lines = [line for line in lines if not line.startswith("#")] or lines
         fits = {}
         for separator in _SEPARATORS:
-            widths = Counter(len(cells) for cells in _parse(lines, separator))
+            widths = _widths(lines, separator)
             width = max(widths, key=lambda size: (widths[size], size), default=1)
             if width > 1:
                 fits[separator] = (widths[width] / widths.total(), width)
@@ -173,7 +181,7 @@ class Delimited(GridReader):
                 yield line, cells
                 line = self._skipped + records.line_num + 1
         except csv.Error:
-            pass
+            raise ReadError(self.path, f"{LONG_CELL}, or a quote opens here and never closes.", line) from None
         raise ReadError(self.path, "a quote opens here and never closes: the file is cut short or corrupt.", line)
 
     def _body(self, progress: Progress | None) -> Iterator[bytes]:
@@ -216,7 +224,8 @@ class Delimited(GridReader):
         hides_rows = any(
             text.endswith("\n") or text.count(self._separator) >= self.layout.width - 1 for text in of_lines
         )
-        return hides_rows or bool(joined.encode().translate(None, _NOT_CONTROL))
+        is_too_long = len(joined) > MOST_CELL_CHARACTERS and max(map(len, texts)) > MOST_CELL_CHARACTERS
+        return hides_rows or is_too_long or bool(joined.encode().translate(None, _NOT_CONTROL))
 
     def runs(self, progress: Progress | None, wanted: Collection[int]) -> Iterator[Cells]:
         """At anything doubtful the csv module takes over, since it knows the number of a line that is at fault."""

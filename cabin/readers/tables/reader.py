@@ -162,6 +162,7 @@ class TableReader(Reader):
         names = layout.names
         headings = list(layout.headings)
         known = set(headings)
+        n_repeats = body.count(headings)
         if headings and is_foreign(headings, [cells for cells in body if not set(cells[:3]) <= known]):
             self._extra_rows.append(headings)
             body = [cells for cells in body if cells != headings]
@@ -169,6 +170,9 @@ class TableReader(Reader):
         while headings and body and len(extra) < _MOST_EXTRA_HEADERS:
             row = body[0]
             if (kind := self._kind_of_row(headings, [row, *(cells for cells in body if cells != row)])) is None:
+                break
+            # Nothing but its words tells a second header from data, so one that comes without the first is data.
+            if kind == "a second header" and not self.earlier.kinds and body.count(row) > 1 + n_repeats:
                 break
             if kind == "choices":
                 headings = with_choices(headings, row)

@@ -19,6 +19,7 @@ from cabin.readers.errors import ReadError
 from cabin.readers.foreign import refusal_by_layout
 from cabin.readers.tables.grid import GRID_OPTIONS, GridReader
 from cabin.readers.tables.layout import Line
+from cabin.readers.text import LONG_CELL, MOST_CELL_CHARACTERS
 from cabin.support.messages import first_few
 from cabin.support.options import option
 from cabin.support.progress import Progress
@@ -27,6 +28,9 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, Inde
 _STRICT_NAMESPACE = re.compile(rb"(?<==[\"'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _USUAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
 _MOST_STRICT_BYTES = 2**30
+# A sheet packs to between a fifth and a thirtieth. A large part that packs much further is no table that anyone made.
+_LARGE_PART_BYTES = 2**27
+_MOST_PACKING = 100
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)")
 
 
@@ -34,6 +38,13 @@ _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)")
 def _in_usual_form(path: Path) -> Iterator[BinaryIO]:
     """The file or, if it is Strict OOXML, a copy with the namespaces that openpyxl knows."""
     with path.open("rb") as file, zipfile.ZipFile(file) as archive:
+        for member in archive.infolist():
+            if member.file_size > max(_LARGE_PART_BYTES, _MOST_PACKING * member.compress_size):
+                raise ReadError(
+                    path,
+                    f"a part of it unpacks to {member.file_size / 1e6:,.0f} MB, which is past the limit of "
+                    f"{_MOST_PACKING} times its size. If it is a table, save it as CSV.",
+                )
         with archive.open("xl/workbook.xml") as part:
             is_strict = b"purl.oclc.org/ooxml/" in part.read(2**16)
         if not is_strict:
@@ -130,6 +141,8 @@ class Workbook(GridReader):
                 for line, cells in enumerate(_unmerged(rows, self._merged), 1):
                     while cells and not cells[-1]:
                         cells.pop()
+                    if max(map(len, cells), default=0) > MOST_CELL_CHARACTERS:
+                        raise ReadError(self.path, f"{LONG_CELL}.", line)
                     if cells and line > self.options.skip_lines:
                         yield line, cells + [""] * (self._width - len(cells))
         except ReadError:

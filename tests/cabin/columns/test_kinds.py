@@ -272,6 +272,11 @@ def test_real_tables_lose_no_column(name):
     assert "ignored" not in cabin.read(outside_file(name)).kinds.values()
 
 
+def test_a_first_row_whose_values_come_only_together_is_data(tmp_path):
+    data = read_text(tmp_path, "a.csv", "colour,note\n" + "red,x\nblue,y\n" * 30)
+    assert data.matrix.shape == (60, 2)
+
+
 def test_a_second_header_a_repeated_one_and_repeated_names(tmp_path):
     text = ANSWERS.to_csv(index=False)
     expected = upper_triangle(ANSWERS)

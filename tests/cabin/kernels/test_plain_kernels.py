@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 import cabin
 from cabin.cli import main
-from cabin.kernels import jit
+from cabin.kernels import cache, jit
 
 EXAMPLE = Path(cabin.__file__).parent / "examples" / "commuters.csv"
 
@@ -64,7 +64,7 @@ def test_python_and_numba_agree(monkeypatch, tmp_path):
 
 def test_a_plain_kernel_is_compiled_only_for_much_work(monkeypatch):
     monkeypatch.setattr(jit, "INTERPRETED_SECONDS", np.inf)
-    monkeypatch.setattr(jit, "_cache_folder", lambda: None)
+    monkeypatch.setattr(cache, "cache_folder", lambda: None)
     first = jit.plain_kernel(lambda values: values[0])
     assert first(np.ones(10)) == 1
     assert not first.compiled.overloads

@@ -1,6 +1,7 @@
 """cabin.Index, against sorting the whole matrix."""
 
 import pickle
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -178,3 +179,23 @@ def test_codes_and_radii_are_not_rounded():
     index = cabin.Index([[2**60, None], [2**60 + 1, None]])
     assert [len(found) for found in index.within(radius=1 - 1e-9)[1]] == [0, 0]
     assert index.nearest(k=np.int8(1))[0].tolist() == [[1], [1]]
+
+
+def test_neighbours_are_named_while_another_thread_adds_rows():
+    frame = pd.DataFrame(truth.sequence_types(1500) % 10, [f"s{n}" for n in range(1500)], list("abcdefg"))
+    index = cabin.Index(frame[:50])
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            adding = pool.submit(lambda: [index.add(frame[at : at + 10]) for at in range(50, 1500, 10)])
+            tables = []
+            while not (tables and adding.done()):
+                searches = [index.nearest(frame[-9:], 3), index.nearest(k=1), index.within(radius=1)]
+                tables += [found.to_frame() for found in searches]
+            adding.result()
+    finally:
+        sys.setswitchinterval(interval)
+    found = pd.concat(tables)
+    differ = frame.loc[found["query"]].to_numpy() != frame.loc[found["neighbour"]].to_numpy()
+    np.testing.assert_array_equal(found["distance"], differ.sum(axis=1))

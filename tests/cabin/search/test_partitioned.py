@@ -82,3 +82,34 @@ def test_partitions_keep_the_recall_and_the_names(monkeypatch):
     assert 0.9 <= recall_of(index.nearest(rows[60_000:]), true.nearest(rows[60_000:])) < 1
     assert 0.9 < index.measured_recall < 1
     assert cabin.DaskIndex([FRAME[:9], FRAME[9:]]).nearest().to_frame().equals(cabin.Index(FRAME).nearest().to_frame())
+
+
+def test_rows_that_come_in_another_order_each_time_are_computed_once():
+    dask = pytest.importorskip("dask")
+    rows = truth.sequence_types(400)
+    parts = np.split(rows, 4)
+    parts = [dask.delayed(lambda part: np.random.default_rng().permutation(part))(part) for part in parts]
+    found = cabin.DaskIndex(parts).nearest(k=3)
+    true = np.sort(truth.without_diagonal(truth.hamming(rows)))[:, :3]
+    assert sorted(found.distances.tolist()) == sorted(true.tolist())
+
+
+def test_a_shuffled_frame_gives_true_distances():
+    frames = pytest.importorskip("dask.dataframe")
+    frame = pd.DataFrame(truth.sequence_types(400) % 10, [f"s{n}" for n in range(400)], list("abcdefg"))
+    shuffled = frames.from_pandas(frame, npartitions=5).shuffle("a")
+    found = cabin.DaskIndex(shuffled).nearest(k=1).to_frame()
+    differ = frame.loc[found["query"]].to_numpy() != frame.loc[found["neighbour"]].to_numpy()
+    assert len(found) == 400 and (found["query"] != found["neighbour"]).all()
+    np.testing.assert_array_equal(found["distance"], differ.sum(axis=1))
+
+
+def test_svmlight_partitions_of_different_widths_and_a_whole_frame(tmp_path):
+    pytest.importorskip("dask")
+    (tmp_path / "a.svm").write_text("0 1:1 2:3\n0 1:2 3:1\n")
+    (tmp_path / "b.svm").write_text("0 1:1 2:3 9:1\n0 1:2 3:1 7:2 8:1\n0 1:5\n")
+    index = cabin.DaskIndex([tmp_path / "a.svm", tmp_path / "b.svm"])
+    found = index.nearest(k=1)
+    assert found.indices.ravel().tolist() == [2, 3, 0, 1, 0] and found.distances.ravel().tolist() == [1, 2, 1, 2, 2]
+    assert index.nearest(cabin.read(tmp_path / "a.svm"), 1).indices.ravel().tolist() == [0, 1]
+    assert cabin.DaskIndex(FRAME).nearest().to_frame().equals(cabin.Index(FRAME).nearest().to_frame())
