@@ -66,6 +66,8 @@ def main() -> None:
     if task == "test":
         # The tests run in two processes, so further threads for linear algebra would only wait for a core.
         os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        # They read and write their text files as UTF-8, whatever the local code page.
+        os.environ.update(PYTHONUTF8="1")
     if task == "docs":
         for built in ("build/docs", "docs/generated"):
             shutil.rmtree(ROOT / built, ignore_errors=True)

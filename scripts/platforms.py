@@ -13,6 +13,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 from typing import NamedTuple
 
 import numpy as np
@@ -107,15 +108,19 @@ def set_up(name: str) -> Path:
 def runner(python: Path | str, folder: Path) -> Callable[[str], None]:
     def run(arguments: str) -> None:
         print(f"{python} {arguments}", flush=True)
+        words = [python, *arguments.split()]
         # Under Wine, Python starts only if its streams are pipes.
-        streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        with subprocess.Popen([python, *arguments.split()], cwd=folder, **streams) as process:
-            for line in process.stdout:
+        with subprocess.Popen(words, cwd=folder, stdin=PIPE, stdout=PIPE, stderr=STDOUT) as process:
+            for line in process.stdout or ():
                 print(line.decode(errors="replace").rstrip(), flush=True)
         if process.returncode:
             sys.exit(f"That failed, with status {process.returncode}.")
 
     return run
+
+
+def records_in(folder: Path) -> dict[Path, bytes]:
+    return {path: path.read_bytes() for path in folder.rglob("records/*.json")}
 
 
 def check_files(python: Path, folder: Path) -> None:
@@ -131,12 +136,12 @@ def check_files(python: Path, folder: Path) -> None:
             pd.testing.assert_frame_equal(*(pd.read_table(folder / f"{reader}.tsv") for reader in platforms))
     table = "rmse/synthetic/results.csv"
     errors = {maker: pd.read_csv(folder / maker / table)["rmse"] for maker in platforms}
-    np.testing.assert_allclose(*errors.values(), rtol=1e-6, equal_nan=False)
+    np.testing.assert_allclose(errors["there"], errors["here"], rtol=1e-6, equal_nan=False)
     for maker, read in zip(platforms, reversed(platforms.values()), strict=True):
-        records = {path: path.read_bytes() for path in (folder / maker).rglob("cells/**/*.json")}
+        records = records_in(folder / maker)
         (folder / maker / table).unlink()
         read(f"{EXPERIMENT} results_dir={maker}")
-        if not records or any(path.read_bytes() != record for path, record in records.items()):
+        if not records or records_in(folder / maker) != records:
             sys.exit(f"The records that were made {maker} were not taken as they are.")
         pd.testing.assert_series_equal(pd.read_csv(folder / maker / table)["rmse"], errors[maker])
 

@@ -29,8 +29,8 @@ def source_file(module: str, roots: Iterable[Path] | None = None) -> Path | None
     for root in roots:
         base = root.joinpath(*parts)
         for path in (base.with_suffix(".py"), base / "__init__.py"):
-            # Compared by name, because on a case-blind disk `cabin.Cabin` would match a module.
-            if path.is_file() and path in path.parent.iterdir():
+            # On a disk that ignores letter case, the class `cabin.Sketches` would match the package `cabin.sketches`.
+            if path.is_file() and base.name in (other.stem for other in base.parent.iterdir()):
                 return path
     return None
 

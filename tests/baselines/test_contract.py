@@ -12,6 +12,8 @@ from experiments.support.paths import config_names
 
 @pytest.mark.parametrize("name", [name for name in config_names("method") if not name.startswith("search_")])
 def test_contract(name):
+    if name == "lossless":
+        pytest.importorskip("constriction")
     settings = method_config(name)
     check_method(method_class(settings), **settings.options)
 

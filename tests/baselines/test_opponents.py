@@ -15,6 +15,11 @@ from tests.helpers.methods import make
 OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
 
 
+def lossless():
+    pytest.importorskip("constriction")
+    return make("lossless")
+
+
 @pytest.mark.parametrize("name", OPPONENTS)
 def test_an_opponent_keeps_to_its_bits_and_gains_from_more(name, corpus):
     held_out, errors = Truth.of(corpus.matrix[:100]), []
@@ -31,7 +36,7 @@ def test_an_opponent_keeps_to_its_bits_and_gains_from_more(name, corpus):
 
 @given(truth.codes, truth.codes, st.booleans())
 def test_lossless_rows_decode_to_themselves(dense, other, has_training):
-    method = make("lossless")
+    method = lossless()
     method.training = sp.csr_matrix(other) if has_training else None
     embedding = method.embed(sp.csr_matrix(dense))
     np.testing.assert_array_equal(method.decoded(embedding).toarray(), dense)
@@ -40,7 +45,7 @@ def test_lossless_rows_decode_to_themselves(dense, other, has_training):
 def test_lossless_codes_a_very_rare_last_symbol(real):
     rows = real("splice").matrix
     rows, half = rows[sample_rows(rows.shape[0], None, 0)], rows.shape[0] // 2
-    method, coded = make("lossless"), near_duplicates(rows[:500], 0.1, np.random.default_rng(0))
+    method, coded = lossless(), near_duplicates(rows[:500], 0.1, np.random.default_rng(0))
     method.training = rows[half:]
     assert (method.decoded(method.embed(coded)) != coded).nnz == 0
 
@@ -48,7 +53,7 @@ def test_lossless_codes_a_very_rare_last_symbol(real):
 def test_lossless_comes_near_the_entropy_of_known_rows():
     dense = np.random.default_rng(0).choice(3, (1000, 400), p=[0.8, 0.1, 0.1])
     entropy = -400 * (0.8 * np.log2(0.8) + 0.2 * np.log2(0.1))
-    assert entropy < make("lossless").embed(sp.csr_matrix(dense)).bits_per_row < 1.15 * entropy
+    assert entropy < lossless().embed(sp.csr_matrix(dense)).bits_per_row < 1.15 * entropy
 
 
 @pytest.mark.parametrize("name", ["fsketch", "oddsketch", "gxbits"])

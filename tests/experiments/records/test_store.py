@@ -12,6 +12,7 @@ from experiments.records.results import read_results
 from experiments.records.runs import runs_of
 from experiments.suite.rmse import figures as rmse_figures
 from experiments.support import fingerprint
+from experiments.support.fingerprint import source_file
 from experiments.support.messages import UserError
 from tests.helpers.files import FIXTURES
 from tests.helpers.harness import run_here
@@ -104,3 +105,9 @@ def test_a_reader_that_is_imported_on_use_counts_as_code(monkeypatch):
         edited = f"cabin.readers.{reader}"
         monkeypatch.setattr(fingerprint, "_read_module", lambda name, it=edited: ("", []) if name == it else read(name))
         assert fingerprint.code_digest.__wrapped__("experiments.datasets.prepare") != before, reader
+
+
+def test_a_class_is_no_module_on_a_disk_that_ignores_letter_case(monkeypatch):
+    is_file = Path.is_file
+    monkeypatch.setattr(Path, "is_file", lambda path: is_file(Path(str(path).replace("Sketches", "sketches"))))
+    assert source_file("cabin.sketches") and not source_file("cabin.Sketches")

@@ -44,7 +44,7 @@ def test_resident_memory_is_limited_until_the_limit_grows(tmp_path):
     [
         ("reserve_memory", "ok", ""),
         ("refuse_memory", "oom", "MemoryError"),
-        ("segfault", "error", "SIGSEGV"),
+        pytest.param("segfault", "error", "SIGSEGV", marks=posix),
         pytest.param("be_killed", "error", "SIGKILL", marks=posix),
     ],
 )
