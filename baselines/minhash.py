@@ -24,6 +24,14 @@ def _minima(indptr: np.ndarray, elements: np.ndarray, keys: np.ndarray, out: np.
                 least[at] = min(least[at], hashed)
 
 
+def least_hashes(rows: Rows, n_hashes: int, seed: int) -> np.ndarray:
+    keys = np.random.default_rng(seed).integers(2**32, size=n_hashes, dtype=np.uint32)
+    minima = np.full((len(rows), n_hashes), 2**32 - 1, np.uint32)
+    arguments = (2 * rows.indptr, element_hashes(rows, seed).astype(np.uint32), keys, minima)
+    over_ranges(lambda *part: _minima(*arguments, *part), len(rows), len(rows.attributes) * n_hashes)
+    return minima
+
+
 @dataclass(frozen=True)
 class Signatures:
     b: int
@@ -39,10 +47,7 @@ class Signatures:
         return np.array([self.length_bits, *[self.b] * self.n_hashes])
 
     def encode(self, rows: Rows) -> np.ndarray:
-        keys = np.random.default_rng(self.seed).integers(2**32, size=self.n_hashes, dtype=np.uint32)
-        minima = np.full((len(rows), self.n_hashes), 2**32 - 1, np.uint32)
-        arguments = (2 * rows.indptr, element_hashes(rows, self.seed).astype(np.uint32), keys, minima)
-        over_ranges(lambda *part: _minima(*arguments, *part), len(rows), len(rows.attributes) * self.n_hashes)
+        minima = least_hashes(rows, self.n_hashes, self.seed)
         lengths = np.minimum(rows.lengths, 2**self.length_bits - 1)
         return to_bits(np.column_stack([lengths, minima % 2**self.b]), self._widths)
 

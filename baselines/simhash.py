@@ -13,7 +13,7 @@ from cabin.kernels.planes import TILE_ROWS, count_in_tile
 
 
 @kernel
-def _projection_signs(
+def projection_signs(
     indptr: np.ndarray, attributes: np.ndarray, categories: np.ndarray, seed: np.uint64, dim: int,
     out: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
@@ -59,4 +59,4 @@ class SimHash(BitSketch):
     in_paper = True
 
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
-        return self.fill_bits(_projection_signs, as_rows(X), self.dim)
+        return self.fill_bits(projection_signs, as_rows(X), self.dim)

@@ -49,6 +49,8 @@ _OF_SMALL = [
 # On KOS the package's time varies so much that three seeds decide nothing.
 _MORE_OF_KOS = "+exp=clustering method=cabin_authors dim=1000 k=5 seeds=30 first_seed=2000 time_kmodes_package=true "
 _MORE_OF_KOS += "kmodes_package_seeds=30 limits.seconds=600"
+# Figure 9's claim was open after 100 seeds. These were fixed before any of them was run, and are not to be added to.
+_MORE_OF_NIPS = f"{_CLUSTERS} dim=3000 methods=[{HASHING},kt_fast] seeds=400 first_seed=10000"
 _OF_LARGE = [
     *_ACCURACY,
     f"+exp=speed methods=[{_QUICK},{_ALGEBRA}] planned_seeds=3 limits.seconds=120",
@@ -65,7 +67,7 @@ _OF_STAND_INS = ["+exp=heatmap methods=[cabin,cabin_authors]", _SPEED_OF_HASHING
 
 def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
     """The arguments for the real datasets in ``data_dir``, any other docword files there, and the stand-ins."""
-    names = [*SMALL, *LARGE, "braincell_part", "worm_genes", *WITH_CLASSES, *SEARCH_SETS]
+    names = [*SMALL, *LARGE, "enron_2k", "braincell_part", "worm_genes", *WITH_CLASSES, *SEARCH_SETS]
     files = {name: file_at_hand(name, data_dir) for name in names}
     found = {name: [f"dataset={name}"] for name, file in files.items() if file}
     for path in sorted(data_dir.glob("docword.*.txt.gz")):
@@ -77,7 +79,7 @@ def datasets_at_hand(data_dir: Path) -> dict[str, list[str]]:
 
 def _steps_of(dataset: str) -> list[str]:
     if dataset in SMALL:
-        return [*_OF_SMALL, _MORE_OF_KOS] if dataset == "kos" else _OF_SMALL
+        return [*_OF_SMALL, _MORE_OF_KOS if dataset == "kos" else _MORE_OF_NIPS]
     if dataset in LARGE:
         # Brain Cell's rows are genes, which the paper does not cluster either.
         steps = [step for step in _OF_LARGE if dataset != "braincell" or "clustering" not in step]

@@ -45,6 +45,10 @@ class Engine(Method):
     def reduce(self, X: sp.csr_matrix, labels: np.ndarray | None) -> Embedding:
         raise Skip(f"{self.label} is a search engine, for +exp=search")
 
+    def suit(self, X: sp.csr_matrix) -> dict[str, str]:
+        """Make the choices that its user would make once for such data, and name them. It is not timed."""
+        return {}
+
     @abstractmethod
     def build(self, X: sp.csr_matrix) -> None: ...
 

@@ -21,7 +21,7 @@ class Exact(Engine):
 
 
 class WithRecall(Exact):
-    label = "Ours, recall="
+    label = "Ours, to a promised recall"
     setting = "recall"
 
     def build(self, X: sp.csr_matrix) -> None:

@@ -1,5 +1,7 @@
 """Other people's search libraries. Any that ranks by another distance gets our rerank of its candidates."""
 
+from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 from sklearn.preprocessing import normalize
 
+from baselines.search.bits import ENCODERS, BitChoice, best_bits
 from baselines.search.engine import Elements, Engine, TrueDistances
-from cabin.sketches.cabin.estimator import BinSketch
 
 
 @dataclass
@@ -42,20 +44,24 @@ class _Reranking(Engine):
     setting = "candidates"
 
     def build(self, X: sp.csr_matrix) -> None:
-        self._elements = Elements(X)
         self._true = TrueDistances(X)
         self._n_rows = X.shape[0]
-        self._add(self._elements.of(X))
+        self._encode = self._encoder(X)
+        self._add(self._encode(X))
 
     def search(self, queries: sp.csr_matrix, k: int) -> np.ndarray:
-        candidates = self._candidates(self._elements.of(queries), min(max(self.value, k), self._n_rows))
+        candidates = self._candidates(self._encode(queries), min(max(self.value, k), self._n_rows))
         return self._true.rerank(queries, candidates, k)
 
-    def _add(self, elements: sp.csr_matrix) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _encoder(self, X: sp.csr_matrix) -> Callable[[sp.csr_matrix], Any]:
+        """Give what turns rows into the form that the library takes."""
 
-    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
-        raise NotImplementedError
+    @abstractmethod
+    def _add(self, encoded: Any) -> None: ...
+
+    @abstractmethod
+    def _candidates(self, encoded: Any, count: int) -> np.ndarray: ...
 
 
 class SparseDotTopN(_Reranking):
@@ -63,6 +69,9 @@ class SparseDotTopN(_Reranking):
 
     label = "sparse_dot_topn"
     package = "sparse_dot_topn"
+
+    def _encoder(self, X: sp.csr_matrix) -> Callable[[sp.csr_matrix], Any]:
+        return Elements(X).of
 
     def _add(self, elements: sp.csr_matrix) -> None:
         self._by_element = normalize(elements).T.tocsr()
@@ -75,17 +84,19 @@ class SparseDotTopN(_Reranking):
 
 
 class _OfBits(_Reranking):
-    """On our BinSketch of the elements, in which each sets a bit."""
+    _metrics: tuple[str, ...] = ("hamming",)
+    _choice = BitChoice("BinSketch", "hamming")
 
-    def _add(self, elements: sp.csr_matrix) -> None:
-        self._sketcher = BinSketch(-(-self.dim // 64) * 64, random_state=self.seed).fit(elements)
-        self._add_bits(self._bits(elements))
+    @property
+    def _n_bits(self) -> int:
+        return -(-self.dim // 64) * 64
 
-    def _bits(self, elements: sp.csr_matrix) -> np.ndarray:
-        return self._sketcher.sketch(elements).packed
+    def suit(self, X: sp.csr_matrix) -> dict[str, str]:
+        self._choice = best_bits(X, self._n_bits, self._metrics, self.seed)
+        return {"tuned": ", ".join(self._choice)}
 
-    def _add_bits(self, bits: np.ndarray) -> None:
-        raise NotImplementedError
+    def _encoder(self, X: sp.csr_matrix) -> Callable[[sp.csr_matrix], Any]:
+        return ENCODERS[self._choice.sketch](X, self._n_bits, self.seed)
 
 
 class FaissFlat(_OfBits):
@@ -95,13 +106,13 @@ class FaissFlat(_OfBits):
     def _new_index(self, n_bits: int) -> Any:
         return self.library.IndexBinaryFlat(n_bits)
 
-    def _add_bits(self, bits: np.ndarray) -> None:
+    def _add(self, bits: np.ndarray) -> None:
         self.library.omp_set_num_threads(self.threads)
         self._index = self._new_index(8 * bits.shape[1])
         self._index.add(bits)
 
-    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
-        return self._index.search(self._bits(elements), count)[1]
+    def _candidates(self, bits: np.ndarray, count: int) -> np.ndarray:
+        return self._index.search(bits, count)[1]
 
 
 @dataclass
@@ -116,27 +127,28 @@ class FaissHNSW(FaissFlat):
         index.hnsw.efConstruction = self.candidates_to_build
         return index
 
-    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
+    def _candidates(self, bits: np.ndarray, count: int) -> np.ndarray:
         self._index.hnsw.efSearch = count
-        return super()._candidates(elements, count)
+        return super()._candidates(bits, count)
 
 
 @dataclass
 class USearch(_OfBits):
-    """HNSW on the bits' Tanimoto distance. That ranks as Dice does, and usearch has vector code for it alone."""
+    """It has HNSW on the bits' Tanimoto distance too, which ranks as their relative distance does."""
 
     links: int = 32
     candidates_to_build: int = 100
 
     label = "usearch, HNSW"
     package = "usearch.index"
+    _metrics = ("hamming", "tanimoto")
 
-    def _add_bits(self, bits: np.ndarray) -> None:
+    def _add(self, bits: np.ndarray) -> None:
         options = {"connectivity": self.links, "expansion_add": self.candidates_to_build}
-        self._index = self.library.Index(ndim=8 * bits.shape[1], metric="tanimoto", dtype="b1", **options)
+        self._index = self.library.Index(ndim=8 * bits.shape[1], metric=self._choice.metric, dtype="b1", **options)
         self._index.add(np.arange(len(bits)), bits, threads=self.threads)
 
-    def _candidates(self, elements: sp.csr_matrix, count: int) -> np.ndarray:
+    def _candidates(self, bits: np.ndarray, count: int) -> np.ndarray:
         self._index.expansion_search = count
-        found = self._index.search(self._bits(elements), count, threads=self.threads)
+        found = self._index.search(bits, count, threads=self.threads)
         return np.where(np.arange(count) < found.counts[:, None], found.keys.astype(np.int64), -1)

@@ -6,7 +6,7 @@ exp:
   sample_seed: 0
   n_shown: 160
   n_timed_pairs: 200
-methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, density_only, calibrated, parity,
-          cabin_authors, bcs_authors, hlsh_authors, fh_authors]
+methods: [cabin, bcs, hlsh, fh, simhash, bcs_corrected, fh_corrected, simhash_corrected, density_only,
+          calibrated, parity, cabin_authors, bcs_authors, hlsh_authors, fh_authors]
 dims: [1000]
 seeds: ${oc.select:profile.heatmap.seeds,5}

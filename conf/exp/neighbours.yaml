@@ -6,6 +6,6 @@ exp:
   sample_seed: 0
   n_copies: 500
   changed_share: 0.1
-methods: [cabin, calibrated, lowrank, parity, parity_elements, bcs_corrected, fh, density_only,
-          fsketch, oddsketch, gxbits, minhash, svd_codes, lossless]
+methods: [cabin, calibrated, lowrank, parity, parity_elements, bcs_corrected, fh, fh_corrected, density_only,
+          simhash_corrected, fsketch, oddsketch, gxbits, minhash, svd_codes, lossless]
 seeds: ${oc.select:profile.neighbours.seeds,5}

@@ -7,7 +7,7 @@ exp:
 # kt_fast selects the same attributes as kt, which takes over an hour on KOS. profile=paper runs both.
 methods: >-
   ${oc.select:profile.rmse.methods,${oc.create:[cabin,bcs,hlsh,fh,simhash,kt_fast,
-  bcs_corrected,cabin_shared_psi,cabin_cell_coin,density_only,calibrated,parity,
+  bcs_corrected,fh_corrected,simhash_corrected,cabin_shared_psi,cabin_cell_coin,density_only,calibrated,parity,
   cabin_authors,bcs_authors,hlsh_authors,fh_authors,
   lowrank,fsketch,oddsketch,gxbits,minhash,svd_codes,lossless]}}
 seeds: ${oc.select:profile.rmse.seeds,10}

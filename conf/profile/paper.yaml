@@ -8,7 +8,7 @@ rmse:
   seeds: 10
   methods: [cabin, bcs, hlsh, fh, simhash, kt_fast, bcs_corrected, cabin_shared_psi, cabin_cell_coin, density_only,
             calibrated, parity, cabin_authors, bcs_authors, hlsh_authors, fh_authors,
-            lowrank, fsketch, oddsketch, gxbits, minhash, svd_codes, lossless, kt]
+            fh_corrected, simhash_corrected, lowrank, fsketch, oddsketch, gxbits, minhash, svd_codes, lossless, kt]
 variance:
   trials: 1000
   n_rows: 2000

@@ -55,7 +55,8 @@ def _parse(config: DatasetSettings, source: Path | None, classes: Path | None) -
         if config.kind == "uci":
             return corpora.read_uci(source, config.header, config.sample, config.seed, update)
         if config.kind == "tenx_genes":
-            return corpora.read_tenx_genes(source, config.header, config.sample, config.max_length, config.seed, update)
+            longest = config.max_length or config.header[1]
+            return corpora.read_tenx_genes(source, config.header, config.sample, longest, config.seed, update)
     if classes and config.classes:
         download.check_checksum(classes, config.classes, str(classes))
     return read_related(config, source, classes)

@@ -93,6 +93,8 @@ def _read(config: Download, path: Path, classes: Path | None) -> Data:
         return _read_census(path, config.reading or {})
     if config.local_files and path.suffix == ".npz":
         return Data(_counts(read(path).matrix))
+    if config.kind == "uci_start":
+        return Data(_counts(read(path, format="docword").matrix[: config.header[0]]))
     if config.kind == "zarr_archive":
         return Data(_counts(genes_of_zarr(path)))
     if config.kind == "molecules":
@@ -125,7 +127,9 @@ def read_related(config: Download, path: Path, classes: Path | None) -> Data:
     if config.transpose:
         # The classes are the other axis's.
         data = Data(data.matrix.T.tocsr())
-    if config.sample is None:
-        return data
-    chosen = np.sort(sample_rows(data.matrix.shape[0], config.sample, config.seed))
+    lengths = np.diff(data.matrix.indptr)
+    kept = (
+        np.flatnonzero((lengths > 0) & (lengths <= config.max_length)) if config.max_length else np.arange(len(lengths))
+    )
+    chosen = kept[np.sort(sample_rows(len(kept), config.sample, config.seed))]
     return Data(data.matrix[chosen], None if data.labels is None else data.labels[chosen])

@@ -35,7 +35,8 @@ class Download:
     sample: int | None
     seed: int
     stand_in: str = "synthetic"
-    max_length: int = 2**31 - 1
+    # If it is set, only rows that have from 1 to so many values are kept.
+    max_length: int | None = None
     transpose: bool = False
     # A table's options for ``cabin.read``, or which parts of a package are read.
     reading: dict[str, Any] | None = None
@@ -91,6 +92,7 @@ DatasetSettings = Generated | Download | OwnFile | Function
 _KINDS: dict[str, type[DatasetSettings]] = {
     "generated": Generated,
     "uci": Download,
+    "uci_start": Download,
     "tenx_genes": Download,
     "matlab": Download,
     "cluto": Download,

@@ -9,6 +9,7 @@ from experiments.comparing.paired import Scores
 from experiments.figures.cell_tables import fraction, headline_dim, rank_text
 from experiments.figures.naming import dataset_label, method_label
 from experiments.figures.tables import number
+from experiments.planning.experiment import RELATIVE_RECALL
 from experiments.support.messages import listed
 
 _MOST_NAMED = 3
@@ -61,7 +62,8 @@ def about_estimates(frame: pd.DataFrame, measure: str, what: str) -> list[str]:
     """For the experiments that score estimated distances."""
     lossy = frame[frame["method"] != "lossless"]
     sentences = ranking(lossy, measure, what)
-    sentences += ranking(lossy, "recall_at_10", "recall@10", lowest=False, show=fraction, where="At that size")
+    recall = RELATIVE_RECALL
+    sentences += ranking(lossy, recall.column, recall.title.lower(), lowest=False, show=fraction, where="At that size")
     if (bits := mean_of(frame, "lossless", "bits_per_row")) is not None:
         sentences.append(f"Coded without any loss, a row takes {bits:,.0f} bits on average.")
     return sentences

@@ -14,7 +14,7 @@ _VERSIONS = [
     *((method,) for method in ("simhash", "lsa", "pca", "lda", "nnmf", "vae")),
 ]
 OURS = ["calibrated", "lowrank", "parity", "parity_elements", "bottleneck", "spectral", "spectral_calibrated"]
-OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
+OPPONENTS = ["simhash_corrected", "fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
 WITH_OURS = [*OURS, *OPPONENTS, "lsa_pipeline", "lossless"]
 # So few are drawn together, whatever they are.
 FEW_METHODS = 6
@@ -47,7 +47,8 @@ def method_groups(frame: pd.DataFrame) -> list[MethodGroup]:
         return [MethodGroup("", "", methods)]
     present = set(map(plain_name, methods))
     papers = {next((name for name in versions if name in present), "") for versions in _VERSIONS}
-    of_text = present - papers - {*WITH_OURS, "density_only"}
+    # The corrected SimHash is a control of the paper's figures, as well as an opponent of ours.
+    of_text = present - papers - ({*WITH_OURS, "density_only"} - {"simhash_corrected"})
 
     def named(*names: str) -> list[str]:
         return [method for method in methods if plain_name(method) in names and is_known(method)]

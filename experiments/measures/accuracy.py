@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
+from baselines.method import Method
+from cabin.distances.relative import over_lengths
 from cabin.exact import hamming
 from cabin.kernels.jit import kernel
 from cabin.kernels.threads import over_ranges
@@ -58,8 +60,8 @@ class Truth:
     radii: np.ndarray
 
     @classmethod
-    def of(cls, X: sp.csr_matrix) -> "Truth":
-        exact = hamming(X)
+    def of(cls, X: sp.csr_matrix, relative: bool = False) -> "Truth":
+        exact = hamming(X, relative=relative)
         k = min(NEIGHBOURS, X.shape[0] - 1)
         return cls(X, exact, k, np.partition(exact, k, axis=1)[:, k].copy())
 
@@ -73,6 +75,18 @@ class Truth:
         over_ranges(lambda *part: _score_rows(*arguments, *part), n, n * n)
         bias, mae, mse = sums[:3].sum(axis=1) / (n * (n - 1) / 2)
         return {"rmse": mse**0.5, "mae": mae, "bias": bias, "recall_at_10": sums[3].mean() / self.k}
+
+
+def relative_estimates(method: Method, estimates: np.ndarray, X: sp.csr_matrix) -> np.ndarray:
+    """A method that cannot tell the rows' lengths is given the true ones."""
+    own = method.relative_distances()
+    return over_lengths(estimates, np.add.outer(np.diff(X.indptr), np.diff(X.indptr))) if own is None else own
+
+
+def relative_recall(context: Context, truth: Truth, relative: np.ndarray) -> dict[str, float]:
+    """Score estimates of the relative distances among the rows of ``truth``."""
+    exact = context.shared("relative", lambda: Truth.of(truth.X, relative=True))
+    return {"relative_recall_at_10": exact.score(relative)["recall_at_10"]}
 
 
 def sampled_truth(context: Context) -> Truth:

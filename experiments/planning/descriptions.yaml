@@ -74,6 +74,8 @@ methods:
   density_only: A control with no sketch. It guesses a distance from the two rows' numbers of values alone.
   lossless: A control that compresses each row without loss, to show how many bits that takes.
   bcs_corrected: A control. It is BCS with a correction for values that land in the same bit.
+  fh_corrected: A control. It is FH with a correction for values that share a bucket or cancel in it, and stores integers as FH does.
+  simhash_corrected: An opponent. It is SimHash of a row's elements beside its length, and reads its signs as an angle.
   cabin_shared_psi: A control. It is Cabin with one random bit for each category, as the paper's algorithm is printed.
   cabin_cell_coin: A control. It is Cabin with a new random bit for every cell of the data.
   calibrated: Our sketch for general use. It learns which values are common, and drops none at random.
@@ -93,7 +95,7 @@ methods:
   search_recall: For `+exp=search`. Our search to a promised recall.
   search_sketches: For `+exp=search`. Our search of calibrated sketches.
   search_rerank: For `+exp=search`. The same, with its candidates checked against the data.
-  search_faiss_scan: For `+exp=search`. faiss's scan of bit sketches. It and the next four need `pip install '.[peers]'`.
+  search_faiss_scan: For `+exp=search`. faiss's scan of the bit sketches that suit it best. It and the next four need `pip install '.[peers]'`.
   search_faiss_hnsw: For `+exp=search`. faiss's graph of bit sketches.
   search_usearch: For `+exp=search`. usearch's graph of bit sketches.
   search_sparse_dot_topn: For `+exp=search`. Sparse products by sparse_dot_topn.

@@ -32,7 +32,9 @@ class Measure(NamedTuple):
 
 RMSE = Measure("rmse", "RMSE", lower_is_better=True, log=True)
 MAE = Measure("mae", "Mean absolute error", lower_is_better=True, log=True)
-RECALL = Measure("recall_at_10", "Recall@10")
+# By plain distance the shortest rows are nearly everyone's neighbours, so methods are ranked by the relative one.
+RELATIVE_RECALL = Measure("relative_recall_at_10", "Relative recall@10")
+PLAIN_RECALL = Measure("recall_at_10", "Recall@10 by plain distance")
 # The dimension of the paper's Tables 3 and 4 and Figure 10.
 TABLE_DIM = 1000
 

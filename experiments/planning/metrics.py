@@ -8,6 +8,7 @@ from experiments.support.targets import code_of, load
 
 # The usual columns of results.csv. The worker finds a clash with any other.
 _TAKEN = {"method", "dim", "seed", "k", "status", "reason", "dataset", "label", "colour", "task", "stale", "threads"}
+_TAKEN |= {"relative_recall_at_10"}
 _TAKEN |= {"rmse", "mae", "bias", "recall_at_10", "seconds", "bits_per_row", "model_bytes", "n_rows", "coverage"}
 
 

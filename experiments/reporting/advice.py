@@ -9,11 +9,11 @@ from experiments.comparing.standings import Standings
 from experiments.figures.cell_tables import headline_dim, times
 from experiments.figures.lines import measured
 from experiments.figures.naming import by_dataset, by_purpose, method_label
-from experiments.planning.experiment import RECALL, RMSE, Measure
+from experiments.planning.experiment import RELATIVE_RECALL, RMSE, Measure
 from experiments.records.runs import Run
 from experiments.suite.clustering.classes import class_rows, quality_rows
 from experiments.suite.heatmap.times import speed_up
-from experiments.suite.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.suite.neighbours import NEAR_RMSE
 from experiments.suite.neighbours.frontier import within_budget
 
 ABOUT_ADVICE = (
@@ -74,8 +74,7 @@ def advice(runs: dict[str, Run]) -> list[Advice]:
         rows = rows.assign(both=rows[RMSE.column] + rows[NEAR_RMSE.column])
         found += [
             _best(f"Distances from {dim:,} bits a row", rows, RMSE, "neighbours"),
-            _best("Nearest neighbours from them", rows, RECALL, "frontier"),
-            _best("Neighbours by relative distance", rows, RELATIVE_RECALL, "neighbours"),
+            _best("Nearest neighbours from them", rows, RELATIVE_RECALL, "frontier"),
             _best("Near-duplicates", rows, NEAR_RMSE, "neighbours"),
             _best("Far and near pairs alike", rows, Measure("both", "", lower_is_better=True), "neighbours"),
         ]

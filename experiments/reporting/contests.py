@@ -8,8 +8,8 @@ from experiments.comparing.standings import Standings
 from experiments.figures.method_groups import OPPONENTS, OURS
 from experiments.figures.naming import by_purpose, method_label, stale_note
 from experiments.figures.tables import Table
-from experiments.planning.experiment import RMSE, Measure
-from experiments.suite.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.planning.experiment import RELATIVE_RECALL, RMSE, Measure
+from experiments.suite.neighbours import NEAR_RMSE
 from experiments.support.messages import listed
 
 _CAPTION = (

@@ -1,6 +1,6 @@
 """The whole matrix of distances."""
 
-from experiments.planning.experiment import MAE, RECALL, Experiment, Measure
+from experiments.planning.experiment import MAE, Experiment, Measure
 from experiments.planning.settings import MethodSettings
 
 EXACT = MethodSettings.of({"name": "exact", "label": "Exact", "measure": "exact"})
@@ -9,7 +9,6 @@ EXPERIMENT = Experiment(
     "Heatmap (Table 4)",
     measures=(
         MAE,
-        RECALL,
         Measure("seconds_per_entry", "Seconds an entry", lower_is_better=True, log=True, timed=True),
     ),
     about="Figures 11 and 12, and Table 4. The error of the whole matrix of distances, and the time for each entry.",

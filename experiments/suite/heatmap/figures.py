@@ -14,7 +14,6 @@ from experiments.figures.cell_tables import (
     ABOUT_INTERVALS,
     by_measure,
     failure_mark,
-    fraction,
     headline_dim,
     mean_text,
     ratio_text,
@@ -192,7 +191,7 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
 
 
 def summary(frame: pd.DataFrame) -> list[Table]:
-    columns = {"MAE": ("mae", number), "Recall@10": ("recall_at_10", fraction), "Bits per row": ("bits_per_row", whole)}
+    columns = {"MAE": ("mae", number), "Bits per row": ("bits_per_row", whole)}
     caption = f"All pairs of {dataset_label(frame)} at d = {headline_dim(frame)}.{stale_note(frame)}"
     return [by_measure(_headline(frame), columns, caption)]
 

@@ -1,17 +1,16 @@
 """Neighbours and near-duplicates, on rows that no method has learned from."""
 
-from experiments.planning.experiment import RECALL, RMSE, Experiment, Measure
+from experiments.planning.experiment import PLAIN_RECALL, RELATIVE_RECALL, RMSE, Experiment, Measure
 
-RELATIVE_RECALL = Measure("relative_recall_at_10", "Relative recall@10")
 NEAR_RMSE = Measure("near_duplicate_rmse", "RMSE of near-duplicates", lower_is_better=True, log=True)
 
 EXPERIMENT = Experiment(
     "Held-out rows",
     measures=(
-        RECALL,
         RELATIVE_RECALL,
         RMSE,
         NEAR_RMSE,
+        PLAIN_RECALL,
         Measure("relative_class_share", "Relative neighbours of own class"),
         Measure("seconds", "Seconds to fit and sketch", lower_is_better=True, log=True, timed=True),
         Measure("distance_seconds", "Seconds for all pairs", lower_is_better=True, log=True, timed=True),

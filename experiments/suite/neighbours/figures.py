@@ -14,9 +14,9 @@ from experiments.figures.naming import by_dataset, dataset_label, stale_note
 from experiments.figures.panels import error_axis
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import new_figure
-from experiments.planning.experiment import RMSE
+from experiments.planning.experiment import RELATIVE_RECALL, RMSE
 from experiments.records.runs import Run
-from experiments.suite.neighbours import NEAR_RMSE, RELATIVE_RECALL
+from experiments.suite.neighbours import NEAR_RMSE
 from experiments.suite.neighbours.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
 from experiments.support.paths import folder_name
 
@@ -47,10 +47,11 @@ def _table(dataset: pd.DataFrame, intervals: bool = False) -> Table:
     columns = {
         "Bits per row": ("bits_per_row", whole),
         "Model bytes": ("model_bytes", whole),
-        "Recall@10": ("recall_at_10", fraction),
         "RMSE, near-duplicates": ("near_duplicate_rmse", number),
         "RMSE, all pairs": ("rmse", number),
         "Relative recall@10": ("relative_recall_at_10", fraction),
+        # It is mostly a matter of the rows' lengths, so it is shown only beside the guess from those.
+        **({"Plain recall@10": ("recall_at_10", fraction)} if (dataset["method"] == "density_only").any() else {}),
         **(_OF_CLASSES if "class_share" in dataset and dataset["class_share"].notna().any() else {}),
         "Coverage": ("coverage", fraction),
         "No interval": ("saturated_share", fraction),

@@ -24,7 +24,7 @@ from experiments.figures.lines import (
 )
 from experiments.figures.naming import by_dataset, dataset_label, method_label, stale_note
 from experiments.figures.theme import INK, SMALL_TYPE, grid_shape, new_figure, plain_log_axis
-from experiments.planning.experiment import RECALL
+from experiments.planning.experiment import RELATIVE_RECALL
 from experiments.records.runs import Run
 from experiments.support.messages import listed
 
@@ -65,7 +65,7 @@ def _draw_against_time(axes: Axes, rows: pd.DataFrame) -> None:
         return
     rows = rows.assign(total_seconds=rows["seconds"] + rows["distance_seconds"])
     has_one_size = rows["method"].isin(RULES)
-    draw_lines(axes, rows.assign(dim=rows["dim"].mask(has_one_size, 0)), RECALL.column, x="total_seconds")
+    draw_lines(axes, rows.assign(dim=rows["dim"].mask(has_one_size, 0)), RELATIVE_RECALL.column, x="total_seconds")
     exact = rows["exact_seconds"].median()
     axes.plot(exact, 1, marker="*", markersize=9, color=INK, markeredgewidth=0, zorder=6)
     points = {"exact": exact, "lossless": rows["total_seconds"][rows["method"] == "lossless"].mean()}
@@ -83,7 +83,7 @@ def _recall_axis(axes: Axes) -> None:
 def _draw_one(rows: pd.DataFrame, timed: pd.DataFrame) -> Figure:
     figure = new_figure(3.6)
     by_bits, by_time = figure.subplots(1, 2, sharey=True)
-    draw_against_bits(by_bits, rows, RECALL.column)
+    draw_against_bits(by_bits, rows, RELATIVE_RECALL.column)
     _draw_against_time(by_time, timed)
     set_title(by_bits, dataset_label(rows), width=50)
     if dataset_label(timed) != dataset_label(rows):
@@ -100,7 +100,7 @@ def _draw_several(datasets: list[pd.DataFrame]) -> Figure:
     figure = new_figure(2.15 * down + 0.9)
     grid = figure.subplots(down, across, squeeze=False, sharey=True)
     for axes, rows in zip(grid.ravel(), datasets, strict=False):
-        draw_against_bits(axes, rows, RECALL.column, names_size=False)
+        draw_against_bits(axes, rows, RELATIVE_RECALL.column, names_size=False)
         set_title(axes, dataset_label(rows))
     for axes in grid[:, 0]:
         _recall_axis(axes)
@@ -117,8 +117,8 @@ def _leaders(datasets: list[pd.DataFrame]) -> str:
     dim = headline_dim(pd.concat(datasets))
     led = defaultdict(list)
     for dataset in datasets:
-        rows = within_budget(measured(dataset, "bits_per_row", RECALL.column), dim)
-        if len((scores := Scores.of(rows, RECALL.column)).methods) > 1:
+        rows = within_budget(measured(dataset, "bits_per_row", RELATIVE_RECALL.column), dim)
+        if len((scores := Scores.of(rows, RELATIVE_RECALL.column)).methods) > 1:
             best, *others = scores.possibly_best(lower_is_better=False)
             label = "inconclusive" if others else method_label(rows[rows["method"] == best])
             led[label].append(dataset["dataset"].iloc[0])

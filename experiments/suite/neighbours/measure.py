@@ -6,10 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from baselines.method import Skip
-from cabin.distances.relative import over_lengths
 from cabin.exact import hamming
 from experiments.datasets.data import sample_rows
-from experiments.measures.accuracy import Truth
+from experiments.measures.accuracy import Truth, relative_estimates, relative_recall
 from experiments.measures.context import Context, Outcome
 
 _MOST_TRAINING_ROWS = 10_000
@@ -45,17 +44,12 @@ def _nearest(distances: np.ndarray, k: int) -> np.ndarray:
     return np.argsort(np.where(np.eye(len(distances), dtype=bool), np.inf, distances), kind="stable")[:, :k]
 
 
-def _relative_and_classes(context: Context, truth: Truth, plain: np.ndarray, relative: np.ndarray) -> dict[str, float]:
-    exact = context.shared("relative", lambda: hamming(truth.X, relative=True))
-    best = context.shared("nearest", lambda: _nearest(exact, truth.k))
-    found = _nearest(relative, truth.k)
-    radii = np.take_along_axis(exact, best[:, -1:], 1)
-    measures = {"relative_recall_at_10": (np.take_along_axis(exact, found, 1) <= radii).mean()}
-    if context.labels is not None:
-        labels = context.labels[sample_rows(len(context.labels), None, context.settings.sample_seed)[: len(exact)]]
-        neighbours = {"class_share": _nearest(plain, truth.k), "relative_class_share": found}
-        measures |= {name: (labels[rows] == labels[:, None]).mean() for name, rows in neighbours.items()}
-    return measures
+def _class_shares(context: Context, k: int, plain: np.ndarray, relative: np.ndarray) -> dict[str, float]:
+    if context.labels is None:
+        return {}
+    labels = context.labels[sample_rows(len(context.labels), None, context.settings.sample_seed)[: len(plain)]]
+    estimates = {"class_share": plain, "relative_class_share": relative}
+    return {name: (labels[_nearest(matrix, k)] == labels[:, None]).mean() for name, matrix in estimates.items()}
 
 
 def _coverage(errors: np.ndarray, standard_errors: np.ndarray) -> float | None:
@@ -74,12 +68,11 @@ def measure(context: Context) -> Outcome:
     embedding, reducing = context.timed(lambda: method.embed(X), repeats=1)
     estimates, comparing = context.timed(lambda: method.distances(embedding), repeats=1)
     near_errors = estimates.diagonal(n) - near
-    relative = method.relative_distances()
-    if relative is None:
-        relative = over_lengths(estimates, np.add.outer(np.diff(X.indptr), np.diff(X.indptr)))
+    relative = relative_estimates(method, estimates, X)[:n, :n]
     measures = {
         **truth.score(estimates[:n, :n]),
-        **_relative_and_classes(context, truth, estimates[:n, :n], relative[:n, :n]),
+        **relative_recall(context, truth, relative),
+        **_class_shares(context, truth.k, estimates[:n, :n], relative),
         "near_duplicate_rmse": np.sqrt(np.mean(near_errors**2)),
         "near_duplicate_distance": near.mean(),
         "bits_per_row": embedding.bits_per_row,

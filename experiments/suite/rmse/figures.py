@@ -30,14 +30,15 @@ def summary(frame: pd.DataFrame) -> list[Table]:
         "RMSE": ("rmse", number),
         "MAE": ("mae", number),
         "Bias": ("bias", lambda value: f"{value:+.1f}"),
-        "Recall@10": ("recall_at_10", fraction),
+        "Relative recall@10": ("relative_recall_at_10", fraction),
         "Bits per row": ("bits_per_row", whole),
         "Model bytes": ("model_bytes", whole),
     }
     about_rmse = "It is the typical error of an estimated distance, from sketches of size d. Lower is better."
     about_others = (
-        "MAE is the mean size of the error, and bias its mean. Recall@10 is the share of each row's ten nearest rows "
-        "that the estimates find. A model is what a method learned, and is stored once."
+        "MAE is the mean size of the error, and bias its mean. Relative recall@10 is the share of each row's ten "
+        "nearest rows that the estimates find, where a distance is divided by the two rows' lengths. A model is what a "
+        "method learned, and is stored once."
     )
     return [
         by_dimension(

@@ -65,6 +65,7 @@ def measure(context: Context) -> Outcome:
         trial = context.method(rows)
         assert isinstance(trial, Engine)
         trial.build(rows[:1000])
+        choices = engine.suit(rows)
         judge = TrueDistances(rows)
         before = _resident_bytes()
     _, (seconds,) = context.timed(lambda: engine.build(rows))
@@ -83,5 +84,6 @@ def measure(context: Context) -> Outcome:
         "n_rows": rows.shape[0],
         "setting": engine.setting,
         "setting_value": best[0],
+        **choices,
     }
     return Outcome(measures, {"points": np.array(points)})

@@ -1,0 +1,2 @@
+name: fh_corrected
+_target_: baselines.fh_corrected.CorrectedFH

@@ -1,0 +1,2 @@
+name: simhash_corrected
+_target_: baselines.simhash_corrected.CorrectedSimHash
