@@ -8,13 +8,13 @@ import pandas as pd
 
 from experiments.comparing.intervals import Interval, mean_interval
 from experiments.comparing.paired import ALLOWANCE
-from experiments.figures.naming import by_method, contended_mark, method_label
+from experiments.figures.naming import by_method, contended_mark, method_label, titles_listed
 from experiments.figures.tables import Table, number
 
 ABOUT_INTERVALS = " ± is the 95% interval of the mean, where there are three seeds or more."
 ABOUT_RATIOS = (
-    " After a ratio is its 95% interval over seeds. One with under three seeds, or of short times that were not "
-    f"taken in turns, gets a factor of {ALLOWANCE} either way instead."
+    " After a ratio is its 95% interval over seeds. A rough one has none, since it has under three seeds, or is of "
+    f"short times that were not taken in turns. Verdicts allow it to be wrong by a factor of {ALLOWANCE}."
 )
 _FAILURES = {"error": "error", "oom": "OOM", "dns": "DNS"}
 
@@ -98,7 +98,8 @@ def interval_text(found: Interval, show: Callable[[float], str] = two_digits, un
 
 
 def ratio_text(found: Interval) -> str:
-    return interval_text(found, unit="×")
+    """The allowance of a single draw was not measured, so it is not printed as an interval."""
+    return f"roughly {times(found.estimate)}" if found.n == 1 and found.is_bounded else interval_text(found, unit="×")
 
 
 def rank_text(rank: Interval) -> str:
@@ -116,7 +117,7 @@ def _limit(frame: pd.DataFrame, status: str, column: str, unit: str) -> str:
     usual, *others = sorted(datasets.index, key=lambda limit: -len(datasets[limit]))
     limits_on = defaultdict(list)
     for limit in others:
-        limits_on[", ".join(datasets[limit])].append(f"{limit:,g}")
+        limits_on[titles_listed(datasets[limit])].append(f"{limit:,g}")
     exceptions = "; ".join(f"{' or '.join(limits)} {unit} on {names}" for names, limits in limits_on.items())
     return f"{usual:,g} {unit}" + (f" ({exceptions})" if others else "")
 

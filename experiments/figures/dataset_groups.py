@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.figures.naming import PAPERS_DATASETS, by_dataset, family_of, purpose_of
-from experiments.support.messages import listed
+from experiments.figures.naming import PAPERS_DATASETS, by_dataset, family_of, purpose_of, titles_listed
 from experiments.support.paths import folder_name
 
 # In the order in which they are drawn.
@@ -19,6 +18,7 @@ _KINDS = {
     "other_sets": "other data",
     "generated": "generated data",
 }
+MOST_PANELS = 9
 # Up to so many datasets are named in a subject.
 _FEW = 2
 
@@ -53,17 +53,17 @@ def _groups_of_kind(kind: str, datasets: list[pd.DataFrame], most: int) -> Itera
         part = datasets[start : start + size]
         suffix = folder_name(f"_{kind}_from_{_names(part)[0]}") if start else f"_{kind}"
         is_whole_kind = len(part) == len(datasets) > _FEW
-        yield DatasetGroup(suffix, f", on {_KINDS[kind] if is_whole_kind else listed(_names(part))}", part)
+        yield DatasetGroup(suffix, f", on {_KINDS[kind] if is_whole_kind else titles_listed(_names(part))}", part)
 
 
-def groups_by_kind(frame: pd.DataFrame, most: int = 6) -> list[DatasetGroup]:
+def groups_by_kind(frame: pd.DataFrame, most: int = MOST_PANELS) -> list[DatasetGroup]:
     by_kind = defaultdict(list)
     for rows in by_dataset(frame):
         by_kind[_kind_of(rows)].append(rows)
     return [group for kind in _KINDS if kind in by_kind for group in _groups_of_kind(kind, by_kind[kind], most)]
 
 
-def dataset_groups(frame: pd.DataFrame, most: int = 6) -> list[DatasetGroup]:
+def dataset_groups(frame: pd.DataFrame, most: int = MOST_PANELS) -> list[DatasetGroup]:
     """The first has the figure's plain name. If all the datasets fit in it, it is the only one."""
     if len(datasets := by_dataset(frame)) <= most:
         return [DatasetGroup("", "", datasets)]

@@ -1,11 +1,13 @@
 """A line for each method, with its intervals; the marks of its failures; and the legend."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -16,7 +18,7 @@ from matplotlib.transforms import offset_copy
 from experiments.comparing.paired import means_of
 from experiments.figures.method_groups import OURS
 from experiments.figures.naming import STALE_NOTE, by_method, method_label
-from experiments.figures.styles import is_known, plain_name, style_of
+from experiments.figures.styles import PALE, is_known, plain_name, style_of
 from experiments.figures.theme import INK, SMALL_TYPE, wrapped
 
 SEEDS_NOTE = "Points are means over seeds, and bars their 95% intervals, where there are three seeds or more."
@@ -40,7 +42,7 @@ def line_style(rows: pd.DataFrame) -> dict[str, Any]:
         "markersize": (4.5 if leads else 4) + _EXTRA_SIZE.get(marker, 0),
         "markeredgecolor": "white",
         "markeredgewidth": 0.3,
-        "zorder": 4 if leads else 3,
+        "zorder": 4 if leads else 2.5 if colour == PALE else 3,
     }
 
 
@@ -57,8 +59,8 @@ def seeds_of_points(rows: pd.DataFrame) -> list[set[int]]:
 def fewest_solid_seeds(rows: pd.DataFrame) -> float:
     """A point is solid if it has this many seeds, and otherwise rough."""
     counts = [len(seeds) for seeds in seeds_of_points(rows)] or [0]
-    # Half of nearly the most, so that one point with extra seeds does not make the others look rough.
-    return float(np.quantile(counts, 0.9, method="higher")) / 2
+    # Half of the upper quartile, so that a few points with extra seeds do not make the others look rough.
+    return float(np.quantile(counts, 0.75, method="higher")) / 2
 
 
 def _draw_rough_points(axes: Axes, points: pd.DataFrame, styles: dict[str, dict[str, Any]]) -> None:
@@ -154,7 +156,7 @@ def legend_entries(frame: pd.DataFrame, levels: tuple[str, ...] = ("density_only
     return entries
 
 
-def add_legend(figure: Figure, entries: list[Line2D], beside: bool = False) -> None:
+def add_legend(figure: Figure, entries: Sequence[Artist], beside: bool = False) -> None:
     """Outside the panels, so that it can cover no data."""
     labels = [wrapped(str(entry.get_label()), 40) for entry in entries]
     longest = max(len(line) for label in labels for line in label.splitlines())

@@ -1,9 +1,12 @@
 """The order of methods and datasets, and their names in figures and tables."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from experiments.figures.styles import in_method_order, plain_name
 from experiments.records.record import Record
+from experiments.support.messages import listed
 
 # In the order of its Table 1.
 PAPERS_DATASETS = ["kos", "nips", "enron", "nytimes", "pubmed", "braincell"]
@@ -16,6 +19,15 @@ _TUNING_SETS = ["kos", "nips", "nips_pruned", "nytimes_1k", "worm_genes", "enron
 _TUNING_SETS += ["molecules", "poems", "census", "classic3", "k1b", "wap", "worm", "splice", "ancestry"]
 SEARCH_SETS = ["molecules", "poems", "census"]
 _DATASET_ORDER += [*TEST_SETS, *SEARCH_SETS]
+# Any other is shown by the name that it is run under. No part of a dataset has the title of the whole.
+_TITLES = {
+    "kos": "KOS", "nips": "NIPS", "enron": "Enron", "nytimes": "NYTimes", "pubmed": "PubMed", "braincell": "Brain Cell",
+    "enron_2k": "2,000 Enron mails", "enron_spam": "Enron-Spam", "nytimes_1k": "1,000 NYTimes articles",
+    "braincell_part": "Mouse brain genes", "worm_genes": "Worm genes", "worm": "Worm cells", "classic3": "Classic3",
+    "k1b": "K1b", "wap": "WAP", "splice": "Splice junctions", "ancestry": "Ancestry", "fbis": "FBIS", "tr45": "TR45",
+    "pbmc": "Blood cells", "kidney": "Kidney cells", "dermatology": "Dermatology", "breast_w": "Breast cancer",
+    "molecules": "Molecules", "poems": "Poems", "census": "Census",
+}  # fmt: skip
 STALE_NOTE = "† Stale: the code or the data has changed since this was measured."
 
 
@@ -57,11 +69,22 @@ def method_label(rows: pd.DataFrame) -> str:
     return f"{rows['label'].iloc[0]}{supervised}{'†' if rows['stale'].any() else ''}"
 
 
+def dataset_title(name: str) -> str:
+    """Name a dataset as a reader would. The options of a variant stay after it."""
+    plain = plain_name(name)
+    return _TITLES.get(plain, plain) + name.removeprefix(plain)
+
+
+def titles_listed(names: Iterable[str]) -> str:
+    return listed(list(map(dataset_title, names)))
+
+
 def dataset_label(rows: pd.DataFrame) -> str:
     first = {column: rows[column].iloc[0] for column in ("stand_in", "dataset_options", "settings", "dataset_name")}
     kind = "generated" if first["stand_in"] else "test set" if first["dataset_name"] in TEST_SETS else ""
     notes = ", ".join(filter(None, [kind, first["dataset_options"], first["settings"]]))
-    return f"{first['dataset_name']} ({notes})" if notes else str(first["dataset_name"])
+    title = dataset_title(str(first["dataset_name"]))
+    return f"{title} ({notes})" if notes else title
 
 
 def stale_note(frame: pd.DataFrame) -> str:

@@ -134,7 +134,9 @@ def sheets(frame: pd.DataFrame) -> Iterator[Sheet]:
     # Figures may be drawn in other processes, and these need no records.
     frame = frame.drop(columns="record")
     for methods in method_groups(frame):
-        for group in dataset_groups(frame[frame["method"].isin(methods.methods)]):
+        rows = frame[frame["method"].isin(methods.methods)]
+        has_marks = (rows["status"] != "skipped").groupby(rows["dataset"]).transform("any")
+        for group in dataset_groups(rows[has_marks] if has_marks.any() else rows):
             suffix = methods.suffix + group.suffix
             subject = methods.subject + group.subject
             about = f"{methods.about} {SEEDS_NOTE}{caveats(pd.concat(group.datasets))}"

@@ -28,7 +28,7 @@ from experiments.comparing.selection import (
 from experiments.figures.cell_tables import by_dimension
 from experiments.figures.exhibit import DOTS_AN_INCH, Exhibit, FigureExhibit
 from experiments.figures.lines import SEEDS_NOTE, add_legend, line_style, measured, set_title
-from experiments.figures.naming import by_dataset, dataset_label, method_label, stale_note
+from experiments.figures.naming import by_dataset, dataset_label, dataset_title, method_label, stale_note
 from experiments.figures.panels import error_axis
 from experiments.figures.styles import in_method_order
 from experiments.figures.tables import Table
@@ -49,7 +49,7 @@ class ShownFigure(Figure):
 
 
 def title_of(rows: pd.DataFrame) -> str:
-    return rows["dataset"].iloc[0] + (" (generated)" if rows["stand_in"].iloc[0] else "")
+    return dataset_title(rows["dataset"].iloc[0]) + (" (generated)" if rows["stand_in"].iloc[0] else "")
 
 
 def in_variant_order(rows: pd.DataFrame) -> list[pd.DataFrame]:

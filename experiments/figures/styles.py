@@ -14,6 +14,8 @@ _BLACK, _GREY = "#000000", "#8C8C8C"
 _ORANGE, _GREEN, _SKY, _ROSE, _OLIVE, _BLUE = "#F3AC00", "#7AAE7E", "#4DB9F7", "#CE71B6", "#A69237", "#194EB8"
 _VERMILION, _INDIGO, _WINE, _SAND, _FOREST = "#BE3C00", "#302080", "#8B1E53", "#C6CB7C", "#008045"
 _VIOLET = "#7D59FA"
+# For methods that a crowded figure leaves in the background.
+PALE = "#CFCFCF"
 # For other people's methods.
 _SPARE_COLOURS, _SPARE_MARKERS = ("#613300", "#AB4785"), "*H8"
 _SOLID = ()

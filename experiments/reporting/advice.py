@@ -8,9 +8,10 @@ import pandas as pd
 from experiments.comparing.standings import Standings
 from experiments.figures.cell_tables import headline_dim, times
 from experiments.figures.lines import measured
-from experiments.figures.naming import by_dataset, by_purpose, method_label
+from experiments.figures.naming import by_dataset, by_purpose, method_label, titles_listed
 from experiments.planning.experiment import RELATIVE_RECALL, RMSE, Measure
 from experiments.records.runs import Run
+from experiments.reporting.commands import sweeps_behind
 from experiments.suite.clustering.classes import class_rows, quality_rows
 from experiments.suite.heatmap.times import speed_up
 from experiments.suite.neighbours import NEAR_RMSE
@@ -28,6 +29,8 @@ class Advice(NamedTuple):
     # For the test sets, the tuning sets and the other sets, as far as they were run.
     by_purpose: dict[str, str]
     figure: str
+    # They make the results that it rests on.
+    commands: list[str]
 
 
 def best_method(rows: pd.DataFrame, measure: Measure) -> str | None:
@@ -55,26 +58,35 @@ def _no_sketch(timed: pd.DataFrame) -> str | None:
     return f"No sketch: no error, in {span} the time of Cabin"
 
 
+def _lossless(rows: pd.DataFrame, bits: int) -> Advice:
+    texts = {}
+    for purpose, part in by_purpose(rows).items():
+        fits = [dataset["dataset"].iloc[0] for dataset in by_dataset(part) if dataset["bits_per_row"].mean() <= bits]
+        share = f"{len(fits)} of {part['dataset'].nunique()}"
+        texts[purpose] = f"Lossless: no error, on the {share} that fit ({titles_listed(fits)})" if fits else "None fits"
+    return Advice(f"Rows that may take {bits:,} bits on average", texts, "frontier", sweeps_behind(rows))
+
+
 def _best(goal: str, rows: pd.DataFrame, measure: Measure, figure: str) -> Advice:
     found = {purpose: best_method(part, measure) for purpose, part in by_purpose(rows).items()}
-    return Advice(goal, {purpose: text for purpose, text in found.items() if text}, figure)
+    return Advice(goal, {purpose: text for purpose, text in found.items() if text}, figure, sweeps_behind(rows))
 
 
 def advice(runs: dict[str, Run]) -> list[Advice]:
     real = {name: run.of_data(generated=False) for name, run in runs.items()}
     found = []
     if "heatmap" in real:
-        texts = {
-            purpose: text for purpose, rows in by_purpose(real["heatmap"].timed).items() if (text := _no_sketch(rows))
-        }
-        found.append(Advice("Rows that fit in memory", texts, "heatmap_times"))
+        timed = real["heatmap"].timed.query("method == 'cabin'")
+        texts = {purpose: text for purpose, rows in by_purpose(timed).items() if (text := _no_sketch(rows))}
+        found.append(Advice("Rows that fit in memory", texts, "heatmap_times", sweeps_behind(timed)))
     if "neighbours" in real and len(rows := measured(real["neighbours"].frame, "bits_per_row", RMSE.column)):
         dim = headline_dim(rows)
+        found.append(_lossless(rows[(rows["method"] == "lossless") & (rows["dim"] == dim)], dim))
         rows = within_budget(rows, dim)
         rows = rows.assign(both=rows[RMSE.column] + rows[NEAR_RMSE.column])
         found += [
-            _best(f"Distances from {dim:,} bits a row", rows, RMSE, "neighbours"),
-            _best("Nearest neighbours from them", rows, RELATIVE_RECALL, "frontier"),
+            _best(f"Distances, where no row may take over {dim:,} bits", rows, RMSE, "neighbours"),
+            _best("Nearest neighbours from those bits, by relative distance", rows, RELATIVE_RECALL, "frontier"),
             _best("Near-duplicates", rows, NEAR_RMSE, "neighbours"),
             _best("Far and near pairs alike", rows, Measure("both", "", lower_is_better=True), "neighbours"),
         ]

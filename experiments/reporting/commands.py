@@ -1,6 +1,7 @@
 """The commands that would make some results again, or more of them."""
 
 import functools
+import re
 import shlex
 from collections import defaultdict
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from experiments.datasets.settings import OwnFile
 from experiments.figures.cell_tables import headline_dim
+from experiments.figures.naming import by_dataset
 from experiments.planning.request import Request, request_for
 from experiments.planning.settings import PACKAGE
 from experiments.reporting.claims.claim import PAPER, SPARSE_TWINS, Claim, Evidence, Finding
@@ -70,7 +72,9 @@ def _repeats(cells: pd.DataFrame) -> str:
     """How one method was run at one size, on consecutive seeds."""
     usual = usual_request(cells["experiment"].iloc[0]).limits
     words = [_seeds(cells["method"].iloc[0], int(cells["seed"].min()), cells["seed"].nunique())]
-    if "k" in cells:
+    if "n_classes" in cells and (cells["k"] == cells["n_classes"]).all():
+        words.append("k=classes")
+    elif "k" in cells:
         words.append(override("ks", sorted(set(map(int, cells["k"])))))
     # A larger limit matters only where the usual one would be near.
     if (cells["cell_seconds"] > usual.seconds / 4).any():
@@ -105,19 +109,35 @@ def cells_behind(evidence: Evidence, finding: Finding) -> pd.DataFrame:
     return at_its_sizes if len(at_its_sizes) else rows
 
 
+def sweeps_behind(frame: pd.DataFrame) -> list[str]:
+    """Give the commands that make these cells. Datasets that were run alike share one."""
+    names = defaultdict(list)
+    for rows in by_dataset(frame[frame["dim"] > 0]):
+        for command in _as_run(Evidence("", rows["experiment"].iloc[0], ()), rows):
+            start, name, rest = re.split(r"(?<= dataset=)(\S+)", command, maxsplit=1)
+            names[start, rest].append(name)
+    return [
+        (start.replace(RUN, f"{RUN} -m") if len(alike) > 1 else start) + ",".join(alike) + rest
+        for (start, rest), alike in names.items()
+    ]
+
+
 def rerun_commands(claim: Claim) -> list[str]:
-    """They make the cells that decide the claim on the first of its datasets, and then judge it again."""
+    """They make the cells behind the claim's first verdict, on its own data if that was run, and judge it again."""
+    judged = sorted((found for found in claim.findings if found.judgement.deciding), key=lambda found: not found.counts)
+    if not judged or (cells := cells_behind(claim.evidence, judged[0])).empty:
+        return []
+    return [*_as_run(claim.evidence, cells), "python -m experiments.report"]
+
+
+def first_commands(claim: Claim) -> list[str]:
+    """They test a claim that has no verdict on its own data."""
     evidence = claim.evidence
-    deciding = (cells_behind(evidence, found) for found in claim.findings if found.counts and found.judgement.deciding)
-    if (cells := next(deciding, None)) is not None and len(cells):
-        commands = _as_run(evidence, cells)
-    else:
-        least, most = evidence.dims
-        size = f" dim={least}" if least == most else ""
-        dataset = claim.about[0] if claim.about else "kos"
-        methods = _methods(evidence, list(evidence.methods))
-        commands = [f"{RUN} +exp={evidence.experiment} dataset={dataset} {methods}{size}"]
-    return [*commands, "python -m experiments.report"]
+    least, most = evidence.dims
+    size = f" dim={least}" if least == most else ""
+    dataset = claim.about[0] if claim.about else "kos"
+    methods = _methods(evidence, list(evidence.methods))
+    return [f"{RUN} +exp={evidence.experiment} dataset={dataset} {methods}{size}", "python -m experiments.report"]
 
 
 def _needed_methods(evidence: Evidence, checks: list[Check]) -> tuple[str, ...]:

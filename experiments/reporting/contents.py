@@ -4,7 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
-from experiments.figures.naming import PAPERS_DATASETS, by_purpose, stale_note
+from experiments.figures.naming import PAPERS_DATASETS, by_purpose, stale_note, titles_listed
 from experiments.figures.tables import Table
 from experiments.reporting.advice import advice
 from experiments.reporting.claims.accuracy import accuracy_claims
@@ -25,7 +25,7 @@ from experiments.reporting.judged import judged, word_for
 from experiments.reporting.origins import origin_sentence, origin_tables
 from experiments.reporting.overview import overview_of, verdicts_csv
 from experiments.reporting.reading import Selection, cells_of
-from experiments.support.messages import listed
+from experiments.reporting.summary import summary_of
 
 _HOW_JUDGED = (
     "Methods are compared seed by seed. After each figure is its 95% interval, widened so that all the comparisons of "
@@ -79,7 +79,8 @@ def compose(runs: Selection, gallery: Gallery, results_dir: str) -> Report:
     ours += [judged(claim, f"control{number}", drawn, results_dir) for number, claim in enumerate(questions, 1)]
     tested = [name for name in PAPERS_DATASETS if name in set(runs.main_cells["dataset"])]
     return Report(
-        about=origin_sentence(everything) + (f" Of the paper's six, it has {listed(tested)}." if tested else ""),
+        summary=summary_of(claims, questions),
+        about=origin_sentence(everything) + (f" Of the paper's six, it has {titles_listed(tested)}." if tested else ""),
         claims=of_paper,
         overview=overview_of(claims),
         verdicts_csv=verdicts_csv(claims),

@@ -43,6 +43,7 @@ class Section(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
+    summary: list[str]
     # The data, the commit and the machine.
     about: str
     claims: list[Judged]
@@ -62,6 +63,16 @@ class Report:
         rows = zip(self.claims, self.overview.rows, strict=True)
         lines = [[claim.name, *(entry.text for entry in entries)] for claim, entries in rows]
         return Table(self.overview.caption, self.overview.header, lines)
+
+    @property
+    def exhibits(self) -> list[Exhibit]:
+        sections = [*self.search, *self.sections]
+        return [block for section in sections for block in section.blocks if isinstance(block, Exhibit)]
+
+    @property
+    def advice_commands(self) -> Commands:
+        lines = dict.fromkeys(command for line in self.advice for command in line.commands)
+        return Commands("To run it again:", [*lines, "python -m experiments.report"])
 
     @property
     def advice_table(self) -> Table:

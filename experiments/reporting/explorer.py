@@ -14,6 +14,7 @@ from experiments.figures.styles import in_method_order, is_known, plain_name, st
 from experiments.planning.experiment import Measure, experiment_named
 from experiments.records.runs import Run
 from experiments.suite.clustering.classes import quality_rows
+from experiments.suite.neighbours.frontier import lesser_rivals
 
 # matplotlib's markers, as Plotly names them.
 _SYMBOLS = {
@@ -55,6 +56,8 @@ def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, lis
     """Each machine's times are a measure of their own, so that no plot or column holds two machines'."""
     found = []
     timed = _shown(run.timed)
+    # Times that shared the machine count only where a dataset has no others.
+    timed = timed[timed["contended"] == timed.groupby(["data_key", "machine"])["contended"].transform("all")]
     sizes = [rows for _, rows in frame[frame["dim"] > 0].groupby(["data_key", "dim", "k"])]
     machines = list(timed["machine"].value_counts().index)
     for measure in measures_of(run.experiment, run.frame):
@@ -84,12 +87,16 @@ def _experiment(run: Run) -> dict[str, Any]:
         datasets[data_key]["points"].append(
             [method, dim, k, bits.get(point, [None])[0], count, failures.get(point), values]
         )
-    methods = list(frame["method"].unique())
+    if experiment.in_paper:
+        chosen = method_groups(frame)[0].methods
+    else:
+        lesser = lesser_rivals(frame, experiment.measures[:1]) if run.experiment == "neighbours" else set()
+        chosen = [method for method in frame["method"].unique() if method not in lesser]
     return {
         "title": experiment.title,
         "measures": [{"title": m.title, "lower": m.lower_is_better, "log": m.log} for m, _ in columns],
         "datasets": list(datasets.values()),
-        "chosen": method_groups(frame)[0].methods if experiment.in_paper else methods,
+        "chosen": chosen,
     }
 
 

@@ -3,7 +3,13 @@
 from experiments.figures.tables import Table
 from experiments.reporting.claims.claim import Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Check, Judgement, Verdict
-from experiments.reporting.commands import cells_behind, rerun_commands, settling_commands, unusual_settings
+from experiments.reporting.commands import (
+    cells_behind,
+    first_commands,
+    rerun_commands,
+    settling_commands,
+    unusual_settings,
+)
 from experiments.reporting.document import Block, Commands, Judged
 from experiments.support.messages import counted, listed
 from experiments.support.paths import unusual_keys
@@ -121,7 +127,11 @@ def judged(claim: Claim, name: str, drawn: set[str], results_dir: str) -> Judged
     if claim.lists_checks:
         near = (found for found in claim.findings if counterpart(found.rows) and _has_much_to_list(found.judgement))
         blocks += map(_checks_table, near)
-    blocks += [*_settling(claim, results_dir), Commands("To run it again:", rerun_commands(claim))]
+    blocks += _settling(claim, results_dir)
+    if again := rerun_commands(claim):
+        blocks.append(Commands("To run it again:", again))
+    if not any(found.counts and found.judgement.deciding for found in claim.findings):
+        blocks.append(Commands("To test it on data that it is about, which is still to do:", first_commands(claim)))
     return Judged(
         name, claim.statement, claim.evidence.figure if claim.evidence.figure in drawn else None, claim.rule, blocks
     )

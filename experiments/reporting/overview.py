@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from experiments.figures.naming import PAPERS_DATASETS, by_purpose
+from experiments.figures.naming import PAPERS_DATASETS, by_purpose, dataset_title, titles_listed
 from experiments.reporting.claims.claim import Claim, Finding, counterpart
 from experiments.reporting.claims.verdicts import Verdict, severity
 from experiments.support.files import csv_bytes
-from experiments.support.messages import counted, listed
+from experiments.support.messages import counted
 
 ABOUT_OVERVIEW = (
     "A verdict rests only on the data that its claim is about. In brackets is what the same rule gives on related "
@@ -35,7 +35,7 @@ class Overview(NamedTuple):
 def _about(claim: Claim, run: set[str]) -> str:
     if claim.about is None:
         return "any rows"
-    names = "all six" if list(claim.about) == PAPERS_DATASETS else ", ".join(claim.about)
+    names = "all six" if list(claim.about) == PAPERS_DATASETS else ", ".join(map(dataset_title, claim.about))
     return names if run.intersection(claim.about) else f"{names}: untested"
 
 
@@ -89,7 +89,9 @@ def overview_of(claims: list[Claim]) -> Overview:
     ]
     header = ["Claim", "About", *(found.label for found in shown), *groups]
     unrun = [name for name in PAPERS_DATASETS if name not in run]
-    return Overview(header, rows, ABOUT_OVERVIEW + (f" Every claim is untested on {listed(unrun)}." if unrun else ""))
+    return Overview(
+        header, rows, ABOUT_OVERVIEW + (f" Every claim is untested on {titles_listed(unrun)}." if unrun else "")
+    )
 
 
 def verdicts_csv(claims: list[Claim]) -> bytes:

@@ -135,5 +135,7 @@ def cluster_claims(frame: pd.DataFrame) -> list[Claim]:
             "From 1,000 dimensions, Cabin's clusters are among the top few (Figures 6 to 8)",
             "figure7",
         ),
-        _claim(frame, "top_two", "Beyond 2,000 dimensions, they are among the top two (Figure 9)", "figure9"),
+        _claim(
+            frame, "top_two", "Beyond 2,000 dimensions, Cabin's clusters are among the top two (Figure 9)", "figure9"
+        ),
     ]

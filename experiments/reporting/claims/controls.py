@@ -53,6 +53,13 @@ def controls(frames: dict[str, pd.DataFrame], timed: dict[str, pd.DataFrame]) ->
     lengths = "a guess from the two rows' lengths alone"
     of_rmse = [
         ("Cabin beats having no sketch", lengths, "rmse", "cabin", ["density_only"]),
+        (
+            "Cabin beats SimHash with its right estimator",
+            "the corrected SimHash",
+            "rmse",
+            "cabin",
+            ["simhash_corrected"],
+        ),
         ("The calibrated sketch beats having no sketch", lengths, "neighbours", "calibrated", ["density_only"]),
         ("The calibrated sketch beats Cabin", "Cabin", "neighbours", "calibrated", ["cabin"]),
         ("The calibrated sketch beats its tuned opponents", "each of them", "neighbours", "calibrated", OPPONENTS),

@@ -75,8 +75,8 @@ def theory_claims(frame: pd.DataFrame) -> list[Claim]:
         f"The mean share is within {_NEAR} of a half. {_ABOUT_TAILS} strays as far as the bound says. {_SMALL_CASES}"
     )
     claims: list[tuple[str, str, str, Judge]] = [
-        ("lemma1", "BinEm keeps half of the non-zeros (Lemma 1)", about_binem, partial(_of_binem, "lemma1")),
-        ("lemma2", "BinEm keeps half of the distance (Lemma 2)", about_binem, partial(_of_binem, "lemma2")),
+        ("lemma1", "Mended, BinEm keeps half of the non-zeros (Lemma 1)", about_binem, partial(_of_binem, "lemma1")),
+        ("lemma2", "Mended, BinEm keeps half of the distance (Lemma 2)", about_binem, partial(_of_binem, "lemma2")),
         (
             "lemma4",
             "A sketch has at most half as many ones as its row has non-zeros (Lemma 4)",
@@ -85,13 +85,13 @@ def theory_claims(frame: pd.DataFrame) -> list[Claim]:
         ),
         (
             "theorem2",
-            "At the prescribed size, Cham keeps within its bound (Theorem 2)",
+            "Mended, and at the prescribed size, Cham keeps within its bound (Theorem 2)",
             f"{_ABOUT_TAILS} errs by more than 11·sqrt(s·ln(7/δ)), where δ is the chance and s the density.",
             _of_theorem,
         ),
     ]
     evidence = Evidence("theory", "theory", ["cabin", "cabin_shared_psi"])
-    how = " Each trial takes a random pair of rows, with a random bit for each (attribute, category) pair."
+    how = " Each trial takes a random pair of rows. The mended algorithm has a random bit for each column and category."
     return [
         Claim(
             name,
@@ -100,7 +100,7 @@ def theory_claims(frame: pd.DataFrame) -> list[Claim]:
             None,
             findings(frame, judge, None, _own_and_shared_psi),
             evidence,
-            "With the shared ψ",
+            "As printed, with the shared ψ",
         )
         for name, statement, rule, judge in claims
     ]

@@ -46,9 +46,10 @@ def as_markdown(report: Report) -> str:
 
 def as_html(report: Report, files: dict[str, bytes]) -> str:
     """``files`` are those of its exhibits."""
-    style, script = ((_FOLDER / name).read_text(encoding="utf-8") for name in ("page.css", "explorer.js"))
+    parts = {"style": "page.css", "page_script": "page.js", "script": "explorer.js"}
+    texts = {part: (_FOLDER / name).read_text(encoding="utf-8") for part, name in parts.items()}
     drawn = {Path(name).stem for name in files}
     template = _environment(escapes_html=True).get_template("page.html")
     return template.render(
-        title=TITLE, report=report, drawn=drawn, files=files, style=style, script=script, plotly=_packed(get_plotlyjs())
+        title=TITLE, report=report, drawn=drawn, files=files, plotly=_packed(get_plotlyjs()), **texts
     )

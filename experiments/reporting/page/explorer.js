@@ -4,8 +4,10 @@
 const byId = (id) => document.getElementById(id);
 const results = JSON.parse(byId("results").textContent);
 const narrow = window.matchMedia("(max-width: 700px)");
-// For each experiment, the methods that are ticked.
-const chosen = new Map(results.experiments.map((experiment) => [experiment, new Set(experiment.chosen)]));
+// For each experiment, the methods that the reader has ticked or unticked.
+const ticks = new Map(results.experiments.map((experiment) => [experiment, new Map()]));
+// So few methods are all ticked at first.
+const FEW = 8;
 // The leaderboard's column and direction. Null is the chosen measure, best first.
 let sorting = null;
 
@@ -31,10 +33,8 @@ function rising(values) {
   return distinct(values.filter(Boolean)).sort((a, b) => a - b);
 }
 
-function pointsOf(experiment) {
-  const dataset = experiment.datasets.find(({ label }) => label === byId("dataset").value);
-  const unpack = ([method, dim, k, bits, seeds, failure, values]) => ({ method, dim, k, bits, seeds, failure, values });
-  return (dataset?.points ?? []).map(unpack);
+function pointsOf(dataset) {
+  return dataset.points.map(([method, dim, k, bits, seeds, failure, values]) => ({ method, dim, k, bits, seeds, failure, values }));
 }
 
 // The reader's choice stays if it is still on offer.
@@ -50,28 +50,26 @@ function offerNumbers(select, numbers, fallback) {
   offer(select, numbers.map((number) => new Option(shown(number), number)), fallback);
 }
 
+// Experiments share the titles of some measures, and a closed list shows no heading.
 function offerMeasures() {
   const groups = results.experiments.map((experiment, place) => {
     const group = element("optgroup", "", { label: experiment.title });
-    const points = pointsOf(experiment);
-    experiment.measures.forEach(({ title }, column) => {
-      if (points.some(({ values }) => values[column])) group.append(new Option(title, `${place}.${column}`));
-    });
+    group.append(...experiment.measures.map(({ title }, column) => new Option(`${title} · ${experiment.title}`, `${place}.${column}`)));
     return group;
   });
-  offer(byId("measure"), groups.filter((group) => group.children.length));
+  offer(byId("measure"), groups);
 }
 
-function offerMethods(methods, ticked) {
+function offerMethods() {
+  const { experiment, methods, ticked } = selection();
   const lines = distinct(methods.map(({ group }) => group)).map((group) => {
     const line = element("div", "");
     line.append(element("b", group));
     for (const method of methods.filter((method) => method.group === group)) {
-      const box = element("input", "", { type: "checkbox", checked: ticked.has(method.name) });
+      const box = element("input", "", { type: "checkbox", checked: ticked.includes(method) });
       box.style.accentColor = method.colour;
       box.onchange = () => {
-        if (box.checked) ticked.add(method.name);
-        else ticked.delete(method.name);
+        ticks.get(experiment).set(method.name, box.checked);
         draw();
       };
       line.appendChild(element("label", "")).append(box, method.label);
@@ -81,20 +79,32 @@ function offerMethods(methods, ticked) {
   byId("methods").replaceChildren(...lines);
 }
 
-function selection() {
+function chosenMeasure() {
   const [place, column] = byId("measure").value.split(".").map(Number);
-  const experiment = results.experiments[place] ?? results.experiments[0];
-  const points = pointsOf(experiment);
-  const methods = results.methods.filter(({ name }) => points.some(({ method }) => method === name));
-  return { experiment, column: column || 0, points, methods, ticked: chosen.get(experiment) };
+  return { experiment: results.experiments[place], column };
+}
+
+function chosenPoints(experiment) {
+  return pointsOf(experiment.datasets.find(({ label }) => label === byId("dataset").value));
+}
+
+function selection() {
+  const { experiment, column } = chosenMeasure();
+  const points = chosenPoints(experiment).filter(({ k }) => !k || k === Number(byId("k").value));
+  const methodsWith = (has) => results.methods.filter(({ name }) => points.some((point) => point.method === name && has(point)));
+  const measured = methodsWith(({ values }) => values[column]);
+  const methods = methodsWith(({ values, failure }) => values[column] || failure);
+  const showsAll = methods.length <= FEW || !measured.some(({ name }) => experiment.chosen.includes(name));
+  const ticked = methods.filter(({ name }) => ticks.get(experiment).get(name) ?? (showsAll || experiment.chosen.includes(name)));
+  return { experiment, column, points, methods, measured, ticked };
 }
 
 function trace(method, points, column, ends) {
   const across = byId("axis").value;
   let own = points.filter((point) => point.method === method.name && point.values[column]);
   // A method on the full data has no size, and is a level.
-  const isLevel = own.length === 1 && !own[0].dim;
-  if (isLevel) own = [own[0], own[0]];
+  const isLevel = own.length > 0 && !own.some((point) => point.dim && point[across]);
+  own = isLevel ? [own[0], own[0]] : own.filter((point) => point[across]);
   const values = own.map((point) => point.values[column]);
   return {
     name: escaped(method.label),
@@ -114,10 +124,25 @@ function trace(method, points, column, ends) {
   };
 }
 
+// Plotly would label every minor tick. These are the roundest numbers that leave room between their labels.
+function logAxis(values, mostLabels) {
+  const positive = rising(values);
+  const margin = Math.max(0.23, Math.log10(positive.at(-1) / positive[0]) / 20);
+  const range = [Math.log10(positive[0]) - margin, Math.log10(positive.at(-1)) + margin];
+  const room = (range[1] - range[0]) / mostLabels;
+  const steps = room < 0.12 ? [1, 1.5, 2, 3, 5, 7] : room < 0.3 ? [1, 2, 5] : room < 0.47 ? [1, 3] : [1];
+  const tickvals = [];
+  for (let power = Math.floor(range[0]); power <= range[1]; power += Math.ceil(room)) {
+    tickvals.push(...steps.map((step) => step * 10 ** power));
+  }
+  return { type: "log", range, tickvals, ticktext: tickvals.map(shown) };
+}
+
 function drawPlot(measure, column, methods, points) {
   const sizes = rising(points.filter(({ dim }) => dim).map((point) => point[byId("axis").value]));
-  const traces = methods.map((method) => trace(method, points, column, [sizes[0], sizes.at(-1)])).filter(({ y }) => y.length);
-  const axis = { gridcolor: "#ebebeb", automargin: true, tickformat: ",~g", minorloglabels: "complete" };
+  const ends = sizes.length ? [sizes[0] / 1.2, sizes.at(-1) * 1.2] : [1, 2];
+  const traces = methods.map((method) => trace(method, points, column, ends)).filter(({ y }) => y.length);
+  const axis = { gridcolor: "#ebebeb", automargin: true, tickangle: 0 };
   // A logarithmic axis would hide an error of 0.
   const isLog = measure.log && traces.some(({ y }) => y.some(Boolean));
   const layout = {
@@ -125,8 +150,8 @@ function drawPlot(measure, column, methods, points) {
     height: narrow.matches ? 340 + 19 * traces.length : 470,
     margin: { t: 20, r: 10, b: 50, l: 50 },
     font: { family: "system-ui, sans-serif" },
-    xaxis: { ...axis, type: "log", title: { text: byId("axis").selectedOptions[0].text } },
-    yaxis: { ...axis, type: isLog ? "log" : "linear", title: { text: escaped(measure.title) } },
+    xaxis: { ...axis, ...logAxis(ends, narrow.matches ? 5 : 9), visible: sizes.length > 0, title: { text: byId("axis").selectedOptions[0].text } },
+    yaxis: { ...axis, ...(isLog ? logAxis(traces.flatMap(({ y }) => y), 9) : { type: "linear" }), title: { text: escaped(measure.title) } },
     legend: narrow.matches ? { orientation: "h", yref: "container", y: 0, yanchor: "bottom" } : {},
     showlegend: true,
     hovermode: "closest",
@@ -190,28 +215,31 @@ function drawLeaderboard(experiment, column, methods, points) {
 }
 
 function draw() {
-  const { experiment, column, points, methods, ticked } = selection();
-  const drawn = methods.filter(({ name }) => ticked.has(name));
-  const atK = points.filter(({ k }) => !k || k === Number(byId("k").value));
-  drawPlot(experiment.measures[column], column, drawn, atK);
-  drawLeaderboard(experiment, column, drawn, atK);
+  const { experiment, column, points, ticked } = selection();
+  drawPlot(experiment.measures[column], column, ticked, points);
+  drawLeaderboard(experiment, column, ticked, points);
 }
 
+// Each list offers only what has a value, given the lists before it. So no choice changes an earlier one.
 function update() {
-  offerMeasures();
-  const { points, methods, ticked } = selection();
-  offerNumbers(byId("k"), rising(points.map(({ k }) => k)));
-  offerNumbers(byId("size"), rising(points.map(({ dim }) => dim)), 1000);
-  offerMethods(methods, ticked);
+  const { experiment, column } = chosenMeasure();
+  const hasValue = ({ values }) => values[column];
+  const datasets = experiment.datasets.filter((dataset) => pointsOf(dataset).some(hasValue));
+  offer(byId("dataset"), datasets.map(({ label }) => new Option(label, label)));
+  offerNumbers(byId("k"), rising(chosenPoints(experiment).filter(hasValue).map(({ k }) => k)));
+  const { points, measured, ticked } = selection();
+  offerNumbers(byId("size"), rising(points.filter(hasValue).map(({ dim }) => dim)), 1000);
+  // The reader's ticks give way if they would leave this view blank.
+  if (!measured.some((method) => ticked.includes(method))) ticks.get(experiment).clear();
+  offerMethods();
   sorting = null;
   draw();
 }
 
-function tickAll(ticks) {
-  const { methods, ticked } = selection();
-  ticked.clear();
-  if (ticks) methods.forEach(({ name }) => ticked.add(name));
-  offerMethods(methods, ticked);
+function tickAll(isTicked) {
+  const { experiment, methods } = selection();
+  for (const { name } of methods) ticks.get(experiment).set(name, isTicked);
+  offerMethods();
   draw();
 }
 
@@ -222,10 +250,9 @@ async function unpackPlotly() {
 }
 
 function start() {
-  const labels = distinct(results.experiments.flatMap(({ datasets }) => datasets.map(({ label }) => label)));
-  offer(byId("dataset"), labels.map((label) => new Option(label, label)));
-  for (const id of ["dataset", "measure"]) byId(id).onchange = update;
-  for (const id of ["axis", "k", "size"]) byId(id).onchange = draw;
+  offerMeasures();
+  for (const id of ["measure", "dataset", "k"]) byId(id).onchange = update;
+  for (const id of ["axis", "size"]) byId(id).onchange = draw;
   byId("all").onclick = () => tickAll(true);
   byId("none").onclick = () => tickAll(false);
   narrow.onchange = draw;

@@ -11,7 +11,7 @@ from experiments.figures.conclusions import ranking
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import SEEDS_NOTE, fewest_solid_seeds, seeds_of_points
 from experiments.figures.method_groups import method_groups
-from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
+from experiments.figures.naming import by_dataset, dataset_label, dataset_title, family_of, stale_note
 from experiments.figures.panels import Control, Panel, caveats, draw_panels, sheets
 from experiments.figures.tables import Table
 from experiments.planning.experiment import Measure
@@ -34,7 +34,10 @@ _MEANINGS = {
     NMI: "Normalised mutual information (NMI) is how much a row's cluster says about its reference cluster.",
     ARI: "The adjusted Rand index (ARI) is how often two clusterings agree on a pair of rows, beyond chance.",
 }
-_CHANCE = " For purity, the level line is the share of the largest reference cluster, which any clustering reaches."
+_CHANCE = (
+    " For purity, the level line is the mean share of the largest reference cluster, which any clustering reaches. A "
+    "point lies as far above it as its own seeds lie above their own references' shares."
+)
 _POINTS = (
     " Each seed has its own reference, so the solid points are of the seeds that they all share, and a hollow point, "
     "which has few seeds, is mostly luck. Methods whose bars overlap may still differ, since a verdict compares them "
@@ -64,7 +67,13 @@ def _panel(rows: pd.DataFrame, measure: Measure, full: pd.DataFrame) -> Panel:
     left_out = _unshared_seeds(rows, fewest)
     own = full[(full["dataset"] == rows["dataset"].iloc[0]) & ~full["seed"].isin(left_out)]
     kept = rows[~rows["seed"].isin(left_out) | (rows["status"] != "ok")]
-    return Panel(dataset_label(rows), kept, measure, fewest, _control(measure, own))
+    control = _control(measure, own)
+    if control and measure == PURITY and "purity" in kept:
+        floors = kept[["seed", "k"]].merge(
+            own.drop_duplicates(["seed", "k"])[["seed", "k", "largest_share"]], how="left"
+        )
+        kept = kept.assign(purity=kept["purity"] + (control.value - floors["largest_share"]).fillna(0).to_numpy())
+    return Panel(dataset_label(rows), kept, measure, fewest, control)
 
 
 def _against(datasets: list[pd.DataFrame]) -> str:
@@ -99,7 +108,7 @@ def _figures(frame: pd.DataFrame, of_k: str) -> Iterator[Exhibit]:
     caption = "Purity, adjusted Rand index (ARI) and normalised mutual information (NMI) on "
     caption += f"{dataset_label(rows)}. {_against([rows])}"
     caption += f"{_CHANCE}{_RESTART}{_POINTS} {SEEDS_NOTE}{caveats(rows)}"
-    subject = f"all three scores on {rows['dataset'].iloc[0]}"
+    subject = f"all three scores on {dataset_title(rows['dataset'].iloc[0])}"
     yield FigureExhibit(
         f"figure9{of_k}",
         caption,
@@ -137,7 +146,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures(protocol[protocol["k"] == k], f"_k{k}")
     for position, rows in enumerate(by_dataset(protocol)):
         name = folder_name(f"clusters_{rows['dataset'].iloc[0]}")
-        subject = f"every method's clusters on {rows['dataset'].iloc[0]}"
+        subject = f"every method's clusters on {dataset_title(rows['dataset'].iloc[0])}"
         found.append(TableExhibit(name, partial(_scores, rows, intervals=True), subject=subject, is_extra=position > 0))
     return [*found, *class_exhibits(quality_rows(frame))]
 

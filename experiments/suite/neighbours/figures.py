@@ -10,24 +10,27 @@ from experiments.figures.conclusions import about_estimates
 from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import SEEDS_NOTE, add_legend, legend_entries, measured, set_title
-from experiments.figures.naming import by_dataset, dataset_label, stale_note
+from experiments.figures.naming import by_dataset, dataset_label, dataset_title, stale_note
 from experiments.figures.panels import error_axis
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import new_figure
 from experiments.planning.experiment import RELATIVE_RECALL, RMSE
 from experiments.records.runs import Run
 from experiments.suite.neighbours import NEAR_RMSE
-from experiments.suite.neighbours.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers
+from experiments.suite.neighbours.frontier import ABOUT_BITS, RULES, draw_against_bits, frontiers, greyed, lesser_rivals
 from experiments.support.paths import folder_name
 
 _OF_CLASSES = {"Own class": ("class_share", fraction), "Own class, relative": ("relative_class_share", fraction)}
 
 
 def _draw(datasets: list[pd.DataFrame]) -> Figure:
+    measures = (RMSE, NEAR_RMSE, RELATIVE_RECALL)
+    lesser = lesser_rivals(pd.concat(datasets), measures)
+    datasets = [greyed(rows, lesser) for rows in datasets]
     figure = new_figure(2.0 * len(datasets) + 1.0)
     grid = figure.subplots(len(datasets), 3, squeeze=False)
     for panels, rows in zip(grid, datasets, strict=True):
-        for axes, measure in zip(panels, (RMSE, NEAR_RMSE, RELATIVE_RECALL), strict=True):
+        for axes, measure in zip(panels, measures, strict=True):
             draw_against_bits(axes, rows, measure.column, names_size=False)
             if not measure.log:
                 axes.set_ylim(-0.03, 1.04)
@@ -76,7 +79,7 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
             found.append(FigureExhibit(f"neighbours{suffix}", caption, draw, subject=subject, is_extra=bool(suffix)))
     for position, rows in enumerate(by_dataset(frame)):
         name = folder_name(f"neighbours_{rows['dataset'].iloc[0]}")
-        subject = f"every method's distances and neighbours on {rows['dataset'].iloc[0]}"
+        subject = f"every method's distances and neighbours on {dataset_title(rows['dataset'].iloc[0])}"
         found.append(TableExhibit(name, partial(_table, rows, intervals=True), subject=subject, is_extra=position > 0))
     return found
 

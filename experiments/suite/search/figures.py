@@ -11,7 +11,15 @@ from experiments.comparing.intervals import Interval
 from experiments.figures.cell_tables import failure_mark, interval_text, mean_text, timing_note, whole
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
 from experiments.figures.lines import add_legend, legend_entries, line_style, set_title
-from experiments.figures.naming import by_dataset, by_method, contended_mark, dataset_label, method_label, stale_note
+from experiments.figures.naming import (
+    by_dataset,
+    by_method,
+    contended_mark,
+    dataset_label,
+    dataset_title,
+    method_label,
+    stale_note,
+)
 from experiments.figures.tables import Table, number
 from experiments.figures.theme import new_figure, plain_log_axis
 from experiments.records.record import decode_array
@@ -92,8 +100,14 @@ def _best_line(rows: pd.DataFrame) -> list[str]:
     return [f"{best.recall:.3f}", speed, mean_text(rows, "build_seconds"), mean_text(rows, "memory_mb", whole)]
 
 
+def _given(rows: pd.DataFrame) -> str:
+    """Name the bits that a library was given."""
+    choices = rows["tuned"].dropna() if "tuned" in rows else []
+    return f" ({choices.iloc[0]})" if len(choices) else ""
+
+
 def _best_points(dataset: pd.DataFrame) -> Table:
-    lines = [[method_label(rows), *_best_line(rows)] for rows in by_method(dataset)]
+    lines = [[method_label(rows) + _given(rows), *_best_line(rows)] for rows in by_method(dataset)]
     caption = (
         f"On {dataset_label(dataset)}: each engine's fastest setting with a recall of 0.95 or more or, if it has none, "
         "its best. After a speed is its 95% interval over repeats. Memory is what building adds to the rows themselves."
@@ -111,7 +125,8 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
     for rows in by_dataset(run.timed):
         dataset = rows["dataset"].iloc[0]
         name = folder_name(f"search_{dataset}")
-        found.append(TableExhibit(name, partial(_best_points, rows), subject=f"each search engine on {dataset}"))
+        subject = f"each search engine on {dataset_title(dataset)}"
+        found.append(TableExhibit(name, partial(_best_points, rows), subject=subject))
         found.append(TableExhibit(f"{name}_points", partial(_every_point, rows), is_extra=True))
     return found
 

@@ -86,9 +86,12 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
         "Peak resident memory of the process that reduced the dataset, with Python, its libraries and the data. "
         "It may hold up to 300 MB from earlier cells, so smaller differences mean little."
     )
-    memory = line_figures("memory", "peak memory", of_memory, reduced, MEMORY)
+    # A dataset that was timed at one size has no lines to show, and Table 3 has its times.
+    has_lines = reduced.groupby("dataset")["dim"].transform("nunique") > 1
+    drawn = reduced[has_lines] if has_lines.any() else reduced
+    memory = line_figures("memory", "peak memory", of_memory, drawn, MEMORY)
     return [
-        *line_figures("figure2", "the time to reduce the data", of_time, reduced, SECONDS),
+        *line_figures("figure2", "the time to reduce the data", of_time, drawn, SECONDS),
         Exhibit.of_table("table3", table_3(reduced), "Cabin's speed-up over each method"),
         # The stand-ins are the largest data, so the report shows it for them.
         *(replace(exhibit, is_extra=exhibit.is_extra or not reduced["stand_in"].all()) for exhibit in memory),

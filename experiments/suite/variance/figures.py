@@ -9,32 +9,34 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from experiments.figures.cell_tables import failure_mark, headline_dim, interval_text, percent
 from experiments.figures.conclusions import at_headline
 from experiments.figures.dataset_groups import dataset_groups
 from experiments.figures.exhibit import Exhibit, FigureExhibit, TableExhibit
-from experiments.figures.lines import set_title
+from experiments.figures.lines import add_legend, set_title
 from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import (
     by_dataset,
     by_method,
     current_record,
     dataset_label,
-    family_of,
+    dataset_title,
     method_label,
     stale_mark,
     stale_note,
 )
 from experiments.figures.styles import style_for, style_of
 from experiments.figures.tables import Table, number
-from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, name_figure, new_figure
+from experiments.figures.theme import INK, PAGE_WIDTH, SMALL_TYPE, grid_shape, name_figure, new_figure, plain_number
 from experiments.records.record import decode_array
-from experiments.suite.variance.pairs import RIVALS, lowest_table, share_lowest
+from experiments.suite.variance.pairs import RIVALS, enron_first, lowest_table, share_lowest
 from experiments.support.messages import listed
 from experiments.support.paths import folder_name
 
 _BOXES = "Boxes span the quartiles, and whiskers up to 1.5 times that."
+_METHODS_IN_VIEW = 3
 
 
 def _trials(rows: pd.DataFrame, name: str) -> np.ndarray:
@@ -77,7 +79,7 @@ def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
 
 
 def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
-    for suffix, on, datasets in dataset_groups(binem):
+    for suffix, on, datasets in dataset_groups(binem, most=7):
         rows = pd.concat(datasets)
         caption = (
             f"The error HD(u, v) − 2·HD(u′, v′) that BinEm adds, over {current_record(rows).cell.settings.trials:,} "
@@ -91,43 +93,57 @@ def _figures_4(binem: pd.DataFrame) -> Iterator[Exhibit]:
         )
 
 
+def _draw_size(axes: Axes, steps: pd.DataFrame, order: list[str]) -> None:
+    """The scale holds the three best methods. One that lies beyond it is marked at the edge, with its median."""
+    done = by_method(steps[steps["status"] == "ok"])
+    trials = {rows["method"].iloc[0]: _trials(rows, "errors") for rows in done}
+    ends = sorted((np.quantile(errors, [0.005, 0.995]) for errors in trials.values()), key=lambda both: abs(both).max())
+    reach = np.max(np.abs(ends[:_METHODS_IN_VIEW]), initial=1)
+    # Each side of 0 has room for an arrow.
+    low = np.min(ends[:_METHODS_IN_VIEW], initial=-0.6 * reach)
+    high = np.max(ends[:_METHODS_IN_VIEW], initial=0.6 * reach)
+    for rows in by_method(steps):
+        method = rows["method"].iloc[0]
+        where = {"x": order.index(method), "rotation": 90, "ha": "center", "size": SMALL_TYPE, "color": INK}
+        if method not in trials:
+            axes.text(y=low, s=failure_mark(rows), va="bottom", **where)
+            continue
+        _draw_boxes(axes, {method: trials[method]}, order, style_of(rows).colour, 0.6)
+        if (median := np.median(trials[method])) < low:
+            axes.text(y=low, s=f"← {plain_number(round(median))}", va="bottom", **where)
+        elif median > high:
+            axes.text(y=high, s=f"{plain_number(round(median))} →", va="top", **where)
+    axes.axhline(0, color=INK, linewidth=0.6, zorder=1)
+    margin = (high - low) / 12
+    axes.set(xticks=[], xlim=(-0.6, len(order) - 0.4), ylim=(low - margin, high + margin))
+
+
 def _draw_figure_5(steps: pd.DataFrame) -> Figure:
     methods = by_method(steps)
-    dims = {dim: f"{dim:,}" for dim in sorted(steps["dim"].unique())}
-    across = min(3, len(methods))
-    down = -(-len(methods) // across)
-    figure = new_figure(2.0 * down + 0.4, PAGE_WIDTH if across > 1 else PAGE_WIDTH / 2)
-    # Each panel takes two columns, so that a short last line can be centred.
-    grid = figure.add_gridspec(down, 2 * across)
-    for panel, rows in enumerate(methods):
-        line, column = divmod(panel, across)
-        start = 2 * column + max(0, across * (line + 1) - len(methods))
-        axes = figure.add_subplot(grid[line, start : start + 2])
-        done = rows[rows["status"] == "ok"]
-        trials = {dims[dim]: _trials(part, "errors") for dim, part in done.groupby("dim")}
-        if trials:
-            _draw_boxes(axes, trials, list(dims.values()), style_of(rows).colour, 0.6)
-        for position, dim in enumerate(dims):
-            if dims[dim] not in trials and len(failed := rows[rows["dim"] == dim]):
-                axes.text(position, 0, failure_mark(failed), rotation=90, ha="center", va="center", size=SMALL_TYPE)
-        axes.axhline(0, color=INK, linewidth=0.6, zorder=1)
-        axes.set_xticks(range(len(dims)), list(map(str, dims)), rotation=90 if len(dims) > 6 else 0)
-        axes.set(xlabel="Reduced dimension", ylabel="" if column else "Hamming error", xlim=(-0.6, len(dims) - 0.4))
-        set_title(axes, method_label(rows))
+    sizes = list(steps.groupby("dim"))
+    down, across = grid_shape(len(sizes))
+    figure = new_figure(2.0 * down + 0.7, PAGE_WIDTH if across > 1 else PAGE_WIDTH / 2)
+    for panel, (dim, rows) in enumerate(sizes):
+        axes = figure.add_subplot(down, across, panel + 1)
+        _draw_size(axes, rows, [method["method"].iloc[0] for method in methods])
+        axes.set_ylabel("" if panel % across else "Hamming error")
+        set_title(axes, f"{dim:,} dimensions")
+    colours = {method_label(rows): style_of(rows).colour for rows in methods}
+    boxes = [Patch(label=label, facecolor=to_rgba(own, 0.25), edgecolor=own) for label, own in colours.items()]
+    add_legend(figure, boxes)
     name_figure(figure, dataset_label(steps))
     return figure
 
 
 def _figures_5(steps: pd.DataFrame) -> Iterator[Exhibit]:
-    """The paper draws it for Enron."""
-    datasets = sorted(by_dataset(steps), key=lambda rows: family_of(rows["dataset"].iloc[0]) != "enron")
-    for position, dataset in enumerate(datasets):
+    for position, dataset in enumerate(enron_first(steps)):
         for method_group in method_groups(dataset):
             rows = dataset[dataset["method"].isin(method_group.methods)]
             caption = (
                 f"The error of the second step, over {current_record(rows).cell.settings.trials:,} seeds: "
                 f"HD(u′, v′) less its estimate, for the BinEm vectors of one random pair of {dataset_label(rows)}, "
-                f"which are {dataset['pair_distance'].max():,.0f} apart. Each panel has its own scale. "
+                f"which are {dataset['pair_distance'].max():,.0f} apart. "
+                "The methods of one size share a scale, in the legend's order. An arrow gives a median that is off it. "
                 f"{_BOXES}{method_group.about}{stale_note(rows)}"
             )
             name = folder_name(f"figure5{method_group.suffix}" + (f"_{rows['dataset'].iloc[0]}" if position else ""))
@@ -146,9 +162,9 @@ def exhibits(frame: pd.DataFrame) -> list[Exhibit]:
         found += _figures_5(steps)
     if table := lowest_table(steps):
         found.append(Exhibit.of_table("lowest_variance", table, "how often BinSketch varies least"))
-    for position, rows in enumerate(by_dataset(steps)):
+    for position, rows in enumerate(enron_first(steps)):
         name = folder_name(f"spread_{rows['dataset'].iloc[0]}")
-        subject = f"the spread of the second step on {rows['dataset'].iloc[0]}"
+        subject = f"the spread of the second step on {dataset_title(rows['dataset'].iloc[0])}"
         found.append(TableExhibit(name, partial(_spread_table, rows), subject=subject, is_extra=position > 0))
     return found
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from experiments.comparing.intervals import Interval, share_interval
 from experiments.figures.cell_tables import interval_text, percent
-from experiments.figures.naming import by_dataset, dataset_label, stale_note
+from experiments.figures.naming import by_dataset, dataset_label, family_of, stale_note
 from experiments.figures.tables import Table
 from experiments.records.record import decode_array
 
@@ -15,6 +15,11 @@ ABOUT_PAIRS = (
     "A saturated estimator hardly varies, so a method counts for a pair only if its bias there is no larger than its "
     "standard deviation."
 )
+
+
+def enron_first(steps: pd.DataFrame) -> list[pd.DataFrame]:
+    """The paper's claim is about Enron."""
+    return sorted(by_dataset(steps), key=lambda rows: family_of(rows["dataset"].iloc[0]) != "enron")
 
 
 def _variances(rows: pd.DataFrame) -> np.ndarray:
@@ -41,7 +46,7 @@ def share_lowest(rows: pd.DataFrame, own: str, rivals: list[str], comparisons: i
 def lowest_table(steps: pd.DataFrame) -> Table | None:
     dims = sorted(steps["dim"].unique())
     rows = []
-    for dataset in by_dataset(steps):
+    for dataset in enron_first(steps):
         for own, rivals in (_AS_THE_AUTHORS_RAN | {"cabin": RIVALS}).items():
             shares = [share_lowest(dataset[dataset["dim"] == dim], own, rivals, len(dims)) for dim in dims]
             if n_pairs := max(share.n for share in shares):

@@ -11,6 +11,7 @@ from experiments.planning.request import request_for
 from experiments.report import write_report
 from experiments.running.job import JobSummary, run_cells
 from experiments.running.resources import Share
+from tests.helpers.files import ROOT
 from tests.helpers.harness import table
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -74,12 +75,12 @@ def test_a_reader_picks_hovers_and_sorts(page, results):
     assert "figure3" in targets and all(page.evaluate("ids => ids.map(id => !!document.getElementById(id))", targets))
 
     expect(page.locator("#plot .scatterlayer .trace")).to_have_count(1)
-    page.get_by_label("Dataset").select_option("rows")
-    page.get_by_label("Measure").select_option("0.1")
+    page.locator("#measure").select_option("0.1")
+    page.locator("#dataset").select_option("rows")
     page.locator("#size").select_option("64")
     expect(page.locator("#plot .legendtext")).to_have_text(["Cabin", "SimHash", label])
-    expect(page.locator("#table4 + .scroll td").first).to_have_text(label)
-    assert page.locator("body img:not(figure > img)").count() == 0
+    expect(page.locator("#table4 td").first).to_have_text(label)
+    assert page.locator("body img:not(figure img)").count() == 0
 
     means = rows[rows["dim"] == 64].groupby("method")["mae"].mean().sort_values()
     labels = [{"cabin": "Cabin", "simhash": "SimHash", "mine": label}[method] for method in means.index]
@@ -96,3 +97,74 @@ def test_a_reader_picks_hovers_and_sorts(page, results):
     page.locator("#plot .scatterlayer .point").last.hover(force=True)
     expect(page.locator("#plot .hovertext")).to_contain_text(label)
     expect(page.locator("#plot .hovertext")).to_contain_text("over 3 seeds")
+
+
+# It gives the number of views, and those in which the plot or the table is blank, or two labels of an axis meet.
+EVERY_VIEW = """() => {
+  const each = (id, then) => {
+    const select = document.getElementById(id);
+    for (const value of select.length ? [...select.options].map((option) => option.value) : [""]) {
+      if (select.value !== value) {
+        select.value = value;
+        select.dispatchEvent(new Event("change"));
+      }
+      then();
+    }
+  };
+  const boxes = (selector) => [...document.querySelectorAll(selector)].map((part) => part.getBoundingClientRect());
+  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const faults = [];
+  let count = 0;
+  each("measure", () => {
+    const measure = document.getElementById("measure").value;
+    each("dataset", () => each("k", () => each("axis", () => {
+      const [frame] = boxes("#plot .nsewdrag");
+      const labels = ["#plot .xtick text", "#plot .ytick text"].map(boxes);
+      const found = {
+        blank: !boxes("#plot .scatterlayer .point").some((point) => meet(point, frame)),
+        "no table": !document.querySelector("#leaderboard tbody tr"),
+        "no scale": labels[1].length < 2,
+        overlap: labels.some((axis) => axis.some((a, at) => axis.slice(0, at).some((b) => meet(a, b)))),
+        swapped: document.getElementById("measure").value !== measure,
+      };
+      const view = [...document.querySelectorAll("select")].map((select) => select.selectedOptions[0]?.text);
+      faults.push(...Object.keys(found).filter((fault) => found[fault]).map((fault) => `${fault}: ${view}`));
+      count += 1;
+    })));
+  });
+  return [count, faults];
+}"""
+
+
+@pytest.fixture(params=SIZES)
+def published(request, browser):
+    path = ROOT / "results/published/report/report.html"
+    for part in ("explorer.js", "page.js", "page.css"):
+        assert (ROOT / "experiments/reporting/page" / part).read_text() in path.read_text(), "redraw the report"
+    page = browser.new_page(viewport=SIZES[request.param])
+    page.goto(path.as_uri())
+    expect(page.locator("#plot .point").first).to_be_attached(timeout=60_000)
+    yield page
+    page.close()
+
+
+def test_no_view_of_the_published_explorer_is_blank_or_has_labels_that_overlap(published):
+    measures = published.locator("#measure option").all_text_contents()
+    assert len(set(measures)) == len(measures)
+    count, faults = published.evaluate(EVERY_VIEW)
+    assert count > 500 and faults == []
+
+
+def test_a_wide_table_says_so_and_keeps_its_first_column_and_a_figure_opens_larger(published):
+    box = published.locator(".scroll:has(.verdicts)")
+    is_phone = published.viewport_size == SIZES["phone"]
+    assert ("overflows" in box.get_attribute("class")) == is_phone
+    box.evaluate("box => box.scrollTo(9999, 0)")
+    assert box.locator("td").first.bounding_box()["x"] >= 0
+    published.locator("#contents").get_by_role("link", name="Table 3").first.click()
+    expect(published.locator("#table3 table")).to_be_visible()
+    figure = published.locator("#figure3 img")
+    width = figure.bounding_box()["width"]
+    figure.click()
+    assert figure.bounding_box()["width"] > 1.2 * width
+    assert published.evaluate("document.documentElement.scrollWidth <= innerWidth")
