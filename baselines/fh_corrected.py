@@ -30,7 +30,7 @@ class CorrectedFH(FeatureHashing):
         transform = np.fft.fft(counts / counts.sum()).real
         self._differing_shares = 1 - np.exp(np.outer(_LOADS, transform - 1)).mean(axis=1)
         self._farthest = 2 * int(np.diff(X.indptr).max())
-        return replace(super().reduce(X, labels), model_bytes=8 * np.count_nonzero(counts))
+        return replace(super().reduce(X, labels), model_bytes=8 * int(np.count_nonzero(counts)))
 
     def distances(self, embedding: Embedding) -> np.ndarray:
         loads = np.interp(np.arange(self.dim + 1) / self.dim, self._differing_shares, _LOADS)

@@ -56,8 +56,9 @@ def _columns(run: Run, frame: pd.DataFrame) -> list[tuple[Measure, dict[Any, lis
     """Each machine's times are a measure of their own, so that no plot or column holds two machines'."""
     found = []
     timed = _shown(run.timed)
-    # Times that shared the machine count only where a dataset has no others.
-    timed = timed[timed["contended"] == timed.groupby(["data_key", "machine"])["contended"].transform("all")]
+    # A dataset's times are those on its most threads, and those that shared the machine only if it has no others.
+    for column, best in (("threads", "max"), ("contended", "min")):
+        timed = timed[timed[column] == timed.groupby(["data_key", "machine"])[column].transform(best)]
     sizes = [rows for _, rows in frame[frame["dim"] > 0].groupby(["data_key", "dim", "k"])]
     machines = list(timed["machine"].value_counts().index)
     for measure in measures_of(run.experiment, run.frame):

@@ -23,7 +23,7 @@ def _of_theory(claims: list[Claim]) -> Iterator[str]:
         return
     outcome = "are reproduced" if verdicts == {Verdict.REPRODUCED} else "are judged below"
     yield f"Its lemmas and its theorem {outcome} for a mended algorithm, with a coin for each column and category."
-    failures = []
+    failures: list[str] = []
     for name, own in found.items():
         printed = [finding.beside.verdict for finding in own if finding.beside]
         if n_failed := printed.count(Verdict.CONTRADICTED):

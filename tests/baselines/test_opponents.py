@@ -12,7 +12,7 @@ from experiments.suite.neighbours.measure import near_duplicates
 from tests.helpers import truth
 from tests.helpers.methods import make
 
-OPPONENTS = ["fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
+OPPONENTS = ["simhash_corrected", "fsketch", "oddsketch", "gxbits", "minhash", "svd_codes"]
 
 
 def lossless():
@@ -64,3 +64,13 @@ def test_a_few_long_rows_are_not_beyond_an_opponents_tuned_range(name):
         method = make(name, 3000, seed)
         estimates = method.distances(method.embed(X))[-1, :20]
         np.testing.assert_allclose(estimates, truth.hamming(X[-1].toarray(), X[:20].toarray())[0], rtol=0.2)
+
+
+@pytest.mark.parametrize("name", ["fh", "simhash"])
+def test_a_correction_removes_the_bias_of_the_papers_estimate(name, corpus):
+    held_out = Truth.of(corpus.matrix)
+    biases = {}
+    for version in (name, f"{name}_corrected"):
+        methods = [make(version, 300, seed) for seed in range(8)]
+        biases[version] = np.mean([held_out.score(one.distances(one.embed(held_out.X)))["bias"] for one in methods])
+    assert abs(biases[f"{name}_corrected"]) < 0.03 * held_out.exact.mean() < abs(biases[name]) / 3

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from baselines.method import Unavailable
+from baselines.search.bits import best_bits
 from baselines.search.engine import Elements, TrueDistances
 from baselines.search.peers import FaissFlat
 from experiments.planning.methods import build_method
@@ -23,6 +24,7 @@ def test_at_its_best_setting_it_finds_the_nearest(name):
         engine.load()
     except Unavailable as absent:
         pytest.skip(str(absent))
+    engine.suit(ROWS[30:])
     engine.build(ROWS[30:])
     engine.use(engine.sweep[-1])
     found = np.take_along_axis(TRUE, engine.search(ROWS[:30], 3), 1)
@@ -46,3 +48,7 @@ def test_an_absent_peer_is_skipped_with_its_remedy(monkeypatch):
     monkeypatch.setattr(FaissFlat, "package", "no_such_package")
     with pytest.raises(Unavailable, match=r"pip install '.\[peers\]'"):
         FaissFlat(64, 0).load()
+
+
+def test_rows_of_uneven_length_get_bits_whose_plain_distance_ignores_length(text):
+    assert best_bits(text, 1024, ["hamming"], 0).sketch != "BinSketch"

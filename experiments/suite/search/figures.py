@@ -102,8 +102,8 @@ def _best_line(rows: pd.DataFrame) -> list[str]:
 
 def _given(rows: pd.DataFrame) -> str:
     """Name the bits that a library was given."""
-    choices = rows["tuned"].dropna() if "tuned" in rows else []
-    return f" ({choices.iloc[0]})" if len(choices) else ""
+    choices = list(rows["tuned"].dropna()) if "tuned" in rows else []
+    return f" ({choices[0]})" if len(choices) else ""
 
 
 def _best_points(dataset: pd.DataFrame) -> Table:

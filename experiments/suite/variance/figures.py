@@ -104,15 +104,15 @@ def _draw_size(axes: Axes, steps: pd.DataFrame, order: list[str]) -> None:
     high = np.max(ends[:_METHODS_IN_VIEW], initial=0.6 * reach)
     for rows in by_method(steps):
         method = rows["method"].iloc[0]
-        where = {"x": order.index(method), "rotation": 90, "ha": "center", "size": SMALL_TYPE, "color": INK}
+        mark = partial(axes.text, order.index(method), rotation=90, ha="center", size=SMALL_TYPE, color=INK)
         if method not in trials:
-            axes.text(y=low, s=failure_mark(rows), va="bottom", **where)
+            mark(low, failure_mark(rows), va="bottom")
             continue
         _draw_boxes(axes, {method: trials[method]}, order, style_of(rows).colour, 0.6)
         if (median := np.median(trials[method])) < low:
-            axes.text(y=low, s=f"← {plain_number(round(median))}", va="bottom", **where)
+            mark(low, f"← {plain_number(round(median))}", va="bottom")
         elif median > high:
-            axes.text(y=high, s=f"{plain_number(round(median))} →", va="top", **where)
+            mark(high, f"{plain_number(round(median))} →", va="top")
     axes.axhline(0, color=INK, linewidth=0.6, zorder=1)
     margin = (high - low) / 12
     axes.set(xticks=[], xlim=(-0.6, len(order) - 0.4), ylim=(low - margin, high + margin))

@@ -1,3 +1,4 @@
+import gzip
 import os
 
 import h5py
@@ -14,6 +15,7 @@ from experiments.datasets.generated import generate
 from experiments.datasets.prepare import prepare
 from experiments.support.messages import UserError
 from tests.helpers import truth
+from tests.helpers.files import outside_file
 from tests.helpers.harness import config_of
 
 
@@ -103,7 +105,7 @@ def test_the_generator_resembles_kos(kos):
         ("breast_w", (699, 9), 2),
         ("nips", (1500, 12419), None),
         ("enron_spam", (33716, 25356), 2),
-        ("braincell_part", (1000, 10000), None),
+        ("braincell_part", (524, 10000), None),
     ],
 )
 def test_the_real_sets_have_their_published_shapes(real, name, shape, n_classes):
@@ -130,3 +132,19 @@ def test_force_reads_the_data_anew(tmp_path):
     Data(sp.eye(3, format="csr", dtype=int)).save(first.parsed)
     assert prepare(config, tmp_path, tmp_path).info.n_rows == 3
     assert prepare(config, tmp_path, tmp_path, force=True) == first
+
+
+def test_the_part_of_brain_cell_has_the_genes_that_the_papers_rule_keeps(real):
+    whole = sp.load_npz(outside_file("braincell_part.npz")).toarray()
+    lengths = np.count_nonzero(whole, axis=1)
+    kept = whole[(lengths >= 1) & (lengths <= 1051)]
+    assert len(kept) == 524
+    np.testing.assert_array_equal(real("braincell_part").matrix.toarray(), kept)
+
+
+def test_the_first_mails_of_enron_are_cut_from_the_official_file(real, tmp_path):
+    _, _, n_values, *lines = gzip.decompress(outside_file("docword.enron_2k.txt.gz").read_bytes()).splitlines()
+    longer = [b"2002", b"28102", b"%d" % (int(n_values) + 2), *lines, b"2001 7 1", b"2002 9 3"]
+    (tmp_path / "docword.enron.txt.gz").write_bytes(gzip.compress(b"\n".join(longer), 1))
+    made = prepare(config_of("enron_2k"), tmp_path, tmp_path / "cache")
+    assert made.info.name == "enron_2k" and (Data.load(made.parsed).matrix != real("enron_2k").matrix).nnz == 0

@@ -30,7 +30,7 @@ def test_a_caption_names_the_numbers_of_clusters_in_its_own_panels():
     frames = [made_up("clustering", {"cabin": 0.5}, name, k=k) for name, k in [("kos", 5), ("kos", 10), ("nips", 3)]]
     figures = {figure.name: figure.caption for figure in clustering._figures(pd.concat(frames, ignore_index=True), "")}
     assert "averaged over k = 5 and 10;" in figures["figure6"] and "for k = 3;" in figures["figure9"]
-    assert ks_text([pd.concat(frames[:2]), frames[2]]) == "k = 5 and 10 on kos; k = 3 on nips"
+    assert ks_text([pd.concat(frames[:2]), frames[2]]) == "k = 5 and 10 on KOS; k = 3 on NIPS"
 
 
 def test_methods_that_score_alike_on_each_seed_are_drawn_alike():
@@ -44,4 +44,4 @@ def test_methods_that_score_alike_on_each_seed_are_drawn_alike():
 def test_a_dataset_with_two_limits_is_named_once():
     limits = [("kos", 1800), ("nips", 1800), ("wap", 45), ("wap", 120)]
     frames = [made_up("speed", {"kt": "dns"}, name, limit_seconds=limit) for name, limit in limits]
-    assert "within 1,800 s (45 or 120 s on wap)." in limits_note(pd.concat(frames))
+    assert "within 1,800 s (45 or 120 s on WAP)." in limits_note(pd.concat(frames))

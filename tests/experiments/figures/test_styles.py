@@ -8,7 +8,7 @@ import pytest
 from colorspacious import cspace_convert
 from matplotlib.colors import to_rgb
 
-from experiments.figures.dataset_groups import dataset_groups
+from experiments.figures.dataset_groups import MOST_PANELS, dataset_groups
 from experiments.figures.method_groups import method_groups
 from experiments.figures.naming import TEST_SETS
 from experiments.figures.styles import is_known, style_for
@@ -69,15 +69,15 @@ def test_figures_hold_every_dataset_once_under_names_and_subjects_of_their_own(n
     names = ["kos", "enron_like", *TEST_SETS, *(f"mine{number}" for number in range(n_own))]
     groups = dataset_groups(results_on(*names))
     assert sorted(rows["dataset"].item() for group in groups for rows in group.datasets) == sorted(names)
-    assert all(1 <= len(group.datasets) <= 6 for group in groups)
+    assert all(1 <= len(group.datasets) <= MOST_PANELS for group in groups)
     assert len({group.suffix for group in groups}) == len({group.subject for group in groups}) == len(groups)
 
 
 def test_test_sets_share_a_figure_with_no_others_unless_all_fit_in_one():
-    groups = dataset_groups(results_on("wap", "kos", "nips", "enron_spam", "fbis", "tr45", "pbmc"))
+    groups = dataset_groups(results_on("wap", "kos", "nips", "enron_spam", "fbis", "tr45", "pbmc"), most=6)
     assert [(group.suffix, group.subject, len(group.datasets)) for group in groups] == [
         ("", ", on the paper's data and data like it", 3),
         ("_test_sets", ", on the test sets", 3),
-        ("_tuning_sets", ", on wap", 1),
+        ("_tuning_sets", ", on WAP", 1),
     ]
     assert [group.suffix for group in dataset_groups(results_on("kos", "fbis"))] == [""]

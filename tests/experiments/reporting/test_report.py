@@ -57,6 +57,11 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
     stored = decode_array(heatmaps["record"][heatmaps["method"] == "exact"].iloc[0].arrays["thumbnail"])
     assert sorted(stored.ravel()) == sorted(np.triu(truth.hamming(dense)).ravel())
 
+    # The control guesses that the shortest rows are the nearest, which is mostly so by plain distance alone.
+    lengths_only, exact = (tables["rmse"].set_index("method").loc[name] for name in ("density_only", "lossless"))
+    assert lengths_only["relative_recall_at_10"] < lengths_only["recall_at_10"] / 2
+    assert exact["relative_recall_at_10"] == 1
+
     monkeypatch.delattr(Supervisor, "run")
     folder = write_report(str(tmp_path))
     wanted = {f"figure{number}.{kind}" for number in range(2, 13) for kind in ("png", "pdf", "tex")}
@@ -68,7 +73,7 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
     assert set(verdicts["verdict"][verdicts["role"] == "paper"]) == {"untested"} and verdicts["claim"].nunique() == 14
     assert "(inconclusive)" in page and (folder / "theory.png").exists()
     # Generated data gives no advice.
-    opening = ["overview", "contradictions", "search_at_scale", "explore", "figures"]
+    opening = ["overview", "contradictions", "contents", "search_at_scale", "explore"]
     assert re.findall(r'<(?:header|section) id="(\w+)"', page)[:5] == opening
     names = re.findall(r' id="([^"]+)"', page.partition("<script")[0])
     assert len(names) == len(set(names)) and set(re.findall(r'href="#(\w+)"', page)) <= set(names)
@@ -82,11 +87,25 @@ def test_every_experiment_runs_and_the_report_redraws_them(tmp_path, monkeypatch
 def test_the_published_report_opens_with_the_two_minute_read_and_stays_small():
     folder = ROOT / "results/published"
     sections = re.findall(r'<(?:header|section) id="(\w+)"', (folder / "report/report.html").read_text())
-    assert sections[:4] == ["overview", "contradictions", "advice", "search_at_scale"]
+    assert sections[:4] == ["overview", "contradictions", "advice", "contents"]
     titles = re.findall(r"^#+ (.*)", (folder / "report/report.md").read_text(), re.MULTILINE)
     assert len(titles) == len(set(titles))
     sizes = [path.stat().st_size for path in folder.rglob("*") if path.is_file()]
     assert len(sizes) < 200 and sum(sizes) < 20e6
+
+
+def test_the_published_report_repeats_only_what_was_run_and_says_which_algorithm_holds():
+    folder = ROOT / "results/published"
+    report = (folder / "report/report.md").read_text()
+    repeats = "".join(re.findall(r"To run it again:\n\n((?:    .*\n)+)", report))
+    named = {name for names in re.findall(r" dataset=(\S+)", repeats) for name in names.split(",")}
+    verdicts = pd.read_csv(folder / "report/verdicts.csv")
+    assert {"kos", "fbis"} <= named and named.isdisjoint(["enron", "nytimes", "pubmed", "braincell"])
+    opening = report.partition("\n|")[0]
+    assert "mended" in opening and "The printed algorithm" in opening
+    is_contradicted = (verdicts["role"] == "paper") & (verdicts["verdict"] == "contradicted")
+    assert opening.count("Contradicted on") == verdicts["claim"][is_contradicted].nunique()
+    assert "Lossless: no error" in report and "roughly" in (folder / "report/table3.md").read_text()
 
 
 def test_datasets_that_lack_the_same_share_a_sweep():
@@ -147,5 +166,5 @@ def test_the_command_for_an_inconclusive_verdict_adds_what_it_lacks(tmp_path):
 def test_a_run_on_the_kmodes_package_alone_is_judged_and_says_so(tmp_path):
     run_here(tmp_path, "exp.engine=kmodes", "method=cabin_authors", "dim=1000", "k=5", exp="clustering")
     (claim,) = (claim for claim in papers_claims(Selection.of(read_all(tmp_path))) if claim.name == "kmodes_speed")
-    table, *_, rerun = judged(claim, "", set(), "results").blocks
+    table, *_, rerun, _ = judged(claim, "", set(), "results").blocks
     assert "Run with exp.engine=kmodes." in table.rows[0][4] and "experiments.run" in rerun.lines[0]

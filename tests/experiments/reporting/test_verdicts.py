@@ -176,13 +176,13 @@ def test_contradictions_on_the_papers_data_come_first_and_related_data_accuses_n
         return contradictions([claim_of("crossover", *parts)])
 
     (table,) = listed_with(19)
-    assert [(line[1], line[3]) for line in table.rows] == [("kos", "10"), ("(nips, related)", "10")]
+    assert [(line[1], line[3]) for line in table.rows] == [("KOS", "10"), ("(NIPS, related)", "10")]
     sentence, table = listed_with(21)
     assert sentence == "No claim is contradicted on the data that it is about."
-    assert [line[1] for line in table.rows] == ["(nips, related)"]
+    assert [line[1] for line in table.rows] == ["(NIPS, related)"]
 
 
-@pytest.mark.parametrize(("stale", "label"), [("mine", "kos"), ("bcs_authors", "kos†")])
+@pytest.mark.parametrize(("stale", "label"), [("mine", "KOS"), ("bcs_authors", "KOS†")])
 def test_a_users_stale_method_does_not_mark_the_papers_verdicts(stale, label):
     rows = made_up("rmse", noisy({"cabin": 19, "mine": 1, **RIVALS}), dim=2000)
     (found,) = claim_of("crossover", rows.assign(stale=rows["method"] == stale)).findings
