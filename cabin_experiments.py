@@ -297,7 +297,7 @@ def plot(
     >>> table = cabin_experiments.results("published", "rmse")
     >>> figure = cabin_experiments.plot(table, methods=["cabin", "calibrated"], datasets=["kos", "nips"])
     >>> [axes.get_title("left") for axes in figure.axes]
-    ['kos', 'nips']
+    ['KOS', 'NIPS']
     """
     with _harness():
         from experiments.figures import plain

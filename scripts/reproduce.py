@@ -1,6 +1,6 @@
 """Make the published run: every experiment, on the datasets at hand, and then the report. Run it again to resume.
 
-It takes about thirteen hours on two cores. What a verdict rests on comes first. Further arguments, such as
+It takes about fifteen hours on two cores. What a verdict rests on comes first. Further arguments, such as
 limits.seconds=600, go to every run and replace the values here. With profile=paper, each experiment runs as that
 profile says.
 """

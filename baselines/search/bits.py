@@ -22,6 +22,8 @@ _ROWS_AT_A_TIME = 4096
 _TRIAL_ROWS = 100_000
 _TRIAL_QUERIES = 1000
 _CANDIDATES = 30
+# A library keeps its first metric unless another finds so much more.
+_CLEAR_GAIN = 0.01
 
 
 def _binsketch(X: sp.csr_matrix, n_bits: int, seed: int) -> Encoder:
@@ -66,4 +68,6 @@ def best_bits(X: sp.csr_matrix, n_bits: int, metrics: Sequence[str], seed: int) 
             index = Index(Bits(bits[n_queries:]), relative=metric == "tanimoto")
             candidates = index.nearest(Bits(bits[:n_queries]), min(_CANDIDATES, len(index))).indices
             found[BitChoice(sketch, metric)] = recalls(np.sort(judge.of(queries, candidates))[:, :10], true).mean()
-    return max(found, key=found.__getitem__)
+    best = max(found, key=found.__getitem__)
+    usual = best._replace(metric=metrics[0])
+    return usual if found[usual] + _CLEAR_GAIN > found[best] else best

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -83,13 +83,16 @@ class SparseDotTopN(_Reranking):
         return found
 
 
+@dataclass
 class _OfBits(_Reranking):
-    _metrics: tuple[str, ...] = ("hamming",)
-    _choice = BitChoice("BinSketch", "hamming")
+    _metrics: ClassVar[tuple[str, ...]] = ("hamming",)
 
     @property
     def _n_bits(self) -> int:
         return -(-self.dim // 64) * 64
+
+    def __post_init__(self) -> None:
+        self._choice = BitChoice("BinSketch", self._metrics[0])
 
     def suit(self, X: sp.csr_matrix) -> dict[str, str]:
         self._choice = best_bits(X, self._n_bits, self._metrics, self.seed)
@@ -141,7 +144,7 @@ class USearch(_OfBits):
 
     label = "usearch, HNSW"
     package = "usearch.index"
-    _metrics = ("hamming", "tanimoto")
+    _metrics = ("tanimoto", "hamming")
 
     def _add(self, bits: np.ndarray) -> None:
         options = {"connectivity": self.links, "expansion_add": self.candidates_to_build}

@@ -72,7 +72,7 @@ def _repeats(cells: pd.DataFrame) -> str:
     """How one method was run at one size, on consecutive seeds."""
     usual = usual_request(cells["experiment"].iloc[0]).limits
     words = [_seeds(cells["method"].iloc[0], int(cells["seed"].min()), cells["seed"].nunique())]
-    if "n_classes" in cells and (cells["k"] == cells["n_classes"]).all():
+    if "k" in cells and "n_classes" in cells and (cells["k"] == cells["n_classes"]).all():
         words.append("k=classes")
     elif "k" in cells:
         words.append(override("ks", sorted(set(map(int, cells["k"])))))

@@ -90,7 +90,7 @@ def test_times_from_two_machines_never_meet(folder, tmp_path):
     assert [rows["machine"].nunique() for rows in by_dataset(run.timed)] == [1, 1]
     assert any("timed on" in dataset_label(rows) for rows in by_dataset(run.timed))
     rows = {row[0]: row[1:] for row in table_3(run.timed).rows}
-    assert sorted(rows["Mine"]) == ["2.0× (0.50 to 8.0)", "–"] and rows["BCS"].index("–") != rows["Mine"].index("–")
+    assert sorted(rows["Mine"]) == ["roughly 2.0×", "–"] and rows["BCS"].index("–") != rows["Mine"].index("–")
     (explored,) = explorer_data({"speed": run})["experiments"]
     abacus = [measure["title"].startswith("Seconds on Abacus") for measure in explored["measures"]].index(True)
     times = {point[0]: point[-1][abacus] for point in explored["datasets"][0]["points"]}
