@@ -45,7 +45,10 @@ def engine_rows(dataset: pd.DataFrame, engine: str, cabin: str = "cabin") -> tup
         suffix = PACKAGE if engine == "kmodes" else "_not_run"
     rows = _at_lowest_k(dataset)
     sketched = (rows["method"] == f"{cabin}{suffix}") & (rows["dim"] == headline_dim(dataset))
-    return rows[rows["method"] == f"full_data{suffix}"], rows[sketched]
+    full = rows[rows["method"] == f"full_data{suffix}"]
+    # Other seeds were run for other sizes, and perhaps on a busy machine.
+    paired = full[full["seed"].isin(rows["seed"][sketched])]
+    return paired if len(paired) else full, rows[sketched]
 
 
 def speed_up(full: pd.DataFrame, sketched: pd.DataFrame) -> Interval:
