@@ -90,8 +90,10 @@ def timed_exhibits(run: Run) -> list[Exhibit]:
     has_lines = reduced.groupby("dataset")["dim"].transform("nunique") > 1
     drawn = reduced[has_lines] if has_lines.any() else reduced
     memory = line_figures("memory", "peak memory", of_memory, drawn, MEMORY)
+    times = line_figures("figure2", "the time to reduce the data", of_time, drawn, SECONDS)
+    is_needless = reduced["stand_in"].all() and not has_lines.any()
     return [
-        *line_figures("figure2", "the time to reduce the data", of_time, drawn, SECONDS),
+        *(replace(exhibit, is_extra=exhibit.is_extra or is_needless) for exhibit in times),
         Exhibit.of_table("table3", table_3(reduced), "Cabin's speed-up over each method"),
         # The stand-ins are the largest data, so the report shows it for them.
         *(replace(exhibit, is_extra=exhibit.is_extra or not reduced["stand_in"].all()) for exhibit in memory),

@@ -70,7 +70,7 @@ def _draw_figure_4(datasets: list[pd.DataFrame]) -> Figure:
             _draw_boxes(axes, {"": _trials(rows, name)}, [""], colour, 0.35)
             axes.set_xticks([])
         one_pair.axhline(0, color=INK, linewidth=0.6, zorder=1)
-        set_title(one_pair, dataset_label(rows) + stale_mark(rows), width=int(10 * width / len(datasets)))
+        set_title(one_pair, dataset_label(rows) + stale_mark(rows), width=int(9 * width / len(datasets)))
         one_pair.set_xlabel(f"distance {rows['pair_distance'].iloc[0]:,.0f}", fontsize=SMALL_TYPE)
     grid[0, 0].set_ylabel("Error of one pair")
     grid[1, 0].set_ylabel("Mean |error| of all pairs")
