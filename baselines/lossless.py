@@ -53,9 +53,8 @@ def _read_in_full(coder: Any) -> int:
     width = coder.decode(_coding().width)
     if width < 2:
         return int(width)
-    return sum(int(bit) << position for position, bit in enumerate(coder.decode(_coding().bit, width - 1))) | 1 << (
-        width - 1
-    )
+    bits = coder.decode(_coding().bit, width - 1)
+    return sum(int(bit) << position for position, bit in enumerate(bits)) | 1 << (width - 1)
 
 
 def _unsigned(code: int) -> int:

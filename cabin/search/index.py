@@ -419,7 +419,13 @@ def measure_of_data(data: ExactRows, relative: bool, skip_missing: bool | None) 
 def contents_of_data(
     data: ExactRows, relative: bool, skip_missing: bool | None, min_called: float | None = None
 ) -> Contents:
-    measure, skip_missing = measure_of_data(data, relative, skip_missing)
+    return contents_by(*measure_of_data(data, relative, skip_missing), data, min_called)
+
+
+def contents_by(
+    measure: ExactMeasure, skip_missing: bool | None, data: ExactRows, min_called: float | None = None
+) -> Contents:
+    """Hold the data in the way that ``measure_of_data`` chose, for it or for other rows."""
     calls = Calls.of(data, min_called=min_called) if measure.skips else None
     return Contents(measure, Segments(measure.source(data)), data.row_names, skip_missing, calls)
 

@@ -15,15 +15,13 @@ from cabin.data.rows import ExactRows
 from cabin.data.zeros import reading_of_dosages
 from cabin.distances.matrix import distance_matrix
 from cabin.distances.neighbours import Neighbours
-from cabin.distances.segments import Segments
 from cabin.distances.selection import merge_nearest, without_self
 from cabin.distances.source import DistanceSource
 from cabin.inputs.conversion import as_exact, as_query
 from cabin.readers.opening import is_table, read, read_following, read_like
 from cabin.readers.tables.reader import HEAD_ROWS
 from cabin.search.engines import Nearest, lay_out
-from cabin.search.file import Contents
-from cabin.search.index import Index, measure_of_data, require_k
+from cabin.search.index import Index, contents_by, measure_of_data, require_k
 from cabin.search.recall import Recall
 from cabin.sketches.sketches import Sketches, joined_names
 
@@ -230,10 +228,8 @@ def _as_all_are(partition: Any, holds_dosages: bool, width: int) -> ExactRows:
 def _index_of(rows: ExactRows, held_as: tuple[Any, bool | None]) -> Index:
     """All partitions hold their rows in one way, so the rows of one index can be the queries of another."""
     measure, skip_missing = held_as
-    source = measure.source(rows)
-    calls = Calls.of(rows) if measure.skips else None
-    measure = replace(measure, like=rows.take(np.arange(0)))
-    index = Index.of(Contents(measure, Segments(source), rows.row_names, skip_missing, calls))
+    contents = contents_by(measure, skip_missing, rows)
+    index = Index.of(contents._replace(measure=replace(measure, like=rows.take(np.arange(0)))))
     lay_out(index.rows)
     return index
 

@@ -116,6 +116,10 @@ def _check(config: Download, path: Path, data: Data) -> None:
         )
 
 
+def _chosen(data: Data, rows: np.ndarray) -> Data:
+    return Data(data.matrix[rows], None if data.labels is None else data.labels[rows])
+
+
 def read_related(config: Download, path: Path, classes: Path | None) -> Data:
     try:
         data = _read(config, path, classes)
@@ -127,9 +131,9 @@ def read_related(config: Download, path: Path, classes: Path | None) -> Data:
     if config.transpose:
         # The classes are the other axis's.
         data = Data(data.matrix.T.tocsr())
-    lengths = np.diff(data.matrix.indptr)
-    kept = (
-        np.flatnonzero((lengths > 0) & (lengths <= config.max_length)) if config.max_length else np.arange(len(lengths))
-    )
-    chosen = kept[np.sort(sample_rows(len(kept), config.sample, config.seed))]
-    return Data(data.matrix[chosen], None if data.labels is None else data.labels[chosen])
+    if config.max_length:
+        lengths = np.diff(data.matrix.indptr)
+        data = _chosen(data, np.flatnonzero((lengths > 0) & (lengths <= config.max_length)))
+    if config.sample is None:
+        return data
+    return _chosen(data, np.sort(sample_rows(data.matrix.shape[0], config.sample, config.seed)))

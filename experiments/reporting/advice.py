@@ -1,6 +1,7 @@
 """Which method to use when, computed from the results on real data."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
@@ -67,9 +68,12 @@ def _lossless(rows: pd.DataFrame, bits: int) -> Advice:
     return Advice(f"Rows that may take {bits:,} bits on average", texts, "frontier", sweeps_behind(rows))
 
 
-def _best(goal: str, rows: pd.DataFrame, measure: Measure, figure: str) -> Advice:
-    found = {purpose: best_method(part, measure) for purpose, part in by_purpose(rows).items()}
-    return Advice(goal, {purpose: text for purpose, text in found.items() if text}, figure, sweeps_behind(rows))
+def _best(rows: pd.DataFrame, *goals: tuple[str, Measure, str]) -> Iterator[Advice]:
+    """Each goal comes with its measure and its figure."""
+    commands = sweeps_behind(rows)
+    for goal, measure, figure in goals:
+        found = {purpose: best_method(part, measure) for purpose, part in by_purpose(rows).items()}
+        yield Advice(goal, {purpose: text for purpose, text in found.items() if text}, figure, commands)
 
 
 def advice(runs: dict[str, Run]) -> list[Advice]:
@@ -84,13 +88,14 @@ def advice(runs: dict[str, Run]) -> list[Advice]:
         found.append(_lossless(rows[(rows["method"] == "lossless") & (rows["dim"] == dim)], dim))
         rows = within_budget(rows, dim)
         rows = rows.assign(both=rows[RMSE.column] + rows[NEAR_RMSE.column])
-        found += [
-            _best(f"Distances, where no row may take over {dim:,} bits", rows, RMSE, "neighbours"),
-            _best("Nearest neighbours from those bits, by relative distance", rows, RELATIVE_RECALL, "frontier"),
-            _best("Near-duplicates", rows, NEAR_RMSE, "neighbours"),
-            _best("Far and near pairs alike", rows, Measure("both", "", lower_is_better=True), "neighbours"),
-        ]
+        found += _best(
+            rows,
+            (f"Distances, where no row may take over {dim:,} bits", RMSE, "neighbours"),
+            ("Nearest neighbours from those bits, by relative distance", RELATIVE_RECALL, "frontier"),
+            ("Near-duplicates", NEAR_RMSE, "neighbours"),
+            ("Far and near pairs alike", Measure("both", "", lower_is_better=True), "neighbours"),
+        )
     if "clustering" in real and len(frame := real["clustering"].frame):
         rows = class_rows(quality_rows(frame))
-        found.append(_best("Clusters that match true classes", rows, Measure("label_nmi", "NMI"), "true_classes"))
+        found += _best(rows, ("Clusters that match true classes", Measure("label_nmi", "NMI"), "true_classes"))
     return [line for line in found if line.by_purpose]

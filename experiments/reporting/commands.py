@@ -18,6 +18,7 @@ from experiments.support.paths import unusual_keys
 from experiments.support.spelling import as_typed, override
 
 RUN = "python -m experiments.run"
+REPORT = "python -m experiments.report"
 
 
 @functools.cache
@@ -127,7 +128,7 @@ def rerun_commands(claim: Claim) -> list[str]:
     judged = sorted((found for found in claim.findings if found.judgement.deciding), key=lambda found: not found.counts)
     if not judged or (cells := cells_behind(claim.evidence, judged[0])).empty:
         return []
-    return [*_as_run(claim.evidence, cells), "python -m experiments.report"]
+    return [*_as_run(claim.evidence, cells), REPORT]
 
 
 def first_commands(claim: Claim) -> list[str]:
@@ -137,7 +138,7 @@ def first_commands(claim: Claim) -> list[str]:
     size = f" dim={least}" if least == most else ""
     dataset = claim.about[0] if claim.about else "kos"
     methods = _methods(evidence, list(evidence.methods))
-    return [f"{RUN} +exp={evidence.experiment} dataset={dataset} {methods}{size}", "python -m experiments.report"]
+    return [f"{RUN} +exp={evidence.experiment} dataset={dataset} {methods}{size}", REPORT]
 
 
 def _needed_methods(evidence: Evidence, checks: list[Check]) -> tuple[str, ...]:

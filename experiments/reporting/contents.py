@@ -87,6 +87,7 @@ def compose(runs: Selection, gallery: Gallery, results_dir: str) -> Report:
         contradictions=Section("contradictions", "What each contradiction rests on", contradictions(claims)),
         advice=advice(runs.main),
         search=gallery.search,
+        exhibits=gallery.exhibits,
         explorer=explorer_data(runs.main),
         sections=[
             *gallery.main,

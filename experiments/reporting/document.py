@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from experiments.figures.exhibit import Exhibit
 from experiments.figures.tables import Table
 from experiments.reporting.advice import ABOUT_ADVICE, Advice
+from experiments.reporting.commands import REPORT
 from experiments.reporting.overview import Overview
 
 TITLE = "Cabin and Cham: the paper, reproduced"
@@ -56,6 +57,8 @@ class Report:
     search: list[Section]
     explorer: dict[str, Any]
     sections: list[Section]
+    # These are all the figures and tables of ``search`` and ``sections``, in order.
+    exhibits: list[Exhibit]
 
     @property
     def verdicts(self) -> Table:
@@ -65,14 +68,9 @@ class Report:
         return Table(self.overview.caption, self.overview.header, lines)
 
     @property
-    def exhibits(self) -> list[Exhibit]:
-        sections = [*self.search, *self.sections]
-        return [block for section in sections for block in section.blocks if isinstance(block, Exhibit)]
-
-    @property
     def advice_commands(self) -> Commands:
         lines = dict.fromkeys(command for line in self.advice for command in line.commands)
-        return Commands("To run it again:", [*lines, "python -m experiments.report"])
+        return Commands("To run it again:", [*lines, REPORT])
 
     @property
     def advice_table(self) -> Table:

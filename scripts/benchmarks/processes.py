@@ -18,7 +18,7 @@ def run_python(arguments: list[str], threads: int | None = None) -> tuple[float,
     started = time.perf_counter()
     peak = 0
     with tempfile.TemporaryFile() as log:
-        with psutil.Popen([sys.executable, *arguments], env=os.environ | limits, stderr=log) as process:
+        with psutil.Popen([sys.executable, *arguments], env=os.environ | limits, stdout=log, stderr=log) as process:
             members = [process]
             while process.poll() is None:
                 # On Windows, the Python of a virtual environment starts the real one as its child.
